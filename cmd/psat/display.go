@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/portfolio"
+)
+
+// Progress lines come at a tenth of the time spent, within these bounds, so that
+// the log of a long run stays short.
+const (
+	shortestPause = time.Second
+	longestPause  = time.Minute
+	headingEvery  = 20
+)
+
+// totals are counters summed over all workers.
+type totals struct {
+	conflicts, decisions, propagations, restarts cdcl.Count
+	learnt, exported, imported                   cdcl.Count
+	// fixed is the most of any worker, since they share their units.
+	fixed cdcl.Count
+	ticks cdcl.Ticks
+}
+
+func sum(reports []job.Report) (t totals) {
+	for _, r := range reports {
+		t.conflicts += r.Conflicts
+		t.decisions += r.Decisions
+		t.propagations += r.Propagations
+		t.restarts += r.Restarts
+		t.learnt += r.Learnt
+		t.exported += r.Exported
+		t.imported += r.Imported
+		t.fixed = max(t.fixed, r.Fixed)
+		t.ticks += r.Ticks
+	}
+	return t
+}
+
+// printProgress prints c lines until ctx ends.
+func (r *run) printProgress(ctx context.Context, solver *portfolio.Solver) {
+	for line := 0; ; line++ {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(min(max(time.Since(r.start)/10, shortestPause), longestPause)):
+		}
+		if line%headingEvery == 0 {
+			r.out.comment("%9s %7s %12s %10s %10s %11s %10s", "seconds", "MB", "conflicts", "restarts", "learnt", "shared", "fixed")
+		}
+		t := sum(solver.Reports())
+		r.out.comment("%9.1f %7d %12d %10d %10d %11d %10d",
+			time.Since(r.start).Seconds(), resourcesUsed().peakBytes>>20, t.conflicts, t.restarts, t.learnt, t.exported, t.fixed)
+	}
+}
+
+// printResult prints the answer and the closing statistics.
+func (r *run) printResult() exitCode {
+	code := exitUnknown
+	switch r.result.Answer {
+	case job.Satisfiable:
+		code = exitSatisfiable
+		r.out.status("SATISFIABLE")
+		if !r.noModel {
+			r.out.model(r.result.Model, r.formula.Vars())
+		}
+	case job.Unsatisfiable:
+		code = exitUnsatisfiable
+		r.out.status("UNSATISFIABLE")
+	case job.Unknown:
+		r.out.status("UNKNOWN")
+	}
+	if winner := r.result.Winner; winner != job.NoWinner {
+		r.out.comment("answered by worker %d (%s) of %d", winner, r.reports[winner].Strategy, len(r.reports))
+	}
+	r.printStatistics()
+	return code
+}
+
+// printStatistics keeps to Kissat's columns, which client programs read.
+func (r *run) printStatistics() {
+	t, used, seconds := sum(r.reports), resourcesUsed(), time.Since(r.start).Seconds()
+	counter := func(name string, n cdcl.Count, per float64, unit string) {
+		rate := 0.0
+		if per > 0 {
+			rate = float64(n) / per
+		}
+		r.out.comment("%-30s %12d %19.2f %s", name+":", n, rate, unit)
+	}
+	counter("conflicts", t.conflicts, seconds, "per second")
+	counter("decisions", t.decisions, float64(t.conflicts), "per conflict")
+	counter("propagations", t.propagations, seconds, "per second")
+	counter("restarts", t.restarts, seconds, "per second")
+	counter("exported", t.exported, seconds, "per second")
+	counter("imported", t.imported, seconds, "per second")
+	counter("ticks", cdcl.Count(t.ticks), seconds, "per second")
+	r.out.comment("%-30s %12d bytes %10.0f MB", "maximum-resident-set-size:", used.peakBytes, float64(used.peakBytes)/(1<<20))
+	r.out.comment("%-30s %32.2f seconds", "process-time:", used.processTime.Seconds())
+	r.out.comment("%-30s %32.2f seconds", "wall-clock-time:", seconds)
+}
+
+// resources are what the process has used so far, over all threads.
+type resources struct {
+	processTime time.Duration
+	peakBytes   int64
+}

@@ -1,0 +1,167 @@
+package main
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// An output is a file that the run will write.
+type output struct{ what, path string }
+
+// checkOutputs refuses, before any work, outputs that could not be written or
+// that would destroy a formula or each other.
+func (o *options) checkOutputs() error {
+	var outputs []output
+	if o.proofPath != "" {
+		outputs = append(outputs, output{"the proof", o.proofPath})
+	}
+	if o.statsPath != "" {
+		outputs = append(outputs, output{"the statistics", o.statsPath})
+	}
+	if o.profile.mode != nil {
+		path := o.profile.path(o.profileDir)
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return fmt.Errorf("cannot write the profile: %w", err)
+		}
+		outputs = append(outputs, output{"the profile", path})
+	}
+	for i, out := range outputs {
+		if err := o.checkOutput(out.path, outputs[:i]); err != nil {
+			return fmt.Errorf("cannot write %s to %s: %w", out.what, out.path, err)
+		}
+	}
+	return nil
+}
+
+func (o *options) checkOutput(path string, others []output) error {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		err = probeFolder(path)
+	case err != nil:
+	case info.IsDir():
+		err = errors.New("it is a folder")
+	case !info.Mode().IsRegular():
+		// Pipes and devices hold nothing to lose, and reading one would block.
+		return nil
+	case os.SameFile(info, o.inputInfo()):
+		err = errors.New("it is the input, a CNF formula, and will not be overwritten")
+	case info.Size() > 0 && holdsFormula(path):
+		err = errors.New("it holds a CNF formula, and will not be overwritten; psat solves one file at a time")
+	}
+	for _, other := range others {
+		otherInfo, _ := os.Stat(other.path)
+		if err == nil && (resolve(path) == resolve(other.path) || os.SameFile(info, otherInfo)) {
+			err = fmt.Errorf("%s goes there too", other.what)
+		}
+	}
+	return err
+}
+
+// inputInfo is nil if the input cannot be examined; reading it will say why.
+func (o *options) inputInfo() fs.FileInfo {
+	info, _ := os.Stat(o.input)
+	if o.input == standardInput {
+		info, _ = os.Stdin.Stat()
+	}
+	return info
+}
+
+// holdsFormula goes by the header. Without one a formula looks like a text
+// proof, so then the name decides, unless the file starts like a binary proof.
+func holdsFormula(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	var first [1]byte
+	if _, err := file.ReadAt(first[:], 0); err != nil || first[0] == 'a' || first[0] == '{' {
+		return false
+	}
+	formulaName := regexp.MustCompile(`(?i)\.(cnf|dimacs)(\.(gz|xz|bz2|zst|lzma))?$`)
+	return formulaName.MatchString(path) || cnf.LooksLikeDIMACS(file)
+}
+
+// resolve follows symbolic links as far as they lead, also to a file that does
+// not exist yet.
+func resolve(path string) string {
+	const maxLinks = 40
+	for range maxLinks {
+		folder, name := filepath.Split(path)
+		if resolved, err := filepath.EvalSymlinks(folder + "."); err == nil {
+			path = filepath.Join(resolved, name)
+		}
+		target, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if !filepath.IsAbs(target) {
+			target = filepath.Dir(path) + string(filepath.Separator) + target
+		}
+		path = target
+	}
+	if absolute, err := filepath.Abs(path); err == nil {
+		return absolute
+	}
+	return path
+}
+
+// createBeside creates a hidden file in the folder of path.
+func createBeside(path string) (*os.File, error) {
+	name := filepath.Join(filepath.Dir(path), ".psat-"+rand.Text())
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if cause := errors.Unwrap(err); cause != nil {
+		return nil, fmt.Errorf("folder %s: %w", filepath.Dir(path), cause)
+	}
+	return file, err
+}
+
+// probeFolder finds out whether a file could be created at path.
+func probeFolder(path string) error {
+	file, err := createBeside(resolve(path))
+	if err != nil {
+		return err
+	}
+	return errors.Join(file.Close(), os.Remove(file.Name()))
+}
+
+// createInPlace opens path for writing only, so that a pipe sees its reader go.
+func createInPlace(path string) (*os.File, error) {
+	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+}
+
+// writeWhole replaces a regular file in one step, so that it is never seen half
+// written. A pipe, a device or one of the process's own streams is written in place.
+func writeWhole(path string, content []byte) error {
+	info, err := os.Stat(path)
+	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
+		if streamInfo, _ := stream.Stat(); os.SameFile(info, streamInfo) {
+			_, err = stream.Write(content)
+			return err
+		}
+	}
+	if err == nil && !info.Mode().IsRegular() {
+		return os.WriteFile(path, content, 0o666)
+	}
+	path = resolve(path)
+	file, err := createBeside(path)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(content)
+	if err = errors.Join(err, file.Close()); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(file.Name())
+	}
+	return err
+}

@@ -1,0 +1,92 @@
+// Command psat decides whether a formula in conjunctive normal form can be
+// satisfied, on all cores. This package owns flags, signals, files and printing,
+// and leaves all solving to the portfolio.
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+const release = "0.1.0"
+
+// exitCode is the process's exit status, as competition scripts read it.
+type exitCode int
+
+const (
+	exitUnknown       exitCode = 0
+	exitError         exitCode = 1
+	exitSatisfiable   exitCode = 10
+	exitUnsatisfiable exitCode = 20
+)
+
+const description = `psat decides whether a DIMACS CNF formula can be satisfied, on all cores.
+
+FILE may be compressed (gzip, xz, bzip2, zstd, lzma). If it is absent or -,
+psat reads standard input. PROOF, if given, receives a DRAT proof.
+
+Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
+PSAT_THREADS and PSAT_OPTIONS give defaults, which flags override.`
+
+const examples = `  psat formula.cnf                           solve on every core
+  psat formula.cnf.xz --threads 4 --time 90m give up after 90 minutes
+  psat formula.cnf proof.drat                write a proof if there is no model
+  psat formula.cnf --workers evsids,partial  run exactly these workers
+  encoder | psat -q --stats run.json         read a pipe, print only the answer`
+
+func main() {
+	// A closed pipe must be an error with status 1, not a silent death.
+	signal.Ignore(syscall.SIGPIPE)
+	code := exitUnknown
+	if err := newCommand(&code).Execute(); err != nil {
+		complain("error", err.Error())
+		code = exitError
+	}
+	os.Exit(int(code))
+}
+
+func newCommand(code *exitCode) *cobra.Command {
+	var chosen options
+	command := &cobra.Command{
+		Use:                   "psat [flags] [FILE [PROOF]]",
+		Long:                  description,
+		Example:               examples,
+		Version:               version(),
+		SilenceErrors:         true,
+		SilenceUsage:          true,
+		DisableFlagsInUseLine: true,
+		CompletionOptions:     cobra.CompletionOptions{DisableDefaultCmd: true},
+		Args:                  cobra.ArbitraryArgs,
+		RunE: func(command *cobra.Command, args []string) (err error) {
+			if err = chosen.complete(command.Flags(), args); err == nil {
+				*code, err = solve(command.Context(), chosen)
+			}
+			return err
+		},
+	}
+	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return fmt.Errorf("%w; see psat --help", err) })
+	chosen.declare(command.Flags())
+	return command
+}
+
+// version is the release, and the commit if the build recorded one.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" {
+				return fmt.Sprintf("%s+%.12s", release, setting.Value)
+			}
+		}
+	}
+	return release
+}
+
+// complain writes to standard error, whose failure nobody could be told of.
+func complain(kind, message string) {
+	_, _ = fmt.Fprintf(os.Stderr, "psat: %s: %s\n", kind, message)
+}

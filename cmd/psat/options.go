@@ -1,0 +1,199 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+)
+
+// standardInput is the file name that stands for it.
+const standardInput = "-"
+
+// options are all that the user chose for one solve.
+type options struct {
+	input       string
+	reading     cnf.ReadOptions
+	threads     int
+	mix         []job.Strategy
+	seed        uint64
+	noShare     bool
+	time        time.Duration // 0 is no limit
+	conflicts   job.Limit[cdcl.Count]
+	quiet       bool
+	noModel     bool
+	proofPath   string
+	proofFormat proof.Format
+	statsPath   string
+	profile     profileKind
+	profileDir  string
+}
+
+func (o *options) declare(flags *pflag.FlagSet) {
+	flags.SortFlags = false
+	flags.FuncP("threads", "j", "run `N` workers (default: the cores this process may use)", func(text string) (err error) {
+		o.threads, err = parseThreads(text)
+		return err
+	})
+	flags.Func("workers", "run exactly this `LIST` of: "+job.FormatMix(job.Strategies()), func(text string) (err error) {
+		o.mix, err = job.ParseMix(text)
+		return err
+	})
+	flags.Func("time", "give up after `SECONDS`, or a time such as 90m", func(text string) (err error) {
+		o.time, err = parseTime(text)
+		return err
+	})
+	flags.Func("conflicts", "give up after `N` conflicts in each worker", func(text string) error {
+		n, err := parseCount(text, 63)
+		o.conflicts = job.AtMost(cdcl.Count(n))
+		return err
+	})
+	flags.Func("seed", "vary the search by the number `N` (default 0)", func(text string) (err error) {
+		o.seed, err = parseCount(text, 64)
+		return err
+	})
+	// Search is all that there is, so this flag asks for what happens anyway.
+	flags.Bool("plain", false, "search without simplifying the formula")
+	flags.BoolVar(&o.noShare, "no-share", false, "exchange no clauses between workers")
+	flags.BoolVarP(&o.quiet, "quiet", "q", false, "print no c lines")
+	flags.BoolVarP(&o.noModel, "no-model", "n", false, "print no v lines")
+	flags.Func("proof", "write a DRAT proof to `FILE`", storePath(&o.proofPath))
+	flags.BoolFunc("binary", "write the proof in binary (default true)", o.storeFormat(proof.Binary, proof.Text))
+	flags.BoolFunc("no-binary", "write the proof as text", o.storeFormat(proof.Text, proof.Binary))
+	flags.BoolVar(&o.reading.Relaxed, "relaxed", false, "solve a file that seems cut short")
+	flags.BoolVar(&o.reading.Strict, "strict", false, "make every warning about the input an error")
+	flags.Func("stats", "write statistics to `FILE`, as JSON", storePath(&o.statsPath))
+	flags.Func("profile", "record a Go profile of `KIND` cpu, mem, block, mutex or trace", func(text string) (err error) {
+		o.profile, err = parseProfile(text)
+		return err
+	})
+	flags.Func("profile-dir", "write the profile into `DIR` (default: the current one)", storePath(&o.profileDir))
+}
+
+func storePath(path *string) func(string) error {
+	return func(text string) error {
+		if text == "" || text == standardInput {
+			return errors.New("expected a path; standard output is kept for the answer")
+		}
+		*path = text
+		return nil
+	}
+}
+
+func (o *options) storeFormat(ifTrue, ifFalse proof.Format) func(string) error {
+	return func(text string) error {
+		on, err := strconv.ParseBool(text)
+		if err != nil {
+			return errors.New("expected true or false")
+		}
+		if o.proofFormat = ifFalse; on {
+			o.proofFormat = ifTrue
+		}
+		return nil
+	}
+}
+
+func parseCount(text string, bits int) (uint64, error) {
+	n, err := strconv.ParseUint(text, 10, bits)
+	if err != nil {
+		return 0, fmt.Errorf("expected a whole number from 0 to 2^%d-1", bits)
+	}
+	return n, nil
+}
+
+func parseThreads(text string) (int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 || n > job.MaxThreads {
+		return 0, fmt.Errorf("expected a whole number from 1 to the limit of %d", job.MaxThreads)
+	}
+	return n, nil
+}
+
+func parseTime(text string) (time.Duration, error) {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
+	}
+	limit, err := time.ParseDuration(text)
+	if err != nil || limit <= 0 {
+		return 0, errors.New("expected seconds above 0, or a time such as 90m or 1h30m")
+	}
+	return limit, nil
+}
+
+// complete adds the arguments and the environment's defaults to parsed flags.
+func (o *options) complete(flags *pflag.FlagSet, args []string) error {
+	if len(args) > 2 {
+		return fmt.Errorf("expected at most FILE and PROOF, but got %d arguments", len(args))
+	}
+	if o.input = standardInput; len(args) > 0 {
+		o.input = args[0]
+	}
+	if len(args) == 2 {
+		if flags.Changed("proof") {
+			return errors.New("the proof is named twice: by --proof and by the second argument")
+		}
+		if err := flags.Set("proof", args[1]); err != nil {
+			return err
+		}
+	}
+	if err := applyEnvironment(flags); err != nil {
+		return err
+	}
+	switch {
+	case o.threads > 0 && len(o.mix) > 0 && o.threads != len(o.mix):
+		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", o.threads, len(o.mix))
+	case o.threads == 0:
+		// The runtime follows both the affinity mask and the cgroup's quota.
+		o.threads = min(runtime.GOMAXPROCS(0), job.MaxThreads)
+	}
+	return nil
+}
+
+// applyEnvironment sets the flags that PSAT_THREADS and PSAT_OPTIONS give, unless
+// the command line set them or a flag that contradicts them. PSAT_THREADS
+// likewise overrides PSAT_OPTIONS.
+func applyEnvironment(flags *pflag.FlagSet) error {
+	if threads := strings.TrimSpace(os.Getenv("PSAT_THREADS")); threads != "" {
+		if err := applyDefaults(flags, []string{"--threads", threads}); err != nil {
+			return fmt.Errorf("PSAT_THREADS: %w", err)
+		}
+	}
+	if err := applyDefaults(flags, strings.Fields(os.Getenv("PSAT_OPTIONS"))); err != nil {
+		return fmt.Errorf("PSAT_OPTIONS: %w", err)
+	}
+	return nil
+}
+
+func applyDefaults(flags *pflag.FlagSet, words []string) error {
+	rivals := map[string]string{
+		"threads": "workers", "workers": "threads",
+		"binary": "no-binary", "no-binary": "binary",
+		"strict": "relaxed", "relaxed": "strict",
+	}
+	overridden := make(map[string]bool)
+	flags.Visit(func(flag *pflag.Flag) { overridden[flag.Name], overridden[rivals[flag.Name]] = true, true })
+
+	defaults := pflag.NewFlagSet("psat", pflag.ContinueOnError)
+	defaults.Usage = func() {}
+	new(options).declare(defaults)
+	err := defaults.ParseAll(words, func(flag *pflag.Flag, value string) error {
+		if overridden[flag.Name] {
+			return nil
+		}
+		return flags.Set(flag.Name, value)
+	})
+	if err == nil && defaults.NArg() > 0 {
+		return fmt.Errorf("expected only flags, found %+q", defaults.Arg(0))
+	}
+	return err
+}

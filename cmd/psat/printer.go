@@ -1,0 +1,67 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// lineWidth bounds a v line, as the competitions ask.
+const lineWidth = 78
+
+// A printer writes standard output, which programs parse: ASCII only, and each
+// line a c, s or v line. Its writer remembers the first error, so only flush
+// reports one.
+type printer struct {
+	out   *bufio.Writer
+	quiet bool
+	// abandon is told when nobody reads any longer.
+	abandon func(error)
+}
+
+func newPrinter(w io.Writer, quiet bool, abandon func(error)) *printer {
+	return &printer{bufio.NewWriterSize(w, 1<<16), quiet, abandon}
+}
+
+// comment prints a c line at once. Its text must be ASCII, on one line.
+func (p *printer) comment(format string, args ...any) {
+	if p.quiet {
+		return
+	}
+	_, _ = fmt.Fprintf(p.out, "c "+format+"\n", args...)
+	if err := p.flush(); err != nil {
+		p.abandon(err)
+	}
+}
+
+func (p *printer) status(word string) { _, _ = fmt.Fprintf(p.out, "s %s\n", word) }
+
+// model prints variables 1 to vars in order, and a final 0.
+func (p *printer) model(model cnf.Model, vars int) {
+	line, word := []byte("v"), []byte(nil)
+	for v := range cnf.Var(vars) + 1 {
+		number := 0
+		if int(v) < vars {
+			number = v.Lit(model.Holds(v.Pos())).DIMACS()
+		}
+		word = strconv.AppendInt(append(word[:0], ' '), int64(number), 10)
+		if len(line)+len(word) > lineWidth {
+			if _, err := p.out.Write(append(line, '\n')); err != nil {
+				return
+			}
+			line = line[:1]
+		}
+		line = append(line, word...)
+	}
+	_, _ = p.out.Write(append(line, '\n'))
+}
+
+func (p *printer) flush() error {
+	if err := p.out.Flush(); err != nil {
+		return fmt.Errorf("cannot write the answer: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,160 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/portfolio"
+)
+
+// A run is one use of the solve command.
+type run struct {
+	options
+	start time.Time
+	out   *printer
+	// formula is nil, and reports is empty, if the run was stopped while reading.
+	formula *cnf.Formula
+	result  job.Result
+	reports []job.Report
+}
+
+// solve reads, solves and prints. Files are written before the answer is, so
+// that an answer never stands beside a failure.
+func solve(ctx context.Context, chosen options) (exitCode, error) {
+	ctx, stop := withStops(ctx, chosen.time)
+	defer stop(nil)
+	r := run{options: chosen, start: time.Now(), result: job.Result{Winner: job.NoWinner}}
+	r.out = newPrinter(os.Stdout, r.quiet, stop)
+	if err := r.checkOutputs(); err != nil {
+		return exitError, err
+	}
+
+	stopProfile := startProfile(r.profile, r.profileDir)
+	r.out.comment("psat %s", version())
+	err := r.read(ctx)
+	if err == nil && r.formula != nil {
+		err = r.search(ctx)
+	}
+	stopProfile()
+	if err == nil && r.statsPath != "" {
+		err = writeStats(r.statsPath, r.result, r.reports, time.Since(r.start))
+	}
+	if err != nil {
+		return exitError, err
+	}
+
+	code := r.printResult()
+	if err := r.out.flush(); err != nil {
+		return exitError, err
+	}
+	if r.result.Answer == job.Unknown {
+		reason := "reached the conflict limit"
+		if cause := context.Cause(ctx); cause != nil {
+			reason = cause.Error()
+		}
+		complain("no answer", reason)
+	}
+	return code, nil
+}
+
+// withStops returns a context that ends, with the reason as its cause, at the
+// time limit or on a signal. A second signal ends the process at once.
+func withStops(ctx context.Context, limit time.Duration) (context.Context, context.CancelCauseFunc) {
+	ctx, stop := context.WithCancelCause(ctx)
+	var timeout <-chan time.Time
+	if limit > 0 {
+		timeout = time.After(limit)
+	}
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		defer signal.Stop(signals)
+		select {
+		case received := <-signals:
+			stop(fmt.Errorf("stopped by a signal (%v)", received))
+		case <-timeout:
+			stop(fmt.Errorf("reached the time limit of %v", limit))
+		case <-ctx.Done():
+		}
+	}()
+	return ctx, stop
+}
+
+// read sets the formula, unless ctx ends first. A read from a pipe cannot be
+// interrupted, so it runs in a goroutine that may be left to die with the process.
+func (r *run) read(ctx context.Context) error {
+	var (
+		formula  *cnf.Formula
+		warnings []*cnf.Problem
+	)
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		formula, warnings, err = readFormula(r.input, r.reading)
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return nil
+	case err := <-done:
+		if err != nil {
+			return err
+		}
+	}
+	for _, warning := range warnings {
+		complain("warning", warning.Error())
+	}
+	r.formula = formula
+	r.out.comment("read %d variables and %d clauses in %.3f seconds",
+		formula.Vars(), formula.Len(), time.Since(r.start).Seconds())
+	return nil
+}
+
+func readFormula(path string, options cnf.ReadOptions) (*cnf.Formula, []*cnf.Problem, error) {
+	if path == standardInput {
+		return cnf.Read(os.Stdin, "<stdin>", options)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer func() { _ = file.Close() }()
+	return cnf.Read(file, path, options)
+}
+
+// search opens the proof only now, so that bad input leaves an old proof alone.
+func (r *run) search(ctx context.Context) (err error) {
+	settings := job.Settings{Threads: r.threads, Mix: r.mix, Seed: r.seed, NoShare: r.noShare, Tuning: job.DefaultTuning()}
+	if r.proofPath != "" {
+		file, openErr := createInPlace(r.proofPath)
+		if openErr != nil {
+			return fmt.Errorf("cannot write the proof: %w", openErr)
+		}
+		defer func() { err = errors.Join(err, file.Close()) }()
+		settings.Proof = proof.NewOutput(file, r.proofFormat)
+	}
+	solver, err := portfolio.New(r.formula, settings)
+	if err != nil {
+		return err
+	}
+
+	var progress sync.WaitGroup
+	solving, done := context.WithCancel(ctx)
+	if !r.quiet {
+		progress.Go(func() { r.printProgress(solving, solver) })
+	}
+	r.result, err = solver.Solve(solving, job.Call{Conflicts: r.conflicts})
+	done()
+	progress.Wait()
+	r.reports = solver.Reports()
+	return err
+}

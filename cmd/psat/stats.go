@@ -1,0 +1,61 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// statsFormat is the version of the --stats file. Fields may be added within a
+// version, but never removed, renamed or given another meaning.
+const statsFormat = 1
+
+type statsFile struct {
+	Format  int           `json:"format"`
+	Answer  string        `json:"answer"`
+	Seconds float64       `json:"seconds"`
+	Winner  int           `json:"winner"`
+	Workers []workerStats `json:"workers"`
+}
+
+type workerStats struct {
+	Strategy             job.Strategy `json:"strategy"`
+	Conflicts            cdcl.Count   `json:"conflicts"`
+	Decisions            cdcl.Count   `json:"decisions"`
+	Propagations         cdcl.Count   `json:"propagations"`
+	Ticks                cdcl.Ticks   `json:"ticks"`
+	Restarts             cdcl.Count   `json:"restarts"`
+	Exported             cdcl.Count   `json:"exported"`
+	Imported             cdcl.Count   `json:"imported"`
+	ImportedUsed         cdcl.Count   `json:"imported_used"`
+	PartialBacktracks    cdcl.Count   `json:"partial_backtracks"`
+	PartialLevelsUndone  cdcl.Count   `json:"partial_levels_undone"`
+	PartialLevelsClassic cdcl.Count   `json:"partial_levels_classic"`
+	// The format has these two, and they apply to no present strategy.
+	BCDDecisions cdcl.Count `json:"bcd_decisions"`
+	CubesRefuted cdcl.Count `json:"cubes_refuted"`
+}
+
+func writeStats(path string, result job.Result, reports []job.Report, elapsed time.Duration) error {
+	answers := map[job.Answer]string{job.Unknown: "UNKNOWN", job.Satisfiable: "SAT", job.Unsatisfiable: "UNSAT"}
+	stats := statsFile{statsFormat, answers[result.Answer], elapsed.Seconds(), result.Winner, []workerStats{}}
+	for _, r := range reports {
+		stats.Workers = append(stats.Workers, workerStats{
+			Strategy: r.Strategy, Conflicts: r.Conflicts, Decisions: r.Decisions, Propagations: r.Propagations,
+			Ticks: r.Ticks, Restarts: r.Restarts, Exported: r.Exported, Imported: r.Imported, ImportedUsed: r.ImportedUsed,
+			PartialBacktracks: r.PartialBacktracks, PartialLevelsUndone: r.PartialLevelsUndone,
+			PartialLevelsClassic: r.PartialLevelsClassic,
+		})
+	}
+	text, err := json.MarshalIndent(stats, "", "  ")
+	if err == nil {
+		err = writeWhole(path, append(text, '\n'))
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the statistics: %w", err)
+	}
+	return nil
+}

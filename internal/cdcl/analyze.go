@@ -1,0 +1,194 @@
+package cdcl
+
+import "github.com/psat-solver/psat/internal/cnf"
+
+// marks are a variable's part in one conflict analysis, and 0 outside it.
+type marks uint32
+
+const (
+	// seen: the variable is in the learnt clause, or was resolved away.
+	seen marks = 1 << iota
+	// removable and kept cache the verdicts of minimize.go.
+	removable
+	kept
+	// shrinkable: the variable is in the block that shrink.go is resolving.
+	shrinkable
+)
+
+// A block is the literals of the learnt clause that share a level.
+type block struct {
+	count uint32
+	// first is their lowest position on the trail.
+	first uint32
+	// next is where the next of them goes when the clause is sorted.
+	next uint32
+	// stamp lets glueOf count each level once.
+	stamp uint32
+}
+
+// The analyzer holds the buffers of conflict analysis, so that it allocates
+// nothing.
+type analyzer struct {
+	// clause is the learnt clause. The literal that it asserts comes first.
+	clause []cnf.Lit
+	// analyzed are the seen variables, which get bumped.
+	analyzed []cnf.Var
+	// marked are variables whose marks came from minimising or shrinking.
+	marked []cnf.Var
+	// levels are those of the clause, without the conflict's.
+	levels []Level
+	// blocks is indexed by level.
+	blocks []block
+	stamp  uint32
+	sorted []cnf.Lit
+	pair   [2]cnf.Lit
+}
+
+// reasonLits returns the literals of l's reason. They may include l. The slice
+// lasts until the next call.
+func (e *Engine) reasonLits(why reason) []cnf.Lit {
+	if why.isBinary() {
+		e.analyzer.pair[0] = why.other()
+		return e.analyzer.pair[:1]
+	}
+	return e.arena.lits(clauseRef(why))
+}
+
+// analyze learns a clause from the conflict and backtracks so that it asserts
+// a literal.
+func (e *Engine) analyze() {
+	e.stats.Conflicts++
+	if e.trail.level == 0 {
+		e.refute()
+		return
+	}
+	if e.usesTarget() {
+		e.phases.noteConflictFree(e.trail.lits[:e.trail.starts[e.trail.level-1]])
+	}
+	e.deriveFirstUIP()
+	e.shorten()
+	glue := Glue(len(e.analyzer.levels))
+	e.mode.noteConflict(glue, e.stats.Decisions)
+	e.bump()
+	e.clearAnalysis()
+	e.learn(e.analyzer.clause, glue)
+}
+
+// deriveFirstUIP resolves the conflict with reasons, latest first, until one
+// literal of the conflict's level remains.
+func (e *Engine) deriveFirstUIP() {
+	z, t := &e.analyzer, &e.trail
+	vars, level := t.vars, t.level
+	if len(z.blocks) <= int(level) {
+		z.blocks = append(z.blocks, make([]block, int(level)+1)...)
+	}
+	clause, analyzed := append(z.clause[:0], 0), z.analyzed[:0]
+
+	var lits []cnf.Lit
+	why := e.conflict.reason
+	if why.isBinary() {
+		z.pair = [2]cnf.Lit{e.conflict.lit, why.other()}
+		lits = z.pair[:]
+	} else {
+		lits = e.useClause(clauseRef(why))
+	}
+	e.conflict = conflict{}
+
+	for open, position := 0, t.size; ; {
+		for _, l := range lits {
+			a := &vars[l.Var()]
+			if a.marks != 0 || a.level == 0 {
+				continue
+			}
+			a.marks = seen
+			analyzed = append(analyzed, l.Var())
+			if a.level == level {
+				open++
+				continue
+			}
+			clause = append(clause, l)
+			b := &z.blocks[a.level]
+			if b.count == 0 {
+				z.levels = append(z.levels, a.level)
+				b.first = a.position
+			}
+			b.count++
+			b.first = min(b.first, a.position)
+		}
+		var pivot *assignment
+		for pivot == nil || pivot.marks == 0 || pivot.level != level {
+			position--
+			pivot = &vars[t.lits[position].Var()]
+		}
+		if open--; open == 0 {
+			clause[0] = t.lits[position].Not()
+			z.clause, z.analyzed = clause, analyzed
+			return
+		}
+		if why = pivot.reason; why.isBinary() {
+			z.pair[0] = why.other()
+			lits = z.pair[:1]
+		} else {
+			lits = e.useClause(clauseRef(why))
+		}
+	}
+}
+
+// useClause returns the literals of a clause that analysis resolves. A learnt
+// clause is protected from the next reductions, and its glue may fall.
+func (e *Engine) useClause(ref clauseRef) []cnf.Lit {
+	lits, info := e.arena.lits(ref), e.arena.info(ref)
+	if !info.has(redundantFlag) {
+		return lits
+	}
+	if info.has(unusedImportFlag) {
+		e.stats.ImportedUsed++
+	}
+	glue := info.glue()
+	if glue > 1 {
+		glue = e.glueOf(lits, glue)
+	}
+	e.reducer.noteUse(e.mode.stable, glue)
+	e.arena.setInfo(ref, info.withGlue(glue).withUsed(maxUsed)&^unusedImportFlag)
+	return lits
+}
+
+// glueOf returns the glue of assigned literals, or limit if that is lower.
+func (e *Engine) glueOf(lits []cnf.Lit, limit Glue) Glue {
+	z := &e.analyzer
+	if z.stamp++; z.stamp == 0 {
+		for i := range z.blocks {
+			z.blocks[i].stamp = 0
+		}
+		z.stamp++
+	}
+	vars, blocks, stamp := e.trail.vars, z.blocks, z.stamp
+	blocks[0].stamp = stamp
+	levels := Glue(0)
+	for _, l := range lits {
+		b := &blocks[vars[l.Var()].level]
+		var fresh Glue
+		if b.stamp != stamp {
+			fresh = 1
+		}
+		b.stamp = stamp
+		if levels += fresh; levels > limit {
+			break
+		}
+	}
+	return levels - 1
+}
+
+func (e *Engine) clearAnalysis() {
+	z, vars := &e.analyzer, e.trail.vars
+	for _, v := range z.analyzed {
+		vars[v].marks = 0
+	}
+	for _, v := range z.marked {
+		vars[v].marks = 0
+	}
+	for _, level := range z.levels {
+		z.blocks[level].count = 0
+	}
+	z.analyzed, z.marked, z.levels = z.analyzed[:0], z.marked[:0], z.levels[:0]
+}

@@ -1,0 +1,139 @@
+package cdcl
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// The arena holds every clause of three or more literals in one pointer-free
+// block, which the collector never scans. A clause is three header words and
+// its literals, padded to an even length. Its first two literals are watched.
+//
+// Allocation may move the block, so no slice of it outlives a call of add.
+// Compaction (collect.go) changes every clauseRef.
+type arena struct {
+	words []cnf.Lit
+}
+
+// A clauseRef is a clause's offset in pairs of words. It is below 2³¹, and 0
+// is no clause.
+type clauseRef uint32
+
+// Offsets in a clause, in words.
+const (
+	infoWord = 0
+	// scanWord is the index at which the last hunt for a new watch ended.
+	scanWord    = 1
+	sizeWord    = 2
+	headerWords = 3
+
+	firstClause    clauseRef = 1
+	firstUnwatched           = 2
+)
+
+// Glue is the number of decision levels in a learnt clause, less one.
+type Glue uint32
+
+// clauseInfo packs a clause's glue, its use counter and its flags.
+type clauseInfo uint32
+
+const (
+	maxGlue   = 1<<12 - 1
+	usedShift = 12
+	// maxUsed is what a use sets the counter to. Each reduction takes one off.
+	maxUsed = 31
+)
+
+const (
+	redundantFlag clauseInfo = 1 << (17 + iota)
+	garbageFlag
+	// reasonFlag protects a reason. It is set only during a reduction.
+	reasonFlag
+	// ownedFlag allows the clause's deletion in the proof: this engine logged
+	// it, and no other can know it.
+	ownedFlag
+	// unusedImportFlag marks an import until analysis first resolves it.
+	unusedImportFlag
+	// fillerFlag marks a pair of words that a shortened clause left behind.
+	fillerFlag
+)
+
+func redundantInfo(glue Glue) clauseInfo {
+	return redundantFlag.withGlue(glue).withUsed(maxUsed)
+}
+
+func (i clauseInfo) has(flags clauseInfo) bool { return i&flags != 0 }
+func (i clauseInfo) glue() Glue                { return Glue(i & maxGlue) }
+func (i clauseInfo) used() uint32              { return uint32(i >> usedShift & maxUsed) }
+
+func (i clauseInfo) withGlue(glue Glue) clauseInfo {
+	return i&^maxGlue | clauseInfo(min(glue, maxGlue))
+}
+
+func (i clauseInfo) withUsed(used uint32) clauseInfo {
+	return i&^(maxUsed<<usedShift) | clauseInfo(used<<usedShift)
+}
+
+func (r clauseRef) offset() int { return 2 * int(r) }
+
+// span is the length of a clause of this size, in pairs of words.
+func span(size int) clauseRef { return clauseRef((headerWords + size + 1) / 2) }
+
+func newArena(capacity int) arena {
+	return arena{words: allocate[cnf.Lit](firstClause.offset(), firstClause.offset()+capacity)}
+}
+
+func (a *arena) end() clauseRef { return clauseRef(len(a.words) / 2) }
+
+func (a *arena) add(lits []cnf.Lit, info clauseInfo) clauseRef {
+	ref, at := a.end(), len(a.words)
+	end := at + span(len(lits)).offset()
+	if uint64(end) > math.MaxUint32 {
+		panic(ErrTooLarge)
+	}
+	a.words = extend(a.words, end)
+	clause := a.words[at:]
+	clause[infoWord], clause[scanWord], clause[sizeWord] = cnf.Lit(info), firstUnwatched, cnf.Lit(len(lits))
+	copy(clause[headerWords:], lits)
+	return ref
+}
+
+func (a *arena) lits(r clauseRef) []cnf.Lit {
+	at := r.offset()
+	return a.words[at+headerWords : at+headerWords+int(a.words[at+sizeWord])]
+}
+
+func (a *arena) info(r clauseRef) clauseInfo { return clauseInfo(a.words[r.offset()+infoWord]) }
+
+func (a *arena) setInfo(r clauseRef, info clauseInfo) { a.words[r.offset()+infoWord] = cnf.Lit(info) }
+
+// removeLiterals deletes the unwatched literals that drop selects.
+func (a *arena) removeLiterals(r clauseRef, drop func(cnf.Lit) bool) {
+	lits := a.lits(r)
+	size := firstUnwatched + len(slices.DeleteFunc(lits[firstUnwatched:], drop))
+	for filler := r + span(size); filler < r+span(len(lits)); filler++ {
+		a.setInfo(filler, fillerFlag)
+	}
+	a.words[r.offset()+sizeWord], a.words[r.offset()+scanWord] = cnf.Lit(size), firstUnwatched
+}
+
+// clausesFrom yields the clauses from r on, garbage included. The body may
+// shorten the clause or move it down.
+func (a *arena) clausesFrom(r clauseRef) iter.Seq[clauseRef] {
+	return func(yield func(clauseRef) bool) {
+		for end := a.end(); r < end; {
+			if a.info(r).has(fillerFlag) {
+				r++
+				continue
+			}
+			next := r + span(int(a.words[r.offset()+sizeWord]))
+			if !yield(r) {
+				return
+			}
+			r = next
+		}
+	}
+}

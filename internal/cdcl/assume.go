@@ -1,0 +1,81 @@
+package cdcl
+
+import "github.com/psat-solver/psat/internal/cnf"
+
+// assumptions are literals that the search must satisfy but may not learn from.
+// They are its first decisions, one per level, so every learnt clause follows
+// from the formula alone. One that is already true gets an empty level.
+type assumptions struct {
+	lits []cnf.Lit
+	core []cnf.Lit
+}
+
+func (a *assumptions) levels() Level { return Level(len(a.lits)) }
+
+// Assume replaces the assumptions for later calls of Run. The levels of a
+// common prefix are kept.
+func (e *Engine) Assume(lits []cnf.Lit) {
+	a := &e.assumptions
+	common := 0
+	for common < min(len(lits), len(a.lits)) && lits[common] == a.lits[common] {
+		common++
+	}
+	if common == len(lits) && common == len(a.lits) {
+		return
+	}
+	e.endWarmUp()
+	e.backtrack(Level(common))
+	a.lits = append(a.lits[:0], lits...)
+}
+
+// Core returns, after Run has said Unsatisfiable, assumptions that no model
+// satisfies together. It need not be minimal. It is empty only if the formula
+// itself has no model.
+func (e *Engine) Core() []cnf.Lit {
+	if e.refuted {
+		return nil
+	}
+	return e.assumptions.core
+}
+
+func (e *Engine) assuming() bool { return e.trail.level < e.assumptions.levels() }
+
+// assumeNext opens the next assumption's level, and reports false if it fails.
+func (e *Engine) assumeNext() bool {
+	switch l := e.assumptions.lits[e.trail.level]; e.trail.values[l] {
+	case isFalse:
+		e.analyzeFailed(l)
+		return false
+	case isTrue:
+		e.trail.openLevel()
+	default:
+		e.trail.decide(l)
+	}
+	return true
+}
+
+// analyzeFailed follows reasons back from a false assumption. Every decision
+// that it reaches is an assumption.
+func (e *Engine) analyzeFailed(failed cnf.Lit) {
+	t, z := &e.trail, &e.analyzer
+	core := append(e.assumptions.core[:0], failed)
+	visit := func(v cnf.Var) {
+		if a := &t.vars[v]; a.level > 0 && a.marks == 0 {
+			a.marks = seen
+			z.analyzed = append(z.analyzed, v)
+		}
+	}
+	visit(failed.Var())
+	for i := 0; i < len(z.analyzed); i++ {
+		a := &t.vars[z.analyzed[i]]
+		if a.reason == noReason {
+			core = append(core, t.lits[a.position])
+			continue
+		}
+		for _, l := range e.reasonLits(a.reason) {
+			visit(l.Var())
+		}
+	}
+	e.clearAnalysis()
+	e.assumptions.core = core
+}

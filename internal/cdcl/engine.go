@@ -1,0 +1,81 @@
+// Package cdcl is the one sequential search engine. It starts no goroutine and
+// does no I/O: it runs in slices of ticks, and its owner exchanges clauses,
+// commits proof steps and walks between them.
+//
+// The trail need not be sorted by level. Partial backtracking and imported
+// clauses both assign literals below the current level, and one repair
+// (repair.go, amend.go) restores the invariants that invariants.go spells out.
+package cdcl
+
+import (
+	"errors"
+	"math/rand/v2"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/proof"
+)
+
+// ErrTooLarge is the value of the panic when clauses outgrow 32-bit offsets.
+var ErrTooLarge = errors.New("the clauses exceed the limit of 16 GiB per worker")
+
+// Engine holds one search. It is not safe for concurrent use.
+type Engine struct {
+	// The assembly kernel reads these five.
+	trail    trail
+	arena    arena
+	watches  watches
+	conflict conflict
+	stats    Stats
+
+	options Options
+	proof   *proof.Buffer
+	random  *rand.Rand
+	// refuted says that the formula has no model under any assumptions.
+	refuted bool
+
+	amender     amender
+	analyzer    analyzer
+	heap        scoreHeap
+	queue       frontQueue
+	bumper      bumper
+	burst       burst
+	phases      phases
+	mode        mode
+	reducer     reducer
+	recent      recentClauses
+	assumptions assumptions
+	exchange    exchange
+}
+
+func newEngine(vars int, options Options, log *proof.Buffer) *Engine {
+	e := &Engine{
+		trail:   newTrail(vars),
+		watches: newWatches(vars),
+		options: options,
+		proof:   log,
+		random:  rand.New(rand.NewPCG(options.Seed, 0)),
+	}
+	order := e.initialOrder(vars)
+	e.heap = newScoreHeap(order, options.Tuning.ScoreDecay)
+	e.queue = newFrontQueue(order)
+	e.phases = newPhases(vars, options, e.random)
+	e.mode = newMode(options)
+	e.reducer = newReducer(options.Tuning)
+	e.burst.next = options.Tuning.BurstInterval
+	return e
+}
+
+// Vars is the number of variables.
+func (e *Engine) Vars() int { return len(e.trail.vars) }
+
+// Stats returns the counters so far.
+func (e *Engine) Stats() Stats { return e.stats }
+
+// Model returns the assignment after Run has said Satisfiable.
+func (e *Engine) Model() []cnf.Lit { return e.trail.assigned() }
+
+// refute records that the empty clause follows by propagation.
+func (e *Engine) refute() {
+	e.refuted = true
+	e.proof.Add()
+}

@@ -1,0 +1,115 @@
+package cdcl
+
+import (
+	"iter"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// exchange holds the clauses on their way to and from other workers. The owner
+// empties and fills it between slices.
+type exchange struct {
+	// Learnt clauses are offered up to this glue and size.
+	maxGlue Glue
+	maxSize int
+	outbox  batch
+	inbox   batch
+}
+
+// A batch is a queue of clauses, each stored as size, glue and literals.
+type batch struct {
+	words []cnf.Lit
+	next  int
+}
+
+func (b *batch) push(clause []cnf.Lit, glue Glue) {
+	b.words = append(append(b.words, cnf.Lit(len(clause)), cnf.Lit(glue)), clause...)
+}
+
+func (b *batch) empty() bool { return len(b.words) == 0 }
+
+// pop returns a slice that lasts until the next push.
+func (b *batch) pop() ([]cnf.Lit, Glue) {
+	entry := b.words[b.next:]
+	size := int(entry[0])
+	if b.next += 2 + size; b.next == len(b.words) {
+		b.words, b.next = b.words[:0], 0
+	}
+	return entry[2 : 2+size], Glue(entry[1])
+}
+
+// Offer makes the engine set aside, from now on, its units and the clauses that
+// it learns up to a glue and a size. At first it offers nothing. An offered
+// clause is never deleted from the proof.
+func (e *Engine) Offer(maxGlue Glue, maxSize int) {
+	e.exchange.maxGlue, e.exchange.maxSize = maxGlue, maxSize
+}
+
+// Offered yields and forgets the clauses set aside. The owner must commit the
+// proof before it passes them on.
+func (e *Engine) Offered() iter.Seq2[[]cnf.Lit, Glue] {
+	return func(yield func([]cnf.Lit, Glue) bool) {
+		for out := &e.exchange.outbox; !out.empty() && yield(out.pop()); {
+		}
+	}
+}
+
+func (x *exchange) offer(clause []cnf.Lit, glue Glue) bool {
+	if glue > x.maxGlue || len(clause) > x.maxSize {
+		return false
+	}
+	x.outbox.push(clause, glue)
+	return true
+}
+
+// announceUnit logs and offers a unit that this engine derived.
+func (e *Engine) announceUnit(l cnf.Lit) {
+	unit := [1]cnf.Lit{l}
+	e.proof.Add(unit[:]...)
+	e.exchange.offer(unit[:], 0)
+}
+
+// noteFixed sees each literal assigned at level 0. One that propagation implied
+// is logged as a unit, so that its reason may be deleted.
+func (e *Engine) noteFixed(l cnf.Lit) {
+	e.stats.Fixed++
+	if a := &e.trail.vars[l.Var()]; a.reason != noReason {
+		a.reason = noReason
+		e.announceUnit(l)
+	}
+}
+
+// Import queues a copy of a clause for the next Run. The formula must imply it,
+// the proof must hold it already, and no variable may occur in it twice.
+func (e *Engine) Import(clause []cnf.Lit, glue Glue) { e.exchange.inbox.push(clause, glue) }
+
+func (e *Engine) importing() bool { return !e.exchange.inbox.empty() }
+
+// importNext takes in one clause at the current level, whatever that is.
+func (e *Engine) importNext() {
+	t := &e.trail
+	clause, glue := e.exchange.inbox.pop()
+	lits := clause[:0]
+	for _, l := range clause {
+		switch t.fixed(l) {
+		case isTrue:
+			return
+		case unset:
+			lits = append(lits, l)
+		}
+	}
+	e.stats.Imported++
+	e.stats.Ticks++
+	switch len(lits) {
+	case 0:
+		e.refute()
+	case 1:
+		e.addUnit(lits[0])
+	default:
+		e.chooseWatches(lits)
+		why := e.attach(lits, redundantInfo(min(glue, Glue(len(lits)-1)))|unusedImportFlag)
+		if t.values[lits[1]] == isFalse {
+			e.repair(lits[0], t.levelOf(lits[1]), why)
+		}
+	}
+}

@@ -1,0 +1,97 @@
+package cdcl
+
+import (
+	"math"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// frontQueue orders variables by their last conflict: bumping moves them to the
+// front, in the order that they had. It follows conflicts faster than scores do,
+// at constant cost. Biere and Fröhlich, "Evaluating CDCL Variable Scoring Schemes".
+//
+// The queue is a ring through a sentinel. Stamps rise towards the front, and
+// while the queue is in use every variable ahead of search is assigned.
+type frontQueue struct {
+	links    []link
+	stamps   []uint32
+	sentinel cnf.Var
+	search   cnf.Var
+	// clock is the highest stamp.
+	clock  uint32
+	sorter sorter
+}
+
+type link struct{ behind, ahead cnf.Var }
+
+// newFrontQueue puts the last variable of the order in front.
+func newFrontQueue(order []cnf.Var) frontQueue {
+	n := len(order)
+	q := frontQueue{links: allocate[link](n+1, n+1), stamps: allocate[uint32](n+1, n+1), sentinel: cnf.Var(n)}
+	q.links[n] = link{q.sentinel, q.sentinel}
+	for _, v := range order {
+		q.pushFront(v)
+	}
+	q.rewind()
+	return q
+}
+
+func (q *frontQueue) pushFront(v cnf.Var) {
+	front := q.links[q.sentinel].behind
+	q.links[v] = link{behind: front, ahead: q.sentinel}
+	q.links[front].ahead, q.links[q.sentinel].behind = v, v
+	q.clock++
+	q.stamps[v] = q.clock
+}
+
+// rewind restarts the search at the front, after a time out of use.
+func (q *frontQueue) rewind() { q.search = q.links[q.sentinel].behind }
+
+// release takes back the variables of literals that were just unassigned.
+func (q *frontQueue) release(lits []cnf.Lit) {
+	stamps := q.stamps
+	best := pack(stamps[q.search], uint32(q.search))
+	for _, l := range lits {
+		best = max(best, pack(stamps[l.Var()], uint32(l.Var())))
+	}
+	q.search = cnf.Var(best)
+}
+
+// best returns the unassigned variable nearest the front. There must be one.
+func (q *frontQueue) best(values []value) cnf.Var {
+	v := q.search
+	for values[v.Pos()] != unset {
+		v = q.links[v].behind
+	}
+	q.search = v
+	return v
+}
+
+// bump moves assigned variables to the front. If search is among them it moves
+// along, which is safe, as it only skips fewer variables.
+func (q *frontQueue) bump(vars []cnf.Var) {
+	if uint64(q.clock)+uint64(len(vars)) > math.MaxUint32 {
+		q.restamp()
+	}
+	keys := q.sorter.keys[:0]
+	for _, v := range vars {
+		keys = append(keys, pack(q.stamps[v], uint32(v)))
+	}
+	q.sorter.keys = keys
+	links := q.links
+	for _, key := range q.sorter.sort() {
+		v := cnf.Var(key)
+		old := links[v]
+		links[old.behind].ahead, links[old.ahead].behind = old.ahead, old.behind
+		q.pushFront(v)
+	}
+}
+
+// restamp numbers the variables from 1 again, before the clock overflows.
+func (q *frontQueue) restamp() {
+	q.clock = 0
+	for v := q.links[q.sentinel].ahead; v != q.sentinel; v = q.links[v].ahead {
+		q.clock++
+		q.stamps[v] = q.clock
+	}
+}

@@ -1,0 +1,123 @@
+package cdcl
+
+import "math"
+
+// The reducer deletes learnt clauses that no longer earn their propagation.
+// Audemard and Simon, "Predicting Learnt Clauses Quality in Modern SAT Solvers".
+//
+// Low glue buys patience. Tier 1 is safe until its use counter runs out, and
+// tier 2 while it was used in the last two intervals. Most of the rest go,
+// worst first. The tiers' limits follow the glues that analysis really uses.
+type reducer struct {
+	next Count
+	// No redundant clause lies before firstRedundant.
+	firstRedundant clauseRef
+	// fixedSeen is how many variables were fixed at the last cleaning.
+	fixedSeen               Count
+	focusedUses, stableUses glueUses
+	sorter                  sorter
+}
+
+// glueUses counts resolved clauses by glue. The last entry takes all higher.
+type glueUses [128]Count
+
+const (
+	// The shares of all uses that the tiers cover, and their limits before any.
+	tier1Share, tier2Share = 0.5, 0.9
+	tier1Glue, tier2Glue   = 2, 6
+	// The share of candidates dropped rises from the first towards the second.
+	firstDropShare, finalDropShare = 0.5, 0.9
+)
+
+func newReducer(tuning Tuning) reducer { return reducer{next: tuning.ReduceInterval} }
+
+func (r *reducer) noteUse(stable bool, glue Glue) {
+	uses := &r.focusedUses
+	if stable {
+		uses = &r.stableUses
+	}
+	uses[min(int(glue), len(uses)-1)]++
+}
+
+// covering returns the lowest glue that covers a share of the uses, if any.
+func (u *glueUses) covering(share float64) (Glue, bool) {
+	var total, sum Count
+	for _, n := range u {
+		total += n
+	}
+	for glue, n := range u {
+		if sum += n; sum > 0 && float64(sum) >= share*float64(total) {
+			return Glue(glue), true
+		}
+	}
+	return 0, false
+}
+
+// tiers takes each limit from the mode that it serves, or else from the other.
+func (r *reducer) tiers() (tier1, tier2 Glue) {
+	limit := func(share float64, initial Glue, first, second *glueUses) Glue {
+		if glue, ok := first.covering(share); ok {
+			return glue
+		}
+		if glue, ok := second.covering(share); ok {
+			return glue
+		}
+		return initial
+	}
+	tier1 = limit(tier1Share, tier1Glue, &r.focusedUses, &r.stableUses)
+	return tier1, max(tier1, limit(tier2Share, tier2Glue, &r.stableUses, &r.focusedUses))
+}
+
+func (e *Engine) reducing() bool { return e.stats.Conflicts >= e.reducer.next }
+
+func (e *Engine) reduce() {
+	r := &e.reducer
+	e.stats.Reductions++
+	from := r.firstRedundant
+	if r.fixedSeen != e.stats.Fixed {
+		r.fixedSeen = e.stats.Fixed
+		from = min(from, e.removeFixed())
+	}
+	e.flagReasons()
+	candidates := e.rankCandidates()
+	share := finalDropShare - (finalDropShare-firstDropShare)/logOf(e.stats.Reductions)
+	for _, key := range candidates[:int(share*float64(len(candidates)))] {
+		e.discard(clauseRef(key))
+	}
+	e.collect(from)
+	r.next = e.stats.Conflicts + scale(e.options.Tuning.ReduceInterval, math.Sqrt(float64(e.stats.Reductions)))
+}
+
+func (e *Engine) flagReasons() {
+	for _, l := range e.trail.assigned() {
+		if why := e.trail.vars[l.Var()].reason; why != noReason && !why.isBinary() {
+			if info := e.arena.info(clauseRef(why)); info.has(redundantFlag) {
+				e.arena.setInfo(clauseRef(why), info|reasonFlag)
+			}
+		}
+	}
+}
+
+// rankCandidates ages every learnt clause, and returns those that may go:
+// highest glue first, then longest, then oldest.
+func (e *Engine) rankCandidates() []uint64 {
+	const sizeBits = 12
+	r := &e.reducer
+	tier1, tier2 := r.tiers()
+	keys := r.sorter.keys[:0]
+	for ref := range e.arena.clausesFrom(r.firstRedundant) {
+		info := e.arena.info(ref)
+		if !info.has(redundantFlag) || info.has(garbageFlag) {
+			continue
+		}
+		glue, used := info.glue(), info.used()
+		e.arena.setInfo(ref, info.withUsed(max(used, 1)-1)&^reasonFlag)
+		if info.has(reasonFlag) || glue <= tier1 && used > 0 || glue <= tier2 && used >= maxUsed-1 {
+			continue
+		}
+		size := uint32(min(len(e.arena.lits(ref)), 1<<sizeBits-1))
+		keys = append(keys, pack(^(uint32(glue)<<sizeBits|size), uint32(ref)))
+	}
+	r.sorter.keys = keys
+	return r.sorter.sort()
+}

@@ -1,0 +1,148 @@
+package cdcl
+
+import (
+	"math/bits"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// RestartPolicy says when the search gives up its decisions.
+type RestartPolicy uint8
+
+// The choices of RestartPolicy.
+const (
+	// GlueRestarts restart when recent clauses are worse than the long-run average.
+	GlueRestarts RestartPolicy = iota
+	// LubyRestarts follow the sequence 1, 1, 2, 1, 1, 2, 4, ...
+	LubyRestarts
+	// GeometricRestarts lengthen each interval by half.
+	GeometricRestarts
+	// NestedRestarts run a geometric series up to a bound that grows likewise.
+	NestedRestarts
+	// AgilityRestarts are nested restarts, skipped while values still flip often.
+	// Biere, "Adaptive Restart Strategies for Conflict Driven SAT Solvers".
+	AgilityRestarts
+)
+
+const (
+	fastGlueWindow  = 33
+	slowGlueWindow  = 100_000
+	lubyCap         = 1024
+	geometricGrowth = 1.5
+	nestedGrowth    = 1.1
+	agilityWindow   = 10_000
+	agilityLimit    = 0.2
+)
+
+// A restarter applies one policy. Each mode has its own.
+type restarter struct {
+	policy RestartPolicy
+	unit   Count
+	margin float64
+	// waited counts the conflicts since the last restart, which must reach gap.
+	waited, gap Count
+	restarts    Count
+	// step counts the terms of the Luby sequence.
+	step uint64
+	// inner and outer are the geometric series, in units.
+	inner, outer       float64
+	fastGlue, slowGlue average
+	// agility is the share of recent assignments that flipped a saved phase.
+	agility average
+}
+
+func newRestarter(policy RestartPolicy, tuning Tuning) restarter {
+	r := restarter{
+		policy: policy, unit: tuning.RestartUnit, margin: tuning.RestartMargin,
+		inner: 1, outer: 1, step: 1,
+		fastGlue: newAverage(fastGlueWindow), slowGlue: newAverage(slowGlueWindow),
+		agility: newAverage(agilityWindow),
+	}
+	switch policy {
+	case GlueRestarts:
+		r.unit = 1
+	case LubyRestarts:
+		r.unit = tuning.LubyUnit
+	}
+	r.gap = r.unit
+	return r
+}
+
+func (r *restarter) noteConflict(glue Glue) {
+	r.waited++
+	r.fastGlue.add(float64(glue))
+	r.slowGlue.add(float64(glue))
+}
+
+// observeUndone sees assignments just before they overwrite the saved phases.
+func (r *restarter) observeUndone(lits []cnf.Lit, saved []value) {
+	if r.policy != AgilityRestarts {
+		return
+	}
+	for _, l := range lits {
+		r.agility.add(float64((1 - saved[l.Var()]*valueOf(l)) / 2))
+	}
+}
+
+// due reports whether to restart now, and if so schedules the next restart.
+func (r *restarter) due() bool {
+	if r.waited < r.gap || r.policy == GlueRestarts && r.fastGlue.value() < r.margin*r.slowGlue.value() {
+		return false
+	}
+	r.restarts++
+	r.waited, r.gap = 0, r.nextGap()
+	return r.policy != AgilityRestarts || r.agility.value() < agilityLimit
+}
+
+func (r *restarter) nextGap() Count {
+	switch r.policy {
+	case GlueRestarts:
+		return Count(logOf(r.restarts))
+	case LubyRestarts:
+		if r.step++; luby(r.step) > lubyCap {
+			r.step = 1
+		}
+		return r.unit * Count(luby(r.step))
+	case GeometricRestarts:
+		r.inner *= geometricGrowth
+	default:
+		if r.inner >= r.outer {
+			r.inner, r.outer = 1, r.outer*nestedGrowth
+		} else {
+			r.inner *= nestedGrowth
+		}
+	}
+	return scale(r.unit, r.inner)
+}
+
+// begin starts a mode's stretch with the shortest Luby interval.
+func (r *restarter) begin() {
+	if r.waited = 0; r.policy == LubyRestarts {
+		r.step, r.gap = 1, r.unit
+	}
+}
+
+// luby returns term n of the Luby sequence, counted from 1.
+func luby(n uint64) uint64 {
+	for n&(n+1) != 0 {
+		n -= 1<<(bits.Len64(n)-1) - 1
+	}
+	return (n + 1) / 2
+}
+
+func (e *Engine) restarting() bool {
+	return e.trail.level > e.assumptions.levels() && e.mode.restarts().due()
+}
+
+// restart keeps the assumptions, and the decisions that would be taken again.
+// Van der Tak, Ramos and Heule, "Reusing the Assignment Trail in CDCL Solvers".
+func (e *Engine) restart() {
+	t, next := &e.trail, e.bestVariable()
+	level := e.assumptions.levels()
+	for level < t.level && e.outranks(t.lits[t.starts[level]].Var(), next) {
+		level++
+		e.stats.ReusedLevels++
+	}
+	e.stats.Restarts++
+	e.backtrack(level)
+}

@@ -1,0 +1,66 @@
+package cdcl
+
+// Status is how a slice of search ended.
+type Status uint8
+
+// The values of Status.
+const (
+	// Paused: the budget ran out, or the engine wants a walk. Run may go on.
+	Paused Status = iota
+	// Satisfiable: Model satisfies the formula and the assumptions.
+	Satisfiable
+	// Unsatisfiable: no model satisfies the assumptions in Core.
+	Unsatisfiable
+)
+
+// A Budget bounds one slice of search.
+type Budget struct {
+	// Ticks may be overdrawn by the propagation under way.
+	Ticks Ticks
+	// Conflicts is never overdrawn.
+	Conflicts Count
+}
+
+// Run searches until it has an answer or has spent the budget. Where slices end
+// makes no difference to the search.
+func (e *Engine) Run(budget Budget) Status {
+	start := e.stats
+	e.endWarmUp()
+	for !e.refuted {
+		consistent := e.propagate()
+		spent := e.stats.Conflicts-start.Conflicts >= budget.Conflicts
+		if !consistent {
+			if spent && e.trail.level > 0 {
+				return Paused
+			}
+			e.analyze()
+			continue
+		}
+		if checked {
+			e.checkInvariants()
+		}
+		switch {
+		case e.trail.complete() && !e.assuming():
+			return Satisfiable
+		case spent || e.stats.Ticks-start.Ticks >= budget.Ticks || e.phases.wantsWalk:
+			return Paused
+		case e.importing():
+			e.importNext()
+		case e.assuming():
+			if !e.assumeNext() {
+				return Unsatisfiable
+			}
+		case e.reducing():
+			e.reduce()
+		case e.switching():
+			e.switchMode()
+		case e.restarting():
+			e.restart()
+		case e.rephasing():
+			e.rephase()
+		default:
+			e.decide()
+		}
+	}
+	return Unsatisfiable
+}

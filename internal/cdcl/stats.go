@@ -1,0 +1,34 @@
+package cdcl
+
+// Ticks measure effort without a clock, so that runs repeat. One tick stands
+// for about one cache line touched by propagation.
+type Ticks int64
+
+// Count counts events, most often conflicts.
+type Count int64
+
+// Stats are an engine's counters.
+type Stats struct {
+	Ticks                              Ticks
+	Conflicts, Decisions, Propagations Count
+	Restarts, Reductions, Rephasings   Count
+	ModeSwitches, RandomDecisions      Count
+	// ReusedLevels were kept by restarts.
+	ReusedLevels Count
+	// Minimized and Shrunken are literals removed from learnt clauses.
+	Minimized, Shrunken Count
+	// Subsumed are learnt clauses that the next few made redundant.
+	Subsumed Count
+	// Fixed are variables with a value at level 0.
+	Fixed Count
+	// Learnt is the number of long redundant clauses now held.
+	Learnt Count
+	// Imported are clauses and units taken in. ImportedUsed are those of three
+	// or more literals that conflict analysis has since resolved.
+	Imported, ImportedUsed Count
+	// Over the conflicts that took a partial backtrack: the levels undone,
+	// repairs included, and those that the classic jump would have undone.
+	PartialBacktracks, PartialLevelsUndone, PartialLevelsClassic Count
+	// The repairs, by kind, after partial backtracks and imports alike.
+	UnusualImplications, SpuriousConflicts, WrongLevels, VanishedConflicts Count
+}

@@ -1,0 +1,85 @@
+package cnf
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
+
+// People pass a solver many things that are not CNF. This file recognises the
+// usual ones, so that the error says what the file is.
+
+const tarMarkOffset = 257
+
+// foreignContainer refuses archives and compression formats that unwrap cannot
+// open.
+func foreignContainer(head string) error {
+	starts := func(magic string) bool { return strings.HasPrefix(head, magic) }
+	switch {
+	case starts("PK\x03\x04"):
+		return errors.New("this is a ZIP archive; extract the formula first")
+	case starts("7z\xbc\xaf"):
+		return errors.New("this is a 7z archive; extract the formula first")
+	case starts("\x04\x22\x4d\x18"):
+		return errors.New("LZ4 compression is not supported; decompress the file first")
+	case strings.HasPrefix(head[min(len(head), tarMarkOffset):], "ustar") && strings.Contains(head, "\x00"):
+		return errors.New("this is a tar archive; extract the formula first")
+	}
+	return nil
+}
+
+// foreignHeader explains a header whose format is not "cnf".
+func foreignHeader(format string) string {
+	switch strings.ToLower(format) {
+	case "wcnf":
+		return "this is weighted MaxSAT (WCNF), not CNF"
+	case "inccnf":
+		return "this is incremental CNF (iCNF), which is not supported"
+	case "knf", "cnf+":
+		return "cardinality constraints (KNF, CNF+) are not supported; encode them as clauses"
+	case "xnf":
+		return "XOR constraints (XNF) are not supported; encode them as clauses"
+	case "edge", "col":
+		return "this is a DIMACS graph, not CNF"
+	}
+	return fmt.Sprintf("the header names the format %+q; expected 'p cnf VARIABLES CLAUSES'", format)
+}
+
+// foreignLine explains a word that opens a line and is no literal. first says
+// that only comments came before it. The result is empty for an unknown word.
+func foreignLine(word string, first bool) string {
+	afterX := strings.TrimLeft(word[1:], "-0123456789")
+	switch {
+	case (word[0] == 'x' || word[0] == 'X') && afterX == "":
+		return "XOR constraints ('x' lines) are not supported; encode them as clauses"
+	case word == "a" || word == "e":
+		return "quantifier lines belong to QDIMACS, which is not supported"
+	case word == "h":
+		return "'h' lines belong to weighted MaxSAT (WCNF), not CNF"
+	case !first:
+		return ""
+	case word == "aag" || word == "aig":
+		return "this is an AIGER circuit, not CNF"
+	case word == "version":
+		return "this looks like a Git LFS pointer; run 'git lfs pull' to get the formula"
+	case word[0] == '<':
+		return "this is HTML or XML, not CNF; the download may have failed"
+	case word[0] == '*' || word == "min:":
+		return "this looks like a pseudo-Boolean problem (OPB), not CNF"
+	case word[0] == '(' || word[0] == ';':
+		return "this looks like SMT-LIB, not CNF"
+	case word == "s" || word == "v":
+		return "this looks like a solver's output, not CNF"
+	}
+	return ""
+}
+
+// notALiteral explains any other word. Its bytes are quoted as ASCII, so that
+// a file cannot send control codes to the terminal.
+func notALiteral(word string) string {
+	if strings.Contains(word, "\x00") || !utf8.ValidString(word) {
+		return fmt.Sprintf("expected a literal, found binary data: %+q", word)
+	}
+	return fmt.Sprintf("expected a literal, found %+q", word)
+}

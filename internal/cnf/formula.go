@@ -1,0 +1,75 @@
+package cnf
+
+import "iter"
+
+// Blocks double from the first size to the last, in words: a tiny formula
+// costs little, and a huge one is never copied to make room.
+const (
+	firstBlock = 1 << 8
+	lastBlock  = 1 << 20
+)
+
+// Formula is a list of clauses exactly as given: repeated literals,
+// tautologies and empty clauses included. The zero value has no clauses. Once
+// built it never changes, so any number of goroutines may read it.
+type Formula struct {
+	// Each block holds whole clauses: a length, then that many literals.
+	blocks   [][]Lit
+	declared int
+	used     int
+	clauses  int
+	literals int
+}
+
+// Add appends a copy of the clause.
+func (f *Formula) Add(clause ...Lit) {
+	last := len(f.blocks) - 1
+	if last < 0 || cap(f.blocks[last])-len(f.blocks[last]) <= len(clause) {
+		size := min(max(firstBlock, f.clauses+f.literals), lastBlock)
+		f.blocks = append(f.blocks, make([]Lit, 0, max(size, len(clause)+1)))
+		last++
+	}
+	block := f.blocks[last]
+	start := len(block)
+	block = block[:start+1+len(clause)]
+	block[start] = Lit(len(clause))
+	used := f.used
+	for i, l := range clause {
+		block[start+1+i] = l
+		used = max(used, int(l.Var())+1)
+	}
+	f.blocks[last], f.used = block, used
+	f.clauses++
+	f.literals += len(clause)
+}
+
+// Declare records that the formula has at least n variables, used or not.
+func (f *Formula) Declare(n int) { f.declared = max(f.declared, n) }
+
+// Vars is the larger of the declared count and the highest variable number.
+func (f *Formula) Vars() int { return max(f.declared, f.used) }
+
+// UsedVars is the highest variable number in a clause. Unlike Vars it rests on
+// no claim in a header, so it may size arrays.
+func (f *Formula) UsedVars() int { return f.used }
+
+// Len is the number of clauses.
+func (f *Formula) Len() int { return f.clauses }
+
+// Literals is the sum of the clause lengths.
+func (f *Formula) Literals() int { return f.literals }
+
+// Clauses yields the clauses in order. The caller must not change them.
+func (f *Formula) Clauses() iter.Seq[[]Lit] {
+	return func(yield func([]Lit) bool) {
+		for _, block := range f.blocks {
+			for len(block) > 0 {
+				end := 1 + int(block[0])
+				if !yield(block[1:end:end]) {
+					return
+				}
+				block = block[end:]
+			}
+		}
+	}
+}

@@ -1,0 +1,48 @@
+package cnf
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Model gives every variable a value: false, unless set otherwise. It is a
+// bit set, so variables that a header merely declares cost nothing.
+type Model struct{ bits []uint64 }
+
+// Set makes l true.
+func (m *Model) Set(l Lit) {
+	word, bit := int(l.Var()/64), uint64(1)<<(l.Var()%64)
+	if word >= len(m.bits) {
+		m.bits = append(m.bits, make([]uint64, word+1-len(m.bits))...)
+	}
+	if l.Negated() {
+		m.bits[word] &^= bit
+	} else {
+		m.bits[word] |= bit
+	}
+}
+
+// Holds reports whether l is true.
+func (m Model) Holds(l Lit) bool {
+	word := int(l.Var() / 64)
+	value := word < len(m.bits) && m.bits[word]>>(l.Var()%64)&1 != 0
+	return value != l.Negated()
+}
+
+// Check returns an error that names the first clause or assumption that m
+// leaves false.
+func (m Model) Check(f *Formula, assumptions []Lit) error {
+	number := 0
+	for clause := range f.Clauses() {
+		number++
+		if !slices.ContainsFunc(clause, m.Holds) {
+			return fmt.Errorf("the model leaves clause %d false", number)
+		}
+	}
+	for _, l := range assumptions {
+		if !m.Holds(l) {
+			return fmt.Errorf("the model leaves assumption %v false", l)
+		}
+	}
+	return nil
+}

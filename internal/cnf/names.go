@@ -1,0 +1,56 @@
+package cnf
+
+import "slices"
+
+// Names lists, in rising order, the input variable behind each variable of a
+// renumbered formula. Nil means that the numbers are the input's own.
+type Names []Var
+
+// sparseSlack is how many unused variables are too few to be worth removing.
+const sparseSlack = 1 << 16
+
+// Dense returns f itself, unless its variable numbers are so sparse that
+// arrays indexed by them would dwarf the clauses. Then it returns a copy whose
+// variables have no gaps.
+func (f *Formula) Dense() (*Formula, Names) {
+	if f.used <= f.literals+sparseSlack {
+		return f, nil
+	}
+	names := make(Names, 0, f.literals)
+	for clause := range f.Clauses() {
+		for _, l := range clause {
+			names = append(names, l.Var())
+		}
+	}
+	slices.Sort(names)
+	names = slices.Compact(names)
+
+	dense := new(Formula)
+	var renamed []Lit
+	for clause := range f.Clauses() {
+		renamed = renamed[:0]
+		for _, l := range clause {
+			inner, _ := names.Inner(l)
+			renamed = append(renamed, inner)
+		}
+		dense.Add(renamed...)
+	}
+	return dense, names
+}
+
+// Outer returns the input's literal for l.
+func (n Names) Outer(l Lit) Lit {
+	if n == nil {
+		return l
+	}
+	return n[l.Var()].Pos() | l&1
+}
+
+// Inner is the inverse of Outer. It reports false if l was left out.
+func (n Names) Inner(l Lit) (Lit, bool) {
+	if n == nil {
+		return l, true
+	}
+	i, found := slices.BinarySearch(n, l.Var())
+	return Var(i).Pos() | l&1, found
+}

@@ -1,0 +1,131 @@
+package cnf
+
+import (
+	"bufio"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const (
+	// sniffSize reaches the mark of a tar archive.
+	sniffSize = 512
+	// maxLayers allows a file that was compressed again by mistake, and stops
+	// one that unpacks to itself.
+	maxLayers = 4
+)
+
+// A codec is a compression format, known by its first bytes and never by a
+// file's name.
+type codec struct {
+	name string
+	open func(io.Reader) (io.Reader, error)
+}
+
+func codecOf(head string) (codec, bool) {
+	starts := func(magic string) bool { return strings.HasPrefix(head, magic) }
+	skippableFrame := len(head) > 3 && head[0]&0xf0 == 0x50 && head[1:4] == "\x2a\x4d\x18"
+	switch {
+	case starts("\x1f\x8b"):
+		return codec{"gzip", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }}, true
+	case starts("\xfd7zXZ\x00"):
+		return codec{"xz", func(r io.Reader) (io.Reader, error) { return xz.NewReader(r) }}, true
+	case starts("BZh"):
+		return codec{"bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }}, true
+	case starts("\x28\xb5\x2f\xfd"), skippableFrame:
+		// With concurrency 1 the decoder starts no goroutine and needs no Close.
+		return codec{"zstd", func(r io.Reader) (io.Reader, error) {
+			return zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
+		}}, true
+	case starts("\x5d\x00"):
+		return codec{"lzma", func(r io.Reader) (io.Reader, error) { return lzma.NewReader(r) }}, true
+	}
+	return codec{}, false
+}
+
+// damagedError names the compression format in a decoder's error.
+type damagedError struct {
+	codec string
+	cause error
+}
+
+func (e *damagedError) Error() string {
+	return fmt.Sprintf("the %s data is damaged or cut short: %v", e.codec, e.cause)
+}
+
+type decoder struct {
+	io.Reader
+	codec string
+}
+
+func (d decoder) Read(p []byte) (int, error) {
+	n, err := d.Reader.Read(p)
+	if err != nil && err != io.EOF {
+		err = &damagedError{d.codec, err}
+	}
+	return n, err
+}
+
+// unwrap removes compression and any wide text encoding, leaving bytes in
+// which DIMACS is ASCII.
+func unwrap(r io.Reader) (io.Reader, error) {
+	for range maxLayers {
+		buffered := bufio.NewReader(r)
+		peeked, err := buffered.Peek(sniffSize)
+		head := string(peeked)
+		switch {
+		case errors.Is(err, io.EOF):
+			// A terminal would wait for more if it were read again.
+			r = strings.NewReader(head)
+		case err != nil:
+			return nil, err
+		default:
+			r = buffered
+		}
+		c, compressed := codecOf(head)
+		if !compressed {
+			if err := foreignContainer(head); err != nil {
+				return nil, err
+			}
+			if e := encodingOf(head); e != nil {
+				r = e.NewDecoder().Reader(r)
+			}
+			return r, nil
+		}
+		if r, err = c.open(r); err != nil {
+			return nil, &damagedError{c.name, err}
+		}
+		r = decoder{r, c.name}
+	}
+	return nil, errors.New("too many layers of compression")
+}
+
+// encodingOf recognises Unicode text by its byte order mark, and UTF-16
+// without one by its zero bytes. It returns nil for plain bytes.
+func encodingOf(head string) encoding.Encoding {
+	starts := func(mark string) bool { return strings.HasPrefix(head, mark) }
+	zeros := func(at int) bool {
+		return len(head) > 3 && head[at] == 0 && head[at+2] == 0 && head[1-at] != 0 && head[3-at] != 0
+	}
+	switch {
+	case starts("\xef\xbb\xbf"):
+		return unicode.UTF8BOM
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), zeros(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case starts("\xfe\xff"), zeros(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}

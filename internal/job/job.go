@@ -1,0 +1,109 @@
+// Package job holds the plain data that passes between the command line, the
+// portfolio, the workers and the rings. Those packages are exported and so can
+// never change their signatures; these structs are internal and can grow.
+package job
+
+import (
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/proof"
+)
+
+// MaxThreads is far above any workstation's cores, and stops a typing error
+// from taking all memory.
+const MaxThreads = 4096
+
+// Settings describe a solver for its whole life.
+type Settings struct {
+	// Threads is the number of workers in the default mix.
+	Threads int
+	// Mix, if not empty, names each worker's strategy instead. They all start
+	// at once.
+	Mix     []Strategy
+	Seed    uint64
+	NoShare bool
+	// Proof may be nil.
+	Proof  *proof.Output
+	Tuning Tuning
+}
+
+// A Call is one question to a solver or a worker.
+type Call struct {
+	Assumptions []cnf.Lit
+	// Limits apply to each worker, from the start of the call.
+	Conflicts Limit[cdcl.Count]
+	Ticks     Limit[cdcl.Ticks]
+}
+
+// A Limit bounds a counter. The zero value is no bound.
+type Limit[T ~int64] struct {
+	most T
+	set  bool
+}
+
+// AtMost returns the limit n.
+func AtMost[T ~int64](n T) Limit[T] { return Limit[T]{n, true} }
+
+// Less returns the limit that remains after spent.
+func (l Limit[T]) Less(spent T) Limit[T] { return Limit[T]{max(0, l.most-spent), l.set} }
+
+// Cap returns as much of wanted as the limit allows.
+func (l Limit[T]) Cap(wanted T) T {
+	if l.set {
+		return min(wanted, l.most)
+	}
+	return wanted
+}
+
+// Allows reports whether n is within the limit.
+func (l Limit[T]) Allows(n T) bool { return !l.set || n <= l.most }
+
+// Reached reports whether nothing is left.
+func (l Limit[T]) Reached() bool { return l.set && l.most <= 0 }
+
+// Answer is the verdict on a call.
+type Answer uint8
+
+// The values of Answer.
+const (
+	Unknown Answer = iota
+	Satisfiable
+	Unsatisfiable
+)
+
+// NoWinner is the Winner of a Result without an answer.
+const NoWinner = -1
+
+// A Result ends a call.
+type Result struct {
+	Answer Answer
+	// Model is set if the answer is Satisfiable.
+	Model cnf.Model
+	// Core holds assumptions that fail together, if it is Unsatisfiable.
+	Core []cnf.Lit
+	// Winner is the index of the worker that answered.
+	Winner int
+}
+
+// A Worker describes one member of a portfolio.
+type Worker struct {
+	Formula *cnf.Formula
+	// Names translate the formula's variables for the proof and the model.
+	Names    cnf.Names
+	Strategy Strategy
+	// Options are the engine's, before the strategy has had its say.
+	Options cdcl.Options
+	Proof   *proof.Output
+	Tuning  Tuning
+}
+
+// A Report is a worker's counters, as of its last slice.
+type Report struct {
+	cdcl.Stats
+	Strategy Strategy
+	Stable   bool
+	// Exported counts the clauses and units that it published.
+	Exported cdcl.Count
+	// Walks counts its local searches, whose cost is part of Ticks.
+	Walks cdcl.Count
+}

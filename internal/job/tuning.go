@@ -1,0 +1,67 @@
+package job
+
+import (
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// Tuning holds every number that steers a solve. None is a flag. Tests shrink
+// them so that small formulas reach every path.
+type Tuning struct {
+	Engine  cdcl.Tuning
+	Sharing Sharing
+	// PeriodTicks is the length of a slice: the time between exchanges, and
+	// between looks at cancellation.
+	PeriodTicks cdcl.Ticks
+	// HeadStartTicks is how long the first worker tries alone, loading included.
+	HeadStartTicks cdcl.Ticks
+	// WalkShare is the effort of local search, as a share of the search's.
+	WalkShare float64
+}
+
+// Sharing tunes package share.
+type Sharing struct {
+	// RingWords is a ring's capacity, a power of two. A word holds two literals.
+	RingWords int
+	// Volume is the literals that one of two workers may publish per period.
+	Volume int
+	// SavedPeriods is how many periods' unused volume may be spent later.
+	SavedPeriods int
+	// MaxGlue and MaxSize bound a shared clause, however much volume is unused.
+	MaxGlue, MaxSize int
+	// FilterSlots is the capacity of a duplicate filter, a power of two.
+	FilterSlots int
+	// FilterPeriods is how long a filter remembers.
+	FilterPeriods Period
+}
+
+// A Period numbers a worker's slices. Rings keep 40 bits, which last for years.
+type Period int64
+
+// A Shared clause is one that a worker published, or is about to.
+type Shared struct {
+	Lits []cnf.Lit
+	Glue int
+	// Producer and Period say who published it, and when.
+	Producer int
+	Period   Period
+}
+
+// DefaultTuning returns the numbers that the product runs with.
+func DefaultTuning() Tuning {
+	return Tuning{
+		Engine: cdcl.DefaultOptions().Tuning,
+		Sharing: Sharing{
+			RingWords:     1 << 15,
+			Volume:        200,
+			SavedPeriods:  128,
+			MaxGlue:       16,
+			MaxSize:       100,
+			FilterSlots:   1 << 15,
+			FilterPeriods: 4096,
+		},
+		PeriodTicks:    1 << 15,
+		HeadStartTicks: 200_000,
+		WalkShare:      0.05,
+	}
+}

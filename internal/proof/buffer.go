@@ -1,0 +1,77 @@
+// Package proof writes and reads DRAT proofs, as text or binary.
+//
+// Each worker logs into its own Buffer and appends it to the one Output. A
+// worker does so before it shares a clause, so every step in the file follows
+// the steps that it rests on.
+package proof
+
+import (
+	"encoding/binary"
+	"strconv"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// Format is the encoding of a proof.
+type Format uint8
+
+// The two encodings of DRAT.
+const (
+	Binary Format = iota
+	Text
+)
+
+// A Buffer collects one worker's steps in memory. A nil Buffer drops them, so
+// callers need not ask whether a proof is wanted.
+type Buffer struct {
+	output *Output
+	names  cnf.Names
+	bytes  []byte
+	// refutes says that the last step is the empty clause.
+	refutes bool
+}
+
+// Add logs a clause that unit propagation shows to be implied.
+func (b *Buffer) Add(clause ...cnf.Lit) {
+	if b != nil {
+		b.step('a', clause)
+		b.refutes = len(clause) == 0
+	}
+}
+
+// Delete logs that one copy of the clause is no longer needed.
+func (b *Buffer) Delete(clause ...cnf.Lit) {
+	if b != nil {
+		b.step('d', clause)
+	}
+}
+
+func (b *Buffer) step(kind byte, clause []cnf.Lit) {
+	out := b.bytes
+	if b.output.format == Binary {
+		out = append(out, kind)
+		for _, l := range clause {
+			out = binary.AppendUvarint(out, uint64(b.names.Outer(l))+2)
+		}
+		b.bytes = append(out, 0)
+		return
+	}
+	if kind == 'd' {
+		out = append(out, "d "...)
+	}
+	for _, l := range clause {
+		out = append(strconv.AppendInt(out, int64(b.names.Outer(l).DIMACS()), 10), ' ')
+	}
+	b.bytes = append(out, "0\n"...)
+}
+
+// Commit appends the buffered steps to the output, after all that any worker
+// has committed so far.
+func (b *Buffer) Commit() error {
+	if b == nil || len(b.bytes) == 0 {
+		return nil
+	}
+	err := b.output.append(b.bytes, b.refutes)
+	b.bytes = b.bytes[:0]
+	return err
+}

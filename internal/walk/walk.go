@@ -1,0 +1,207 @@
+// Package walk is ProbSAT local search: Balint and Schöning, "Choosing
+// Probability Distributions for Stochastic Local Search and the Role of Make
+// versus Break". It flips variables of false clauses, preferring flips that make
+// few other clauses false.
+//
+// It only suggests phases, so no answer rests on it. It keeps its own copy of
+// the clauses and knows nothing of the engine but its unit of effort.
+package walk
+
+import (
+	"context"
+	"iter"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// pollClauses is how many clauses are handled between looks at the context.
+const pollClauses = 1 << 14
+
+type clauseID uint32
+
+type clauseState struct {
+	// holding counts the true literals, and sum is their XOR: with one left, it
+	// is the literal that the clause depends on.
+	holding uint32
+	sum     cnf.Lit
+}
+
+// A Walker runs one walk after another, and reuses its memory.
+type Walker struct {
+	random *rand.Rand
+	walks  int
+
+	// Clause c is lits[starts[c]:starts[c+1]], and literal l occurs in
+	// occurrences[firsts[l]:firsts[l+1]].
+	lits        []cnf.Lit
+	starts      []uint32
+	occurrences []clauseID
+	firsts      []uint32
+
+	// current holds each variable's true literal.
+	current []cnf.Lit
+	states  []clauseState
+	// breaks counts, for each variable, the clauses that its flip makes false.
+	breaks []uint32
+	// broken lists the false clauses, and slots gives each one's index there.
+	broken []clauseID
+	slots  []uint32
+
+	weights weights
+	sums    []float64
+	best    bestAssignment
+}
+
+// New returns a Walker whose choices follow from the seed.
+func New(seed uint64) *Walker { return &Walker{random: rand.New(rand.NewPCG(seed, 1))} }
+
+// zeroed returns n zero elements, in the memory of s if that is large enough.
+func zeroed[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
+}
+
+// Start begins a walk from the given phases. No clause may be empty or hold a
+// variable twice. Start returns its cost, or false if ctx ended first.
+func (w *Walker) Start(
+	ctx context.Context, vars int, clauses iter.Seq[[]cnf.Lit], phase func(cnf.Var) cnf.Lit,
+) (cdcl.Ticks, bool) {
+	w.current = zeroed(w.current, vars)
+	for v := range w.current {
+		w.current[v] = phase(cnf.Var(v))
+	}
+	w.breaks, w.firsts = zeroed(w.breaks, vars), zeroed(w.firsts, 2*vars+1)
+	w.lits, w.starts = w.lits[:0], append(w.starts[:0], 0)
+	w.states, w.slots, w.broken = w.states[:0], w.slots[:0], w.broken[:0]
+	for clause := range clauses {
+		if len(w.states)%pollClauses == 0 && ctx.Err() != nil {
+			return 0, false
+		}
+		w.add(clause)
+	}
+	if !w.index(ctx) {
+		return 0, false
+	}
+	w.weights.fit(float64(len(w.lits))/float64(max(1, len(w.states))), w.walks)
+	w.walks++
+	w.best.reset(w.current, len(w.broken))
+	return cdcl.Ticks(len(w.lits)), true
+}
+
+func (w *Walker) add(clause []cnf.Lit) {
+	var state clauseState
+	for _, l := range clause {
+		w.firsts[l]++
+		if w.current[l.Var()] == l {
+			state.holding++
+			state.sum ^= l
+		}
+	}
+	id := clauseID(len(w.states))
+	w.lits = append(w.lits, clause...)
+	w.starts = append(w.starts, uint32(len(w.lits)))
+	w.states, w.slots = append(w.states, state), append(w.slots, 0)
+	switch state.holding {
+	case 0:
+		w.markBroken(id)
+	case 1:
+		w.breaks[state.sum.Var()]++
+	}
+}
+
+// index turns the counts in firsts into occurrence lists, unless ctx ends first.
+func (w *Walker) index(ctx context.Context) bool {
+	var end uint32
+	for l, count := range w.firsts {
+		end += count
+		w.firsts[l] = end
+	}
+	w.occurrences = zeroed(w.occurrences, len(w.lits))
+	for id := range clauseID(len(w.states)) {
+		if id%pollClauses == 0 && ctx.Err() != nil {
+			return false
+		}
+		for _, l := range w.clause(id) {
+			w.firsts[l]--
+			w.occurrences[w.firsts[l]] = id
+		}
+	}
+	return true
+}
+
+func (w *Walker) clause(id clauseID) []cnf.Lit { return w.lits[w.starts[id]:w.starts[id+1]] }
+
+func (w *Walker) clausesWith(l cnf.Lit) []clauseID { return w.occurrences[w.firsts[l]:w.firsts[l+1]] }
+
+func (w *Walker) markBroken(id clauseID) {
+	w.slots[id] = uint32(len(w.broken))
+	w.broken = append(w.broken, id)
+}
+
+func (w *Walker) markMended(id clauseID) {
+	last := w.broken[len(w.broken)-1]
+	w.broken[w.slots[id]], w.slots[last] = last, w.slots[id]
+	w.broken = w.broken[:len(w.broken)-1]
+}
+
+// Run flips until no clause is false or the budget is spent, and returns its cost.
+func (w *Walker) Run(budget cdcl.Ticks) (spent cdcl.Ticks) {
+	for len(w.broken) > 0 && spent < budget {
+		clause := w.clause(w.broken[w.random.IntN(len(w.broken))])
+		l := w.pick(clause)
+		spent += 2 + cdcl.Ticks(len(clause)+w.flip(l))/2
+		w.best.noteFlip(w.current, l, len(w.broken))
+	}
+	return spent
+}
+
+func (w *Walker) pick(clause []cnf.Lit) cnf.Lit {
+	sums, total := w.sums[:0], 0.0
+	for _, l := range clause {
+		total += w.weights.of(w.breaks[l.Var()])
+		sums = append(sums, total)
+	}
+	w.sums = sums
+	at, _ := slices.BinarySearch(sums, w.random.Float64()*total)
+	return clause[at]
+}
+
+// flip makes l true, and returns how many clauses it visited.
+func (w *Walker) flip(l cnf.Lit) int {
+	states, breaks := w.states, w.breaks
+	gaining, losing := w.clausesWith(l), w.clausesWith(l.Not())
+	w.current[l.Var()] = l
+	for _, id := range gaining {
+		s := &states[id]
+		switch s.holding {
+		case 0:
+			w.markMended(id)
+			breaks[l.Var()]++
+		case 1:
+			breaks[s.sum.Var()]--
+		}
+		s.holding++
+		s.sum ^= l
+	}
+	for _, id := range losing {
+		s := &states[id]
+		s.holding--
+		s.sum ^= l.Not()
+		switch s.holding {
+		case 0:
+			w.markBroken(id)
+			breaks[l.Var()]--
+		case 1:
+			breaks[s.sum.Var()]++
+		}
+	}
+	return len(gaining) + len(losing)
+}
+
+// Best returns the assignment of this walk that left the fewest clauses false,
+// as a literal per variable, and how many those were.
+func (w *Walker) Best() (lits []cnf.Lit, broken int) { return w.best.lits, w.best.broken }

@@ -1,0 +1,50 @@
+package portfolio
+
+import (
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// A preset is one row of the default mix.
+type preset struct {
+	strategy        job.Strategy
+	modes           cdcl.Modes
+	focused, stable cdcl.RestartPolicy
+	phase           cdcl.InitialPhase
+	targetAlways    bool
+}
+
+// presetFor returns the preset of the worker at a seat.
+func presetFor(seat int) preset {
+	const glue, luby = cdcl.GlueRestarts, cdcl.LubyRestarts
+	presets := [...]preset{
+		{job.Mixed, cdcl.FocusedFirst, glue, luby, cdcl.PhaseTrue, false},
+		{job.Mixed, cdcl.StableFirst, glue, luby, cdcl.PhaseFalse, false},
+		{job.Partial, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
+		{job.EVSIDS, cdcl.StableOnly, glue, luby, cdcl.PhaseTrue, false},
+		{job.Mixed, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},
+		{job.EVSIDS, cdcl.StableFirst, cdcl.AgilityRestarts, luby, cdcl.PhaseRandom, true},
+		{job.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, true},
+		{job.Partial, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, false},
+	}
+	return presets[seat%len(presets)]
+}
+
+// diversify chooses the strategy and options of the worker at a seat. Presets
+// repeat, but each serial number gives another seed.
+func diversify(settings job.Settings, seat, serial int) (job.Strategy, cdcl.Options) {
+	p := presetFor(seat)
+	if len(settings.Mix) > 0 {
+		p.strategy = settings.Mix[seat%len(settings.Mix)]
+	}
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return p.strategy, cdcl.Options{
+		Seed:            settings.Seed + uint64(serial)*goldenRatio,
+		Modes:           p.modes,
+		FocusedRestarts: p.focused,
+		StableRestarts:  p.stable,
+		Phase:           p.phase,
+		TargetAlways:    p.targetAlways,
+		Tuning:          settings.Tuning.Engine,
+	}
+}

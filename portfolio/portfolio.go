@@ -1,0 +1,133 @@
+// Package portfolio runs diverse workers on one formula, in an errgroup. The
+// first answer cancels the rest, and a model is checked against the input before
+// it is given out.
+//
+// Programs have no need of this package: the psat command drives it.
+package portfolio
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/share"
+	"github.com/psat-solver/psat/worker"
+)
+
+// A Solver owns workers, which keep what they learnt from call to call. Only
+// Reports may be called while another method runs.
+type Solver struct {
+	settings job.Settings
+	// input is the formula as read. Workers see common, whose variables have
+	// these names.
+	input, common *cnf.Formula
+	names         cnf.Names
+	// hub is nil if workers do not share.
+	hub *share.Hub
+	// hired counts the workers ever made, so that no two are alike.
+	hired int
+	// failure is the first error of any call. A worker may have stopped halfway
+	// through a step, so no later answer could be trusted.
+	failure error
+
+	// mutex guards changes to the slice against Reports.
+	mutex   sync.Mutex
+	workers []*worker.Worker
+}
+
+// New returns a solver for the formula, which must not change afterwards.
+func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
+	s := &Solver{settings: settings, input: formula}
+	s.common, s.names = formula.Dense()
+	if !settings.NoShare {
+		s.hub = share.NewHub(settings.Tuning.Sharing)
+	}
+	threads := settings.Threads
+	if len(settings.Mix) > 0 {
+		threads = len(settings.Mix)
+	}
+	if err := s.Resize(threads); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Resize adds workers, or retires the latest, until there are that many.
+func (s *Solver) Resize(threads int) error {
+	if threads < 1 || threads > job.MaxThreads {
+		return fmt.Errorf("the number of workers must be from 1 to %d, not %d", job.MaxThreads, threads)
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for len(s.workers) < threads {
+		s.workers = append(s.workers, s.hire())
+	}
+	s.workers = slices.Delete(s.workers, threads, len(s.workers))
+	return nil
+}
+
+func (s *Solver) hire() *worker.Worker {
+	spec := job.Worker{Formula: s.common, Names: s.names, Proof: s.settings.Proof, Tuning: s.settings.Tuning}
+	spec.Strategy, spec.Options = diversify(s.settings, len(s.workers), s.hired)
+	s.hired++
+	var port *share.Port
+	if s.hub != nil {
+		port = s.hub.Join()
+	}
+	return worker.New(spec, port)
+}
+
+// Reports returns each worker's counters. Those of a worker that has not
+// started are 0.
+func (s *Solver) Reports() []job.Report {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	reports := make([]job.Report, len(s.workers))
+	for i, w := range s.workers {
+		reports[i] = w.Report()
+	}
+	return reports
+}
+
+// Solve answers the call. The answer is Unknown if every worker reaches a limit
+// or ctx ends. When Solve returns, its goroutines have ended and the proof is
+// flushed. After an error there is no answer, in this call or any later one.
+func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
+	none := job.Result{Winner: job.NoWinner}
+	if s.failure != nil {
+		return none, s.failure
+	}
+	inner, err := s.translate(call)
+	if err != nil {
+		return none, err
+	}
+	result, err := s.race(ctx, inner)
+	if err == nil {
+		err = s.settings.Proof.Flush()
+	}
+	if err == nil && result.Answer == job.Satisfiable {
+		if err = result.Model.Check(s.input, call.Assumptions); err != nil {
+			err = fmt.Errorf("internal error in worker %d: %w", result.Winner, err)
+		}
+	}
+	if s.failure = err; err != nil {
+		return none, err
+	}
+	return result, nil
+}
+
+// translate puts the call's assumptions in the workers' numbering.
+func (s *Solver) translate(call job.Call) (job.Call, error) {
+	call.Assumptions = slices.Clone(call.Assumptions)
+	for i, l := range call.Assumptions {
+		inner, known := s.names.Inner(l)
+		if !known || int(inner.Var()) >= s.common.UsedVars() {
+			return call, fmt.Errorf("assumption %v is on a variable that no clause holds", l)
+		}
+		call.Assumptions[i] = inner
+	}
+	return call, nil
+}

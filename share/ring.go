@@ -1,0 +1,100 @@
+package share
+
+import (
+	"go.uber.org/atomic"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// A ring holds one producer's latest clauses, for any number of readers.
+//
+// Positions count words and never wrap; [tail, head) holds whole entries. The
+// writer moves tail past an entry before it overwrites a word of it, and head
+// past an entry after it has written all of it. A reader copies an entry and then
+// looks at tail: if that has not passed the entry, the copy is whole. Otherwise
+// the reader was overrun, and goes on from tail.
+//
+// An entry is a header word, then its literals, two to a word.
+type ring struct {
+	words []atomic.Uint64
+	// Readers poll these, so no other data shares their cache lines.
+	_          [128]byte
+	head, tail atomic.Uint64
+	_          [128]byte
+}
+
+// A header is a period, a glue and a size, from the high bits to the low.
+type header uint64
+
+const (
+	glueShift   = 12
+	periodShift = 24
+	maxField    = 1<<glueShift - 1
+)
+
+func headerOf(clause job.Shared) header {
+	return header(clause.Period)<<periodShift | header(min(clause.Glue, maxField))<<glueShift | header(len(clause.Lits))
+}
+
+func (h header) size() int          { return int(h & maxField) }
+func (h header) glue() int          { return int(h >> glueShift & maxField) }
+func (h header) period() job.Period { return job.Period(h >> periodShift) }
+
+func entryWords(size int) uint64 { return uint64(1 + (size+1)/2) }
+
+func newRing(words int) *ring { return &ring{words: make([]atomic.Uint64, words)} }
+
+func (r *ring) word(position uint64) *atomic.Uint64 {
+	return &r.words[position&uint64(len(r.words)-1)]
+}
+
+func (r *ring) fits(size int) bool {
+	return size <= maxField && entryWords(size) <= uint64(len(r.words))
+}
+
+// write adds a clause that fits. Only the producer calls it.
+func (r *ring) write(clause job.Shared) {
+	head, tail := r.head.Load(), r.tail.Load()
+	end := head + entryWords(len(clause.Lits))
+	for end-tail > uint64(len(r.words)) {
+		tail += entryWords(header(r.word(tail).Load()).size())
+	}
+	r.tail.Store(tail)
+	r.word(head).Store(uint64(headerOf(clause)))
+	for i := 0; i < len(clause.Lits); i += 2 {
+		pair := uint64(clause.Lits[i])
+		if i+1 < len(clause.Lits) {
+			pair |= uint64(clause.Lits[i+1]) << 32
+		}
+		r.word(head + 1 + uint64(i/2)).Store(pair)
+	}
+	r.head.Store(end)
+}
+
+// read copies the next whole entry before head into clause, and moves the
+// cursor past it. It reports false if there is none within the period.
+func (r *ring) read(cursor *uint64, head uint64, through job.Limit[job.Period], clause *job.Shared) bool {
+	for *cursor < head {
+		at := *cursor
+		h := header(r.word(at).Load())
+		lits := clause.Lits[:0]
+		// An overwritten header may claim any size, which wastes only time.
+		for i := uint64(1); i < entryWords(h.size()); i++ {
+			pair := r.word(at + i).Load()
+			lits = append(lits, cnf.Lit(pair), cnf.Lit(pair>>32))
+		}
+		clause.Lits = lits[:h.size()]
+		if tail := r.tail.Load(); tail > at {
+			*cursor = tail
+			continue
+		}
+		if !through.Allows(h.period()) {
+			return false
+		}
+		clause.Glue, clause.Period = h.glue(), h.period()
+		*cursor = at + entryWords(h.size())
+		return true
+	}
+	return false
+}

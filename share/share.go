@@ -1,0 +1,135 @@
+// Package share carries clauses between workers without locks. It knows nothing
+// of the engine.
+//
+// Each producer owns a ring for clauses, which may lose them but never tears
+// them, and a log for units, which loses nothing. A reader never blocks a writer.
+// Each port limits the volume that it sends, and filters repeats out of what it
+// receives.
+//
+// Programs have no need of this package: the portfolio drives it.
+package share
+
+import (
+	"iter"
+	"slices"
+
+	"go.uber.org/atomic"
+
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// A Hub connects the ports of one solver.
+type Hub struct {
+	tuning job.Sharing
+	// outlets points to a slice that never changes; Join replaces it.
+	outlets atomic.Pointer[[]*outlet]
+}
+
+// An outlet is the side of a port that others read.
+type outlet struct {
+	ring  *ring
+	units *unitLog
+}
+
+// NewHub returns a hub without ports.
+func NewHub(tuning job.Sharing) *Hub {
+	h := &Hub{tuning: tuning}
+	h.outlets.Store(new([]*outlet))
+	return h
+}
+
+// Join adds a port, at any time. Ports are numbered from 0 as they join. The new
+// one receives all units ever published, and what the rings still hold.
+func (h *Hub) Join() *Port {
+	own := &outlet{newRing(h.tuning.RingWords), newUnitLog()}
+	for {
+		old := h.outlets.Load()
+		grown := append(slices.Clone(*old), own)
+		if h.outlets.CompareAndSwap(old, &grown) {
+			return &Port{hub: h, id: len(*old), own: own, volume: newVolume(h.tuning), filter: newFilter(h.tuning)}
+		}
+	}
+}
+
+// A Port is one worker's end of a Hub. Only that worker may use it.
+type Port struct {
+	hub    *Hub
+	id     int
+	own    *outlet
+	period job.Period
+	volume volume
+	filter filter
+	// cursors is indexed by producer.
+	cursors []cursor
+	scratch job.Shared
+}
+
+type cursor struct {
+	ring  uint64
+	units unitCursor
+}
+
+func (p *Port) peers() int { return len(*p.hub.outlets.Load()) - 1 }
+
+// Wanted returns the glue and size up to which clauses are now worth offering.
+// Units always are.
+func (p *Port) Wanted() (maxGlue, maxSize int) {
+	if p.peers() == 0 {
+		return 0, 1
+	}
+	return p.volume.bar(), p.hub.tuning.MaxSize
+}
+
+// Publish ends a period. It sends all offered units, and the best clauses that
+// the volume allows, and returns how many that made. No clause may be empty.
+func (p *Port) Publish(offers iter.Seq[job.Shared], period job.Period) (sent int) {
+	p.period = period
+	for offer := range offers {
+		if len(offer.Lits) == 1 {
+			p.own.units.append(offer.Lits[0], period)
+			sent++
+		} else if len(offer.Lits) <= p.hub.tuning.MaxSize && p.own.ring.fits(len(offer.Lits)) {
+			p.volume.stage(offer)
+		}
+	}
+	p.volume.earn(p.peers())
+	for clause := range p.volume.best() {
+		if p.filter.admit(clause.Lits, period) {
+			clause.Period = period
+			p.own.ring.write(clause)
+			p.volume.spend(clause)
+			sent++
+		}
+	}
+	return sent
+}
+
+// Receive yields what the others have published, and this port has not yet seen,
+// up to and including a period: by producer, units first. Each clause's literals
+// last until the next is yielded.
+func (p *Port) Receive(through job.Limit[job.Period]) iter.Seq[job.Shared] {
+	return func(yield func(job.Shared) bool) {
+		clause := &p.scratch
+		for producer, from := range *p.hub.outlets.Load() {
+			if producer == len(p.cursors) {
+				p.cursors = append(p.cursors, cursor{units: from.units.start()})
+			}
+			if producer == p.id {
+				continue
+			}
+			at := &p.cursors[producer]
+			clause.Producer = producer
+			for from.units.read(&at.units, through, clause) {
+				if !yield(*clause) {
+					return
+				}
+			}
+			// A reader stops at the head that it saw, so no writer can hold it.
+			for head := from.ring.head.Load(); from.ring.read(&at.ring, head, through, clause); {
+				if p.filter.admit(clause.Lits, p.period) && !yield(*clause) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,77 @@
+package share
+
+import (
+	"go.uber.org/atomic"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// A unitLog holds all of one producer's units. It needs no bound, since a worker
+// fixes each variable once. It is a chain of chunks that are never overwritten.
+// A log per producer keeps each log's periods in order, so that a reader can stop
+// at one.
+type unitLog struct {
+	first *unitChunk
+	// last belongs to the producer.
+	last *unitChunk
+}
+
+const chunkUnits = 256
+
+type unitChunk struct {
+	// Readers may touch entries[:filled]; filled rises after the entry is written.
+	entries [chunkUnits]unitEntry
+	filled  atomic.Uint32
+	next    atomic.Pointer[unitChunk]
+}
+
+type unitEntry struct {
+	lit    cnf.Lit
+	period job.Period
+}
+
+type unitCursor struct {
+	chunk *unitChunk
+	index uint32
+}
+
+func newUnitLog() *unitLog {
+	first := new(unitChunk)
+	return &unitLog{first, first}
+}
+
+func (u *unitLog) start() unitCursor { return unitCursor{chunk: u.first} }
+
+// append adds a unit. Only the producer calls it.
+func (u *unitLog) append(l cnf.Lit, period job.Period) {
+	if u.last.filled.Load() == chunkUnits {
+		next := new(unitChunk)
+		u.last.next.Store(next)
+		u.last = next
+	}
+	u.last.entries[u.last.filled.Load()] = unitEntry{l, period}
+	u.last.filled.Inc()
+}
+
+// read copies the next unit into clause and moves the cursor past it. It reports
+// false if there is none within the period.
+func (*unitLog) read(at *unitCursor, through job.Limit[job.Period], clause *job.Shared) bool {
+	if at.index == chunkUnits {
+		next := at.chunk.next.Load()
+		if next == nil {
+			return false
+		}
+		*at = unitCursor{chunk: next}
+	}
+	if at.index == at.chunk.filled.Load() {
+		return false
+	}
+	entry := at.chunk.entries[at.index]
+	if !through.Allows(entry.period) {
+		return false
+	}
+	at.index++
+	clause.Lits, clause.Glue, clause.Period = append(clause.Lits[:0], entry.lit), 0, entry.period
+	return true
+}

@@ -1,0 +1,66 @@
+package share
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// volume fixes how much a port sends, not how good a clause must be: any bar of
+// quality floods the readers on one formula and starves them on the next.
+// Schreiber and Sanders, "MallobSat: Scalable SAT Solving by Clause Sharing".
+//
+// Each period earns credit, and each literal sent spends it. The bar on glue
+// rises with the credit saved, so it settles where offers match earnings.
+type volume struct {
+	tuning job.Sharing
+	credit int
+	staged []stagedClause
+	lits   []cnf.Lit
+}
+
+type stagedClause struct{ glue, size, start int }
+
+func newVolume(tuning job.Sharing) volume {
+	v := volume{tuning: tuning}
+	v.credit = v.mostCredit() / 4
+	return v
+}
+
+func (v *volume) mostCredit() int { return v.tuning.Volume * v.tuning.SavedPeriods }
+
+func (v *volume) bar() int { return 1 + (v.tuning.MaxGlue-1)*v.credit/v.mostCredit() }
+
+// earn adds a period's credit. It shrinks as peers join, so that what each
+// worker receives grows only with the square root of their number.
+func (v *volume) earn(peers int) {
+	earned := int(math.Ceil(float64(v.tuning.Volume) / math.Sqrt(float64(max(peers, 1)))))
+	v.credit = min(v.credit+earned, v.mostCredit())
+}
+
+func (v *volume) spend(clause job.Shared) { v.credit -= len(clause.Lits) }
+
+func (v *volume) stage(clause job.Shared) {
+	v.staged = append(v.staged, stagedClause{clause.Glue, len(clause.Lits), len(v.lits)})
+	v.lits = append(v.lits, clause.Lits...)
+}
+
+// best yields the staged clauses that the credit covers, lowest glue first and
+// then shortest, and forgets them all.
+func (v *volume) best() iter.Seq[job.Shared] {
+	return func(yield func(job.Shared) bool) {
+		slices.SortFunc(v.staged, func(a, b stagedClause) int {
+			return cmp.Or(a.glue-b.glue, a.size-b.size, a.start-b.start)
+		})
+		for _, c := range v.staged {
+			if c.size > v.credit || !yield(job.Shared{Lits: v.lits[c.start:][:c.size], Glue: c.glue}) {
+				break
+			}
+		}
+		v.staged, v.lits = v.staged[:0], v.lits[:0]
+	}
+}
