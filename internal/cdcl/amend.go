@@ -187,6 +187,3 @@ func (a *amender) dropUnassigned(t *trail) {
 		}
 	}
 }
-
-// listTicks is the cost of reading a watch list: one, and one per 128 bytes.
-func listTicks(list *watchList) Ticks { return 1 + Ticks((list.end-list.start)/32) }

@@ -65,6 +65,9 @@ func (e *Engine) analyze() {
 	if e.usesTarget() {
 		e.phases.noteConflictFree(e.trail.lits[:e.trail.starts[e.trail.level-1]])
 	}
+	if checked {
+		e.checkConflict()
+	}
 	e.deriveFirstUIP()
 	e.shorten()
 	glue := Glue(len(e.analyzer.levels))

@@ -20,18 +20,20 @@ var ErrTooLarge = errors.New("the clauses exceed the limit of 16 GiB per worker"
 
 // Engine holds one search. It is not safe for concurrent use.
 type Engine struct {
-	// The assembly kernel reads these five.
+	// The assembly kernel reads these six.
 	trail    trail
 	arena    arena
 	watches  watches
 	conflict conflict
 	stats    Stats
+	options  Options
 
-	options Options
-	proof   *proof.Buffer
-	random  *rand.Rand
+	proof  *proof.Buffer
+	random *rand.Rand
 	// refuted says that the formula has no model under any assumptions.
 	refuted bool
+	// useTwin selects the Go kernel, so that tests can compare the two.
+	useTwin bool
 
 	amender     amender
 	analyzer    analyzer

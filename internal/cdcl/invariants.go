@@ -23,6 +23,23 @@ func (e *Engine) checkInvariants() {
 	e.checkOrder()
 }
 
+// checkConflict runs before each analysis: the conflict must be a standard one,
+// whose two highest literals are at the current level.
+func (e *Engine) checkConflict() {
+	t, c := &e.trail, e.conflict
+	lits, current := e.reasonLits(c.reason), 0
+	if c.reason.isBinary() {
+		lits = []cnf.Lit{c.lit, lits[0]}
+	}
+	for _, l := range lits {
+		require(t.values[l] == isFalse, "a conflict is false", l)
+		if t.levelOf(l) == t.level {
+			current++
+		}
+	}
+	require(current >= 2 && c.level == t.level, "a conflict has two literals of its level", c.lit)
+}
+
 func (e *Engine) checkTrail() {
 	t := &e.trail
 	opened, fixed := Level(0), Count(0)

@@ -3,41 +3,78 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define VALUES R8
-#define ARENA  R9
-#define LISTS  R10
-#define POOL   R11
-#define TOP    R12
-#define FALSE  R13
-#define STOP   R14
+// The propagation kernel. kernel.go has its Go twin, which explains the
+// algorithm; both must leave the same memory and count the same ticks.
+//
+// Nothing here checks a bound. The caller guarantees that every literal and
+// clauseRef in a watch list is valid, and that watches.visits is as long as any
+// list. The kernel calls nothing and stores no pointer, and it is never
+// preempted, so the collector cannot see it hold addresses in registers.
 
-#define VARS    vars-8(SP)
-#define TRAIL   trail-16(SP)
-#define HEAD    head-24(SP)
-#define LEFT    left-32(SP)
-#define VISITS  visits-40(SP)
-#define SPILL   spill-48(SP)
-#define LIST    list-56(SP)
+// These registers keep their meaning throughout.
+#define VALUES R8  // trail.values: a byte per literal
+#define ARENA  R9  // arena.words: a clauseRef counts 8 bytes
+#define LISTS  R10 // watches.lists: 16 bytes per literal
+#define POOL   R11 // watches.pool: an offset counts 4 bytes
+#define TOP    R12 // level<<32 | trail.size, which is how an assignment begins
+#define FALSE  R13 // the literal whose list is being read
 
+// These run along one list. AX, BX, CX, DX and R15 are scratch.
+#define NEXT SI  // the next watch to read
+#define KEEP DI  // where the next watch that stays is written
+#define STOP R14 // the end of the watches to read
+
+#define VARS   vars-8(SP)    // trail.vars: 16 bytes per variable
+#define TRAIL  trail-16(SP)  // trail.lits
+#define HEAD   head-24(SP)   // trail.head
+#define LEFT   left-32(SP)   // the ticks left of the budget
+#define VISITS visits-40(SP) // watches.visits
+#define SPILL  spill-48(SP)  // where the next spilled watch goes
+#define LIST   list-56(SP)   // the watchList of FALSE
+#define SIFT   sift-64(SP)   // the bytes of long watches from which to sift
+
+// Byte offsets in a clause.
+#define SCAN  (4*const_scanWord)
+#define SIZE  (4*const_sizeWord)
+#define LIT0  (4*const_headerWords)
+#define LIT1  (LIT0+4)
+
+// ASSIGN makes lit true at the current level, and prefetches the list that it
+// will trigger. It destroys lit and tmp.
 #define ASSIGN(lit, why, tmp) \
-	MOVB  $1, (VALUES)(lit*1) \
-	MOVL  TOP, tmp \
-	SHLQ  $2, tmp \
-	ADDQ  TRAIL, tmp \
-	MOVL  lit, (tmp) \
-	XORL  $1, lit \
-	MOVB  $-1, (VALUES)(lit*1) \
-	LEAQ  (lit)(lit*1), tmp \
-	MOVL  watchList_start(LISTS)(tmp*8), tmp \
-	PREFETCHT0 (POOL)(tmp*4) \
-	ANDL  $-2, lit \
-	MOVQ  VARS, tmp \
-	MOVQ  TOP, assignment_position(tmp)(lit*8) \
-	MOVL  why, assignment_reason(tmp)(lit*8) \
-	INCQ  TOP \
-	DECQ  LEFT
+	MOVB       $const_isTrue, (VALUES)(lit*1)       \
+	MOVL       TOP, tmp                             \
+	SHLQ       $2, tmp                              \
+	ADDQ       TRAIL, tmp                           \
+	MOVL       lit, (tmp)                           \
+	XORL       $1, lit                              \
+	MOVB       $const_isFalse, (VALUES)(lit*1)      \
+	LEAQ       (lit)(lit*1), tmp                    \
+	MOVL       watchList_start(LISTS)(tmp*8), tmp   \
+	PREFETCHT0 (POOL)(tmp*4)                        \
+	ANDL       $-2, lit                             \
+	MOVQ       VARS, tmp                            \
+	MOVQ       TOP, assignment_position(tmp)(lit*8) \
+	MOVL       why, assignment_reason(tmp)(lit*8)   \
+	INCQ       TOP                                  \
+	DECQ       LEFT
 
-TEXT ·kernel(SB), NOSPLIT, $56-16
+// CLOSE ends the list at KEEP.
+#define CLOSE \
+	SUBQ POOL, KEEP \
+	SHRQ $2, KEEP   \
+	MOVQ LIST, BX   \
+	MOVL KEEP, watchList_end(BX)
+
+// CONTINUE goes on to the next watch, or the next list. Each path has its own
+// copy, which saves a jump and gives the branch predictor more to go by.
+#define CONTINUE \
+	CMPQ NEXT, STOP \
+	JNE  watch      \
+	JMP  close
+
+// func kernel(e *Engine, budget Ticks)
+TEXT ·kernel(SB), NOSPLIT, $64-16
 	MOVQ e+0(FP), AX
 	MOVQ (Engine_trail+trail_values)(AX), VALUES
 	MOVQ (Engine_arena+arena_words)(AX), ARENA
@@ -56,9 +93,13 @@ TEXT ·kernel(SB), NOSPLIT, $56-16
 	MOVQ (Engine_watches+watches_visits)(AX), BX
 	MOVQ BX, VISITS
 	MOVQ BX, SPILL
+	MOVL (Engine_options+Options_Tuning+Tuning_SiftWatches)(AX), BX
+	SHLQ $3, BX
+	MOVQ BX, SIFT
 	MOVQ budget+8(FP), BX
 	MOVQ BX, LEFT
 
+	// Take the next literal from the trail, while there is one and budget is left.
 	PCALIGN $32
 literal:
 	MOVQ HEAD, AX
@@ -71,148 +112,141 @@ literal:
 	INCQ AX
 	MOVQ AX, HEAD
 	XORL $1, FALSE
+
+	// Find its list, and charge listTicks. For now the cursors are offsets.
 	MOVQ FALSE, R15
 	SHLQ $4, R15
 	ADDQ LISTS, R15
-	MOVL watchList_start(R15), SI
-	MOVL watchList_long(R15), DI
+	MOVL watchList_start(R15), NEXT
+	MOVL watchList_long(R15), KEEP
 	MOVL watchList_end(R15), STOP
 	MOVL STOP, AX
-	SUBL SI, AX
+	SUBL NEXT, AX
 	SHRL $5, AX
 	INCL AX
 	SUBQ AX, LEFT
-	CMPL SI, DI
+	CMPL NEXT, KEEP
 	JEQ  longs
-	MOVL FALSE, CX
-	ORL  $0x80000000, CX
 
+	// Binary clauses. AX is the other literal, and CX the reason that all share.
+	MOVL FALSE, CX
+	ORL  $const_binaryTag, CX
 binary:
-	MOVL (POOL)(SI*4), AX
-	INCL SI
-	ANDL $0x7fffffff, AX
+	MOVL (POOL)(NEXT*4), AX
+	INCL NEXT
+	ANDL $(const_redundantBinary-1), AX
 	CMPB (VALUES)(AX*1), $0
 	JLE  binaryOpen
-	CMPL SI, DI
+	CMPL NEXT, KEEP
 	JNE  binary
 	JMP  longs
-
 binaryOpen:
-	JLT  binaryConflict
+	JLT  conflict
 	ASSIGN(AX, CX, BX)
-	CMPL SI, DI
+	CMPL NEXT, KEEP
 	JNE  binary
 
+	// Long clauses. From here on the cursors are addresses.
 longs:
-	CMPL DI, STOP
+	CMPL KEEP, STOP
 	JEQ  literal
 	MOVQ R15, LIST
-	LEAQ (POOL)(DI*4), DI
-	LEAQ (POOL)(STOP*4), R15
-	MOVQ DI, SI
-#ifdef ONEPASS
-	MOVQ R15, STOP
-	JMP visit
-#else
-	MOVQ VISITS, STOP
-	XORL DX, DX
+	LEAQ (POOL)(KEEP*4), KEEP
+	LEAQ (POOL)(STOP*4), STOP
+	MOVQ KEEP, NEXT
+	MOVQ STOP, AX
+	SUBQ NEXT, AX
+	CMPQ AX, SIFT
+	JLT  watch
 
+	// Sift a long list without a branch. Each watch is written both to KEEP and to
+	// the end of the visits, and only one of the two cursors moves on. BX is 0 for
+	// a true blocker, and else all ones. The clauses to visit are prefetched, so
+	// their cache misses overlap; the others prefetch offset 0, which is cached.
+	MOVQ STOP, R15
+	MOVQ VISITS, STOP
 	PCALIGN $32
 sift:
-	MOVQ    (SI), AX
-	ADDQ    $8, SI
-	MOVL    AX, BX
-	MOVQ    AX, (DI)
-	MOVQ    AX, (STOP)
-	MOVBQSX (VALUES)(BX*1), BX
-	DECQ    BX
-	SARQ    $63, BX
-#ifndef NOPREFETCH
-	SHRQ    $32, AX
-	ANDQ    BX, AX
-	PREFETCHT0 8(ARENA)(AX*8)
-#endif
-	LEAQ    8(DI)(BX*8), DI
-	SHLQ    $3, BX
-	SUBQ    BX, STOP
-	CMPQ    SI, R15
-	JNE     sift
+	MOVQ       (NEXT), AX
+	ADDQ       $8, NEXT
+	MOVL       AX, BX
+	MOVQ       AX, (KEEP)
+	MOVQ       AX, (STOP)
+	MOVBQSX    (VALUES)(BX*1), BX
+	DECQ       BX
+	SARQ       $63, BX
+	SHRQ       $32, AX
+	ANDQ       BX, AX
+	PREFETCHT0 LIT0(ARENA)(AX*8)
+	LEAQ       8(KEEP)(BX*8), KEEP
+	SHLQ       $3, BX
+	SUBQ       BX, STOP
+	CMPQ       NEXT, R15
+	JNE        sift
+	MOVQ       VISITS, NEXT
+	CMPQ       NEXT, STOP
+	JEQ        literal
 
-	MOVQ VISITS, SI
-	MOVQ STOP, AX
-	SUBQ SI, AX
-	JEQ  literal
-	SHRQ $3, AX
-	SUBQ AX, LEFT
-#endif
-
+	// A watch whose blocker is true stays as it is.
 	PCALIGN $32
-visit:
-#ifdef ONEPASS
-	MOVQ (SI), AX
-	MOVL AX, BX
+watch:
+	MOVQ (NEXT), CX
+	ADDQ $8, NEXT
+	MOVL CX, BX
 	CMPB (VALUES)(BX*1), $0
-	JLE  open
-	MOVQ AX, (DI)
-	ADDQ $8, DI
-	ADDQ $8, SI
-	CMPQ SI, STOP
-	JNE  visit
-	JMP  close
-open:
+	JLE  visit
+	MOVQ CX, (KEEP)
+	ADDQ $8, KEEP
+	CONTINUE
+
+	// Load the clause: CX is its clauseRef, R15 its address, AX its other watch.
+visit:
 	DECQ LEFT
-#endif
-	MOVL 4(SI), CX
-	ADDQ $8, SI
+	SHRQ $32, CX
 	LEAQ (ARENA)(CX*8), R15
-	MOVL 12(R15), AX
-	XORL 16(R15), AX
+	MOVL LIT0(R15), AX
+	XORL LIT1(R15), AX
 	XORL FALSE, AX
 	CMPB (VALUES)(AX*1), $0
-	JGT  keep
-	MOVL 4(R15), BX
+	JGT  satisfied
 
+	// Hunt for a literal DX, at index BX, that is not false: from the scan
+	// position to the end, then from the first unwatched literal up to it.
+	MOVL SCAN(R15), BX
 hunt:
-	MOVL 12(R15)(BX*4), DX
+	MOVL LIT0(R15)(BX*4), DX
 	CMPB (VALUES)(DX*1), $0
-	JGE  found
+	JGE  move
 	INCL BX
-	CMPL BX, 8(R15)
+	CMPL BX, SIZE(R15)
 	JNE  hunt
-	MOVL $2, BX
-	CMPL BX, 4(R15)
+	MOVL $const_firstUnwatched, BX
+	CMPL BX, SCAN(R15)
 	JEQ  unit
-
 wrap:
-	MOVL 12(R15)(BX*4), DX
+	MOVL LIT0(R15)(BX*4), DX
 	CMPB (VALUES)(DX*1), $0
-	JGE  found
+	JGE  move
 	INCL BX
-	CMPL BX, 4(R15)
+	CMPL BX, SCAN(R15)
 	JNE  wrap
 
+	// There is none. The watch stays, and the other watch is implied or false.
 unit:
-	MOVL AX, (DI)
-	MOVL CX, 4(DI)
-	ADDQ $8, DI
+	MOVL AX, (KEEP)
+	MOVL CX, 4(KEEP)
+	ADDQ $8, KEEP
 	CMPB (VALUES)(AX*1), $0
-	JLT  longConflict
+	JLT  keepRest
 	ASSIGN(AX, CX, BX)
-	CMPQ SI, STOP
-	JNE  visit
-	JMP  close
+	CONTINUE
 
-found:
-	MOVL BX, 4(R15)
-#ifdef KEEPTRUE
-	JEQ  move
-	MOVL DX, AX
-	JMP  keep
+	// Watch DX instead, with the other watch as its blocker.
 move:
-#endif
-	MOVL AX, 12(R15)
-	MOVL DX, 16(R15)
-	MOVL FALSE, 12(R15)(BX*4)
+	MOVL BX, SCAN(R15)
+	MOVL AX, LIT0(R15)
+	MOVL DX, LIT1(R15)
+	MOVL FALSE, LIT0(R15)(BX*4)
 	DECQ LEFT
 	LEAQ (DX)(DX*1), R15
 	MOVL watchList_end(LISTS)(R15*8), BX
@@ -220,26 +254,21 @@ move:
 	JEQ  spill
 	MOVL AX, (POOL)(BX*4)
 	MOVL CX, 4(POOL)(BX*4)
-	ADDL $2, BX
+	ADDL $const_watchWords, BX
 	MOVL BX, watchList_end(LISTS)(R15*8)
-	CMPQ SI, STOP
-	JNE  visit
-	JMP  close
+	CONTINUE
 
-keep:
-	MOVL AX, (DI)
-	MOVL CX, 4(DI)
-	ADDQ $8, DI
+	// The other watch is true, and becomes the blocker.
+satisfied:
+	MOVL AX, (KEEP)
+	MOVL CX, 4(KEEP)
+	ADDQ $8, KEEP
+	CMPQ NEXT, STOP
+	JNE  watch
 
-next:
-	CMPQ SI, STOP
-	JNE  visit
-
+	// The list is done. If it spilled, Go must grow lists before the next.
 close:
-	SUBQ POOL, DI
-	SHRQ $2, DI
-	MOVQ LIST, AX
-	MOVL DI, watchList_end(AX)
+	CLOSE
 	MOVQ SPILL, AX
 	CMPQ AX, VISITS
 	JEQ  literal
@@ -258,29 +287,28 @@ done:
 	ADDQ BX, (Engine_stats+Stats_Ticks)(AX)
 	RET
 
+	// The list of DX is full. After a sift this overwrites only visits already made.
 spill:
 	MOVQ SPILL, BX
 	MOVL DX, (BX)
 	MOVL CX, 4(BX)
 	ADDQ $8, SPILL
-	JMP  next
+	CONTINUE
 
-longConflict:
-	CMPQ SI, STOP
-	JEQ  longConflictClose
-	MOVQ (SI), BX
-	MOVQ BX, (DI)
-	ADDQ $8, SI
-	ADDQ $8, DI
-	JMP  longConflict
+	// A long clause is false. The watches not yet read stay.
+keepRest:
+	CMPQ NEXT, STOP
+	JEQ  closeOnConflict
+	MOVQ (NEXT), BX
+	MOVQ BX, (KEEP)
+	ADDQ $8, NEXT
+	ADDQ $8, KEEP
+	JMP  keepRest
+closeOnConflict:
+	CLOSE
 
-longConflictClose:
-	SUBQ POOL, DI
-	SHRQ $2, DI
-	MOVQ LIST, BX
-	MOVL DI, watchList_end(BX)
-
-binaryConflict:
+	// Record the conflict as the reason CX of the false literal AX.
+conflict:
 	MOVQ e+0(FP), BX
 	MOVL AX, (Engine_conflict+conflict_lit)(BX)
 	MOVL CX, (Engine_conflict+conflict_reason)(BX)

@@ -22,7 +22,11 @@ func (e *Engine) propagate() bool {
 	from := t.head
 	for t.head < t.size && !e.conflict.found() {
 		before := t.size
-		e.runKernel(e.options.Tuning.KernelTicks)
+		if budget := e.options.Tuning.KernelTicks; e.useTwin {
+			e.kernelTwin(budget)
+		} else {
+			kernel(e, budget)
+		}
 		if e.watches.spilled > 0 {
 			e.placeSpilled()
 		}

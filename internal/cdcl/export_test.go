@@ -1,0 +1,23 @@
+package cdcl
+
+import "slices"
+
+const (
+	HasAssembly = hasAssembly
+	Checked     = checked
+)
+
+func (e *Engine) UseTwin() { e.useTwin = true }
+
+// SameMemory compares all that a kernel writes, but for the free space in lists.
+func (e *Engine) SameMemory(other *Engine) bool {
+	a, b := &e.watches, &other.watches
+	for l, list := range a.lists {
+		if list != b.lists[l] || !slices.Equal(a.pool[list.start:list.end], b.pool[list.start:list.end]) {
+			return false
+		}
+	}
+	return e.conflict == other.conflict && slices.Equal(e.arena.words, other.arena.words) &&
+		slices.Equal(e.trail.assigned(), other.trail.assigned()) &&
+		slices.Equal(e.trail.values, other.trail.values) && slices.Equal(e.trail.vars, other.trail.vars)
+}

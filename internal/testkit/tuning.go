@@ -1,0 +1,64 @@
+package testkit
+
+import (
+	"math/rand/v2"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// Pick returns one of the choices.
+func Pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
+
+// Tuning returns limits so small that a few dozen conflicts reach every
+// technique, fill every buffer and wrap every ring.
+func Tuning(random *rand.Rand) job.Tuning {
+	return job.Tuning{
+		Engine: cdcl.Tuning{
+			KernelTicks:      Pick[cdcl.Ticks](random, 1, 20, 1<<15),
+			SiftWatches:      Pick[uint32](random, 1, 3, 16),
+			ScoreDecay:       Pick(random, 0.95, 0.5, 1e-20),
+			MinimizeDepth:    Pick(random, 1, 3, 1000),
+			ReasonBumpRate:   Pick(random, 0.0, 10),
+			PartialThreshold: Pick[cdcl.Level](random, 1, 1, 2),
+			ModeInterval:     Pick[cdcl.Count](random, 1, 5),
+			RestartUnit:      Pick[cdcl.Count](random, 1, 4),
+			LubyUnit:         Pick[cdcl.Count](random, 1, 8),
+			RestartMargin:    Pick(random, 1.0, 1.1),
+			ReduceInterval:   Pick[cdcl.Count](random, 2, 10),
+			RephaseInterval:  Pick[cdcl.Count](random, 1, 5),
+			BurstInterval:    Pick[cdcl.Count](random, 3, 20),
+			BurstLength:      2,
+		},
+		Sharing: job.Sharing{
+			RingWords:     Pick(random, 8, 32, 1024),
+			Volume:        Pick(random, 2, 50),
+			SavedPeriods:  4,
+			MaxGlue:       8,
+			MaxSize:       Pick(random, 5, 30),
+			FilterSlots:   Pick(random, 1, 64),
+			FilterPeriods: 10,
+		},
+		PeriodTicks:    Pick[cdcl.Ticks](random, 1, 30, 300),
+		HeadStartTicks: Pick[cdcl.Ticks](random, 0, 1000),
+		WalkShare:      Pick(random, 0.05, 3),
+	}
+}
+
+// Options returns random policies with shrunken limits.
+func Options(random *rand.Rand) cdcl.Options {
+	restarts := []cdcl.RestartPolicy{
+		cdcl.GlueRestarts, cdcl.LubyRestarts, cdcl.GeometricRestarts, cdcl.NestedRestarts, cdcl.AgilityRestarts,
+	}
+	return cdcl.Options{
+		Seed:            random.Uint64N(3),
+		Modes:           Pick(random, cdcl.FocusedFirst, cdcl.StableFirst, cdcl.FocusedOnly, cdcl.StableOnly),
+		FocusedOrder:    Pick(random, cdcl.MoveToFront, cdcl.EVSIDS),
+		FocusedRestarts: Pick(random, restarts...),
+		StableRestarts:  Pick(random, restarts...),
+		Phase:           Pick(random, cdcl.PhaseTrue, cdcl.PhaseFalse, cdcl.PhaseRandom),
+		TargetAlways:    Pick(random, false, true),
+		Partial:         Pick(random, false, true),
+		Tuning:          Tuning(random).Engine,
+	}
+}
