@@ -15,6 +15,7 @@ import (
 
 	"go.uber.org/atomic"
 
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
 )
 
@@ -57,6 +58,8 @@ type Port struct {
 	id     int
 	own    *outlet
 	period job.Period
+	// units and volume hold the offers since the last period.
+	units  []cnf.Lit
 	volume volume
 	filter filter
 	// cursors is indexed by producer.
@@ -80,18 +83,22 @@ func (p *Port) Wanted() (maxGlue, maxSize int) {
 	return p.volume.bar(), p.hub.tuning.MaxSize
 }
 
-// Publish ends a period. It sends all offered units, and the best clauses that
-// the volume allows, and returns how many that made. No clause may be empty.
-func (p *Port) Publish(offers iter.Seq[job.Shared], period job.Period) (sent int) {
-	p.period = period
-	for offer := range offers {
-		if len(offer.Lits) == 1 {
-			p.own.units.append(offer.Lits[0], period)
-			sent++
-		} else if len(offer.Lits) <= p.hub.tuning.MaxSize && p.own.ring.fits(len(offer.Lits)) {
-			p.volume.stage(offer)
-		}
+// Offer copies a clause, which must not be empty, for the next Publish.
+func (p *Port) Offer(clause job.Shared) {
+	if size := len(clause.Lits); size == 1 {
+		p.units = append(p.units, clause.Lits[0])
+	} else if size <= p.hub.tuning.MaxSize && p.own.ring.fits(size) {
+		p.volume.stage(clause)
 	}
+}
+
+// Publish ends a period. It sends all offered units, and the best clauses that
+// the volume allows, and returns how many that made.
+func (p *Port) Publish(period job.Period) (sent int) {
+	for _, unit := range p.units {
+		p.own.units.append(unit, period)
+	}
+	sent, p.units, p.period = len(p.units), p.units[:0], period
 	p.volume.earn(p.peers())
 	for clause := range p.volume.best() {
 		if p.filter.admit(clause.Lits, period) {

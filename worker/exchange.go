@@ -12,20 +12,15 @@ func (w *Worker) exchange() error {
 		return err
 	}
 	period := job.Period(w.count().Ticks / w.spec.Tuning.PeriodTicks)
-	w.exported += cdcl.Count(w.port.Publish(w.offers, period))
+	for lits, glue := range w.engine.Offered() {
+		w.port.Offer(job.Shared{Lits: lits, Glue: int(glue)})
+	}
+	w.exported += cdcl.Count(w.port.Publish(period))
 	for clause := range w.port.Receive(job.Limit[job.Period]{}) {
 		w.engine.Import(clause.Lits, cdcl.Glue(clause.Glue))
 	}
 	w.askForOffers()
 	return nil
-}
-
-func (w *Worker) offers(yield func(job.Shared) bool) {
-	for lits, glue := range w.engine.Offered() {
-		if !yield(job.Shared{Lits: lits, Glue: int(glue)}) {
-			return
-		}
-	}
 }
 
 func (w *Worker) askForOffers() {

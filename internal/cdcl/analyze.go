@@ -65,7 +65,7 @@ func (e *Engine) analyze() {
 	if e.usesTarget() {
 		e.phases.noteConflictFree(e.trail.lits[:e.trail.starts[e.trail.level-1]])
 	}
-	if checked {
+	if Checked {
 		e.checkConflict()
 	}
 	e.deriveFirstUIP()

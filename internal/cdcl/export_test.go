@@ -2,10 +2,7 @@ package cdcl
 
 import "slices"
 
-const (
-	HasAssembly = hasAssembly
-	Checked     = checked
-)
+const HasAssembly = hasAssembly
 
 func (e *Engine) UseTwin() { e.useTwin = true }
 

@@ -36,7 +36,7 @@ func (e *Engine) Run(budget Budget) Status {
 			e.analyze()
 			continue
 		}
-		if checked {
+		if Checked {
 			e.checkInvariants()
 		}
 		switch {

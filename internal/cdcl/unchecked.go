@@ -2,5 +2,5 @@
 
 package cdcl
 
-// checked makes the search assert its invariants after every propagation.
-const checked = false
+// Checked makes the search assert its invariants after every propagation.
+const Checked = false

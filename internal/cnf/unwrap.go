@@ -10,7 +10,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
+	"github.com/mikelolasagasti/xz"
 	"github.com/ulikunitz/xz/lzma"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -23,6 +23,8 @@ const (
 	// maxLayers allows a file that was compressed again by mistake, and stops
 	// one that unpacks to itself.
 	maxLayers = 4
+	// maxXZDictionary is the largest that xz can be told to use.
+	maxXZDictionary = 1536 << 20
 )
 
 // A codec is a compression format, known by its first bytes and never by a
@@ -39,7 +41,9 @@ func codecOf(head string) (codec, bool) {
 	case starts("\x1f\x8b"):
 		return codec{"gzip", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }}, true
 	case starts("\xfd7zXZ\x00"):
-		return codec{"xz", func(r io.Reader) (io.Reader, error) { return xz.NewReader(r) }}, true
+		// Not the xz reader beside lzma: that is half as fast, and takes a file
+		// cut between blocks for a whole one.
+		return codec{"xz", func(r io.Reader) (io.Reader, error) { return xz.NewReader(r, maxXZDictionary) }}, true
 	case starts("BZh"):
 		return codec{"bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }}, true
 	case starts("\x28\xb5\x2f\xfd"), skippableFrame:

@@ -5,12 +5,7 @@ package testkit
 
 import (
 	"math/rand/v2"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"runtime"
 	"slices"
-	"testing"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
@@ -83,30 +78,4 @@ func Negate(lits []cnf.Lit) []cnf.Lit {
 		negated[i] = l.Not()
 	}
 	return negated
-}
-
-// Program returns the path of an outside program, or skips the test.
-func Program(t testing.TB, name string) string {
-	t.Helper()
-	path, err := exec.LookPath(name)
-	if err != nil {
-		t.Skipf("this check needs %s on PATH", name)
-	}
-	return path
-}
-
-// Root returns the folder that holds go.mod.
-func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..")
-}
-
-// Folder returns the folder that an environment variable names, or skips the test.
-func Folder(t testing.TB, variable string) string {
-	t.Helper()
-	path := os.Getenv(variable)
-	if path == "" {
-		t.Skipf("this check needs a folder of outside files in %s", variable)
-	}
-	return path
 }

@@ -1,0 +1,121 @@
+package cnf_test
+
+import (
+	"bytes"
+	"encoding/hex"
+	"io"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// plainBzip2 is the text plain in bzip2, for which Go has no writer.
+const plainBzip2 = "425a683931415926535921c2c94b000010d9800010400278000901400020003100d34d" +
+	"034c91a7a9e97841e849a13061a7498b442327345dc914e14240870b252c"
+
+func compress(t *testing.T, format, text string) []byte {
+	t.Helper()
+	var (
+		out bytes.Buffer
+		w   io.WriteCloser
+		err error
+	)
+	switch format {
+	case "gzip":
+		w = gzip.NewWriter(&out)
+	case "xz":
+		w, err = xz.WriterConfig{DictCap: 1 << 12}.NewWriter(&out)
+	case "lzma":
+		w, err = lzma.WriterConfig{DictCap: 1 << 12}.NewWriter(&out)
+	case "zstd":
+		w, err = zstd.NewWriter(&out)
+	case "bzip2":
+		packed, _ := hex.DecodeString(plainBzip2)
+		return packed
+	}
+	if err == nil {
+		_, err = io.WriteString(w, text)
+	}
+	if err != nil || w.Close() != nil {
+		t.Fatal(format, err)
+	}
+	return out.Bytes()
+}
+
+var formats = []string{"gzip", "xz", "lzma", "zstd", "bzip2"}
+
+func TestCompressionIsKnownByContent(t *testing.T) {
+	cases := map[string][]byte{
+		"gzip in xz":     compress(t, "xz", string(compress(t, "gzip", plain))),
+		"UTF-16 in gzip": compress(t, "gzip", wide("\ufeff"+plain, false)),
+	}
+	for _, format := range formats {
+		cases[format] = compress(t, format, plain)
+	}
+	for _, format := range []string{"gzip", "xz", "zstd"} {
+		cases[format+" in two parts"] = slices.Concat(compress(t, format, plain[:15]), compress(t, format, plain[15:]))
+	}
+	for name, packed := range cases {
+		if got := outcomeOf(bytes.NewReader(packed), cnf.ReadOptions{Strict: true}); !reflect.DeepEqual(got.clauses, plainClauses) {
+			t.Errorf("%s: got %+v", name, got)
+		}
+		if !cnf.LooksLikeDIMACS(bytes.NewReader(packed)) {
+			t.Errorf("%s was not taken for a formula", name)
+		}
+	}
+}
+
+// Without a header, only the decoder can notice that clauses are missing.
+func TestCutCompressedInputIsAlwaysRefused(t *testing.T) {
+	_, long := largeText(t, 300)
+	for _, format := range formats {
+		for _, text := range []string{body, string(long[bytes.IndexByte(long, '\n'):])} {
+			packed := compress(t, format, text)
+			for length := 6; length < len(packed); length++ {
+				got := outcomeOf(bytes.NewReader(packed[:length]), cnf.ReadOptions{Relaxed: true})
+				if !strings.Contains(got.err, format) {
+					t.Fatalf("%s cut to %d of %d bytes: got %+v", format, length, len(packed), got)
+				}
+			}
+		}
+	}
+}
+
+func TestDamagedCompressedInputIsNeverMisread(t *testing.T) {
+	for _, format := range []string{"gzip", "xz", "zstd", "bzip2"} {
+		packed := compress(t, format, plain)
+		for at := 6; at < len(packed); at++ {
+			damaged := slices.Clone(packed)
+			damaged[at] ^= 4
+			if got := outcomeOf(bytes.NewReader(damaged), cnf.ReadOptions{}); got.err == "" && !reflect.DeepEqual(got.clauses, plainClauses) {
+				t.Errorf("%s with byte %d changed: got %+v", format, at, got)
+			}
+		}
+	}
+}
+
+func TestEndlessLayersAreRefused(t *testing.T) {
+	packed := []byte(plain)
+	for range 6 {
+		packed = compress(t, "gzip", string(packed))
+	}
+	if got := outcomeOf(bytes.NewReader(packed), cnf.ReadOptions{}); !strings.Contains(got.err, "layers") {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestProofsDoNotLookLikeFormulas(t *testing.T) {
+	for _, text := range []string{"", "1 2 0\nd 1 2 0\n0\n", "a\x02\x04\x00"} {
+		if cnf.LooksLikeDIMACS(strings.NewReader(text)) {
+			t.Errorf("%q was taken for a formula", text)
+		}
+	}
+}

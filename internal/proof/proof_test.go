@@ -1,0 +1,101 @@
+package proof_test
+
+import (
+	"bytes"
+	"errors"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/proof"
+)
+
+func commit(t *testing.T, output *proof.Output, buffers ...*proof.Buffer) {
+	t.Helper()
+	for _, b := range buffers {
+		if err := errors.Join(b.Commit(), output.Flush()); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestEncodingsRoundTrip(t *testing.T) {
+	steps := []proof.Step{{Delete: true, Clause: cnf.Clause(-63, -8193)}, {Clause: cnf.Clause(129, -8191)}, {Clause: cnf.Clause()}}
+	for format, want := range map[proof.Format]string{
+		proof.Text:   "d -63 -8193 0\n129 -8191 0\n0\n",
+		proof.Binary: "d\x7f\x83\x80\x01\x00a\x82\x02\xff\x7f\x00a\x00",
+	} {
+		var file bytes.Buffer
+		output := proof.NewOutput(&file, format)
+		b := output.NewBuffer(nil)
+		b.Delete(steps[0].Clause...)
+		b.Add(steps[1].Clause...)
+		b.Add()
+		if commit(t, output, b); file.String() != want {
+			t.Errorf("got %q, want %q", file.String(), want)
+		}
+		var got []proof.Step
+		for step, err := range proof.Steps(&file, format) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			got = append(got, proof.Step{Delete: step.Delete, Clause: slices.Clone(step.Clause)})
+		}
+		if !reflect.DeepEqual(got, steps) {
+			t.Errorf("read back %v, want %v", got, steps)
+		}
+	}
+}
+
+func TestBuffersAppearWholeInOrderUpToTheEmptyClause(t *testing.T) {
+	var file bytes.Buffer
+	output := proof.NewOutput(&file, proof.Text)
+	first, second, late := output.NewBuffer(nil), output.NewBuffer(cnf.Names{41, 99}), output.NewBuffer(nil)
+	first.Add(cnf.Clause(1)...)
+	second.Add(cnf.Clause(-2)...)
+	first.Add()
+	late.Add(cnf.Clause(3)...)
+	if commit(t, output, second, first, late); file.String() != "-100 0\n1 0\n0\n" {
+		t.Errorf("got %q", file.String())
+	}
+}
+
+// flaky fails once.
+type flaky struct{ failed bool }
+
+func (f *flaky) Write(p []byte) (int, error) {
+	if f.failed {
+		return len(p), nil
+	}
+	f.failed = true
+	return 0, errors.New("disk full")
+}
+
+func TestAFailedWriteIsNeverForgotten(t *testing.T) {
+	output := proof.NewOutput(new(flaky), proof.Binary)
+	b := output.NewBuffer(nil)
+	for range 2 {
+		b.Add(cnf.Clause(1)...)
+		if err := errors.Join(b.Commit(), output.Flush()); err == nil || !strings.Contains(err.Error(), "disk full") {
+			t.Errorf("got %v", err)
+		}
+	}
+}
+
+func TestMalformedProofsAreErrors(t *testing.T) {
+	for format, texts := range map[proof.Format][]string{
+		proof.Text:   {"1 2", "d", "1 d 0", "1 x 0", "2000000000 0"},
+		proof.Binary: {"a\x02", "a\x82", "x\x00", "a\x01\x00", "a\xff\xff\xff\xff\x7f\x00"},
+	} {
+		for _, text := range texts {
+			var last error
+			for _, last = range proof.Steps(strings.NewReader(text), format) {
+			}
+			if last == nil {
+				t.Errorf("%q was accepted", text)
+			}
+		}
+	}
+}

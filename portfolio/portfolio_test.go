@@ -1,0 +1,261 @@
+package portfolio
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/worker"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func threads(n int) job.Settings { return job.Settings{Threads: n, Tuning: job.DefaultTuning()} }
+
+func endless() *cnf.Formula { return gen.Pigeonhole(16, 15) }
+
+func conflicts(n cdcl.Count) job.Call { return job.Call{Conflicts: job.AtMost(n)} }
+
+func newSolver(t testing.TB, f *cnf.Formula, settings job.Settings) *Solver {
+	t.Helper()
+	s, err := New(f, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func solve(t testing.TB, s *Solver, call job.Call) job.Result {
+	t.Helper()
+	result, err := s.Solve(t.Context(), call)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+func TestAnswersAndProofsAtAnyThreadCount(t *testing.T) {
+	var imported, refuted, wonByOthers cdcl.Count
+	for seed := range 300 {
+		random := testkit.Rand(seed)
+		small := seed%2 == 0
+		f := testkit.Formula(random, map[bool]int{true: 20, false: 110}[small])
+		var file bytes.Buffer
+		format := testkit.Pick(random, proof.Binary, proof.Text)
+		s := newSolver(t, f, job.Settings{
+			Threads: testkit.Pick(random, 1, 2, 3, 9), Seed: uint64(seed), NoShare: seed%7 == 0,
+			Proof: proof.NewOutput(&file, format), Tuning: testkit.Tuning(random),
+		})
+		result := solve(t, s, job.Call{})
+		err := result.Model.Check(f, nil)
+		if result.Answer == job.Unsatisfiable {
+			err = check.Refutation(f, &file, format)
+			refuted++
+		}
+		if err != nil || small && (result.Answer == job.Satisfiable) != testkit.Satisfiable(f) {
+			t.Fatalf("seed %d: answer %v: %v", seed, result.Answer, err)
+		}
+		for _, report := range s.Reports() {
+			if imported += report.Imported; seed%7 == 0 && report.Imported+report.Exported > 0 {
+				t.Fatalf("seed %d: sharing is off, but %+v", seed, report)
+			}
+		}
+		wonByOthers += cdcl.Count(min(result.Winner, 1))
+	}
+	if imported < 20 || refuted < 20 || wonByOthers == 0 {
+		t.Errorf("only %d imports, %d refutations and %d wins by later workers", imported, refuted, wonByOthers)
+	}
+}
+
+func TestSolverOutlastsCallsAndChangesSize(t *testing.T) {
+	for seed := range 60 {
+		random := testkit.Rand(seed)
+		f := gen.Random(random, 20, 70, 3)
+		var file bytes.Buffer
+		checker := check.New(f)
+		s := newSolver(t, f, job.Settings{Threads: 1, Proof: proof.NewOutput(&file, proof.Binary), Tuning: testkit.Tuning(random)})
+		for range 8 {
+			size := 1 + random.IntN(4)
+			if err := s.Resize(size); err != nil || len(s.Reports()) != size {
+				t.Fatalf("%d workers, want %d: %v", len(s.Reports()), size, err)
+			}
+			assumptions := gen.RandomClause(random, f.UsedVars(), random.IntN(5))
+			result := solve(t, s, job.Call{Assumptions: assumptions})
+			if err := checker.Apply(&file, proof.Binary); err != nil {
+				t.Fatalf("seed %d: %v", seed, err)
+			}
+			if want := testkit.Satisfiable(f, assumptions...); want != (result.Answer == job.Satisfiable) ||
+				!want && !checker.Implies(testkit.Negate(result.Core)) {
+				t.Fatalf("seed %d: under %v got %+v", seed, assumptions, result)
+			}
+		}
+	}
+}
+
+func TestSparseVariablesKeepTheirNumbers(t *testing.T) {
+	const a, b, c = 900_000_000, 7, 123_456
+	f := gen.Of([]int{a, b, c}, []int{a, b, -c}, []int{a, -b}, []int{-a, c}, []int{-c, -b})
+	var file bytes.Buffer
+	settings := threads(2)
+	settings.Proof = proof.NewOutput(&file, proof.Text)
+	s := newSolver(t, f, settings)
+	if result := solve(t, s, job.Call{Assumptions: cnf.Clause(-a)}); !slices.Equal(result.Core, cnf.Clause(-a)) {
+		t.Errorf("got %+v", result)
+	}
+	if checker := check.New(f); checker.Apply(&file, proof.Text) != nil || !checker.Implies(cnf.Clause(a)) {
+		t.Error("the proof is not in the input's numbers")
+	}
+	if _, err := s.Solve(t.Context(), job.Call{Assumptions: cnf.Clause(8)}); err == nil {
+		t.Error("an assumption on an unknown variable was accepted")
+	}
+	if err := solve(t, s, job.Call{}).Model.Check(f, cnf.Clause(a, -b, c)); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestFurtherWorkersStartOnlyIfNeeded(t *testing.T) {
+	easy := newSolver(t, gen.Queens(8), threads(4))
+	if result := solve(t, easy, job.Call{}); result.Winner != 0 || easy.Reports()[1].Ticks != 0 {
+		t.Errorf("an easy formula woke a second worker: %+v", easy.Reports())
+	}
+	settings := threads(4)
+	settings.Tuning.HeadStartTicks = 5000
+	hard := newSolver(t, endless(), settings)
+	if result := solve(t, hard, conflicts(200)); result.Answer != job.Unknown || result.Winner != job.NoWinner {
+		t.Errorf("got %+v at the conflict limit", result)
+	}
+	for i, report := range hard.Reports() {
+		if report.Conflicts != 200 {
+			t.Errorf("worker %d had %d conflicts, want 200", i, report.Conflicts)
+		}
+	}
+}
+
+func TestExactMixStartsAtOnce(t *testing.T) {
+	settings := threads(8)
+	settings.Mix = []job.Strategy{job.Partial, job.EVSIDS, job.Partial}
+	s := newSolver(t, gen.Queens(4), settings)
+	var got []job.Strategy
+	for _, report := range s.Reports() {
+		got = append(got, report.Strategy)
+	}
+	if !slices.Equal(got, settings.Mix) || s.headStart() > 0 {
+		t.Errorf("got %v with a head start of %d", got, s.headStart())
+	}
+}
+
+func TestWorkersDifferAndRunsRepeat(t *testing.T) {
+	paths := func(seed uint64) (ticks []cdcl.Ticks) {
+		settings := threads(20)
+		settings.NoShare, settings.Seed = true, seed
+		s := newSolver(t, gen.Pigeonhole(10, 9), settings)
+		solve(t, s, conflicts(100))
+		for _, report := range s.Reports() {
+			ticks = append(ticks, report.Ticks)
+		}
+		return ticks
+	}
+	first := paths(0)
+	if distinct := slices.Compact(slices.Sorted(slices.Values(first))); len(distinct) < len(first)-1 {
+		t.Errorf("workers took the same paths: %v", first)
+	}
+	if !slices.Equal(first, paths(0)) || first[0] == paths(1)[0] {
+		t.Error("the seed, and only the seed, should change a search")
+	}
+}
+
+// withStranger returns a solver for a hard formula, whose second worker is
+// replaced by one made from spec.
+func withStranger(t testing.TB, input *cnf.Formula, spec job.Worker) *Solver {
+	settings := threads(3)
+	settings.Tuning.HeadStartTicks = 0
+	s := newSolver(t, input, settings)
+	spec.Strategy, spec.Tuning = job.Mixed, job.DefaultTuning()
+	s.workers[1] = worker.New(spec, nil)
+	return s
+}
+
+func TestFirstAnswerCancelsTheRest(t *testing.T) {
+	s := withStranger(t, endless(), job.Worker{Formula: gen.Pigeonhole(6, 5), Options: cdcl.DefaultOptions()})
+	if result := solve(t, s, job.Call{}); result.Answer != job.Unsatisfiable || result.Winner != 1 {
+		t.Errorf("got %+v", result)
+	}
+}
+
+func expectFailure(t *testing.T, s *Solver, want string) {
+	t.Helper()
+	for range 2 {
+		result, err := s.Solve(t.Context(), job.Call{})
+		if err == nil || !strings.Contains(err.Error(), want) || result.Answer != job.Unknown {
+			t.Errorf("got answer %v and error %v, want only an error about %q", result.Answer, err, want)
+		}
+	}
+}
+
+func TestWrongModelIsAnError(t *testing.T) {
+	expectFailure(t, withStranger(t, endless(), job.Worker{Formula: gen.Of([]int{1}), Options: cdcl.DefaultOptions()}),
+		"worker 1: the model leaves clause")
+}
+
+func TestPanicIsAnError(t *testing.T) {
+	tooFewNames := job.Worker{Formula: gen.Of([]int{1, 2}), Names: cnf.Names{0}, Options: cdcl.DefaultOptions()}
+	expectFailure(t, withStranger(t, endless(), tooFewNames), "internal error in worker 1: runtime error")
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("disk full") }
+
+func TestUnwrittenProofIsAnError(t *testing.T) {
+	settings := threads(2)
+	settings.Proof = proof.NewOutput(fullDisk{}, proof.Text)
+	expectFailure(t, newSolver(t, gen.Pigeonhole(4, 3), settings), "disk full")
+}
+
+func TestEndedContextGivesNoAnswer(t *testing.T) {
+	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+	defer cancel()
+	if result, err := newSolver(t, endless(), threads(4)).Solve(ctx, job.Call{}); err != nil || result.Answer != job.Unknown {
+		t.Errorf("got %+v and %v", result, err)
+	}
+}
+
+func TestThreadCountIsBounded(t *testing.T) {
+	for _, n := range []int{0, job.MaxThreads + 1} {
+		if _, err := New(gen.Of(), threads(n)); err == nil {
+			t.Errorf("%d threads were accepted", n)
+		}
+	}
+}
+
+// BenchmarkCancel cancels at moments spread over loading and search, as a first
+// answer would, and reports the longest wait for the workers to end.
+func BenchmarkCancel(b *testing.B) {
+	f := gen.Commutativity(250)
+	var longest time.Duration
+	for b.Loop() {
+		for delay := 5 * time.Millisecond; delay < 4*time.Second; delay += delay / 3 {
+			ctx, cancel := context.WithTimeout(b.Context(), delay)
+			deadline, _ := ctx.Deadline()
+			if _, err := newSolver(b, f, threads(2)).Solve(ctx, job.Call{}); err != nil {
+				b.Fatal(err)
+			}
+			longest = max(longest, time.Since(deadline))
+			cancel()
+		}
+	}
+	b.ReportMetric(float64(longest.Microseconds())/1000, "worst-ms")
+}

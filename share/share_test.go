@@ -1,0 +1,189 @@
+package share
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+
+	"go.uber.org/atomic"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+var always job.Limit[job.Period]
+
+func tuned(change func(*job.Sharing)) *Hub {
+	tuning := job.DefaultTuning().Sharing
+	change(&tuning)
+	return NewHub(tuning)
+}
+
+func publish(p *Port, period job.Period, clauses ...[]int) int {
+	for _, clause := range clauses {
+		p.Offer(job.Shared{Lits: cnf.Clause(clause...), Glue: len(clause) - 1})
+	}
+	return p.Publish(period)
+}
+
+func expect(t *testing.T, p *Port, through job.Limit[job.Period], want ...string) {
+	t.Helper()
+	var got []string
+	for c := range p.Receive(through) {
+		got = append(got, fmt.Sprintf("%v glue %d from %d at %d", c.Lits, c.Glue, c.Producer, c.Period))
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("received %q, want %q", got, want)
+	}
+}
+
+func TestReadersGetOthersClausesOnceAndStopAtAPeriod(t *testing.T) {
+	hub := tuned(func(*job.Sharing) {})
+	a, b := hub.Join(), hub.Join()
+	publish(b, 1, []int{1, -2, 3}, []int{-4})
+	publish(b, 2, []int{5, 6}, []int{7})
+	expect(t, b, always)
+	expect(t, a, job.AtMost[job.Period](0))
+	expect(t, a, job.AtMost[job.Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
+	expect(t, a, always, "[7] glue 0 from 1 at 2", "[5 6] glue 1 from 1 at 2")
+	expect(t, a, always)
+	expect(t, hub.Join(), job.AtMost[job.Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
+}
+
+func TestFilterStopsRepeatsAndForgets(t *testing.T) {
+	hub := tuned(func(s *job.Sharing) { s.FilterPeriods = 10 })
+	a, b, reader := hub.Join(), hub.Join(), hub.Join()
+	publish(a, 0, []int{1, 2, 3})
+	publish(b, 0, []int{3, 1, 2})
+	expect(t, reader, always, "[1 2 3] glue 2 from 0 at 0")
+	expect(t, a, always)
+	if sent := publish(reader, 9, []int{2, 1, 3}); sent != 0 {
+		t.Error("a clause just received was sent back")
+	}
+	publish(reader, 10)
+	publish(b, 10, []int{3, 1, 2})
+	expect(t, reader, always, "[3 1 2] glue 2 from 1 at 10")
+}
+
+func TestVolumeSendsTheBestWithinItsBudget(t *testing.T) {
+	hub := tuned(func(s *job.Sharing) { s.Volume, s.SavedPeriods = 5, 1 })
+	a, b := hub.Join(), hub.Join()
+	publish(a, 0, []int{1, 2, 3, 4}, []int{5, 6, 7}, []int{8, 9}, []int{10})
+	expect(t, b, always, "[10] glue 0 from 0 at 0", "[8 9] glue 1 from 0 at 0", "[5 6 7] glue 2 from 0 at 0")
+	starved, _ := a.Wanted()
+	publish(a, 1)
+	if rested, _ := a.Wanted(); starved != 1 || rested != hub.tuning.MaxGlue {
+		t.Errorf("the bar is %d without credit and %d with all of it", starved, rested)
+	}
+}
+
+func TestLonePortWantsOnlyUnits(t *testing.T) {
+	if _, size := tuned(func(*job.Sharing) {}).Join().Wanted(); size != 1 {
+		t.Errorf("it wants clauses of size %d", size)
+	}
+}
+
+func TestStalledReaderSkipsClausesButNoUnit(t *testing.T) {
+	hub := tuned(func(s *job.Sharing) { s.RingWords = 4 })
+	writer, reader := hub.Join(), hub.Join()
+	var want []string
+	for n := 1; n <= 3*chunkUnits; n++ {
+		publish(writer, 0, []int{n}, []int{n, n + 1}, []int{1, 2, 3, 4, 5, 6, n + 6})
+		want = append(want, fmt.Sprintf("[%d] glue 0 from 0 at 0", n))
+	}
+	expect(t, reader, always, append(want, "[767 768] glue 1 from 0 at 0", "[768 769] glue 1 from 0 at 0")...)
+}
+
+// numbered returns a clause in which every word follows from its serial number,
+// so that a mixture of two shows.
+func numbered(producer int, serial job.Period) job.Shared {
+	lits := make([]cnf.Lit, 2+serial%9)
+	for i := range lits {
+		lits[i] = cnf.Lit(serial)<<8 | cnf.Lit(producer)<<4 | cnf.Lit(i)
+	}
+	return job.Shared{Lits: lits, Glue: int(serial % 7), Producer: producer, Period: serial}
+}
+
+func TestTinyRingsNeverTear(t *testing.T) {
+	const writers, clauses = 2, 30_000
+	for _, words := range []int{8, 16, 64} {
+		hub := tuned(func(s *job.Sharing) { s.RingWords, s.FilterSlots = words, 1 })
+		var running atomic.Int32
+		var group sync.WaitGroup
+		for range writers {
+			port := hub.Join()
+			running.Inc()
+			group.Go(func() {
+				defer running.Dec()
+				for serial := range job.Period(clauses) {
+					port.Offer(numbered(port.id, serial))
+					port.Offer(job.Shared{Lits: []cnf.Lit{cnf.Lit(serial)}})
+					port.Publish(serial)
+					if serial%100 == 0 {
+						runtime.Gosched()
+					}
+				}
+			})
+		}
+		// Readers join while the writers run. One stalls in the middle of each read.
+		for _, stalls := range []bool{false, false, true} {
+			group.Go(func() { readAll(t, hub.Join(), &running, stalls, writers*clauses) })
+		}
+		group.Wait()
+	}
+}
+
+func readAll(t *testing.T, port *Port, writers *atomic.Int32, stalls bool, sent int) {
+	var nextUnit, nextClause [2]job.Period
+	units, clauses := 0, 0
+	for last := false; !last; {
+		last = writers.Load() == 0
+		for got := range port.Receive(always) {
+			if len(got.Lits) == 1 {
+				if got.Lits[0] != cnf.Lit(got.Period) || got.Period != nextUnit[got.Producer] {
+					t.Errorf("got the unit %+v, want number %d", got, nextUnit[got.Producer])
+					return
+				}
+				nextUnit[got.Producer]++
+				units++
+				continue
+			}
+			want := numbered(got.Producer, got.Period)
+			if !slices.Equal(got.Lits, want.Lits) || got.Glue != want.Glue || got.Period < nextClause[got.Producer] {
+				t.Errorf("torn or out of order: got %+v, want %+v", got, want)
+				return
+			}
+			nextClause[got.Producer] = got.Period + 1
+			if clauses++; stalls {
+				runtime.Gosched()
+			}
+		}
+	}
+	if units != sent || clauses == 0 || stalls && clauses == sent {
+		t.Errorf("got %d units and %d clauses of %d; want all units, and a stalled reader overrun", units, clauses, sent)
+	}
+}
+
+// Nothing else takes the processors here, so a reader is often overrun in the
+// middle of its copy.
+func TestRingUnderOneFlatOutWriter(t *testing.T) {
+	const clauses = 300_000
+	r := newRing(8)
+	var group sync.WaitGroup
+	defer group.Wait()
+	group.Go(func() {
+		for serial := range job.Period(clauses) {
+			r.write(numbered(0, serial))
+		}
+	})
+	var got job.Shared
+	for cursor := uint64(0); got.Period < clauses-1; {
+		if !r.read(&cursor, r.head.Load(), always, &got) {
+			runtime.Gosched()
+		} else if want := numbered(0, got.Period); !slices.Equal(got.Lits, want.Lits) || got.Glue != want.Glue {
+			t.Fatalf("torn: got %+v, want %+v", got, want)
+		}
+	}
+}

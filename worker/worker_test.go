@@ -1,0 +1,146 @@
+package worker_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/share"
+	"github.com/psat-solver/psat/worker"
+)
+
+func specFor(f *cnf.Formula, strategy job.Strategy) job.Worker {
+	return job.Worker{Formula: f, Strategy: strategy, Options: cdcl.DefaultOptions(), Tuning: job.DefaultTuning()}
+}
+
+func run(t *testing.T, w *worker.Worker, call job.Call) job.Result {
+	t.Helper()
+	result, err := w.Run(t.Context(), call)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+// Workers take turns, so the interleaving repeats for a seed.
+func TestWorkersShareOneValidProof(t *testing.T) {
+	var walks, imported, refuted cdcl.Count
+	for seed := range 400 {
+		random := testkit.Rand(seed)
+		f, tuning := testkit.Formula(random, testkit.Pick(random, 22, 90)), testkit.Tuning(random)
+		var file bytes.Buffer
+		output, hub := proof.NewOutput(&file, proof.Binary), share.NewHub(tuning.Sharing)
+		var workers []*worker.Worker
+		for _, strategy := range job.Strategies() {
+			spec := job.Worker{Formula: f, Strategy: strategy, Options: testkit.Options(random), Proof: output, Tuning: tuning}
+			workers = append(workers, worker.New(spec, hub.Join()))
+		}
+		var result job.Result
+		for result.Answer == job.Unknown {
+			result = run(t, testkit.Pick(random, workers...), job.Call{Ticks: job.AtMost[cdcl.Ticks](200)})
+		}
+		err := output.Flush()
+		if result.Answer == job.Satisfiable {
+			err = errors.Join(err, result.Model.Check(f, nil), check.New(f).Apply(&file, proof.Binary))
+		} else {
+			err = errors.Join(err, check.Refutation(f, &file, proof.Binary))
+			refuted++
+		}
+		if err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		walks += workers[0].Report().Walks
+		imported += workers[0].Report().Imported
+	}
+	if walks < 20 || imported < 20 || refuted < 20 {
+		t.Errorf("only %d walks, %d imports and %d refutations", walks, imported, refuted)
+	}
+}
+
+func TestStrategiesDifferAsNamed(t *testing.T) {
+	for _, strategy := range job.Strategies() {
+		spec := specFor(gen.Commutativity(9), strategy)
+		spec.Options.Tuning.PartialThreshold, spec.Options.Tuning.BurstInterval = 1, 10
+		w := worker.New(spec, nil)
+		run(t, w, job.Call{Conflicts: job.AtMost[cdcl.Count](300)})
+		r := w.Report()
+		if r.Conflicts != 300 || (r.PartialBacktracks > 0) != (strategy == job.Partial) || (r.RandomDecisions > 0) != (strategy == job.Mixed) {
+			t.Errorf("%s: %+v", strategy, r)
+		}
+	}
+	if _, err := worker.New(specFor(gen.Of(), "none"), nil).Run(t.Context(), job.Call{}); err == nil {
+		t.Error("an unknown strategy ran")
+	}
+}
+
+func TestLocalSearchHandsOverItsModel(t *testing.T) {
+	if cdcl.Checked {
+		t.Skip("the invariant checks make a formula of this size too slow")
+	}
+	// Search alone is lost on a random formula of this size.
+	f := gen.Random(testkit.Rand(1), 2000, 8000, 3)
+	solves := func(share float64) bool {
+		spec := specFor(f, job.Mixed)
+		spec.Options.Modes, spec.Options.Tuning.RephaseInterval, spec.Tuning.WalkShare = cdcl.StableOnly, 50, share
+		return run(t, worker.New(spec, nil), job.Call{Conflicts: job.AtMost[cdcl.Count](1500)}).Answer == job.Satisfiable
+	}
+	if with, without := solves(100), solves(0); !with || without {
+		t.Errorf("solved with walks: %v; without: %v", with, without)
+	}
+}
+
+// countdown ends after a number of looks.
+type countdown struct {
+	context.Context
+	looks int
+}
+
+func (c *countdown) Err() error {
+	if c.looks--; c.looks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+// Cancellation is prompt because the context is looked at after every period.
+func TestCancellationIsSeenWithinAPeriod(t *testing.T) {
+	spec := specFor(gen.Pigeonhole(12, 11), job.Mixed)
+	spec.Tuning.PeriodTicks = 1000
+	w := worker.New(spec, nil)
+	result, err := w.Run(&countdown{t.Context(), 20}, job.Call{})
+	if ticks := w.Report().Ticks; err != nil || result.Answer != job.Unknown || ticks < 19_000 || ticks > 30_000 {
+		t.Errorf("got %+v and %v after %d ticks, want about 20 periods", result, err, ticks)
+	}
+}
+
+func TestExchangeDoesNotAllocate(t *testing.T) {
+	if cdcl.Checked {
+		t.Skip("the invariant checks make a long search too slow")
+	}
+	spec := specFor(gen.Commutativity(12), job.Mixed)
+	spec.Tuning.PeriodTicks, spec.Tuning.WalkShare = 2000, 0
+	hub := share.NewHub(spec.Tuning.Sharing)
+	a := worker.New(spec, hub.Join())
+	spec.Options.Seed = 1
+	b := worker.New(spec, hub.Join())
+	turns := func() {
+		for _, w := range [...]*worker.Worker{a, b} {
+			run(t, w, job.Call{Ticks: job.AtMost[cdcl.Ticks](50_000)})
+		}
+	}
+	for range 40 {
+		turns()
+	}
+	before := b.Report().Imported
+	if allocations := testing.AllocsPerRun(40, turns); allocations > 0 || b.Report().Imported == before {
+		t.Errorf("%v allocations in 50 periods, with %d imports", allocations, b.Report().Imported-before)
+	}
+}
