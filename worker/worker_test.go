@@ -66,15 +66,17 @@ func TestWorkersShareOneValidProof(t *testing.T) {
 }
 
 func TestStrategiesDifferAsNamed(t *testing.T) {
+	paths := map[cdcl.Ticks]bool{}
 	for _, strategy := range job.Strategies() {
 		spec := specFor(gen.Commutativity(9), strategy)
-		spec.Options.Tuning.PartialThreshold, spec.Options.Tuning.BurstInterval = 1, 10
+		spec.Options.Tuning.PartialThreshold = 1
 		w := worker.New(spec, nil)
 		run(t, w, job.Call{Conflicts: job.AtMost[cdcl.Count](300)})
 		r := w.Report()
-		if r.Conflicts != 300 || (r.PartialBacktracks > 0) != (strategy == job.Partial) || (r.RandomDecisions > 0) != (strategy == job.Mixed) {
+		if r.Conflicts != 300 || (r.PartialBacktracks > 0) != (strategy == job.Partial) || paths[r.Ticks] {
 			t.Errorf("%s: %+v", strategy, r)
 		}
+		paths[r.Ticks] = true
 	}
 	if _, err := worker.New(specFor(gen.Of(), "none"), nil).Run(t.Context(), job.Call{}); err == nil {
 		t.Error("an unknown strategy ran")

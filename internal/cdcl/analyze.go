@@ -11,8 +11,6 @@ const (
 	// removable and kept cache the verdicts of minimize.go.
 	removable
 	kept
-	// shrinkable: the variable is in the block that shrink.go is resolving.
-	shrinkable
 )
 
 // A block is the literals of the learnt clause that share a level.
@@ -37,6 +35,10 @@ type analyzer struct {
 	marked []cnf.Var
 	// levels are those of the clause, without the conflict's.
 	levels []Level
+	// open holds the literals that wait to be resolved, and is otherwise empty.
+	open positionSet
+	// resolved are the variables that the shrinking of one block has resolved away.
+	resolved []cnf.Var
 	// blocks is indexed by level.
 	blocks []block
 	stamp  uint32
@@ -106,6 +108,7 @@ func (e *Engine) deriveFirstUIP() {
 			a.marks = seen
 			analyzed = append(analyzed, l.Var())
 			if a.level == level {
+				z.open.add(a.position)
 				open++
 				continue
 			}
@@ -118,17 +121,13 @@ func (e *Engine) deriveFirstUIP() {
 			b.count++
 			b.first = min(b.first, a.position)
 		}
-		var pivot *assignment
-		for pivot == nil || pivot.marks == 0 || pivot.level != level {
-			position--
-			pivot = &vars[t.lits[position].Var()]
-		}
+		position = z.open.takeLatest(position)
 		if open--; open == 0 {
 			clause[0] = t.lits[position].Not()
 			z.clause, z.analyzed = clause, analyzed
 			return
 		}
-		if why = pivot.reason; why.isBinary() {
+		if why = vars[t.lits[position].Var()].reason; why.isBinary() {
 			z.pair[0] = why.other()
 			lits = z.pair[:1]
 		} else {

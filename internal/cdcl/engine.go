@@ -28,8 +28,7 @@ type Engine struct {
 	stats    Stats
 	options  Options
 
-	proof  *proof.Buffer
-	random *rand.Rand
+	proof *proof.Buffer
 	// refuted says that the formula has no model under any assumptions.
 	refuted bool
 	// useTwin selects the Go kernel, so that tests can compare the two.
@@ -40,7 +39,6 @@ type Engine struct {
 	heap        scoreHeap
 	queue       frontQueue
 	bumper      bumper
-	burst       burst
 	phases      phases
 	mode        mode
 	reducer     reducer
@@ -50,21 +48,20 @@ type Engine struct {
 }
 
 func newEngine(vars int, options Options, log *proof.Buffer) *Engine {
-	e := &Engine{
-		trail:   newTrail(vars),
-		watches: newWatches(vars),
-		options: options,
-		proof:   log,
-		random:  rand.New(rand.NewPCG(options.Seed, 0)),
+	random := rand.New(rand.NewPCG(options.Seed, 0))
+	order := initialOrder(vars, options, random)
+	return &Engine{
+		trail:    newTrail(vars),
+		watches:  newWatches(vars),
+		options:  options,
+		proof:    log,
+		analyzer: analyzer{open: newPositionSet(vars)},
+		heap:     newScoreHeap(order, options.Tuning.ScoreDecay),
+		queue:    newFrontQueue(order),
+		phases:   newPhases(vars, options, random),
+		mode:     newMode(options),
+		reducer:  newReducer(options.Tuning),
 	}
-	order := e.initialOrder(vars)
-	e.heap = newScoreHeap(order, options.Tuning.ScoreDecay)
-	e.queue = newFrontQueue(order)
-	e.phases = newPhases(vars, options, e.random)
-	e.mode = newMode(options)
-	e.reducer = newReducer(options.Tuning)
-	e.burst.next = options.Tuning.BurstInterval
-	return e
 }
 
 // Vars is the number of variables.

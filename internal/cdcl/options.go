@@ -77,8 +77,6 @@ type Tuning struct {
 	ReduceInterval Count
 	// RephaseInterval scales the time between rephasings: n·L(n)³ times it.
 	RephaseInterval Count
-	// BurstInterval and BurstLength, times L(n), schedule random decisions.
-	BurstInterval, BurstLength Count
 }
 
 // DefaultOptions are those of a lone worker.
@@ -99,8 +97,6 @@ func DefaultOptions() Options {
 			RestartMargin:    1.1,
 			ReduceInterval:   1000,
 			RephaseInterval:  1000,
-			BurstInterval:    500,
-			BurstLength:      10,
 		},
 	}
 }

@@ -140,7 +140,7 @@ func TestEveryTechniqueKeepsTheProofValid(t *testing.T) {
 		a.solve(e, ticks(500), nil)
 		sums.add(e.Stats())
 	}
-	sums.require(t, "Restarts", "ReusedLevels", "Reductions", "Rephasings", "ModeSwitches", "RandomDecisions",
+	sums.require(t, "Restarts", "ReusedLevels", "Reductions", "Rephasings", "ModeSwitches",
 		"Minimized", "Shrunken", "Subsumed", "Fixed")
 }
 

@@ -55,55 +55,50 @@ func (e *Engine) sortByLevel() {
 // shrinkBlock resolves the block's literals, latest first, until one is left.
 func (e *Engine) shrinkBlock(lits []cnf.Lit, level Level) (uip cnf.Lit, ok bool) {
 	z, t := &e.analyzer, &e.trail
-	vars, firstMarked := t.vars, len(z.marked)
+	vars := t.vars
 	var position uint32
 	for _, l := range lits {
-		a := &vars[l.Var()]
-		a.marks |= shrinkable
-		position = max(position, a.position)
+		z.open.add(vars[l.Var()].position)
+		position = max(position, vars[l.Var()].position)
 	}
-	for open := len(lits); ; position-- {
+	z.resolved = z.resolved[:0]
+	for open := len(lits); ; {
+		position = z.open.takeLatest(position)
 		l := t.lits[position]
-		a := &vars[l.Var()]
-		if a.marks&shrinkable == 0 {
-			continue
-		}
 		if open--; open == 0 {
-			e.endShrink(lits, firstMarked, removable)
-			if b := &z.blocks[level]; position < b.first {
-				b.first = position
-			}
-			if a.marks&seen == 0 {
-				a.marks |= seen
-				z.analyzed = append(z.analyzed, l.Var())
-			}
+			e.acceptUIP(l.Var())
 			return l.Not(), true
 		}
-		for _, other := range e.reasonLits(a.reason) {
-			switch o := &vars[other.Var()]; {
-			case o.level != level:
-				if !e.implied(other, 1) {
-					e.endShrink(lits, firstMarked, 0)
-					return 0, false
+		z.resolved = append(z.resolved, l.Var())
+		for _, other := range e.reasonLits(vars[l.Var()].reason) {
+			o := &vars[other.Var()]
+			if o.level == level {
+				if other != l && !z.open.has(o.position) {
+					z.open.add(o.position)
+					open++
 				}
-			case o.marks&shrinkable == 0:
-				o.marks |= shrinkable
-				z.marked = append(z.marked, other.Var())
-				open++
+			} else if o.marks&(seen|removable) == 0 && !e.implied(other, 1) {
+				for range open {
+					position = z.open.takeLatest(position)
+				}
+				return 0, false
 			}
 		}
 	}
 }
 
-// endShrink trades the shrinkable marks for a verdict.
-func (e *Engine) endShrink(lits []cnf.Lit, firstMarked int, verdict marks) {
-	vars := e.trail.vars
-	for _, l := range lits {
-		vars[l.Var()].marks &^= shrinkable
+// acceptUIP puts a variable in the clause, which then implies all that shrinking
+// resolved on the way to it.
+func (e *Engine) acceptUIP(uip cnf.Var) {
+	z, vars := &e.analyzer, e.trail.vars
+	for _, v := range z.resolved {
+		vars[v].marks |= removable
 	}
-	for _, v := range e.analyzer.marked[firstMarked:] {
-		if a := &vars[v]; a.marks&shrinkable != 0 {
-			a.marks = a.marks&^shrinkable | verdict
-		}
+	z.marked = append(z.marked, z.resolved...)
+	a := &vars[uip]
+	z.blocks[a.level].first = min(z.blocks[a.level].first, a.position)
+	if a.marks&seen == 0 {
+		a.marks |= seen
+		z.analyzed = append(z.analyzed, uip)
 	}
 }

@@ -12,7 +12,7 @@ type Stats struct {
 	Ticks                              Ticks
 	Conflicts, Decisions, Propagations Count
 	Restarts, Reductions, Rephasings   Count
-	ModeSwitches, RandomDecisions      Count
+	ModeSwitches                       Count
 	// ReusedLevels were kept by restarts.
 	ReusedLevels Count
 	// Minimized and Shrunken are literals removed from learnt clauses.

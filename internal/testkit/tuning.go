@@ -27,8 +27,6 @@ func Tuning(random *rand.Rand) job.Tuning {
 			RestartMargin:    Pick(random, 1.0, 1.1),
 			ReduceInterval:   Pick[cdcl.Count](random, 2, 10),
 			RephaseInterval:  Pick[cdcl.Count](random, 1, 5),
-			BurstInterval:    Pick[cdcl.Count](random, 3, 20),
-			BurstLength:      2,
 		},
 		Sharing: job.Sharing{
 			RingWords:     Pick(random, 8, 32, 1024),
