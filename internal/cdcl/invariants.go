@@ -89,6 +89,7 @@ func (e *Engine) hasBinary(l, other cnf.Lit) bool {
 
 func (e *Engine) checkWatches() {
 	t, watchCount := &e.trail, 0
+	require(e.Vars() == 0 || cap(e.watches.pool)-len(e.watches.pool) >= poolOverread, "the pool has room for prefetching", 0)
 	for i, list := range e.watches.lists {
 		l := cnf.Lit(i)
 		require(list.start <= list.long && list.long <= list.end && list.end <= list.limit &&

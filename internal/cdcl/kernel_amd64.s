@@ -59,6 +59,11 @@
 	INCQ       TOP                                  \
 	DECQ       LEFT
 
+// PREFETCH_WATCH prefetches the clause of long watch n from pool offset AX.
+#define PREFETCH_WATCH(n) \
+	MOVL       (8*n+4)(POOL)(AX*4), BX \
+	PREFETCHT0 LIT0(ARENA)(BX*8)
+
 // CLOSE ends the list at KEEP.
 #define CLOSE \
 	SUBQ POOL, KEEP \
@@ -112,6 +117,23 @@ literal:
 	INCQ AX
 	MOVQ AX, HEAD
 	XORL $1, FALSE
+
+	// Prefetch the first four long clauses of the literal after it, or its own if
+	// it is the last. Most lists are short, and would else meet their cache misses
+	// one by one. Reading past a list is safe, since the pool has poolOverread
+	// words to spare, and a prefetch of any address is harmless.
+	MOVL    TOP, CX
+	DECL    CX
+	CMPL    AX, CX
+	CMOVLHI CX, AX
+	MOVL    (BX)(AX*4), AX
+	XORL    $1, AX
+	SHLQ    $4, AX
+	MOVL    watchList_long(LISTS)(AX*1), AX
+	PREFETCH_WATCH(0)
+	PREFETCH_WATCH(1)
+	PREFETCH_WATCH(2)
+	PREFETCH_WATCH(3)
 
 	// Find its list, and charge listTicks. For now the cursors are offsets.
 	MOVQ FALSE, R15
@@ -178,6 +200,7 @@ sift:
 	SHRQ       $32, AX
 	ANDQ       BX, AX
 	PREFETCHT0 LIT0(ARENA)(AX*8)
+	PREFETCHT0 64(ARENA)(AX*8)
 	LEAQ       8(KEEP)(BX*8), KEEP
 	SHLQ       $3, BX
 	SUBQ       BX, STOP

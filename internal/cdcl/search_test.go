@@ -147,7 +147,7 @@ func TestEveryTechniqueKeepsTheProofValid(t *testing.T) {
 func TestPartialBacktrackingTakesEveryRepair(t *testing.T) {
 	t.Parallel()
 	sums := tally{}
-	for seed := range 400 {
+	for seed := range 1000 {
 		random := testkit.Rand(seed)
 		a := newAudit(t, seed, testkit.Formula(random, 90))
 		options := testkit.Options(random)

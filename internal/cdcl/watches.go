@@ -38,6 +38,8 @@ type watchList struct {
 const (
 	redundantBinary = 1 << 31
 	watchWords      = 2
+	// poolOverread is how far the kernel's prefetching may read past the last list.
+	poolOverread = 4 * watchWords
 )
 
 func newWatches(vars int) watches {
@@ -114,7 +116,8 @@ func (w *watches) claim(pool []cnf.Lit, words int) []cnf.Lit {
 	if words > len(w.visits) {
 		w.visits = extend(w.visits, words)
 	}
-	return extend(pool, len(pool)+words)
+	end := len(pool) + words
+	return extend(pool, end+poolOverread)[:end]
 }
 
 // roomFor is the free space, in words, given to a list with that many words of
