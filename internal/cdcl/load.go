@@ -45,12 +45,15 @@ type loader struct {
 
 func (l *loader) cancelled() bool {
 	l.polls++
-	return l.polls%pollClauses == 0 && l.ctx.Err() != nil
+	return l.polls%pollClauses == 1 && l.ctx.Err() != nil
 }
 
 func (l *loader) store(f *cnf.Formula) bool {
 	words, binaries := 0, 0
 	for clause := range f.Clauses() {
+		if l.cancelled() {
+			return false
+		}
 		if len(clause) > 2 {
 			words += span(len(clause)).offset()
 		} else {

@@ -58,9 +58,17 @@ type Walker struct {
 // New returns a Walker whose choices follow from the seed.
 func New(seed uint64) *Walker { return &Walker{random: rand.New(rand.NewPCG(seed, 1))} }
 
-// zeroed returns n zero elements, in the memory of s if that is large enough.
+// emptied returns an empty slice with room for n elements, in the memory of s if
+// that is large enough.
+func emptied[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, 0, n)
+	}
+	return s[:0]
+}
+
 func zeroed[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
+	s = emptied(s, n)[:n]
 	clear(s)
 	return s
 }
@@ -70,13 +78,21 @@ func zeroed[T any](s []T, n int) []T {
 func (w *Walker) Start(
 	ctx context.Context, vars int, clauses iter.Seq[[]cnf.Lit], phase func(cnf.Var) cnf.Lit,
 ) (cdcl.Ticks, bool) {
+	// Counting first spares the copies of growing arrays, which could not be cancelled.
+	count, literals := 0, 0
+	for clause := range clauses {
+		if count%pollClauses == 0 && ctx.Err() != nil {
+			return 0, false
+		}
+		count, literals = count+1, literals+len(clause)
+	}
 	w.current = zeroed(w.current, vars)
 	for v := range w.current {
 		w.current[v] = phase(cnf.Var(v))
 	}
 	w.breaks, w.firsts = zeroed(w.breaks, vars), zeroed(w.firsts, 2*vars+1)
-	w.lits, w.starts = w.lits[:0], append(w.starts[:0], 0)
-	w.states, w.slots, w.broken = w.states[:0], w.slots[:0], w.broken[:0]
+	w.lits, w.starts = emptied(w.lits, literals), append(emptied(w.starts, count+1), 0)
+	w.states, w.slots, w.broken = emptied(w.states, count), emptied(w.slots, count), w.broken[:0]
 	for clause := range clauses {
 		if len(w.states)%pollClauses == 0 && ctx.Err() != nil {
 			return 0, false
@@ -120,7 +136,7 @@ func (w *Walker) index(ctx context.Context) bool {
 		end += count
 		w.firsts[l] = end
 	}
-	w.occurrences = zeroed(w.occurrences, len(w.lits))
+	w.occurrences = emptied(w.occurrences, len(w.lits))[:len(w.lits)]
 	for id := range clauseID(len(w.states)) {
 		if id%pollClauses == 0 && ctx.Err() != nil {
 			return false
