@@ -14,18 +14,19 @@ type preset struct {
 	targetAlways    bool
 }
 
-// presetFor returns the preset of the worker at a seat.
+// presetFor returns the preset of the worker at a seat. The first two were
+// chosen by timing; the rest spread over the other policies.
 func presetFor(seat int) preset {
 	const glue, luby = cdcl.GlueRestarts, cdcl.LubyRestarts
 	presets := [...]preset{
-		{job.Mixed, cdcl.FocusedFirst, glue, luby, cdcl.PhaseTrue, false},
-		{job.Mixed, cdcl.StableFirst, glue, luby, cdcl.PhaseFalse, false},
-		{job.Partial, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
+		{job.Mixed, cdcl.FocusedOnly, glue, luby, cdcl.PhaseTrue, false},
+		{job.Partial, cdcl.StableFirst, glue, luby, cdcl.PhaseFalse, false},
+		{job.Mixed, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
 		{job.EVSIDS, cdcl.StableOnly, glue, luby, cdcl.PhaseTrue, false},
-		{job.Mixed, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},
+		{job.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, false},
 		{job.EVSIDS, cdcl.StableFirst, cdcl.AgilityRestarts, luby, cdcl.PhaseRandom, true},
-		{job.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, true},
-		{job.Partial, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, false},
+		{job.Partial, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},
+		{job.Mixed, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, true},
 	}
 	return presets[seat%len(presets)]
 }
@@ -34,8 +35,13 @@ func presetFor(seat int) preset {
 // repeat, but each serial number gives another seed.
 func diversify(settings job.Settings, seat, serial int) (job.Strategy, cdcl.Options) {
 	p := presetFor(seat)
-	if len(settings.Mix) > 0 {
+	exact := len(settings.Mix) > 0
+	if exact {
 		p.strategy = settings.Mix[seat%len(settings.Mix)]
+	}
+	// A worker may keep to one mode only where the mix has the other.
+	if exact || settings.Threads == 1 {
+		p.modes = [...]cdcl.Modes{cdcl.FocusedFirst, cdcl.StableFirst}[seat%2]
 	}
 	const goldenRatio = 0x9e3779b97f4a7c15
 	return p.strategy, cdcl.Options{

@@ -10,7 +10,9 @@ import (
 // time has probably been reduced away, and deserves another trip. It keeps only
 // hashes: a collision loses a clause, which sharing may always do.
 type filter struct {
+	// slots is made at the first use.
 	slots  []filterSlot
+	size   int
 	memory job.Period
 }
 
@@ -21,11 +23,14 @@ type filterSlot struct {
 }
 
 func newFilter(tuning job.Sharing) filter {
-	return filter{slots: make([]filterSlot, tuning.FilterSlots), memory: tuning.FilterPeriods}
+	return filter{size: tuning.FilterSlots, memory: tuning.FilterPeriods}
 }
 
 // admit reports whether the clause is new, and if so remembers it.
 func (f *filter) admit(clause []cnf.Lit, now job.Period) bool {
+	if f.slots == nil {
+		f.slots = make([]filterSlot, f.size)
+	}
 	var hash uint64
 	for _, l := range clause {
 		x := (uint64(l) + 1) * 0x9e3779b97f4a7c15

@@ -17,11 +17,15 @@ import (
 //
 // An entry is a header word, then its literals, two to a word.
 type ring struct {
-	words []atomic.Uint64
-	// Readers poll these, so no other data shares their cache lines.
+	// Readers poll these, so no other data shares their cache lines. Coming first
+	// aligns them on 32-bit processors.
 	_          [128]byte
 	head, tail atomic.Uint64
 	_          [128]byte
+	capacity   uint64
+	// words is made by the first write, so that a worker that never starts costs
+	// nothing. Readers touch it only after they have seen head move.
+	words []atomic.Uint64
 }
 
 // A header is a period, a glue and a size, from the high bits to the low.
@@ -43,21 +47,24 @@ func (h header) period() job.Period { return job.Period(h >> periodShift) }
 
 func entryWords(size int) uint64 { return uint64(1 + (size+1)/2) }
 
-func newRing(words int) *ring { return &ring{words: make([]atomic.Uint64, words)} }
+func newRing(words int) *ring { return &ring{capacity: uint64(words)} }
 
 func (r *ring) word(position uint64) *atomic.Uint64 {
-	return &r.words[position&uint64(len(r.words)-1)]
+	return &r.words[position&(r.capacity-1)]
 }
 
 func (r *ring) fits(size int) bool {
-	return size <= maxField && entryWords(size) <= uint64(len(r.words))
+	return size <= maxField && entryWords(size) <= r.capacity
 }
 
 // write adds a clause that fits. Only the producer calls it.
 func (r *ring) write(clause job.Shared) {
+	if r.words == nil {
+		r.words = make([]atomic.Uint64, r.capacity)
+	}
 	head, tail := r.head.Load(), r.tail.Load()
 	end := head + entryWords(len(clause.Lits))
-	for end-tail > uint64(len(r.words)) {
+	for end-tail > r.capacity {
 		tail += entryWords(header(r.word(tail).Load()).size())
 	}
 	r.tail.Store(tail)

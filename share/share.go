@@ -93,12 +93,16 @@ func (p *Port) Offer(clause job.Shared) {
 }
 
 // Publish ends a period. It sends all offered units, and the best clauses that
-// the volume allows, and returns how many that made.
+// the volume allows, and returns how many that made. Without peers it returns
+// 0, though the units are kept for any that join.
 func (p *Port) Publish(period job.Period) (sent int) {
 	for _, unit := range p.units {
 		p.own.units.append(unit, period)
 	}
-	sent, p.units, p.period = len(p.units), p.units[:0], period
+	if p.peers() > 0 {
+		sent = len(p.units)
+	}
+	p.units, p.period = p.units[:0], period
 	p.volume.earn(p.peers())
 	for clause := range p.volume.best() {
 		if p.filter.admit(clause.Lits, period) {

@@ -120,8 +120,9 @@ func parseThreads(text string) (int, error) {
 }
 
 func parseTime(text string) (time.Duration, error) {
-	if _, err := strconv.ParseFloat(text, 64); err == nil {
-		text += "s"
+	const century = 100 * 365 * 24 * time.Hour
+	if seconds, err := strconv.ParseFloat(text, 64); err == nil {
+		text = fmt.Sprintf("%.9fs", min(seconds, century.Seconds()))
 	}
 	limit, err := time.ParseDuration(text)
 	if err != nil || limit <= 0 {

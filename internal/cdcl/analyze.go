@@ -87,7 +87,8 @@ func (e *Engine) deriveFirstUIP() {
 	if len(z.blocks) <= int(level) {
 		z.blocks = append(z.blocks, make([]block, int(level)+1)...)
 	}
-	clause, analyzed := append(z.clause[:0], 0), z.analyzed[:0]
+	// The first place is kept for the UIP.
+	clause, analyzed := extend(z.clause, 1), z.analyzed[:0]
 
 	var lits []cnf.Lit
 	why := e.conflict.reason

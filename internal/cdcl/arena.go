@@ -29,10 +29,12 @@ const (
 	scanWord    = 1
 	sizeWord    = 2
 	headerWords = 3
-
-	firstClause    clauseRef = 1
-	firstUnwatched           = 2
 )
+
+// firstUnwatched is the index of a clause's first literal after the watches.
+const firstUnwatched = 2
+
+const firstClause clauseRef = 1
 
 // Glue is the number of decision levels in a learnt clause, less one.
 type Glue uint32

@@ -58,7 +58,7 @@ func (e *Engine) assumeNext() bool {
 // that it reaches is an assumption.
 func (e *Engine) analyzeFailed(failed cnf.Lit) {
 	t, z := &e.trail, &e.analyzer
-	core := append(e.assumptions.core[:0], failed)
+	e.assumptions.core = append(e.assumptions.core[:0], failed)
 	visit := func(v cnf.Var) {
 		if a := &t.vars[v]; a.level > 0 && a.marks == 0 {
 			a.marks = seen
@@ -69,7 +69,7 @@ func (e *Engine) analyzeFailed(failed cnf.Lit) {
 	for i := 0; i < len(z.analyzed); i++ {
 		a := &t.vars[z.analyzed[i]]
 		if a.reason == noReason {
-			core = append(core, t.lits[a.position])
+			e.assumptions.core = append(e.assumptions.core, t.lits[a.position])
 			continue
 		}
 		for _, l := range e.reasonLits(a.reason) {
@@ -77,5 +77,4 @@ func (e *Engine) analyzeFailed(failed cnf.Lit) {
 		}
 	}
 	e.clearAnalysis()
-	e.assumptions.core = core
 }

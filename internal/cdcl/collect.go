@@ -48,15 +48,15 @@ func (e *Engine) removeFixed() clauseRef {
 // strengthen drops literals that are false at level 0. None is watched, or the
 // clause would be true there.
 func (e *Engine) strengthen(ref clauseRef, drop func(cnf.Lit) bool) {
-	old := append(e.analyzer.sorted[:0], e.arena.lits(ref)...)
-	e.analyzer.sorted = old
+	r := &e.reducer
+	r.before = append(r.before[:0], e.arena.lits(ref)...)
 	e.arena.removeLiterals(ref, drop)
 	lits, info := e.arena.lits(ref), e.arena.info(ref)
 	// A clause that is never deleted needs no step: with the units, a checker
 	// propagates it as if it were the shorter one.
 	if info.has(ownedFlag) {
 		e.proof.Add(lits...)
-		e.proof.Delete(old...)
+		e.proof.Delete(r.before...)
 	}
 	if len(lits) > 2 {
 		return

@@ -49,7 +49,10 @@ func (e *Engine) Offer(maxGlue Glue, maxSize int) {
 // proof before it passes them on.
 func (e *Engine) Offered() iter.Seq2[[]cnf.Lit, Glue] {
 	return func(yield func([]cnf.Lit, Glue) bool) {
-		for out := &e.exchange.outbox; !out.empty() && yield(out.pop()); {
+		for out := &e.exchange.outbox; !out.empty(); {
+			if !yield(out.pop()) {
+				return
+			}
 		}
 	}
 }

@@ -78,7 +78,8 @@ func BenchmarkSearch(b *testing.B) {
 					if kernel == "twin" {
 						e.UseTwin()
 					}
-					for e.Stats().Conflicts < 30_000 && e.Run(ticks(1<<15)) == cdcl.Paused {
+					for status := cdcl.Paused; status == cdcl.Paused && e.Stats().Conflicts < 30_000; {
+						status = e.Run(ticks(1 << 15))
 					}
 					propagations += e.Stats().Propagations
 				}

@@ -1,6 +1,10 @@
 package cdcl
 
-import "math"
+import (
+	"math"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
 
 // The reducer deletes learnt clauses that no longer earn their propagation.
 // Audemard and Simon, "Predicting Learnt Clauses Quality in Modern SAT Solvers".
@@ -16,6 +20,8 @@ type reducer struct {
 	fixedSeen               Count
 	focusedUses, stableUses glueUses
 	sorter                  sorter
+	// before is the clause being strengthened, as it was.
+	before []cnf.Lit
 }
 
 // glueUses counts resolved clauses by glue. The last entry takes all higher.

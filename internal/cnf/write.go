@@ -14,13 +14,17 @@ func Write(w io.Writer, f *Formula) error {
 		return err
 	}
 	for clause := range f.Clauses() {
-		line := out.AvailableBuffer()
-		for _, l := range clause {
-			line = append(strconv.AppendInt(line, int64(l.DIMACS()), 10), ' ')
-		}
-		if _, err := out.Write(append(line, "0\n"...)); err != nil {
+		if _, err := out.Write(AppendClause(out.AvailableBuffer(), clause, nil)); err != nil {
 			return err
 		}
 	}
 	return out.Flush()
+}
+
+// AppendClause appends a clause's line of DIMACS, with its variables so named.
+func AppendClause(text []byte, clause []Lit, names Names) []byte {
+	for _, l := range clause {
+		text = append(strconv.AppendInt(text, int64(names.Outer(l).DIMACS()), 10), ' ')
+	}
+	return append(text, "0\n"...)
 }

@@ -7,7 +7,6 @@ package proof
 
 import (
 	"encoding/binary"
-	"strconv"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )
@@ -47,22 +46,18 @@ func (b *Buffer) Delete(clause ...cnf.Lit) {
 }
 
 func (b *Buffer) step(kind byte, clause []cnf.Lit) {
-	out := b.bytes
 	if b.output.format == Binary {
-		out = append(out, kind)
+		b.bytes = append(b.bytes, kind)
 		for _, l := range clause {
-			out = binary.AppendUvarint(out, uint64(b.names.Outer(l))+2)
+			b.bytes = binary.AppendUvarint(b.bytes, uint64(b.names.Outer(l))+2)
 		}
-		b.bytes = append(out, 0)
+		b.bytes = append(b.bytes, 0)
 		return
 	}
 	if kind == 'd' {
-		out = append(out, "d "...)
+		b.bytes = append(b.bytes, "d "...)
 	}
-	for _, l := range clause {
-		out = append(strconv.AppendInt(out, int64(b.names.Outer(l).DIMACS()), 10), ' ')
-	}
-	b.bytes = append(out, "0\n"...)
+	b.bytes = cnf.AppendClause(b.bytes, clause, b.names)
 }
 
 // Commit appends the buffered steps to the output, after all that any worker

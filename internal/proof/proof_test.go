@@ -91,7 +91,8 @@ func TestMalformedProofsAreErrors(t *testing.T) {
 	} {
 		for _, text := range texts {
 			var last error
-			for _, last = range proof.Steps(strings.NewReader(text), format) {
+			for _, err := range proof.Steps(strings.NewReader(text), format) {
+				last = err
 			}
 			if last == nil {
 				t.Errorf("%q was accepted", text)
