@@ -2,8 +2,8 @@ package cdcl
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// Partial backtracking: Chuan Jiang and Ting Zhang, "Partial Backtracking in
-// CDCL Solvers", as chapter 5 of Jiang's thesis gives it.
+// Partial backtracking: chapter 5 of Chuan Jiang's thesis, "Efficient
+// satisfiability solver" (Iowa State University, 2014).
 //
 // After a long backjump the solver often repeats the assignments that it undid.
 // A partial backtrack undoes one level instead, asserts the learnt clause at its
