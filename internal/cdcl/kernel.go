@@ -84,8 +84,8 @@ func (e *Engine) visitLongs(falsified cnf.Lit, list *watchList) {
 }
 
 // sift packs the watches whose blocker is true at the front of their list, and
-// copies the others to visits. On a long list that beats testing each in turn:
-// no branch is mispredicted, and the assembly prefetches all the clauses at once.
+// copies the others to visits. It takes no branch per watch, and lets the
+// assembly prefetch all the clauses of a long list at once.
 func sift(longs, visits []cnf.Lit, values []value) (unread []cnf.Lit, keep int) {
 	for at := 0; at+1 < len(longs); at += watchWords {
 		blocker, ref := longs[at], longs[at+1]
