@@ -138,7 +138,7 @@ func TestTinyRingsNeverTear(t *testing.T) {
 func readAll(t *testing.T, port *Port, writers *atomic.Int32, stalls bool, sent int) {
 	var nextUnit, nextClause [2]job.Period
 	units, clauses := 0, 0
-	for last := false; !last; {
+	for last := false; !last; runtime.Gosched() {
 		last = writers.Load() == 0
 		for got := range port.Receive(always) {
 			if len(got.Lits) == 1 {
