@@ -130,7 +130,7 @@ func (p *Port) Receive(through job.Limit[job.Period]) iter.Seq[job.Shared] {
 			}
 			at := &p.cursors[producer]
 			clause.Producer = producer
-			for from.units.read(&at.units, through, clause) {
+			for at.units.read(through, clause) {
 				if !yield(*clause) {
 					return
 				}

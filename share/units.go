@@ -56,7 +56,7 @@ func (u *unitLog) append(l cnf.Lit, period job.Period) {
 
 // read copies the next unit into clause and moves the cursor past it. It reports
 // false if there is none within the period.
-func (*unitLog) read(at *unitCursor, through job.Limit[job.Period], clause *job.Shared) bool {
+func (at *unitCursor) read(through job.Limit[job.Period], clause *job.Shared) bool {
 	if at.index == chunkUnits {
 		next := at.chunk.next.Load()
 		if next == nil {

@@ -104,7 +104,6 @@ func (w *Worker) count() job.Report {
 	report := job.Report{
 		Stats:    w.engine.Stats(),
 		Strategy: w.spec.Strategy,
-		Stable:   w.engine.Stable(),
 		Exported: w.exported,
 		Walks:    w.walker.walks,
 	}

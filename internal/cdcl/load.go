@@ -44,8 +44,9 @@ type loader struct {
 }
 
 func (l *loader) cancelled() bool {
+	due := l.polls%pollClauses == 0
 	l.polls++
-	return l.polls%pollClauses == 1 && l.ctx.Err() != nil
+	return due && l.ctx.Err() != nil
 }
 
 func (l *loader) store(f *cnf.Formula) bool {

@@ -58,9 +58,6 @@ func (m *mode) noteConflict(glue Glue, decisions Count) {
 	m.lastDecisions = decisions
 }
 
-// Stable reports whether the search is in stable mode.
-func (e *Engine) Stable() bool { return e.mode.stable }
-
 func (e *Engine) switching() bool {
 	modes := e.options.Modes
 	return (modes == FocusedFirst || modes == StableFirst) &&

@@ -101,7 +101,6 @@ type Worker struct {
 type Report struct {
 	cdcl.Stats
 	Strategy Strategy
-	Stable   bool
 	// Exported counts the clauses and units that it published.
 	Exported cdcl.Count
 	// Walks counts its local searches, whose cost is part of Ticks.
