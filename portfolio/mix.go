@@ -21,8 +21,8 @@ func presetFor(seat int) preset {
 	presets := [...]preset{
 		{job.Mixed, cdcl.FocusedOnly, glue, luby, cdcl.PhaseTrue, false},
 		{job.Partial, cdcl.StableFirst, glue, luby, cdcl.PhaseFalse, false},
-		{job.Mixed, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
 		{job.EVSIDS, cdcl.StableOnly, glue, luby, cdcl.PhaseTrue, false},
+		{job.BCD, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
 		{job.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, false},
 		{job.EVSIDS, cdcl.StableFirst, cdcl.AgilityRestarts, luby, cdcl.PhaseRandom, true},
 		{job.Partial, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},

@@ -74,6 +74,7 @@ func (s *Solver) Resize(threads int) error {
 
 func (s *Solver) hire() *worker.Worker {
 	spec := job.Worker{Input: s.start, Techniques: s.settings.Techniques, Proof: s.settings.Proof, Tuning: s.settings.Tuning}
+	spec.Guidance = s.settings.Guidance
 	if spec.Techniques != 0 {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}

@@ -145,6 +145,16 @@ func TestFurtherWorkersStartOnlyIfNeeded(t *testing.T) {
 	}
 }
 
+func TestFourThreadsRunEveryStrategy(t *testing.T) {
+	s := newSolver(t, endless(), threads(4))
+	solve(t, s, conflicts(3000))
+	for _, strategy := range job.Strategies() {
+		if !slices.ContainsFunc(s.Reports(), func(r job.Report) bool { return r.Strategy == strategy && (r.Guided > 0) == (strategy == job.BCD) }) {
+			t.Errorf("no %s worker in %+v", strategy, s.Reports())
+		}
+	}
+}
+
 func TestExactMixStartsAtOnce(t *testing.T) {
 	settings := threads(8)
 	settings.Mix = []job.Strategy{job.Partial, job.EVSIDS, job.Partial}

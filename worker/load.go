@@ -59,7 +59,16 @@ func (w *Worker) publish(common *simplify.Start) {
 	}
 }
 
-// sharing reports whether the engine has the common formula, and a port.
-func (w *Worker) sharing() bool {
-	return w.port != nil && !w.scouting && (w.spec.Common == nil || w.spec.Common.Load() != nil)
+// common returns the common formula once the engine has it, and nil before.
+func (w *Worker) common() *simplify.Start {
+	switch {
+	case w.scouting:
+		return nil
+	case w.spec.Common == nil:
+		return w.spec.Input
+	}
+	return w.spec.Common.Load()
 }
+
+// sharing reports whether the engine has the common formula, and a port.
+func (w *Worker) sharing() bool { return w.port != nil && w.common() != nil }

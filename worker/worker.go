@@ -31,6 +31,7 @@ type Worker struct {
 	proof    *proof.Buffer
 	port     *share.Port
 	walker   walker
+	guider   guider
 	exported cdcl.Count
 
 	// mutex guards report, the only field that other goroutines touch.
@@ -58,8 +59,8 @@ func (w *Worker) Report() job.Report {
 }
 
 // Run searches until it has an answer, reaches a limit, or ctx ends; the last
-// two give the answer Unknown. A round of simplification may overdraw the limit on
-// ticks. All proof steps are committed when Run returns.
+// two give the answer Unknown. A round of simplification or a decomposition may
+// overdraw the limit on ticks. All proof steps are committed when Run returns.
 func (w *Worker) Run(ctx context.Context, call job.Call) (job.Result, error) {
 	start := w.Report()
 	if w.solver != nil {
@@ -77,6 +78,8 @@ func (w *Worker) Run(ctx context.Context, call job.Call) (job.Result, error) {
 		case w.walker.step(ctx, w.solver, budget.Ticks):
 		case w.solver.Owed() || !last && w.solver.Due():
 			w.simplify(ctx)
+		case !last && w.decomposing():
+			w.decompose(ctx)
 		default:
 			status = w.engine.Run(budget)
 		}
@@ -106,19 +109,23 @@ func (w *Worker) simplify(ctx context.Context) {
 }
 
 func (w *Worker) ticks() cdcl.Ticks {
-	return w.scouted.Ticks + w.engine.Stats().Ticks + w.walker.ticks + w.solver.Ticks()
+	return w.scouted.Ticks + w.engine.Stats().Ticks + w.walker.ticks + w.solver.Ticks() + w.guider.meter.Spent()
 }
+
+// remaining counts the variables that are still open.
+func (w *Worker) remaining() int { return w.engine.Vars() - int(w.engine.Stats().Fixed) }
 
 func (w *Worker) publishReport() job.Report {
 	report := job.Report{
-		Stats:       w.engine.Stats(),
-		Strategy:    w.spec.Strategy,
-		Exported:    w.exported,
-		Walks:       w.walker.walks,
-		Simplifying: w.solver.Stats(),
+		Stats:          w.engine.Stats(),
+		Strategy:       w.spec.Strategy,
+		Exported:       w.exported,
+		Walks:          w.walker.walks,
+		Simplifying:    w.solver.Stats(),
+		Decompositions: w.guider.decompositions,
 	}
 	report.AddWork(w.scouted)
-	report.Ticks, report.Remaining = w.ticks(), w.engine.Vars()-int(report.Fixed)
+	report.Ticks, report.Remaining = w.ticks(), w.remaining()
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	w.report = report

@@ -73,7 +73,7 @@ func TestStrategiesDifferAsNamed(t *testing.T) {
 		w := worker.New(spec, nil)
 		run(t, w, job.Call{Conflicts: job.AtMost[cdcl.Count](300)})
 		r := w.Report()
-		if r.Conflicts != 300 || (r.PartialBacktracks > 0) != (strategy == job.Partial) || paths[r.Ticks] {
+		if r.Conflicts != 300 || (r.PartialBacktracks > 0) != (strategy == job.Partial) || (r.Guided > 0) != (strategy == job.BCD) || paths[r.Ticks] {
 			t.Errorf("%s: %+v", strategy, r)
 		}
 		paths[r.Ticks] = true
@@ -216,7 +216,7 @@ type spy struct {
 
 func (s spy) Err() error {
 	s.look()
-	return nil
+	return s.Context.Err()
 }
 
 func TestProofHasTheCommonFormulaBeforeOthersDo(t *testing.T) {

@@ -12,9 +12,9 @@ import (
 	"github.com/psat-solver/psat/internal/mapfile"
 )
 
-const extendDescription = `extend reads a solver's answer for a formula that psat simplify wrote, and prints
-the answer for the original. It checks a model against the original, which the
-map holds. Any other answer it passes on unchecked.
+const extendDescription = `extend reads a solver's answer for a formula that psat simplify or psat bcd wrote,
+and prints the answer for the original. It checks a model against the original,
+which the map holds. Any other answer it passes on unchecked.
 
 If MODEL is absent or -, it reads standard input.
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -60,7 +61,7 @@ func (o *options) checkOutput(out output, others []output) error {
 		// Pipes and devices hold nothing to lose, and reading one would block.
 		return nil
 	case os.SameFile(info, o.inputInfo()):
-		err = errors.New("it is the input, a CNF formula, and will not be overwritten")
+		err = fmt.Errorf("it is the input, %s, and will not be overwritten", cmp.Or(o.inputKind, "a CNF formula"))
 	case info.Size() > 0 && !out.ours && holdsFormula(path):
 		err = errors.New("it holds a CNF formula, and will not be overwritten; psat solves one file at a time")
 	}

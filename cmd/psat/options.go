@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
@@ -20,14 +21,20 @@ import (
 // standardInput is the file name that stands for it.
 const standardInput = "-"
 
+// standardInputName is what messages call it.
+const standardInputName = "<stdin>"
+
 // options are all that the user chose for one solve.
 type options struct {
-	input   string
-	reading cnf.ReadOptions
-	threads int
-	mix     []job.Strategy
-	seed    uint64
-	noShare bool
+	input string
+	// inputKind says what the input is, unless it is a formula.
+	inputKind string
+	reading   cnf.ReadOptions
+	threads   int
+	mix       []job.Strategy
+	guidance  job.Guidance
+	seed      uint64
+	noShare   bool
 	techniqueChoice
 	time        time.Duration // 0 is no limit
 	conflicts   job.Limit[cdcl.Count]
@@ -50,6 +57,11 @@ func (o *options) declare(flags *pflag.FlagSet) {
 		o.mix, err = job.ParseMix(text)
 		return err
 	})
+	flags.Func("bcd-mode", "guide bcd workers for as long as `MODE` BCD1, BCD2 or BCD3 says (default BCD3)", func(text string) (err error) {
+		o.guidance.Mode, err = bcd.ParseMode(text)
+		return err
+	})
+	flags.BoolVar(&o.guidance.Again, "bcd-again", false, "have bcd workers decompose again as the formula shrinks")
 	flags.Func("time", "give up after `SECONDS`, or a time such as 90m", func(text string) (err error) {
 		o.time, err = parseTime(text)
 		return err

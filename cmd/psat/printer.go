@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"iter"
 	"strconv"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -13,7 +14,7 @@ import (
 const lineWidth = 78
 
 // A printer writes standard output, which programs parse: ASCII only, and each
-// line a c, s or v line. Its writer remembers the first error, so only flush
+// line opened by a letter that gives its kind. Its writer remembers the first error, so only flush
 // reports one.
 type printer struct {
 	out   *bufio.Writer
@@ -46,29 +47,43 @@ func (p *printer) answer(verdict cnf.Verdict) exitCode {
 	case cnf.Unsatisfiable:
 		word, code = "UNSATISFIABLE", exitUnsatisfiable
 	}
-	_, _ = fmt.Fprintf(p.out, "s %s\n", word)
+	p.status(word)
 	return code
 }
 
 // model prints variables 1 to vars in order, and a final 0.
-func (p *printer) model(model cnf.Model, vars int) {
+func (p *printer) model(model cnf.Model, vars int) { p.values(model.Literals(vars)) }
+
+// values prints literals on v lines, and a final 0. It reports false once nobody
+// reads them.
+func (p *printer) values(lits iter.Seq[cnf.Lit]) bool {
 	line, word := []byte("v"), []byte(nil)
-	for v := range cnf.Var(vars) + 1 {
-		number := 0
-		if int(v) < vars {
-			number = v.Lit(model.Holds(v.Pos())).DIMACS()
-		}
+	put := func(number int) (err error) {
 		word = strconv.AppendInt(append(word[:0], ' '), int64(number), 10)
 		if len(line)+len(word) > lineWidth {
-			if _, err := p.out.Write(append(line, '\n')); err != nil {
-				return
-			}
+			_, err = p.out.Write(append(line, '\n'))
 			line = line[:1]
 		}
 		line = append(line, word...)
+		return err
 	}
-	_, _ = p.out.Write(append(line, '\n'))
+	for l := range lits {
+		if put(l.DIMACS()) != nil {
+			return false
+		}
+	}
+	_ = put(0)
+	_, err := p.out.Write(append(line, '\n'))
+	return err == nil
 }
+
+// clause prints a line of literals between a letter and a 0.
+func (p *printer) clause(letter byte, lits ...cnf.Lit) {
+	_, _ = p.out.Write(cnf.AppendClause(append(p.out.AvailableBuffer(), letter, ' '), lits, nil))
+}
+
+// status prints the s line.
+func (p *printer) status(words string) { _, _ = fmt.Fprintf(p.out, "s %s\n", words) }
 
 func (p *printer) flush() error {
 	if err := p.out.Flush(); err != nil {

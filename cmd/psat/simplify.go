@@ -1,23 +1,15 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/mapfile"
 	"github.com/psat-solver/psat/internal/simplify"
 )
-
-// simplifiedMark opens a formula that psat wrote, and so may write again.
-const simplifiedMark = "c simplified by psat\n"
 
 const simplifyDescription = `simplify writes a smaller formula for another solver. It has a model exactly if
 FILE has one, and psat extend turns that solver's model into one of FILE.
@@ -56,29 +48,17 @@ func newSimplifyCommand() *cobra.Command {
 }
 
 func (r *simplifyRun) simplify(ctx context.Context) error {
-	ctx, stop := withStops(ctx, r.time)
+	ctx, stop := r.begin(ctx)
 	defer stop(nil)
-	r.start, r.out = time.Now(), newPrinter(os.Stdout, r.quiet, stop)
-	outputs := []output{{"the map", r.mapPath, false}, {"the simplified formula", r.formulaPath, wasSimplified(r.formulaPath)}}
-	if err := r.checkEach(outputs); err != nil {
+	err := r.readFor(ctx, output{"the map", r.mapPath, false}, simplifiedMark.output("the simplified formula", r.formulaPath))
+	if err != nil {
 		return err
-	}
-	if err := r.read(ctx); err != nil {
-		return err
-	}
-	if r.formula == nil {
-		return fmt.Errorf("nothing was written: %w while reading", context.Cause(ctx))
 	}
 
 	simplified, stats := simplify.Once(ctx, r.formula, r.techniques(), simplify.DefaultTuning())
-	err := writeTogether(
+	err = writeTogether(
 		content{r.mapPath, mapfile.Of(r.formula, simplified).Write},
-		content{r.formulaPath, func(w io.Writer) error {
-			if _, err := io.WriteString(w, simplifiedMark); err != nil {
-				return err
-			}
-			return cnf.Write(w, simplified.Formula)
-		}})
+		simplifiedMark.content(r.formulaPath, simplified.Formula))
 	if err != nil {
 		return fmt.Errorf("cannot write the result: %w", err)
 	}
@@ -92,17 +72,4 @@ func (r *simplifyRun) simplify(ctx context.Context) error {
 		complain("warning", "simplifying ended early: "+cause.Error())
 	}
 	return r.out.flush()
-}
-
-func wasSimplified(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }()
-	head, _ := bufio.NewReader(file).Peek(len(simplifiedMark))
-	return string(head) == simplifiedMark
 }

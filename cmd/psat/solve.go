@@ -31,10 +31,9 @@ type run struct {
 // solve reads, solves and prints. Files are written before the answer is, so
 // that an answer never stands beside a failure.
 func solve(ctx context.Context, chosen options) (exitCode, error) {
-	ctx, stop := withStops(ctx, chosen.time)
+	r := run{options: chosen, result: job.Result{Winner: job.NoWinner}}
+	ctx, stop := r.begin(ctx)
 	defer stop(nil)
-	r := run{options: chosen, start: time.Now(), result: job.Result{Winner: job.NoWinner}}
-	r.out = newPrinter(os.Stdout, r.quiet, stop)
 	if err := r.checkOutputs(); err != nil {
 		return exitError, err
 	}
@@ -67,6 +66,13 @@ func solve(ctx context.Context, chosen options) (exitCode, error) {
 	return code, nil
 }
 
+// begin starts the clock and the printer, and returns the run's context.
+func (r *run) begin(ctx context.Context) (context.Context, context.CancelCauseFunc) {
+	ctx, stop := withStops(ctx, r.time)
+	r.start, r.out = time.Now(), newPrinter(os.Stdout, r.quiet, stop)
+	return ctx, stop
+}
+
 // withStops returns a context that ends, with the reason as its cause, at the
 // time limit or on a signal. A second signal ends the process at once.
 func withStops(ctx context.Context, limit time.Duration) (context.Context, context.CancelCauseFunc) {
@@ -90,27 +96,49 @@ func withStops(ctx context.Context, limit time.Duration) (context.Context, conte
 	return ctx, stop
 }
 
-// read sets the formula, unless ctx ends first. A read from a pipe cannot be
-// interrupted, so it runs in a goroutine that may be left to die with the process.
+// readFor reads the formula for a command that has nothing to say without it. It
+// first refuses outputs that could not be written.
+func (r *run) readFor(ctx context.Context, outputs ...output) error {
+	err := r.checkEach(outputs)
+	if err == nil {
+		err = r.read(ctx)
+	}
+	if err == nil && r.formula == nil {
+		err = stoppedWhile(ctx, "reading")
+	}
+	return err
+}
+
+func stoppedWhile(ctx context.Context, doing string) error {
+	return fmt.Errorf("nothing was written: %w while %s", context.Cause(ctx), doing)
+}
+
+// readInput runs read on the input, and reports false if ctx ends first. A read
+// from a pipe cannot be interrupted, so it runs in a goroutine that may be left to
+// die with the process.
+func (r *run) readInput(ctx context.Context, read func(r io.Reader, name string) error) (bool, error) {
+	done := make(chan error, 1)
+	go func() { done <- withInput(r.input, read) }()
+	select {
+	case <-ctx.Done():
+		return false, nil
+	case err := <-done:
+		return err == nil, err
+	}
+}
+
+// read sets the formula, unless ctx ends first.
 func (r *run) read(ctx context.Context) error {
 	var (
 		formula  *cnf.Formula
 		warnings []*cnf.Problem
 	)
-	done := make(chan error, 1)
-	go func() {
-		done <- withInput(r.input, func(text io.Reader, name string) (err error) {
-			formula, warnings, err = cnf.Read(text, name, r.reading)
-			return err
-		})
-	}()
-	select {
-	case <-ctx.Done():
-		return nil
-	case err := <-done:
-		if err != nil {
-			return err
-		}
+	finished, err := r.readInput(ctx, func(text io.Reader, name string) (err error) {
+		formula, warnings, err = cnf.Read(text, name, r.reading)
+		return err
+	})
+	if !finished {
+		return err
 	}
 	for _, warning := range warnings {
 		complain("warning", warning.Error())
@@ -122,10 +150,18 @@ func (r *run) read(ctx context.Context) error {
 	return nil
 }
 
+// inputName is what messages call the input.
+func (r *run) inputName() string {
+	if r.input == standardInput {
+		return standardInputName
+	}
+	return r.input
+}
+
 // withInput gives read a file or standard input, and its name for messages.
 func withInput(path string, read func(r io.Reader, name string) error) error {
 	if path == standardInput {
-		return read(os.Stdin, "<stdin>")
+		return read(os.Stdin, standardInputName)
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -138,7 +174,8 @@ func withInput(path string, read func(r io.Reader, name string) error) error {
 // search opens the proof only now, so that bad input leaves an old proof alone.
 func (r *run) search(ctx context.Context) (err error) {
 	settings := job.Settings{
-		Threads: r.threads, Mix: r.mix, Seed: r.seed, NoShare: r.noShare, Techniques: r.techniques(), Tuning: job.DefaultTuning(),
+		Threads: r.threads, Mix: r.mix, Seed: r.seed, NoShare: r.noShare, Techniques: r.techniques(),
+		Guidance: r.guidance, Tuning: job.DefaultTuning(),
 	}
 	if r.proofPath != "" {
 		file, openErr := createInPlace(r.proofPath)

@@ -47,8 +47,9 @@ type workerStats struct {
 	PartialBacktracks    cdcl.Count   `json:"partial_backtracks"`
 	PartialLevelsUndone  cdcl.Count   `json:"partial_levels_undone"`
 	PartialLevelsClassic cdcl.Count   `json:"partial_levels_classic"`
-	// The format has these two, and they apply to no present strategy.
-	BCDDecisions cdcl.Count `json:"bcd_decisions"`
+	BCDDecompositions    cdcl.Count   `json:"bcd_decompositions"`
+	BCDDecisions         cdcl.Count   `json:"bcd_decisions"`
+	// The format has this one, and it applies to no present strategy.
 	CubesRefuted cdcl.Count `json:"cubes_refuted"`
 }
 
@@ -68,7 +69,7 @@ func writeStats(path string, result job.Result, reports []job.Report, elapsed ti
 			Strategy: r.Strategy, Conflicts: r.Conflicts, Decisions: r.Decisions, Propagations: r.Propagations,
 			Ticks: r.Ticks, Restarts: r.Restarts, Exported: r.Exported, Imported: r.Imported, ImportedUsed: r.ImportedUsed,
 			PartialBacktracks: r.PartialBacktracks, PartialLevelsUndone: r.PartialLevelsUndone,
-			PartialLevelsClassic: r.PartialLevelsClassic,
+			PartialLevelsClassic: r.PartialLevelsClassic, BCDDecompositions: r.Decompositions, BCDDecisions: r.Guided,
 		})
 	}
 	err := writeTogether(content{path, func(w io.Writer) error {

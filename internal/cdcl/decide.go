@@ -23,10 +23,16 @@ func initialOrder(vars int, options Options, random *rand.Rand) []cnf.Var {
 	return order
 }
 
-// decide opens a level with the best unassigned variable. There must be one.
+// decide opens a level with the best unassigned variable, or a guided one. There must be one.
 func (e *Engine) decide() {
 	e.stats.Decisions++
-	e.trail.decide(e.phases.literal(e.bestVariable(), e.usesTarget()))
+	v := e.guidedVariable()
+	if v == cnf.NoVar {
+		v = e.bestVariable()
+	} else {
+		e.stats.Guided++
+	}
+	e.trail.decide(e.phases.literal(v, e.usesTarget()))
 }
 
 func (e *Engine) bestVariable() cnf.Var {

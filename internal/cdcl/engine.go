@@ -47,6 +47,7 @@ type Engine struct {
 	recent      recentClauses
 	assumptions assumptions
 	exchange    exchange
+	guidance    guidance
 }
 
 func newEngine(vars int, options Options, log *proof.Buffer) *Engine {

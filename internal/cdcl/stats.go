@@ -13,6 +13,8 @@ type Stats struct {
 	Conflicts, Decisions, Propagations Count
 	Restarts, Reductions, Rephasings   Count
 	ModeSwitches                       Count
+	// Guided are the decisions that a Guide narrowed.
+	Guided Count
 	// ReusedLevels were kept by restarts.
 	ReusedLevels Count
 	// Minimized and Shrunken are literals removed from learnt clauses.
@@ -41,6 +43,7 @@ func (s *Stats) AddWork(other Stats) {
 	s.Decisions += other.Decisions
 	s.Propagations += other.Propagations
 	s.Restarts += other.Restarts
+	s.Guided += other.Guided
 	s.PartialBacktracks += other.PartialBacktracks
 	s.PartialLevelsUndone += other.PartialLevelsUndone
 	s.PartialLevelsClassic += other.PartialLevelsClassic

@@ -106,6 +106,7 @@ func (e *Engine) Unload() {
 	e.amender.unsortedEnd, e.assumptions.lits = 0, nil
 	e.stats.Fixed, e.stats.Learnt, e.reducer.fixedSeen = 0, 0, 0
 	e.phases.targetLength, e.phases.bestLength = 0, 0
+	e.guidance.root = cnf.NoVar
 }
 
 // Free gives back the engine's memory. It is of no use afterwards.

@@ -78,7 +78,7 @@ func (s *Store) makeRoom(list *list) {
 func (s *Store) unlink(r Ref) {
 	for _, l := range s.Lits(r) {
 		s.lists[l].live--
-		s.flags[l.Var()] |= flags(Eliminable | Blockable)
+		s.flags[l.Var()] |= flags(Eliminable)
 	}
 }
 

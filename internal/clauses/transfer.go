@@ -100,6 +100,7 @@ func (s *Store) retire() {
 			*f = *f&^replaced | retired
 		case *f&frozen == 0:
 			s.stack.push(s.names, s.aliases[x], nil)
+			s.units = append(s.units, s.names.Outer(s.aliases[x]))
 			*f = *f&^fixed | retired
 		}
 	}

@@ -33,6 +33,10 @@ type variables struct {
 	weights []uint32
 	// irredundant counts those clauses, likewise.
 	irredundant int
+	// units has the names of the fixed literals that were retired. The first sorted
+	// of them are in order.
+	units  []cnf.Lit
+	sorted int
 }
 
 type flags uint8
@@ -42,18 +46,17 @@ type Touch uint8
 
 // The kinds of Touch. Every variable has them all at first.
 const (
-	// Eliminable and Blockable: an irredundant clause has gone.
+	// Eliminable: an irredundant clause has gone.
 	Eliminable Touch = 1 << iota
-	Blockable
 	// Grown: a clause is new.
 	Grown
 
-	allTouches = flags(Eliminable | Blockable | Grown)
+	allTouches = flags(Eliminable | Grown)
 )
 
 const (
 	// frozen variables are assumed, and may be neither witnesses nor dropped.
-	frozen flags = 1 << (3 + iota)
+	frozen flags = 1 << (2 + iota)
 	// fixed and replaced variables are still in the clauses that wait for Propagate.
 	fixed
 	replaced
@@ -97,6 +100,16 @@ func (v *variables) Untouch(x cnf.Var, touch Touch) { v.flags[x] &^= flags(touch
 func (v *variables) Inner(name cnf.Lit) (cnf.Lit, bool) {
 	l, known := v.names.Inner(name)
 	return l, known && int(l.Var()) < len(v.flags) && v.flags[l.Var()]&(replaced|retired) == 0
+}
+
+// Held reports whether the literal with a name was fixed as true, and retired.
+func (v *variables) Held(name cnf.Lit) bool {
+	if v.sorted < len(v.units) {
+		slices.Sort(v.units)
+		v.sorted = len(v.units)
+	}
+	_, found := slices.BinarySearch(v.units, name)
+	return found
 }
 
 // Freeze protects the variables of these literals, or ends that protection.

@@ -2,6 +2,7 @@ package cnf
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 )
 
@@ -27,6 +28,15 @@ func (m Model) Holds(l Lit) bool {
 	word := int(l.Var() / 64)
 	value := word < len(m.bits) && m.bits[word]>>(l.Var()%64)&1 != 0
 	return value != l.Negated()
+}
+
+// Literals yields the true literal of each of the first so many variables.
+func (m Model) Literals(vars int) iter.Seq[Lit] {
+	return func(yield func(Lit) bool) {
+		for v := Var(0); int(v) < vars && yield(v.Lit(m.Holds(v.Pos()))); {
+			v++
+		}
+	}
 }
 
 // Check returns an error that names the first clause or assumption that m

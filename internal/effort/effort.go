@@ -2,7 +2,11 @@
 // cancelled. It counts ticks and never reads the clock, so runs repeat.
 package effort
 
-import "github.com/psat-solver/psat/internal/cdcl"
+import (
+	"context"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+)
 
 // A Meter counts the ticks of whichever technique is running.
 type Meter struct {
@@ -52,6 +56,27 @@ func (m *Meter) Pause() {
 
 // Exhausted reports whether the technique must end.
 func (m *Meter) Exhausted() bool { return m.Stopped() || m.spent >= m.limit }
+
+// Until returns a meter that stops when ctx ends, and has no budget.
+func Until(ctx context.Context) *Meter {
+	const period = 1 << 15
+	m := new(Meter)
+	m.Start(period, func() bool { return ctx.Err() == nil })
+	return m
+}
+
+// Bound runs work that heeds only Stopped, on a meter that stops once m is
+// exhausted. It charges m for all of it.
+func (m *Meter) Bound(work func(*Meter)) {
+	inner, charged := new(Meter), cdcl.Ticks(0)
+	inner.Start(m.period, func() bool {
+		m.Charge(inner.spent - charged)
+		charged = inner.spent
+		return !m.Exhausted()
+	})
+	work(inner)
+	inner.Pause()
+}
 
 // A Backoff skips the turns of a technique that finds little: one more after
 // each poor run, and half as many after a good one.

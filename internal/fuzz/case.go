@@ -14,6 +14,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -48,6 +49,12 @@ func Draw(seed int) Case {
 	c.Settings = job.Settings{
 		Threads: testkit.Pick(random, 1, 1, 2, 2, 3, 5), Seed: random.Uint64N(3), NoShare: random.IntN(10) == 0,
 		Techniques: testkit.Techniques(random), Tuning: testkit.Tuning(random),
+	}
+	c.Settings.Guidance = job.Guidance{Mode: testkit.Pick(random, bcd.BCD1, bcd.BCD3), Again: random.IntN(2) == 0}
+	if random.IntN(4) == 0 {
+		for range c.Settings.Threads {
+			c.Settings.Mix = append(c.Settings.Mix, testkit.Pick(random, job.Strategies()...))
+		}
 	}
 	for range testkit.Pick(random, 0, 0, 2, 6) {
 		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}

@@ -27,6 +27,7 @@ type Settings struct {
 	NoShare bool
 	// Techniques are the ways in which workers simplify. With none they only search.
 	Techniques simplify.Set
+	Guidance   Guidance
 	// Proof may be nil.
 	Proof  *proof.Output
 	Tuning Tuning
@@ -100,6 +101,7 @@ type Worker struct {
 	Makes      bool
 	Techniques simplify.Set
 	Strategy   Strategy
+	Guidance   Guidance
 	// Options are the engine's, before the strategy has had its say.
 	Options cdcl.Options
 	Proof   *proof.Output
@@ -116,6 +118,8 @@ type Report struct {
 	// part of Ticks.
 	Walks       cdcl.Count
 	Simplifying simplify.Stats
+	// Decompositions counts those that guided it. Their cost is part of Ticks too.
+	Decompositions cdcl.Count
 	// Remaining counts the variables that are still open.
 	Remaining int
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/psat-solver/psat/internal/bcd"
 )
 
 // A Strategy is a worker's policy on the one engine. Its value is the name that
@@ -15,10 +17,18 @@ const (
 	Mixed   Strategy = "mixed"
 	EVSIDS  Strategy = "evsids"
 	Partial Strategy = "partial"
+	BCD     Strategy = "bcd"
 )
 
 // Strategies lists them all.
-func Strategies() []Strategy { return []Strategy{EVSIDS, Mixed, Partial} }
+func Strategies() []Strategy { return []Strategy{EVSIDS, Mixed, Partial, BCD} }
+
+// Guidance holds the options of the strategy BCD.
+type Guidance struct {
+	Mode bcd.Mode
+	// Again decomposes afresh as the formula shrinks.
+	Again bool
+}
 
 // ParseMix reads strategies separated by commas.
 func ParseMix(list string) ([]Strategy, error) {

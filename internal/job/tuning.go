@@ -20,6 +20,9 @@ type Tuning struct {
 	HeadStartTicks cdcl.Ticks
 	// WalkShare is the effort of local search, as a share of the search's.
 	WalkShare float64
+	// DecomposeAgain is the share of its variables that a formula has left when it
+	// is decomposed again, if Guidance asks for that.
+	DecomposeAgain float64
 }
 
 // Sharing tunes package share.
@@ -67,6 +70,7 @@ func DefaultTuning() Tuning {
 		PeriodTicks:    1 << 15,
 		HeadStartTicks: 200_000,
 		WalkShare:      0.05,
+		DecomposeAgain: 0.95,
 	}
 }
 

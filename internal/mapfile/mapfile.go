@@ -6,6 +6,9 @@
 // name: its number in the input, or one above V. The next E clauses are the
 // reconstruction stack, oldest first, each with its witness first. The rest are
 // the input's.
+//
+// Format 2 is for a formula that keeps the input's variables and adds its own above
+// V. It is format 1 without the first clause.
 package mapfile
 
 import (
@@ -22,34 +25,49 @@ import (
 	"github.com/psat-solver/psat/internal/simplify"
 )
 
+const magic = "psat-map"
+
+// A format is a version of the file. Both are written, each for its use.
+type format string
+
 const (
-	magic  = "psat-map"
-	format = 1
+	renaming format = "1"
+	keeping  format = "2"
 )
 
 // A Map ties a simplified formula to its input.
 type Map struct {
-	Input *cnf.Formula
-	// names has a positive literal for each variable of the simplified formula.
+	Input  *cnf.Formula
+	format format
+	// names has a positive literal for each variable of the simplified formula, if
+	// the format is renaming.
 	names []cnf.Lit
 	stack clauses.Stack
 }
 
 // Of returns the map from a simplified formula back to its input.
 func Of(input *cnf.Formula, simplified *simplify.Start) *Map {
-	m := &Map{Input: input, stack: simplified.Stack}
+	m := &Map{Input: input, format: renaming, stack: simplified.Stack}
 	for x := range cnf.Var(simplified.Vars()) {
 		m.names = append(m.names, simplified.Names.Outer(x.Pos()))
 	}
 	return m
 }
 
-// Write writes the map in the newest format.
+// Keeping returns the map from a formula that has the input's variables, and others
+// above them. The stack's entries turn its models into the input's.
+func Keeping(input, stack *cnf.Formula) *Map {
+	return &Map{Input: input, format: keeping, stack: clauses.StackOf(stack)}
+}
+
+// Write writes the map.
 func (m *Map) Write(w io.Writer) error {
 	var names cnf.Formula
-	names.Add(m.names...)
+	if m.format == renaming {
+		names.Add(m.names...)
+	}
 	entries := m.stack.Entries()
-	if _, err := fmt.Fprintf(w, "%s %d %d %d\n", magic, format, m.Input.Vars(), entries.Len()); err != nil {
+	if _, err := fmt.Fprintf(w, "%s %s %d %d\n", magic, m.format, m.Input.Vars(), entries.Len()); err != nil {
 		return err
 	}
 	return cnf.Write(w, &names, entries, m.Input)
@@ -62,7 +80,7 @@ func Read(r io.Reader, name string) (*Map, error) {
 	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	vars, entries, err := parseHeader(strings.Fields(string(line)))
+	head, err := parseHeader(strings.Fields(string(line)))
 	if err != nil {
 		return nil, &cnf.Problem{File: name, Line: 1, Cause: err.Error()}
 	}
@@ -76,50 +94,55 @@ func Read(r io.Reader, name string) (*Map, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, ok := split(all, vars, entries)
+	m, ok := split(all, head)
 	if !ok {
 		return nil, fmt.Errorf("%s: the map is damaged: its parts do not fit its first line", name)
 	}
 	return m, nil
 }
 
-func parseHeader(words []string) (vars, entries int, err error) {
+type header struct {
+	format        format
+	vars, entries int
+}
+
+func parseHeader(words []string) (header, error) {
 	if len(words) < 2 || words[0] != magic {
-		return 0, 0, errors.New("expected a map that psat simplify wrote")
+		return header{}, errors.New("expected a map that psat simplify wrote, or psat bcd")
 	}
-	if words[1] != strconv.Itoa(format) {
-		return 0, 0, fmt.Errorf("the map has format %+.20q, and this psat reads only format %d", words[1], format)
+	given := format(words[1])
+	if given != renaming && given != keeping {
+		return header{}, fmt.Errorf("the map has format %+.20q, and this psat reads only formats %s and %s", given, renaming, keeping)
 	}
 	if len(words) == 4 {
 		vars, varsErr := strconv.Atoi(words[2])
 		entries, entriesErr := strconv.Atoi(words[3])
 		if varsErr == nil && entriesErr == nil && min(vars, entries) >= 0 && vars <= cnf.MaxVars {
-			return vars, entries, nil
+			return header{given, vars, entries}, nil
 		}
 	}
-	return 0, 0, errors.New("the map is damaged: expected two counts after the format")
+	return header{}, errors.New("the map is damaged: expected two counts after the format")
 }
 
-func split(all *cnf.Formula, vars, entries int) (m *Map, ok bool) {
-	stack, number := new(cnf.Formula), 0
-	m, ok = &Map{Input: new(cnf.Formula), stack: clauses.StackOf(stack)}, all.Len() > entries && vars <= all.Vars()
+func split(all *cnf.Formula, head header) (m *Map, ok bool) {
+	stack, named := new(cnf.Formula), head.format == keeping
+	m, ok = &Map{Input: new(cnf.Formula), format: head.format, stack: clauses.StackOf(stack)}, head.vars <= all.Vars()
 	for clause := range all.Clauses() {
 		switch {
-		case number == 0:
-			m.names = slices.Clone(clause)
+		case !named:
+			m.names, named = slices.Clone(clause), true
 			for i, l := range clause {
 				ok = ok && !l.Negated() && (i == 0 || clause[i-1] < l)
 			}
-		case number <= entries:
+		case stack.Len() < head.entries:
 			stack.Add(clause...)
 			ok = ok && len(clause) > 0
 		default:
 			m.Input.Add(clause...)
 		}
-		number++
 	}
-	m.Input.Declare(vars)
-	return m, ok && m.Input.Vars() == vars
+	m.Input.Declare(head.vars)
+	return m, ok && named && stack.Len() == head.entries && m.Input.Vars() == head.vars
 }
 
 // Extend turns a model of the simplified formula into one of the input, which it
@@ -127,10 +150,16 @@ func split(all *cnf.Formula, vars, entries int) (m *Map, ok bool) {
 func (m *Map) Extend(lits []cnf.Lit) (cnf.Model, error) {
 	var model cnf.Model
 	for _, l := range lits {
-		if int(l.Var()) >= len(m.names) {
+		switch x := int(l.Var()); {
+		case m.format == keeping:
+			if x < m.Input.Vars() {
+				model.Set(l)
+			}
+		case x >= len(m.names):
 			return model, fmt.Errorf("it sets variable %v, but the simplified formula has only %d", l.Var().Pos(), len(m.names))
+		default:
+			model.Set(m.names[x] | l&1)
 		}
-		model.Set(m.names[l.Var()] | l&1)
 	}
 	m.stack.Extend(&model)
 	if err := model.Check(m.Input, nil); err != nil {

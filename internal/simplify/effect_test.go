@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
@@ -145,6 +146,7 @@ func TestBudgetsHoldAndPausesComeOften(t *testing.T) {
 	for technique := range simplify.All.Members() {
 		tuning.Shares[technique], tuning.PerClause[technique] = 1, 0
 	}
+	tuning.Sampling.Reward = 0
 	options := simplify.Options{Techniques: simplify.All, Tuning: tuning, Publish: func(*simplify.Start) {}}
 	s := simplify.New(t.Context(), simplify.Input(f), cdcl.DefaultOptions(), options, nil)
 	var last, gap cdcl.Ticks
@@ -188,5 +190,36 @@ func TestOnceStoppedEarlyStillGivesAFormula(t *testing.T) {
 	result, stats := simplify.Once(ctx, a.input, simplify.All, tuning)
 	if a.checkStart(result); stats.Techniques[simplify.Eliminate].Runs > 0 {
 		t.Error("it went on after its context had ended")
+	}
+}
+
+func TestSamplingFindsWhatSweepingFindsForLess(t *testing.T) {
+	t.Parallel()
+	var swept, sampled simplify.Tally
+	for seed := range 5 {
+		random := testkit.Rand(seed)
+		f := gen.Shuffled(random, gen.Miter(random, 60, 100, true), 1)
+		for technique, total := range map[simplify.Technique]*simplify.Tally{simplify.Sweep: &swept, simplify.Sample: &sampled} {
+			tally := simplified(t, f, technique).Stats().Techniques[technique]
+			total.Found, total.Ticks = total.Found+tally.Found, total.Ticks+tally.Ticks
+		}
+	}
+	if 2*sampled.Found < swept.Found || 2*sampled.Ticks > swept.Ticks {
+		t.Errorf("sweeping: %+v; sampling: %+v", swept, sampled)
+	}
+}
+
+// Variable 1 is fixed and 3 is substituted, so the engine knows 2, 4, 5 and 6 as 1 to 4.
+func TestWindowsFollowSimplification(t *testing.T) {
+	f := gen.Of([]int{1}, []int{-2, 3}, []int{2, -3}, []int{-2, -4, -5, -6})
+	options := simplify.Options{Techniques: simplify.SetOf(simplify.Substitute, simplify.Compact), Tuning: simplify.DefaultTuning()}
+	options.Publish = func(*simplify.Start) {}
+	s := simplify.New(t.Context(), simplify.Input(f), cdcl.DefaultOptions(), options, nil)
+	large := gen.Of([]int{4, 1}, []int{5, 1, 3}, []int{2, -1, 3}, []int{-6, 3})
+	s.Guide(bcd.NewGuide(&bcd.Decomposition{Large: bcd.Set{Formula: large}, Rest: bcd.Set{Formula: gen.Of()}}, nil), 1)
+	s.Simplify(t.Context(), func() bool { return true })
+	e := s.Engine()
+	if e.Run(cdcl.Budget{Ticks: 1000, Conflicts: 1}) != cdcl.Satisfiable || !slices.Equal(e.Model()[:2], cnf.Clause(4, 1)) || e.Stats().Guided != 1 {
+		t.Errorf("the trail is %v, with %d guided", e.Model(), e.Stats().Guided)
 	}
 }

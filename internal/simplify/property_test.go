@@ -73,7 +73,7 @@ func TestEachTechniqueAlone(t *testing.T) {
 					t.Errorf("%v: %+v", other, tally)
 				}
 			}
-			if simplify.SetOf(simplify.Vivify, simplify.Probe, simplify.Backbone, simplify.Sweep).Has(technique) && offered < 20 {
+			if simplify.SetOf(simplify.Vivify, simplify.Probe, simplify.Backbone, simplify.Sweep, simplify.Sample).Has(technique) && offered < 20 {
 				t.Errorf("only %d finds were offered to other workers", offered)
 			}
 			if simplify.SetOf(simplify.Eliminate, simplify.Block, simplify.Substitute).Has(technique) && total.Restored < 20 {

@@ -36,6 +36,7 @@ func (r *round) prepareCommon() {
 		r.inStore(Subsume, subsume.Run)
 	}
 	r.inStore(Backbone, r.backbone.Run)
+	r.inStore(Sample, func(s *clauses.Store) effort.Outcome { return r.sweeper.RunSampled(s, r.options.Tuning.Sampling) })
 	r.inStore(Sweep, r.sweeper.Run)
 	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, r.options.Tuning.Factor) })
 	r.eliminateRound()

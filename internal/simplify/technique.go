@@ -11,7 +11,7 @@ import (
 )
 
 // A Technique is one way to simplify. Each has a package of its name, but for
-// Block, which is in bcd, and Compact, which is in clauses.
+// Block, which is in bcd, Compact, which is in clauses, and Sample, which is in sweep.
 type Technique uint8
 
 // The techniques.
@@ -29,6 +29,7 @@ const (
 	Block
 	Factor
 	Compact
+	Sample
 	techniques
 )
 
@@ -36,7 +37,7 @@ const (
 func (t Technique) String() string {
 	return [techniques]string{
 		"lucky", "congruence", "substitute", "backbone", "probe", "vivify", "sweep",
-		"transitive", "subsume", "eliminate", "block", "factor", "compact",
+		"transitive", "subsume", "eliminate", "block", "factor", "compact", "sample",
 	}[t]
 }
 

@@ -11,14 +11,17 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Program returns the path of an outside program, or skips the test.
-func Program(t testing.TB, name string) string {
+// Program returns the path of an outside program that has one of the names, or
+// skips the test.
+func Program(t testing.TB, names ...string) string {
 	t.Helper()
-	path, err := exec.LookPath(name)
-	if err != nil {
-		t.Skipf("this check needs %s on PATH", name)
+	for _, name := range names {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
 	}
-	return path
+	t.Skipf("this check needs %s on PATH", strings.Join(names, " or "))
+	return ""
 }
 
 // Folder returns the folder that an environment variable names, or skips the test.

@@ -43,6 +43,7 @@ func Tuning(random *rand.Rand) job.Tuning {
 		PeriodTicks:    Pick[cdcl.Ticks](random, 1, 30, 300),
 		HeadStartTicks: Pick[cdcl.Ticks](random, 0, 1000),
 		WalkShare:      Pick(random, 0.05, 3),
+		DecomposeAgain: 0.99,
 	}
 }
 
@@ -54,6 +55,8 @@ func simplifyTuning(random *rand.Rand) simplify.Tuning {
 	for technique := range t.PerClause {
 		t.PerClause[technique] = Pick[cdcl.Ticks](random, 0, 3, 200, 200)
 	}
+	t.Sampling.Batches, t.Sampling.LeastQuality = Pick(random, 1, 4), Pick(random, 0, 0.7)
+	t.Sampling.Limits[0] = sweep.Limits{Depth: 1, Vars: 6, Clauses: 10}
 	t.Factor.Saving = Pick(random, 1, 1, 3)
 	t.FirstSweep = Pick(random, t.FirstSweep, sweep.Limits{Depth: 1, Vars: 6, Clauses: 10}, sweep.Limits{Depth: 2, Vars: 12, Clauses: 30})
 	return t

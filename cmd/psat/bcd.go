@@ -1,0 +1,158 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/mapfile"
+)
+
+const bcdDescription = `bcd works with blocked sets: formulas that blocked clause elimination empties, and
+whose models are easy to find. Any formula splits into two of them, the large set L
+and the rest.`
+
+func newBCDCommand(code *exitCode) *cobra.Command {
+	command := &cobra.Command{
+		Use:                   "bcd decompose|solve|backbone|circuit|reencode FILE [flags]",
+		Short:                 "split a formula into blocked sets, and use them",
+		Long:                  bcdDescription,
+		DisableFlagsInUseLine: true,
+		RunE: func(command *cobra.Command, _ []string) error {
+			return fmt.Errorf("expected psat %s", command.Use)
+		},
+	}
+	command.AddCommand(
+		newDecomposeCommand(code), newBlockedSolveCommand(code), newBackboneCommand(code),
+		newCircuitCommand(code), newReencodeCommand(code))
+	return command
+}
+
+// A bcdRun is what the commands under bcd have in common.
+type bcdRun struct {
+	run
+	outPath, mapPath string
+	method           bcd.Method
+}
+
+// finish completes a command that takes one file, and -o if its use says so. The
+// command has declared its own flags.
+func (r *bcdRun) finish(command *cobra.Command, code *exitCode, do func(context.Context) (exitCode, error)) *cobra.Command {
+	command.DisableFlagsInUseLine, command.Flags().SortFlags = true, false
+	r.declareSome(command.Flags(), "time", "quiet", "relaxed", "strict")
+	command.RunE = func(command *cobra.Command, args []string) (err error) {
+		if len(args) != 1 || r.outPath == "" && strings.Contains(command.Use, " -o ") {
+			return fmt.Errorf("expected psat bcd %s", strings.TrimSuffix(command.Use, " [flags]"))
+		}
+		r.input = args[0]
+		ctx, stop := r.begin(command.Context())
+		defer stop(nil)
+		if *code, err = do(ctx); err != nil {
+			return err
+		}
+		return r.out.flush()
+	}
+	return command
+}
+
+func (r *bcdRun) declareOutput(flags *pflag.FlagSet, usage string) {
+	flags.FuncP("output", "o", usage, storePath(&r.outPath))
+}
+
+func (r *bcdRun) declareMap(flags *pflag.FlagSet) {
+	flags.Func("map", "write what psat extend needs to `M`", storePath(&r.mapPath))
+}
+
+// declareMethod refuses a solitaire method unless the command can use one.
+func (r *bcdRun) declareMethod(flags *pflag.FlagSet, solitaire bool) {
+	r.method = bcd.DefaultMethod()
+	flags.Func("method", "decompose by `METHOD`: "+bcd.MethodHelp, func(text string) (err error) {
+		if r.method, err = bcd.ParseMethod(text); err == nil && r.method.AddsVariable() && !solitaire {
+			err = errors.New("only psat bcd decompose takes a method that adds a variable")
+		}
+		return err
+	})
+}
+
+// wanted drops the outputs that were not asked for, and adds the map.
+func (r *bcdRun) wanted(outputs ...output) (wanted []output) {
+	for _, out := range append(outputs, output{"the map", r.mapPath, false}) {
+		if out.path != "" {
+			wanted = append(wanted, out)
+		}
+	}
+	return wanted
+}
+
+// decompose reads the formula for those outputs, splits it, and prints how well.
+func (r *bcdRun) decompose(ctx context.Context, outputs ...output) (*bcd.Decomposition, error) {
+	if err := r.readFor(ctx, r.wanted(outputs...)...); err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), bcd.Salvage)
+	if errors.Is(err, bcd.ErrStopped) {
+		err = stoppedWhile(ctx, "decomposing")
+	}
+	if err != nil {
+		return nil, err
+	}
+	if cause := context.Cause(ctx); cause != nil {
+		complain("warning", "improving the decomposition ended early: "+cause.Error())
+	}
+	r.out.comment("method: %v", r.method)
+	for _, remark := range r.remarks(d) {
+		r.out.comment("%s", remark)
+	}
+	// It is rounded down, so that 100% means all.
+	r.out.comment("quality: %.3f%% (%d clauses in the large set, %d in the rest)",
+		math.Floor(1e5*d.Quality())/1e3, d.Large.Len(), d.Rest.Len())
+	r.out.comment("time: %.3f seconds", time.Since(began).Seconds())
+	return d, nil
+}
+
+// remarks say where a decomposition is not what its method's name would suggest.
+func (r *bcdRun) remarks(d *bcd.Decomposition) (remarks []string) {
+	if d.FellBack {
+		remarks = append(remarks, "unit decomposition does not apply, so pure decomposition was used")
+	}
+	if d.Propagated {
+		remarks = append(remarks, "simplified by unit propagation: the sets have the input's models, but not its clauses")
+	}
+	if r.method.AddsVariable() {
+		remarks = append(remarks, fmt.Sprintf("added variable %d: the sets have the input's models on the others, but not its clauses", d.Declared))
+	}
+	return remarks
+}
+
+// write writes the results, and the map with this stack if one was asked for.
+func (r *bcdRun) write(stack *cnf.Formula, contents ...content) error {
+	if r.mapPath != "" {
+		contents = append(contents, content{r.mapPath, mapfile.Keeping(r.formula, stack).Write})
+	}
+	if err := writeTogether(contents...); err != nil {
+		return fmt.Errorf("cannot write the result: %w", err)
+	}
+	return nil
+}
+
+// answer has lines printed to the file of -o, or else to standard output.
+func (r *bcdRun) answer(lines func(*printer) error) error {
+	if r.outPath == "" {
+		return lines(r.out)
+	}
+	return r.write(nil, content{r.outPath, func(w io.Writer) error {
+		out := newPrinter(w, true, nil)
+		return errors.Join(lines(out), out.flush())
+	}})
+}

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+const reencodeDescription = `reencode writes a formula that spells out how the models of FILE's blocked sets are
+found. Its first variables are those of FILE, and its models, cut off there, are
+exactly those of FILE. With --map, psat extend does that and checks the result.
+
+Exit status: 0, or 1 for an error.`
+
+// A reencodeRun is one use of bcd reencode.
+type reencodeRun struct {
+	bcdRun
+	how bcd.Reencoding
+}
+
+func newReencodeCommand(code *exitCode) *cobra.Command {
+	r := reencodeRun{how: bcd.Reencoding{Versioning: bcd.Blocking}}
+	command := &cobra.Command{
+		Use:     "reencode FILE -o OUT [flags]",
+		Short:   "write another formula with the same models",
+		Long:    reencodeDescription,
+		Example: "  psat bcd reencode formula.cnf -o other.cnf --map formula.map\n  psat other.cnf | psat extend formula.map",
+	}
+	flags := command.Flags()
+	r.declareOutput(flags, "write the formula to `OUT`")
+	flags.BoolVar(&r.how.BothSets, "two-sets", false, "reencode the rest too, and not only the large set")
+	flags.Func("versions", "give versions to the variables that are `WHICH`: blocking in both sets, shared by both, or all (default blocking)",
+		func(text string) (err error) {
+			r.how.Versioning, err = bcd.ParseVersioning(text)
+			return err
+		})
+	r.declareMap(flags)
+	r.declareMethod(flags, false)
+	return r.finish(command, code, func(ctx context.Context) (exitCode, error) { return exitUnknown, r.reencode(ctx) })
+}
+
+func (r *reencodeRun) reencode(ctx context.Context) error {
+	d, err := r.decompose(ctx, reencodedMark.output("the formula", r.outPath))
+	if err != nil {
+		return err
+	}
+	f, err := d.Reencode(r.how)
+	if err == nil {
+		err = r.write(new(cnf.Formula), reencodedMark.content(r.outPath, f))
+	}
+	if err == nil {
+		r.out.comment("wrote %d variables and %d clauses; the first %d variables are the input's", f.Vars(), f.Len(), r.formula.Vars())
+	}
+	return err
+}

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+const blockedSolveDescription = `solve finds models of a blocked set, in polynomial time, and checks each. FILE may
+list its clauses in any order. A formula that is not blocked is an error.
+
+Each model ends in 0. Samples are random, may repeat, and are not equally likely.
+A ternary model leaves out the variables whose values do not matter.
+
+Exit status: 10, 0 if it was stopped before a model, or 1 for an error.`
+
+// A blockedSolveRun is one use of bcd solve.
+type blockedSolveRun struct {
+	bcdRun
+	solver  bcd.Solver
+	samples uint64
+}
+
+func newBlockedSolveCommand(code *exitCode) *cobra.Command {
+	r := blockedSolveRun{solver: bcd.Reconstruct, samples: 1}
+	command := &cobra.Command{
+		Use:     "solve FILE [flags]",
+		Short:   "find models of a blocked set",
+		Long:    blockedSolveDescription,
+		Example: "  psat bcd solve parts.large.cnf --samples 100",
+	}
+	flags := command.Flags()
+	flags.Func("method", "solve by `METHOD` reconstruct, ternary or flip (default reconstruct)", func(text string) (err error) {
+		r.solver, err = bcd.ParseSolver(text)
+		return err
+	})
+	flags.Func("samples", "print `N` models (default 1)", func(text string) (err error) {
+		if r.samples, err = parseCount(text, 63); err != nil || r.samples == 0 {
+			err = errors.New("expected a whole number from 1")
+		}
+		return err
+	})
+	r.declareOutput(flags, "write the s and v lines to `OUT`")
+	r.declareSome(flags, "seed")
+	return r.finish(command, code, r.solve)
+}
+
+func (r *blockedSolveRun) solve(ctx context.Context) (code exitCode, err error) {
+	if err = r.checkEach(r.wanted(output{"the models", r.outPath, false})); err == nil {
+		err = r.read(ctx)
+	}
+	if err != nil {
+		return exitError, err
+	}
+	var d *bcd.Decomposition
+	meter := effort.Until(ctx)
+	if r.formula != nil {
+		if d, err = bcd.Order(r.formula, meter); err != nil && !errors.Is(err, bcd.ErrStopped) {
+			return exitError, fmt.Errorf("%s: %w; psat bcd decompose splits it into two that are", r.inputName(), err)
+		}
+	}
+	err = r.answer(func(out *printer) (err error) {
+		code, err = r.printModels(ctx, out, d, meter)
+		return err
+	})
+	return code, err
+}
+
+// printModels takes a nil decomposition if the run was stopped before there was one.
+func (r *blockedSolveRun) printModels(ctx context.Context, out *printer, d *bcd.Decomposition, meter *effort.Meter) (exitCode, error) {
+	var printed uint64
+	if d != nil {
+		for model := range d.Models(r.solver, r.seed, meter) {
+			if err := model.Check(r.formula); err != nil {
+				return exitError, fmt.Errorf("internal error: %w", err)
+			}
+			if printed++; printed == 1 {
+				out.answer(cnf.Satisfiable)
+			}
+			if !out.values(model.Literals()) || printed == r.samples {
+				return exitSatisfiable, nil
+			}
+		}
+	}
+	if printed == 0 {
+		complain("no answer", context.Cause(ctx).Error())
+		return out.answer(cnf.Unknown), nil
+	}
+	complain("warning", fmt.Sprintf("only %d of %d samples: %v", printed, r.samples, context.Cause(ctx)))
+	return exitSatisfiable, nil
+}

@@ -1,0 +1,56 @@
+package bcd
+
+import (
+	"math/rand/v2"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// lanes has a bit for each of 64 assignments.
+type lanes uint64
+
+// The width of lanes, and the value that has them all.
+const (
+	width    = 64
+	allLanes = ^lanes(0)
+)
+
+// A batch is 64 assignments side by side: for each variable, those where it is true.
+type batch []lanes
+
+// holds returns the assignments in which l is true.
+func (b batch) holds(l cnf.Lit) lanes { return b[l.Var()] ^ -lanes(l&1) }
+
+// scatter draws every value at random.
+func (b batch) scatter(random *rand.Rand) {
+	for x := range b {
+		b[x] = lanes(random.Uint64())
+	}
+}
+
+func (b batch) satisfy(clause []cnf.Lit) (where lanes) {
+	for _, l := range clause {
+		where |= b.holds(l)
+	}
+	return where
+}
+
+// reconstruct turns each assignment into a model of the set, in one pass. It goes
+// from the last clause to the first, and flips the blocking literal of each that is
+// false. That breaks no clause behind it, and leaves a model as it is.
+func (s Set) reconstruct(b batch, meter *effort.Meter) {
+	for clause := range s.Backward() {
+		b[clause[0].Var()] ^= ^b.satisfy(clause)
+	}
+	meter.Visit(s.Literals() / 4)
+}
+
+// satisfied returns the assignments that are models of the set.
+func (s Set) satisfied(b batch) lanes {
+	where := allLanes
+	for clause := range s.Clauses() {
+		where &= b.satisfy(clause)
+	}
+	return where
+}

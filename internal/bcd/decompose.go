@@ -1,0 +1,134 @@
+package bcd
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// A split is a decomposition of a table: the blocking literals of both sets, each
+// in the order of elimination. A blocked set stays one when clauses leave it, so
+// any clause may move out of the rest.
+type split struct{ large, rest []slot }
+
+// A decomposer holds a formula while methods work on it. If the meter stops, the
+// split from a starter is worthless, and that from a mover is valid.
+type decomposer struct {
+	*eliminator
+	// result has all but the sets.
+	result Decomposition
+}
+
+func newDecomposer(f *cnf.Formula, meter *effort.Meter) (*decomposer, error) {
+	// Half of the slots leave room for derived units, and for weights.
+	if f.Literals() >= math.MaxInt32 {
+		return nil, fmt.Errorf("the formula exceeds the limit of %d literals", math.MaxInt32)
+	}
+	dense, names := f.Dense()
+	t := tableOf(dense, meter)
+	return &decomposer{newEliminator(t), Decomposition{Empty: t.empty, Names: names, Declared: f.Vars()}}, nil
+}
+
+// OnStop says what Decompose does if the meter stops while it improves a result.
+type OnStop uint8
+
+// The choices of OnStop.
+const (
+	// Abandon returns ErrStopped, as it does before there is any result.
+	Abandon OnStop = iota
+	// Salvage takes one more pass, to return the decomposition as it then is.
+	Salvage
+)
+
+// Decompose splits a formula by a method.
+func Decompose(f *cnf.Formula, method Method, meter *effort.Meter, onStop OnStop) (*Decomposition, error) {
+	z, err := newDecomposer(f, meter)
+	if err != nil {
+		return nil, err
+	}
+	s, ok := z.start(method.start)
+	if !ok {
+		return nil, ErrStopped
+	}
+	for _, mover := range method.movers {
+		s = z.move(mover, s)
+	}
+	if onStop == Salvage {
+		z.meter = effort.Until(context.Background())
+	}
+	d, err := z.publish(s)
+	if err == nil && method.solitaire {
+		return d.solitaire(method.start == trivial)
+	}
+	return d, err
+}
+
+func (z *decomposer) start(how starter) (s split, ok bool) {
+	switch how {
+	case best:
+		return z.best()
+	case pure, trivial:
+		s = z.pure()
+	case unit, propagate:
+		if s, ok = z.unit(how == propagate); !ok {
+			s, z.result.FellBack = z.pure(), true
+		}
+	case gates:
+		s = z.greedy()
+	}
+	return s, !z.meter.Stopped()
+}
+
+func (z *decomposer) move(how mover, s split) split {
+	switch how {
+	case blocked:
+		return z.moveBlocked(s)
+	case blockable:
+		return z.moveBlockable(z.moveBlocked(s))
+	case eager:
+		return z.eager(s)
+	case quick:
+		return z.quick(s)
+	default:
+		return z.sift(s, math.MaxInt64)
+	}
+}
+
+func (z *decomposer) publish(s split) (*Decomposition, error) {
+	if len(s.large) < len(s.rest) {
+		s.large, s.rest = s.rest, s.large
+	}
+	d := z.result
+	if d.Large, d.Rest = z.set(slices.Concat(z.tautologies, s.large)), z.set(s.rest); z.meter.Stopped() {
+		return nil, ErrStopped
+	}
+	return &d, nil
+}
+
+// absorb eliminates the large set together with some of the rest, and reports
+// whether that leaves nothing. Then the eliminator's order is the new large set.
+func (z *decomposer) absorb(large, candidates []slot) bool {
+	return z.empties(z.inOrder(large, candidates))
+}
+
+// inOrder lists the clauses of both parts so that run meets them in the order of
+// elimination.
+func (z *decomposer) inOrder(first, second []slot) []id {
+	ids := append(z.clausesOf(first), z.clausesOf(second)...)
+	slices.Reverse(ids)
+	return ids
+}
+
+// adopt makes an order the large set, and takes its clauses out of the rest.
+func (z *decomposer) adopt(s split, large []slot) split {
+	moved := make([]bool, z.len())
+	for _, at := range large {
+		moved[z.owners[at]] = true
+	}
+	z.meter.Visit(len(large) / 2)
+	return split{large, slices.DeleteFunc(slices.Clone(s.rest), func(at slot) bool { return moved[z.owners[at]] })}
+}

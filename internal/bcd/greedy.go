@@ -1,0 +1,153 @@
+package bcd
+
+import (
+	"math"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/mem"
+)
+
+// greedy is the gate-aware method. It eliminates, and whenever that is stuck it
+// gives up one literal: that literal's clauses go to the rest, until those of its
+// negation are blocked. The literal is pure in the rest from there on, so the rest
+// is blocked too.
+//
+// Elimination takes a circuit apart from its outputs down, once the constraints on
+// them are gone. So units go first, and then the literal that costs least for what
+// it frees, with the clauses of gates weighing more than the others.
+func (z *decomposer) greedy() split {
+	z.load(z.all())
+	g := newGreedy(z.eliminator)
+	z.run()
+	units := g.dropUnits()
+	var rest []slot
+	for !z.meter.Stopped() {
+		l, found := g.cheapest()
+		if !found {
+			break
+		}
+		g.victims = append(g.victims[:0], z.occurrences(l)...)
+		for _, c := range g.victims {
+			if z.live(c) {
+				rest = append(rest, z.slotOf(c, l))
+				g.give(c)
+			}
+		}
+	}
+	return split{z.order, append(rest, units...)}
+}
+
+type greedy struct {
+	*eliminator
+	gate []bool
+	// weights sums the clauses of each literal that are live, or in the order from
+	// counted on.
+	weights []uint32
+	counted int
+	// kept marks the literals that may not be given up, since the rest ends with
+	// their negations as units.
+	kept    []bool
+	victims []id
+
+	// buckets holds the variables by rank, the latest first. An entry is stale
+	// unless ranks agrees. None below lowest has any.
+	buckets [ranks][]cnf.Var
+	ranks   []uint8
+	lowest  uint8
+	// changed holds the variables whose rank is unranked, and must be found again.
+	changed []cnf.Var
+}
+
+const (
+	gateWeight = 2
+	ranks      = 255
+	unranked   = ranks
+)
+
+func newGreedy(e *eliminator) *greedy {
+	g := &greedy{
+		eliminator: e, gate: e.gateClauses(),
+		weights: mem.Make[uint32](2*e.vars, 2*e.vars), kept: make([]bool, 2*e.vars), ranks: make([]uint8, e.vars),
+	}
+	for _, c := range e.loaded {
+		if e.meter.Visit(1); e.meter.Stopped() {
+			break
+		}
+		for _, l := range e.clause(c) {
+			g.weights[l] += g.weight(c)
+		}
+	}
+	for x := range cnf.Var(e.vars) {
+		g.ranks[x], g.changed = unranked, append(g.changed, x)
+	}
+	return g
+}
+
+func (g *greedy) weight(c id) uint32 {
+	if g.gate[c] {
+		return gateWeight
+	}
+	return 1
+}
+
+func (g *greedy) dropUnits() (units []slot) {
+	for _, c := range g.where(isUnit) {
+		if l := g.clause(c)[0]; !g.meter.Stopped() && g.live(c) && !g.kept[l] {
+			g.kept[l.Not()], units = true, append(units, g.starts[c])
+			g.give(c)
+		}
+	}
+	return units
+}
+
+func (g *greedy) give(c id) {
+	g.discount(c)
+	g.drop(c)
+}
+
+func (g *greedy) discount(c id) {
+	g.meter.Visit(2)
+	for _, l := range g.clause(c) {
+		if g.weights[l] -= g.weight(c); g.ranks[l.Var()] != unranked {
+			g.ranks[l.Var()], g.changed = unranked, append(g.changed, l.Var())
+		}
+	}
+}
+
+// cheapest returns the literal to give up next, unless no clause is left.
+func (g *greedy) cheapest() (cnf.Lit, bool) {
+	for _, at := range g.order[g.counted:] {
+		g.discount(g.owners[at])
+	}
+	g.counted = len(g.order)
+	for _, x := range g.changed {
+		if l := g.side(x); g.weights[l] > 0 {
+			rank := g.rank(l)
+			g.ranks[x], g.buckets[rank], g.lowest = rank, append(g.buckets[rank], x), min(g.lowest, rank)
+		}
+	}
+	g.meter.Visit(len(g.changed))
+	g.changed = g.changed[:0]
+	for ; g.lowest < ranks; g.lowest++ {
+		for bucket := &g.buckets[g.lowest]; len(*bucket) > 0; {
+			x := (*bucket)[len(*bucket)-1]
+			if *bucket = (*bucket)[:len(*bucket)-1]; g.ranks[x] == g.lowest {
+				return g.side(x), true
+			}
+		}
+	}
+	return 0, false
+}
+
+// side returns the literal of x that would be given up.
+func (g *greedy) side(x cnf.Var) cnf.Lit {
+	return x.Lit(g.kept[x.Neg()] || !g.kept[x.Pos()] && g.weights[x.Pos()] <= g.weights[x.Neg()])
+}
+
+// rank grows with the ratio of what l costs to what it frees, in four steps per
+// doubling. The high bits of a float are such a logarithm.
+func (g *greedy) rank(l cnf.Lit) uint8 {
+	steps := func(ratio float32) int { return int(math.Float32bits(ratio) >> 21) }
+	rank := ranks/2 + steps(float32(g.weights[l])/float32(g.weights[l.Not()])) - steps(1)
+	return uint8(max(0, min(ranks-1, rank)))
+}

@@ -1,0 +1,116 @@
+package bcd
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// A Solver is a way to find models of a blocked set. Its value is the name that
+// users give.
+type Solver string
+
+// The choices of Solver.
+const (
+	// Reconstruct repairs random assignments, 64 at a time.
+	Reconstruct Solver = "reconstruct"
+	// Ternary gives values only as clauses need them.
+	Ternary Solver = "ternary"
+	// Flip is local search that only ever flips a blocking literal.
+	Flip Solver = "flip"
+)
+
+// ParseSolver reads the name of one.
+func ParseSolver(text string) (Solver, error) {
+	if !slices.Contains([]Solver{Reconstruct, Ternary, Flip}, Solver(text)) {
+		return "", errors.New("expected reconstruct, ternary or flip")
+	}
+	return Solver(text), nil
+}
+
+// A Model is one in the input's numbering. If it is partial, any values of its
+// other variables complete it.
+type Model struct {
+	values  cnf.Model
+	vars    int
+	partial bool
+	// assigned is true for the variables that have a value, if it is partial.
+	assigned cnf.Model
+}
+
+func (m *Model) has(x cnf.Var) bool { return !m.partial || m.assigned.Holds(x.Pos()) }
+
+// Literals yields the true literals, in the order of their variables.
+func (m *Model) Literals() iter.Seq[cnf.Lit] {
+	return func(yield func(cnf.Lit) bool) {
+		for l := range m.values.Literals(m.vars) {
+			if m.has(l.Var()) && !yield(l) {
+				return
+			}
+		}
+	}
+}
+
+// Check returns an error unless every clause of f has a true literal.
+func (m *Model) Check(f *cnf.Formula) error {
+	for clause := range f.Clauses() {
+		if !slices.ContainsFunc(clause, func(l cnf.Lit) bool { return m.has(l.Var()) && m.values.Holds(l) }) {
+			return fmt.Errorf("the model does not satisfy the clause %v", clause)
+		}
+	}
+	return nil
+}
+
+// Models yields random models of the large set until the meter stops. They may
+// repeat, and are not equally likely. Each lasts until the next is yielded.
+func (d *Decomposition) Models(solver Solver, seed uint64, meter *effort.Meter) iter.Seq[*Model] {
+	return func(yield func(*Model) bool) {
+		random := rand.New(rand.NewPCG(seed, 4))
+		draw := d.Large.drawer(solver, random, meter)
+		for lits := draw(); !meter.Stopped() && yield(d.model(lits, solver == Ternary, random)); lits = draw() {
+			meter.Scan(d.Declared)
+		}
+	}
+}
+
+// drawer returns a function that gives the true literals of another model each time.
+func (s Set) drawer(solver Solver, random *rand.Rand, meter *effort.Meter) func() []cnf.Lit {
+	switch solver {
+	case Ternary:
+		return func() []cnf.Lit { return s.ternary(random.IntN, meter) }
+	case Flip:
+		return newFlipper(s, random, meter).search
+	}
+	b, lane, lits := make(batch, s.Vars()), 0, make([]cnf.Lit, s.Vars())
+	return func() []cnf.Lit {
+		if lane == 0 {
+			b.scatter(random)
+			s.reconstruct(b, meter)
+		}
+		for x, values := range b {
+			lits[x] = cnf.Var(x).Lit(values>>lane&1 != 0)
+		}
+		lane = (lane + 1) % width
+		return lits
+	}
+}
+
+func (d *Decomposition) model(lits []cnf.Lit, partial bool, random *rand.Rand) *Model {
+	m := &Model{vars: d.Declared, partial: partial}
+	if !partial && len(lits) < d.Declared {
+		for x := range cnf.Var(d.Declared) {
+			m.values.Set(x.Lit(random.Uint32()&1 != 0))
+		}
+	}
+	for _, l := range lits {
+		l = d.Names.Outer(l)
+		m.values.Set(l)
+		m.assigned.Set(l.Var().Pos())
+	}
+	return m
+}

@@ -1,0 +1,157 @@
+package bcd
+
+import (
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/mem"
+)
+
+// An id numbers the clauses of a table in the order given.
+type id uint32
+
+// A slot is the place of one literal of one clause in a table.
+type slot uint32
+
+const noSlot = ^slot(0)
+
+// A table holds clauses for random access. Each is sorted, and has no literal twice.
+type table struct {
+	vars int
+	// Clause c is lits[starts[c]:starts[c+1]].
+	lits   []cnf.Lit
+	starts []slot
+	owners []id
+	// empty counts the clauses with no literal.
+	empty int
+	// repeats has, as given, the clauses that did have a literal twice.
+	repeats map[id][]cnf.Lit
+	// tautologies has a blocking literal of each. They take no part in any method,
+	// and go first in the end.
+	tautologies []slot
+	meter       *effort.Meter
+}
+
+// newTable makes room for so many clauses and literals.
+func newTable(vars, clauses, literals int, meter *effort.Meter) *table {
+	return &table{
+		vars: vars, meter: meter, repeats: map[id][]cnf.Lit{},
+		lits: mem.Make[cnf.Lit](0, literals), owners: mem.Make[id](0, literals), starts: mem.Make[slot](1, clauses+1),
+	}
+}
+
+// tableOf copies a formula, or some of it if the meter stops.
+func tableOf(f *cnf.Formula, meter *effort.Meter) *table {
+	t := newTable(f.UsedVars(), f.Len(), f.Literals(), meter)
+	for clause := range f.Clauses() {
+		if meter.Stopped() {
+			break
+		}
+		t.add(clause...)
+	}
+	return t
+}
+
+func (t *table) add(given ...cnf.Lit) id {
+	c, start := id(t.len()), len(t.lits)
+	t.lits = append(t.lits, given...)
+	slices.Sort(t.lits[start:])
+	size := len(slices.Compact(t.lits[start:]))
+	if size < len(given) {
+		t.repeats[c] = slices.Clone(given)
+	}
+	t.lits = t.lits[:start+size]
+	t.starts = append(t.starts, slot(len(t.lits)))
+	tautology := false
+	for at := start; at < len(t.lits); at++ {
+		t.owners = append(t.owners, c)
+		if !tautology && at > start && t.lits[at] == t.lits[at-1].Not() {
+			t.tautologies, tautology = append(t.tautologies, slot(at)), true
+		}
+	}
+	if t.meter.Scan(size); size == 0 {
+		t.empty++
+	}
+	return c
+}
+
+func (t *table) len() int { return len(t.starts) - 1 }
+
+func (t *table) clause(c id) []cnf.Lit { return t.lits[t.starts[c]:t.starts[c+1]] }
+
+// slotOf returns the place of l, which must be in the clause.
+func (t *table) slotOf(c id, l cnf.Lit) slot {
+	at, _ := slices.BinarySearch(t.clause(c), l)
+	return t.starts[c] + slot(at)
+}
+
+// all lists the clauses that are neither empty nor tautologies.
+func (t *table) all() []id { return t.where(func([]cnf.Lit) bool { return true }) }
+
+// where lists those of them that pass a test.
+func (t *table) where(passes func([]cnf.Lit) bool) []id {
+	ids, tautologies := make([]id, 0, t.len()), t.tautologies
+	for c := range id(t.len()) {
+		if len(tautologies) > 0 && t.owners[tautologies[0]] == c {
+			tautologies = tautologies[1:]
+		} else if lits := t.clause(c); len(lits) > 0 && passes(lits) {
+			ids = append(ids, c)
+		}
+	}
+	t.meter.Scan(t.len())
+	return ids
+}
+
+// clash reports whether the resolvent of two clauses on a variable is a
+// tautology. Neither may be one itself.
+func clash(a, b []cnf.Lit, pivot cnf.Var) bool {
+	// From this ratio of sizes on, halving is faster than merging.
+	const lopsided = 8
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	halving, j := len(b) >= lopsided*len(a), 0
+	for _, l := range a {
+		if halving {
+			j, _ = slices.BinarySearch(b, l.Var().Pos())
+		}
+		for j < len(b) && b[j] < l.Var().Pos() {
+			j++
+		}
+		if j < len(b) && b[j] == l.Not() && l.Var() != pivot {
+			return true
+		}
+	}
+	return false
+}
+
+// clausesOf lists the clauses of some places.
+func (t *table) clausesOf(steps []slot) []id {
+	ids := make([]id, len(steps))
+	for i, at := range steps {
+		ids[i] = t.owners[at]
+	}
+	t.meter.Scan(2 * len(steps))
+	return ids
+}
+
+// set spells out the clauses of some places, each with the literal there first.
+func (t *table) set(steps []slot) Set {
+	s := Set{new(cnf.Formula)}
+	s.Declare(t.vars)
+	var clause []cnf.Lit
+	for _, at := range steps {
+		if t.meter.Visit(1); t.meter.Stopped() {
+			break
+		}
+		given, repeats := t.repeats[t.owners[at]]
+		if !repeats {
+			given = t.clause(t.owners[at])
+		}
+		i := slices.Index(given, t.lits[at])
+		clause = append(append(append(clause[:0], given[i]), given[:i]...), given[i+1:]...)
+		s.Add(clause...)
+	}
+	return s
+}

@@ -1,0 +1,262 @@
+package bcd_test
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/testkit"
+)
+
+func anyMethod(seed int) string {
+	return []string{"default", "pure", "propagate", "pure+eager"}[seed%4]
+}
+
+func TestEachSolverDrawsManyModels(t *testing.T) {
+	t.Parallel()
+	for _, solver := range []bcd.Solver{bcd.Reconstruct, bcd.Ternary, bcd.Flip} {
+		var distinct, partial int
+		for seed := range 200 {
+			f := smallFormula(testkit.Rand(seed))
+			if seed%20 == 0 {
+				f, _ = spread(f)
+			}
+			d := decompose(t, f, "default")
+			large, drawn, seen := d.Outer(d.Large), 0, map[string]bool{}
+			for model := range d.Models(solver, uint64(seed), effort.Until(t.Context())) {
+				lits := slices.Collect(model.Literals())
+				for clause := range large.Clauses() {
+					if !slices.ContainsFunc(clause, func(l cnf.Lit) bool { _, found := slices.BinarySearch(lits, l); return found }) {
+						t.Fatalf("seed %d, %s: %v is not satisfied", seed, solver, clause)
+					}
+				}
+				must(t, model.Check(large))
+				if partial += f.Vars() - len(lits); len(lits) > 0 && model.Check(formulaOf([][]cnf.Lit{{lits[0].Not()}})) == nil {
+					t.Fatalf("seed %d: the check passes a false clause", seed)
+				}
+				if seen[fmt.Sprint(lits[:min(len(lits), 12)])], drawn = true, drawn+1; drawn == 70 || d.Names != nil {
+					break
+				}
+			}
+			distinct += len(seen)
+		}
+		if distinct < 4*200 || (partial > 0) != (solver == bcd.Ternary) {
+			t.Errorf("%s: %d different models, and %d open variables", solver, distinct, partial)
+		}
+	}
+}
+
+// Other local search gets lost in a multiplier, but flipping blocking literals does not.
+func TestFlippingSolvesADeepCircuit(t *testing.T) {
+	d, meter := decompose(t, gen.Commutativity(12), "default"), effort.Until(t.Context())
+	for model := range d.Models(bcd.Flip, 0, meter) {
+		must(t, model.Check(d.Large.Formula))
+		break
+	}
+	if spent, clauses := int(meter.Spent()), d.Large.Len(); spent > clauses*clauses {
+		t.Errorf("%d ticks for %d clauses", spent, clauses)
+	}
+}
+
+// factsOf finds the facts by brute force.
+func factsOf(f *cnf.Formula, vars int) (backbone []cnf.Lit, classes [][]cnf.Lit, refuted bool) {
+	models := modelsOf(f, vars)
+	always := func(holds func(assignment) bool) bool {
+		return !slices.ContainsFunc(models, func(a assignment) bool { return !holds(a) })
+	}
+	settled := make([]bool, vars)
+	for l := range cnf.Lit(2 * vars) {
+		if len(models) > 0 && always(func(a assignment) bool { return a.holds(l) }) {
+			backbone, settled[l.Var()] = append(backbone, l), true
+		}
+	}
+	for x := range cnf.Var(vars) {
+		var class []cnf.Lit
+		for l := x.Pos(); len(models) > 0 && int(l.Var()) < vars; l++ {
+			if !settled[l.Var()] && always(func(a assignment) bool { return a.holds(l) == a.holds(x.Pos()) }) {
+				class, settled[l.Var()] = append(class, l), true
+			}
+		}
+		if len(class) > 1 {
+			classes = append(classes, class)
+		}
+	}
+	return backbone, classes, len(models) == 0
+}
+
+func TestBackboneAgainstBruteForce(t *testing.T) {
+	t.Parallel()
+	var units, classes, refuted int
+	for seed := range 800 {
+		f := smallFormula(testkit.Rand(seed))
+		d := decompose(t, f, anyMethod(seed))
+		for scope, of := range map[bcd.Scope]*cnf.Formula{bcd.LargeSet: d.Large.Formula, bcd.WholeFormula: f} {
+			got := d.Backbone(t.Context(), scope, uint64(seed))
+			backbone, equal, none := factsOf(of, f.Vars())
+			if !slices.Equal(got.Backbone, backbone) || !reflect.DeepEqual(got.Classes, equal) || got.Refuted != none || got.Finished == none {
+				t.Fatalf("seed %d, scope %d: got %+v, want %v and %v", seed, scope, got, backbone, equal)
+			}
+			if units, classes = units+len(backbone), classes+len(equal); none {
+				refuted++
+			}
+		}
+	}
+	if min(units, classes, refuted) < 50 {
+		t.Errorf("only %d units, %d classes and %d refutations", units, classes, refuted)
+	}
+}
+
+// Wide conjunctions are so seldom true that samples take them for constants.
+func TestBackboneProvesWhatSamplesOnlySuggest(t *testing.T) {
+	const inputs = 40
+	f := new(cnf.Formula)
+	conjoin := func(out int, from, to int) {
+		long := []int{out}
+		for in := from; in <= to; in++ {
+			f.Add(cnf.Clause(-out, in)...)
+			long = append(long, -in)
+		}
+		f.Add(cnf.Clause(long...)...)
+	}
+	conjoin(41, 1, inputs)
+	conjoin(42, 2, inputs)
+	conjoin(43, 1, inputs)
+	sparse, far := spread(f)
+	for _, scope := range []bcd.Scope{bcd.LargeSet, bcd.WholeFormula} {
+		got := decompose(t, sparse, "default").Backbone(t.Context(), scope, 0)
+		want := [][]cnf.Lit{{far(cnf.FromDIMACS(41)), far(cnf.FromDIMACS(43))}}
+		if len(got.Backbone) > 0 || !reflect.DeepEqual(got.Classes, want) || scope == bcd.LargeSet && got.Disproved == 0 {
+			t.Errorf("scope %d: %+v", scope, got)
+		}
+	}
+}
+
+// lookout ends after a number of looks.
+type lookout struct {
+	context.Context
+	looks int
+}
+
+func (c *lookout) Err() error {
+	if c.looks--; c.looks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+// The outputs of two multipliers are equal, which takes more than one round to prove.
+func TestBackboneStoppedEarlyClaimsOnlyWhatItProved(t *testing.T) {
+	t.Parallel()
+	d := decompose(t, gen.Commutativity(6), "default")
+	counted := &lookout{t.Context(), 1 << 30}
+	all := d.Backbone(counted, bcd.LargeSet, 0)
+	looks, some := 1<<30-counted.looks, 0
+	for _, share := range []float64{0, 0.02, 0.3, 0.6, 0.9} {
+		got := d.Backbone(&lookout{t.Context(), int(share * float64(looks))}, bcd.LargeSet, 0)
+		some += len(got.Classes)
+		for _, class := range got.Classes {
+			for _, l := range class[1:] {
+				known := slices.ContainsFunc(all.Classes, func(c []cnf.Lit) bool {
+					return slices.Contains(c, class[0]) && slices.Contains(c, l) || slices.Contains(c, class[0].Not()) && slices.Contains(c, l.Not())
+				})
+				if !known {
+					t.Errorf("%v of the looks gave the class %v", share, class)
+				}
+			}
+		}
+		if got.Finished || slices.ContainsFunc(got.Backbone, func(l cnf.Lit) bool { return !slices.Contains(all.Backbone, l) }) {
+			t.Errorf("%v of the looks gave %+v", share, got)
+		}
+	}
+	if !all.Finished || len(all.Backbone) < 6 || some == 0 {
+		t.Errorf("in full: %+v; stopped early: %d classes", all, some)
+	}
+}
+
+// reconstructed is the paper's first algorithm.
+func reconstructed(a assignment, set bcd.Set) assignment {
+	for clause := range set.Backward() {
+		if !slices.ContainsFunc(clause, a.holds) {
+			a ^= 1 << clause[0].Var()
+		}
+	}
+	return a
+}
+
+func TestCircuitIsTrueWhereReconstructionGivesAModel(t *testing.T) {
+	t.Parallel()
+	outputs := map[bool]int{}
+	for seed := range 300 {
+		random := testkit.Rand(seed)
+		f := smallFormula(random)
+		d := decompose(t, f, anyMethod(seed))
+		circuit, err := d.Circuit()
+		must(t, err)
+		encoded := circuit.CNF()
+		if circuit.Inputs() != f.Vars() || testkit.Satisfiable(encoded) != testkit.Satisfiable(f) {
+			t.Fatalf("seed %d: %d inputs, and the formula has a model: %v", seed, circuit.Inputs(), testkit.Satisfiable(f))
+		}
+		for range 10 {
+			inputs := assignment(random.IntN(1 << f.Vars()))
+			output := testkit.Satisfiable(encoded, inputs.literals(f.Vars())...)
+			if outputs[output]++; output != reconstructed(inputs, d.Large).satisfies(f) {
+				t.Fatalf("seed %d: the inputs %b give %v", seed, inputs, output)
+			}
+		}
+	}
+	if min(outputs[true], outputs[false]) < 500 {
+		t.Errorf("the outputs were %v", outputs)
+	}
+}
+
+func TestReencodingsHaveTheSameModels(t *testing.T) {
+	t.Parallel()
+	added := map[bcd.Reencoding]int{}
+	for seed := range 600 {
+		random := testkit.Rand(seed)
+		f := gen.Random(random, 4, 2+random.IntN(12), 1, 2, 2, 2, 3, 3, 3)
+		if seed%50 == 0 {
+			f.Add()
+		}
+		d := decompose(t, f, anyMethod(seed))
+		for _, versioning := range []bcd.Versioning{bcd.Blocking, bcd.Shared, bcd.Every} {
+			for _, both := range []bool{false, true} {
+				how := bcd.Reencoding{Versioning: versioning, BothSets: both}
+				other, err := d.Reencode(how)
+				must(t, err)
+				added[how] += other.Vars() - f.Vars()
+				for a := range assignment(1) << f.Vars() {
+					if testkit.Satisfiable(other, a.literals(f.Vars())...) != a.satisfies(f) {
+						t.Fatalf("seed %d, %+v: they differ at %b", seed, how, a)
+					}
+				}
+			}
+		}
+	}
+	count := func(versioning bcd.Versioning, both bool) int {
+		return added[bcd.Reencoding{Versioning: versioning, BothSets: both}]
+	}
+	blocking, shared, every := count(bcd.Blocking, false), count(bcd.Shared, false), count(bcd.Every, false)
+	if blocking == 0 || shared <= blocking || every <= shared || count(bcd.Blocking, true) <= blocking {
+		t.Errorf("the added variables are %v", added)
+	}
+}
+
+func TestNewVariablesStayWithinTheLimit(t *testing.T) {
+	f := gen.Of([]int{1, 2}, []int{-1, 2}, []int{1, -2}, []int{-1, -2, 3}, []int{-3, 1}, []int{-3, -1})
+	f.Declare(cnf.MaxVars)
+	d := decompose(t, f, "pure")
+	_, circuitErr := d.Circuit()
+	_, reencodeErr := d.Reencode(bcd.Reencoding{Versioning: bcd.Every})
+	method, _ := bcd.ParseMethod("solitaire")
+	_, solitaireErr := bcd.Decompose(f, method, effort.Until(t.Context()), bcd.Abandon)
+	if circuitErr == nil || reencodeErr == nil || solitaireErr == nil {
+		t.Errorf("the errors are: %v; %v; %v", circuitErr, reencodeErr, solitaireErr)
+	}
+}

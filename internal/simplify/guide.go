@@ -1,0 +1,41 @@
+package simplify
+
+import (
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/clauses"
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// Guide has the engine's decisions guided until it has had so many conflicts. The
+// guide speaks in names, so it outlasts any renumbering. A clause that a unit has
+// satisfied leaves the window, and other variables that are gone leave their clauses.
+func (s *Simplifier) Guide(guide *bcd.Guide, until cdcl.Count) {
+	s.engine.Guide(func(root cnf.Var, window []cnf.Lit) []cnf.Lit {
+	clauses:
+		for clause := range guide.Window(s.store.Names().Outer(root.Pos()).Var()) {
+			start := len(window)
+			for _, name := range clause {
+				if l, present := s.store.Inner(name); present {
+					window = append(window, l)
+				} else if s.store.Held(name) {
+					window = window[:start]
+					continue clauses
+				}
+			}
+			window = append(window, cdcl.EndOfClause)
+		}
+		return window
+	}, until)
+}
+
+// Current returns the irredundant clauses as they are now, with their names but
+// with no stack. No round may be running or Owed.
+func (s *Simplifier) Current() *Start {
+	f := new(cnf.Formula)
+	for clause := range s.engine.Irredundant() {
+		f.Add(clause...)
+	}
+	s.meter.Visit(f.Len())
+	return &Start{f, clauses.Origin{Names: s.store.Names()}}
+}

@@ -1,0 +1,92 @@
+package worker_test
+
+import (
+	"context"
+	"testing"
+
+	"go.uber.org/atomic"
+
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/worker"
+)
+
+func conflicts(n cdcl.Count) job.Call { return job.Call{Conflicts: job.AtMost(n)} }
+
+func TestWithoutGuidanceBCDIsEVSIDS(t *testing.T) {
+	// It has over 30 clauses per variable, which only BCD3 minds.
+	f := gen.Random(testkit.Rand(1), 40, 1700, 6)
+	report := func(strategy job.Strategy, mode bcd.Mode) job.Report {
+		spec := specFor(f, strategy)
+		spec.Guidance.Mode = mode
+		w := worker.New(spec, nil)
+		run(t, w, conflicts(200))
+		return w.Report()
+	}
+	plain, unguided, guided := report(job.EVSIDS, bcd.BCD1), report(job.BCD, bcd.BCD3), report(job.BCD, bcd.BCD1)
+	if plain.Stats != unguided.Stats || unguided.Decompositions > 0 || guided.Guided == 0 || guided.Decompositions != 1 {
+		t.Errorf("evsids: %+v\nBCD3: %+v\nBCD1: %+v", plain.Stats, unguided.Stats, guided.Stats)
+	}
+}
+
+func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
+	spec := specFor(gen.Commutativity(14), job.BCD)
+	spec.Techniques, spec.Common = simplify.SetOf(simplify.Eliminate, simplify.Compact), new(atomic.Pointer[simplify.Start])
+	spec.Tuning.HeadStartTicks, spec.Tuning.PeriodTicks = 0, 1000
+	scout := worker.New(spec, nil)
+	if run(t, scout, conflicts(50)); scout.Report().Guided+scout.Report().Decompositions > 0 {
+		t.Errorf("while scouting: %+v", scout.Report())
+	}
+
+	// The maker publishes first, and is then cancelled a few periods into decomposing.
+	spec.Makes = true
+	maker := worker.New(spec, nil)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	looks := 0
+	_, err := maker.Run(spy{ctx, func() {
+		// The time of a round is reported once it is over.
+		if maker.Report().Simplifying.Time > 0 {
+			if looks++; looks == 5 {
+				cancel()
+			}
+		}
+	}}, job.Call{})
+	if r := maker.Report(); spec.Common.Load() == nil || r.Conflicts+r.Decompositions > 0 || r.Ticks < r.Simplifying.Ticks+3000 || r.Ticks > r.Simplifying.Ticks+10_000 {
+		t.Errorf("when cancelled: %+v", r)
+	}
+	for _, w := range []*worker.Worker{maker, scout} {
+		if run(t, w, conflicts(200)); err != nil || w.Report().Guided == 0 || w.Report().Decompositions != 1 {
+			t.Errorf("with the common formula: %+v, %v", w.Report(), err)
+		}
+	}
+}
+
+func TestGuidedAnswersAgainstBruteForce(t *testing.T) {
+	var guided, again cdcl.Count
+	for seed := range 400 {
+		random := testkit.Rand(seed)
+		f, tuning := testkit.Formula(random, 24), testkit.Tuning(random)
+		spec := job.Worker{Input: simplify.Input(f), Strategy: job.BCD, Options: testkit.Options(random), Techniques: testkit.Techniques(random), Tuning: tuning}
+		spec.Guidance = job.Guidance{Mode: bcd.BCD1, Again: seed%2 == 0}
+		w := worker.New(spec, nil)
+		for _, size := range []int{2, 1, 0} {
+			assumed := gen.RandomClause(random, f.UsedVars(), size)
+			result := run(t, w, job.Call{Assumptions: assumed})
+			if sat := result.Answer == job.Satisfiable; sat != testkit.Satisfiable(f, assumed...) || sat && result.Model.Check(f, assumed) != nil {
+				t.Fatalf("seed %d, assuming %v: %+v", seed, assumed, result)
+			}
+		}
+		r := w.Report()
+		if guided, again = guided+r.Guided, again+max(0, r.Decompositions-1); !spec.Guidance.Again && r.Decompositions > 1 {
+			t.Fatalf("seed %d: %d decompositions", seed, r.Decompositions)
+		}
+	}
+	if guided < 200 || again < 20 {
+		t.Errorf("only %d guided decisions, and %d further decompositions", guided, again)
+	}
+}
