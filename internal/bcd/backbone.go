@@ -38,186 +38,57 @@ const (
 	WholeFormula
 )
 
-const (
-	// firstBatches of models are drawn before the engine is asked.
-	firstBatches = 32
-	// A question gets firstConflicts, and conflictGrowth times more in each round, so
-	// that a hard one holds up no others.
-	firstConflicts cdcl.Count = 1000
-	conflictGrowth cdcl.Count = 8
-)
-
-// A prover settles candidates with the engine. Samples only ever rule candidates
-// out, and each fact is proved.
-type prover struct {
-	*Decomposition
-	ctx        context.Context
-	scope      Scope
-	engine     *cdcl.Engine
-	candidates *Candidates
-	// proved marks the members that equal their leaders.
-	proved []bool
-	batch  batch
-	random *rand.Rand
-	meter  *effort.Meter
-	facts  Facts
-}
+// firstBatches of models are drawn before the engine is asked.
+const firstBatches = 32
 
 // Backbone finds all facts of the scope, or those that it can before ctx ends. The
 // decomposition may have added no variable.
-func (d *Decomposition) Backbone(ctx context.Context, scope Scope, seed uint64) Facts {
-	p := prover{
-		Decomposition: d, ctx: ctx, scope: scope, batch: make(batch, d.Vars()),
-		random: rand.New(rand.NewPCG(seed, 3)), meter: effort.Until(ctx),
-	}
-	if p.load(); p.engine == nil || !p.sample() {
-		return p.facts
-	}
-	p.proved = make([]bool, len(p.candidates.members))
-	for conflicts := firstConflicts; !p.facts.Finished && ctx.Err() == nil; {
-		p.facts.Finished = true
-		for i := range p.candidates.members {
-			p.facts.Finished = p.settle(i, conflicts) && p.facts.Finished
-		}
-		conflicts = min(conflicts, math.MaxInt64/conflictGrowth) * conflictGrowth
-	}
-	p.collect()
-	return p.facts
-}
-
-func (p *prover) load() {
-	f := p.Large.Fork()
-	if p.scope == LargeSet {
-		p.candidates = newCandidates(p.Large)
-	} else {
-		p.candidates = newCandidates(p.Large, p.Rest)
-		for clause := range p.Rest.Clauses() {
+func (d *Decomposition) Backbone(ctx context.Context, scope Scope, seed uint64) (facts Facts) {
+	f, rest := d.Large.Fork(), Set{new(cnf.Formula)}
+	if scope == WholeFormula {
+		rest = d.Rest
+		for clause := range rest.Clauses() {
 			f.Add(clause...)
 		}
-		if p.Empty > 0 {
+		if d.Empty > 0 {
 			f.Add()
 		}
 	}
-	p.engine = cdcl.New(p.ctx, f, p.Vars(), cdcl.DefaultOptions(), nil)
-}
-
-// sample draws the first models, and reports false if there are none to be had.
-func (p *prover) sample() bool {
-	if p.scope == WholeFormula {
-		status := p.ask(math.MaxInt64)
-		if p.facts.Refuted = status == cdcl.Unsatisfiable; status != cdcl.Satisfiable {
-			return false
+	p := newProver(d.Large, rest, rand.New(rand.NewPCG(seed, 3)), effort.Until(ctx))
+	if p.engine = cdcl.New(ctx, f, d.Vars(), cdcl.DefaultOptions(), nil); p.engine == nil {
+		return facts
+	}
+	if scope == WholeFormula {
+		if status := p.ask(math.MaxInt64); status != cdcl.Satisfiable {
+			return Facts{Refuted: status == cdcl.Unsatisfiable}
 		}
 		p.neighbours()
 	}
-	for i := 0; i < firstBatches && p.ctx.Err() == nil; i++ {
-		p.batch.scatter(p.random)
-		p.refine()
-	}
-	for _, m := range p.candidates.members {
-		if m.lit != m.leader {
-			p.facts.Sampled++
-		}
-	}
-	return p.ctx.Err() == nil
+	p.sample(firstBatches)
+	units, pairs := p.candidates.count()
+	facts.Sampled, facts.Finished = units+pairs, p.settleAll()
+	facts.Disproved = p.disproved
+	facts.collect(p.facts(), d.Names)
+	return facts
 }
 
-// neighbours refines by the engine's model, and by others ever further from it.
-// What the first samples missed is rare, and so are its neighbours.
-func (p *prover) neighbours() {
-	const lanesPerDoubling = 8
-	for _, l := range p.engine.Model() {
-		p.batch[l.Var()] = lanes(l&1) - 1
-	}
-	for lane := 1; lane < width; lane++ {
-		for range min(len(p.batch), 1<<(lane/lanesPerDoubling)) {
-			p.batch[p.random.IntN(len(p.batch))] ^= 1 << lane
-		}
-	}
-	p.refine()
-}
-
-// refine makes models of the batch. For the whole formula, the engine's last model
-// stands in for those that break a clause of the rest.
-func (p *prover) refine() {
-	p.Large.reconstruct(p.batch, p.meter)
-	if p.scope == WholeFormula {
-		valid := p.Rest.satisfied(p.batch)
-		for _, l := range p.engine.Model() {
-			p.batch[l.Var()] = p.batch[l.Var()]&valid | (lanes(l&1)-1)&^valid
-		}
-	}
-	p.candidates.refine(p.batch, p.meter)
-}
-
-// settle proves that a member equals its leader, or makes it a leader itself. It
-// reports false if a question was too hard.
-func (p *prover) settle(i int, conflicts cdcl.Count) bool {
-	for m := &p.candidates.members[i]; !p.proved[i] && m.leader != m.lit; {
-		claims := [][]cnf.Lit{{m.lit}}
-		if m.leader != always {
-			claims = [][]cnf.Lit{{m.lit, m.leader.Not()}, {m.lit.Not(), m.leader}}
-		}
-		switch p.prove(claims, conflicts) {
-		case cdcl.Paused:
-			return false
-		case cdcl.Satisfiable:
-			p.facts.Disproved++
-			p.neighbours()
-		case cdcl.Unsatisfiable:
-			p.proved[i] = true
-		}
-	}
-	return true
-}
-
-// prove asks for a model that breaks one of the clauses. The engine keeps each that
-// has none.
-func (p *prover) prove(claims [][]cnf.Lit, conflicts cdcl.Count) cdcl.Status {
-	for _, clause := range claims {
-		var denial []cnf.Lit
-		for _, l := range clause {
-			denial = append(denial, l.Not())
-		}
-		if status := p.ask(conflicts, denial...); status != cdcl.Unsatisfiable {
-			return status
-		}
-		p.engine.Import(clause, 1)
-	}
-	return cdcl.Unsatisfiable
-}
-
-func (p *prover) ask(conflicts cdcl.Count, assumptions ...cnf.Lit) cdcl.Status {
-	const slice = 1 << 15
-	p.engine.Assume(assumptions)
-	for start := p.engine.Stats().Conflicts; p.ctx.Err() == nil; {
-		left := conflicts - (p.engine.Stats().Conflicts - start)
-		if status := p.engine.Run(cdcl.Budget{Ticks: slice, Conflicts: left}); status != cdcl.Paused || left == 0 {
-			return status
-		}
-	}
-	return cdcl.Paused
-}
-
-func (p *prover) collect() {
+func (f *Facts) collect(proved []member, names cnf.Names) {
 	classes := map[cnf.Lit][]cnf.Lit{}
-	for i, m := range p.candidates.members {
-		if p.proved[i] {
-			classes[m.leader] = append(classes[m.leader], p.Names.Outer(m.lit))
-		}
+	for _, m := range proved {
+		classes[m.leader] = append(classes[m.leader], names.Outer(m.lit))
 	}
 	for leader, class := range classes {
 		if leader == always {
-			p.facts.Backbone = slices.Sorted(slices.Values(class))
+			f.Backbone = slices.Sorted(slices.Values(class))
 			continue
 		}
-		class = append(class, p.Names.Outer(leader))
+		class = append(class, names.Outer(leader))
 		slices.Sort(class)
 		sign := class[0] & 1
 		for i := range class {
 			class[i] ^= sign
 		}
-		p.facts.Classes = append(p.facts.Classes, class)
+		f.Classes = append(f.Classes, class)
 	}
-	slices.SortFunc(p.facts.Classes, func(a, b []cnf.Lit) int { return cmp.Compare(a[0], b[0]) })
+	slices.SortFunc(f.Classes, func(a, b []cnf.Lit) int { return cmp.Compare(a[0], b[0]) })
 }

@@ -2,6 +2,7 @@ package bcd
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -27,6 +28,15 @@ func (b batch) scatter(random *rand.Rand) {
 	for x := range b {
 		b[x] = lanes(random.Uint64())
 	}
+}
+
+// lane returns the true literals of one assignment, in the memory of scratch.
+func (b batch) lane(i int, scratch []cnf.Lit) []cnf.Lit {
+	lits := slices.Grow(scratch[:0], 1+len(b))
+	for x, values := range b {
+		lits = append(lits, cnf.Var(x).Lit(values>>i&1 != 0))
+	}
+	return lits
 }
 
 func (b batch) satisfy(clause []cnf.Lit) (where lanes) {

@@ -1,16 +1,15 @@
 package bcd
 
 import (
-	"iter"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// Candidates are the units and equivalences that all models so far agree with.
+// candidates are the units and equivalences that all models so far agree with.
 // They form classes of literals, and each class is led by its first.
-type Candidates struct {
+type candidates struct {
 	// members has the variables as reconstruction meets them: in a circuit, a gate
 	// after its inputs.
 	members []member
@@ -18,19 +17,24 @@ type Candidates struct {
 }
 
 // A member is a literal that was true in the first model, and its leader.
-type member struct{ lit, leader cnf.Lit }
+type member struct {
+	lit, leader cnf.Lit
+	// proved says that they are equal. That may rest on more clauses than the models
+	// satisfy, so no model may part them afterwards.
+	proved bool
+}
 
 // always leads the literals that have been true in every model.
 const always = ^cnf.Lit(0)
 
 // newCandidates returns those of the sets' variables, before any model.
-func newCandidates(sets ...Set) *Candidates {
-	c, seen := new(Candidates), make([]bool, sets[0].Vars())
+func newCandidates(sets ...Set) *candidates {
+	c, seen := new(candidates), make([]bool, sets[0].Vars())
 	for _, set := range sets {
 		for clause := range set.Backward() {
 			for _, l := range slices.Backward(clause) {
 				if !seen[l.Var()] {
-					seen[l.Var()], c.members = true, append(c.members, member{l, always})
+					seen[l.Var()], c.members = true, append(c.members, member{lit: l, leader: always})
 				}
 			}
 		}
@@ -39,7 +43,7 @@ func newCandidates(sets ...Set) *Candidates {
 }
 
 // refine splits the classes by a batch of models.
-func (c *Candidates) refine(b batch, meter *effort.Meter) {
+func (c *candidates) refine(b batch, meter *effort.Meter) {
 	type part struct {
 		leader cnf.Lit
 		where  lanes
@@ -54,7 +58,7 @@ func (c *Candidates) refine(b batch, meter *effort.Meter) {
 		if m.leader != always {
 			expected = b.holds(m.leader)
 		}
-		if own.where == expected {
+		if own.where == expected || m.proved {
 			continue
 		}
 		leader, found := leaders[own]
@@ -67,14 +71,15 @@ func (c *Candidates) refine(b batch, meter *effort.Meter) {
 	meter.Scan(2 * len(c.members))
 }
 
-// Pairs yields each literal that has varied, and always equalled an earlier one,
-// with the first of those.
-func (c *Candidates) Pairs() iter.Seq2[cnf.Lit, cnf.Lit] {
-	return func(yield func(l, leader cnf.Lit) bool) {
-		for _, m := range c.members {
-			if m.leader != always && m.leader != m.lit && !yield(m.lit, m.leader) {
-				return
-			}
+// count returns the members that have always been true, and those that have varied
+// and always equalled an earlier one.
+func (c *candidates) count() (units, pairs int) {
+	for _, m := range c.members {
+		if m.leader == always {
+			units++
+		} else if m.leader != m.lit {
+			pairs++
 		}
 	}
+	return units, pairs
 }

@@ -86,16 +86,13 @@ func (s Set) drawer(solver Solver, random *rand.Rand, meter *effort.Meter) func(
 	case Flip:
 		return newFlipper(s, random, meter).search
 	}
-	b, lane, lits := make(batch, s.Vars()), 0, make([]cnf.Lit, s.Vars())
+	b, lane, lits := make(batch, s.Vars()), 0, []cnf.Lit(nil)
 	return func() []cnf.Lit {
 		if lane == 0 {
 			b.scatter(random)
 			s.reconstruct(b, meter)
 		}
-		for x, values := range b {
-			lits[x] = cnf.Var(x).Lit(values>>lane&1 != 0)
-		}
-		lane = (lane + 1) % width
+		lits, lane = b.lane(lane, lits), (lane+1)%width
 		return lits
 	}
 }

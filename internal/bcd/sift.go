@@ -7,13 +7,15 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 )
 
+// siftTicks is about what a pass costs for each literal.
+const siftTicks = 7
+
 // sift is a post-processor with linear passes. A pass eliminates the whole formula,
 // and whenever that is stuck it drops a clause of the rest. Those that were blocked
 // before their turn join the large set. Passes drop in different orders, until two
 // in a row gain under a hundredth of the rest, or the next might pass the limit.
 func (z *decomposer) sift(s split, limit cdcl.Ticks) split {
-	const ticksPerLiteral = 7
-	limit -= ticksPerLiteral * cdcl.Ticks(len(z.lits))
+	limit -= siftTicks * cdcl.Ticks(len(z.lits))
 	random := rand.New(rand.NewPCG(0, 0))
 	for pass, poor := 0, 0; len(s.rest) > 0 && poor < 2 && z.meter.Spent() < limit; pass++ {
 		victims := z.clausesOf(s.rest)

@@ -1,8 +1,6 @@
 package bcd
 
 import (
-	"math/rand/v2"
-
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/clauses"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -13,7 +11,7 @@ import (
 // or the budget is spent, and counts them.
 func Eliminate(s *clauses.Store) (outcome effort.Outcome) {
 	s.Meter.Bound(func(meter *effort.Meter) {
-		t, refs := tableOfStore(s, meter)
+		t, refs := tableOfStore(s, func(clauses.Ref) bool { return true }, meter)
 		e := newEliminator(t)
 		e.frozen = make([]bool, s.Vars())
 		for x := range e.frozen {
@@ -31,51 +29,12 @@ func Eliminate(s *clauses.Store) (outcome effort.Outcome) {
 	return outcome
 }
 
-// What sampling costs for each literal.
-const (
-	greedyTicks    = 11
-	batchesPerTick = 3
-)
-
-// Sample decomposes the store's irredundant clauses by the gate-aware method, and
-// returns the candidates that so many batches of the large set's models leave. It
-// returns nil if the budget would not do, or if the large set has less than the
-// least share of the clauses: its models would then say little of the formula's.
-func Sample(s *clauses.Store, batches int, least float64, random *rand.Rand) (c *Candidates) {
-	literals := 0
-	for l := range cnf.Lit(2 * s.Vars()) {
-		literals += s.Count(l)
-	}
-	if s.Meter.Scan(2 * s.Vars()); cdcl.Ticks(literals)*cdcl.Ticks(greedyTicks+batches/batchesPerTick) > s.Meter.Left() {
-		return nil
-	}
-	s.Meter.Bound(func(meter *effort.Meter) {
-		t, _ := tableOfStore(s, meter)
-		z := decomposer{eliminator: newEliminator(t)}
-		order := z.greedy().large
-		if float64(len(order)) < least*float64(t.len()) {
-			return
-		}
-		large := t.set(order)
-		found, b := newCandidates(large), make(batch, t.vars)
-		for i := 0; i < batches && !meter.Stopped(); i++ {
-			b.scatter(random)
-			large.reconstruct(b, meter)
-			found.refine(b, meter)
-		}
-		if !meter.Stopped() {
-			c = found
-		}
-	})
-	return c
-}
-
-// tableOfStore copies the irredundant clauses, and returns where each came from.
-func tableOfStore(s *clauses.Store, meter *effort.Meter) (*table, []clauses.Ref) {
+// tableOfStore copies the wanted irredundant clauses, and returns where each came from.
+func tableOfStore(s *clauses.Store, wanted func(clauses.Ref) bool, meter *effort.Meter) (*table, []clauses.Ref) {
 	var refs []clauses.Ref
 	literals := 0
 	for r := range s.All() {
-		if !s.Redundant(r) {
+		if !s.Redundant(r) && wanted(r) {
 			refs, literals = append(refs, r), literals+s.Size(r)
 		}
 	}

@@ -1,6 +1,8 @@
 package clauses
 
 import (
+	"context"
+
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 )
@@ -24,6 +26,13 @@ func (s *Store) DropLemma(lits ...cnf.Lit) {
 	if len(lits) > 1 {
 		s.proof.Delete(lits...)
 	}
+}
+
+// SideEngine returns another engine, for clauses that are Lasting. What it learns
+// goes to the proof and nowhere else.
+func (s *Store) SideEngine(f *cnf.Formula) *cdcl.Engine {
+	s.Meter.Visit(f.Len())
+	return cdcl.New(context.Background(), f, s.Vars(), cdcl.DefaultOptions(), s.proof)
 }
 
 // Proving reports whether lemmas go anywhere.

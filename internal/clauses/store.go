@@ -83,6 +83,12 @@ func (s *Store) Removed(r Ref) bool { return s.words[r]&garbageFlag != 0 }
 // Redundant reports whether a clause was learnt.
 func (s *Store) Redundant(r Ref) bool { return s.tag(r).Redundant() }
 
+// Lasting reports whether a clause stays in the proof, whatever becomes of it here.
+func (s *Store) Lasting(r Ref) bool { return !s.tag(r).Owned() }
+
+// Suggest makes l the phase of its variable, which must not be an added one.
+func (s *Store) Suggest(l cnf.Lit) { s.engine.SetPhase(l) }
+
 func (s *Store) tag(r Ref) cdcl.Tag { return cdcl.Tag(s.words[r+tagWord]) }
 
 // All yields the clauses that are present when it starts and not removed since.

@@ -193,19 +193,35 @@ func TestOnceStoppedEarlyStillGivesAFormula(t *testing.T) {
 	}
 }
 
-func TestSamplingFindsWhatSweepingFindsForLess(t *testing.T) {
+func TestSamplingRefutesMitersAndLeavesOtherFormulasAlone(t *testing.T) {
 	t.Parallel()
-	var swept, sampled simplify.Tally
 	for seed := range 5 {
 		random := testkit.Rand(seed)
-		f := gen.Shuffled(random, gen.Miter(random, 60, 100, true), 1)
-		for technique, total := range map[simplify.Technique]*simplify.Tally{simplify.Sweep: &swept, simplify.Sample: &sampled} {
-			tally := simplified(t, f, technique).Stats().Techniques[technique]
-			total.Found, total.Ticks = total.Found+tally.Found, total.Ticks+tally.Ticks
+		a := simplified(t, gen.Shuffled(random, gen.Miter(random, 60, 600, true), 1), simplify.Sample)
+		if !a.Engine().Refuted() {
+			t.Errorf("seed %d: the miter stands: %+v", seed, a.Stats().Techniques[simplify.Sample])
 		}
 	}
-	if 2*sampled.Found < swept.Found || 2*sampled.Ticks > swept.Ticks {
-		t.Errorf("sweeping: %+v; sampling: %+v", swept, sampled)
+	if tally := simplified(t, gen.Queens(12), simplify.Sample).Stats().Techniques[simplify.Sample]; tally.Ticks == 0 || tally.Tried > 0 {
+		t.Errorf("on queens: %+v", tally)
+	}
+}
+
+func TestSamplingHandsOverAModel(t *testing.T) {
+	// It asks for two products that agree in a high bit.
+	all, f := slices.Collect(gen.Commutativity(24).Clauses()), new(cnf.Formula)
+	for _, clause := range all[:len(all)-1] {
+		f.Add(clause...)
+	}
+	differs := all[len(all)-1]
+	f.Add(differs[22].Not(), differs[23].Not())
+	for set, want := range map[simplify.Set]cdcl.Status{simplify.SetOf(simplify.Sample): cdcl.Satisfiable, simplify.SetOf(simplify.Compact): cdcl.Paused} {
+		options := simplify.Options{Techniques: set, Tuning: simplify.DefaultTuning(), Publish: func(*simplify.Start) {}}
+		s := simplify.New(t.Context(), simplify.Input(f), cdcl.DefaultOptions(), options, nil)
+		s.Simplify(t.Context(), func() bool { return true })
+		if got := s.Engine().Run(cdcl.Budget{Ticks: math.MaxInt64, Conflicts: 1}); got != want {
+			t.Errorf("with %v the first conflict leaves the status %d, want %d", set, got, want)
+		}
 	}
 }
 

@@ -30,13 +30,16 @@ func (r *round) makeCommon() {
 
 // prepareCommon looks for gates before elimination and addition blur them.
 func (r *round) prepareCommon() {
+	var sampler bcd.Sampler
+	if r.options.Techniques.Has(Sample) && r.open() {
+		sampler = bcd.NewSampler(r.store, r.options.Tuning.Sampling, r.budget(Sample))
+	}
 	r.inStore(Substitute, substitute.Run)
 	// Merged gates leave their clauses twice.
-	if r.inStore(Congruence, congruence.Run).Found > 0 {
+	if r.inStore(Congruence, congruence.Run).Found+r.inStore(Sample, sampler.Run).Found > 0 {
 		r.inStore(Subsume, subsume.Run)
 	}
 	r.inStore(Backbone, r.backbone.Run)
-	r.inStore(Sample, func(s *clauses.Store) effort.Outcome { return r.sweeper.RunSampled(s, r.options.Tuning.Sampling) })
 	r.inStore(Sweep, r.sweeper.Run)
 	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, r.options.Tuning.Factor) })
 	r.eliminateRound()

@@ -11,7 +11,7 @@ import (
 )
 
 // A Technique is one way to simplify. Each has a package of its name, but for
-// Block, which is in bcd, Compact, which is in clauses, and Sample, which is in sweep.
+// Block and Sample, which are in bcd, and Compact, which is in clauses.
 type Technique uint8
 
 // The techniques.

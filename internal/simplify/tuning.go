@@ -1,6 +1,7 @@
 package simplify
 
 import (
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/simplify/factor"
 	"github.com/psat-solver/psat/internal/simplify/sweep"
@@ -28,7 +29,7 @@ type Tuning struct {
 	Factor    factor.Limits
 	// A sweep's neighbourhoods grow from the first limits to the most.
 	FirstSweep, MostSweep sweep.Limits
-	Sampling              sweep.Sampling
+	Sampling              bcd.Sampling
 }
 
 // DefaultTuning returns the numbers that the product runs with.
@@ -39,7 +40,7 @@ func DefaultTuning() Tuning {
 		EliminateInterval: 500,
 		Shares: [techniques]float64{
 			Lucky: 0.1, Congruence: 0.1, Substitute: 0.01, Backbone: 0.02, Probe: 0.02, Vivify: 0.15, Sweep: 0.1,
-			Transitive: 0.02, Subsume: 0.1, Eliminate: 0.1, Block: 0.02, Factor: 0.5, Sample: 0.4,
+			Transitive: 0.02, Subsume: 0.1, Eliminate: 0.1, Block: 0.02, Factor: 0.5, Sample: 0.6,
 		},
 		LeastBase:  10_000_000,
 		CommonBase: 20_000_000,
@@ -50,9 +51,8 @@ func DefaultTuning() Tuning {
 		Factor:     factor.Limits{Saving: 4, Reward: 300, Most: 200_000_000},
 		FirstSweep: sweep.Limits{Depth: 2, Vars: 256, Clauses: 1024},
 		MostSweep:  sweep.Limits{Depth: 3, Vars: 8192, Clauses: 32768},
-		Sampling: sweep.Sampling{
-			Batches: 16, LeastQuality: 0.9, First: 1_000_000, Reward: 10_000,
-			Limits: [...]sweep.Limits{{Depth: 3, Vars: 32, Clauses: 1024}, {Depth: 9, Vars: 256, Clauses: 4096}},
+		Sampling: bcd.Sampling{
+			Batches: 16, SmallRest: 50, MostRest: 0.002, LeastPairs: 0.1, MostUnits: 0.5, PerCandidate: 10_000, Reward: 15_000,
 		},
 	}
 }

@@ -55,8 +55,9 @@ func simplifyTuning(random *rand.Rand) simplify.Tuning {
 	for technique := range t.PerClause {
 		t.PerClause[technique] = Pick[cdcl.Ticks](random, 0, 3, 200, 200)
 	}
-	t.Sampling.Batches, t.Sampling.LeastQuality = Pick(random, 1, 4), Pick(random, 0, 0.7)
-	t.Sampling.Limits[0] = sweep.Limits{Depth: 1, Vars: 6, Clauses: 10}
+	t.Sampling.Batches, t.Sampling.SmallRest = Pick(random, 1, 4), Pick(random, 5, 1000)
+	t.Sampling.LeastPairs, t.Sampling.MostUnits = 0, 1000
+	t.Sampling.PerCandidate, t.Sampling.Reward = Pick[cdcl.Ticks](random, 30, 10_000), Pick[cdcl.Ticks](random, 0, 1000)
 	t.Factor.Saving = Pick(random, 1, 1, 3)
 	t.FirstSweep = Pick(random, t.FirstSweep, sweep.Limits{Depth: 1, Vars: 6, Clauses: 10}, sweep.Limits{Depth: 2, Vars: 12, Clauses: 30})
 	return t

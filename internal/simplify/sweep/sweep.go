@@ -53,13 +53,9 @@ type run struct {
 	lemmas cnf.Formula
 }
 
-func (w *Sweeper) newRun(s *clauses.Store) *run {
-	return &run{Sweeper: w, Store: s, solver: tiny.New(s.Vars(), s.Meter), waiting: make([]bool, s.Vars()), expanded: make([]bool, s.Vars())}
-}
-
 // Run counts the units and equivalences that it found.
 func (w *Sweeper) Run(s *clauses.Store) effort.Outcome {
-	z := w.newRun(s)
+	z := run{Sweeper: w, Store: s, solver: tiny.New(s.Vars(), s.Meter), waiting: make([]bool, s.Vars()), expanded: make([]bool, s.Vars())}
 	for _, name := range w.urgent {
 		if l, present := s.Inner(name); present {
 			z.hasten(l.Var())
@@ -103,13 +99,8 @@ func (z *run) sweep(x cnf.Var) {
 		return
 	}
 	z.outcome.Tried++
-	z.gather(z.limits, x)
+	z.gather(x)
 	z.examine()
-	z.finish()
-}
-
-// finish drops the lemmas that only led to the findings, and applies those.
-func (z *run) finish() {
 	for lemma := range z.lemmas.Clauses() {
 		z.DropLemma(lemma...)
 	}
@@ -117,17 +108,15 @@ func (z *run) finish() {
 	z.Propagate()
 }
 
-// gather gives the solver the clauses around some variables, breadth first.
-func (z *run) gather(limits Limits, centres ...cnf.Var) {
+// gather gives the solver the clauses around x, breadth first.
+func (z *run) gather(x cnf.Var) {
 	z.solver.Reset()
-	for _, x := range centres {
-		z.solver.Inner(x.Pos())
-	}
-	next, room := 0, limits.Clauses
-	for range limits.Depth {
+	z.solver.Inner(x.Pos())
+	next, room := 0, z.limits.Clauses
+	for range z.limits.Depth {
 		for end := z.solver.Vars(); next < end && room > 0; next++ {
 			l := z.solver.Outer(tiny.Lit(2 * next))
-			room = z.expand(l.Not(), limits.Vars, z.expand(l, limits.Vars, room))
+			room = z.expand(l.Not(), z.expand(l, room))
 			z.expanded[l.Var()] = true
 		}
 	}
@@ -137,15 +126,15 @@ func (z *run) gather(limits Limits, centres ...cnf.Var) {
 }
 
 // expand adds the clauses of l that are still missing, and returns the room left.
-func (z *run) expand(l cnf.Lit, vars, room int) int {
+func (z *run) expand(l cnf.Lit, room int) int {
 clauses:
 	for _, r := range z.Occurrences(l) {
-		if room == 0 || z.solver.Vars() >= vars {
+		if room == 0 || z.solver.Vars() >= z.limits.Vars {
 			return 0
 		}
 		z.Meter.Visit(1)
 		lits := z.Lits(r)
-		if len(lits) > vars {
+		if len(lits) > z.limits.Vars {
 			continue
 		}
 		for _, other := range lits {

@@ -1,0 +1,174 @@
+package bcd
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// A question gets firstConflicts, and conflictGrowth times more in each round, so
+// that a hard one holds up no others.
+const (
+	firstConflicts cdcl.Count = 1000
+	conflictGrowth cdcl.Count = 8
+)
+
+// A prover finds units and equivalences: SAT sweeping. Models of the large set rule
+// candidates out, and an engine proves the others. It goes from a circuit's inputs
+// upwards and keeps what it proved, so that each question rests on answered ones.
+// Heule and Biere, "Blocked Clause Decomposition".
+type prover struct {
+	// The engine has both sets. Unless the rest is empty, it must have found a model.
+	large, rest Set
+	engine      *cdcl.Engine
+	// known reports the members that need no proof. found sees each proved clause,
+	// which follows by propagation from what the engine has learnt if it was asked.
+	known func(member) bool
+	found func(clause []cnf.Lit, asked bool)
+	// If there is a goal, the first model that satisfies it too is kept as the witness,
+	// and ends the work.
+	goal    Set
+	witness []cnf.Lit
+
+	candidates *candidates
+	// disproved counts the engine's models.
+	disproved int
+	batch     batch
+	random    *rand.Rand
+	meter     *effort.Meter
+}
+
+func newProver(large, rest Set, random *rand.Rand, meter *effort.Meter) *prover {
+	return &prover{
+		large: large, rest: rest, candidates: newCandidates(large, rest),
+		batch: make(batch, large.Vars()), random: random, meter: meter,
+		known: func(member) bool { return false }, found: func([]cnf.Lit, bool) {},
+	}
+}
+
+// sample refines by so many batches of random models, and by one even if stopped.
+func (p *prover) sample(batches int) {
+	for i := 0; i == 0 || i < batches && !p.meter.Stopped(); i++ {
+		p.batch.scatter(p.random)
+		p.refine()
+	}
+}
+
+// neighbours refines by the engine's model, and by others ever further from it.
+// What the first samples missed is rare, and so are its neighbours.
+func (p *prover) neighbours() {
+	const lanesPerDoubling = 8
+	for _, l := range p.engine.Model() {
+		p.batch[l.Var()] = lanes(l&1) - 1
+	}
+	for lane := 1; lane < width; lane++ {
+		for range min(len(p.batch), 1<<(lane/lanesPerDoubling)) {
+			p.batch[p.random.IntN(len(p.batch))] ^= 1 << lane
+		}
+	}
+	p.refine()
+}
+
+// refine makes models of the batch. The engine's last model stands in for those
+// that break a clause of the rest.
+func (p *prover) refine() {
+	p.large.reconstruct(p.batch, p.meter)
+	if p.rest.Len() > 0 {
+		valid := p.rest.satisfied(p.batch)
+		for _, l := range p.engine.Model() {
+			p.batch[l.Var()] = p.batch[l.Var()]&valid | (lanes(l&1)-1)&^valid
+		}
+	}
+	if p.goal.Formula != nil && p.witness == nil {
+		if where := p.goal.satisfied(p.batch); where != 0 {
+			p.witness = p.batch.lane(bits.TrailingZeros64(uint64(where)), nil)
+		}
+	}
+	p.candidates.refine(p.batch, p.meter)
+}
+
+func (p *prover) done() bool { return p.witness != nil || p.meter.Stopped() }
+
+// settleAll reports whether it settled every candidate before it was done.
+func (p *prover) settleAll() (finished bool) {
+	for conflicts := firstConflicts; !finished && !p.done(); {
+		finished = true
+		for i := range p.candidates.members {
+			finished = p.settle(&p.candidates.members[i], conflicts) && finished
+		}
+		p.meter.Scan(2 * len(p.candidates.members))
+		conflicts = min(conflicts, math.MaxInt64/conflictGrowth) * conflictGrowth
+	}
+	return finished
+}
+
+// settle proves that a member equals its leader, or makes it a leader itself. It
+// reports false if a question was too hard.
+func (p *prover) settle(m *member, conflicts cdcl.Count) bool {
+	for !m.proved && m.leader != m.lit {
+		if p.done() {
+			return false
+		}
+		claims := [][]cnf.Lit{{m.lit}}
+		if m.leader != always {
+			claims = [][]cnf.Lit{{m.lit, m.leader.Not()}, {m.lit.Not(), m.leader}}
+		}
+		switch p.prove(claims, !p.known(*m), conflicts) {
+		case cdcl.Paused:
+			return false
+		case cdcl.Satisfiable:
+			p.disproved++
+			p.neighbours()
+		case cdcl.Unsatisfiable:
+			m.proved = true
+		}
+	}
+	return true
+}
+
+// prove has the engine keep the clauses. If they are in doubt, it first asks for a
+// model that breaks each.
+func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts cdcl.Count) cdcl.Status {
+	for _, clause := range claims {
+		if doubt {
+			var denial []cnf.Lit
+			for _, l := range clause {
+				denial = append(denial, l.Not())
+			}
+			if status := p.ask(conflicts, denial...); status != cdcl.Unsatisfiable {
+				return status
+			}
+		}
+		p.found(clause, doubt)
+		p.engine.Import(clause, 1)
+	}
+	return cdcl.Unsatisfiable
+}
+
+func (p *prover) ask(conflicts cdcl.Count, assumptions ...cnf.Lit) cdcl.Status {
+	const slice = 1 << 12
+	p.engine.Assume(assumptions)
+	for status := cdcl.Paused; ; {
+		if status != cdcl.Paused || conflicts == 0 || p.meter.Stopped() {
+			return status
+		}
+		before := p.engine.Stats()
+		status = p.engine.Run(cdcl.Budget{Ticks: slice, Conflicts: conflicts})
+		conflicts -= p.engine.Stats().Conflicts - before.Conflicts
+		p.meter.Charge(1 + p.engine.Stats().Ticks - before.Ticks)
+	}
+}
+
+// facts lists the members that were proved.
+func (p *prover) facts() (proved []member) {
+	for _, m := range p.candidates.members {
+		if m.proved {
+			proved = append(proved, m)
+		}
+	}
+	return proved
+}

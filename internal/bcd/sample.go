@@ -1,0 +1,142 @@
+package bcd
+
+import (
+	"math/rand/v2"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/clauses"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// Sampling tunes a Sampler.
+type Sampling struct {
+	// Batches of 64 models are drawn first.
+	Batches int
+	// The rest may have SmallRest clauses, or MostRest of all if that is more.
+	SmallRest int
+	MostRest  float64
+	// No question is asked unless at least LeastPairs of the variables seem to equal
+	// another, and at most MostUnits as many seem constant. That is how two versions
+	// of one circuit look. Elsewhere the questions cost more than their answers save.
+	LeastPairs, MostUnits float64
+	// Questions get PerCandidate for each, and Reward for each clause that they prove.
+	PerCandidate, Reward cdcl.Ticks
+}
+
+// What the decomposition and the samples cost for each literal.
+const (
+	greedyTicks    = 11
+	batchesPerTick = 3
+)
+
+// A Sampler sweeps the large set of a store's clauses. It pairs variables however
+// far apart they are, which sweeping by neighbourhoods cannot.
+//
+// Merging even a few gates can hide which way a circuit runs. So it works on a copy
+// from before any was merged, and takes over what the store has found since.
+type Sampler struct {
+	tuning Sampling
+	// table is nil if there is nothing to do.
+	table *table
+}
+
+// NewSampler copies the store's clauses, unless the budget would not pay for their
+// samples. Until Run, the store must stay open, and may eliminate nothing.
+func NewSampler(s *clauses.Store, tuning Sampling, budget cdcl.Ticks) Sampler {
+	literals := 0
+	for l := range cnf.Lit(2 * s.Vars()) {
+		literals += s.Count(l)
+	}
+	if s.Meter.Scan(2 * s.Vars()); cdcl.Ticks(literals)*cdcl.Ticks(greedyTicks+siftTicks+tuning.Batches/batchesPerTick) > budget {
+		return Sampler{}
+	}
+	// Proofs will rest on the copy, so it has only clauses that stay in the proof.
+	t, _ := tableOfStore(s, s.Lasting, s.Meter)
+	return Sampler{tuning, t}
+}
+
+// Run counts the units and equivalences that it found. If it meets a model of all
+// the clauses instead, it stops, and makes that the phases.
+func (z Sampler) Run(s *clauses.Store) (outcome effort.Outcome) {
+	if z.table == nil {
+		return outcome
+	}
+	var p *prover
+	s.Meter.Bound(func(meter *effort.Meter) {
+		z.table.meter = meter
+		if p = z.sample(); p != nil && z.promising(p) {
+			outcome.Tried = z.sweep(s, p)
+		}
+	})
+	if p == nil {
+		return outcome
+	}
+	for _, l := range p.witness {
+		s.Suggest(l)
+	}
+	for _, m := range p.facts() {
+		switch {
+		case knows(s, m):
+			continue
+		case m.leader == always:
+			s.Fix(m.lit)
+		default:
+			s.Equate(m.lit, m.leader, true)
+		}
+		outcome.Found++
+	}
+	return outcome
+}
+
+// sample returns a prover with its candidates, or nil if the rest is too large.
+func (z Sampler) sample() *prover {
+	t := z.table
+	d := decomposer{eliminator: newEliminator(t)}
+	parts := d.greedy()
+	if t.meter.Stopped() || len(parts.rest) > max(z.tuning.SmallRest, int(z.tuning.MostRest*float64(t.len()))) {
+		return nil
+	}
+	if len(parts.rest) > 1 {
+		// One gate's clause in the rest would hide every equivalence above that gate.
+		parts = d.sift(parts, t.meter.Spent()+(siftTicks+1)*cdcl.Ticks(len(t.lits)))
+	}
+	p := newProver(t.set(parts.large), Set{new(cnf.Formula)}, rand.New(rand.NewPCG(0, 5)), t.meter)
+	p.goal = t.set(parts.rest)
+	p.sample(z.tuning.Batches)
+	t.meter.Pause()
+	return p
+}
+
+func (z Sampler) promising(p *prover) bool {
+	units, pairs := p.candidates.count()
+	return !p.done() && float64(pairs) >= z.tuning.LeastPairs*float64(len(p.candidates.members)) &&
+		float64(units) <= z.tuning.MostUnits*float64(pairs)
+}
+
+// sweep settles candidates on a budget of its own, and returns how many there were.
+func (z Sampler) sweep(s *clauses.Store, p *prover) cdcl.Count {
+	units, pairs := p.candidates.count()
+	s.Meter.Allow(z.tuning.PerCandidate * cdcl.Ticks(units+pairs))
+	p.engine = s.SideEngine(p.large.Formula)
+	defer p.engine.Free()
+	p.known = func(m member) bool { return knows(s, m) }
+	p.found = func(clause []cnf.Lit, asked bool) {
+		if s.Lemma(clause...); asked {
+			s.Meter.Allow(s.Meter.Left() + z.tuning.Reward)
+		}
+	}
+	if p.settleAll(); p.engine.Refuted() {
+		s.Refute()
+	}
+	return cdcl.Count(units + pairs)
+}
+
+// knows reports whether the store has fixed or merged a member already.
+func knows(s *clauses.Store, m member) bool {
+	l := s.Find(m.lit)
+	if m.leader == always {
+		return s.True(l)
+	}
+	return l == s.Find(m.leader)
+}
