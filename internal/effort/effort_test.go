@@ -35,3 +35,18 @@ func TestBackoffRisesByOneAndHalves(t *testing.T) {
 		}
 	}
 }
+
+func TestBoundStopsWorkAtTheBudgetAndChargesAllOfIt(t *testing.T) {
+	var m Meter
+	m.Start(10, func() bool { return true })
+	m.Allow(35)
+	m.Bound(func(inner *Meter) {
+		for !inner.Stopped() && inner.Spent() < 1000 {
+			inner.Charge(1)
+		}
+		inner.Charge(3)
+	})
+	if m.Spent() != 43 || m.Stopped() {
+		t.Errorf("%d ticks, stopped = %v; want 40 to the first pause after the budget, and 3 more", m.Spent(), m.Stopped())
+	}
+}

@@ -92,7 +92,12 @@ func drawFormula(random *rand.Rand) *cnf.Formula {
 	if random.IntN(2) == 0 {
 		return f
 	}
-	return gen.Shuffled(random, f, testkit.Pick(random, 1, 1, 2, 10_000))
+	sparse := 10_000
+	if cdcl.Checked {
+		// The checks are quadratic in unused variables, unless those are so many that they are dropped.
+		sparse *= 10
+	}
+	return gen.Shuffled(random, f, testkit.Pick(random, 1, 1, 2, sparse))
 }
 
 // Formula returns the case's clauses as a formula.
