@@ -29,16 +29,21 @@ func (p *Problem) Error() string { return fmt.Sprintf("%s:%d: %s", p.File, p.Lin
 // warnings. It accepts whatever has one meaning and never drops a clause. An
 // error is a *Problem, in which name stands for the source.
 func Read(r io.Reader, name string, options ReadOptions) (*Formula, []*Problem, error) {
+	clauses, _, warnings, err := read(r, name, options, onlyClauses)
+	return clauses, warnings, err
+}
+
+func read(r io.Reader, name string, options ReadOptions, syntax syntax) (clauses, cubes *Formula, warnings []*Problem, err error) {
 	text, err := unwrap(r)
 	if err != nil {
-		return nil, nil, &Problem{name, 1, err.Error()}
+		return nil, nil, nil, &Problem{name, 1, err.Error()}
 	}
 	if isCompressed(text) {
 		ahead := newPipeline(text)
 		defer ahead.stop()
 		text = ahead
 	}
-	p := parser{scanner: newScanner(text), name: name, options: options, formula: new(Formula)}
+	p := parser{scanner: newScanner(text), name: name, options: options, syntax: syntax, formula: new(Formula), cubes: new(Formula)}
 	problem := p.parse()
 	if p.err != nil && !errors.Is(p.err, io.EOF) {
 		// A failed read explains whatever else seemed wrong.
@@ -49,9 +54,9 @@ func Read(r io.Reader, name string, options ReadOptions) (*Formula, []*Problem, 
 		problem.Cause += " (an error under --strict)"
 	}
 	if problem != nil {
-		return nil, nil, problem
+		return nil, nil, nil, problem
 	}
-	return p.formula, p.warnings, nil
+	return p.formula, p.cubes, p.warnings, nil
 }
 
 // LooksLikeDIMACS reports whether r begins with a CNF header, after any
@@ -89,6 +94,12 @@ type parser struct {
 	// variable beyond the header stood.
 	lastLine, emptyLine, beyondLine int
 	endsEmpty                       bool
+
+	syntax syntax
+	cubes  *Formula
+	// inCube says that clause is one. misplaced is a clause where only cubes may be.
+	inCube    bool
+	misplaced *Problem
 }
 
 func (p *parser) problem(format string, args ...any) *Problem {
@@ -97,6 +108,10 @@ func (p *parser) problem(format string, args ...any) *Problem {
 
 func (p *parser) problemAt(line int, format string, args ...any) *Problem {
 	return &Problem{p.name, line, fmt.Sprintf(format, args...)}
+}
+
+func (p *parser) warn(line int, format string, args ...any) {
+	p.warnings = append(p.warnings, p.problemAt(line, format, args...))
 }
 
 // isComment takes any line that starts with c. Later in a line it takes only a
@@ -108,7 +123,7 @@ func isComment(word string, opensLine bool) bool {
 func isHeader(word string) bool { return word == "p" || word == "P" }
 
 func (p *parser) parse() *Problem {
-	for p.skipSpace() {
+	for p.misplaced == nil && p.skipSpace() {
 		line, unread := p.line, len(p.unread)
 		var closed bool
 		if p.clause, closed = p.plainLiterals(p.clause); len(p.unread) < unread {
@@ -125,6 +140,8 @@ func (p *parser) parse() *Problem {
 			p.skipLine()
 		case isHeader(word):
 			problem = p.parseHeader()
+		case p.syntax != onlyClauses && strings.EqualFold(word, "a"):
+			problem = p.openCube()
 		case word == "%" || word[0] == ctrlZ:
 			problem = p.parseTrailer(word)
 		default:
@@ -137,9 +154,12 @@ func (p *parser) parse() *Problem {
 	return p.finish()
 }
 
-func (p *parser) started() bool { return p.formula.Len() > 0 || len(p.clause) > 0 }
+func (p *parser) started() bool { return p.formula.Len()+p.cubes.Len()+len(p.clause) > 0 || p.inCube }
 
 func (p *parser) closeClause() {
+	if p.syntax != onlyClauses && p.closeAmongCubes() {
+		return
+	}
 	p.formula.Add(p.clause...)
 	if p.endsEmpty = len(p.clause) == 0; p.endsEmpty {
 		p.emptyLine = p.lastLine
@@ -186,6 +206,9 @@ func (p *parser) parseHeader() *Problem {
 		}
 		words = append(words, word)
 	}
+	if p.syntax != onlyClauses {
+		return p.parseCubesHeader(words)
+	}
 	if len(words) > 0 && !strings.EqualFold(words[0], "cnf") {
 		return p.problem("%s", foreignHeader(words[0]))
 	}
@@ -226,18 +249,21 @@ func (p *parser) parseTrailer(mark string) *Problem {
 
 // finish compares what was read with what the header promised.
 func (p *parser) finish() *Problem {
-	warn := func(line int, format string, args ...any) {
-		p.warnings = append(p.warnings, p.problemAt(line, format, args...))
-	}
-	if len(p.clause) > 0 {
+	if last := map[bool]string{false: "clause", true: "cube"}[p.inCube]; len(p.clause) > 0 || p.inCube {
 		p.closeClause()
-		warn(p.lastLine, "the last clause has no closing 0")
+		p.warn(p.lastLine, "the last %s has no closing 0", last)
+	}
+	if p.misplaced != nil {
+		return p.misplaced
+	}
+	if p.syntax != onlyClauses {
+		return p.finishCubes()
 	}
 	if p.header.line == 0 {
 		if !p.started() {
 			return p.problemAt(1, "the input is empty: it has no header and no clause")
 		}
-		warn(1, "there is no 'p cnf' header")
+		p.warn(1, "there is no 'p cnf' header")
 		return nil
 	}
 	found, promised := int64(p.formula.Len()), p.header.clauses
@@ -249,10 +275,10 @@ func (p *parser) finish() *Problem {
 		return p.problemAt(p.emptyLine, "a lone 0 follows the header's %d clauses, and may be an end mark or an "+
 			"empty clause; remove it, or pass --relaxed to read it as a clause", promised)
 	case found != promised:
-		warn(p.header.line, "the header says %d clauses, but the file has %d", promised, found)
+		p.warn(p.header.line, "the header says %d clauses, but the file has %d", promised, found)
 	}
 	if p.beyondLine != 0 {
-		warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, p.formula.UsedVars())
+		p.warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, p.formula.UsedVars())
 	}
 	return nil
 }

@@ -4,21 +4,34 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"iter"
 	"strconv"
 )
 
 // Write writes the clauses of all the parts as one DIMACS formula.
 func Write(w io.Writer, parts ...*Formula) error {
-	out, vars, clauses := bufio.NewWriter(w), 0, 0
+	vars, clauses := 0, 0
+	var all []lines
 	for _, f := range parts {
-		vars, clauses = max(vars, f.Vars()), clauses+f.Len()
+		vars, clauses, all = max(vars, f.Vars()), clauses+f.Len(), append(all, lines{"", f.Clauses()})
 	}
-	if _, err := fmt.Fprintf(out, "p cnf %d %d\n", vars, clauses); err != nil {
+	return writeLines(w, fmt.Sprintf("p cnf %d %d\n", vars, clauses), all...)
+}
+
+// lines are clauses or cubes, and what each begins with.
+type lines struct {
+	prefix string
+	lits   iter.Seq[[]Lit]
+}
+
+func writeLines(w io.Writer, header string, parts ...lines) error {
+	out := bufio.NewWriter(w)
+	if _, err := out.WriteString(header); err != nil {
 		return err
 	}
-	for _, f := range parts {
-		for clause := range f.Clauses() {
-			if _, err := out.Write(AppendClause(out.AvailableBuffer(), clause, nil)); err != nil {
+	for _, part := range parts {
+		for lits := range part.lits {
+			if _, err := out.Write(AppendClause(append(out.AvailableBuffer(), part.prefix...), lits, nil)); err != nil {
 				return err
 			}
 		}

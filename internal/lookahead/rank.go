@@ -1,0 +1,140 @@
+package lookahead
+
+import (
+	"math"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// The ranker preselects the variables that are worth a look, and weighs literals.
+//
+// A literal's effect is the weight of what is left of the clauses that it shortens.
+// One with a large effect is seldom true in a model, so it does little for its own
+// clauses, and they should weigh more. Effects and weights thus define each other.
+// Each frame takes one step from its parent's weights. Mijnders, de Wilde and Heule,
+// "Symbiosis of Search and Heuristics for Random 3-SAT".
+type ranker struct {
+	effects []float64
+	// candidates has the best first.
+	candidates []candidate
+}
+
+type candidate struct {
+	x    cnf.Var
+	rank float64
+	// evaluations are those of the positive literal and the negative one.
+	evaluations [2]float64
+}
+
+func newRanker(vars int) ranker { return ranker{effects: make([]float64, 2*vars)} }
+
+// tiny keeps sums of weights, which can underflow, away from 0.
+const tiny = 1e-100
+
+// mostWeight keeps a longer clause from outweighing a shorter one.
+const mostWeight = 1
+
+func (s *Solver) weigh(f, parent *frame) {
+	s.weighOnce(f, parent.weights)
+	if parent == s.frames.base {
+		s.weighOnce(f, f.weights)
+	}
+}
+
+func (s *Solver) weighOnce(f *frame, old []float64) {
+	// sums first has, for each literal, the weights of its own clauses.
+	sums := s.ranker.effects
+	for _, x := range f.free {
+		sums[x.Pos()], sums[x.Neg()] = tiny, tiny
+	}
+	for _, c := range f.binaries {
+		weight := old[c[0]] * old[c[1]]
+		sums[c[0]] += weight
+		sums[c[1]] += weight
+	}
+	for i := range f.ternaries {
+		c := &f.ternaries[i]
+		weight := old[c[0]] * old[c[1]] * old[c[2]]
+		sums[c[0]] += weight
+		sums[c[1]] += weight
+		sums[c[2]] += weight
+	}
+	for i := range cnf.Lit(len(f.left)) {
+		clause, weight := f.clause(i), 1.0
+		for _, l := range clause {
+			weight *= old[l]
+		}
+		for _, l := range clause {
+			sums[l] += weight
+		}
+	}
+	total := 0.0
+	for _, x := range f.free {
+		pos, neg := x.Pos(), x.Neg()
+		sums[pos], sums[neg] = sums[neg]/old[neg], sums[pos]/old[pos]
+		total += sums[pos] + sums[neg]
+	}
+	tuning := &s.options.Tuning
+	least, scale := (1-tuning.Bias)/tuning.Discount, tuning.Bias/tuning.Discount*2*float64(len(f.free))/total
+	for _, x := range f.free {
+		for l := x.Pos(); l <= x.Neg(); l++ {
+			if f.weights[l] = least + scale*sums[l]; f.weights[l] > mostWeight {
+				f.weights[l] = mostWeight
+			}
+		}
+	}
+	s.steps += 2*f.literals() + 8*len(f.free)
+}
+
+// preselect picks the candidates of the frame that was weighed last.
+func (s *Solver) preselect(f *frame) []candidate {
+	r := &s.ranker
+	most := 1 + int(s.options.Tuning.Candidates*math.Sqrt(float64(len(f.free))))
+	best := r.candidates[:0]
+	for _, x := range f.free {
+		rank := r.effects[x.Pos()] * r.effects[x.Neg()]
+		if x >= s.branchable || len(best) == most && rank <= best[most-1].rank {
+			continue
+		}
+		if len(best) < most {
+			best = append(best, candidate{})
+		}
+		at := len(best) - 1
+		for ; at > 0 && best[at-1].rank < rank; at-- {
+			best[at] = best[at-1]
+		}
+		best[at] = candidate{x: x, rank: rank}
+		s.steps += listSteps + len(best) - at
+	}
+	r.candidates = best
+	return best
+}
+
+// outranks compares by the product of the evaluations, and then by their sum.
+func (c *candidate) outranks(other *candidate) bool {
+	a, b := c.evaluations, other.evaluations
+	if a[0]*a[1] != b[0]*b[1] {
+		return a[0]*a[1] > b[0]*b[1]
+	}
+	return a[0]+a[1] > b[0]+b[1]
+}
+
+// direction returns the literal that constrains less, and so more likely has a model.
+func (c *candidate) direction() cnf.Lit { return c.x.Lit(c.evaluations[0] < c.evaluations[1]) }
+
+// share expects work to fall exponentially with the evaluations of two branches, and
+// returns the first one's part. That is p^a where p^a + p^b = 1. Kullmann,
+// "Fundaments of Branching Heuristics".
+func share(a, b float64) float64 {
+	const halvings, mostRatio = 12, 50
+	ratio := min((b+tiny)/(a+tiny), mostRatio)
+	low, high := 0.0, 1.0
+	for range halvings {
+		if middle := (low + high) / 2; middle+math.Pow(middle, ratio) < 1 {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return (low + high) / 2
+}
