@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/atomic"
 
+	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/simplify"
@@ -21,7 +22,7 @@ import (
 )
 
 // A Solver owns workers, which keep what they learnt from call to call. Only
-// Reports may be called while another method runs.
+// Reports and Progress may be called while another method runs.
 type Solver struct {
 	settings job.Settings
 	// input is the formula as read, and start the same for workers to load.
@@ -31,6 +32,11 @@ type Solver struct {
 	common atomic.Pointer[simplify.Start]
 	// hub is nil if workers do not share.
 	hub *share.Hub
+	// tree has the cubes for calls that assume the same. It is nil before the first.
+	tree    atomic.Pointer[cnc.Tree]
+	assumed []cnf.Lit
+	// cubed has a literal of each variable of the given cubes.
+	cubed []cnf.Lit
 	// hired counts the workers ever made, so that no two are alike.
 	hired int
 	// failure is the first error of any call. A worker may have stopped halfway
@@ -47,6 +53,10 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula)}
 	if !settings.NoShare {
 		s.hub = share.NewHub(settings.Tuning.Sharing)
+	}
+	s.suitCubers()
+	if settings.Cubing.Given != nil {
+		s.adoptCubes()
 	}
 	threads := settings.Threads
 	if len(settings.Mix) > 0 {
@@ -65,6 +75,9 @@ func (s *Solver) Resize(threads int) error {
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	if len(s.workers) != threads {
+		s.tree.Store(nil)
+	}
 	for len(s.workers) < threads {
 		s.workers = append(s.workers, s.hire())
 	}
@@ -74,7 +87,7 @@ func (s *Solver) Resize(threads int) error {
 
 func (s *Solver) hire() *worker.Worker {
 	spec := job.Worker{Input: s.start, Techniques: s.settings.Techniques, Proof: s.settings.Proof, Tuning: s.settings.Tuning}
-	spec.Guidance = s.settings.Guidance
+	spec.Guidance, spec.Evaluation, spec.Cubed = s.settings.Guidance, s.settings.Cubing.Evaluation, s.cubed
 	if spec.Techniques != 0 {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}
@@ -110,6 +123,7 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 	if err := s.checkAssumptions(call); err != nil {
 		return none, err
 	}
+	s.seatWorkers(call)
 	result, err := s.race(ctx, call)
 	if err == nil {
 		err = s.settings.Proof.Flush()
@@ -127,9 +141,15 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 
 func (s *Solver) checkAssumptions(call job.Call) error {
 	for _, l := range call.Assumptions {
-		if inner, known := s.start.Names.Inner(l); !known || int(inner.Var()) >= s.start.Vars() {
+		if s.lacks(l) {
 			return fmt.Errorf("assumption %v is on a variable that no clause holds", l)
 		}
 	}
 	return nil
+}
+
+// lacks reports whether no engine would have a literal's variable.
+func (s *Solver) lacks(l cnf.Lit) bool {
+	inner, known := s.start.Names.Inner(l)
+	return !known || int(inner.Var()) >= s.start.Vars()
 }

@@ -145,10 +145,10 @@ func TestFurtherWorkersStartOnlyIfNeeded(t *testing.T) {
 	}
 }
 
-func TestFourThreadsRunEveryStrategy(t *testing.T) {
+func TestFourThreadsRunEverySearchStrategy(t *testing.T) {
 	s := newSolver(t, endless(), threads(4))
 	solve(t, s, conflicts(3000))
-	for _, strategy := range job.Strategies() {
+	for _, strategy := range []job.Strategy{job.Mixed, job.EVSIDS, job.Partial, job.BCD} {
 		if !slices.ContainsFunc(s.Reports(), func(r job.Report) bool { return r.Strategy == strategy && (r.Guided > 0) == (strategy == job.BCD) }) {
 			t.Errorf("no %s worker in %+v", strategy, s.Reports())
 		}

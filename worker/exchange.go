@@ -21,7 +21,7 @@ func (w *Worker) send() error {
 
 // receive leaves the clauses where they are while the engine cannot take them.
 func (w *Worker) receive() {
-	if w.sharing() && !w.solver.Owed() {
+	if w.sharing() && !w.solver.Owed() && !w.cuber.lookingAhead() {
 		for clause := range w.port.Receive(job.Limit[job.Period]{}) {
 			w.solver.Import(clause.Lits, cdcl.Glue(clause.Glue))
 		}

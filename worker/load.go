@@ -31,6 +31,7 @@ func (w *Worker) load(ctx context.Context, call job.Call) error {
 	start, options, scouting := w.role()
 	if w.solver = simplify.New(ctx, start, search, options, w.proof); w.solver != nil {
 		w.engine, w.scouting = w.solver.Engine(), scouting
+		w.solver.Keep(w.spec.Cubed)
 		w.solver.Assume(call.Assumptions)
 		w.askForOffers()
 	}

@@ -7,9 +7,11 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"sync"
+	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/job"
@@ -32,6 +34,7 @@ type Worker struct {
 	port     *share.Port
 	walker   walker
 	guider   guider
+	cuber    cuber
 	exported cdcl.Count
 
 	// mutex guards report, the only field that other goroutines touch.
@@ -63,7 +66,7 @@ func (w *Worker) Report() job.Report {
 // overdraw the limit on ticks. All proof steps are committed when Run returns.
 func (w *Worker) Run(ctx context.Context, call job.Call) (job.Result, error) {
 	start := w.Report()
-	if w.solver != nil {
+	if w.cuber.time = time.Now(); w.solver != nil {
 		w.solver.Assume(call.Assumptions)
 	}
 	for now := start; ctx.Err() == nil; {
@@ -73,26 +76,28 @@ func (w *Worker) Run(ctx context.Context, call job.Call) (job.Result, error) {
 		conflicts := call.Conflicts.Less(now.Conflicts - start.Conflicts)
 		ticks := call.Ticks.Less(now.Ticks - start.Ticks)
 		budget := cdcl.Budget{Ticks: ticks.Cap(w.spec.Tuning.PeriodTicks), Conflicts: conflicts.Cap(math.MaxInt64)}
-		last, status := conflicts.Reached() || ticks.Reached(), cdcl.Paused
+		last := conflicts.Reached() || ticks.Reached()
+		var (
+			result job.Result
+			err    error
+		)
 		switch {
 		case w.walker.step(ctx, w.solver, budget.Ticks):
+		case !w.solver.Owed() && w.solver.Due() && w.skipsRound():
+			w.solver.Skip()
 		case w.solver.Owed() || !last && w.solver.Due():
 			w.simplify(ctx)
 		case !last && w.decomposing():
 			w.decompose(ctx)
 		default:
-			status = w.engine.Run(budget)
+			result, err = w.advance(ctx, call, budget)
 		}
-		if err := w.send(); err != nil {
+		if err = cmp.Or(err, w.send()); err != nil {
 			return job.Result{}, err
 		}
 		w.receive()
-		now = w.publishReport()
-		if status != cdcl.Paused {
-			return w.result(status), nil
-		}
-		if last {
-			break
+		if now = w.publishReport(); result.Answer != job.Unknown || last {
+			return result, nil
 		}
 	}
 	return job.Result{}, nil
@@ -109,7 +114,7 @@ func (w *Worker) simplify(ctx context.Context) {
 }
 
 func (w *Worker) ticks() cdcl.Ticks {
-	return w.scouted.Ticks + w.engine.Stats().Ticks + w.walker.ticks + w.solver.Ticks() + w.guider.meter.Spent()
+	return w.scouted.Ticks + w.engine.Stats().Ticks + w.walker.ticks + w.solver.Ticks() + w.guider.meter.Spent() + w.cuber.meter.Spent()
 }
 
 // remaining counts the variables that are still open.
@@ -125,16 +130,10 @@ func (w *Worker) publishReport() job.Report {
 		Decompositions: w.guider.decompositions,
 	}
 	report.AddWork(w.scouted)
+	w.cuber.addWork(&report)
 	report.Ticks, report.Remaining = w.ticks(), w.remaining()
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	w.report = report
 	return report
-}
-
-func (w *Worker) result(status cdcl.Status) job.Result {
-	if status == cdcl.Unsatisfiable {
-		return job.Result{Answer: job.Unsatisfiable, Core: w.solver.Core()}
-	}
-	return job.Result{Answer: job.Satisfiable, Model: w.solver.Model()}
 }

@@ -67,7 +67,8 @@ func TestWorkersShareOneValidProof(t *testing.T) {
 
 func TestStrategiesDifferAsNamed(t *testing.T) {
 	paths := map[cdcl.Ticks]bool{}
-	for _, strategy := range job.Strategies() {
+	// What sets cnc apart is its seat at a tree.
+	for _, strategy := range []job.Strategy{job.Mixed, job.EVSIDS, job.Partial, job.BCD} {
 		spec := specFor(gen.Commutativity(9), strategy)
 		spec.Options.Tuning.PartialThreshold = 1
 		w := worker.New(spec, nil)

@@ -82,7 +82,7 @@ func (r *circuitRun) encode(ctx context.Context) error {
 		return err
 	}
 	var circuit *aiger.Circuit
-	finished, err := r.readInput(ctx, func(text io.Reader, name string) (err error) {
+	finished, err := readInput(ctx, r.input, func(text io.Reader, name string) (err error) {
 		circuit, err = aiger.Read(text, name)
 		return err
 	})

@@ -2,10 +2,13 @@ package main
 
 import (
 	"context"
+	"fmt"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/portfolio"
@@ -46,7 +49,35 @@ func (r *run) printProgress(ctx context.Context, solver *portfolio.Solver) {
 		t := sum(solver.Reports())
 		r.out.comment("%9.1f %7d %12d %10d %10d %11d %10d",
 			time.Since(r.start).Seconds(), resourcesUsed().peakBytes>>20, t.Conflicts, t.Restarts, t.Learnt, t.Exported, t.Remaining)
+		if p := solver.Progress(); p.Workers > 0 {
+			r.out.comment("%s", cubeProgress(p))
+		}
 	}
+}
+
+// cubeProgress rounds the share down, so that 100% means all.
+func cubeProgress(p job.Progress) string {
+	line := fmt.Sprintf("cubes: %.2f%% of the search space refuted, in %d cubes", math.Floor(1e4*p.Refuted)/100, p.Cubes)
+	if p.Refuted > 0 {
+		line += "; about " + roughly(p.Left/float64(p.Workers)) + " left"
+	}
+	return line
+}
+
+// roughly words a time, with no more digits than an estimate deserves.
+func roughly(seconds float64) string {
+	units := [...]struct {
+		name   string
+		toNext float64
+	}{{"seconds", 60}, {"minutes", 60}, {"hours", 24}, {"days", 365}}
+	amount := seconds
+	for _, unit := range units {
+		if amount < 2*unit.toNext {
+			return fmt.Sprintf("%.*f %s", max(0, min(2, 1-int(math.Floor(math.Log10(amount+1e-9))))), amount, unit.name)
+		}
+		amount /= unit.toNext
+	}
+	return fmt.Sprintf("%.2g years", amount)
 }
 
 // printResult prints the answer and the closing statistics.
@@ -58,9 +89,19 @@ func (r *run) printResult() exitCode {
 	if winner := r.result.Winner; winner != job.NoWinner {
 		r.out.comment("answered by worker %d (%s) of %d", winner, r.reports[winner].Strategy, len(r.reports))
 	}
+	if p := r.progress; p.Cubes > 0 {
+		r.out.comment("cubes: %d refuted, %d pruned by cores, %d split again, in %.2f seconds of all workers", p.Cubes, p.Pruned, p.Resplit, p.Spent)
+	}
 	r.printTechniques(sum(r.reports).Simplifying)
 	r.printStatistics()
 	return code
+}
+
+// printDecided is for a command that is not asked for an answer, but may come by one.
+func (r *run) printDecided(verdict cnf.Verdict) {
+	if word := map[cnf.Verdict]string{cnf.Satisfiable: "satisfiable", cnf.Unsatisfiable: "unsatisfiable"}[verdict]; word != "" {
+		r.out.comment("that decides the formula: it is %s", word)
+	}
 }
 
 // printTechniques lists those that ran.

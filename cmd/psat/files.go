@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
@@ -60,8 +61,12 @@ func (o *options) checkOutput(out output, others []output) error {
 	case !info.Mode().IsRegular():
 		// Pipes and devices hold nothing to lose, and reading one would block.
 		return nil
-	case os.SameFile(info, o.inputInfo()):
+	case os.SameFile(info, infoOf(o.input)):
 		err = fmt.Errorf("it is the input, %s, and will not be overwritten", cmp.Or(o.inputKind, "a CNF formula"))
+	case o.cubesPath != "" && os.SameFile(info, infoOf(o.cubesPath)):
+		err = errors.New("it holds the cubes, and will not be overwritten")
+	case !out.ours && holdsCubes(path):
+		err = errors.New("it holds cubes, and will not be overwritten")
 	case info.Size() > 0 && !out.ours && holdsFormula(path):
 		err = errors.New("it holds a CNF formula, and will not be overwritten; psat solves one file at a time")
 	}
@@ -74,10 +79,10 @@ func (o *options) checkOutput(out output, others []output) error {
 	return err
 }
 
-// inputInfo is nil if the input cannot be examined; reading it will say why.
-func (o *options) inputInfo() fs.FileInfo {
-	info, _ := os.Stat(o.input)
-	if o.input == standardInput {
+// infoOf is nil if an input cannot be examined; reading it will say why.
+func infoOf(input string) fs.FileInfo {
+	info, _ := os.Stat(input)
+	if input == standardInput {
 		info, _ = os.Stdin.Stat()
 	}
 	return info
@@ -97,6 +102,27 @@ func holdsFormula(path string) bool {
 	}
 	formulaName := regexp.MustCompile(`(?i)\.(cnf|dimacs)(\.(gz|xz|bz2|zst|lzma))?$`)
 	return formulaName.MatchString(path) || cnf.LooksLikeDIMACS(file)
+}
+
+// holdsCubes goes by a first line of cubes. A binary proof starts with the same letter,
+// but has a zero byte where that has its line's end.
+func holdsCubes(path string) bool {
+	const longestLine = 4096
+	return regexp.MustCompile(`^a( +-?[1-9]\d*)* +0\r?\n`).Match(headOf(path, longestLine))
+}
+
+// headOf returns up to so many of the first bytes of a regular file.
+func headOf(path string, size int) []byte {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = file.Close() }()
+	head, _ := bufio.NewReaderSize(file, size).Peek(size)
+	return head
 }
 
 // resolve follows symbolic links as far as they lead, also to a file that does

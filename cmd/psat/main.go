@@ -64,14 +64,14 @@ func newCommand(code *exitCode) *cobra.Command {
 		Args:                  cobra.ArbitraryArgs,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if err = chosen.complete(command.Flags(), args); err == nil {
-				*code, err = solve(command.Context(), chosen)
+				*code, err = solve(command.Context(), chosen, (*run).read)
 			}
 			return err
 		},
 	}
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return fmt.Errorf("%w; see psat --help", err) })
 	chosen.declare(command.Flags())
-	command.AddCommand(newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code))
+	command.AddCommand(newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code), newGenCommand())
 	return command
 }
 

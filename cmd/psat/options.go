@@ -15,6 +15,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/proof"
 )
 
@@ -29,10 +30,13 @@ type options struct {
 	input string
 	// inputKind says what the input is, unless it is a formula.
 	inputKind string
+	// cubesPath is a second input, if there is one.
+	cubesPath string
 	reading   cnf.ReadOptions
 	threads   int
 	mix       []job.Strategy
 	guidance  job.Guidance
+	cubing    job.Cubing
 	seed      uint64
 	noShare   bool
 	techniqueChoice
@@ -62,6 +66,7 @@ func (o *options) declare(flags *pflag.FlagSet) {
 		return err
 	})
 	flags.BoolVar(&o.guidance.Again, "bcd-again", false, "have bcd workers decompose again as the formula shrinks")
+	o.declareCubing(flags)
 	flags.Func("time", "give up after `SECONDS`, or a time such as 90m", func(text string) (err error) {
 		o.time, err = parseTime(text)
 		return err
@@ -91,6 +96,22 @@ func (o *options) declare(flags *pflag.FlagSet) {
 		return err
 	})
 	flags.Func("profile-dir", "write the profile into `DIR` (default: the current one)", storePath(&o.profileDir))
+}
+
+func (o *options) declareCubing(flags *pflag.FlagSet) {
+	flags.BoolVar(&o.cubing.Never, "no-cube", false, "never move the default mix to cube-and-conquer")
+	flags.Func("cube-order", "take cubes in `ORDER` depth-first or discrepancy (default depth-first)", func(text string) (err error) {
+		o.cubing.Order, err = job.ParseOrder(text)
+		return err
+	})
+	flags.Func("cube-schedule", "hand out cubes by `RULE` multijob, multijob+ or multiconv (default multijob)", func(text string) (err error) {
+		o.cubing.Schedule, err = job.ParseSchedule(text)
+		return err
+	})
+	flags.Func("cube-eval", "have lookahead count `WHAT`: effects, clauses or variables (default effects)", func(text string) (err error) {
+		o.cubing.Evaluation, err = lookahead.ParseEvaluation(text)
+		return err
+	})
 }
 
 // declareSome declares only the named flags, for a command other than solving.

@@ -82,6 +82,9 @@ func (p *printer) clause(letter byte, lits ...cnf.Lit) {
 	_, _ = p.out.Write(cnf.AppendClause(append(p.out.AvailableBuffer(), letter, ' '), lits, nil))
 }
 
+// seconds prints a t line.
+func (p *printer) seconds(n float64) { _, _ = fmt.Fprintf(p.out, "t %.3f\n", n) }
+
 // status prints the s line.
 func (p *printer) status(words string) { _, _ = fmt.Fprintf(p.out, "s %s\n", words) }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/mapfile"
 	"github.com/psat-solver/psat/internal/simplify"
 )
@@ -66,7 +67,7 @@ func (r *simplifyRun) simplify(ctx context.Context) error {
 	f := simplified.Formula
 	r.out.comment("wrote %d variables and %d clauses", f.Vars(), f.Len())
 	if f.Literals() == 0 {
-		r.out.comment("that decides the formula: it is %s", [...]string{"satisfiable", "unsatisfiable"}[min(f.Len(), 1)])
+		r.printDecided([...]cnf.Verdict{cnf.Satisfiable, cnf.Unsatisfiable}[min(f.Len(), 1)])
 	}
 	if cause := context.Cause(ctx); cause != nil {
 		complain("warning", "simplifying ended early: "+cause.Error())

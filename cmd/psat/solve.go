@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"sync"
@@ -23,14 +22,15 @@ type run struct {
 	start time.Time
 	out   *printer
 	// formula is nil, and reports is empty, if the run was stopped while reading.
-	formula *cnf.Formula
-	result  job.Result
-	reports []job.Report
+	formula  *cnf.Formula
+	result   job.Result
+	reports  []job.Report
+	progress job.Progress
 }
 
 // solve reads, solves and prints. Files are written before the answer is, so
 // that an answer never stands beside a failure.
-func solve(ctx context.Context, chosen options) (exitCode, error) {
+func solve(ctx context.Context, chosen options, read func(*run, context.Context) error) (exitCode, error) {
 	r := run{options: chosen, result: job.Result{Winner: job.NoWinner}}
 	ctx, stop := r.begin(ctx)
 	defer stop(nil)
@@ -40,7 +40,7 @@ func solve(ctx context.Context, chosen options) (exitCode, error) {
 
 	stopProfile := startProfile(r.profile, r.profileDir)
 	r.out.comment("psat %s", version())
-	err := r.read(ctx)
+	err := read(&r, ctx)
 	if err == nil && r.formula != nil {
 		err = r.search(ctx)
 	}
@@ -96,87 +96,16 @@ func withStops(ctx context.Context, limit time.Duration) (context.Context, conte
 	return ctx, stop
 }
 
-// readFor reads the formula for a command that has nothing to say without it. It
-// first refuses outputs that could not be written.
-func (r *run) readFor(ctx context.Context, outputs ...output) error {
-	err := r.checkEach(outputs)
-	if err == nil {
-		err = r.read(ctx)
+func (o *options) settings() job.Settings {
+	return job.Settings{
+		Threads: o.threads, Mix: o.mix, Seed: o.seed, NoShare: o.noShare, Techniques: o.techniques(),
+		Guidance: o.guidance, Cubing: o.cubing, Tuning: job.DefaultTuning(),
 	}
-	if err == nil && r.formula == nil {
-		err = stoppedWhile(ctx, "reading")
-	}
-	return err
-}
-
-func stoppedWhile(ctx context.Context, doing string) error {
-	return fmt.Errorf("nothing was written: %w while %s", context.Cause(ctx), doing)
-}
-
-// readInput runs read on the input, and reports false if ctx ends first. A read
-// from a pipe cannot be interrupted, so it runs in a goroutine that may be left to
-// die with the process.
-func (r *run) readInput(ctx context.Context, read func(r io.Reader, name string) error) (bool, error) {
-	done := make(chan error, 1)
-	go func() { done <- withInput(r.input, read) }()
-	select {
-	case <-ctx.Done():
-		return false, nil
-	case err := <-done:
-		return err == nil, err
-	}
-}
-
-// read sets the formula, unless ctx ends first.
-func (r *run) read(ctx context.Context) error {
-	var (
-		formula  *cnf.Formula
-		warnings []*cnf.Problem
-	)
-	finished, err := r.readInput(ctx, func(text io.Reader, name string) (err error) {
-		formula, warnings, err = cnf.Read(text, name, r.reading)
-		return err
-	})
-	if !finished {
-		return err
-	}
-	for _, warning := range warnings {
-		complain("warning", warning.Error())
-	}
-	r.formula = formula
-	tuneCollector(formula)
-	r.out.comment("read %d variables and %d clauses in %.3f seconds",
-		formula.Vars(), formula.Len(), time.Since(r.start).Seconds())
-	return nil
-}
-
-// inputName is what messages call the input.
-func (r *run) inputName() string {
-	if r.input == standardInput {
-		return standardInputName
-	}
-	return r.input
-}
-
-// withInput gives read a file or standard input, and its name for messages.
-func withInput(path string, read func(r io.Reader, name string) error) error {
-	if path == standardInput {
-		return read(os.Stdin, standardInputName)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
-	return read(file, path)
 }
 
 // search opens the proof only now, so that bad input leaves an old proof alone.
 func (r *run) search(ctx context.Context) (err error) {
-	settings := job.Settings{
-		Threads: r.threads, Mix: r.mix, Seed: r.seed, NoShare: r.noShare, Techniques: r.techniques(),
-		Guidance: r.guidance, Tuning: job.DefaultTuning(),
-	}
+	settings := r.settings()
 	if r.proofPath != "" {
 		file, openErr := createInPlace(r.proofPath)
 		if openErr != nil {
@@ -198,6 +127,6 @@ func (r *run) search(ctx context.Context) (err error) {
 	r.result, err = solver.Solve(solving, job.Call{Conflicts: r.conflicts})
 	done()
 	progress.Wait()
-	r.reports = solver.Reports()
+	r.reports, r.progress = solver.Reports(), solver.Progress()
 	return err
 }

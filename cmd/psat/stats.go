@@ -47,10 +47,10 @@ type workerStats struct {
 	PartialBacktracks    cdcl.Count   `json:"partial_backtracks"`
 	PartialLevelsUndone  cdcl.Count   `json:"partial_levels_undone"`
 	PartialLevelsClassic cdcl.Count   `json:"partial_levels_classic"`
+	LookaheadNodes       cdcl.Count   `json:"lookahead_nodes"`
 	BCDDecompositions    cdcl.Count   `json:"bcd_decompositions"`
 	BCDDecisions         cdcl.Count   `json:"bcd_decisions"`
-	// The format has this one, and it applies to no present strategy.
-	CubesRefuted cdcl.Count `json:"cubes_refuted"`
+	CubesRefuted         cdcl.Count   `json:"cubes_refuted"`
 }
 
 func writeStats(path string, result job.Result, reports []job.Report, elapsed time.Duration) error {
@@ -70,6 +70,7 @@ func writeStats(path string, result job.Result, reports []job.Report, elapsed ti
 			Ticks: r.Ticks, Restarts: r.Restarts, Exported: r.Exported, Imported: r.Imported, ImportedUsed: r.ImportedUsed,
 			PartialBacktracks: r.PartialBacktracks, PartialLevelsUndone: r.PartialLevelsUndone,
 			PartialLevelsClassic: r.PartialLevelsClassic, BCDDecompositions: r.Decompositions, BCDDecisions: r.Guided,
+			CubesRefuted: r.CubesRefuted, LookaheadNodes: r.Lookahead.Nodes,
 		})
 	}
 	err := writeTogether(content{path, func(w io.Writer) error {

@@ -48,6 +48,7 @@ type Engine struct {
 	assumptions assumptions
 	exchange    exchange
 	guidance    guidance
+	focus       focus
 }
 
 func newEngine(vars int, options Options, log *proof.Buffer) *Engine {

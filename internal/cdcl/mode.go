@@ -79,7 +79,12 @@ func (e *Engine) switchMode() {
 	}
 	m.startTicks = now
 	m.restarts().begin()
-	if m.order == EVSIDS {
+	e.resumeOrder()
+}
+
+// resumeOrder readies the mode's order, which has missed what was undone under another.
+func (e *Engine) resumeOrder() {
+	if e.mode.order == EVSIDS {
 		e.heap.refill(e.trail.values)
 	} else {
 		e.queue.rewind()

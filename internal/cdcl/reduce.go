@@ -14,6 +14,11 @@ import (
 // worst first. The tiers' limits follow the glues that analysis really uses.
 type reducer struct {
 	next Count
+	// rounds counts the reductions since the schedule began.
+	rounds Count
+	// forgetting says that the next one keeps only so many clauses.
+	forgetting bool
+	kept       int
 	// No redundant clause lies before firstRedundant.
 	firstRedundant clauseRef
 	// fixedSeen is how many variables were fixed at the last cleaning.
@@ -76,9 +81,22 @@ func (r *reducer) tiers() (tier1, tier2 Glue) {
 
 func (e *Engine) reducing() bool { return e.stats.Conflicts >= e.reducer.next }
 
+// Forget drops all but about so many of the long learnt clauses, before the next
+// decision, and starts the schedule of reductions again. It is for a turn to
+// assumptions under which few of them are of use.
+func (e *Engine) Forget(kept int) {
+	r := &e.reducer
+	r.rounds, r.next = 0, e.stats.Conflicts+e.options.Tuning.ReduceInterval
+	// A pass over all clauses must drop enough to pay.
+	if r.forgetting, r.kept = e.stats.Learnt > Count(kept+kept/4), kept; r.forgetting {
+		r.next = e.stats.Conflicts
+	}
+}
+
 func (e *Engine) reduce() {
 	r := &e.reducer
 	e.stats.Reductions++
+	r.rounds++
 	from := r.firstRedundant
 	if r.fixedSeen != e.stats.Fixed {
 		r.fixedSeen = e.stats.Fixed
@@ -86,12 +104,16 @@ func (e *Engine) reduce() {
 	}
 	e.flagReasons()
 	candidates := e.rankCandidates()
-	share := finalDropShare - (finalDropShare-firstDropShare)/logOf(e.stats.Reductions)
-	for _, key := range candidates[:int(share*float64(len(candidates)))] {
+	share := finalDropShare - (finalDropShare-firstDropShare)/logOf(r.rounds)
+	dropped := int(share * float64(len(candidates)))
+	if r.forgetting {
+		dropped, r.forgetting = max(0, len(candidates)-r.kept), false
+	}
+	for _, key := range candidates[:dropped] {
 		e.discard(clauseRef(key))
 	}
 	e.collect(from)
-	r.next = e.stats.Conflicts + scale(e.options.Tuning.ReduceInterval, math.Sqrt(float64(e.stats.Reductions)))
+	r.next = e.stats.Conflicts + scale(e.options.Tuning.ReduceInterval, math.Sqrt(float64(r.rounds)))
 }
 
 func (e *Engine) flagReasons() {
@@ -118,8 +140,12 @@ func (e *Engine) rankCandidates() []uint64 {
 		}
 		glue, used := info.glue(), info.used()
 		e.arena.setInfo(ref, info.withUsed(max(used, 1)-1)&^reasonFlag)
-		if info.has(reasonFlag) || glue <= tier1 && used > 0 || glue <= tier2 && used >= maxUsed-1 {
+		if info.has(reasonFlag) || !r.forgetting && (glue <= tier1 && used > 0 || glue <= tier2 && used >= maxUsed-1) {
 			continue
+		}
+		if r.forgetting {
+			// Glue counted the levels of other assumptions. Recent use says more.
+			glue = Glue(maxUsed - used)
 		}
 		size := uint32(min(len(e.arena.lits(ref)), 1<<sizeBits-1))
 		keys = append(keys, pack(^(uint32(glue)<<sizeBits|size), uint32(ref)))

@@ -56,6 +56,7 @@ func Draw(seed int) Case {
 			c.Settings.Mix = append(c.Settings.Mix, testkit.Pick(random, job.Strategies()...))
 		}
 	}
+	c.drawCubes(random)
 	for range testkit.Pick(random, 0, 0, 2, 6) {
 		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}
 		for range random.IntN(4) {
@@ -73,6 +74,17 @@ func Draw(seed int) Case {
 	}
 	c.Calls = append(c.Calls, Call{Threads: c.Settings.Threads})
 	return c
+}
+
+// drawCubes gives some cases cubes that overlap and leave gaps, and some only cnc workers.
+func (c *Case) drawCubes(random *rand.Rand) {
+	c.Settings.Cubing = testkit.Cubing(random)
+	if random.IntN(4) == 0 {
+		c.Settings.Mix = slices.Repeat([]job.Strategy{job.CNC}, c.Settings.Threads)
+	}
+	if random.IntN(3) == 0 {
+		c.Settings.Cubing.Given = gen.Random(random, c.Formula().UsedVars()+2, random.IntN(30), 0, 1, 2, 3, 3, 6)
+	}
 }
 
 func drawFormula(random *rand.Rand) *cnf.Formula {
@@ -109,8 +121,14 @@ func (c Case) Formula() *cnf.Formula {
 	return f
 }
 
-// Run makes the calls, and returns what simplification did, or the first fault.
-func (c Case) Run(ctx context.Context) (stats simplify.Stats, err error) {
+// Stats say what a case has exercised.
+type Stats struct {
+	simplify.Stats
+	Cubes cdcl.Count
+}
+
+// Run makes the calls, and returns what they did, or the first fault.
+func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	var steps bytes.Buffer
 	f, settings := c.Formula(), c.Settings
 	settings.Proof = proof.NewOutput(&steps, c.Format)
@@ -135,6 +153,7 @@ func (c Case) Run(ctx context.Context) (stats simplify.Stats, err error) {
 	}
 	for _, report := range solver.Reports() {
 		stats.Add(report.Simplifying)
+		stats.Cubes += report.CubesRefuted
 	}
 	return stats, nil
 }

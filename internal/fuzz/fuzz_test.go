@@ -25,7 +25,7 @@ func TestFuzz(t *testing.T) {
 	if cdcl.Checked || testing.Short() {
 		cases = 300
 	}
-	var total simplify.Stats
+	var total Stats
 	seed := *firstSeed
 	for start := time.Now(); seed < *firstSeed+cases || time.Since(start) < *duration; seed++ {
 		c := Draw(seed)
@@ -43,9 +43,13 @@ func TestFuzz(t *testing.T) {
 			})
 			t.Fatalf("shrunk: %v\ntechniques: %v\ncalls: %+v\n%s", err, small.Settings.Techniques, small.Calls, testkit.DIMACS(t, small.Formula()))
 		}
-		total.Add(stats)
+		total.Add(stats.Stats)
+		total.Cubes += stats.Cubes
 	}
 	t.Logf("%d cases passed; %d clauses were restored", seed-*firstSeed, total.Restored)
+	if t.Logf("%d cubes", total.Cubes); total.Cubes == 0 {
+		t.Error("no cube was refuted")
+	}
 	for technique := range simplify.All.Members() {
 		found := total.Techniques[technique].Found
 		if t.Logf("%v: %d", technique, found); found == 0 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify"
 )
@@ -28,6 +29,7 @@ type Settings struct {
 	// Techniques are the ways in which workers simplify. With none they only search.
 	Techniques simplify.Set
 	Guidance   Guidance
+	Cubing     Cubing
 	// Proof may be nil.
 	Proof  *proof.Output
 	Tuning Tuning
@@ -102,6 +104,9 @@ type Worker struct {
 	Techniques simplify.Set
 	Strategy   Strategy
 	Guidance   Guidance
+	Evaluation lookahead.Evaluation
+	// Cubed has a literal of each variable of the given cubes, which must stay.
+	Cubed []cnf.Lit
 	// Options are the engine's, before the strategy has had its say.
 	Options cdcl.Options
 	Proof   *proof.Output
@@ -120,6 +125,10 @@ type Report struct {
 	Simplifying simplify.Stats
 	// Decompositions counts those that guided it. Their cost is part of Ticks too.
 	Decompositions cdcl.Count
+	// CubesRefuted are those that it finished itself, by either method.
+	CubesRefuted cdcl.Count
+	// Lookahead's nodes are part of Decisions, and its leaves part of Conflicts.
+	Lookahead lookahead.Stats
 	// Remaining counts the variables that are still open.
 	Remaining int
 }

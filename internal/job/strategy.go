@@ -18,10 +18,11 @@ const (
 	EVSIDS  Strategy = "evsids"
 	Partial Strategy = "partial"
 	BCD     Strategy = "bcd"
+	CNC     Strategy = "cnc"
 )
 
 // Strategies lists them all.
-func Strategies() []Strategy { return []Strategy{EVSIDS, Mixed, Partial, BCD} }
+func Strategies() []Strategy { return []Strategy{EVSIDS, Mixed, Partial, BCD, CNC} }
 
 // Guidance holds the options of the strategy BCD.
 type Guidance struct {

@@ -3,6 +3,7 @@ package job
 import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/simplify"
 )
 
@@ -12,6 +13,7 @@ type Tuning struct {
 	Engine   cdcl.Tuning
 	Simplify simplify.Tuning
 	Sharing  Sharing
+	Cubes    CubeTuning
 	// PeriodTicks is the length of a slice: the time between exchanges, and
 	// between looks at cancellation.
 	PeriodTicks cdcl.Ticks
@@ -66,6 +68,11 @@ func DefaultTuning() Tuning {
 			MaxSize:       100,
 			FilterSlots:   1 << 15,
 			FilterPeriods: 4096,
+		},
+		Cubes: CubeTuning{
+			Lookahead: lookahead.DefaultTuning(),
+			CubeTicks: 200_000, CubeNodes: 30, Overrun: 8, DeepestBits: 40, Dives: 4, RematchShare: 0.02,
+			KeptClauses: 200, SimplifyShare: 0.03, LemmaSize: 8, SampleShare: 0.03, FirstSample: 10, Patience: 5, Eagerness: 15,
 		},
 		PeriodTicks:    1 << 15,
 		HeadStartTicks: 200_000,

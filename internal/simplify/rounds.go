@@ -95,14 +95,6 @@ func (r *round) eliminateRound() {
 	r.backoffs[Eliminate].Note(eliminated > 0 || raised)
 }
 
-func (r *round) restore() {
-	if r.open() {
-		r.stats.Restored += cdcl.Count(r.store.Restore(r.assumptions))
-		r.restoring = false
-		r.passAssumptions()
-	}
-}
-
 func (r *round) takeTurn(t Technique, run func() effort.Outcome) {
 	if r.turn(t) {
 		r.judge(t, run())

@@ -67,10 +67,26 @@ func (s *Simplifier) Due() bool {
 	return now.Conflicts >= min(s.probing.next, s.eliminating.next)
 }
 
+func (s *Simplifier) probingDue() bool { return s.engine.Stats().Conflicts >= s.probing.next }
+
+// pass plans the round after the one that is due, and returns that one's base.
+func (s *Simplifier) pass() cdcl.Ticks {
+	tuning, now := &s.options.Tuning, s.engine.Stats()
+	due, interval, power := &s.eliminating, tuning.EliminateInterval, 2.0
+	if s.probingDue() {
+		due, interval, power = &s.probing, tuning.ProbeInterval, 1
+	}
+	due.plan(now.Conflicts, interval*s.sizeFactor(), power)
+	return due.base(now.Ticks, tuning.LeastBase)
+}
+
+// Skip passes over a round that is Due. The common formula must have been made.
+func (s *Simplifier) Skip() { s.pass() }
+
 // Simplify runs the round that is Owed or Due. About once per PauseTicks it calls
 // pause, which must take what is Offered, and which reports whether to go on.
 func (s *Simplifier) Simplify(ctx context.Context, pause func() bool) {
-	began, tuning, now := time.Now(), &s.options.Tuning, s.engine.Stats()
+	began, tuning := time.Now(), &s.options.Tuning
 	s.meter.Start(tuning.PauseTicks, pause)
 	r := round{Simplifier: s, ctx: ctx, base: tuning.CommonBase}
 	switch {
@@ -82,14 +98,12 @@ func (s *Simplifier) Simplify(ctx context.Context, pause func() bool) {
 		s.wantsLuck = false
 	case s.making:
 		r.makeCommon()
-	case now.Conflicts >= s.probing.next:
-		r.base = s.probing.base(now.Ticks, tuning.LeastBase)
+	case s.probingDue():
+		r.base = s.pass()
 		r.probeRound()
-		s.probing.plan(now.Conflicts, tuning.ProbeInterval*s.sizeFactor(), 1)
 	default:
-		r.base = s.eliminating.base(now.Ticks, tuning.LeastBase)
+		r.base = s.pass()
 		r.eliminateRound()
-		s.eliminating.plan(now.Conflicts, tuning.EliminateInterval*s.sizeFactor(), 2)
 	}
 	r.close(nil)
 	s.passAssumptions()

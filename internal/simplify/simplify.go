@@ -56,10 +56,8 @@ type Simplifier struct {
 	meter   effort.Meter
 	stats   Stats
 
-	// assumptions are names. restoring says that some need clauses back.
-	assumptions []cnf.Lit
-	restoring   bool
-	scratch     []cnf.Lit
+	pins
+	scratch []cnf.Lit
 
 	schedule
 	backoffs   [techniques]effort.Backoff
@@ -108,22 +106,6 @@ func (s *Simplifier) Ticks() cdcl.Ticks { return s.meter.Spent() }
 
 // Free gives back most of the memory. The Simplifier is of no use afterwards.
 func (s *Simplifier) Free() { s.engine.Free() }
-
-// Assume replaces the assumptions. If they touch what was simplified away, a round
-// is Owed that restores it.
-func (s *Simplifier) Assume(names []cnf.Lit) {
-	s.store.Freeze(s.present(s.assumptions), false)
-	s.assumptions = append(s.assumptions[:0], names...)
-	s.restoring = s.store.NeedsRestore(names)
-	s.passAssumptions()
-}
-
-func (s *Simplifier) passAssumptions() {
-	inner := s.present(s.assumptions)
-	if s.store.Freeze(inner, true); !s.restoring && !s.store.IsOpen() {
-		s.engine.Assume(inner)
-	}
-}
 
 // present returns the engine's literals for those of the names that it has.
 func (s *Simplifier) present(names []cnf.Lit) []cnf.Lit {

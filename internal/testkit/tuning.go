@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/simplify/sweep"
 )
@@ -31,6 +32,7 @@ func Tuning(random *rand.Rand) job.Tuning {
 			RephaseInterval:  Pick[cdcl.Count](random, 1, 5),
 		},
 		Simplify: simplifyTuning(random),
+		Cubes:    cubeTuning(random),
 		Sharing: job.Sharing{
 			RingWords:     Pick(random, 8, 32, 1024),
 			Volume:        Pick(random, 2, 50),
@@ -44,6 +46,32 @@ func Tuning(random *rand.Rand) job.Tuning {
 		HeadStartTicks: Pick[cdcl.Ticks](random, 0, 1000),
 		WalkShare:      Pick(random, 0.05, 3),
 		DecomposeAgain: 0.99,
+	}
+}
+
+// Lookahead returns random options, most too weak to decide a small formula at its root.
+func Lookahead(random *rand.Rand) lookahead.Options {
+	t := lookahead.DefaultTuning()
+	t.Bias, t.Candidates, t.Passes = Pick(random, 0, t.Bias), Pick(random, 0, 0, 0.3, 2), Pick(random, 1, 3)
+	t.DoubleDecay, t.FrameWords = Pick(random, 0.5, 1), Pick(random, 0, 5000, t.FrameWords)
+	return lookahead.Options{Evaluation: Pick(random, lookahead.Effects, lookahead.NewClauses, lookahead.AssignedVariables), Tuning: t}
+}
+
+func cubeTuning(random *rand.Rand) job.CubeTuning {
+	return job.CubeTuning{
+		Lookahead: Lookahead(random).Tuning,
+		CubeTicks: Pick[cdcl.Ticks](random, 5, 100, 2000), CubeNodes: Pick(random, 0.0, 2), Overrun: Pick(random, 1.0, 4),
+		DeepestBits: Pick(random, 0.5, 3, 40), Dives: Pick(random, 0.0, 2), RematchShare: Pick(random, 0.02, 2),
+		KeptClauses: Pick(random, 0, 5), SimplifyShare: Pick(random, 0.03, 1000), LemmaSize: Pick(random, 1, 8), SampleShare: Pick(random, 0.03, 0.5), FirstSample: Pick(random, 0.1, 10),
+		Patience: Pick(random, 0.01, 1, 100), Eagerness: Pick(random, 1.0, 30),
+	}
+}
+
+// Cubing returns random choices, without cubes.
+func Cubing(random *rand.Rand) job.Cubing {
+	return job.Cubing{
+		Order: Pick(random, job.DepthFirst, job.LimitedDiscrepancy), Evaluation: Lookahead(random).Evaluation,
+		Schedule: Pick(random, job.Multijob, job.Multijob, job.MultijobPlus, job.Multiconv),
 	}
 }
 

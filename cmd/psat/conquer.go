@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+const conquerDescription = `conquer solves a formula by the cubes that come with it: FILE is iCNF, or CNF with
+--cubes. It splits a cube that turns out hard, and last of all solves whatever the
+cubes leave uncovered. So the answer and the proof are for the formula itself.
+
+Flags, output and exit status are those of a solve.`
+
+func newConquerCommand(code *exitCode) *cobra.Command {
+	var chosen options
+	command := &cobra.Command{
+		Use:                   "conquer FILE [PROOF] [flags]",
+		Short:                 "solve a formula by given cubes",
+		Long:                  conquerDescription,
+		Example:               "  psat conquer cubes.icnf\n  psat conquer formula.cnf --cubes formula.cubes",
+		DisableFlagsInUseLine: true,
+		RunE: func(command *cobra.Command, args []string) (err error) {
+			if len(args) == 0 {
+				return errors.New("expected psat conquer FILE [PROOF]")
+			}
+			if err = chosen.complete(command.Flags(), args); err != nil {
+				return err
+			}
+			if err = chosen.cubeAlways(); err == nil {
+				*code, err = solve(command.Context(), chosen, (*run).readWithCubes)
+			}
+			return err
+		},
+	}
+	command.Flags().Func("cubes", "read the cubes from `F`, which has only lines such as 'a 1 -2 0'", storePath(&chosen.cubesPath))
+	chosen.declare(command.Flags())
+	return command
+}
+
+// cubeAlways makes every worker a cnc one, unless the user has named a mix.
+func (o *options) cubeAlways() error {
+	if len(o.mix) == 0 {
+		o.mix = slices.Repeat([]job.Strategy{job.CNC}, o.threads)
+	}
+	if !slices.Contains(o.mix, job.CNC) {
+		return errors.New("--workers names no cnc worker, so nobody would take the cubes")
+	}
+	return nil
+}
+
+// readWithCubes sets the formula and its cubes, unless ctx ends first.
+func (r *run) readWithCubes(ctx context.Context) (err error) {
+	var cubes *cnf.Formula
+	if r.cubesPath == "" {
+		err = r.readBy(ctx, func(text io.Reader, name string, options cnf.ReadOptions) (f *cnf.Formula, warnings []*cnf.Problem, err error) {
+			f, cubes, warnings, err = cnf.ReadICNF(text, name, options)
+			return f, warnings, err
+		})
+	} else if cubes, err = r.readFile(ctx, r.cubesPath, cnf.ReadCubes); cubes != nil {
+		err = r.read(ctx)
+	}
+	if r.formula == nil {
+		return err
+	}
+	if r.cubesPath == "" {
+		r.formula.Declare(cubes.Vars())
+	} else if cubes.Vars() > r.formula.Vars() {
+		return fmt.Errorf("%s has variable %d, but %s has only %d; are these the cubes of another formula?",
+			r.cubesPath, cubes.Vars(), r.inputName(), r.formula.Vars())
+	}
+	r.cubing.Given = cubes
+	r.out.comment("read %d cubes", cubes.Len())
+	return nil
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"runtime"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/portfolio"
+)
+
+// Sampling goes on in rounds of about a tenth of a second. It ends with enough samples,
+// or at the time limit, or without one after about a minute.
+const (
+	roundTicks    = 4_000_000
+	enoughSamples = 300
+	mostRounds    = 600
+)
+
+// printEstimate samples with the cores at hand, and takes more threads to scale perfectly.
+func (r *cubeRun) printEstimate(ctx context.Context) error {
+	threads := cmp.Or(r.threads, runtime.GOMAXPROCS(0))
+	r.threads, r.cubing.SampleOnly = min(threads, runtime.GOMAXPROCS(0)), true
+	if err := errors.Join(r.cubeAlways(), r.readFor(ctx)); err != nil {
+		return err
+	}
+	solver, err := portfolio.New(r.formula, r.settings())
+	for round := 0; err == nil && r.sampling(ctx, round); round++ {
+		r.result, err = solver.Solve(ctx, job.Call{Ticks: job.AtMost[cdcl.Ticks](roundTicks)})
+		r.progress = solver.Progress()
+	}
+	p, seconds := r.progress, time.Since(r.start).Seconds()
+	switch {
+	case err != nil:
+		return err
+	case r.result.Answer != job.Unknown:
+		r.printDecided(r.result.Answer)
+	case p.Refuted == 0:
+		return errors.New("no estimate: no sampled cube was refuted; allow more with --time")
+	default:
+		r.out.comment("%d samples refuted %.2g%% of the search space, in %.2f seconds", p.Samples, 100*p.Refuted, seconds)
+		// What did not go into cubes went into reading and simplifying.
+		seconds = max(0, seconds-p.Spent/float64(r.threads)) + (p.Spent+p.Left)/float64(threads)
+		r.out.comment("estimate: %s on %d threads", roughly(seconds), threads)
+	}
+	r.out.seconds(seconds)
+	return nil
+}
+
+func (r *cubeRun) sampling(ctx context.Context, round int) bool {
+	more := r.time > 0 || round < mostRounds && r.progress.Samples < enoughSamples
+	return more && r.result.Answer == job.Unknown && ctx.Err() == nil
+}

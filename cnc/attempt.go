@@ -1,0 +1,123 @@
+package cnc
+
+import (
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
+)
+
+// This file is the life of a leaf. It is examined, and then split or attempted. An
+// attempt refutes it, or runs out of budget and has it split after all.
+
+func (s *Seat) noteAttempt(outcome job.Outcome) {
+	t, n, a := s.tree, s.leaf, &s.attempt
+	a.spent += outcome.Ticks
+	n.own += outcome.Ticks + outcome.Upkeep
+	if a.action == job.Examine && outcome.Verdict != lookahead.Unknown {
+		n.seen = outcome.Node
+		t.gauge.noteExamined(n, a.spent)
+	}
+	switch {
+	case outcome.Verdict == lookahead.Refuted:
+		t.progress.Cubes++
+		if a.action == job.Conquer {
+			t.judge.noteCore(len(outcome.Core), len(s.task.Cube))
+		}
+		if core := t.refute(n, outcome.Core); len(core) <= t.spec.Tuning.LemmaSize {
+			s.lemma = negated(core)
+		}
+		s.endAttempt(false)
+	case outcome.Verdict == lookahead.Stuck:
+		n.kind, *a = stuck, attempt{action: job.Conquer}
+	case a.action == job.Examine && outcome.Verdict == lookahead.Open:
+		s.splitOrAttempt()
+	case a.action == job.Explore && outcome.Verdict == lookahead.Open && s.overBudget():
+		s.endAttempt(true)
+		s.splitExplored(outcome.Node)
+	case a.action == job.Conquer && n.seen.Verdict != lookahead.Stuck && s.overBudget():
+		s.endAttempt(true)
+		n.overrun, *a = true, attempt{action: job.Examine}
+	default:
+		t.refresh(n)
+	}
+}
+
+func (s *Seat) splitOrAttempt() {
+	t, n := s.tree, s.leaf
+	if n.overrun || !t.gauge.cuts(n) {
+		t.split(n, n.seen)
+		if s.diving {
+			s.hold(t.randomBelow(n))
+		} else if t.spec.Cubing.Order == job.DepthFirst {
+			s.hold(&n.children[0])
+		}
+		return
+	}
+	if s.attempt = (attempt{action: t.referee.method, fair: true}); n.kind == stuck {
+		s.attempt = attempt{action: job.Conquer}
+	}
+}
+
+func (t *Tree) split(n *node, seen lookahead.Node) {
+	n.split(seen.Branch, seen.Share)
+	t.sumUp(&n.children[0])
+	t.refresh(&n.children[1])
+}
+
+// splitExplored stays with the branch that lookahead is in, so that no work is lost.
+func (s *Seat) splitExplored(seen lookahead.Node) {
+	t, n := s.tree, s.leaf
+	t.split(n, seen)
+	next := &n.children[0]
+	next.own, n.own = n.own, 0
+	if seen.BranchRefuted {
+		t.progress.Cubes++
+		t.refute(next, append(s.task.Cube, seen.Branch))
+		next = &n.children[1]
+	}
+	s.hold(next)
+	s.attempt = attempt{action: job.Explore}
+}
+
+// overBudget is soon true while a worker has no cube, so that none idles at the tail.
+func (s *Seat) overBudget() bool {
+	t, spent := s.tree, float64(s.attempt.spent)
+	return spent > t.gauge.budget() || t.idle > 0 && t.root.waiting == noRank && spent > t.gauge.least()
+}
+
+// endAttempt has the gauge and the referee learn from the attempt.
+func (s *Seat) endAttempt(givenUp bool) {
+	t, n, a := s.tree, s.leaf, s.attempt
+	if givenUp {
+		t.progress.Resplit++
+	}
+	s.stale = s.stale || a.action == job.Conquer
+	if givenUp && float64(a.spent) <= t.gauge.budget() {
+		return
+	}
+	if n.seen.Verdict != lookahead.Unknown && !n.overrun && (a.fair || a.action == job.Examine) {
+		t.gauge.noteCost(n, a.spent)
+	}
+	if a.action == job.Conquer || !givenUp {
+		t.gauge.noteEngine(givenUp)
+	}
+	// On a tiny cube both methods mostly pay for getting there.
+	const tiny = 8
+	if a.fair && tiny*float64(a.spent) >= t.gauge.least() {
+		s.rematch = t.referee.offer(n, a.action, a.spent, t.ticks)
+	}
+}
+
+func (s *Seat) noteRematch(outcome job.Outcome) {
+	t, m := s.tree, s.rematch
+	m.spent += float64(outcome.Ticks)
+	refuted := outcome.Verdict == lookahead.Refuted
+	if !refuted && outcome.Verdict != lookahead.Stuck && m.spent < m.limit {
+		return
+	}
+	t.referee.settle(m, refuted)
+	s.rematch, s.stale = nil, s.stale || m.method == job.Conquer
+	if refuted && !m.node.closed {
+		t.progress.Cubes++
+		t.refute(m.node, outcome.Core)
+	}
+}

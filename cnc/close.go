@@ -1,0 +1,111 @@
+package cnc
+
+import (
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// refute closes an open node by a core whose negation follows by propagation.
+func (t *Tree) refute(n *node, core []cnf.Lit) (highest []cnf.Lit) {
+	core = slices.Clone(core)
+	t.record(n, core)
+	return t.close(n, core)
+}
+
+// record logs a core of a node's cube, and keeps it for the other cubes it covers.
+func (t *Tree) record(n *node, core []cnf.Lit) {
+	t.proof.Add(negated(core)...)
+	t.cores.add(n, core)
+}
+
+// close closes the highest node that a recorded core covers on the way to n. Where
+// both children are closed, the resolvent of their cores closes the parent. It returns
+// the last core.
+func (t *Tree) close(n *node, core []cnf.Lit) []cnf.Lit {
+	t.refresh(n)
+	for {
+		for n.parent != nil && !slices.Contains(core, n.lit) {
+			n = n.parent
+		}
+		n.shut()
+		if n.core = core; n.parent == nil || !n.sibling().closed {
+			t.refresh(n)
+			return core
+		}
+		core = resolve(core, n.sibling().core, n.lit.Var())
+		n = n.parent
+		t.record(n, core)
+	}
+}
+
+func resolve(a, b []cnf.Lit, pivot cnf.Var) (resolvent []cnf.Lit) {
+	for _, l := range slices.Concat(a, b) {
+		if l.Var() != pivot && !slices.Contains(resolvent, l) {
+			resolvent = append(resolvent, l)
+		}
+	}
+	return resolvent
+}
+
+func negated(lits []cnf.Lit) []cnf.Lit {
+	clause := make([]cnf.Lit, len(lits))
+	for i, l := range lits {
+		clause[i] = l.Not()
+	}
+	return clause
+}
+
+// A coreIndex holds the cores that skip a decision, and so may cover cubes on the
+// other side of it, grown or not. Each is filed under its deepest literal.
+type coreIndex map[cnf.Lit][]indexedCore
+
+type indexedCore struct {
+	lits      []cnf.Lit
+	signature signature
+	// Every cube that it covers lies below scope, so it goes once that is closed.
+	scope *node
+}
+
+// A signature has a bit for each variable of a cube, and rules out most subsets.
+type signature uint64
+
+func signatureOf(lits []cnf.Lit) (s signature) {
+	for _, l := range lits {
+		s |= 1 << (l.Var() % 64)
+	}
+	return s
+}
+
+func (index coreIndex) add(n *node, core []cnf.Lit) {
+	var deepest, scope *node
+	for ; n.parent != nil; n = n.parent {
+		switch in := slices.Contains(core, n.lit); {
+		case in && deepest == nil:
+			deepest = n
+		case !in && deepest != nil:
+			scope = n.parent
+		}
+	}
+	if scope != nil {
+		index[deepest.lit] = append(index[deepest.lit], indexedCore{core, signatureOf(core), scope})
+	}
+}
+
+// covering returns a core that is part of the cube, or nil.
+func (index coreIndex) covering(cube []cnf.Lit) []cnf.Lit {
+	within := signatureOf(cube)
+	outside := func(l cnf.Lit) bool { return !slices.Contains(cube, l) }
+	for _, l := range cube {
+		if len(index[l]) == 0 {
+			continue
+		}
+		index[l] = slices.DeleteFunc(index[l], func(c indexedCore) bool { return c.scope.closed })
+		for _, c := range index[l] {
+			if c.signature&^within == 0 && !slices.ContainsFunc(c.lits, outside) {
+				return c.lits
+			}
+		}
+	}
+	return nil
+}

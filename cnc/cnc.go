@@ -1,0 +1,84 @@
+// Package cnc is the cube tree: where it is cut off, and who works on which cube.
+// Heule, Kullmann, Wieringa and Biere, "Cube and Conquer: Guiding CDCL SAT Solvers
+// by Lookaheads".
+//
+// Unlike the paper's, a Tree grows while it is conquered. It holds no solver. After
+// each slice a worker tells its Seat how that went, and is given the next task. Every
+// inner node has both branches of one variable, so the leaves always cover
+// everything, and only a closed root says that there is no model.
+//
+// Programs have no need of this package: the portfolio drives it.
+package cnc
+
+import (
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+)
+
+// A Tree holds the cubes of one question. It is safe for concurrent use.
+type Tree struct {
+	spec job.Tree
+
+	// mutex guards all below, and the seats.
+	mutex sync.Mutex
+	root  *node
+	// proof is committed before the mutex is released, so that every core that a
+	// worker can see is in the proof.
+	proof   *proof.Buffer
+	random  *rand.Rand
+	cores   coreIndex
+	gauge   gauge
+	referee referee
+	judge   judge
+	// seats counts those in each role, and idle those that found no cube.
+	seats [job.Sampler + 1]int
+	idle  int
+	// taken counts the cubes that were asked for.
+	taken    cdcl.Count
+	progress job.Progress
+	// ticks and time went into cubes.
+	ticks cdcl.Ticks
+	time  time.Duration
+}
+
+// New returns a tree that is just its root, or has the given cubes.
+func New(spec job.Tree) *Tree {
+	spec.Assumptions = slices.Clone(spec.Assumptions)
+	t := &Tree{
+		spec: spec, root: &node{share: 1}, proof: spec.Proof.NewBuffer(), random: rand.New(rand.NewPCG(spec.Seed, 11)),
+		cores: make(coreIndex), gauge: newGauge(spec.Tuning), referee: newReferee(spec), judge: newJudge(spec),
+	}
+	if spec.Cubing.Given != nil {
+		t.plant(spec.Cubing.Given)
+	}
+	t.refreshAll(t.root)
+	return t
+}
+
+// Join adds a seat for a worker.
+func (t *Tree) Join(role job.Role) *Seat {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.seats[role]++
+	return &Seat{tree: t, role: role, home: t.root}
+}
+
+// Progress says how far the tree has come.
+func (t *Tree) Progress() job.Progress {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	p := t.progress
+	if p.Workers = t.seats[job.Cuber]; t.judge.cubing {
+		p.Workers += t.seats[job.Follower] + t.seats[job.Sampler]
+	}
+	if p.Refuted, p.Spent = t.root.refuted, t.time.Seconds(); t.ticks > 0 {
+		p.Left = t.root.left * p.Spent / float64(t.ticks)
+	}
+	return p
+}

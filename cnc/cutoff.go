@@ -1,0 +1,58 @@
+package cnc
+
+import (
+	"math"
+
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
+)
+
+// A cutoff sees each node of a split in turn, and says whether an open one becomes a
+// cube. With no conquering to learn from, the adaptive ones go by refuted nodes: a
+// cube should end a little above those.
+type cutoff func(n lookahead.Node, depth int) bool
+
+func newCutoff(c job.Cutoff, vars int) cutoff {
+	switch {
+	case c.Rule == job.Depth:
+		return func(_ lookahead.Node, depth int) bool { return depth >= c.Limit }
+	case c.Rule == job.Assigned:
+		return func(n lookahead.Node, _ int) bool { return n.Assigned >= c.Limit }
+	case c.Rule == job.Adaptive:
+		return adaptiveProduct(vars)
+	case c.Limit > 0:
+		return func(n lookahead.Node, _ int) bool { return n.Free < c.Limit }
+	}
+	return adaptiveFree()
+}
+
+// adaptiveProduct is the paper's figure 3.
+func adaptiveProduct(vars int) cutoff {
+	const rise, fall, deep = 1.05, 0.7, 20
+	theta := 1000.0
+	return func(n lookahead.Node, depth int) bool {
+		if theta *= rise; n.Verdict == lookahead.Refuted || depth > deep {
+			theta *= fall
+		}
+		return float64(depth)*float64(n.Assigned) > theta*float64(vars)
+	}
+}
+
+// adaptiveFree follows the rule of Heule's march_cu. A refuted node sets the threshold,
+// and each cube lowers it, a shallow one the most.
+func adaptiveFree() cutoff {
+	const step, damping = 0.02, 0.3
+	threshold := 0.0
+	return func(n lookahead.Node, depth int) bool {
+		switch free := float64(n.Free); {
+		case n.Verdict == lookahead.Refuted && n.Trivial:
+			threshold = max(threshold, free)
+		case n.Verdict == lookahead.Refuted:
+			threshold = free
+		case free < threshold:
+			threshold *= 1 - math.Pow(step, math.Pow(float64(depth), damping))
+			return true
+		}
+		return false
+	}
+}

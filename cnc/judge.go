@@ -1,0 +1,108 @@
+package cnc
+
+import (
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// The judge moves the default mix to cubes and back. Nothing foretells how long search
+// will take, but the tree can be estimated. So workers turn to cubes once those cost
+// little compared with what search has already spent in vain.
+type judge struct {
+	tuning job.CubeTuning
+	cubing bool
+	// committed says that cubes have had enough time to be worth what search has learnt.
+	committed bool
+	// searched are the ticks that did not go into cubes.
+	searched float64
+	// credit is what sampling may spend. It begins a burst once it has saved so much,
+	// since each burst interrupts its worker's search.
+	credit, burst float64
+	sampling      bool
+	// notBefore is the search that must pay for a turn to cubes that failed.
+	notBefore float64
+	// turnedAt is what cubes had cost at the last turn to them.
+	turnedAt float64
+	// Of the literals that the engine has assumed, so many were needed.
+	assumed, needed int
+}
+
+const (
+	// Workers turn back when the estimate is this many times what would have moved them.
+	disappointment = 3
+	// They keep their learnt clauses until cubes have had probation times the search.
+	probation = 0.2
+	// After turning back, search gets penance times what cubes cost.
+	penance = 4
+	// Sampling slows by thrift while the estimate is hopeless times too high.
+	hopeless, thrift = 1000, 4
+	// mostStretch is the gauge's stretch from which splitting is taken not to work.
+	mostStretch = 3
+	// An estimate needs leastSamples. From the second on, a good one speeds sampling by zeal.
+	leastSamples, zeal = 5, 4
+	// If the engine's cores have less than leastRelevance of their cubes' literals, then
+	// most splits only make it do the same work twice.
+	leastRelevance = 0.75
+	burstGrowth    = 1.5
+)
+
+func newJudge(spec job.Tree) judge {
+	return judge{tuning: spec.Tuning, burst: spec.Tuning.FirstSample * float64(spec.Literals)}
+}
+
+// evidence is what the judge knows of the tree.
+type evidence struct {
+	spent, left        float64
+	estimated, keepsUp bool
+	samples            cdcl.Count
+	stretch            float64
+}
+
+func (t *Tree) evidence() evidence {
+	return evidence{float64(t.ticks), t.root.left, t.root.refuted > 0, t.referee.keepsUp(), t.progress.Samples, t.gauge.stretch}
+}
+
+// excess is the estimate divided by what cubes may cost.
+func (j *judge) excess(e evidence) float64 {
+	allowed := j.tuning.Patience
+	if float64(j.needed) < leastRelevance*float64(j.assumed) {
+		allowed = min(allowed, 1)
+	} else if e.keepsUp {
+		allowed = j.tuning.Eagerness
+	}
+	return (e.spent + e.left) / (allowed * j.searched)
+}
+
+func (j *judge) noteSearch(ticks cdcl.Ticks, e evidence) {
+	j.searched += float64(ticks)
+	earned := j.tuning.SampleShare * float64(ticks)
+	if excess := j.excess(e); excess > hopeless {
+		earned /= thrift
+	} else if excess <= 1 && e.samples > 2 && e.samples <= leastSamples {
+		earned *= zeal
+	}
+	if j.credit += earned; !j.sampling && !j.cubing && j.credit > j.burst {
+		j.sampling, j.burst = true, j.burst*burstGrowth
+	}
+}
+
+func (j *judge) noteCore(core, cube int) { j.needed, j.assumed = j.needed+core, j.assumed+cube }
+
+func (j *judge) noteSample(ticks cdcl.Ticks) {
+	j.credit -= float64(ticks)
+	j.sampling = j.sampling && j.credit > 0
+}
+
+// decide reports whether the workers have just become committed.
+func (j *judge) decide(e evidence) bool {
+	excess, splits := j.excess(e), e.stretch < mostStretch
+	switch {
+	case j.cubing && (excess > disappointment || !splits):
+		j.cubing, j.notBefore = false, j.searched+penance*(e.spent-j.turnedAt)
+	case !j.cubing && e.estimated && excess <= 1 && splits && e.samples > leastSamples && j.searched >= j.notBefore:
+		j.cubing, j.turnedAt = true, e.spent
+	}
+	was := j.committed
+	j.committed = j.cubing && (was || e.spent-j.turnedAt > probation*j.searched)
+	return j.committed && !was
+}

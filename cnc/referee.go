@@ -1,0 +1,98 @@
+package cnc
+
+import (
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// The referee decides whether cubes go to the engine or stay with lookahead. Neither
+// is better on all formulas, and nothing in a formula says which is. So now and then
+// a cube is done again by the other method, and the two are compared by their ticks.
+type referee struct {
+	share  float64
+	method job.Action
+	// The ticks of recent rematches, with a failure counted at its limit.
+	engine, lookahead float64
+	// promised is what rematches have cost, or may yet.
+	promised float64
+	settled  int
+}
+
+const (
+	// A rematch ends at handicap times the cost of the first attempt.
+	handicap = 5
+	// Lookahead keeps up if it takes less than keepingUp times the engine's ticks.
+	keepingUp = 4
+	// The first few rematches may cost eagerShare, while lookahead keeps up.
+	firstFew, eagerShare = 6, 0.3
+	// memory is the weight of the earlier rematches against a new one.
+	memory = 0.85
+)
+
+func newReferee(spec job.Tree) referee {
+	r := referee{share: spec.Tuning.RematchShare, method: job.Explore}
+	if spec.Cubing.Given != nil {
+		r.method = job.Conquer
+	}
+	return r
+}
+
+func rival(method job.Action) job.Action {
+	if method == job.Explore {
+		return job.Conquer
+	}
+	return job.Explore
+}
+
+// A rematch is a seat's second attempt at a cube.
+type rematch struct {
+	node   *node
+	method job.Action
+	// against is the cost of the first attempt.
+	against, limit, spent float64
+}
+
+// offer returns a rematch for an attempt, or nil if the ticks spent on all cubes do
+// not pay for one.
+func (r *referee) offer(n *node, method job.Action, cost, all cdcl.Ticks) *rematch {
+	share := r.share
+	if r.settled < firstFew && r.keepsUp() {
+		share = max(share, eagerShare)
+	}
+	if r.promised > share*float64(all) {
+		return nil
+	}
+	m := &rematch{node: n, method: rival(method), against: float64(cost), limit: handicap * float64(cost)}
+	if !n.closed {
+		// The first attempt was given up, so it would have cost more.
+		m.against, m.limit = 2*float64(cost), float64(cost)
+	}
+	r.promised += m.limit
+	return m
+}
+
+func (r *referee) settle(m *rematch, refuted bool) {
+	r.promised += m.spent - m.limit
+	if !refuted && m.spent < m.against {
+		return
+	}
+	r.settled++
+	engine, lookahead := min(m.spent, m.limit), m.against
+	if m.method == job.Explore {
+		engine, lookahead = lookahead, engine
+	}
+	r.engine, r.lookahead = memory*r.engine+engine, memory*r.lookahead+lookahead
+	if r.method = job.Conquer; r.lookahead < r.engine {
+		r.method = job.Explore
+	}
+}
+
+// startOver discounts the rematches so far, in which the engine was slowed by the
+// clauses of its search.
+func (r *referee) startOver() {
+	const discount = 0.01
+	r.engine, r.lookahead, r.settled = discount*r.engine, discount*r.lookahead, 0
+}
+
+// keepsUp reports whether lookahead is known to be nearly as fast as the engine, or faster.
+func (r *referee) keepsUp() bool { return r.lookahead < keepingUp*r.engine }

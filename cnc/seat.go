@@ -1,0 +1,145 @@
+package cnc
+
+import (
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
+)
+
+// A Seat is one worker's place at a Tree. It keeps its cube while the worker is away.
+type Seat struct {
+	tree *Tree
+	role job.Role
+	// task is the last one given.
+	task job.Task
+	// leaf is nil unless the seat holds one, though others may have closed or split it.
+	leaf    *node
+	attempt attempt
+	// rematch, unless nil, goes before the leaf.
+	rematch *rematch
+	// home is the last leaf that was not part of a dive.
+	home         *node
+	diving, idle bool
+	// stale says that the engine has searched, or finished with a cube, since it last forgot.
+	stale bool
+	// lemma waits for the end of a rematch, which it would spoil.
+	lemma []cnf.Lit
+}
+
+// An attempt is the work on a leaf.
+type attempt struct {
+	action job.Action
+	spent  cdcl.Ticks
+	// fair says that spent is all that the leaf has cost, to one worker and one method.
+	fair bool
+}
+
+// Next takes the outcome of the last task, and returns the next. The first is Search.
+// An error is a failed write of the proof.
+func (s *Seat) Next(outcome job.Outcome) (job.Task, error) {
+	t := s.tree
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	s.account(outcome)
+	switch {
+	case s.task.Action == job.Search || s.task.Action == job.Finish:
+	case s.task.Rematch:
+		s.noteRematch(outcome)
+	case s.leaf.isOpenLeaf() || !s.leaf.closed && outcome.Verdict == lookahead.Refuted:
+		s.noteAttempt(outcome)
+	}
+	if t.seats[job.Sampler] > 0 && t.judge.decide(t.evidence()) {
+		t.referee.startOver()
+	}
+	s.assign()
+	return s.task, t.proof.Commit()
+}
+
+func (s *Seat) account(outcome job.Outcome) {
+	t, ticks := s.tree, outcome.Ticks+outcome.Upkeep
+	if s.task.Action == job.Search {
+		if !s.idle {
+			s.stale = true
+			t.judge.noteSearch(ticks, t.evidence())
+		}
+		return
+	}
+	t.ticks, t.time = t.ticks+ticks, t.time+outcome.Time
+	if !t.judge.cubing {
+		t.judge.noteSample(ticks)
+	}
+}
+
+// assign sets the task.
+func (s *Seat) assign() {
+	t := s.tree
+	cubing := s.role == job.Cuber || s.role != job.Searcher && t.judge.cubing
+	wanted := cubing || s.role == job.Sampler && t.judge.sampling
+	s.task = job.Task{Cube: append(s.task.Cube[:0], t.spec.Assumptions...)}
+	switch {
+	case wanted && s.rematch != nil && !t.root.closed:
+		s.task.Action, s.task.Rematch, s.task.Cube = s.rematch.method, true, s.rematch.node.cube(s.task.Cube)
+	case wanted && s.findLeaf(!cubing):
+		s.task.Action = s.attempt.action
+	case t.root.closed:
+		s.task.Action, s.task.Cube = job.Finish, append(s.task.Cube[:0], t.root.core...)
+	}
+	s.setIdle(cubing && s.task.Action == job.Search)
+	if s.task.Action == job.Conquer && s.stale && (s.role == job.Cuber || t.judge.committed) {
+		s.task.Forget, s.stale = true, false
+	}
+	if !s.task.Rematch {
+		s.task.Lemma, s.lemma = s.lemma, nil
+	}
+}
+
+func (s *Seat) setIdle(idle bool) {
+	switch {
+	case idle && !s.idle:
+		s.tree.idle++
+	case s.idle && !idle:
+		s.tree.idle--
+	}
+	s.idle = idle
+}
+
+// findLeaf holds a leaf that no core covers, and completes the task's cube. It reports
+// false if there is none.
+func (s *Seat) findLeaf(sampling bool) bool {
+	t := s.tree
+	for {
+		if s.leaf == nil || !s.leaf.isOpenLeaf() {
+			leaf, dive := t.pick(s.home, sampling)
+			if s.leaf, s.diving = leaf, dive; leaf == nil {
+				return false
+			}
+			s.hold(leaf)
+		}
+		cube := s.leaf.cube(s.task.Cube)
+		core := t.cores.covering(cube)
+		if core == nil {
+			s.task.Cube = cube
+			return true
+		}
+		t.progress.Pruned++
+		t.close(s.leaf, core)
+	}
+}
+
+func (s *Seat) hold(leaf *node) {
+	if s.leaf = leaf; !s.diving {
+		s.home = leaf
+	}
+	leaf.holders++
+	s.tree.refresh(leaf)
+	switch {
+	case leaf.holders > 1:
+		// Lookahead would only repeat what the first holder does.
+		s.attempt = attempt{action: job.Conquer}
+	case leaf.kind == given || leaf.kind == uncovered:
+		s.attempt = attempt{action: s.tree.referee.method, fair: true}
+	default:
+		s.attempt = attempt{action: job.Examine}
+	}
+}

@@ -1,0 +1,123 @@
+package cnc
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/testkit"
+)
+
+func splitOf(f *cnf.Formula, cutoff job.Cutoff) job.Split {
+	return job.Split{Start: simplify.Input(f), Added: cnf.Var(f.Vars()), Cutoff: cutoff, Lookahead: lookahead.Options{Tuning: lookahead.DefaultTuning()}}
+}
+
+func coverEverything(cubes job.Cubes) bool {
+	gaps := new(cnf.Formula)
+	for _, cube := range slices.Concat(cubes.Refuted, cubes.Open) {
+		gaps.Add(negated(cube)...)
+	}
+	return !testkit.Satisfiable(gaps)
+}
+
+func TestCubesCoverEverythingAndRefutedOnesHaveNoModel(t *testing.T) {
+	refuted, open, verdicts := 0, 0, map[cnf.Verdict]int{}
+	for seed := range 1000 {
+		random := testkit.Rand(seed)
+		f := testkit.Formula(random, 22)
+		spec := splitOf(f, testkit.Pick(random,
+			job.Cutoff{}, job.Cutoff{Limit: 12}, job.Cutoff{Rule: job.Depth, Limit: 3}, job.Cutoff{Rule: job.Assigned, Limit: 6}, job.Cutoff{Rule: job.Adaptive}))
+		spec.Lookahead, spec.Order = testkit.Lookahead(random), testkit.Cubing(random).Order
+		cubes := Split(t.Context(), spec)
+		wrong := slices.ContainsFunc(cubes.Refuted, func(cube []cnf.Lit) bool { return testkit.Satisfiable(f, cube...) })
+		if wrong || !coverEverything(cubes) || cubes.Verdict != cnf.Unknown && (cubes.Verdict == cnf.Satisfiable) != testkit.Satisfiable(f) {
+			t.Fatalf("seed %d: %+v", seed, cubes)
+		}
+		refuted, open = refuted+len(cubes.Refuted), open+len(cubes.Open)
+		verdicts[cubes.Verdict]++
+	}
+	if min(refuted, open) < 500 || min(verdicts[cnf.Unknown], verdicts[cnf.Satisfiable], verdicts[cnf.Unsatisfiable]) < 50 {
+		t.Errorf("only %d refuted and %d open cubes, and the verdicts %v", refuted, open, verdicts)
+	}
+}
+
+func TestStoppedSplitStillCovers(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	// Lookahead notices after its first period.
+	f := gen.Random(testkit.Rand(0), 24, 1000, 7)
+	cubes, all := Split(ctx, splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 6})), Split(t.Context(), splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 6}))
+	if !coverEverything(cubes) || len(cubes.Open) < 2 || len(cubes.Open) >= len(all.Open) {
+		t.Errorf("%d cubes, against %d", len(cubes.Open), len(all.Open))
+	}
+}
+
+func TestFixedCutoffsAndOrders(t *testing.T) {
+	f := gen.VanDerWaerden(5, 5, 178)
+	spec := splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 4})
+	inDepth := Split(t.Context(), spec).Open
+	spec.Order = job.LimitedDiscrepancy
+	var places []int
+	for _, cube := range Split(t.Context(), spec).Open {
+		places = append(places, slices.IndexFunc(inDepth, func(other []cnf.Lit) bool { return slices.Equal(cube, other) }))
+	}
+	// The ones of a place in the full tree are its right branches.
+	if want := []int{0, 1, 2, 4, 8, 3, 5, 6, 9, 10, 12, 7, 11, 13, 14, 15}; !slices.Equal(places, want) {
+		t.Errorf("the cubes come in the order %v", places)
+	}
+	// Nothing propagates so high up, so all three rules agree.
+	for _, cutoff := range []job.Cutoff{{Rule: job.Assigned, Limit: 3}, {Limit: 176}, {Rule: job.Depth, Limit: 3}} {
+		if cubes := Split(t.Context(), splitOf(f, cutoff)); len(cubes.Open) != 8 || len(cubes.Open[0]) != 3 {
+			t.Errorf("%+v: %v", cutoff, cubes.Open)
+		}
+	}
+}
+
+func TestAdaptiveThresholds(t *testing.T) {
+	open, refuted := lookahead.Node{Verdict: lookahead.Open, Assigned: 50, Free: 50}, lookahead.Node{Verdict: lookahead.Refuted, Free: 51}
+	// 10·50 > θ·100 needs θ below 5. From 1000, that takes 18 steps of 1.05·0.7.
+	for _, c := range []struct {
+		lowering lookahead.Node
+		depth    int
+	}{{refuted, 1}, {open, 21}} {
+		for steps, want := range map[int]bool{17: false, 18: true} {
+			cuts := adaptiveProduct(100)
+			for range steps {
+				cuts(c.lowering, c.depth)
+			}
+			if cuts(open, 10) != want {
+				t.Errorf("after %d steps at depth %d, want %v", steps, c.depth, want)
+			}
+		}
+	}
+
+	cuts := adaptiveFree()
+	got := []bool{
+		cuts(open, 1), cuts(refuted, 9), cuts(lookahead.Node{Verdict: lookahead.Refuted, Trivial: true, Free: 5}, 9),
+		cuts(open, 10), cuts(open, 1), cuts(open, 1),
+	}
+	if want := []bool{false, false, false, true, true, false}; !slices.Equal(got, want) {
+		t.Errorf("free variables: got %v, want %v", got, want)
+	}
+}
+
+func TestPaperSelfSubsumptionAndShortening(t *testing.T) {
+	cubes := func(all ...[]int) (lits [][]cnf.Lit) {
+		for _, numbers := range all {
+			lits = append(lits, cnf.Clause(numbers...))
+		}
+		return lits
+	}
+	// A refuted cube is the negation of the paper's clause. The last one resolves with
+	// the first two only once they are merged.
+	refuted, open := shorten(cubes([]int{-5, -2, 3, -7}, []int{-5, -2, 3, 7}, []int{-5, 2, -8}, []int{5, -2, 3, 9}), cubes([]int{-5, 2, 8, 9}, []int{5, 7}))
+	if got, want := fmt.Sprint(refuted, open), "[[-5 -2 3] [-5 2 -8] [-2 3 9]] [[-5 2 9] [5 7]]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

@@ -1,0 +1,70 @@
+package simplify
+
+import (
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// pins are the variables that simplifying must leave in place, by their names.
+type pins struct {
+	assumptions []cnf.Lit
+	// kept has a literal of each variable that is pinned for good.
+	kept   []cnf.Lit
+	isKept map[cnf.Var]bool
+	// restoring says that some of either need clauses back.
+	restoring bool
+	loose     []cnf.Lit
+}
+
+// unkept returns those of the names that are not pinned for good, until the next call.
+func (p *pins) unkept(names []cnf.Lit) []cnf.Lit {
+	p.loose = slices.DeleteFunc(append(p.loose[:0], names...), func(l cnf.Lit) bool { return p.isKept[l.Var()] })
+	return p.loose
+}
+
+// Assume replaces the assumptions. If they touch what was simplified away, a round
+// is Owed that restores it.
+func (s *Simplifier) Assume(names []cnf.Lit) {
+	if slices.Equal(names, s.assumptions) {
+		return
+	}
+	s.store.Freeze(s.present(s.unkept(s.assumptions)), false)
+	s.assumptions = append(s.assumptions[:0], names...)
+	s.restoring = s.restoring || s.store.NeedsRestore(s.unkept(names))
+	s.passAssumptions()
+}
+
+// Keep restores variables as Assume does, and never lets them go again. Cubes keep
+// coming back to the same ones, and restoring is dear.
+func (s *Simplifier) Keep(names []cnf.Lit) {
+	fresh := s.unkept(names)
+	if len(fresh) == 0 {
+		return
+	}
+	if s.isKept == nil {
+		s.isKept = make(map[cnf.Var]bool)
+	}
+	for _, l := range fresh {
+		s.isKept[l.Var()], s.kept = true, append(s.kept, l)
+	}
+	s.restoring = s.restoring || s.store.NeedsRestore(fresh)
+	s.store.Freeze(s.present(fresh), true)
+}
+
+func (s *Simplifier) passAssumptions() {
+	inner := s.present(s.assumptions)
+	if s.store.Freeze(inner, true); !s.restoring && !s.store.IsOpen() {
+		s.engine.Assume(inner)
+	}
+}
+
+func (r *round) restore() {
+	if r.open() {
+		r.stats.Restored += cdcl.Count(r.store.Restore(slices.Concat(r.assumptions, r.kept)))
+		r.restoring = false
+		r.store.Freeze(r.present(r.kept), true)
+		r.passAssumptions()
+	}
+}

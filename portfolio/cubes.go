@@ -1,0 +1,76 @@
+package portfolio
+
+import (
+	"slices"
+
+	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/simplify"
+)
+
+// roleFor says when the worker at a seat takes cubes. In the default mix the first
+// seat samples, and one in sixteen keeps searching, in case it is lucky.
+func roleFor(settings job.Settings, seat int) job.Role {
+	const searchers = 16
+	switch exact := len(settings.Mix) > 0; {
+	case exact && settings.Mix[seat%len(settings.Mix)] == job.CNC:
+		return job.Cuber
+	case exact || settings.Cubing.Never || seat%searchers == searchers/2:
+		return job.Searcher
+	case seat == 0:
+		return job.Sampler
+	}
+	return job.Follower
+}
+
+// suitCubers makes the common formula more quickly if all workers wait for it to take
+// cubes. It also adds no variables then, which would hide clauses from lookahead.
+func (s *Solver) suitCubers() {
+	const haste = 10
+	if mix := s.settings.Mix; len(mix) > 0 && !slices.ContainsFunc(mix, func(strategy job.Strategy) bool { return strategy != job.CNC }) {
+		s.settings.Techniques &^= simplify.SetOf(simplify.Factor)
+		s.settings.Tuning.Simplify.CommonBase /= haste
+	}
+}
+
+// seatWorkers gives the workers a tree for the call. The last one stands if it has the
+// same assumptions and workers.
+func (s *Solver) seatWorkers(call job.Call) {
+	if s.tree.Load() != nil && slices.Equal(s.assumed, call.Assumptions) {
+		return
+	}
+	tree := cnc.New(job.Tree{
+		Assumptions: call.Assumptions, Cubing: s.settings.Cubing, Literals: s.input.Literals(), Seed: s.settings.Seed,
+		Proof: s.settings.Proof, Tuning: s.settings.Tuning.Cubes,
+	})
+	for seat, w := range s.workers {
+		w.Sit(tree.Join(roleFor(s.settings, seat)))
+	}
+	s.assumed = slices.Clone(call.Assumptions)
+	s.tree.Store(tree)
+}
+
+// Progress says how far the cubes of the present call have come, or of the last.
+func (s *Solver) Progress() job.Progress {
+	if tree := s.tree.Load(); tree != nil {
+		return tree.Progress()
+	}
+	return job.Progress{}
+}
+
+// adoptCubes drops the given cubes' literals on variables that no clause holds, and
+// notes the variables of the others.
+func (s *Solver) adoptCubes() {
+	adopted, seen := new(cnf.Formula), make(map[cnf.Var]bool)
+	for cube := range s.settings.Cubing.Given.Clauses() {
+		cube = slices.DeleteFunc(slices.Clone(cube), s.lacks)
+		adopted.Add(cube...)
+		for _, l := range cube {
+			if !seen[l.Var()] {
+				seen[l.Var()], s.cubed = true, append(s.cubed, l)
+			}
+		}
+	}
+	s.settings.Cubing.Given = adopted
+}

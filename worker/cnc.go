@@ -1,0 +1,171 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/proof"
+)
+
+// The cnc strategy is a seat at a cube tree that always takes cubes. The default mix has
+// seats that do so at times.
+//
+// A seated worker spends each slice on the task that it is given
+// there. Without one, and until it has the common formula, its task is to search.
+
+// A cuber is a worker's side of the tree.
+type cuber struct {
+	seat *cnc.Seat
+	task job.Task
+	// solver is made on the common formula when first needed. Its steps rest on nothing
+	// else, so it has a buffer of its own.
+	solver *lookahead.Solver
+	proof  *proof.Buffer
+	meter  effort.Meter
+	// ticks and time are the worker's as of the last outcome.
+	ticks   cdcl.Ticks
+	time    time.Time
+	refuted cdcl.Count
+	// conquering are the engine's ticks on cubes, and upkeep those between such slices.
+	conquering, upkeep cdcl.Ticks
+}
+
+// Sit gives the worker a seat for its next calls, which must have the assumptions of
+// that seat's tree. With nil it only searches.
+func (w *Worker) Sit(seat *cnc.Seat) { w.cuber.seat, w.cuber.task = seat, job.Task{} }
+
+// lookingAhead reports whether the engine rests.
+func (c *cuber) lookingAhead() bool {
+	return c.task.Action == job.Examine || c.task.Action == job.Explore
+}
+
+// skipsRound reports whether cubes have yet to pay for a round of simplification. What
+// is learnt under one is mostly forgotten with the next, so rounds get little.
+func (w *Worker) skipsRound() bool {
+	c, tuning := &w.cuber, &w.spec.Tuning
+	return c.task.Action != job.Search &&
+		tuning.Cubes.SimplifyShare*float64(c.conquering)-float64(c.upkeep) < float64(tuning.Simplify.LeastBase)/4
+}
+
+// advance spends a slice on the task, and gets the next.
+func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget) (result job.Result, err error) {
+	c := &w.cuber
+	switch c.task.Action {
+	case job.Conquer:
+		w.solver.Keep(c.task.Cube[len(call.Assumptions):])
+		w.solver.Assume(c.task.Cube)
+	case job.Search:
+		w.solver.Assume(call.Assumptions)
+	}
+	if w.solver.Owed() {
+		return result, nil
+	}
+	before := w.ticks()
+	outcome, result := w.perform(ctx, call, budget)
+	if result.Answer != job.Unknown || c.seat == nil || w.common() == nil {
+		return result, nil
+	}
+	// A core follows from clauses that the next slice may delete, so it is passed on now.
+	if err := errors.Join(w.proof.Commit(), c.proof.Commit()); err != nil {
+		return result, err
+	}
+	if outcome.Verdict == lookahead.Refuted && !c.task.Rematch {
+		c.refuted++
+	}
+	outcome.Ticks, outcome.Upkeep, outcome.Time = w.ticks()-before, before-c.ticks, time.Since(c.time)
+	if c.task.Action == job.Conquer {
+		c.conquering, c.upkeep = c.conquering+outcome.Ticks, c.upkeep+outcome.Upkeep
+	}
+	c.ticks, c.time = w.ticks(), c.time.Add(outcome.Time)
+	if c.task, err = c.seat.Next(outcome); err != nil {
+		return result, err
+	}
+	return w.accept(), nil
+}
+
+func (w *Worker) perform(ctx context.Context, call job.Call, budget cdcl.Budget) (outcome job.Outcome, result job.Result) {
+	c := &w.cuber
+	switch {
+	case c.task.Action == job.Finish:
+		return outcome, w.accept()
+	case c.lookingAhead() && !w.engine.Refuted():
+		return w.lookAhead(ctx, call, budget)
+	}
+	w.engine.Focus(c.task.Action == job.Conquer)
+	switch status := w.engine.Run(budget); {
+	case status == cdcl.Satisfiable:
+		result = job.Result{Answer: job.Satisfiable, Model: w.solver.Model()}
+	case status == cdcl.Paused:
+	case c.task.Action == job.Conquer && !w.engine.Refuted():
+		outcome.Verdict, outcome.Core = lookahead.Refuted, w.solver.Core()
+	default:
+		result = job.Result{Answer: job.Unsatisfiable, Core: w.solver.Core()}
+	}
+	return outcome, result
+}
+
+func (w *Worker) lookAhead(ctx context.Context, call job.Call, budget cdcl.Budget) (outcome job.Outcome, result job.Result) {
+	c, common := &w.cuber, w.common()
+	if budget.Conflicts == 0 || budget.Ticks == 0 {
+		return outcome, result
+	}
+	c.meter.Start(w.spec.Tuning.PeriodTicks, func() bool { return ctx.Err() == nil })
+	if c.solver == nil {
+		options := lookahead.Options{Evaluation: w.spec.Evaluation, Tuning: w.spec.Tuning.Cubes.Lookahead}
+		c.proof = w.spec.Proof.NewBuffer()
+		c.solver = lookahead.New(common.Formula, common.Names, w.spec.Input.Unnamed, options, &c.meter, c.proof)
+	}
+	if c.task.Action == job.Examine {
+		outcome.Node = c.solver.Examine(c.task.Cube)
+	} else {
+		outcome.Node = c.solver.Explore(c.task.Cube, budget)
+	}
+	switch outcome.Verdict {
+	case lookahead.Refuted:
+		outcome.Core = c.solver.Core()
+	case lookahead.Satisfied:
+		// Lookahead knows nothing of assumptions that the common formula has lost.
+		model := c.solver.Model()
+		if common.Stack.Extend(&model); model.Check(new(cnf.Formula), call.Assumptions) == nil {
+			return outcome, job.Result{Answer: job.Satisfiable, Model: model}
+		}
+		outcome.Verdict = lookahead.Stuck
+	}
+	return outcome, result
+}
+
+// accept does what a new task asks for at once, and returns any answer.
+func (w *Worker) accept() job.Result {
+	task := &w.cuber.task
+	if task.Action == job.Finish {
+		if len(task.Cube) == 0 {
+			w.engine.Refute()
+		}
+		return job.Result{Answer: job.Unsatisfiable, Core: append([]cnf.Lit(nil), task.Cube...)}
+	}
+	if task.Forget {
+		w.engine.Forget(w.spec.Tuning.Cubes.KeptClauses)
+	}
+	if lemma := (job.Shared{Lits: task.Lemma, Glue: len(task.Lemma) - 1}); len(lemma.Lits) > 0 {
+		if w.solver.Import(lemma.Lits, cdcl.Glue(lemma.Glue)); w.sharing() {
+			w.port.Offer(lemma)
+		}
+	}
+	return job.Result{}
+}
+
+// addWork counts a node as a decision and a refuted leaf as a conflict, so that limits
+// and rates cover lookahead.
+func (c *cuber) addWork(report *job.Report) {
+	if report.CubesRefuted = c.refuted; c.solver != nil {
+		report.Lookahead = c.solver.Stats()
+		report.AddWork(cdcl.Stats{Decisions: report.Lookahead.Nodes, Conflicts: report.Lookahead.Leaves})
+	}
+}

@@ -1,0 +1,78 @@
+package worker_test
+
+import (
+	"bytes"
+	"errors"
+	"testing"
+
+	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/worker"
+)
+
+// Workers take turns, so the interleaving repeats for a seed.
+func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
+	seen := map[string]cdcl.Count{}
+	for seed := range 600 {
+		random, small := testkit.Rand(seed), seed%3 == 0
+		f := testkit.Pick(random, testkit.Formula(random, 90), gen.Pigeonhole(6, 5), gen.Commutativity(4), gen.VanDerWaerden(3, 6, 31+seed%2))
+		if small {
+			f = testkit.Formula(random, 22)
+		}
+		var file bytes.Buffer
+		output, tuning, cubing := proof.NewOutput(&file, proof.Binary), testkit.Tuning(random), testkit.Cubing(random)
+		if seed%2 == 0 {
+			cubing.Given = gen.Random(random, testkit.Pick(random, min(7, f.UsedVars()), f.UsedVars()), random.IntN(60), 1, 3, 5)
+		}
+		maker, other := team(f, tuning, testkit.Techniques(random), output)
+		tree := cnc.New(job.Tree{Cubing: cubing, Literals: f.Literals(), Proof: output, Tuning: tuning.Cubes})
+		roles := testkit.Pick(random, [2]job.Role{job.Cuber, job.Cuber}, [2]job.Role{job.Searcher, job.Cuber}, [2]job.Role{job.Sampler, job.Follower})
+		maker.Sit(tree.Join(roles[0]))
+		other.Sit(tree.Join(roles[1]))
+
+		var result job.Result
+		for result.Answer == job.Unknown {
+			result = run(t, testkit.Pick(random, maker, other), job.Call{Ticks: job.AtMost[cdcl.Ticks](300)})
+		}
+		if err := errors.Join(output.Flush(), verify(f, result, &file)); err != nil || small && (result.Answer == job.Satisfiable) != testkit.Satisfiable(f) {
+			t.Fatalf("seed %d: answer %d: %v", seed, result.Answer, err)
+		}
+		p, r := tree.Progress(), other.Report()
+		seen["cubes"] += r.CubesRefuted
+		seen["lookahead leaves"] += r.Lookahead.Leaves
+		seen["pruned cubes"] += p.Pruned
+		seen["cubes split again"] += p.Resplit
+		seen["restored clauses"] += r.Simplifying.Restored
+		seen["closed roots"] += cdcl.Count(p.Refuted)
+		if roles[1] == job.Follower {
+			seen["cubes of followers"] += r.CubesRefuted
+		} else if roles[0] == job.Searcher {
+			seen["exports to searchers"] += min(r.Exported, maker.Report().Imported)
+			seen["imports from searchers"] += r.Imported
+		}
+	}
+	for what, n := range seen {
+		if t.Log(n, what); n < 20 {
+			t.Errorf("only %d %s", n, what)
+		}
+	}
+}
+
+func TestLimitsAndCancellationCoverLookahead(t *testing.T) {
+	spec := specFor(gen.VanDerWaerden(3, 15, 218), job.CNC)
+	spec.Tuning.PeriodTicks, spec.Techniques = 1000, simplify.SetOf()
+	w := worker.New(spec, nil)
+	w.Sit(cnc.New(job.Tree{Tuning: spec.Tuning.Cubes}).Join(job.Cuber))
+	if run(t, w, conflicts(300)); w.Report().Conflicts != 300 || w.Report().Lookahead.Leaves == 0 {
+		t.Errorf("at the limit: %+v", w.Report())
+	}
+	before := w.Report().Ticks
+	if result, err := w.Run(&countdown{t.Context(), 20}, job.Call{}); err != nil || result.Answer != job.Unknown || w.Report().Ticks-before > 200_000 {
+		t.Errorf("got %+v and %v after %d ticks", result, err, w.Report().Ticks-before)
+	}
+}
