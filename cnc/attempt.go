@@ -22,7 +22,7 @@ func (s *Seat) noteAttempt(outcome job.Outcome) {
 		if a.action == job.Conquer {
 			t.judge.noteCore(len(outcome.Core), len(s.task.Cube))
 		}
-		if core := t.refute(n, outcome.Core); len(core) <= t.spec.Tuning.LemmaSize {
+		if core := t.refute(n, outcome.Core); len(core) <= t.spec.Tuning.SharedSize {
 			s.lemma = negated(core)
 		}
 		s.endAttempt(false)

@@ -38,17 +38,15 @@ func adaptiveProduct(vars int) cutoff {
 	}
 }
 
-// adaptiveFree follows the rule of Heule's march_cu. A refuted node sets the threshold,
-// and each cube lowers it, a shallow one the most.
+// adaptiveFree is like the rule of Heule's march_cu. A refuted node raises the threshold
+// to its own count, and each cube lowers it, a shallow one the most.
 func adaptiveFree() cutoff {
 	const step, damping = 0.02, 0.3
 	threshold := 0.0
 	return func(n lookahead.Node, depth int) bool {
 		switch free := float64(n.Free); {
-		case n.Verdict == lookahead.Refuted && n.Trivial:
-			threshold = max(threshold, free)
 		case n.Verdict == lookahead.Refuted:
-			threshold = free
+			threshold = max(threshold, free)
 		case free < threshold:
 			threshold *= 1 - math.Pow(step, math.Pow(float64(depth), damping))
 			return true

@@ -29,10 +29,9 @@ func (t *Tree) nearest(home *node) *node {
 func (t *Tree) randomBelow(n *node) *node {
 	for n.children != nil {
 		a, b := &n.children[0], &n.children[1]
-		inA, inB := a.share*(1-a.refuted), b.share*(1-b.refuted)
 		switch {
 		case max(a.waiting, b.waiting) < lastRank:
-			if n = a; t.random.Float64()*(inA+inB) > inA {
+			if n = a; t.random.Float64() > chance(a, b) {
 				n = b
 			}
 		case a.waiting <= b.waiting:
@@ -42,6 +41,19 @@ func (t *Tree) randomBelow(n *node) *node {
 		}
 	}
 	return n
+}
+
+// chance is that of diving into a rather than its sibling. It is half by their open
+// shares, and half by their estimates, so that one that is too high is soon corrected.
+func chance(a, b *node) float64 {
+	part := func(inA, inB float64) float64 {
+		return (inA + math.SmallestNonzeroFloat32) / (inA + inB + 2*math.SmallestNonzeroFloat32)
+	}
+	byShare := part(a.share*(1-a.refuted), b.share*(1-b.refuted))
+	if a.refuted == 0 || b.refuted == 0 {
+		return byShare
+	}
+	return (byShare + part(a.left, b.left)) / 2
 }
 
 // leastHeld returns a leaf that some hold, though as few as may be.

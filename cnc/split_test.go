@@ -99,7 +99,7 @@ func TestAdaptiveThresholds(t *testing.T) {
 
 	cuts := adaptiveFree()
 	got := []bool{
-		cuts(open, 1), cuts(refuted, 9), cuts(lookahead.Node{Verdict: lookahead.Refuted, Trivial: true, Free: 5}, 9),
+		cuts(open, 1), cuts(refuted, 9), cuts(lookahead.Node{Verdict: lookahead.Refuted, Free: 5}, 9),
 		cuts(open, 10), cuts(open, 1), cuts(open, 1),
 	}
 	if want := []bool{false, false, false, true, true, false}; !slices.Equal(got, want) {

@@ -31,6 +31,10 @@ func (w *Worker) receive() {
 func (w *Worker) askForOffers() {
 	if w.sharing() {
 		maxGlue, maxSize := w.port.Wanted()
+		if w.cuber.task.Action == job.Conquer {
+			// Longer ones mostly name the cube, and are of no use outside it.
+			maxSize = min(maxSize, w.spec.Tuning.Cubes.SharedSize)
+		}
 		w.engine.Offer(cdcl.Glue(maxGlue), maxSize)
 	}
 }

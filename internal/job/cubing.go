@@ -84,8 +84,8 @@ type CubeTuning struct {
 	KeptClauses int
 	// SimplifyShare is the effort of simplifying between cubes, as a share of the engine's.
 	SimplifyShare float64
-	// LemmaSize bounds a refuted cube that is shared as a clause.
-	LemmaSize int
+	// SharedSize bounds the clauses that are shared from under a cube, and the cores.
+	SharedSize int
 	// SampleShare is the default mix's effort for sampling, as a share of its search.
 	SampleShare float64
 	// FirstSample, times the formula's literals, is the least that is worth spending.

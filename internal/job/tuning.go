@@ -72,7 +72,7 @@ func DefaultTuning() Tuning {
 		Cubes: CubeTuning{
 			Lookahead: lookahead.DefaultTuning(),
 			CubeTicks: 200_000, CubeNodes: 30, Overrun: 8, DeepestBits: 40, Dives: 4, RematchShare: 0.02,
-			KeptClauses: 200, SimplifyShare: 0.03, LemmaSize: 8, SampleShare: 0.03, FirstSample: 10, Patience: 5, Eagerness: 15,
+			KeptClauses: 200, SimplifyShare: 0.03, SharedSize: 8, SampleShare: 0.03, FirstSample: 10, Patience: 5, Eagerness: 15,
 		},
 		PeriodTicks:    1 << 15,
 		HeadStartTicks: 200_000,

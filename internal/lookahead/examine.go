@@ -24,7 +24,7 @@ func (s *Solver) examine() {
 	s.stats.Nodes++
 	for top.verdict == Unknown && !s.stopped() {
 		if !s.reframe() {
-			s.refute(top.frame == nil)
+			s.refute()
 			break
 		}
 		top.assigned, top.free = s.trail.size, len(top.frame.free)
@@ -34,7 +34,7 @@ func (s *Solver) examine() {
 		case len(candidates) == 0:
 			top.verdict = Stuck
 		case !s.lookAtAll(top.frame, candidates):
-			s.refute(false)
+			s.refute()
 		case !s.stopped():
 			s.choose(top, candidates)
 		}

@@ -69,7 +69,7 @@ func (s *Solver) load(formula *cnf.Formula) {
 	s.steps += 12 * formula.Literals()
 	s.frames = frames{base: f, most: max(1, s.options.Tuning.FrameWords/(1+wordsPerLiteral*f.literals()+wordsPerVariable*vars))}
 	if s.path = (path{{free: len(f.free)}}); !consistent {
-		s.refute(true)
+		s.refute()
 	}
 }
 

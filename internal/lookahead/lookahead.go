@@ -43,8 +43,6 @@ type Node struct {
 	// Assigned and Free count variables. Those in no open clause are not free. In a
 	// refuted node they are as of the last state without a conflict.
 	Assigned, Free int
-	// Trivial says that propagation refuted the node, with no need to look ahead.
-	Trivial bool
 }
 
 // Stats are a solver's counters.
@@ -151,7 +149,7 @@ func (s *Solver) Model() (model cnf.Model) {
 func (s *Solver) describe(depth int) Node {
 	depth = min(depth, s.path.depth())
 	n := &s.path[depth]
-	described := Node{Verdict: n.verdict, Assigned: n.assigned, Free: n.free, Trivial: n.trivial}
+	described := Node{Verdict: n.verdict, Assigned: n.assigned, Free: n.free}
 	if n.verdict == Open {
 		described.Branch, described.Share = n.branch, share(n.first, n.second)
 		described.BranchRefuted = depth < s.path.depth() && s.path[depth+1].origin == secondBranch

@@ -27,7 +27,6 @@ type node struct {
 	frame *frame
 
 	verdict        Verdict
-	trivial        bool
 	assigned, free int
 	branch         cnf.Lit
 	// first and second are the evaluations of branch and of its negation.
@@ -66,7 +65,7 @@ func (s *Solver) push(name cnf.Lit, from origin) {
 		return
 	}
 	if s.journal.decide(l); !s.trail.assign(l) {
-		s.refute(true)
+		s.refute()
 	}
 }
 
@@ -80,9 +79,8 @@ func (s *Solver) popTo(depth int) {
 	}
 }
 
-func (s *Solver) refute(trivial bool) {
-	top := s.path.top()
-	top.verdict, top.trivial = Refuted, trivial
+func (s *Solver) refute() {
+	s.path.top().verdict = Refuted
 	s.stats.Leaves++
 }
 
