@@ -2,7 +2,6 @@ package worker
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/psat-solver/psat/cnc"
@@ -17,8 +16,8 @@ import (
 // The cnc strategy is a seat at a cube tree that always takes cubes. The default mix has
 // seats that do so at times.
 //
-// A seated worker spends each slice on the task that it is given
-// there. Without one, and until it has the common formula, its task is to search.
+// A seated worker spends each slice on the task that it is given there. Without a seat,
+// and until it has the common formula, its task is to search.
 
 // A cuber is a worker's side of the tree.
 type cuber struct {
@@ -73,7 +72,7 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 		return result, nil
 	}
 	// A core follows from clauses that the next slice may delete, so it is passed on now.
-	if err := errors.Join(w.proof.Commit(), c.proof.Commit()); err != nil {
+	if err := w.commit(); err != nil {
 		return result, err
 	}
 	if outcome.Verdict == lookahead.Refuted && !c.task.Rematch {

@@ -1,14 +1,18 @@
 package worker
 
 import (
+	"cmp"
+
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/job"
 )
 
+func (w *Worker) commit() error { return cmp.Or(w.proof.Commit(), w.cuber.proof.Commit()) }
+
 // send passes on what the engine has set aside. The proof goes first: a clause
 // must be in it before another worker can build on the clause.
 func (w *Worker) send() error {
-	if err := w.proof.Commit(); err != nil || !w.sharing() {
+	if err := w.commit(); err != nil || !w.sharing() {
 		return err
 	}
 	for lits, glue := range w.solver.Offered() {

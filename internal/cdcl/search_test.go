@@ -175,6 +175,9 @@ func TestAssumptionsGiveModelsAndCores(t *testing.T) {
 		for range 12 {
 			// Keep a prefix, as cubes do. The rest may repeat or clash.
 			assumptions = append(assumptions[:random.IntN(len(assumptions)+1)], gen.RandomClause(random, e.Vars(), random.IntN(5))...)
+			if e.Focus(random.IntN(2) == 0); random.IntN(4) == 0 {
+				e.Forget(random.IntN(3))
+			}
 			if random.IntN(4) == 0 {
 				a.slice(e, cdcl.Budget{Ticks: 40, Conflicts: cdcl.Count(random.IntN(2))}, assumptions)
 				continue

@@ -59,8 +59,11 @@ func VanDerWaerdenLiterals(k1, k2, n int) (literals float64) {
 
 // progressions visits those of length k among the first n variables.
 func progressions(k, n int, visit func([]cnf.Var)) {
-	numbers := make([]cnf.Var, min(k, n))
-	for step := 1; k <= n && (step == 1 || k > 1 && (k-1)*step < n); step++ {
+	if k > n {
+		return
+	}
+	numbers := make([]cnf.Var, k)
+	for step := 1; step == 1 || k > 1 && (k-1)*step < n; step++ {
 		for first := range n - (k-1)*step {
 			for i := range numbers {
 				numbers[i] = cnf.Var(first + i*step)
