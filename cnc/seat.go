@@ -23,7 +23,7 @@ type Seat struct {
 	diving, idle bool
 	// stale says that the engine has searched, or finished with a cube, since it last forgot.
 	stale bool
-	// lemma waits for the end of a rematch, which it would spoil.
+	// lemma goes out with the next task.
 	lemma []cnf.Lit
 }
 
@@ -89,9 +89,7 @@ func (s *Seat) assign() {
 	if s.task.Action == job.Conquer && s.stale && (s.role == job.Cuber || t.judge.committed) {
 		s.task.Forget, s.stale = true, false
 	}
-	if !s.task.Rematch {
-		s.task.Lemma, s.lemma = s.lemma, nil
-	}
+	s.task.Lemma, s.lemma = s.lemma, nil
 }
 
 func (s *Seat) setIdle(idle bool) {

@@ -152,10 +152,8 @@ func (w *Worker) accept() job.Result {
 	if task.Forget {
 		w.engine.Forget(w.spec.Tuning.Cubes.KeptClauses)
 	}
-	if lemma := (job.Shared{Lits: task.Lemma, Glue: len(task.Lemma) - 1}); len(lemma.Lits) > 0 {
-		if w.solver.Import(lemma.Lits, cdcl.Glue(lemma.Glue)); w.sharing() {
-			w.port.Offer(lemma)
-		}
+	if len(task.Lemma) > 0 && w.sharing() {
+		w.port.Offer(job.Shared{Lits: task.Lemma, Glue: len(task.Lemma) - 1})
 	}
 	return job.Result{}
 }

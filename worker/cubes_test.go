@@ -71,6 +71,9 @@ func TestLimitsAndCancellationCoverLookahead(t *testing.T) {
 	if run(t, w, conflicts(300)); w.Report().Conflicts != 300 || w.Report().Lookahead.Leaves == 0 {
 		t.Errorf("at the limit: %+v", w.Report())
 	}
+	if run(t, w, conflicts(3000)); w.Report().CubesRefuted == 0 || w.Report().Imported > 0 {
+		t.Errorf("a lone worker must refute cubes, and import nothing: %+v", w.Report())
+	}
 	before := w.Report().Ticks
 	if result, err := w.Run(&countdown{t.Context(), 20}, job.Call{}); err != nil || result.Answer != job.Unknown || w.Report().Ticks-before > 200_000 {
 		t.Errorf("got %+v and %v after %d ticks", result, err, w.Report().Ticks-before)
