@@ -22,7 +22,8 @@ type Seat struct {
 	home         *node
 	diving, idle bool
 	// stale says that the engine has searched, or finished with a cube, since it last forgot.
-	stale bool
+	stale    bool
+	searched cdcl.Ticks
 	// lemma goes out with the next task.
 	lemma []cnf.Lit
 }
@@ -60,7 +61,7 @@ func (s *Seat) account(outcome job.Outcome) {
 	t, ticks := s.tree, outcome.Ticks+outcome.Upkeep
 	if s.task.Action == job.Search {
 		if !s.idle {
-			s.stale = true
+			s.stale, s.searched = true, s.searched+ticks
 			t.judge.noteSearch(ticks, t.evidence())
 		}
 		return
@@ -86,10 +87,19 @@ func (s *Seat) assign() {
 		s.task.Action, s.task.Cube = job.Finish, append(s.task.Cube[:0], t.root.core...)
 	}
 	s.setIdle(cubing && s.task.Action == job.Search)
+	if s.task.Idle = s.idle; !wanted && s.task.Action == job.Search {
+		s.task.Leave = s.leave()
+	}
 	if s.task.Action == job.Conquer && s.stale && (s.role == job.Cuber || t.judge.committed) {
 		s.task.Forget, s.stale = true, false
 	}
 	s.task.Lemma, s.lemma = s.lemma, nil
+}
+
+// leave lets a worker that searches stay away for a small part of its time so far.
+func (s *Seat) leave() cdcl.Ticks {
+	const parts, longest = 32, 20_000_000
+	return min(s.searched/parts, longest)
 }
 
 func (s *Seat) setIdle(idle bool) {

@@ -16,6 +16,7 @@ import (
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/share"
 	"github.com/psat-solver/psat/worker"
@@ -29,9 +30,12 @@ type Solver struct {
 	input *cnf.Formula
 	start *simplify.Start
 	// common is what the first worker makes of it.
-	common atomic.Pointer[simplify.Start]
+	common atomic.Pointer[job.Common]
 	// hub is nil if workers do not share.
 	hub *share.Hub
+	// pace is nil unless the solver is deterministic. It then has a clock for each worker.
+	pace   *pace.Group
+	clocks []*pace.Clock
 	// tree has the cubes for calls that assume the same. It is nil before the first.
 	tree    atomic.Pointer[cnc.Tree]
 	assumed []cnf.Lit
@@ -51,8 +55,12 @@ type Solver struct {
 // New returns a solver for the formula, which must not change afterwards.
 func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula)}
+	sharing := settings.Tuning.Sharing
+	if settings.Deterministic {
+		s.pace, sharing = pace.NewGroup(settings.Tuning.Delay), settings.Tuning.Lossless()
+	}
 	if !settings.NoShare {
-		s.hub = share.NewHub(settings.Tuning.Sharing)
+		s.hub = share.NewHub(sharing)
 	}
 	s.suitCubers()
 	if settings.Cubing.Given != nil {
@@ -92,6 +100,11 @@ func (s *Solver) hire() *worker.Worker {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}
 	spec.Strategy, spec.Options = diversify(s.settings, len(s.workers), s.hired)
+	spec.Seat, spec.Labelled = len(s.workers), s.settings.Labelled
+	if s.pace != nil {
+		spec.Clock = s.pace.NewClock()
+		s.clocks = append(s.clocks[:spec.Seat], spec.Clock)
+	}
 	s.hired++
 	var port *share.Port
 	if s.hub != nil {
@@ -110,6 +123,15 @@ func (s *Solver) Reports() []job.Report {
 		reports[i] = w.Report()
 	}
 	return reports
+}
+
+// Histories returns each worker's timeline, and whose clauses it has used.
+func (s *Solver) Histories() []job.History {
+	histories := make([]job.History, len(s.workers))
+	for i, w := range s.workers {
+		histories[i] = w.History()
+	}
+	return histories
 }
 
 // Solve answers the call. The answer is Unknown if every worker reaches a limit

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
 )
 
@@ -20,6 +21,7 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	if ticks := s.headStart(); ticks > 0 {
 		before, brief := s.workers[0].Report(), call
 		brief.Ticks = job.AtMost(call.Ticks.Cap(ticks))
+		s.startClocks(1)
 		if result, err := s.run(ctx, 0, brief); err != nil || result.Answer != job.Unknown {
 			return result, err
 		}
@@ -31,24 +33,38 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	group, ctx := errgroup.WithContext(ctx)
-	first := job.Result{Winner: job.NoWinner}
-	var answered atomic.Bool
+	results, first := make([]job.Result, len(s.workers)), atomic.NewInt32(job.NoWinner)
+	s.startClocks(len(s.workers))
 	for i := range s.workers {
 		own := call
 		if i == 0 {
 			own = firstCall
 		}
-		group.Go(func() error {
-			result, err := s.run(ctx, i, own)
-			if result.Answer != job.Unknown && answered.CompareAndSwap(false, true) {
-				first = result
+		group.Go(func() (err error) {
+			results[i], err = s.run(ctx, i, own)
+			// Workers with clocks stop by themselves, at a time that repeats.
+			if results[i].Answer != job.Unknown && s.pace == nil && first.CompareAndSwap(job.NoWinner, int32(i)) {
 				cancel()
 			}
 			return err
 		})
 	}
 	err := group.Wait()
-	return first, err
+	winner, answered := int(first.Load()), first.Load() != job.NoWinner
+	if s.pace != nil {
+		winner, answered = s.pace.Winner()
+	}
+	if !answered {
+		return job.Result{Winner: job.NoWinner}, err
+	}
+	return results[winner], err
+}
+
+// startClocks begins a race of the first so many workers, if they have clocks.
+func (s *Solver) startClocks(workers int) {
+	if s.pace != nil {
+		s.pace.Start(s.clocks[:workers])
+	}
 }
 
 // headStart is how long the first worker tries alone, on the caller's goroutine.
@@ -72,6 +88,13 @@ func (s *Solver) run(ctx context.Context, index int, call job.Call) (result job.
 			}
 		}
 	}()
+	if pins := s.settings.Pins; len(pins) > 0 {
+		release, err := cores.Pin(pins[index%len(pins)])
+		if err != nil {
+			return result, err
+		}
+		defer release()
+	}
 	result, err = s.workers[index].Run(ctx, call)
 	result.Winner = index
 	return result, err

@@ -57,15 +57,20 @@ func (r *ring) fits(size int) bool {
 	return size <= maxField && entryWords(size) <= r.capacity
 }
 
-// write adds a clause that fits. Only the producer calls it.
-func (r *ring) write(clause job.Shared) {
+// write adds a clause that fits, unless it would overwrite one of the last kept periods.
+// Only the producer calls it.
+func (r *ring) write(clause job.Shared, kept job.Period) bool {
 	if r.words == nil {
 		r.words = make([]atomic.Uint64, r.capacity)
 	}
 	head, tail := r.head.Load(), r.tail.Load()
 	end := head + entryWords(len(clause.Lits))
 	for end-tail > r.capacity {
-		tail += entryWords(header(r.word(tail).Load()).size())
+		oldest := header(r.word(tail).Load())
+		if clause.Period-oldest.period() < kept {
+			return false
+		}
+		tail += entryWords(oldest.size())
 	}
 	r.tail.Store(tail)
 	r.word(head).Store(uint64(headerOf(clause)))
@@ -77,6 +82,7 @@ func (r *ring) write(clause job.Shared) {
 		r.word(head + 1 + uint64(i/2)).Store(pair)
 	}
 	r.head.Store(end)
+	return true
 }
 
 // read copies the next whole entry before head into clause, and moves the

@@ -92,8 +92,8 @@ func (p *Port) Offer(clause job.Shared) {
 	}
 }
 
-// Publish ends a period. It sends all offered units, and the best clauses that
-// the volume allows, and returns how many that made. Without peers it returns
+// Publish sends all offered units, and the best clauses that the volume allows by
+// this period, and returns how many that made. Without peers it returns
 // 0, though the units are kept for any that join.
 func (p *Port) Publish(period job.Period) (sent int) {
 	for _, unit := range p.units {
@@ -102,12 +102,10 @@ func (p *Port) Publish(period job.Period) (sent int) {
 	if p.peers() > 0 {
 		sent = len(p.units)
 	}
+	p.volume.earn(period-p.period, p.peers())
 	p.units, p.period = p.units[:0], period
-	p.volume.earn(p.peers())
 	for clause := range p.volume.best() {
-		if p.filter.admit(clause.Lits, period) {
-			clause.Period = period
-			p.own.ring.write(clause)
+		if clause.Period = period; p.filter.admit(clause.Lits, period) && p.own.ring.write(clause, p.hub.tuning.Kept) {
 			p.volume.spend(clause)
 			sent++
 		}
@@ -117,10 +115,12 @@ func (p *Port) Publish(period job.Period) (sent int) {
 
 // Receive yields what the others have published, and this port has not yet seen,
 // up to and including a period: by producer, units first. Each clause's literals
-// last until the next is yielded.
+// last until the next is yielded. Clauses long before that period are skipped, whether
+// or not their ring still has them.
 func (p *Port) Receive(through job.Limit[job.Period]) iter.Seq[job.Shared] {
 	return func(yield func(job.Shared) bool) {
 		clause := &p.scratch
+		last, bounded := through.Most()
 		for producer, from := range *p.hub.outlets.Load() {
 			if producer == len(p.cursors) {
 				p.cursors = append(p.cursors, cursor{units: from.units.start()})
@@ -137,7 +137,8 @@ func (p *Port) Receive(through job.Limit[job.Period]) iter.Seq[job.Shared] {
 			}
 			// A reader stops at the head that it saw, so no writer can hold it.
 			for head := from.ring.head.Load(); from.ring.read(&at.ring, head, through, clause); {
-				if p.filter.admit(clause.Lits, p.period) && !yield(*clause) {
+				stale := bounded && last-clause.Period >= p.hub.tuning.Stale
+				if !stale && p.filter.admit(clause.Lits, p.period) && !yield(*clause) {
 					return
 				}
 			}

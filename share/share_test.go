@@ -175,7 +175,7 @@ func TestRingUnderOneFlatOutWriter(t *testing.T) {
 	defer group.Wait()
 	group.Go(func() {
 		for serial := range job.Period(clauses) {
-			r.write(numbered(0, serial))
+			r.write(numbered(0, serial), 0)
 		}
 	})
 	var got job.Shared

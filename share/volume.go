@@ -18,28 +18,27 @@ import (
 // rises with the credit saved, so it settles where offers match earnings.
 type volume struct {
 	tuning job.Sharing
-	credit int
-	staged []stagedClause
-	lits   []cnf.Lit
+	// credit is at most what the last SavedPeriods have earned.
+	credit, mostCredit int
+	staged             []stagedClause
+	lits               []cnf.Lit
 }
 
 type stagedClause struct{ glue, size, start int }
 
 func newVolume(tuning job.Sharing) volume {
-	v := volume{tuning: tuning}
-	v.credit = v.mostCredit() / 4
-	return v
+	most := tuning.Volume * tuning.SavedPeriods
+	return volume{tuning: tuning, credit: most / 4, mostCredit: most}
 }
 
-func (v *volume) mostCredit() int { return v.tuning.Volume * v.tuning.SavedPeriods }
+func (v *volume) bar() int { return 1 + (v.tuning.MaxGlue-1)*v.credit/v.mostCredit }
 
-func (v *volume) bar() int { return 1 + (v.tuning.MaxGlue-1)*v.credit/v.mostCredit() }
-
-// earn adds a period's credit. It shrinks as peers join, so that what each
+// earn adds the credit of some periods. It shrinks as peers join, so that what each
 // worker receives grows only with the square root of their number.
-func (v *volume) earn(peers int) {
+func (v *volume) earn(periods job.Period, peers int) {
 	earned := int(math.Ceil(float64(v.tuning.Volume) / math.Sqrt(float64(max(peers, 1)))))
-	v.credit = min(v.credit+earned, v.mostCredit())
+	v.mostCredit = max(earned*v.tuning.SavedPeriods, v.tuning.MaxSize)
+	v.credit = int(min(job.Period(v.credit)+periods*job.Period(earned), job.Period(v.mostCredit)))
 }
 
 func (v *volume) spend(clause job.Shared) { v.credit -= len(clause.Lits) }

@@ -41,6 +41,7 @@ func (w *Worker) decomposing() bool {
 
 // decompose gives the engine a new guide, unless ctx ends first.
 func (w *Worker) decompose(ctx context.Context) {
+	w.enter(job.Simplifying)
 	g, start := &w.guider, w.common()
 	if g.begun {
 		start = w.solver.Current()
@@ -48,7 +49,7 @@ func (w *Worker) decompose(ctx context.Context) {
 		g.until = w.spec.Guidance.Mode.Threshold(start.Formula.Len(), occurring(start))
 	}
 	if g.until > 0 {
-		g.meter.Start(w.spec.Tuning.PeriodTicks, func() bool { return ctx.Err() == nil })
+		g.meter.Start(w.spec.Tuning.PeriodTicks, func() bool { return w.goesOn(ctx) })
 		d, err := bcd.Decompose(start.Formula, bcd.DefaultMethod(), &g.meter, bcd.Abandon)
 		if err != nil {
 			return

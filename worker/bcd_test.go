@@ -35,7 +35,7 @@ func TestWithoutGuidanceBCDIsEVSIDS(t *testing.T) {
 
 func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
 	spec := specFor(gen.Commutativity(14), job.BCD)
-	spec.Techniques, spec.Common = simplify.SetOf(simplify.Eliminate, simplify.Compact), new(atomic.Pointer[simplify.Start])
+	spec.Techniques, spec.Common = simplify.SetOf(simplify.Eliminate, simplify.Compact), new(atomic.Pointer[job.Common])
 	spec.Tuning.HeadStartTicks, spec.Tuning.PeriodTicks = 0, 1000
 	scout := worker.New(spec, nil)
 	if run(t, scout, conflicts(50)); scout.Report().Guided+scout.Report().Decompositions > 0 {

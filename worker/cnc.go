@@ -23,6 +23,8 @@ import (
 type cuber struct {
 	seat *cnc.Seat
 	task job.Task
+	// due is the time until which it has leave to search.
+	due cdcl.Ticks
 	// solver is made on the common formula when first needed. Its steps rest on nothing
 	// else, so it has a buffer of its own.
 	solver *lookahead.Solver
@@ -38,7 +40,7 @@ type cuber struct {
 
 // Sit gives the worker a seat for its next calls, which must have the assumptions of
 // that seat's tree. With nil it only searches.
-func (w *Worker) Sit(seat *cnc.Seat) { w.cuber.seat, w.cuber.task = seat, job.Task{} }
+func (w *Worker) Sit(seat *cnc.Seat) { w.cuber.seat, w.cuber.task, w.cuber.due = seat, job.Task{}, 0 }
 
 // lookingAhead reports whether the engine rests.
 func (c *cuber) lookingAhead() bool {
@@ -68,7 +70,7 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 	}
 	before := w.ticks()
 	outcome, result := w.perform(ctx, call, budget)
-	if result.Answer != job.Unknown || c.seat == nil || w.common() == nil {
+	if result.Answer != job.Unknown || c.seat == nil || w.common() == nil || !w.takeTurn() {
 		return result, nil
 	}
 	// A core follows from clauses that the next slice may delete, so it is passed on now.
@@ -85,6 +87,9 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 	c.ticks, c.time = w.ticks(), c.time.Add(outcome.Time)
 	if c.task, err = c.seat.Next(outcome); err != nil {
 		return result, err
+	}
+	if c.task.Leave > 0 {
+		c.due = w.now() + c.task.Leave
 	}
 	return w.accept(), nil
 }
@@ -115,7 +120,7 @@ func (w *Worker) lookAhead(ctx context.Context, call job.Call, budget cdcl.Budge
 	if budget.Conflicts == 0 || budget.Ticks == 0 {
 		return outcome, result
 	}
-	c.meter.Start(w.spec.Tuning.PeriodTicks, func() bool { return ctx.Err() == nil })
+	c.meter.Start(w.spec.Tuning.PeriodTicks, func() bool { return w.goesOn(ctx) })
 	if c.solver == nil {
 		options := lookahead.Options{Evaluation: w.spec.Evaluation, Tuning: w.spec.Tuning.Cubes.Lookahead}
 		c.proof = w.spec.Proof.NewBuffer()

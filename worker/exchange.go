@@ -12,24 +12,40 @@ func (w *Worker) commit() error { return cmp.Or(w.proof.Commit(), w.cuber.proof.
 // send passes on what the engine has set aside. The proof goes first: a clause
 // must be in it before another worker can build on the clause.
 func (w *Worker) send() error {
-	if err := w.commit(); err != nil || !w.sharing() {
+	err := w.commit()
+	if w.keepPace(); err != nil || !w.sharing() {
 		return err
 	}
 	for lits, glue := range w.solver.Offered() {
 		w.port.Offer(job.Shared{Lits: lits, Glue: int(glue)})
 	}
-	w.exported += cdcl.Count(w.port.Publish(job.Period(w.ticks() / w.spec.Tuning.PeriodTicks)))
+	w.exported += cdcl.Count(w.port.Publish(w.period(w.now())))
 	w.askForOffers()
 	return nil
 }
 
+// receiveTicks is for a clause's place in a ring and in the filter. Each of its literals
+// costs one more, to look up its name.
+const receiveTicks = 2
+
 // receive leaves the clauses where they are while the engine cannot take them.
 func (w *Worker) receive() {
 	if w.sharing() && !w.solver.Owed() && !w.cuber.lookingAhead() {
-		for clause := range w.port.Receive(job.Limit[job.Period]{}) {
-			w.solver.Import(clause.Lits, cdcl.Glue(clause.Glue))
+		w.enter(job.Importing)
+		for clause := range w.port.Receive(w.seenPeriods()) {
+			w.charged += receiveTicks + cdcl.Ticks(len(clause.Lits))
+			w.solver.Import(clause.Lits, cdcl.Glue(clause.Glue), cdcl.Source(clause.Producer))
 		}
 	}
+}
+
+// takeImportTicks returns what the engine has spent on imports since the last call.
+func (w *Worker) takeImportTicks() (ticks cdcl.Ticks) {
+	if w.engine != nil {
+		ticks = w.engine.Stats().ImportTicks - w.importTicks
+		w.importTicks += ticks
+	}
+	return ticks
 }
 
 func (w *Worker) askForOffers() {

@@ -3,6 +3,7 @@ package worker
 import (
 	"context"
 
+	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/simplify"
 )
@@ -15,7 +16,8 @@ import (
 // load gives the worker an engine for the best formula that there is. It leaves
 // none if ctx ends first.
 func (w *Worker) load(ctx context.Context, call job.Call) error {
-	if w.scouting && w.spec.Common.Load() != nil {
+	if w.scouting && w.seesCommon() {
+		w.enter(job.Loading)
 		w.scouted, w.scouting = w.engine.Stats(), false
 		w.walker.abandon()
 		w.solver.Free()
@@ -28,14 +30,22 @@ func (w *Worker) load(ctx context.Context, call job.Call) error {
 	if err != nil {
 		return err
 	}
+	w.enter(job.Loading)
 	start, options, scouting := w.role()
 	if w.solver = simplify.New(ctx, start, search, options, w.proof); w.solver != nil {
 		w.engine, w.scouting = w.solver.Engine(), scouting
 		w.solver.Keep(w.spec.Cubed)
 		w.solver.Assume(call.Assumptions)
 		w.askForOffers()
+		w.charged += cdcl.Ticks(start.Formula.Literals())
+		w.keepPace()
 	}
 	return nil
+}
+
+func (w *Worker) seesCommon() bool {
+	common := w.spec.Common.Load()
+	return common != nil && w.sees(common.Made)
 }
 
 func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouting bool) {
@@ -45,8 +55,8 @@ func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouti
 	case spec.Common == nil:
 	case spec.Makes:
 		options.Publish, options.Patience = w.publish, spec.Tuning.HeadStart(spec.Input.Formula)
-	case spec.Common.Load() != nil:
-		return spec.Common.Load(), options, false
+	case w.seesCommon():
+		return spec.Common.Load().Start, options, false
 	default:
 		options.Techniques, scouting = 0, true
 	}
@@ -56,7 +66,7 @@ func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouti
 // publish hands over the common formula, once the proof has all its clauses.
 func (w *Worker) publish(common *simplify.Start) {
 	if w.send() == nil {
-		w.spec.Common.Store(common)
+		w.spec.Common.Store(&job.Common{Start: common, Made: w.now()})
 	}
 }
 
@@ -68,7 +78,10 @@ func (w *Worker) common() *simplify.Start {
 	case w.spec.Common == nil:
 		return w.spec.Input
 	}
-	return w.spec.Common.Load()
+	if common := w.spec.Common.Load(); common != nil {
+		return common.Start
+	}
+	return nil
 }
 
 // sharing reports whether the engine has the common formula, and a port.

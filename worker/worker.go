@@ -35,7 +35,12 @@ type Worker struct {
 	walker   walker
 	guider   guider
 	cuber    cuber
+	pacer    pacer
+	ledger   ledger
 	exported cdcl.Count
+	// charged are the ticks of loading and exchange. importTicks are the engine's, as
+	// far as the ledger has them.
+	charged, importTicks cdcl.Ticks
 
 	// mutex guards report, the only field that other goroutines touch.
 	mutex  sync.Mutex
@@ -50,7 +55,8 @@ func New(spec job.Worker, port *share.Port) *Worker {
 		proof:  spec.Proof.NewBuffer(),
 		port:   port,
 		walker: newWalker(spec),
-		report: job.Report{Strategy: spec.Strategy},
+		ledger: newLedger(spec),
+		report: job.Report{Strategy: spec.Strategy, Phase: job.Waiting},
 	}
 }
 
@@ -64,7 +70,18 @@ func (w *Worker) Report() job.Report {
 // Run searches until it has an answer, reaches a limit, or ctx ends; the last
 // two give the answer Unknown. A round of simplification or a decomposition may
 // overdraw the limit on ticks. All proof steps are committed when Run returns.
-func (w *Worker) Run(ctx context.Context, call job.Call) (job.Result, error) {
+func (w *Worker) Run(ctx context.Context, call job.Call) (result job.Result, err error) {
+	ctx = w.joinRace(ctx)
+	defer func() {
+		w.leaveRace(result.Answer != job.Unknown)
+		w.ledger.unlabel()
+	}()
+	result, err = w.loop(ctx, call)
+	w.enter(job.Waiting)
+	return result, err
+}
+
+func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 	start := w.Report()
 	if w.cuber.time = time.Now(); w.solver != nil {
 		w.solver.Assume(call.Assumptions)
@@ -81,7 +98,7 @@ func (w *Worker) Run(ctx context.Context, call job.Call) (job.Result, error) {
 			result job.Result
 			err    error
 		)
-		switch {
+		switch w.enter(w.phase()); {
 		case w.walker.step(ctx, w.solver, budget.Ticks):
 		case !w.solver.Owed() && w.solver.Due() && w.skipsRound():
 			w.solver.Skip()
@@ -92,11 +109,12 @@ func (w *Worker) Run(ctx context.Context, call job.Call) (job.Result, error) {
 		default:
 			result, err = w.advance(ctx, call, budget)
 		}
+		phase := w.ledger.phase
 		if err = cmp.Or(err, w.send()); err != nil {
 			return job.Result{}, err
 		}
 		w.receive()
-		if now = w.publishReport(); result.Answer != job.Unknown || last {
+		if now = w.publishReport(phase); result.Answer != job.Unknown || last {
 			return result, nil
 		}
 	}
@@ -106,21 +124,34 @@ func (w *Worker) Run(ctx context.Context, call job.Call) (job.Result, error) {
 // simplify runs a round, and passes on what it finds as it goes. A failed write
 // of the proof stops it, and fails again for the caller.
 func (w *Worker) simplify(ctx context.Context) {
+	w.enter(job.Simplifying)
 	w.solver.Simplify(ctx, func() bool {
 		err := w.send()
-		w.publishReport()
+		w.publishReport(job.Simplifying)
 		return err == nil && ctx.Err() == nil
 	})
 }
 
-func (w *Worker) ticks() cdcl.Ticks {
-	return w.scouted.Ticks + w.engine.Stats().Ticks + w.walker.ticks + w.solver.Ticks() + w.guider.meter.Spent() + w.cuber.meter.Spent()
+// phase is that of the present task.
+func (w *Worker) phase() job.Phase {
+	switch c := &w.cuber; {
+	case c.lookingAhead():
+		return job.LookingAhead
+	case c.task.Action == job.Conquer:
+		return job.Conquering
+	case c.task.Idle:
+		return job.Waiting
+	case w.scouting:
+		return job.Scouting
+	}
+	return job.Searching
 }
 
 // remaining counts the variables that are still open.
 func (w *Worker) remaining() int { return w.engine.Vars() - int(w.engine.Stats().Fixed) }
 
-func (w *Worker) publishReport() job.Report {
+func (w *Worker) publishReport(phase job.Phase) job.Report {
+	w.enter(w.ledger.phase)
 	report := job.Report{
 		Stats:          w.engine.Stats(),
 		Strategy:       w.spec.Strategy,
@@ -128,6 +159,8 @@ func (w *Worker) publishReport() job.Report {
 		Walks:          w.walker.walks,
 		Simplifying:    w.solver.Stats(),
 		Decompositions: w.guider.decompositions,
+		Costs:          w.ledger.costs,
+		Phase:          phase,
 	}
 	report.AddWork(w.scouted)
 	w.cuber.addWork(&report)

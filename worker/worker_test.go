@@ -152,7 +152,7 @@ func TestExchangeDoesNotAllocate(t *testing.T) {
 func team(f *cnf.Formula, tuning job.Tuning, set simplify.Set, output *proof.Output) (maker, other *worker.Worker) {
 	spec, hub := specFor(f, job.Mixed), share.NewHub(tuning.Sharing)
 	spec.Tuning, spec.Options.Tuning, spec.Techniques, spec.Proof = tuning, tuning.Engine, set, output
-	spec.Common = new(atomic.Pointer[simplify.Start])
+	spec.Common = new(atomic.Pointer[job.Common])
 	second := spec
 	spec.Makes, second.Options.Seed = true, 1<<63
 	return worker.New(spec, hub.Join()), worker.New(second, hub.Join())
@@ -225,7 +225,7 @@ func TestProofHasTheCommonFormulaBeforeOthersDo(t *testing.T) {
 	var file bytes.Buffer
 	spec, checker, looks := specFor(f, job.Mixed), check.New(f), 0
 	spec.Techniques, spec.Proof = simplify.SetOf(simplify.Subsume), proof.NewOutput(&file, proof.Binary)
-	spec.Common, spec.Makes, spec.Tuning.HeadStartTicks = new(atomic.Pointer[simplify.Start]), true, 0
+	spec.Common, spec.Makes, spec.Tuning.HeadStartTicks = new(atomic.Pointer[job.Common]), true, 0
 	_, err := worker.New(spec, nil).Run(spy{t.Context(), func() {
 		if spec.Common.Load() != nil {
 			looks++

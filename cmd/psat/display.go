@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -11,15 +10,6 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/simplify"
-	"github.com/psat-solver/psat/portfolio"
-)
-
-// Progress lines come at a tenth of the time spent, within these bounds, so that
-// the log of a long run stays short.
-const (
-	shortestPause = time.Second
-	longestPause  = time.Minute
-	headingEvery  = 20
 )
 
 // sum adds up the counters that are printed. Remaining is the first worker's.
@@ -33,35 +23,6 @@ func sum(reports []job.Report) (t job.Report) {
 		t.Simplifying.Add(r.Simplifying)
 	}
 	return t
-}
-
-// printProgress prints c lines until ctx ends.
-func (r *run) printProgress(ctx context.Context, solver *portfolio.Solver) {
-	for line := 0; ; line++ {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(min(max(time.Since(r.start)/10, shortestPause), longestPause)):
-		}
-		if line%headingEvery == 0 {
-			r.out.comment("%9s %7s %12s %10s %10s %11s %10s", "seconds", "MB", "conflicts", "restarts", "learnt", "shared", "variables")
-		}
-		t := sum(solver.Reports())
-		r.out.comment("%9.1f %7d %12d %10d %10d %11d %10d",
-			time.Since(r.start).Seconds(), resourcesUsed().peakBytes>>20, t.Conflicts, t.Restarts, t.Learnt, t.Exported, t.Remaining)
-		if p := solver.Progress(); p.Workers > 0 {
-			r.out.comment("%s", cubeProgress(p))
-		}
-	}
-}
-
-// cubeProgress rounds the share down, so that 100% means all.
-func cubeProgress(p job.Progress) string {
-	line := fmt.Sprintf("cubes: %.2f%% of the search space refuted, in %d cubes", math.Floor(1e4*p.Refuted)/100, p.Cubes)
-	if p.Refuted > 0 {
-		line += "; about " + roughly(p.Left/float64(p.Workers)) + " left"
-	}
-	return line
 }
 
 // roughly words a time, with no more digits than an estimate deserves.

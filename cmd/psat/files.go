@@ -100,8 +100,7 @@ func holdsFormula(path string) bool {
 	if _, err := file.ReadAt(first[:], 0); err != nil || first[0] == 'a' || first[0] == '{' {
 		return false
 	}
-	formulaName := regexp.MustCompile(`(?i)\.(cnf|dimacs)(\.(gz|xz|bz2|zst|lzma))?$`)
-	return formulaName.MatchString(path) || cnf.LooksLikeDIMACS(file)
+	return cnf.NamesFormula(path) || cnf.LooksLikeDIMACS(file)
 }
 
 // holdsCubes goes by a first line of cubes. A binary proof starts with the same letter,

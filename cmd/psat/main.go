@@ -71,7 +71,10 @@ func newCommand(code *exitCode) *cobra.Command {
 	}
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return fmt.Errorf("%w; see psat --help", err) })
 	chosen.declare(command.Flags())
-	command.AddCommand(newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code), newGenCommand())
+	command.AddCommand(
+		newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
+		newScaleCommand(), newBenchCommand(), newGenCommand(),
+	)
 	return command
 }
 

@@ -31,17 +31,20 @@ type options struct {
 	// inputKind says what the input is, unless it is a formula.
 	inputKind string
 	// cubesPath is a second input, if there is one.
-	cubesPath string
-	reading   cnf.ReadOptions
-	threads   int
-	mix       []job.Strategy
-	guidance  job.Guidance
-	cubing    job.Cubing
-	seed      uint64
-	noShare   bool
+	cubesPath     string
+	reading       cnf.ReadOptions
+	threads       int
+	mix           []job.Strategy
+	guidance      job.Guidance
+	cubing        job.Cubing
+	seed          uint64
+	noShare       bool
+	deterministic bool
+	pin           bool
 	techniqueChoice
 	time        time.Duration // 0 is no limit
 	conflicts   job.Limit[cdcl.Count]
+	ticks       job.Limit[cdcl.Ticks]
 	quiet       bool
 	noModel     bool
 	proofPath   string
@@ -76,10 +79,17 @@ func (o *options) declare(flags *pflag.FlagSet) {
 		o.conflicts = job.AtMost(cdcl.Count(n))
 		return err
 	})
+	flags.Func("ticks", "give up after `N` ticks of work in each worker", func(text string) error {
+		n, err := parseCount(text, 63)
+		o.ticks = job.AtMost(cdcl.Ticks(n))
+		return err
+	})
 	flags.Func("seed", "vary the search by the number `N` (default 0)", func(text string) (err error) {
 		o.seed, err = parseCount(text, 64)
 		return err
 	})
+	flags.BoolVar(&o.deterministic, "deterministic", false, "make the same run every time, for one seed and number of workers")
+	flags.BoolVar(&o.pin, "pin", false, "keep each worker on one processor (Linux)")
 	flags.BoolVar(&o.plain, "plain", false, "search without simplifying the formula")
 	o.declareTechniques(flags)
 	flags.BoolVar(&o.noShare, "no-share", false, "exchange no clauses between workers")
@@ -154,13 +164,15 @@ func parseCount(text string, bits int) (uint64, error) {
 	return n, nil
 }
 
-func parseThreads(text string) (int, error) {
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 1 || n > job.MaxThreads {
-		return 0, fmt.Errorf("expected a whole number from 1 to the limit of %d", job.MaxThreads)
+func parseFromOne(text string, most int) (int, error) {
+	n, err := strconv.Atoi(strings.TrimSpace(text))
+	if err != nil || n < 1 || n > most {
+		return 0, fmt.Errorf("expected a whole number from 1 to the limit of %d", most)
 	}
 	return n, nil
 }
+
+func parseThreads(text string) (int, error) { return parseFromOne(text, job.MaxThreads) }
 
 func parseTime(text string) (time.Duration, error) {
 	const century = 100 * 365 * 24 * time.Hour
@@ -227,9 +239,7 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 	overridden := make(map[string]bool)
 	flags.Visit(func(flag *pflag.Flag) { overridden[flag.Name], overridden[rivals[flag.Name]] = true, true })
 
-	defaults := pflag.NewFlagSet("psat", pflag.ContinueOnError)
-	defaults.Usage = func() {}
-	new(options).declare(defaults)
+	defaults := optionFlags()
 	err := defaults.ParseAll(words, func(flag *pflag.Flag, value string) error {
 		if overridden[flag.Name] {
 			return nil
@@ -240,4 +250,12 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 		return fmt.Errorf("expected only flags, found %+q", defaults.Arg(0))
 	}
 	return err
+}
+
+// optionFlags returns the flags of a solve, for checking words that are meant for one.
+func optionFlags() *pflag.FlagSet {
+	flags := pflag.NewFlagSet("psat", pflag.ContinueOnError)
+	flags.Usage = func() {}
+	new(options).declare(flags)
+	return flags
 }

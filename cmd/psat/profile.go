@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"path/filepath"
+	"runtime"
+	"sync"
 
 	"github.com/pkg/profile"
 )
@@ -31,11 +33,16 @@ func parseProfile(name string) (profileKind, error) {
 
 func (k profileKind) path(dir string) string { return filepath.Join(dir, k.file) }
 
-// startProfile returns the function that writes the profile. Signals end a run
-// in good order, so the library's own hook, which would exit, stays off.
+// startProfile returns the function that writes the profile, at its first call. Signals
+// end a run in good order, so the library's own hook, which would exit, stays off.
 func startProfile(kind profileKind, dir string) (stop func()) {
 	if kind.mode == nil {
 		return func() {}
 	}
-	return profile.Start(kind.mode, profile.ProfilePath(cmp.Or(dir, ".")), profile.NoShutdownHook, profile.Quiet).Stop
+	recording := profile.Start(kind.mode, profile.ProfilePath(cmp.Or(dir, ".")), profile.NoShutdownHook, profile.Quiet)
+	return sync.OnceFunc(func() {
+		// A memory profile shows the heap as of the last collection.
+		runtime.GC()
+		recording.Stop()
+	})
 }

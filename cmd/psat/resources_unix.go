@@ -3,23 +3,16 @@
 package main
 
 import (
-	"runtime"
+	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
+	"github.com/psat-solver/psat/internal/report/launch"
 )
 
 func resourcesUsed() resources {
-	var usage unix.Rusage
-	if unix.Getrusage(unix.RUSAGE_SELF, &usage) != nil {
+	var usage syscall.Rusage
+	if syscall.Getrusage(syscall.RUSAGE_SELF, &usage) != nil {
 		return resources{}
 	}
-	peakUnit := int64(1024)
-	if runtime.GOOS == "darwin" {
-		peakUnit = 1
-	}
-	return resources{
-		processTime: time.Duration(usage.Utime.Nano() + usage.Stime.Nano()),
-		peakBytes:   peakUnit * int64(usage.Maxrss), //nolint:unconvert // It has 32 bits on some systems.
-	}
+	return resources{processTime: time.Duration(usage.Utime.Nano() + usage.Stime.Nano()), peakBytes: launch.PeakBytes(&usage)}
 }

@@ -6,13 +6,16 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/pprof"
 	"sync"
 	"syscall"
 	"time"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/stats"
 	"github.com/psat-solver/psat/portfolio"
 )
 
@@ -22,9 +25,12 @@ type run struct {
 	start time.Time
 	out   *printer
 	// formula is nil, and reports is empty, if the run was stopped while reading.
-	formula  *cnf.Formula
-	result   job.Result
-	reports  []job.Report
+	formula   *cnf.Formula
+	result    job.Result
+	reports   []job.Report
+	histories []job.History
+	// parsing is how long the input took to read.
+	parsing  time.Duration
 	progress job.Progress
 }
 
@@ -40,13 +46,14 @@ func solve(ctx context.Context, chosen options, read func(*run, context.Context)
 
 	stopProfile := startProfile(r.profile, r.profileDir)
 	r.out.comment("psat %s", version())
-	err := read(&r, ctx)
-	if err == nil && r.formula != nil {
-		err = r.search(ctx)
+	var err error
+	pprof.Do(ctx, pprof.Labels("phase", "parse"), func(ctx context.Context) { err = read(&r, ctx) })
+	if r.parsing = time.Since(r.start); err == nil && r.formula != nil {
+		err = r.search(ctx, stopProfile)
 	}
 	stopProfile()
 	if err == nil && r.statsPath != "" {
-		err = writeStats(r.statsPath, r.result, r.reports, time.Since(r.start))
+		err = r.writeStats()
 	}
 	if err != nil {
 		return exitError, err
@@ -57,13 +64,30 @@ func solve(ctx context.Context, chosen options, read func(*run, context.Context)
 		return exitError, err
 	}
 	if r.result.Answer == job.Unknown {
-		reason := "reached the conflict limit"
-		if cause := context.Cause(ctx); cause != nil {
-			reason = cause.Error()
-		}
-		complain("no answer", reason)
+		complain("no answer", r.whyUnknown(ctx))
 	}
 	return code, nil
+}
+
+func (r *run) whyUnknown(ctx context.Context) string {
+	if cause := context.Cause(ctx); cause != nil {
+		return cause.Error()
+	}
+	if r.conflicts.Less(r.reports[0].Conflicts).Reached() {
+		return "reached the conflict limit"
+	}
+	return "reached the tick limit"
+}
+
+func (r *run) writeStats() error {
+	file := stats.Run{
+		Result: r.result, Reports: r.reports, Histories: r.histories, Deterministic: r.deterministic,
+		Elapsed: time.Since(r.start), Parsing: r.parsing, PeakBytes: resourcesUsed().peakBytes,
+	}.File()
+	if err := writeTogether(content{r.statsPath, asJSON(file)}); err != nil {
+		return fmt.Errorf("cannot write the statistics: %w", err)
+	}
+	return nil
 }
 
 // begin starts the clock and the printer, and returns the run's context.
@@ -99,13 +123,19 @@ func withStops(ctx context.Context, limit time.Duration) (context.Context, conte
 func (o *options) settings() job.Settings {
 	return job.Settings{
 		Threads: o.threads, Mix: o.mix, Seed: o.seed, NoShare: o.noShare, Techniques: o.techniques(),
-		Guidance: o.guidance, Cubing: o.cubing, Tuning: job.DefaultTuning(),
+		Deterministic: o.deterministic, Labelled: o.profile.mode != nil, Guidance: o.guidance, Cubing: o.cubing, Tuning: job.DefaultTuning(),
 	}
 }
 
-// search opens the proof only now, so that bad input leaves an old proof alone.
-func (r *run) search(ctx context.Context) (err error) {
+// search opens the proof only now, so that bad input leaves an old proof alone. It calls
+// ended while the workers still hold their memory.
+func (r *run) search(ctx context.Context, ended func()) (err error) {
 	settings := r.settings()
+	if r.pin {
+		if settings.Pins, err = cores.Allowed(); err != nil {
+			return err
+		}
+	}
 	if r.proofPath != "" {
 		file, openErr := createInPlace(r.proofPath)
 		if openErr != nil {
@@ -122,11 +152,12 @@ func (r *run) search(ctx context.Context) (err error) {
 	var progress sync.WaitGroup
 	solving, done := context.WithCancel(ctx)
 	if !r.quiet {
-		progress.Go(func() { r.printProgress(solving, solver) })
+		progress.Go(func() { r.watch(solving, solver) })
 	}
-	r.result, err = solver.Solve(solving, job.Call{Conflicts: r.conflicts})
+	r.result, err = solver.Solve(solving, job.Call{Conflicts: r.conflicts, Ticks: r.ticks})
 	done()
 	progress.Wait()
-	r.reports, r.progress = solver.Reports(), solver.Progress()
+	ended()
+	r.reports, r.histories, r.progress = solver.Reports(), solver.Histories(), solver.Progress()
 	return err
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -54,13 +55,10 @@ func writeTogether(contents ...content) error {
 
 // draft writes the content, and returns the hidden file that has it, if one does.
 func (c content) draft() (string, error) {
-	info, err := os.Stat(c.path)
-	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
-		if streamInfo, _ := stream.Stat(); os.SameFile(info, streamInfo) {
-			return "", c.write(stream)
-		}
+	if stream := ownStream(c.path); stream != nil {
+		return "", c.write(stream)
 	}
-	if err == nil && !info.Mode().IsRegular() {
+	if writtenInPlace(c.path) {
 		file, err := createInPlace(c.path)
 		if err != nil {
 			return "", err
@@ -72,4 +70,29 @@ func (c content) draft() (string, error) {
 		return "", err
 	}
 	return file.Name(), errors.Join(c.write(file), file.Close())
+}
+
+// ownStream is nil unless path leads to standard output or standard error.
+func ownStream(path string) *os.File {
+	info, _ := os.Stat(path)
+	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
+		if streamInfo, _ := stream.Stat(); os.SameFile(info, streamInfo) {
+			return stream
+		}
+	}
+	return nil
+}
+
+func writtenInPlace(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular() || ownStream(path) != nil
+}
+
+// asJSON returns a way to write a file's value.
+func asJSON[T any](value T) func(io.Writer) error {
+	return func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(value)
+	}
 }

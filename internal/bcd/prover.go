@@ -144,7 +144,7 @@ func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts cdcl.Count) cdc
 			}
 		}
 		p.found(clause, doubt)
-		p.engine.Import(clause, 1)
+		p.engine.Import(clause, 1, 0)
 	}
 	return cdcl.Unsatisfiable
 }

@@ -112,7 +112,7 @@ func decided(t *testing.T, f *cnf.Formula, decisions ...int) *Engine {
 }
 
 func importNow(e *Engine, numbers ...int) bool {
-	e.Import(cnf.Clause(numbers...), 1)
+	e.Import(cnf.Clause(numbers...), 1, 0)
 	e.importNext()
 	return e.propagate()
 }

@@ -149,6 +149,7 @@ func (e *Engine) useClause(ref clauseRef) []cnf.Lit {
 	}
 	if info.has(unusedImportFlag) {
 		e.stats.ImportedUsed++
+		e.exchange.usedFrom[info.source()]++
 	}
 	glue := info.glue()
 	if glue > 1 {

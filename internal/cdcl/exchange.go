@@ -14,28 +14,30 @@ type exchange struct {
 	maxSize int
 	outbox  batch
 	inbox   batch
+	// usedFrom splits ImportedUsed by source.
+	usedFrom [Sources]Count
 }
 
-// A batch is a queue of clauses, each stored as size, glue and literals.
+// A batch is a queue of clauses, each stored as size, tag and literals.
 type batch struct {
 	words []cnf.Lit
 	next  int
 }
 
-func (b *batch) push(clause []cnf.Lit, glue Glue) {
-	b.words = append(append(b.words, cnf.Lit(len(clause)), cnf.Lit(glue)), clause...)
+func (b *batch) push(clause []cnf.Lit, tag Tag) {
+	b.words = append(append(b.words, cnf.Lit(len(clause)), cnf.Lit(tag)), clause...)
 }
 
 func (b *batch) empty() bool { return len(b.words) == 0 }
 
 // pop returns a slice that lasts until the next push.
-func (b *batch) pop() ([]cnf.Lit, Glue) {
+func (b *batch) pop() ([]cnf.Lit, Tag) {
 	entry := b.words[b.next:]
 	size := int(entry[0])
 	if b.next += 2 + size; b.next == len(b.words) {
 		b.words, b.next = b.words[:0], 0
 	}
-	return entry[2 : 2+size], Glue(entry[1])
+	return entry[2 : 2+size], Tag(entry[1])
 }
 
 // Offer makes the engine set aside, from now on, its units and the clauses that
@@ -50,7 +52,7 @@ func (e *Engine) Offer(maxGlue Glue, maxSize int) {
 func (e *Engine) Offered() iter.Seq2[[]cnf.Lit, Glue] {
 	return func(yield func([]cnf.Lit, Glue) bool) {
 		for out := &e.exchange.outbox; !out.empty(); {
-			if !yield(out.pop()) {
+			if clause, tag := out.pop(); !yield(clause, tag.glue()) {
 				return
 			}
 		}
@@ -64,7 +66,7 @@ func (e *Engine) Share(clause []cnf.Lit, glue Glue) bool {
 	if glue > x.maxGlue || len(clause) > x.maxSize {
 		return false
 	}
-	x.outbox.push(clause, glue)
+	x.outbox.push(clause, redundantInfo(glue))
 	return true
 }
 
@@ -87,14 +89,29 @@ func (e *Engine) noteFixed(l cnf.Lit) {
 
 // Import queues a copy of a clause for the next Run. The formula must imply it,
 // the proof must hold it already, and no variable may occur in it twice.
-func (e *Engine) Import(clause []cnf.Lit, glue Glue) { e.exchange.inbox.push(clause, glue) }
+func (e *Engine) Import(clause []cnf.Lit, glue Glue, from Source) {
+	e.exchange.inbox.push(clause, importInfo(glue, from))
+}
+
+// UsedFrom splits ImportedUsed by source.
+func (e *Engine) UsedFrom() [Sources]Count { return e.exchange.usedFrom }
 
 func (e *Engine) importing() bool { return !e.exchange.inbox.empty() }
 
-// importNext takes in one clause at the current level, whatever that is.
+// attachTicks is for a place in the arena and one in each of two watch lists.
+const attachTicks = 3
+
+// importNext takes in one clause at the current level, whatever that is, and propagates it.
 func (e *Engine) importNext() {
+	before := e.stats.Ticks
+	if e.takeIn(e.exchange.inbox.pop()); !e.refuted {
+		e.propagate()
+	}
+	e.stats.ImportTicks += e.stats.Ticks - before
+}
+
+func (e *Engine) takeIn(clause []cnf.Lit, tag Tag) {
 	t := &e.trail
-	clause, glue := e.exchange.inbox.pop()
 	lits := clause[:0]
 	for _, l := range clause {
 		switch t.fixed(l) {
@@ -105,7 +122,7 @@ func (e *Engine) importNext() {
 		}
 	}
 	e.stats.Imported++
-	e.stats.Ticks++
+	e.stats.Ticks += attachTicks
 	switch len(lits) {
 	case 0:
 		e.Refute()
@@ -113,7 +130,7 @@ func (e *Engine) importNext() {
 		e.addUnit(lits[0])
 	default:
 		e.chooseWatches(lits)
-		why := e.attach(lits, redundantInfo(min(glue, Glue(len(lits)-1)))|unusedImportFlag)
+		why := e.attach(lits, tag.withGlue(min(tag.glue(), Glue(len(lits)-1))))
 		if t.values[lits[1]] == isFalse {
 			e.repair(lits[0], t.levelOf(lits[1]), why)
 		}

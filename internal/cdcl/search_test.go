@@ -231,7 +231,7 @@ func TestImportsAreRepairedAtAnyLevel(t *testing.T) {
 			for clause, glue := range e.Offered() {
 				for _, other := range engines {
 					if other != e {
-						other.Import(clause, glue)
+						other.Import(clause, glue, 0)
 					}
 				}
 			}
@@ -297,7 +297,7 @@ func TestLoadingStopsWhenCancelled(t *testing.T) {
 func TestIrredundantLeavesOutWhatIsFixedOrLearnt(t *testing.T) {
 	f := gen.Of([]int{1}, []int{-1, 2, 3, 4}, []int{1, 5, 6}, []int{5, 6})
 	e := cdcl.New(t.Context(), f, 0, cdcl.DefaultOptions(), nil)
-	e.Import(cnf.Clause(5, 6, 2), 2)
+	e.Import(cnf.Clause(5, 6, 2), 2, 0)
 	e.Run(ticks(1000))
 	var got [][]cnf.Lit
 	for clause := range e.Irredundant() {

@@ -28,6 +28,8 @@ type Stats struct {
 	// Imported are clauses and units taken in. ImportedUsed are those of three
 	// or more literals that conflict analysis has since resolved.
 	Imported, ImportedUsed Count
+	// ImportTicks are the part of Ticks that took them in and propagated them.
+	ImportTicks Ticks
 	// Over the conflicts that took a partial backtrack: the levels undone,
 	// repairs included, and those that the classic jump would have undone.
 	PartialBacktracks, PartialLevelsUndone, PartialLevelsClassic Count

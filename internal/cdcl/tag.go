@@ -31,6 +31,20 @@ const (
 	triedFlag
 )
 
+// A Source tells apart those from whom clauses are imported. A Tag has it in its top byte.
+type Source uint8
+
+// Sources is how many there can be.
+const Sources = 1 << 8
+
+const sourceShift = 24
+
+func importInfo(glue Glue, from Source) Tag {
+	return redundantInfo(glue) | unusedImportFlag | Tag(from)<<sourceShift
+}
+
+func (i Tag) source() Source { return Source(i >> sourceShift) }
+
 func redundantInfo(glue Glue) Tag {
 	return redundantFlag.withGlue(glue).withUsed(maxUsed)
 }

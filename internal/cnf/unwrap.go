@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
@@ -143,4 +144,18 @@ func encodingOf(head string) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	}
 	return nil
+}
+
+// Unpack copies a formula's text, without its compression.
+func Unpack(w io.Writer, r io.Reader) error {
+	text, err := unwrap(r)
+	if err == nil {
+		_, err = io.Copy(w, text)
+	}
+	return err
+}
+
+// NamesFormula reports whether a path ends as those of formulas do, compressed or not.
+func NamesFormula(path string) bool {
+	return regexp.MustCompile(`(?i)\.(cnf|dimacs)(\.(gz|xz|bz2|zst|lzma))?$`).MatchString(path)
 }

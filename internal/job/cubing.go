@@ -146,6 +146,10 @@ type Task struct {
 	Rematch bool
 	// Forget says that the engine's learnt clauses belong to an earlier cube.
 	Forget bool
+	// Idle says that the worker searches only for want of a cube.
+	Idle bool
+	// Leave is for how many ticks it may search without asking again.
+	Leave cdcl.Ticks
 	// Lemma, unless empty, is a clause that is in the proof, and worth sharing.
 	Lemma []cnf.Lit
 }

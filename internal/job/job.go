@@ -8,7 +8,9 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify"
 )
@@ -26,6 +28,12 @@ type Settings struct {
 	Mix     []Strategy
 	Seed    uint64
 	NoShare bool
+	// Deterministic makes all that a call does depend on ticks alone.
+	Deterministic bool
+	// Pins, if not empty, are the processors that the workers keep to, in turn.
+	Pins []cores.CPU
+	// Labelled has the workers tell the profiler who they are, and in which phase.
+	Labelled bool
 	// Techniques are the ways in which workers simplify. With none they only search.
 	Techniques simplify.Set
 	Guidance   Guidance
@@ -66,6 +74,9 @@ func (l Limit[T]) Cap(wanted T) T {
 // Allows reports whether n is within the limit.
 func (l Limit[T]) Allows(n T) bool { return !l.set || n <= l.most }
 
+// Most returns the bound, if there is one.
+func (l Limit[T]) Most() (T, bool) { return l.most, l.set }
+
 // Reached reports whether nothing is left.
 func (l Limit[T]) Reached() bool { return l.set && l.most <= 0 }
 
@@ -93,13 +104,20 @@ type Result struct {
 	Winner int
 }
 
+// A Common is the common formula, and its maker's time when that was done.
+type Common struct {
+	*simplify.Start
+	Made cdcl.Ticks
+}
+
 // A Worker describes one member of a portfolio.
 type Worker struct {
+	Seat  int
 	Input *simplify.Start
 	// Common is where the one worker that Makes the common formula puts it. The
 	// others search the input until then, and neither simplify nor share. If it is
 	// nil, the input is the common formula.
-	Common     *atomic.Pointer[simplify.Start]
+	Common     *atomic.Pointer[Common]
 	Makes      bool
 	Techniques simplify.Set
 	Strategy   Strategy
@@ -109,8 +127,11 @@ type Worker struct {
 	Cubed []cnf.Lit
 	// Options are the engine's, before the strategy has had its say.
 	Options cdcl.Options
-	Proof   *proof.Output
-	Tuning  Tuning
+	// Clock is nil unless the solver is deterministic. Its race must start before a call.
+	Clock    *pace.Clock
+	Labelled bool
+	Proof    *proof.Output
+	Tuning   Tuning
 }
 
 // A Report is a worker's counters, as of its last slice.
@@ -131,4 +152,8 @@ type Report struct {
 	Lookahead lookahead.Stats
 	// Remaining counts the variables that are still open.
 	Remaining int
+	// Costs add up to the worker's time, in which there are ticks that it sat out.
+	Costs [Phases]Cost
+	// Phase is what it did last, exchange aside.
+	Phase Phase
 }

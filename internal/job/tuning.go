@@ -4,6 +4,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/simplify"
 )
 
@@ -17,6 +18,8 @@ type Tuning struct {
 	// PeriodTicks is the length of a slice: the time between exchanges, and
 	// between looks at cancellation.
 	PeriodTicks cdcl.Ticks
+	// Delay is how old the news of a deterministic worker is.
+	Delay pace.Delay
 	// HeadStartTicks is how long the first worker tries alone, loading included,
 	// before it simplifies.
 	HeadStartTicks cdcl.Ticks
@@ -41,6 +44,11 @@ type Sharing struct {
 	FilterSlots int
 	// FilterPeriods is how long a filter remembers.
 	FilterPeriods Period
+	// A reader that stops at a period skips the clauses that are Stale periods older.
+	Stale Period
+	// Kept is how many periods a writer leaves a clause in its ring, even if it then
+	// has no room for new ones. See Tuning.Lossless.
+	Kept Period
 }
 
 // A Period numbers a worker's slices. Rings keep 40 bits, which last for years.
@@ -61,13 +69,14 @@ func DefaultTuning() Tuning {
 		Engine:   cdcl.DefaultOptions().Tuning,
 		Simplify: simplify.DefaultTuning(),
 		Sharing: Sharing{
-			RingWords:     1 << 15,
+			RingWords:     1 << 16,
 			Volume:        200,
 			SavedPeriods:  128,
 			MaxGlue:       16,
 			MaxSize:       100,
 			FilterSlots:   1 << 15,
 			FilterPeriods: 4096,
+			Stale:         256,
 		},
 		Cubes: CubeTuning{
 			Lookahead: lookahead.DefaultTuning(),
@@ -75,6 +84,7 @@ func DefaultTuning() Tuning {
 			KeptClauses: 200, SimplifyShare: 0.03, SharedSize: 8, SampleShare: 0.03, FirstSample: 10, Patience: 5, Eagerness: 15,
 		},
 		PeriodTicks:    1 << 15,
+		Delay:          pace.Delay{Least: 4 << 15, Most: 64 << 15, Divisor: 32},
 		HeadStartTicks: 200_000,
 		WalkShare:      0.05,
 		DecomposeAgain: 0.95,
@@ -85,4 +95,12 @@ func DefaultTuning() Tuning {
 // per literal, so on a large formula there is none.
 func (t *Tuning) HeadStart(f *cnf.Formula) cdcl.Ticks {
 	return t.HeadStartTicks - cdcl.Ticks(f.Literals())
+}
+
+// Lossless returns the Sharing by which no reader that keeps pace is ever overrun. It may
+// be a delay behind the writer, and reads what is a delay older still.
+func (t *Tuning) Lossless() Sharing {
+	sharing := t.Sharing
+	sharing.Kept = sharing.Stale + 2*Period(t.Delay.Most/t.PeriodTicks+2)
+	return sharing
 }

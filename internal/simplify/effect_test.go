@@ -110,8 +110,8 @@ func TestCompactionDropsVariablesAndTheirImports(t *testing.T) {
 	for techniques, vars := range map[simplify.Set]int{simplify.SetOf(): 6, simplify.SetOf(simplify.Compact): 3} {
 		a := newAudit(t, 0, f, techniques|simplify.SetOf(simplify.Substitute), simplify.DefaultTuning())
 		a.rounds()
-		a.Import(cnf.Clause(3, 5, 6), 2)
-		a.Import(cnf.Clause(2, 5, 6), 2)
+		a.Import(cnf.Clause(3, 5, 6), 2, 0)
+		a.Import(cnf.Clause(2, 5, 6), 2, 0)
 		if a.Engine().Settle(); a.Engine().Vars() != vars || a.Engine().Stats().Imported != 1 {
 			t.Errorf("with %v: %d variables and %d imports, want %d and 1", techniques, a.Engine().Vars(), a.Engine().Stats().Imported, vars)
 		}

@@ -120,9 +120,9 @@ func (s *Simplifier) present(names []cnf.Lit) []cnf.Lit {
 
 // Import gives the engine another worker's clause, unless one of its variables is
 // gone here. No round may be running or Owed.
-func (s *Simplifier) Import(names []cnf.Lit, glue cdcl.Glue) {
+func (s *Simplifier) Import(names []cnf.Lit, glue cdcl.Glue, from cdcl.Source) {
 	if inner := s.present(names); len(inner) == len(names) {
-		s.engine.Import(inner, glue)
+		s.engine.Import(inner, glue, from)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/simplify/sweep"
 )
@@ -41,7 +42,9 @@ func Tuning(random *rand.Rand) job.Tuning {
 			MaxSize:       Pick(random, 5, 30),
 			FilterSlots:   Pick(random, 1, 64),
 			FilterPeriods: 10,
+			Stale:         Pick[job.Period](random, 2, 1000),
 		},
+		Delay:          pace.Delay{Least: Pick[cdcl.Ticks](random, 0, 20), Most: Pick[cdcl.Ticks](random, 20, 600), Divisor: 8},
 		PeriodTicks:    Pick[cdcl.Ticks](random, 1, 30, 300),
 		HeadStartTicks: Pick[cdcl.Ticks](random, 0, 1000),
 		WalkShare:      Pick(random, 0.05, 3),

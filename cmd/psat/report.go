@@ -1,0 +1,93 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/psat-solver/psat/internal/report/launch"
+	"github.com/psat-solver/psat/internal/report/page"
+)
+
+// reporting holds what psat scale and psat bench have in common.
+type reporting struct {
+	limit              time.Duration
+	flags              string
+	jsonPath, htmlPath string
+	quiet              bool
+}
+
+func (r *reporting) declare(flags *pflag.FlagSet) {
+	flags.SortFlags = false
+	flags.Func("time", fmt.Sprintf("allow each run `SECONDS`, or a time such as 90m (default %g)", r.limit.Seconds()), func(text string) (err error) {
+		r.limit, err = parseTime(text)
+		return err
+	})
+	flags.StringVar(&r.flags, "options", "", "give psat these `FLAGS` in each run")
+	flags.Func("json", "write all results to `FILE`", storePath(&r.jsonPath))
+	flags.Func("html", "write a page with plots to `FILE`", storePath(&r.htmlPath))
+	flags.BoolVarP(&r.quiet, "quiet", "q", false, "do not list the runs on standard error")
+}
+
+// solverFlags checks and splits the flags for psat's runs, which may not have any that
+// write files, nor those named.
+func (r *reporting) solverFlags(taken ...string) ([]string, error) {
+	words, err := launch.Words(r.flags)
+	flags := optionFlags()
+	if err == nil {
+		err = flags.Parse(words)
+	}
+	if err == nil && (flags.NArg() > 0 || flags.ArgsLenAtDash() >= 0) {
+		err = errors.New("expected only flags")
+	}
+	for _, name := range append(taken, "proof", "stats", "profile", "time") {
+		if err == nil && flags.Changed(name) {
+			err = fmt.Errorf("--%s cannot be passed on", name)
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--options: %w", err)
+	}
+	return words, nil
+}
+
+// check refuses outputs that could not be written, or that would destroy an input.
+func (r *reporting) check(inputs []string, more ...output) error {
+	var outputs []output
+	for _, out := range append(more, output{"the results", r.jsonPath, false}, output{"the page", r.htmlPath, false}) {
+		if out.path != "" {
+			outputs = append(outputs, out)
+		}
+	}
+	for _, input := range inputs {
+		if err := (&options{input: input}).checkEach(outputs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// tell lists a run on standard error.
+func (r *reporting) tell(format string, args ...any) {
+	if !r.quiet {
+		_, _ = fmt.Fprintf(os.Stderr, format+"\n", args...)
+	}
+}
+
+// publish writes the page, and the other files that have a path. It prints the tables even
+// if that fails.
+func (r *reporting) publish(p page.Page, more ...content) error {
+	var contents []content
+	for _, c := range append(more, content{r.htmlPath, p.WriteHTML}) {
+		if c.path != "" {
+			contents = append(contents, c)
+		}
+	}
+	if err := errors.Join(writeTogether(contents...), p.WriteText(os.Stdout)); err != nil {
+		return fmt.Errorf("cannot write the report: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/psat-solver/psat/internal/report/scale"
+)
+
+const scaleDescription = `scale solves each FILE with several thread counts and seeds. It gives the speed-up,
+where the time goes, the memory, the winners, and a thread count to use.
+
+Counts up to the cores at hand are measured. Higher ones are simulated: they run
+deterministically and are timed by ticks, which leaves out memory bandwidth and
+caches. A simulated run takes as long as all its workers' work, on the cores at hand.`
+
+type scaleRun struct {
+	reporting
+	plan scale.Plan
+}
+
+func newScaleCommand() *cobra.Command {
+	r := scaleRun{reporting{limit: 5 * time.Minute}, scale.Plan{Seeds: 3, Cores: runtime.GOMAXPROCS(0)}}
+	command := &cobra.Command{
+		Use:                   "scale FILE... [flags]",
+		Short:                 "show how the time falls with more threads",
+		Long:                  scaleDescription,
+		Example:               "  psat scale formula.cnf --threads 1,2,4,8,16,32,64 --html scaling.html",
+		DisableFlagsInUseLine: true,
+		RunE: func(command *cobra.Command, args []string) error {
+			r.plan.Files = args
+			return r.run(command.Context())
+		},
+	}
+	flags := command.Flags()
+	flags.FuncP("threads", "j", "try this `LIST` of counts (default: powers of two, and the cores at hand)", func(text string) error {
+		r.plan.Threads = nil
+		for word := range strings.SplitSeq(text, ",") {
+			n, err := parseFromOne(word, scale.MaxThreads)
+			if r.plan.Threads = append(r.plan.Threads, n); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	flags.Func("seeds", "repeat each with `N` seeds (default 3)", func(text string) (err error) {
+		const most = 1000
+		r.plan.Seeds, err = parseFromOne(text, most)
+		return err
+	})
+	flags.Func("cores", "measure only up to `N` threads (default: the cores at hand)", func(text string) (err error) {
+		r.plan.Cores, err = parseFromOne(text, runtime.GOMAXPROCS(0))
+		return err
+	})
+	r.declare(flags)
+	return command
+}
+
+func (r *scaleRun) run(ctx context.Context) error {
+	ctx, stop := withStops(ctx, 0)
+	defer stop(nil)
+	if err := r.complete(); err != nil {
+		return err
+	}
+	report, err := r.plan.Measure(ctx)
+	if len(report.Formulas) == 0 {
+		return err
+	}
+	if err != nil {
+		err = fmt.Errorf("%w; the report has the thread counts that were finished", err)
+	}
+	return errors.Join(err, r.publish(report.Page(), content{r.jsonPath, asJSON(report)}))
+}
+
+func (r *scaleRun) complete() (err error) {
+	p := &r.plan
+	if len(p.Files) == 0 {
+		return errors.New("expected psat scale FILE, or several files")
+	}
+	for _, file := range p.Files {
+		if info, err := os.Stat(file); file == standardInput || err != nil || !info.Mode().IsRegular() {
+			return cmp.Or(err, fmt.Errorf("%s is not a regular file, and each run must read it anew", file))
+		}
+	}
+	if p.Threads == nil {
+		most := min(p.Cores, scale.MaxThreads)
+		for n := 1; n < 2*most; n *= 2 {
+			p.Threads = append(p.Threads, min(n, most))
+		}
+	}
+	p.Limit, p.Tell = r.limit, func(file string, threads int, run scale.Run) {
+		r.tell("%s, threads %d, seed %d: %s, %.2f s %s", file, threads, run.Seed, run.Answer, run.Seconds, scale.Timing(run.Simulated))
+	}
+	if p.Options, err = r.solverFlags("threads", "workers", "seed", "ticks", "conflicts"); err != nil {
+		return err
+	}
+	if p.Program, err = os.Executable(); err != nil {
+		return err
+	}
+	return r.check(p.Files)
+}

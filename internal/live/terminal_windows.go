@@ -1,0 +1,17 @@
+package live
+
+import (
+	"os"
+
+	"golang.org/x/sys/windows"
+)
+
+// prepare has the console follow escape sequences.
+func prepare(terminal *os.File) bool {
+	var mode uint32
+	console := windows.Handle(terminal.Fd())
+	return windows.GetConsoleMode(console, &mode) == nil &&
+		windows.SetConsoleMode(console, mode|windows.ENABLE_VIRTUAL_TERMINAL_PROCESSING) == nil
+}
+
+func inForeground(*os.File) bool { return true }

@@ -1,0 +1,73 @@
+package bench
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/report/launch"
+	"github.com/psat-solver/psat/internal/stats"
+)
+
+// readAnswer goes by the s and v lines of the competitions, or else by the exit status.
+func readAnswer(output io.ReaderAt, outcome launch.Outcome) (answer cnf.Answer, hasModel bool, err error) {
+	byStatus, regular := map[int]cnf.Verdict{0: cnf.Unknown, 10: cnf.Satisfiable, 20: cnf.Unsatisfiable}[outcome.Status]
+	if !regular {
+		return answer, false, fmt.Errorf("exit status %d: %s", outcome.Status, outcome.Complaint)
+	}
+	var values bytes.Buffer
+	said, lines := byStatus, bufio.NewScanner(io.NewSectionReader(output, 0, math.MaxInt64))
+	for lines.Buffer(nil, math.MaxInt); lines.Scan(); {
+		line := bytes.TrimSpace(lines.Bytes())
+		if bytes.HasPrefix(line, []byte("v ")) {
+			values.Write(line)
+			values.WriteByte('\n')
+		} else if verdict, is := map[string]cnf.Verdict{"s SATISFIABLE": cnf.Satisfiable, "s UNSATISFIABLE": cnf.Unsatisfiable}[string(line)]; is {
+			if said != cnf.Unknown && said != verdict {
+				return answer, false, fmt.Errorf("%s contradicts an earlier line, or the exit status %d", line, outcome.Status)
+			}
+			said = verdict
+		}
+	}
+	if lines.Err() != nil || said != cnf.Satisfiable || values.Len() == 0 {
+		return cnf.Answer{Verdict: said}, false, lines.Err()
+	}
+	answer, err = cnf.ReadAnswer(&values, "v lines")
+	return answer, true, err
+}
+
+// checkModel takes a variable that is not listed as false.
+func checkModel(f *cnf.Formula, lits []cnf.Lit) error {
+	var model cnf.Model
+	for _, l := range lits {
+		if int(l.Var()) < f.UsedVars() {
+			model.Set(l)
+		}
+	}
+	return model.Check(f, nil)
+}
+
+// crossCheck holds a formula's answers against each other. It may be called again after
+// further runs.
+func (f *Formula) crossCheck() {
+	claims := func(answer stats.Answer) int {
+		return slices.IndexFunc(f.Runs, func(r Run) bool { return r.Answer == answer && (r.solved() || r.Status == Disputed) })
+	}
+	proved := slices.IndexFunc(f.Runs, func(r Run) bool { return r.ModelChecked })
+	sat, unsat := claims(stats.Satisfiable), claims(stats.Unsatisfiable)
+	for i := range f.Runs {
+		switch run := &f.Runs[i]; {
+		case !run.solved() && run.Status != Disputed || sat < 0 || unsat < 0 || run.ModelChecked:
+		case proved < 0:
+			run.Status, run.Remark = Disputed, fmt.Sprintf("%s says SAT without a model, and %s says UNSAT", f.Runs[sat].Solver, f.Runs[unsat].Solver)
+		case run.Answer == stats.Unsatisfiable:
+			run.Status, run.Remark = Wrong, f.Runs[proved].Solver+" has a model"
+		default:
+			run.Status, run.Remark = Unchecked, ""
+		}
+	}
+}

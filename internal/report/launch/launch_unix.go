@@ -1,0 +1,43 @@
+//go:build unix
+
+package launch
+
+import (
+	"os"
+	"os/exec"
+	"runtime"
+	"runtime/debug"
+	"syscall"
+)
+
+// isolate gives a command its own process group, and returns a way to end that.
+func isolate(command *exec.Cmd) (killAll func() error) {
+	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	command.Cancel = func() error { return syscall.Kill(-command.Process.Pid, syscall.SIGKILL) }
+	return command.Cancel
+}
+
+// forgetPeak lowers this process's peak memory, which Linux gives to each child as its start.
+func forgetPeak() {
+	if runtime.GOOS == "linux" {
+		debug.FreeOSMemory()
+		_ = os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
+	}
+}
+
+func peakOf(state *os.ProcessState) int64 {
+	usage, known := state.SysUsage().(*syscall.Rusage)
+	if !known {
+		return 0
+	}
+	return PeakBytes(usage)
+}
+
+// PeakBytes reads a peak, whose unit differs between systems.
+func PeakBytes(usage *syscall.Rusage) int64 {
+	peak := int64(usage.Maxrss) //nolint:unconvert // It has 32 bits on some systems.
+	if runtime.GOOS == "darwin" {
+		return peak
+	}
+	return peak << 10
+}

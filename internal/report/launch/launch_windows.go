@@ -1,0 +1,13 @@
+package launch
+
+import (
+	"os"
+	"os/exec"
+)
+
+// isolate cannot reach a command's children here.
+func isolate(command *exec.Cmd) (killAll func() error) { return command.Cancel }
+
+func forgetPeak() {}
+
+func peakOf(*os.ProcessState) int64 { return 0 }

@@ -1,0 +1,131 @@
+package scale
+
+import (
+	"slices"
+
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/report/figures"
+	"github.com/psat-solver/psat/internal/stats"
+)
+
+// Format is the version of the JSON file. Fields may be added within a version, but never
+// removed, renamed or given another meaning.
+const Format = 1
+
+// A Report is the JSON file. docs/scaling.md explains the fields.
+type Report struct {
+	Format       int      `json:"format"`
+	Cores        int      `json:"cores"`
+	Seeds        int      `json:"seeds"`
+	LimitSeconds float64  `json:"limit_seconds"`
+	Options      []string `json:"options"`
+	// Overall has the thread counts that every formula has.
+	Overall  Curve     `json:"overall"`
+	Formulas []Formula `json:"formulas"`
+}
+
+// A Formula is one file's part of a Report.
+type Formula struct {
+	File   string       `json:"file"`
+	Answer stats.Answer `json:"answer"`
+	Curve
+}
+
+// A Curve has points for rising thread counts, from 1.
+type Curve struct {
+	// Recommended is 0 if no measured point had an answer in every run.
+	Recommended int     `json:"recommended_threads"`
+	Points      []Point `json:"points"`
+}
+
+// A Point sums up the runs with one thread count.
+type Point struct {
+	Threads   int  `json:"threads"`
+	Simulated bool `json:"simulated"`
+	Solved    int  `json:"solved"`
+	Tried     int  `json:"tried"`
+	// Seconds is a geometric mean over seeds. Over formulas, it is the SGM of those.
+	Seconds    float64              `json:"seconds"`
+	SpeedUp    Spread               `json:"speed_up"`
+	Efficiency Spread               `json:"efficiency"`
+	Shares     map[Activity]float64 `json:"shares"`
+	PeakBytes  int64                `json:"peak_bytes"`
+	Wins       map[job.Strategy]int `json:"wins"`
+	Runs       []Run                `json:"runs,omitempty"`
+
+	// speedUps has one for each seed.
+	speedUps []float64
+}
+
+// A Spread is a geometric mean over the seeds, with the lowest and the highest.
+type Spread struct {
+	Mean    float64 `json:"mean"`
+	Lowest  float64 `json:"lowest"`
+	Highest float64 `json:"highest"`
+}
+
+func (f *Formula) add(threads int, simulated bool, runs []Run) {
+	seconds := figures.Of(runs, func(r Run) float64 { return r.Seconds })
+	p := Point{Threads: threads, Simulated: simulated, Seconds: figures.Geometric(seconds), Runs: runs}
+	alone := p.Seconds
+	if len(f.Points) > 0 {
+		alone = f.Points[0].Seconds
+	}
+	p.sumUp(runs, figures.Of(seconds, func(s float64) float64 { return alone / s }))
+	f.Points = append(f.Points, p)
+	f.recommend()
+}
+
+func (p *Point) sumUp(runs []Run, speedUps []float64) {
+	n := float64(p.Threads)
+	p.SpeedUp = Spread{figures.Geometric(speedUps), slices.Min(speedUps), slices.Max(speedUps)}
+	p.Efficiency = Spread{p.SpeedUp.Mean / n, p.SpeedUp.Lowest / n, p.SpeedUp.Highest / n}
+	p.speedUps, p.Tried, p.Shares, p.Wins = speedUps, len(runs), map[Activity]float64{}, map[job.Strategy]int{}
+	for _, run := range runs {
+		p.PeakBytes = max(p.PeakBytes, run.PeakBytes)
+		for activity, share := range run.Shares {
+			p.Shares[activity] += share / float64(len(runs))
+		}
+		if run.Winner != job.NoWinner {
+			p.Solved++
+			p.Wins[run.Workers[run.Winner].Strategy]++
+		}
+	}
+}
+
+// nearlyBest is the part of the best speed-up that is too close to it to be worth more cores.
+const nearlyBest = 0.9
+
+// recommend picks the fewest measured threads that always answered, and are nearly the best.
+func (c *Curve) recommend() {
+	best := 0.0
+	sound := slices.DeleteFunc(slices.Clone(c.Points), func(p Point) bool { return p.Simulated || p.Solved < p.Tried })
+	for _, p := range sound {
+		best = max(best, p.SpeedUp.Mean)
+	}
+	if i := slices.IndexFunc(sound, func(p Point) bool { return p.SpeedUp.Mean >= nearlyBest*best }); i >= 0 {
+		c.Recommended = sound[i].Threads
+	}
+}
+
+// sumUp makes the overall curve. Only the last formula can lack points.
+func (r *Report) sumUp() {
+	if len(r.Formulas) == 0 {
+		return
+	}
+	for i, last := range r.Formulas[len(r.Formulas)-1].Points {
+		p := Point{Threads: last.Threads, Simulated: last.Simulated}
+		p.Seconds = figures.SGM(figures.Of(r.Formulas, func(f Formula) float64 { return f.Points[i].Seconds }))
+		var runs []Run
+		for _, f := range r.Formulas {
+			runs = append(runs, f.Points[i].Runs...)
+		}
+		speedUps := make([]float64, r.Seeds)
+		for seed := range speedUps {
+			speedUps[seed] = figures.Geometric(figures.Of(r.Formulas, func(f Formula) float64 { return f.Points[i].speedUps[seed] }))
+		}
+		p.sumUp(runs, speedUps)
+		r.Overall.Points = append(r.Overall.Points, p)
+	}
+	r.Overall.recommend()
+}

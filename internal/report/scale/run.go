@@ -1,0 +1,125 @@
+package scale
+
+import (
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/stats"
+)
+
+// An Activity is where time goes. Each but the first stands for one or two phases.
+type Activity string
+
+const parsing Activity = "parse"
+
+func activities() []Activity {
+	return []Activity{parsing, "scout", "simplify", "search", "cubes", "import", "waiting"}
+}
+
+func activityOf(phase string) Activity {
+	switch phase {
+	case job.Loading.String():
+		return "simplify"
+	case job.LookingAhead.String(), job.Conquering.String():
+		return "cubes"
+	}
+	return Activity(phase)
+}
+
+// A Run is one solve. If it is simulated, so are all its seconds.
+type Run struct {
+	Seed      int          `json:"seed"`
+	Simulated bool         `json:"simulated"`
+	Answer    stats.Answer `json:"answer"`
+	// Seconds is the limit if there is no answer.
+	Seconds float64 `json:"seconds"`
+	// Ticks is the critical path.
+	Ticks     cdcl.Ticks `json:"ticks"`
+	PeakBytes int64      `json:"peak_bytes"`
+	Winner    int        `json:"winner"`
+	// Shares add up to 1, over all workers' time.
+	Shares  map[Activity]float64 `json:"shares"`
+	Workers []Worker             `json:"workers"`
+}
+
+// A Worker is one of a Run.
+type Worker struct {
+	Strategy job.Strategy `json:"strategy"`
+	// ImportShare is of its ticks.
+	ImportShare float64      `json:"import_share"`
+	UsedFrom    []cdcl.Count `json:"imported_used_from"`
+	Timeline    []Span       `json:"timeline"`
+}
+
+// A Span went mostly into one activity. It begins where the last ends.
+type Span struct {
+	Activity   Activity `json:"activity"`
+	EndSeconds float64  `json:"end_seconds"`
+}
+
+func (s *series) runOf(file stats.File, seed int, simulated bool) Run {
+	run := Run{
+		Seed: seed, Simulated: simulated, Answer: file.Answer, Seconds: file.Seconds, Ticks: criticalPath(file),
+		PeakBytes: file.PeakBytes, Winner: file.Winner,
+	}
+	// unit is the length in seconds of one of the timeline's.
+	unit := 1.0
+	if simulated {
+		unit = s.secondsPerTick()
+		run.Seconds = file.ParseSeconds + unit*float64(run.Ticks)
+	} else if file.Deterministic {
+		unit = (file.Seconds - file.ParseSeconds) / float64(max(run.Ticks, 1))
+	}
+	run.Shares = shares(file, simulated, file.ParseSeconds/run.Seconds)
+	for _, w := range file.Workers {
+		worker := Worker{Strategy: w.Strategy, UsedFrom: w.UsedFrom, Timeline: []Span{{parsing, file.ParseSeconds}}}
+		worker.ImportShare = float64(w.Phases[job.Importing.String()].Ticks) / float64(max(w.Ticks, 1))
+		for _, span := range w.Timeline {
+			worker.extend(activityOf(span.Phase), min(file.ParseSeconds+unit*span.End, run.Seconds))
+		}
+		worker.extend(activityOf(job.Waiting.String()), run.Seconds)
+		run.Workers = append(run.Workers, worker)
+	}
+	if file.Answer == stats.Unknown {
+		run.Seconds = s.Limit.Seconds()
+	}
+	return run
+}
+
+func (w *Worker) extend(activity Activity, end float64) {
+	if last := &w.Timeline[len(w.Timeline)-1]; last.Activity == activity {
+		last.EndSeconds = end
+	} else if end > last.EndSeconds {
+		w.Timeline = append(w.Timeline, Span{activity, end})
+	}
+}
+
+// shares counts a worker that was never started as waiting for as long as the first ran.
+func shares(file stats.File, simulated bool, parseShare float64) map[Activity]float64 {
+	amounts, all, first := map[Activity]float64{}, 0.0, 0.0
+	for i, w := range file.Workers {
+		own := 0.0
+		for phase, cost := range w.Phases {
+			amount := cost.Seconds
+			if simulated {
+				amount = float64(cost.Ticks)
+			}
+			amounts[activityOf(phase)] += amount
+			own += amount
+		}
+		if i == 0 {
+			first = own
+		} else if own == 0 {
+			amounts[activityOf(job.Waiting.String())] += first
+			own = first
+		}
+		all += own
+	}
+	if all == 0 {
+		parseShare, all = 1, 1
+	}
+	for activity := range amounts {
+		amounts[activity] *= (1 - parseShare) / all
+	}
+	amounts[parsing] = parseShare
+	return amounts
+}

@@ -1,0 +1,140 @@
+// Package scale finds out how psat's time on some formulas falls with its workers. Each run
+// is a process of its own, so that none inherits another's memory.
+//
+// Counts up to the cores at hand are measured. Higher ones are simulated: the workers keep
+// pace by ticks, as they would on a core each, and the winner's clock is then the critical
+// path. Its ticks are priced as those of one thread on that formula.
+package scale
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/report/launch"
+	"github.com/psat-solver/psat/internal/report/page"
+	"github.com/psat-solver/psat/internal/stats"
+)
+
+// MaxThreads is how many workers can be told apart as the sources of a clause.
+const MaxThreads = cdcl.Sources
+
+// A Plan says what to run.
+type Plan struct {
+	// Program is psat, and Options are further flags for it.
+	Program string
+	Options []string
+	Files   []string
+	// Threads need not have 1, which always runs.
+	Threads      []int
+	Seeds, Cores int
+	// Limit is for each run, in simulated time if that is simulated.
+	Limit time.Duration
+	// Tell hears of each run as it ends.
+	Tell func(file string, threads int, run Run)
+}
+
+// Measure carries out the plan. If it fails or ctx ends, the report has the points so far.
+func (p Plan) Measure(ctx context.Context) (report Report, err error) {
+	report = Report{Format: Format, Cores: p.Cores, Seeds: p.Seeds, LimitSeconds: p.Limit.Seconds(), Options: append([]string{}, p.Options...)}
+	folder, err := os.MkdirTemp("", "psat-scale-")
+	if err != nil {
+		return report, err
+	}
+	defer func() { _ = os.RemoveAll(folder) }()
+	counts := slices.Compact(slices.Sorted(slices.Values(append([]int{1}, p.Threads...))))
+	for _, file := range p.Files {
+		series := series{Plan: p, file: file, statsPath: filepath.Join(folder, "stats.json")}
+		formula := Formula{File: page.Printable(file)}
+		for _, threads := range counts {
+			var runs []Run
+			if runs, err = series.runSeeds(ctx, threads); err != nil {
+				err = fmt.Errorf("%s: %w", formula.File, err)
+				break
+			}
+			formula.add(threads, threads > p.Cores, runs)
+		}
+		if formula.Answer = series.answer; len(formula.Points) > 0 {
+			report.Formulas = append(report.Formulas, formula)
+		}
+		if err != nil {
+			break
+		}
+	}
+	report.sumUp()
+	return report, err
+}
+
+// A series is the runs on one formula.
+type series struct {
+	Plan
+	file, statsPath string
+	answer          stats.Answer
+	// One thread took so many seconds for so many ticks, parsing aside.
+	seconds, ticks float64
+}
+
+func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err error) {
+	for seed := range s.Seeds {
+		file, err := s.solve(ctx, threads, seed)
+		if err != nil {
+			return nil, err
+		}
+		if s.answer == "" || s.answer == stats.Unknown {
+			s.answer = file.Answer
+		} else if file.Answer != stats.Unknown && file.Answer != s.answer {
+			return nil, fmt.Errorf("internal error: %s with %d threads and seed %d, but %s before", file.Answer, threads, seed, s.answer)
+		}
+		if threads == 1 {
+			s.seconds, s.ticks = s.seconds+file.Seconds-file.ParseSeconds, s.ticks+float64(criticalPath(file))
+		}
+		runs = append(runs, s.runOf(file, seed, threads > s.Cores))
+		s.Tell(page.Printable(s.file), threads, runs[seed])
+	}
+	return runs, nil
+}
+
+func (s *series) secondsPerTick() float64 { return s.seconds / max(s.ticks, 1) }
+
+func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File, err error) {
+	words := slices.Concat([]string{s.Program}, s.Options, []string{
+		"--quiet", "--no-model", "--threads", strconv.Itoa(threads), "--seed", strconv.Itoa(seed), "--stats", s.statsPath,
+	})
+	if threads > s.Cores {
+		const mostTicks = 1 << 60
+		words = append(words, "--deterministic", "--ticks", fmt.Sprintf("%.0f", min(s.Limit.Seconds()/s.secondsPerTick(), mostTicks)))
+	} else {
+		words = append(words, "--time", s.Limit.String())
+	}
+	outcome, err := launch.Run(ctx, append(words, "--", s.file), 0, nil)
+	if err != nil {
+		return file, err
+	}
+	if !slices.Contains([]int{0, 10, 20}, outcome.Status) {
+		return file, fmt.Errorf("the run with %d threads ended with status %d: %s", threads, outcome.Status, page.Printable(outcome.Complaint))
+	}
+	text, err := os.ReadFile(s.statsPath)
+	if err == nil {
+		err = json.Unmarshal(text, &file)
+	}
+	if err == nil && len(file.Workers) == 0 {
+		err = fmt.Errorf("it could not be read within %v", s.Limit)
+	}
+	return file, err
+}
+
+// criticalPath is the winner's clock, or without a winner the latest.
+func criticalPath(file stats.File) (ticks cdcl.Ticks) {
+	for i, w := range file.Workers {
+		if i == file.Winner || file.Winner < 0 {
+			ticks = max(ticks, w.Clock())
+		}
+	}
+	return ticks
+}

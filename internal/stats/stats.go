@@ -1,0 +1,156 @@
+// Package stats is the file that --stats writes, and psat scale reads.
+package stats
+
+import (
+	"slices"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/simplify"
+)
+
+// Format is the version of the file. Fields may be added within a version, but never
+// removed, renamed or given another meaning.
+const Format = 1
+
+// An Answer is a verdict, as files spell it.
+type Answer string
+
+// The values of Answer.
+const (
+	Unknown       Answer = "UNKNOWN"
+	Satisfiable   Answer = "SAT"
+	Unsatisfiable Answer = "UNSAT"
+)
+
+// AnswerOf spells a verdict.
+func AnswerOf(verdict cnf.Verdict) Answer {
+	return map[cnf.Verdict]Answer{cnf.Unknown: Unknown, cnf.Satisfiable: Satisfiable, cnf.Unsatisfiable: Unsatisfiable}[verdict]
+}
+
+// A File describes a run. docs/usage.md explains the fields.
+type File struct {
+	Format        int      `json:"format"`
+	Answer        Answer   `json:"answer"`
+	Seconds       float64  `json:"seconds"`
+	ParseSeconds  float64  `json:"parse_seconds"`
+	PeakBytes     int64    `json:"peak_bytes"`
+	Deterministic bool     `json:"deterministic"`
+	Winner        int      `json:"winner"`
+	Workers       []Worker `json:"workers"`
+	// These sum over the workers.
+	SimplifySeconds float64              `json:"simplify_seconds"`
+	Techniques      map[string]Technique `json:"techniques"`
+}
+
+// A Technique is the tally of one way to simplify.
+type Technique struct {
+	Runs    cdcl.Count `json:"runs"`
+	Seconds float64    `json:"seconds"`
+	Ticks   cdcl.Ticks `json:"ticks"`
+	Tried   cdcl.Count `json:"tried"`
+	Yield   cdcl.Count `json:"yield"`
+}
+
+// A Worker has one worker's counters.
+type Worker struct {
+	Strategy             job.Strategy    `json:"strategy"`
+	Phases               map[string]Cost `json:"phases"`
+	Timeline             []Span          `json:"timeline"`
+	UsedFrom             []cdcl.Count    `json:"imported_used_from"`
+	Conflicts            cdcl.Count      `json:"conflicts"`
+	Decisions            cdcl.Count      `json:"decisions"`
+	Propagations         cdcl.Count      `json:"propagations"`
+	Ticks                cdcl.Ticks      `json:"ticks"`
+	Restarts             cdcl.Count      `json:"restarts"`
+	Exported             cdcl.Count      `json:"exported"`
+	Imported             cdcl.Count      `json:"imported"`
+	ImportedUsed         cdcl.Count      `json:"imported_used"`
+	PartialBacktracks    cdcl.Count      `json:"partial_backtracks"`
+	PartialLevelsUndone  cdcl.Count      `json:"partial_levels_undone"`
+	PartialLevelsClassic cdcl.Count      `json:"partial_levels_classic"`
+	LookaheadNodes       cdcl.Count      `json:"lookahead_nodes"`
+	BCDDecompositions    cdcl.Count      `json:"bcd_decompositions"`
+	BCDDecisions         cdcl.Count      `json:"bcd_decisions"`
+	CubesRefuted         cdcl.Count      `json:"cubes_refuted"`
+}
+
+// A Cost is what a phase took.
+type Cost struct {
+	Ticks   cdcl.Ticks `json:"ticks"`
+	Seconds float64    `json:"seconds"`
+}
+
+// A Span is a stretch of a timeline that went mostly into one phase. It begins where the
+// last one ends. End is in ticks if the run is deterministic, and otherwise in seconds.
+type Span struct {
+	Phase string  `json:"phase"`
+	End   float64 `json:"end"`
+}
+
+// A Run is all that a File is made of.
+type Run struct {
+	Result           job.Result
+	Reports          []job.Report
+	Histories        []job.History
+	Deterministic    bool
+	Elapsed, Parsing time.Duration
+	PeakBytes        int64
+}
+
+// File returns the run as it is stored.
+func (r Run) File() File {
+	file := File{
+		Format: Format, Answer: AnswerOf(r.Result.Answer), Seconds: r.Elapsed.Seconds(), ParseSeconds: r.Parsing.Seconds(),
+		PeakBytes: r.PeakBytes, Deterministic: r.Deterministic, Winner: r.Result.Winner,
+		Workers: []Worker{}, Techniques: map[string]Technique{},
+	}
+	var simplifying simplify.Stats
+	for i, report := range r.Reports {
+		simplifying.Add(report.Simplifying)
+		file.Workers = append(file.Workers, r.worker(report, r.Histories[i]))
+	}
+	file.SimplifySeconds = simplifying.Time.Seconds()
+	for t := range simplify.All.Members() {
+		tally := simplifying.Techniques[t]
+		file.Techniques[t.String()] = Technique{tally.Runs, tally.Time.Seconds(), tally.Ticks, tally.Tried, tally.Found}
+	}
+	return file
+}
+
+func (r Run) worker(report job.Report, history job.History) Worker {
+	w := Worker{
+		Strategy: report.Strategy, Conflicts: report.Conflicts, Decisions: report.Decisions, Propagations: report.Propagations,
+		Ticks: report.Ticks, Restarts: report.Restarts, Exported: report.Exported, Imported: report.Imported,
+		ImportedUsed: report.ImportedUsed, PartialBacktracks: report.PartialBacktracks,
+		PartialLevelsUndone: report.PartialLevelsUndone, PartialLevelsClassic: report.PartialLevelsClassic,
+		BCDDecompositions: report.Decompositions, BCDDecisions: report.Guided, CubesRefuted: report.CubesRefuted,
+		LookaheadNodes: report.Lookahead.Nodes, Phases: map[string]Cost{}, Timeline: []Span{}, UsedFrom: []cdcl.Count{},
+	}
+	for phase := range job.Phases {
+		w.Phases[phase.String()] = Cost{report.Costs[phase].Ticks, report.Costs[phase].Time.Seconds()}
+	}
+	if len(r.Reports) <= len(history.UsedFrom) {
+		w.UsedFrom = slices.Clone(history.UsedFrom[:len(r.Reports)])
+	}
+	step := float64(history.Step)
+	if !r.Deterministic {
+		step = time.Duration(history.Step).Seconds()
+	}
+	for i, phase := range history.Timeline {
+		if i+1 == len(history.Timeline) || history.Timeline[i+1] != phase {
+			w.Timeline = append(w.Timeline, Span{phase.String(), float64(i+1) * step})
+		}
+	}
+	return w
+}
+
+// Clock is the worker's time at the end, in ticks.
+func (w *Worker) Clock() (ticks cdcl.Ticks) {
+	for _, cost := range w.Phases {
+		ticks += cost.Ticks
+	}
+	return ticks
+}

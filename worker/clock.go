@@ -1,0 +1,103 @@
+package worker
+
+import (
+	"context"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// A worker's time is its ticks, and those that it sat out. In a deterministic solver it
+// shows that on a pace.Clock, and these are the only places where it waits. Without a
+// clock they do nothing.
+
+// A pacer is a worker's side of that.
+type pacer struct {
+	time, satOut cdcl.Ticks
+	// call ends the waits. The work has its own context, which stop ends at a time that
+	// repeats: once the worker has seen another's answer.
+	call context.Context
+	stop context.CancelFunc
+}
+
+// ticks is all the work done.
+func (w *Worker) ticks() cdcl.Ticks {
+	ticks := w.charged + w.scouted.Ticks + w.walker.ticks + w.guider.meter.Spent() + w.cuber.meter.Spent()
+	if w.solver != nil {
+		ticks += w.engine.Stats().Ticks + w.solver.Ticks()
+	}
+	return ticks
+}
+
+// now never falls, though ticks may as they pass from the engine to a simplifier.
+func (w *Worker) now() cdcl.Ticks {
+	w.pacer.time = max(w.pacer.time, w.ticks()+w.pacer.satOut)
+	return w.pacer.time
+}
+
+func (w *Worker) period(time cdcl.Ticks) job.Period {
+	return job.Period(time / w.spec.Tuning.PeriodTicks)
+}
+
+// joinRace returns the context for the work of a call.
+func (w *Worker) joinRace(ctx context.Context) context.Context {
+	if p := &w.pacer; w.spec.Clock != nil {
+		p.satOut += max(0, w.spec.Clock.Now()-w.now())
+		p.call = ctx
+		ctx, p.stop = context.WithCancel(ctx)
+	}
+	return ctx
+}
+
+func (w *Worker) leaveRace(answered bool) {
+	if w.spec.Clock != nil {
+		w.pacer.stop()
+		w.spec.Clock.Leave(answered)
+	}
+}
+
+// keepPace must come before anything is given to the others, and often besides.
+func (w *Worker) keepPace() {
+	if w.spec.Clock != nil {
+		phase := w.ledger.phase
+		w.enter(job.Waiting)
+		if !w.spec.Clock.Advance(w.pacer.call, w.now(), w.cuber.due) {
+			w.pacer.stop()
+		}
+		w.enter(phase)
+	}
+}
+
+// goesOn is for the pauses of long work that has nothing to give out.
+func (w *Worker) goesOn(ctx context.Context) bool {
+	w.keepPace()
+	return ctx.Err() == nil
+}
+
+// takeTurn reports false if the worker is not yet due at the cube tree.
+func (w *Worker) takeTurn() bool {
+	if w.spec.Clock == nil {
+		return w.now() >= w.cuber.due
+	}
+	if w.spec.Clock.Now() < w.cuber.due {
+		return false
+	}
+	phase := w.ledger.phase
+	w.enter(job.Waiting)
+	w.spec.Clock.Turn(w.pacer.call)
+	w.enter(phase)
+	return true
+}
+
+// sees reports whether the worker may take what another gave out at a time.
+func (w *Worker) sees(time cdcl.Ticks) bool {
+	return w.spec.Clock == nil || time < w.spec.Clock.Horizon()
+}
+
+// seenPeriods bounds the periods of which it sees all.
+func (w *Worker) seenPeriods() job.Limit[job.Period] {
+	if w.spec.Clock == nil {
+		return job.Limit[job.Period]{}
+	}
+	return job.AtMost(w.period(w.spec.Clock.Horizon()) - 1)
+}
