@@ -4,7 +4,7 @@ GOLANGCI_LINT ?= golangci-lint
 # The packages whose behaviour the tags "checked" and "purego" change.
 SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./portfolio ./internal/fuzz ./cmd/psat
+CONCURRENT = ./share ./internal/pace ./portfolio ./internal/fuzz ./cmd/psat
 
 .PHONY: build install test race lint bench fuzz
 

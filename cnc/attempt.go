@@ -1,6 +1,7 @@
 package cnc
 
 import (
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
@@ -23,7 +24,7 @@ func (s *Seat) noteAttempt(outcome job.Outcome) {
 			t.judge.noteCore(len(outcome.Core), len(s.task.Cube))
 		}
 		if core := t.refute(n, outcome.Core); len(core) <= t.spec.Tuning.SharedSize {
-			s.lemma = negated(core)
+			s.lemma = cnf.Negated(core)
 		}
 		s.endAttempt(false)
 	case outcome.Verdict == lookahead.Stuck:
@@ -80,8 +81,9 @@ func (s *Seat) splitExplored(seen lookahead.Node) {
 
 // overBudget is soon true while a worker has no cube, so that none idles at the tail.
 func (s *Seat) overBudget() bool {
+	const worthSplitting = 3
 	t, spent := s.tree, float64(s.attempt.spent)
-	return spent > t.gauge.budget() || t.idle > 0 && t.root.waiting == noRank && spent > t.gauge.least()
+	return spent > t.gauge.budget() || t.idle > 0 && t.root.waiting == noRank && spent > worthSplitting*t.gauge.nodeTicks
 }
 
 // endAttempt has the gauge and the referee learn from the attempt.
@@ -103,7 +105,7 @@ func (s *Seat) endAttempt(givenUp bool) {
 	// On a tiny cube both methods mostly pay for getting there.
 	const tiny = 8
 	if a.fair && tiny*float64(a.spent) >= t.gauge.least() {
-		s.rematch = t.referee.offer(n, a.action, a.spent, t.ticks)
+		s.rematch = t.referee.offer(n, a.action, a.spent)
 	}
 }
 

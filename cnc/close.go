@@ -15,7 +15,7 @@ func (t *Tree) refute(n *node, core []cnf.Lit) (highest []cnf.Lit) {
 
 // record logs a core of a node's cube, and keeps it for the other cubes it covers.
 func (t *Tree) record(n *node, core []cnf.Lit) {
-	t.proof.Add(negated(core)...)
+	t.proof.Add(cnf.Negated(core)...)
 	t.cores.add(n, core)
 }
 
@@ -46,14 +46,6 @@ func resolve(a, b []cnf.Lit, pivot cnf.Var) (resolvent []cnf.Lit) {
 		}
 	}
 	return resolvent
-}
-
-func negated(lits []cnf.Lit) []cnf.Lit {
-	clause := make([]cnf.Lit, len(lits))
-	for i, l := range lits {
-		clause[i] = l.Not()
-	}
-	return clause
 }
 
 // A coreIndex holds the cores that skip a decision, and so may cover cubes on the

@@ -13,9 +13,9 @@ type referee struct {
 	method job.Action
 	// The ticks of recent rematches, with a failure counted at its limit.
 	engine, lookahead float64
-	// promised is what rematches have cost, or may yet.
-	promised float64
-	settled  int
+	// promised is what rematches have cost, or may yet, and offered what attempts have.
+	promised, offered float64
+	settled           int
 }
 
 const (
@@ -25,6 +25,8 @@ const (
 	keepingUp = 4
 	// The first few rematches may cost eagerShare, while lookahead keeps up.
 	firstFew, eagerShare = 6, 0.3
+	// An engine that has no cubes of its own takes about coldness times as long for one.
+	coldness = 1.5
 	// memory is the weight of the earlier rematches against a new one.
 	memory = 0.85
 )
@@ -52,14 +54,15 @@ type rematch struct {
 	against, limit, spent float64
 }
 
-// offer returns a rematch for an attempt, or nil if the ticks spent on all cubes do
-// not pay for one.
-func (r *referee) offer(n *node, method job.Action, cost, all cdcl.Ticks) *rematch {
+// offer returns a rematch for an attempt, or nil if the attempts so far do not pay for
+// one. So a dear cube is the likelier to have one, however many workers there are.
+func (r *referee) offer(n *node, method job.Action, cost cdcl.Ticks) *rematch {
+	r.offered += float64(cost)
 	share := r.share
 	if r.settled < firstFew && r.keepsUp() {
 		share = max(share, eagerShare)
 	}
-	if r.promised > share*float64(all) {
+	if r.promised > share*r.offered {
 		return nil
 	}
 	m := &rematch{node: n, method: rival(method), against: float64(cost), limit: handicap * float64(cost)}
@@ -80,6 +83,8 @@ func (r *referee) settle(m *rematch, refuted bool) {
 	engine, lookahead := min(m.spent, m.limit), m.against
 	if m.method == job.Explore {
 		engine, lookahead = lookahead, engine
+	} else {
+		engine /= coldness
 	}
 	r.engine, r.lookahead = memory*r.engine+engine, memory*r.lookahead+lookahead
 	if r.method = job.Conquer; r.lookahead < r.engine {

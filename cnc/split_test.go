@@ -21,7 +21,7 @@ func splitOf(f *cnf.Formula, cutoff job.Cutoff) job.Split {
 func coverEverything(cubes job.Cubes) bool {
 	gaps := new(cnf.Formula)
 	for _, cube := range slices.Concat(cubes.Refuted, cubes.Open) {
-		gaps.Add(negated(cube)...)
+		gaps.Add(cnf.Negated(cube)...)
 	}
 	return !testkit.Satisfiable(gaps)
 }

@@ -149,7 +149,7 @@ func TestHardCubeIsSplitAgainAndSoonerForAnIdleWorker(t *testing.T) {
 		}
 		return n
 	}
-	if alone, waitedFor := slicesUntilSplit(false), slicesUntilSplit(true); alone != int(job.DefaultTuning().Cubes.Overrun)+1 || waitedFor != 2 {
+	if alone, waitedFor := slicesUntilSplit(false), slicesUntilSplit(true); alone != int(job.DefaultTuning().Cubes.Overrun)+1 || waitedFor != 1 {
 		t.Errorf("split after %d slices, and after %d with an idle worker", alone, waitedFor)
 	}
 }

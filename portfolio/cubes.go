@@ -9,16 +9,16 @@ import (
 	"github.com/psat-solver/psat/internal/simplify"
 )
 
-// roleFor says when the worker at a seat takes cubes. In the default mix the first
-// seat samples, and one in sixteen keeps searching, in case it is lucky.
+// roleFor says when the worker at a seat takes cubes. In the default mix one seat in
+// eight samples, and one in thirty-two keeps searching, in case it is lucky.
 func roleFor(settings job.Settings, seat int) job.Role {
-	const searchers = 16
+	const samplers, searchers, searcher = 8, 32, 9
 	switch exact := len(settings.Mix) > 0; {
 	case exact && settings.Mix[seat%len(settings.Mix)] == job.CNC:
 		return job.Cuber
-	case exact || settings.Cubing.Never || seat%searchers == searchers/2:
+	case exact || settings.Cubing.Never || seat%searchers == searcher:
 		return job.Searcher
-	case seat == 0:
+	case seat%samplers == 0:
 		return job.Sampler
 	}
 	return job.Follower

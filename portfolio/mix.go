@@ -28,7 +28,12 @@ func presetFor(seat int) preset {
 		{job.Partial, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},
 		{job.Mixed, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, true},
 	}
-	return presets[seat%len(presets)]
+	p := presets[seat%len(presets)]
+	// Guidance helps few formulas, and each guided worker would decompose the same way.
+	if seat >= len(presets) && p.strategy == job.BCD {
+		p.strategy = job.EVSIDS
+	}
+	return p
 }
 
 // diversify chooses the strategy and options of the worker at a seat. Presets
@@ -53,4 +58,14 @@ func diversify(settings job.Settings, seat, serial int) (job.Strategy, cdcl.Opti
 		TargetAlways:    p.targetAlways,
 		Tuning:          settings.Tuning.Engine,
 	}
+}
+
+// thriftiness is how many times as much search a thrifty worker wants for each pass.
+const thriftiness = 8
+
+// thrifty reports whether the worker at a seat seldom passes over all its clauses. Each worker
+// would find the same there, so a few do that, and the others search meanwhile.
+func thrifty(settings job.Settings, seat int) bool {
+	const group, thorough = 8, 2
+	return len(settings.Mix) == 0 && seat%group >= thorough
 }

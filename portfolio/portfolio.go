@@ -54,6 +54,11 @@ type Solver struct {
 
 // New returns a solver for the formula, which must not change afterwards.
 func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
+	threads := settings.Threads
+	if len(settings.Mix) > 0 {
+		threads = len(settings.Mix)
+	}
+	settings.Tuning = settings.Tuning.Among(threads)
 	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula)}
 	sharing := settings.Tuning.Sharing
 	if settings.Deterministic {
@@ -65,10 +70,6 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	s.suitCubers()
 	if settings.Cubing.Given != nil {
 		s.adoptCubes()
-	}
-	threads := settings.Threads
-	if len(settings.Mix) > 0 {
-		threads = len(settings.Mix)
 	}
 	if err := s.Resize(threads); err != nil {
 		return nil, err
@@ -100,6 +101,9 @@ func (s *Solver) hire() *worker.Worker {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}
 	spec.Strategy, spec.Options = diversify(s.settings, len(s.workers), s.hired)
+	if thrifty(s.settings, len(s.workers)) {
+		spec.Tuning.Simplify.Thrift *= thriftiness
+	}
 	spec.Seat, spec.Labelled = len(s.workers), s.settings.Labelled
 	if s.pace != nil {
 		spec.Clock = s.pace.NewClock()

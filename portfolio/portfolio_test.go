@@ -99,7 +99,7 @@ func TestSolverOutlastsCallsAndChangesSize(t *testing.T) {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
 			if want := testkit.Satisfiable(f, assumptions...); want != (result.Answer == job.Satisfiable) ||
-				!want && !checker.Implies(testkit.Negate(result.Core)) {
+				!want && !checker.Implies(cnf.Negated(result.Core)) {
 				t.Fatalf("seed %d: under %v got %+v", seed, assumptions, result)
 			}
 		}

@@ -28,8 +28,10 @@ type Hub struct {
 
 // An outlet is the side of a port that others read.
 type outlet struct {
-	ring  *ring
-	units *unitLog
+	// latest is the period of its last clause.
+	latest atomic.Int64
+	ring   *ring
+	units  *unitLog
 }
 
 // NewHub returns a hub without ports.
@@ -42,7 +44,7 @@ func NewHub(tuning job.Sharing) *Hub {
 // Join adds a port, at any time. Ports are numbered from 0 as they join. The new
 // one receives all units ever published, and what the rings still hold.
 func (h *Hub) Join() *Port {
-	own := &outlet{newRing(h.tuning.RingWords), newUnitLog()}
+	own := &outlet{ring: newRing(h.tuning.RingWords), units: newUnitLog()}
 	for {
 		old := h.outlets.Load()
 		grown := append(slices.Clone(*old), own)
@@ -107,6 +109,7 @@ func (p *Port) Publish(period job.Period) (sent int) {
 	for clause := range p.volume.best() {
 		if clause.Period = period; p.filter.admit(clause.Lits, period) && p.own.ring.write(clause, p.hub.tuning.Kept) {
 			p.volume.spend(clause)
+			p.own.latest.Store(int64(period))
 			sent++
 		}
 	}
@@ -115,8 +118,8 @@ func (p *Port) Publish(period job.Period) (sent int) {
 
 // Receive yields what the others have published, and this port has not yet seen,
 // up to and including a period: by producer, units first. Each clause's literals
-// last until the next is yielded. Clauses long before that period are skipped, whether
-// or not their ring still has them.
+// last until the next is yielded. Clauses long before that period, or else before
+// their producer's last, are skipped, so that a reader who was away finds a bounded backlog.
 func (p *Port) Receive(through job.Limit[job.Period]) iter.Seq[job.Shared] {
 	return func(yield func(job.Shared) bool) {
 		clause := &p.scratch
@@ -128,6 +131,9 @@ func (p *Port) Receive(through job.Limit[job.Period]) iter.Seq[job.Shared] {
 			if producer == p.id {
 				continue
 			}
+			if !bounded {
+				last = job.Period(from.latest.Load())
+			}
 			at := &p.cursors[producer]
 			clause.Producer = producer
 			for at.units.read(through, clause) {
@@ -137,7 +143,7 @@ func (p *Port) Receive(through job.Limit[job.Period]) iter.Seq[job.Shared] {
 			}
 			// A reader stops at the head that it saw, so no writer can hold it.
 			for head := from.ring.head.Load(); from.ring.read(&at.ring, head, through, clause); {
-				stale := bounded && last-clause.Period >= p.hub.tuning.Stale
+				stale := last-clause.Period >= p.hub.tuning.Stale
 				if !stale && p.filter.admit(clause.Lits, p.period) && !yield(*clause) {
 					return
 				}

@@ -70,13 +70,65 @@ func TestFilterStopsRepeatsAndForgets(t *testing.T) {
 func TestVolumeSendsTheBestWithinItsBudget(t *testing.T) {
 	hub := tuned(func(s *job.Sharing) { s.Volume, s.SavedPeriods = 5, 1 })
 	a, b := hub.Join(), hub.Join()
-	publish(a, 0, []int{1, 2, 3, 4}, []int{5, 6, 7}, []int{8, 9}, []int{10})
-	expect(t, b, always, "[10] glue 0 from 0 at 0", "[8 9] glue 1 from 0 at 0", "[5 6 7] glue 2 from 0 at 0")
+	publish(a, 1, []int{1, 2, 3, 4}, []int{5, 6, 7}, []int{8, 9}, []int{10})
+	expect(t, b, always, "[10] glue 0 from 0 at 1", "[8 9] glue 1 from 0 at 1", "[5 6 7] glue 2 from 0 at 1")
 	starved, _ := a.Wanted()
-	publish(a, 1)
+	publish(a, 21)
 	if rested, _ := a.Wanted(); starved != 1 || rested != hub.tuning.MaxGlue {
 		t.Errorf("the bar is %d without credit and %d with all of it", starved, rested)
 	}
+}
+
+func TestIntakeStaysBoundedAsWorkersAreAdded(t *testing.T) {
+	const periods = 100
+	intake := func(workers int) (literals int) {
+		hub := tuned(func(s *job.Sharing) { s.Volume, s.MostIntake, s.SavedPeriods, s.MaxSize = 20, 60, 4, 2 })
+		ports := make([]*Port, workers)
+		for i := range ports {
+			ports[i] = hub.Join()
+		}
+		for period, x := job.Period(1), 1; period <= periods; period++ {
+			for _, port := range ports {
+				for range hub.tuning.Volume {
+					port.Offer(job.Shared{Lits: cnf.Clause(x, x+1), Glue: 1})
+					x++
+				}
+				port.Publish(period)
+			}
+			for clause := range ports[0].Receive(always) {
+				literals += len(clause.Lits)
+			}
+		}
+		return literals / periods
+	}
+	for workers, want := range map[int]int{2: 20, 5: 40, 16: 60, 64: 60} {
+		if got := intake(workers); got < want*9/10 || got > want*11/10 {
+			t.Errorf("one of %d workers receives %d literals per period, want about %d", workers, got, want)
+		}
+	}
+}
+
+func TestOldClausesAreSkippedButNoUnit(t *testing.T) {
+	hub := tuned(func(s *job.Sharing) { s.Stale = 5 })
+	writer, paced, free := hub.Join(), hub.Join(), hub.Join()
+	publish(writer, 1, []int{1}, []int{2, 3})
+	publish(writer, 2, []int{4, 5})
+	publish(writer, 6, []int{6, 7})
+	want := []string{"[1] glue 0 from 0 at 1", "[4 5] glue 1 from 0 at 2", "[6 7] glue 1 from 0 at 6"}
+	expect(t, paced, job.AtMost[job.Period](6), want...)
+	publish(free, 1000)
+	expect(t, free, always, want...)
+}
+
+func TestKeptClausesAreNotOverwritten(t *testing.T) {
+	hub := tuned(func(s *job.Sharing) { s.RingWords, s.Kept = 4, 3 })
+	writer, reader := hub.Join(), hub.Join()
+	publish(writer, 1, []int{1, 2}, []int{3, 4})
+	if sent := publish(writer, 3, []int{5, 6}); sent != 0 {
+		t.Error("a clause was sent into a full ring")
+	}
+	publish(writer, 4, []int{7, 8})
+	expect(t, reader, always, "[3 4] glue 1 from 0 at 1", "[7 8] glue 1 from 0 at 4")
 }
 
 func TestLonePortWantsOnlyUnits(t *testing.T) {

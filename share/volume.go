@@ -18,30 +18,32 @@ import (
 // rises with the credit saved, so it settles where offers match earnings.
 type volume struct {
 	tuning job.Sharing
-	// credit is at most what the last SavedPeriods have earned.
-	credit, mostCredit int
-	staged             []stagedClause
-	lits               []cnf.Lit
+	// saved is the credit as a share of mostCredit, which is what SavedPeriods earn.
+	saved, mostCredit float64
+	staged            []stagedClause
+	lits              []cnf.Lit
 }
 
 type stagedClause struct{ glue, size, start int }
 
 func newVolume(tuning job.Sharing) volume {
-	most := tuning.Volume * tuning.SavedPeriods
-	return volume{tuning: tuning, credit: most / 4, mostCredit: most}
+	v := volume{tuning: tuning}
+	v.earn(job.Period(tuning.SavedPeriods/4), 1)
+	return v
 }
 
-func (v *volume) bar() int { return 1 + (v.tuning.MaxGlue-1)*v.credit/v.mostCredit }
+func (v *volume) bar() int { return 1 + int(float64(v.tuning.MaxGlue-1)*v.saved) }
 
-// earn adds the credit of some periods. It shrinks as peers join, so that what each
-// worker receives grows only with the square root of their number.
+// earn adds the credit of some periods. It shrinks as peers join, so that what each worker
+// receives grows with the square root of their number, and only up to MostIntake.
 func (v *volume) earn(periods job.Period, peers int) {
-	earned := int(math.Ceil(float64(v.tuning.Volume) / math.Sqrt(float64(max(peers, 1)))))
-	v.mostCredit = max(earned*v.tuning.SavedPeriods, v.tuning.MaxSize)
-	v.credit = int(min(job.Period(v.credit)+periods*job.Period(earned), job.Period(v.mostCredit)))
+	n := float64(max(peers, 1))
+	earned := min(float64(v.tuning.Volume)*math.Sqrt(n), float64(v.tuning.MostIntake)) / n
+	v.mostCredit = max(earned*float64(v.tuning.SavedPeriods), float64(v.tuning.MaxSize))
+	v.saved = min(1, v.saved+float64(periods)*earned/v.mostCredit)
 }
 
-func (v *volume) spend(clause job.Shared) { v.credit -= len(clause.Lits) }
+func (v *volume) spend(clause job.Shared) { v.saved -= float64(len(clause.Lits)) / v.mostCredit }
 
 func (v *volume) stage(clause job.Shared) {
 	v.staged = append(v.staged, stagedClause{clause.Glue, len(clause.Lits), len(v.lits)})
@@ -56,7 +58,7 @@ func (v *volume) best() iter.Seq[job.Shared] {
 			return cmp.Or(a.glue-b.glue, a.size-b.size, a.start-b.start)
 		})
 		for _, c := range v.staged {
-			if c.size > v.credit || !yield(job.Shared{Lits: v.lits[c.start:][:c.size], Glue: c.glue}) {
+			if c.size > int(math.Round(v.saved*v.mostCredit)) || !yield(job.Shared{Lits: v.lits[c.start:][:c.size], Glue: c.glue}) {
 				break
 			}
 		}

@@ -56,7 +56,9 @@ func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
 			}
 		}
 	}}, job.Call{})
-	if r := maker.Report(); spec.Common.Load() == nil || r.Conflicts+r.Decompositions > 0 || r.Ticks < r.Simplifying.Ticks+3000 || r.Ticks > r.Simplifying.Ticks+10_000 {
+	r := maker.Report()
+	decomposing := r.Ticks - r.Simplifying.Ticks - r.Costs[job.Loading].Ticks
+	if spec.Common.Load() == nil || r.Conflicts+r.Decompositions > 0 || decomposing < 3000 || decomposing > 10_000 {
 		t.Errorf("when cancelled: %+v", r)
 	}
 	for _, w := range []*worker.Worker{maker, scout} {

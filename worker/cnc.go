@@ -51,7 +51,7 @@ func (c *cuber) lookingAhead() bool {
 // is learnt under one is mostly forgotten with the next, so rounds get little.
 func (w *Worker) skipsRound() bool {
 	c, tuning := &w.cuber, &w.spec.Tuning
-	return c.task.Action != job.Search &&
+	return (c.task.Action != job.Search || c.task.Idle) &&
 		tuning.Cubes.SimplifyShare*float64(c.conquering)-float64(c.upkeep) < float64(tuning.Simplify.LeastBase)/4
 }
 
@@ -68,7 +68,7 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 	if w.solver.Owed() {
 		return result, nil
 	}
-	before := w.ticks()
+	before, importTicks := w.ticks(), w.engine.Stats().ImportTicks
 	outcome, result := w.perform(ctx, call, budget)
 	if result.Answer != job.Unknown || c.seat == nil || w.common() == nil || !w.takeTurn() {
 		return result, nil
@@ -80,6 +80,8 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 	if outcome.Verdict == lookahead.Refuted && !c.task.Rematch {
 		c.refuted++
 	}
+	// Imports pile up while the engine rests, and say nothing about the cube that meets them.
+	before += w.engine.Stats().ImportTicks - importTicks
 	outcome.Ticks, outcome.Upkeep, outcome.Time = w.ticks()-before, before-c.ticks, time.Since(c.time)
 	if c.task.Action == job.Conquer {
 		c.conquering, c.upkeep = c.conquering+outcome.Ticks, c.upkeep+outcome.Upkeep

@@ -20,6 +20,7 @@ func (w *Worker) load(ctx context.Context, call job.Call) error {
 		w.enter(job.Loading)
 		w.scouted, w.scouting = w.engine.Stats(), false
 		w.walker.abandon()
+		w.cuber.ticks = max(0, w.ticks()-w.spec.Tuning.Cubes.ScoutTicks)
 		w.solver.Free()
 		w.solver, w.engine = nil, nil
 	}

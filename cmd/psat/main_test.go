@@ -18,9 +18,9 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// TestMain puts this test binary on PATH as psat, so tests run the real command.
+// TestMain puts this test binary on PATH as psat, so tests run the real command, and as mock.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"psat": main})
+	testscript.Main(m, map[string]func(){"psat": main, "mock": mock})
 }
 
 // endless is a formula that no test would see the end of.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,8 +85,10 @@ func (r *scaleRun) complete() (err error) {
 		return errors.New("expected psat scale FILE, or several files")
 	}
 	for _, file := range p.Files {
-		if info, err := os.Stat(file); file == standardInput || err != nil || !info.Mode().IsRegular() {
-			return cmp.Or(err, fmt.Errorf("%s is not a regular file, and each run must read it anew", file))
+		if info, err := os.Stat(file); file == standardInput || err == nil && !info.Mode().IsRegular() {
+			return fmt.Errorf("%s is not a regular file, and each run must read it anew", file)
+		} else if err != nil {
+			return err
 		}
 	}
 	if p.Threads == nil {

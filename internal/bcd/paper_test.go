@@ -116,7 +116,7 @@ func TestPropositions4And5TernaryReconstructionFindsAllModels(t *testing.T) {
 				t.Fatalf("seed %d: %d ticks for %d clauses", seed, meter.Spent(), large.Len())
 			}
 			for a := range assignment(1) << large.Vars() {
-				if !slices.ContainsFunc(testkit.Negate(lits), a.holds) {
+				if !slices.ContainsFunc(cnf.Negated(lits), a.holds) {
 					found[a] = true
 				}
 			}

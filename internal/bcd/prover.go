@@ -135,11 +135,7 @@ func (p *prover) settle(m *member, conflicts cdcl.Count) bool {
 func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts cdcl.Count) cdcl.Status {
 	for _, clause := range claims {
 		if doubt {
-			var denial []cnf.Lit
-			for _, l := range clause {
-				denial = append(denial, l.Not())
-			}
-			if status := p.ask(conflicts, denial...); status != cdcl.Unsatisfiable {
+			if status := p.ask(conflicts, cnf.Negated(clause)...); status != cdcl.Unsatisfiable {
 				return status
 			}
 		}

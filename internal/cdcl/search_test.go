@@ -72,7 +72,7 @@ func (a *audit) slice(e *cdcl.Engine, budget cdcl.Budget, assumptions []cnf.Lit)
 		if slices.ContainsFunc(core, func(l cnf.Lit) bool { return !slices.Contains(assumptions, l) }) {
 			a.t.Fatalf("seed %d: core %v is not among the assumptions %v", a.seed, core, assumptions)
 		}
-		if !a.checker.Implies(testkit.Negate(core)) {
+		if !a.checker.Implies(cnf.Negated(core)) {
 			a.t.Fatalf("seed %d: the proof does not refute the core %v", a.seed, core)
 		}
 	}

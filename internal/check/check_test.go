@@ -65,7 +65,7 @@ func TestRandomStepsAgainstPlainPropagation(t *testing.T) {
 		}
 		for range 17 {
 			clause := gen.RandomClause(random, 8, 1+random.IntN(3))
-			if got, want := c.Implies(clause), propagatesToConflict(clauses, testkit.Negate(clause)); got != want {
+			if got, want := c.Implies(clause), propagatesToConflict(clauses, cnf.Negated(clause)); got != want {
 				t.Fatalf("seed %d: %v implies %v = %v", seed, clauses, clause, got)
 			}
 			if apply("", clause) == nil {

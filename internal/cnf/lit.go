@@ -67,3 +67,12 @@ func (l Lit) DIMACS() int {
 }
 
 func (l Lit) String() string { return strconv.Itoa(l.DIMACS()) }
+
+// Negated returns the negations of the literals.
+func Negated(lits []Lit) []Lit {
+	negated := make([]Lit, len(lits))
+	for i, l := range lits {
+		negated[i] = l.Not()
+	}
+	return negated
+}

@@ -56,6 +56,7 @@ func Draw(seed int) Case {
 			c.Settings.Mix = append(c.Settings.Mix, testkit.Pick(random, job.Strategies()...))
 		}
 	}
+	c.Settings.Deterministic = random.IntN(3) == 0
 	c.drawCubes(random)
 	for range testkit.Pick(random, 0, 0, 2, 6) {
 		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}
@@ -189,7 +190,7 @@ func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, chec
 		}
 	case job.Unsatisfiable:
 		stray := slices.ContainsFunc(result.Core, func(l cnf.Lit) bool { return !slices.Contains(c.Assumptions, l) })
-		if stray || !checker.Implies(testkit.Negate(result.Core)) {
+		if stray || !checker.Implies(cnf.Negated(result.Core)) {
 			return fmt.Errorf("the core %v is not assumed, or the proof does not refute it", result.Core)
 		}
 	}

@@ -90,6 +90,9 @@ type CubeTuning struct {
 	SampleShare float64
 	// FirstSample, times the formula's literals, is the least that is worth spending.
 	FirstSample float64
+	// ScoutTicks is the most that a worker's scouting counts for as search. It was alone,
+	// with a worse formula, so it says little about how hard search will be.
+	ScoutTicks cdcl.Ticks
 	// The mix turns to cubes once their estimate is within Patience times what search
 	// has spent, or within Eagerness times if lookahead can keep up with the engine.
 	Patience, Eagerness float64

@@ -1,6 +1,8 @@
 package job
 
 import (
+	"math"
+
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/lookahead"
@@ -36,6 +38,8 @@ type Sharing struct {
 	RingWords int
 	// Volume is the literals that one of two workers may publish per period.
 	Volume int
+	// MostIntake is the literals that all of a worker's peers together may.
+	MostIntake int
 	// SavedPeriods is how many periods' unused volume may be spent later.
 	SavedPeriods int
 	// MaxGlue and MaxSize bound a shared clause, however much volume is unused.
@@ -44,7 +48,7 @@ type Sharing struct {
 	FilterSlots int
 	// FilterPeriods is how long a filter remembers.
 	FilterPeriods Period
-	// A reader that stops at a period skips the clauses that are Stale periods older.
+	// A reader skips the clauses that are Stale periods old.
 	Stale Period
 	// Kept is how many periods a writer leaves a clause in its ring, even if it then
 	// has no room for new ones. See Tuning.Lossless.
@@ -71,6 +75,7 @@ func DefaultTuning() Tuning {
 		Sharing: Sharing{
 			RingWords:     1 << 16,
 			Volume:        200,
+			MostIntake:    1000,
 			SavedPeriods:  128,
 			MaxGlue:       16,
 			MaxSize:       100,
@@ -81,14 +86,24 @@ func DefaultTuning() Tuning {
 		Cubes: CubeTuning{
 			Lookahead: lookahead.DefaultTuning(),
 			CubeTicks: 200_000, CubeNodes: 30, Overrun: 8, DeepestBits: 40, Dives: 4, RematchShare: 0.02,
-			KeptClauses: 200, SimplifyShare: 0.03, SharedSize: 8, SampleShare: 0.03, FirstSample: 10, Patience: 5, Eagerness: 15,
+			KeptClauses: 200, SimplifyShare: 0.03, SharedSize: 8, SampleShare: 0.03, FirstSample: 10,
+			ScoutTicks: 3_000_000, Patience: 5, Eagerness: 15,
 		},
 		PeriodTicks:    1 << 15,
-		Delay:          pace.Delay{Least: 4 << 15, Most: 64 << 15, Divisor: 32},
+		Delay:          pace.Delay{Least: 1 << 15, Most: 64 << 15, Divisor: 32},
 		HeadStartTicks: 200_000,
 		WalkShare:      0.05,
 		DecomposeAgain: 0.95,
 	}
+}
+
+// Among returns the numbers for so many workers. The more there are, the more is lost while
+// one works alone, or all do the same.
+func (t Tuning) Among(workers int) Tuning {
+	const mostHaste = 16
+	t.Simplify.Haste = min(max(1, float64(workers)/2), mostHaste)
+	t.HeadStartTicks = cdcl.Ticks(float64(t.HeadStartTicks) / math.Sqrt(t.Simplify.Haste))
+	return t
 }
 
 // HeadStart is what is left of HeadStartTicks for search. Loading counts as a tick

@@ -47,14 +47,14 @@ func (a *audit) verify(n lookahead.Node, cube []cnf.Lit) error {
 	case lookahead.Refuted:
 		core := a.Core()
 		stray := slices.ContainsFunc(core, func(l cnf.Lit) bool { return !slices.Contains(cube, l) })
-		if stray || !a.checker.Implies(testkit.Negate(core)) || a.small && testkit.Satisfiable(a.f, core...) {
+		if stray || !a.checker.Implies(cnf.Negated(core)) || a.small && testkit.Satisfiable(a.f, core...) {
 			return fmt.Errorf("the core %v is wrong", core)
 		}
 	case lookahead.Open:
 		if slices.Contains(cube, n.Branch) || slices.Contains(cube, n.Branch.Not()) || n.Share < 0.49 || n.Share >= 1 {
 			return fmt.Errorf("cannot branch so: %+v", n)
 		}
-		if n.BranchRefuted && !a.checker.Implies(testkit.Negate(append(slices.Clone(cube), n.Branch))) {
+		if n.BranchRefuted && !a.checker.Implies(cnf.Negated(append(slices.Clone(cube), n.Branch))) {
 			return errors.New("the first branch is not refuted")
 		}
 	}

@@ -133,7 +133,7 @@ func (a *audit) solve(assumptions []cnf.Lit) {
 	}
 	core := a.Core()
 	stray := slices.ContainsFunc(core, func(l cnf.Lit) bool { return !slices.Contains(assumptions, l) })
-	if stray || !a.checker.Implies(testkit.Negate(core)) || testkit.Satisfiable(a.input, core...) {
+	if stray || !a.checker.Implies(cnf.Negated(core)) || testkit.Satisfiable(a.input, core...) {
 		a.t.Fatalf("seed %d: %v is no core of the assumptions %v", a.seed, core, assumptions)
 	}
 }

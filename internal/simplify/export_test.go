@@ -2,8 +2,10 @@ package simplify
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// Hurry makes a round of each kind Due.
-func (s *Simplifier) Hurry() { s.probing.next, s.eliminating.next, s.options.Patience = 0, 0, 0 }
+// Hurry makes a round of each kind Due, and waives Thrift.
+func (s *Simplifier) Hurry() {
+	s.probing.next, s.eliminating.next, s.options.Patience, s.options.Tuning.Thrift = 0, 0, 0, 0
+}
 
 // Extend completes any assignment of the engine's variables.
 func (s *Simplifier) Extend(lits []cnf.Lit) cnf.Model { return s.store.Extend(lits) }

@@ -14,6 +14,7 @@ const mostPasses = 6
 // Once simplifies f for another solver, without search. When ctx ends it returns
 // what it has reached. A refuted formula comes back as one empty clause.
 func Once(ctx context.Context, f *cnf.Formula, set Set, tuning Tuning) (*Start, Stats) {
+	tuning.Thrift = 0
 	began, finish := time.Now(), context.WithoutCancel(ctx)
 	result := &Start{Formula: new(cnf.Formula)}
 	options := Options{Techniques: set &^ SetOf(Lucky), Publish: func(s *Start) { result = s }, Tuning: tuning}

@@ -23,8 +23,12 @@ type round struct {
 const poorYield = 1000
 
 func (r *round) budget(t Technique) cdcl.Ticks {
-	tuning := &r.options.Tuning
-	return cdcl.Ticks(tuning.Shares[t]*float64(r.base)) + tuning.PerClause[t]*cdcl.Ticks(r.clauses)
+	tuning, base := &r.options.Tuning, r.base
+	// Haste spares what every worker would have to make up for, or none could.
+	if r.making && (t == Eliminate || t == Sample) {
+		base = tuning.CommonBase
+	}
+	return cdcl.Ticks(tuning.Shares[t]*float64(base)) + tuning.PerClause[t]*cdcl.Ticks(r.clauses)
 }
 
 // turn reports whether a technique is switched on and not backing off.

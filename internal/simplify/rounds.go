@@ -30,18 +30,27 @@ func (r *round) makeCommon() {
 
 // prepareCommon looks for gates before elimination and addition blur them.
 func (r *round) prepareCommon() {
+	tuning := &r.options.Tuning
 	var sampler bcd.Sampler
 	if r.options.Techniques.Has(Sample) && r.open() {
-		sampler = bcd.NewSampler(r.store, r.options.Tuning.Sampling, r.budget(Sample))
+		sampler = bcd.NewSampler(r.store, tuning.Sampling, r.budget(Sample))
 	}
 	r.inStore(Substitute, substitute.Run)
+	gates := r.inStore(Congruence, congruence.Run)
+	if gates.Tried == 0 && r.options.Techniques.Has(Congruence) {
+		// A formula without a single gate is no circuit.
+		sampler = bcd.Sampler{}
+	}
 	// Merged gates leave their clauses twice.
-	if r.inStore(Congruence, congruence.Run).Found+r.inStore(Sample, sampler.Run).Found > 0 {
+	if gates.Found+r.inStore(Sample, sampler.Run).Found > 0 {
 		r.inStore(Subsume, subsume.Run)
 	}
 	r.inStore(Backbone, r.backbone.Run)
-	r.inStore(Sweep, r.sweeper.Run)
-	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, r.options.Tuning.Factor) })
+	// A sweep wins back what haste took from it, for as long as it finds something.
+	for parts := 1.0; r.inStore(Sweep, r.sweeper.Run).Found > 0 && parts < tuning.Haste; {
+		parts++
+	}
+	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, tuning.Factor) })
 	r.eliminateRound()
 }
 
@@ -61,6 +70,9 @@ func (r *round) probeRound() {
 		})
 	})
 	r.takeTurn(Vivify, func() effort.Outcome { return r.inEngine(Vivify, r.vivifier.Run) })
+	if !r.paysForStore(&r.probing) {
+		return
+	}
 	r.storeTurn(Substitute, substitute.Run)
 	r.storeTurn(Congruence, congruence.Run)
 	r.storeTurn(Backbone, r.backbone.Run)

@@ -21,8 +21,9 @@ type schedule struct {
 type cadence struct {
 	rounds cdcl.Count
 	next   cdcl.Count
-	// lastTicks is what search had spent at the last round.
-	lastTicks cdcl.Ticks
+	// lastTicks is what search had spent at the last round, and paidTicks at the last that
+	// paid for the store.
+	lastTicks, paidTicks cdcl.Ticks
 }
 
 func newSchedule(options Options, f *cnf.Formula) schedule {
@@ -77,7 +78,17 @@ func (s *Simplifier) pass() cdcl.Ticks {
 		due, interval, power = &s.probing, tuning.ProbeInterval, 1
 	}
 	due.plan(now.Conflicts, interval*s.sizeFactor(), power)
-	return due.base(now.Ticks, tuning.LeastBase)
+	return due.base(now.Ticks, tuning.Least())
+}
+
+// paysForStore reports whether search has earned a pass over all clauses, and takes the price.
+func (s *Simplifier) paysForStore(c *cadence) bool {
+	now := s.engine.Stats().Ticks
+	if now-c.paidTicks < s.options.Tuning.Thrift*cdcl.Ticks(s.clauses) {
+		return false
+	}
+	c.paidTicks = now
+	return true
 }
 
 // Skip passes over a round that is Due. The common formula must have been made.
@@ -88,7 +99,7 @@ func (s *Simplifier) Skip() { s.pass() }
 func (s *Simplifier) Simplify(ctx context.Context, pause func() bool) {
 	began, tuning := time.Now(), &s.options.Tuning
 	s.meter.Start(tuning.PauseTicks, pause)
-	r := round{Simplifier: s, ctx: ctx, base: tuning.CommonBase}
+	r := round{Simplifier: s, ctx: ctx, base: tuning.hastened(tuning.CommonBase)}
 	switch {
 	case s.restoring && !s.engine.Refuted():
 		r.restore()
@@ -102,8 +113,9 @@ func (s *Simplifier) Simplify(ctx context.Context, pause func() bool) {
 		r.base = s.pass()
 		r.probeRound()
 	default:
-		r.base = s.pass()
-		r.eliminateRound()
+		if r.base = s.pass(); s.paysForStore(&s.eliminating) {
+			r.eliminateRound()
+		}
 	}
 	r.close(nil)
 	s.passAssumptions()

@@ -23,10 +23,16 @@ type Tuning struct {
 	LeastBase cdcl.Ticks
 	// CommonBase is the base while the common formula is made.
 	CommonBase cdcl.Ticks
+	// Haste is at least 1, and divides both of those. It is for many workers, whose search
+	// is faster than one's but whose rounds are not.
+	Haste float64
 	// PerClause is what a technique gets on top, for each irredundant clause,
 	// so that it can finish a pass over a large one.
 	PerClause [techniques]cdcl.Ticks
-	Factor    factor.Limits
+	// Thrift is what search must have spent for each clause before a kind of round hands them
+	// to the store again. Until then it only uses the engine.
+	Thrift cdcl.Ticks
+	Factor factor.Limits
 	// A sweep's neighbourhoods grow from the first limits to the most.
 	FirstSweep, MostSweep sweep.Limits
 	Sampling              bcd.Sampling
@@ -44,10 +50,12 @@ func DefaultTuning() Tuning {
 		},
 		LeastBase:  10_000_000,
 		CommonBase: 20_000_000,
+		Haste:      1,
 		PerClause: [techniques]cdcl.Ticks{
 			Lucky: 10, Congruence: 50, Substitute: 1, Backbone: 3, Transitive: 3, Subsume: 15, Eliminate: 25, Factor: 2,
 			Block: 15,
 		},
+		Thrift:     500,
 		Factor:     factor.Limits{Saving: 4, Reward: 300, Most: 200_000_000},
 		FirstSweep: sweep.Limits{Depth: 2, Vars: 256, Clauses: 1024},
 		MostSweep:  sweep.Limits{Depth: 3, Vars: 8192, Clauses: 32768},
@@ -56,3 +64,8 @@ func DefaultTuning() Tuning {
 		},
 	}
 }
+
+// Least is LeastBase, hastened.
+func (t *Tuning) Least() cdcl.Ticks { return t.hastened(t.LeastBase) }
+
+func (t *Tuning) hastened(base cdcl.Ticks) cdcl.Ticks { return cdcl.Ticks(float64(base) / t.Haste) }

@@ -70,12 +70,3 @@ func Satisfiable(f *cnf.Formula, assumptions ...cnf.Lit) bool {
 	}
 	return extend(0)
 }
-
-// Negate returns the negations of the literals.
-func Negate(lits []cnf.Lit) []cnf.Lit {
-	negated := make([]cnf.Lit, len(lits))
-	for i, l := range lits {
-		negated[i] = l.Not()
-	}
-	return negated
-}

@@ -37,6 +37,7 @@ func Tuning(random *rand.Rand) job.Tuning {
 		Sharing: job.Sharing{
 			RingWords:     Pick(random, 8, 32, 1024),
 			Volume:        Pick(random, 2, 50),
+			MostIntake:    Pick(random, 4, 1000),
 			SavedPeriods:  4,
 			MaxGlue:       8,
 			MaxSize:       Pick(random, 5, 30),
@@ -66,7 +67,7 @@ func cubeTuning(random *rand.Rand) job.CubeTuning {
 		CubeTicks: Pick[cdcl.Ticks](random, 5, 100, 2000), CubeNodes: Pick(random, 0.0, 2), Overrun: Pick(random, 1.0, 4),
 		DeepestBits: Pick(random, 0.5, 3, 40), Dives: Pick(random, 0.0, 2), RematchShare: Pick(random, 0.02, 2),
 		KeptClauses: Pick(random, 0, 5), SimplifyShare: Pick(random, 0.03, 1000), SharedSize: Pick(random, 1, 8), SampleShare: Pick(random, 0.03, 0.5), FirstSample: Pick(random, 0.1, 10),
-		Patience: Pick(random, 0.01, 1, 100), Eagerness: Pick(random, 1.0, 30),
+		Patience: Pick(random, 0.01, 1, 100), Eagerness: Pick(random, 1.0, 30), ScoutTicks: 1000,
 	}
 }
 
@@ -89,6 +90,7 @@ func simplifyTuning(random *rand.Rand) simplify.Tuning {
 	t.Sampling.Batches, t.Sampling.SmallRest = Pick(random, 1, 4), Pick(random, 5, 1000)
 	t.Sampling.LeastPairs, t.Sampling.MostUnits = 0, 1000
 	t.Sampling.PerCandidate, t.Sampling.Reward = Pick[cdcl.Ticks](random, 30, 10_000), Pick[cdcl.Ticks](random, 0, 1000)
+	t.Thrift = Pick[cdcl.Ticks](random, 0, 0, 1)
 	t.Factor.Saving = Pick(random, 1, 1, 3)
 	t.FirstSweep = Pick(random, t.FirstSweep, sweep.Limits{Depth: 1, Vars: 6, Clauses: 10}, sweep.Limits{Depth: 2, Vars: 12, Clauses: 30})
 	return t

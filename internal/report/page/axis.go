@@ -52,7 +52,10 @@ func Logarithmic(title string, base, from, to float64) Axis {
 	first := math.Floor(math.Log(from)/math.Log(base) + slack)
 	last := max(first+1, math.Ceil(math.Log(to)/math.Log(base)-slack))
 	a := Axis{Title: title, From: math.Pow(base, first), To: math.Pow(base, last), Log: true, Grid: true}
-	for power := first; power <= last; power++ {
+	// No tick has a longer text than the ends, and a row has room for about so many letters.
+	const room = 32
+	longest := max(len(number(a.From).Text), len(number(a.To).Text))
+	for power := first; power <= last; power += math.Ceil((last - first) * float64(longest+1) / room) {
 		a.Ticks = append(a.Ticks, number(math.Pow(base, power)))
 	}
 	return a

@@ -68,7 +68,7 @@ type (
 )
 
 // The margins of the frame, and the whole width.
-const left, right, top, bottom, width pixel = 56, 14, 10, 42, 400
+const left, right, top, bottom, width pixel = 56, 24, 10, 48, 400
 
 // FullHeight is that of a frame that is square.
 const FullHeight = float64(width - left - right)
@@ -79,7 +79,7 @@ func NewPlot(caption string, x, y Axis, height float64) *Plot {
 	p.Frame = box{X: left, Y: top, Width: width - left - right, Height: pixel(height)}
 	for _, tick := range x.Ticks {
 		across, _ := p.place(XY{tick.At, y.From})
-		p.Labels = append(p.Labels, label{across, top + p.Frame.Height + 16, tick.Text, "middle", false})
+		p.Labels = append(p.Labels, label{across, top + p.Frame.Height + 23, tick.Text, "middle", false})
 		if x.Grid {
 			p.Line(Style{Ink: "grid"}, XY{tick.At, y.From}, XY{tick.At, y.To})
 		}

@@ -14,6 +14,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
@@ -117,7 +118,8 @@ func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File,
 		return file, err
 	}
 	if !slices.Contains([]int{0, 10, 20}, outcome.Status) {
-		return file, fmt.Errorf("the run with %d threads ended with status %d: %s", threads, outcome.Status, page.Printable(outcome.Complaint))
+		return file, fmt.Errorf("the run with %s ended with status %d: %s", counted(threads, "thread"), outcome.Status,
+			page.Printable(strings.TrimPrefix(outcome.Complaint, "psat: error: ")))
 	}
 	text, err := os.ReadFile(s.statsPath)
 	if err == nil {

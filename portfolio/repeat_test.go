@@ -1,0 +1,112 @@
+package portfolio
+
+import (
+	"bytes"
+	"fmt"
+	"runtime"
+	"slices"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/testkit"
+)
+
+// timeless drops all that comes from the wall clock.
+func timeless(reports []job.Report) []job.Report {
+	for i := range reports {
+		r := &reports[i]
+		r.Simplifying.Time = 0
+		for t := range r.Simplifying.Techniques {
+			r.Simplifying.Techniques[t].Time = 0
+		}
+		for phase := range r.Costs {
+			r.Costs[phase].Time = 0
+		}
+	}
+	return reports
+}
+
+// exercised counts what the runs have done, so that a test can tell that it did.
+type exercised struct{ imports, cubes, rounds, laterWinners cdcl.Count }
+
+// transcript makes some calls, checks their answers, and returns all that must repeat.
+func (e *exercised) transcript(t *testing.T, seed int) string {
+	random := testkit.Rand(seed)
+	f := testkit.Pick(random, testkit.Formula(random, 110), gen.Structured(random, 30, 150), gen.Pigeonhole(6, 5), gen.Commutativity(3))
+	var steps, text bytes.Buffer
+	settings := job.Settings{
+		Threads: testkit.Pick(random, 2, 3, 8, 11), Seed: uint64(seed), Deterministic: true, Techniques: testkit.Techniques(random),
+		Cubing: testkit.Cubing(random), Proof: proof.NewOutput(&steps, proof.Binary), Tuning: testkit.Tuning(random),
+	}
+	if seed%4 == 0 {
+		settings.Mix = []job.Strategy{job.CNC, job.BCD, job.CNC, job.Partial}
+	}
+	s, checker := newSolver(t, f, settings), check.New(f)
+	clause := slices.Collect(f.Clauses())[0]
+	for _, call := range []job.Call{{Ticks: job.AtMost(cdcl.Ticks(random.IntN(3000)))}, {Assumptions: cnf.Negated(clause[:1])}, {}} {
+		result := solve(t, s, call)
+		if err := checker.Apply(&steps, proof.Binary); err != nil || result.Answer == job.Unsatisfiable && !checker.Implies(cnf.Negated(result.Core)) {
+			t.Fatalf("seed %d: the proof does not bear out %+v: %v", seed, result, err)
+		}
+		fmt.Fprintf(&text, "%+v\n%+v\n%+v\n", result, timeless(s.Reports()), s.Histories())
+		e.laterWinners += cdcl.Count(min(max(result.Winner, 0), 1))
+	}
+	for _, r := range s.Reports() {
+		e.imports, e.cubes, e.rounds = e.imports+r.Imported, e.cubes+r.CubesRefuted, e.rounds+r.Simplifying.Techniques[simplify.Vivify].Runs
+	}
+	return text.String()
+}
+
+func TestDeterministicRunsRepeatOnAnyCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	seeds := 120
+	if cdcl.Checked || testing.Short() {
+		seeds = 30
+	}
+	var e exercised
+	for seed := range seeds {
+		var transcripts []string
+		for _, cores := range []int{1, 2, 7} {
+			runtime.GOMAXPROCS(cores)
+			transcripts = append(transcripts, e.transcript(t, seed))
+		}
+		if transcripts = slices.Compact(transcripts); len(transcripts) > 1 {
+			t.Fatalf("seed %d: one run gave\n%s\nand another\n%s", seed, transcripts[0], transcripts[1])
+		}
+	}
+	if min(e.imports, e.cubes, e.rounds, e.laterWinners) < 10 {
+		t.Errorf("too little was tested: %+v", e)
+	}
+}
+
+func TestLedgersAddUp(t *testing.T) {
+	settings := threads(4)
+	settings.Deterministic, settings.Techniques = true, simplify.Default
+	s := newSolver(t, endless(), settings)
+	solve(t, s, job.Call{Ticks: job.AtMost[cdcl.Ticks](5_000_000)})
+	for seat, r := range s.Reports() {
+		var clock cdcl.Ticks
+		for _, cost := range r.Costs {
+			clock += cost.Ticks
+		}
+		h, used := s.Histories()[seat], cdcl.Count(0)
+		for _, count := range h.UsedFrom[:settings.Threads] {
+			used += count
+		}
+		if sat := clock - r.Ticks; sat < 0 || sat > r.Costs[job.Waiting].Ticks || r.Costs[job.Importing].Ticks <= r.ImportTicks {
+			t.Errorf("worker %d has %d ticks, and the costs %+v", seat, r.Ticks, r.Costs)
+		}
+		if end := int64(len(h.Timeline)) * h.Step; max(end-int64(clock), int64(clock)-end) > h.Step || !slices.Contains(h.Timeline, job.Searching) {
+			t.Errorf("worker %d has a clock of %d, and the timeline %+v", seat, clock, h)
+		}
+		if used == 0 || used != r.ImportedUsed || h.UsedFrom[seat] != 0 {
+			t.Errorf("worker %d used %d imports, from %v", seat, r.ImportedUsed, h.UsedFrom[:settings.Threads])
+		}
+	}
+}
