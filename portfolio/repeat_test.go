@@ -87,7 +87,8 @@ func TestDeterministicRunsRepeatOnAnyCores(t *testing.T) {
 
 func TestLedgersAddUp(t *testing.T) {
 	settings := threads(4)
-	settings.Deterministic, settings.Techniques = true, simplify.Default
+	// Scouting and lookahead are off, since their ticks are weighted.
+	settings.Deterministic, settings.Cubing.Never = true, true
 	s := newSolver(t, endless(), settings)
 	solve(t, s, job.Call{Ticks: job.AtMost[cdcl.Ticks](5_000_000)})
 	for seat, r := range s.Reports() {

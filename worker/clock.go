@@ -30,8 +30,15 @@ func (w *Worker) ticks() cdcl.Ticks {
 }
 
 // now never falls, though ticks may as they pass from the engine to a simplifier.
+//
+// Clocks should run equally fast. A tick of lookahead takes half as long as others. One of
+// scouting often takes longer, and counts half as much again so as not to hold up the maker.
 func (w *Worker) now() cdcl.Ticks {
-	w.pacer.time = max(w.pacer.time, w.ticks()+w.pacer.satOut)
+	scouted := w.scouted.Ticks
+	if w.scouting {
+		scouted = w.engine.Stats().Ticks
+	}
+	w.pacer.time = max(w.pacer.time, w.ticks()+w.pacer.satOut+(scouted-w.cuber.meter.Spent())/2)
 	return w.pacer.time
 }
 
