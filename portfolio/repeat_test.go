@@ -87,7 +87,7 @@ func TestDeterministicRunsRepeatOnAnyCores(t *testing.T) {
 
 func TestLedgersAddUp(t *testing.T) {
 	settings := threads(4)
-	// Scouting and lookahead are off, since their ticks are weighted.
+	// Scouting and lookahead are off, since their ticks are weighed.
 	settings.Deterministic, settings.Cubing.Never = true, true
 	s := newSolver(t, endless(), settings)
 	solve(t, s, job.Call{Ticks: job.AtMost[cdcl.Ticks](5_000_000)})
@@ -100,7 +100,7 @@ func TestLedgersAddUp(t *testing.T) {
 		for _, count := range h.UsedFrom[:settings.Threads] {
 			used += count
 		}
-		if sat := clock - r.Ticks; sat < 0 || sat > r.Costs[job.Waiting].Ticks || r.Costs[job.Importing].Ticks <= r.ImportTicks {
+		if sat := clock - r.Ticks - cdcl.Ticks(r.Reheaped); sat < 0 || sat > r.Costs[job.Waiting].Ticks || r.Costs[job.Importing].Ticks <= r.ImportTicks {
 			t.Errorf("worker %d has %d ticks, and the costs %+v", seat, r.Ticks, r.Costs)
 		}
 		if end := int64(len(h.Timeline)) * h.Step; max(end-int64(clock), int64(clock)-end) > h.Step || !slices.Contains(h.Timeline, job.Searching) {

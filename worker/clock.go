@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
 )
 
 // A worker's time is its ticks, and those that it sat out. In a deterministic solver it
@@ -31,14 +32,19 @@ func (w *Worker) ticks() cdcl.Ticks {
 
 // now never falls, though ticks may as they pass from the engine to a simplifier.
 //
-// Clocks should run equally fast. A tick of lookahead takes half as long as others. One of
-// scouting often takes longer, and counts half as much again so as not to hold up the maker.
+// Clocks should run equally fast. So a tick of lookahead counts half, and the work on the heap
+// is added. Scouting counts twice, so that it never holds up the maker of the common formula.
 func (w *Worker) now() cdcl.Ticks {
+	var engine cdcl.Stats
+	if w.engine != nil {
+		engine = w.engine.Stats()
+	}
 	scouted := w.scouted.Ticks
 	if w.scouting {
-		scouted = w.engine.Stats().Ticks
+		scouted = engine.Ticks
 	}
-	w.pacer.time = max(w.pacer.time, w.ticks()+w.pacer.satOut+(scouted-w.cuber.meter.Spent())/2)
+	weighed := w.ticks() + scouted - w.cuber.meter.Spent()/2 + cdcl.Ticks(engine.Reheaped+w.scouted.Reheaped)
+	w.pacer.time = max(w.pacer.time, weighed+w.pacer.satOut)
 	return w.pacer.time
 }
 
@@ -79,6 +85,12 @@ func (w *Worker) keepPace() {
 func (w *Worker) goesOn(ctx context.Context) bool {
 	w.keepPace()
 	return ctx.Err() == nil
+}
+
+// putsOff reports whether the engine goes on with its cube unasked, to spare a wait for a turn.
+func (w *Worker) putsOff(outcome job.Outcome) bool {
+	return w.spec.Clock != nil && w.cuber.task.Action == job.Conquer && outcome.Verdict == lookahead.Unknown &&
+		w.cuber.unreported < w.spec.Tuning.Delay.Least/2
 }
 
 // takeTurn reports false if the worker is not yet due at the cube tree.

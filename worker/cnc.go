@@ -31,16 +31,21 @@ type cuber struct {
 	proof  *proof.Buffer
 	meter  effort.Meter
 	// ticks and time are the worker's as of the last outcome.
-	ticks   cdcl.Ticks
-	time    time.Time
-	refuted cdcl.Count
+	ticks cdcl.Ticks
+	time  time.Time
+	// unreported are the ticks that the task has had since then.
+	unreported cdcl.Ticks
+	refuted    cdcl.Count
 	// conquering are the engine's ticks on cubes, and upkeep those between such slices.
 	conquering, upkeep cdcl.Ticks
 }
 
 // Sit gives the worker a seat for its next calls, which must have the assumptions of
 // that seat's tree. With nil it only searches.
-func (w *Worker) Sit(seat *cnc.Seat) { w.cuber.seat, w.cuber.task, w.cuber.due = seat, job.Task{}, 0 }
+func (w *Worker) Sit(seat *cnc.Seat) {
+	c := &w.cuber
+	c.seat, c.task, c.due, c.unreported = seat, job.Task{}, 0, 0
+}
 
 // lookingAhead reports whether the engine rests.
 func (c *cuber) lookingAhead() bool {
@@ -70,7 +75,9 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 	}
 	before, importTicks := w.ticks(), w.engine.Stats().ImportTicks
 	outcome, result := w.perform(ctx, call, budget)
-	if result.Answer != job.Unknown || c.seat == nil || w.common() == nil || !w.takeTurn() {
+	// Imports pile up while the engine rests, and say nothing about the cube that meets them.
+	c.unreported += w.ticks() - before - (w.engine.Stats().ImportTicks - importTicks)
+	if result.Answer != job.Unknown || c.seat == nil || w.common() == nil || w.putsOff(outcome) || !w.takeTurn() {
 		return result, nil
 	}
 	// A core follows from clauses that the next slice may delete, so it is passed on now.
@@ -80,13 +87,11 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 	if outcome.Verdict == lookahead.Refuted && !c.task.Rematch {
 		c.refuted++
 	}
-	// Imports pile up while the engine rests, and say nothing about the cube that meets them.
-	before += w.engine.Stats().ImportTicks - importTicks
-	outcome.Ticks, outcome.Upkeep, outcome.Time = w.ticks()-before, before-c.ticks, time.Since(c.time)
+	outcome.Ticks, outcome.Upkeep, outcome.Time = c.unreported, w.ticks()-c.ticks-c.unreported, time.Since(c.time)
 	if c.task.Action == job.Conquer {
 		c.conquering, c.upkeep = c.conquering+outcome.Ticks, c.upkeep+outcome.Upkeep
 	}
-	c.ticks, c.time = w.ticks(), c.time.Add(outcome.Time)
+	c.ticks, c.unreported, c.time = w.ticks(), 0, c.time.Add(outcome.Time)
 	if c.task, err = c.seat.Next(outcome); err != nil {
 		return result, err
 	}

@@ -13,14 +13,17 @@ import (
 // then throws its engine away, and starts again from the common formula. It has
 // shared nothing, since the common formula may have variables that it lacks.
 
+// loadTicks is for each literal.
+const loadTicks = 2
+
 // load gives the worker an engine for the best formula that there is. It leaves
 // none if ctx ends first.
 func (w *Worker) load(ctx context.Context, call job.Call) error {
 	if w.scouting && w.seesCommon() {
 		w.enter(job.Loading)
+		w.cuber.ticks, w.cuber.unreported = max(0, w.ticks()-w.spec.Tuning.Cubes.ScoutTicks), 0
 		w.scouted, w.scouting = w.engine.Stats(), false
 		w.walker.abandon()
-		w.cuber.ticks = max(0, w.ticks()-w.spec.Tuning.Cubes.ScoutTicks)
 		w.solver.Free()
 		w.solver, w.engine = nil, nil
 	}
@@ -33,12 +36,16 @@ func (w *Worker) load(ctx context.Context, call job.Call) error {
 	}
 	w.enter(job.Loading)
 	start, options, scouting := w.role()
+	// Loading takes long without a pause, so the others are told of its end beforehand.
+	w.charged += loadTicks * cdcl.Ticks(start.Formula.Literals())
+	if w.spec.Clock != nil {
+		w.spec.Clock.Skip(w.now())
+	}
 	if w.solver = simplify.New(ctx, start, search, options, w.proof); w.solver != nil {
 		w.engine, w.scouting = w.solver.Engine(), scouting
 		w.solver.Keep(w.spec.Cubed)
 		w.solver.Assume(call.Assumptions)
 		w.askForOffers()
-		w.charged += cdcl.Ticks(start.Formula.Literals())
 		w.keepPace()
 	}
 	return nil

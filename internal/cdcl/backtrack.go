@@ -45,6 +45,7 @@ func (e *Engine) unassign(lits []cnf.Lit) {
 	}
 	if e.mode.order == EVSIDS {
 		e.heap.release(lits)
+		e.stats.Reheaped += Count(len(lits))
 	} else {
 		e.queue.release(lits)
 	}

@@ -17,6 +17,8 @@ type Stats struct {
 	Guided Count
 	// ReusedLevels were kept by restarts.
 	ReusedLevels Count
+	// Reheaped are the variables that backtracking gave back to EVSIDS, which Ticks leave out.
+	Reheaped Count
 	// Minimized and Shrunken are literals removed from learnt clauses.
 	Minimized, Shrunken Count
 	// Subsumed are learnt clauses that the next few made redundant.
@@ -46,6 +48,7 @@ func (s *Stats) AddWork(other Stats) {
 	s.Propagations += other.Propagations
 	s.Restarts += other.Restarts
 	s.Guided += other.Guided
+	s.Reheaped += other.Reheaped
 	s.PartialBacktracks += other.PartialBacktracks
 	s.PartialLevelsUndone += other.PartialLevelsUndone
 	s.PartialLevelsClassic += other.PartialLevelsClassic

@@ -90,7 +90,7 @@ func DefaultTuning() Tuning {
 			ScoutTicks: 3_000_000, Patience: 5, Eagerness: 15,
 		},
 		PeriodTicks:    1 << 15,
-		Delay:          pace.Delay{Least: 48 << 15, Most: 128 << 15, Divisor: 32},
+		Delay:          pace.Delay{Least: 16 << 15, Most: 128 << 15, Divisor: 32},
 		HeadStartTicks: 200_000,
 		WalkShare:      0.05,
 		DecomposeAgain: 0.95,
@@ -103,7 +103,7 @@ func (t Tuning) Among(workers int) Tuning {
 	const mostHaste = 16
 	t.Simplify.Haste = min(max(1, float64(workers)/2), mostHaste)
 	t.HeadStartTicks = cdcl.Ticks(float64(t.HeadStartTicks) / math.Sqrt(t.Simplify.Haste))
-	t.Delay.Least = cdcl.Ticks(float64(t.Delay.Least) / math.Pow(t.Simplify.Haste, 1.5))
+	t.Delay.Least = cdcl.Ticks(float64(t.Delay.Least) / t.Simplify.Haste)
 	return t
 }
 

@@ -112,6 +112,15 @@ func (c *Clock) Advance(ctx context.Context, now, due cdcl.Ticks) (goOn bool) {
 	return g.winner == nil || g.winner.now >= c.Horizon()
 }
 
+// Skip sets the clock without waiting. The worker must take nothing before its next Advance.
+func (c *Clock) Skip(now cdcl.Ticks) {
+	c.group.mutex.Lock()
+	defer c.group.mutex.Unlock()
+	c.now = max(c.now, now)
+	c.group.latest = max(c.group.latest, c.now)
+	c.group.release()
+}
+
 // Turn waits until no other clock can take an earlier turn, or ctx ends. The turn lasts
 // until the next Advance, and must be due.
 func (c *Clock) Turn(ctx context.Context) {

@@ -64,12 +64,12 @@ func TestAClockWaitsOnlyAWholeDelayAhead(t *testing.T) {
 			t.Fatal("it waits within the delay")
 		}
 		waits := blocks(func() { c[0].Advance(ctx, 15, 0) })
-		c[1].Leave(false)
+		c[1].Advance(ctx, 5, 0)
 		if c[2].Advance(ctx, 4, 0); !waits() {
 			t.Fatal("it goes on, though another clock is behind its horizon")
 		}
-		if c[2].Advance(ctx, 5, 0); waits() {
-			t.Fatal("it waits, though all have reached its horizon or left")
+		if c[2].Skip(50); waits() {
+			t.Fatal("it waits, though all have reached its horizon")
 		}
 		waits = blocks(func() { c[0].Advance(ctx, 99, 0) })
 		if cancel(); waits() {
