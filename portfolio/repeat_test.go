@@ -87,9 +87,9 @@ func TestDeterministicRunsRepeatOnAnyCores(t *testing.T) {
 
 func TestLedgersAddUp(t *testing.T) {
 	settings := threads(4)
-	// Scouting and lookahead are off, since their ticks are weighed.
+	// Lookahead is off, since its ticks count half.
 	settings.Deterministic, settings.Cubing.Never = true, true
-	s := newSolver(t, endless(), settings)
+	s := newSolver(t, gen.Commutativity(12), settings)
 	solve(t, s, job.Call{Ticks: job.AtMost[cdcl.Ticks](5_000_000)})
 	for seat, r := range s.Reports() {
 		var clock cdcl.Ticks

@@ -33,17 +33,13 @@ func (w *Worker) ticks() cdcl.Ticks {
 // now never falls, though ticks may as they pass from the engine to a simplifier.
 //
 // Clocks should run equally fast. So a tick of lookahead counts half, and the work on the heap
-// is added. Scouting counts twice, so that it never holds up the maker of the common formula.
+// is added.
 func (w *Worker) now() cdcl.Ticks {
-	var engine cdcl.Stats
+	reheaped := w.scouted.Reheaped
 	if w.engine != nil {
-		engine = w.engine.Stats()
+		reheaped += w.engine.Stats().Reheaped
 	}
-	scouted := w.scouted.Ticks
-	if w.scouting {
-		scouted = engine.Ticks
-	}
-	weighed := w.ticks() + scouted - w.cuber.meter.Spent()/2 + cdcl.Ticks(engine.Reheaped+w.scouted.Reheaped)
+	weighed := w.ticks() - w.cuber.meter.Spent()/2 + cdcl.Ticks(reheaped)
 	w.pacer.time = max(w.pacer.time, weighed+w.pacer.satOut)
 	return w.pacer.time
 }
