@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/effort"
 )
 
 // lanes has a bit for each of 64 assignments.
@@ -44,16 +43,6 @@ func (b batch) satisfy(clause []cnf.Lit) (where lanes) {
 		where |= b.holds(l)
 	}
 	return where
-}
-
-// reconstruct turns each assignment into a model of the set, in one pass. It goes
-// from the last clause to the first, and flips the blocking literal of each that is
-// false. That breaks no clause behind it, and leaves a model as it is.
-func (s Set) reconstruct(b batch, meter *effort.Meter) {
-	for clause := range s.Backward() {
-		b[clause[0].Var()] ^= ^b.satisfy(clause)
-	}
-	meter.Visit(s.Literals() / 4)
 }
 
 // satisfied returns the assignments that are models of the set.

@@ -86,11 +86,11 @@ func (s Set) drawer(solver Solver, random *rand.Rand, meter *effort.Meter) func(
 	case Flip:
 		return newFlipper(s, random, meter).search
 	}
-	b, lane, lits := make(batch, s.Vars()), 0, []cnf.Lit(nil)
+	b, lane, lits, program := make(batch, s.Vars()), 0, []cnf.Lit(nil), s.compile(meter)
 	return func() []cnf.Lit {
 		if lane == 0 {
 			b.scatter(random)
-			s.reconstruct(b, meter)
+			program.reconstruct(b, meter)
 		}
 		lits, lane = b.lane(lane, lits), (lane+1)%width
 		return lits

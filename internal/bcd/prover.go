@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -25,6 +26,8 @@ type prover struct {
 	// The engine has both sets. Unless the rest is empty, it must have found a model.
 	large, rest Set
 	engine      *cdcl.Engine
+	// cone, unless nil, confines each question. That needs an empty rest.
+	cone *cone
 	// known reports the members that need no proof. found sees each proved clause,
 	// which follows by propagation from what the engine has learnt if it was asked.
 	known func(member) bool
@@ -38,6 +41,7 @@ type prover struct {
 	// disproved counts the engine's models.
 	disproved int
 	batch     batch
+	program   *program
 	random    *rand.Rand
 	meter     *effort.Meter
 }
@@ -45,7 +49,7 @@ type prover struct {
 func newProver(large, rest Set, random *rand.Rand, meter *effort.Meter) *prover {
 	return &prover{
 		large: large, rest: rest, candidates: newCandidates(large, rest),
-		batch: make(batch, large.Vars()), random: random, meter: meter,
+		batch: make(batch, large.Vars()), program: large.compile(meter), random: random, meter: meter,
 		known: func(member) bool { return false }, found: func([]cnf.Lit, bool) {},
 	}
 }
@@ -62,21 +66,37 @@ func (p *prover) sample(batches int) {
 // What the first samples missed is rare, and so are its neighbours.
 func (p *prover) neighbours() {
 	const lanesPerDoubling = 8
+	p.batch.scatter(p.random)
 	for _, l := range p.engine.Model() {
-		p.batch[l.Var()] = lanes(l&1) - 1
+		// Outside the cone, random values may rule out other candidates too.
+		if p.cone == nil || p.cone.inside[l.Var()] {
+			p.batch[l.Var()] = lanes(l&1) - 1
+		}
 	}
-	for lane := 1; lane < width; lane++ {
-		for range min(len(p.batch), 1<<(lane/lanesPerDoubling)) {
-			p.batch[p.random.IntN(len(p.batch))] ^= 1 << lane
+	choices := p.flippable()
+	for lane := 1; lane < width && len(choices) > 0; lane++ {
+		for range min(len(choices), 1<<(lane/lanesPerDoubling)) {
+			p.batch[choices[p.random.IntN(len(choices))]] ^= 1 << lane
 		}
 	}
 	p.refine()
 }
 
+// flippable lists the variables in which neighbours differ.
+func (p *prover) flippable() (vars []cnf.Var) {
+	if p.cone != nil {
+		return slices.DeleteFunc(slices.Clone(p.cone.vars), func(x cnf.Var) bool { return !p.cone.isInput(x) })
+	}
+	for x := range cnf.Var(len(p.batch)) {
+		vars = append(vars, x)
+	}
+	return vars
+}
+
 // refine makes models of the batch. The engine's last model stands in for those
 // that break a clause of the rest.
 func (p *prover) refine() {
-	p.large.reconstruct(p.batch, p.meter)
+	p.program.reconstruct(p.batch, p.meter)
 	if p.rest.Len() > 0 {
 		valid := p.rest.satisfied(p.batch)
 		for _, l := range p.engine.Model() {
@@ -147,8 +167,15 @@ func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts cdcl.Count) cdc
 
 func (p *prover) ask(conflicts cdcl.Count, assumptions ...cnf.Lit) cdcl.Status {
 	const slice = 1 << 12
-	p.engine.Assume(assumptions)
+	if p.engine.Assume(assumptions); p.cone != nil {
+		p.cone.begin(assumptions)
+		p.engine.Confine()
+		p.widen()
+	}
 	for status := cdcl.Paused; ; {
+		if status == cdcl.Satisfiable && p.cone != nil && p.widen() {
+			status = cdcl.Paused
+		}
 		if status != cdcl.Paused || conflicts == 0 || p.meter.Stopped() {
 			return status
 		}
@@ -157,6 +184,14 @@ func (p *prover) ask(conflicts cdcl.Count, assumptions ...cnf.Lit) cdcl.Status {
 		conflicts -= p.engine.Stats().Conflicts - before.Conflicts
 		p.meter.Charge(1 + p.engine.Stats().Ticks - before.Ticks)
 	}
+}
+
+// widen gives the engine more of the cone, and reports whether there was any.
+func (p *prover) widen() bool {
+	more := p.cone.grow(p.meter)
+	p.engine.Admit(more)
+	p.meter.Visit(len(more))
+	return len(more) > 0
 }
 
 // facts lists the members that were proved.

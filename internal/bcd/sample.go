@@ -118,7 +118,9 @@ func (z Sampler) promising(p *prover) bool {
 func (z Sampler) sweep(s *clauses.Store, p *prover) cdcl.Count {
 	units, pairs := p.candidates.count()
 	s.Meter.Allow(z.tuning.PerCandidate * cdcl.Ticks(units+pairs))
-	p.engine = s.SideEngine(p.large.Formula)
+	options := cdcl.DefaultOptions()
+	options.Modes = cdcl.FocusedOnly
+	p.engine, p.cone = s.SideEngine(p.large.Formula, options), newCone(p.large, p.meter)
 	defer p.engine.Free()
 	p.known = func(m member) bool { return knows(s, m) }
 	p.found = func(clause []cnf.Lit, asked bool) {

@@ -19,7 +19,9 @@ type frontQueue struct {
 	sentinel cnf.Var
 	search   cnf.Var
 	// clock is the highest stamp.
-	clock  uint32
+	clock uint32
+	// floor is the highest stamp outside the part that search is confined to, or 0.
+	floor  uint32
 	sorter sorter
 }
 
@@ -93,26 +95,31 @@ func (q *frontQueue) best(values []value) cnf.Var {
 // bump moves assigned variables to the front. If search is among them it moves
 // along, which is safe, as it only skips fewer variables.
 func (q *frontQueue) bump(vars []cnf.Var) {
-	if uint64(q.clock)+uint64(len(vars)) > math.MaxUint32 {
-		q.restamp()
-	}
+	q.makeRoom(len(vars))
 	keys := q.sorter.keys[:0]
 	for _, v := range vars {
 		keys = append(keys, pack(q.stamps[v], uint32(v)))
 	}
 	q.sorter.keys = keys
-	links := q.links
 	for _, key := range q.sorter.sort() {
-		v := cnf.Var(key)
-		old := links[v]
-		links[old.behind].ahead, links[old.ahead].behind = old.ahead, old.behind
-		q.pushFront(v)
+		q.moveToFront(cnf.Var(key))
 	}
 }
 
-// restamp numbers the variables from 1 again, before the clock overflows.
-func (q *frontQueue) restamp() {
-	q.clock = 0
+func (q *frontQueue) moveToFront(v cnf.Var) {
+	links := q.links
+	old := links[v]
+	links[old.behind].ahead, links[old.ahead].behind = old.ahead, old.behind
+	q.pushFront(v)
+}
+
+// makeRoom numbers the variables from 1 again, if so many more stamps would overflow the
+// clock. That widens a confined search to all variables.
+func (q *frontQueue) makeRoom(stamps int) {
+	if uint64(q.clock)+uint64(stamps) <= math.MaxUint32 {
+		return
+	}
+	q.clock, q.floor = 0, 0
 	for v := q.links[q.sentinel].ahead; v != q.sentinel; v = q.links[v].ahead {
 		q.clock++
 		q.stamps[v] = q.clock

@@ -50,6 +50,8 @@ func (e *Engine) Run(budget Budget) Status {
 			if !e.assumeNext() {
 				return Unsatisfiable
 			}
+		case e.partComplete():
+			return Satisfiable
 		case e.reducing():
 			e.reduce()
 		case e.switching():

@@ -30,9 +30,9 @@ func (s *Store) DropLemma(lits ...cnf.Lit) {
 
 // SideEngine returns another engine, for clauses that are Lasting. What it learns
 // goes to the proof and nowhere else.
-func (s *Store) SideEngine(f *cnf.Formula) *cdcl.Engine {
+func (s *Store) SideEngine(f *cnf.Formula, options cdcl.Options) *cdcl.Engine {
 	s.Meter.Visit(f.Len())
-	return cdcl.New(context.Background(), f, s.Vars(), cdcl.DefaultOptions(), s.proof)
+	return cdcl.New(context.Background(), f, s.Vars(), options, s.proof)
 }
 
 // Proving reports whether lemmas go anywhere.

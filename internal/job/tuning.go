@@ -102,6 +102,7 @@ func DefaultTuning() Tuning {
 func (t Tuning) Among(workers int) Tuning {
 	const mostHaste = 16
 	t.Simplify.Haste = min(max(1, float64(workers)/2), mostHaste)
+	t.Simplify.Sampling.MostRest /= t.Simplify.Haste
 	t.HeadStartTicks = cdcl.Ticks(float64(t.HeadStartTicks) / math.Sqrt(t.Simplify.Haste))
 	t.Delay.Least = cdcl.Ticks(float64(t.Delay.Least) / t.Simplify.Haste)
 	return t

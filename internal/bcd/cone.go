@@ -1,0 +1,75 @@
+package bcd
+
+import (
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// A cone is all that some variables' values depend on in a blocked set: the variables of
+// the clauses that they block, and so on. In a circuit it runs from gates to inputs.
+// Reconstruction leaves a cone alone if those clauses hold, so values for it are as good
+// as a model.
+type cone struct {
+	// The variables of the clauses that x blocks are inputs[starts[x]:starts[x+1]].
+	starts []uint32
+	inputs []cnf.Var
+	// vars is the part found so far, nearest first. The first opened have had their
+	// inputs added, and the first given were returned.
+	vars          []cnf.Var
+	opened, given int
+	inside        []bool
+}
+
+func newCone(s Set, meter *effort.Meter) *cone {
+	c := &cone{starts: make([]uint32, s.Vars()+2), inputs: make([]cnf.Var, s.Literals()), inside: make([]bool, s.Vars())}
+	for clause := range s.Clauses() {
+		c.starts[clause[0].Var()+2] += uint32(len(clause) - 1)
+	}
+	for x := 1; x < len(c.starts); x++ {
+		c.starts[x] += c.starts[x-1]
+	}
+	for clause := range s.Clauses() {
+		next := &c.starts[clause[0].Var()+1]
+		for _, l := range clause[1:] {
+			c.inputs[*next] = l.Var()
+			*next++
+		}
+	}
+	meter.Visit(s.Len())
+	return c
+}
+
+// isInput reports whether x depends on no other variable.
+func (c *cone) isInput(x cnf.Var) bool { return c.starts[x] == c.starts[x+1] }
+
+// begin starts the cone of these literals.
+func (c *cone) begin(lits []cnf.Lit) {
+	for _, x := range c.vars {
+		c.inside[x] = false
+	}
+	c.vars, c.opened, c.given = c.vars[:0], 0, 0
+	for _, l := range lits {
+		c.add(l.Var())
+	}
+}
+
+func (c *cone) add(x cnf.Var) {
+	if !c.inside[x] {
+		c.inside[x], c.vars = true, append(c.vars, x)
+	}
+}
+
+// grow returns more of the cone, several times as much with each call, and in the end nothing.
+func (c *cone) grow(meter *effort.Meter) []cnf.Var {
+	const first, growth = 32, 4
+	before := c.given
+	for ; c.opened < len(c.vars) && len(c.vars) < max(first, growth*before); c.opened++ {
+		x := c.vars[c.opened]
+		for _, input := range c.inputs[c.starts[x]:c.starts[x+1]] {
+			c.add(input)
+		}
+		meter.Scan(int(c.starts[x+1] - c.starts[x]))
+	}
+	c.given = len(c.vars)
+	return c.vars[before:]
+}
