@@ -33,13 +33,12 @@ func (w *Worker) ticks() cdcl.Ticks {
 // now never falls, though ticks may as they pass from the engine to a simplifier.
 //
 // Clocks should run equally fast. So a tick of lookahead counts half, and the work on the heap
-// is added.
+// and the slowness of simplifying are added.
 func (w *Worker) now() cdcl.Ticks {
-	reheaped := w.scouted.Reheaped
-	if w.engine != nil {
-		reheaped += w.engine.Stats().Reheaped
+	weighed := w.ticks() - w.cuber.meter.Spent()/2 + cdcl.Ticks(w.scouted.Reheaped)
+	if w.solver != nil {
+		weighed += cdcl.Ticks(w.engine.Stats().Reheaped) + w.solver.Slowness()
 	}
-	weighed := w.ticks() - w.cuber.meter.Spent()/2 + cdcl.Ticks(reheaped)
 	w.pacer.time = max(w.pacer.time, weighed+w.pacer.satOut)
 	return w.pacer.time
 }

@@ -46,7 +46,9 @@ func (r *round) judge(t Technique, outcome effort.Outcome) {
 func (r *round) measure(t Technique, technique func() effort.Outcome) effort.Outcome {
 	began, spent := time.Now(), r.meter.Spent()
 	r.meter.Allow(r.budget(t))
+	r.weighAt(t.rate())
 	outcome := technique()
+	r.weighAt(transferRate)
 	r.stats.Techniques[t].add(Tally{1, outcome, r.meter.Spent() - spent, time.Since(began)})
 	return outcome
 }

@@ -55,6 +55,7 @@ type Simplifier struct {
 	store   *clauses.Store
 	meter   effort.Meter
 	stats   Stats
+	scales  scales
 
 	pins
 	scratch []cnf.Lit
@@ -77,7 +78,7 @@ func New(ctx context.Context, start *Start, search cdcl.Options, options Options
 	if engine == nil {
 		return nil
 	}
-	s := &Simplifier{options: options, engine: engine}
+	s := &Simplifier{options: options, engine: engine, scales: scales{rate: transferRate}}
 	s.store = clauses.New(engine, log, &s.meter, start.Origin)
 	s.sweeper = sweep.New(options.Tuning.FirstSweep, options.Tuning.MostSweep, search.Seed)
 	if vars := uint64(start.Vars()); vars > 0 {
