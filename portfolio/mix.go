@@ -60,6 +60,9 @@ func diversify(settings job.Settings, seat, serial int) (job.Strategy, cdcl.Opti
 	}
 }
 
+// walks reports whether a seat goes to local search, on a formula that suits it.
+func walks(seat int) bool { return seat%8 == 1 }
+
 // thriftiness is how many times as much search a thrifty worker wants for each pass.
 const thriftiness = 8
 

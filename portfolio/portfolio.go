@@ -7,6 +7,7 @@ package portfolio
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -18,6 +19,8 @@ import (
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/walk"
+	"github.com/psat-solver/psat/internal/walk/board"
 	"github.com/psat-solver/psat/share"
 	"github.com/psat-solver/psat/worker"
 )
@@ -41,6 +44,9 @@ type Solver struct {
 	assumed []cnf.Lit
 	// cubed has a literal of each variable of the given cubes.
 	cubed []cnf.Lit
+	// walkers says that the default mix has some. board is nil unless any mix has, and shares.
+	walkers bool
+	board   *board.Board
 	// hired counts the workers ever made, so that no two are alike.
 	hired int
 	// failure is the first error of any call. A worker may have stopped halfway
@@ -59,6 +65,9 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 		threads = len(settings.Mix)
 	}
 	settings.Tuning = settings.Tuning.Among(threads)
+	if !settings.AnyModel || settings.Cubing.Given != nil {
+		settings.Techniques &^= simplify.SetOf(simplify.Symmetry)
+	}
 	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula)}
 	sharing := settings.Tuning.Sharing
 	if settings.Deterministic {
@@ -66,6 +75,10 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	}
 	if !settings.NoShare {
 		s.hub = share.NewHub(sharing)
+	}
+	s.walkers = len(settings.Mix) == 0 && walk.Suits(s.start.Formula)
+	if !settings.NoShare && (s.walkers || slices.Contains(settings.Mix, job.Walk)) {
+		s.board = new(board.Board)
 	}
 	s.suitCubers()
 	if settings.Cubing.Given != nil {
@@ -101,6 +114,9 @@ func (s *Solver) hire() *worker.Worker {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}
 	spec.Strategy, spec.Options = diversify(s.settings, len(s.workers), s.hired)
+	if spec.Board = s.board; s.walkers && walks(len(s.workers)) {
+		spec.Strategy, spec.Tuning.Walking.Share = job.Walk, spec.Tuning.Walking.UnaskedShare
+	}
 	if thrifty(s.settings, len(s.workers)) {
 		spec.Tuning.Simplify.Thrift *= thriftiness
 	}
@@ -166,6 +182,9 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 }
 
 func (s *Solver) checkAssumptions(call job.Call) error {
+	if s.settings.AnyModel && len(call.Assumptions) > 0 {
+		return errors.New("this solver may have dropped models, so it takes no assumptions")
+	}
 	for _, l := range call.Assumptions {
 		if s.lacks(l) {
 			return fmt.Errorf("assumption %v is on a variable that no clause holds", l)

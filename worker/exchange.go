@@ -30,7 +30,7 @@ const receiveTicks = 2
 
 // receive leaves the clauses where they are while the engine cannot take them.
 func (w *Worker) receive() {
-	if w.sharing() && !w.solver.Owed() && !w.cuber.lookingAhead() {
+	if w.sharing() && !w.solver.Owed() && !w.absorbed() {
 		w.enter(job.Importing)
 		for clause := range w.port.Receive(w.seenPeriods()) {
 			w.charged += receiveTicks + cdcl.Ticks(len(clause.Lits))

@@ -13,7 +13,7 @@ func applyStrategy(strategy job.Strategy, options cdcl.Options) (cdcl.Options, e
 	switch strategy {
 	case job.Mixed:
 		return mixed(options), nil
-	case job.EVSIDS, job.BCD, job.CNC:
+	case job.EVSIDS, job.BCD, job.CNC, job.Walk:
 		return evsids(options), nil
 	case job.Partial:
 		return partial(options), nil

@@ -4,66 +4,113 @@ import (
 	"context"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/walk"
+	"github.com/psat-solver/psat/internal/walk/board"
 )
 
-// The walker answers the engine's requests for local search, a slice at a time:
-// it warms the phases up, walks from them, and hands back the best it saw.
+// The walker runs local search, a slice at a time. It walks from the engine's phases, and hands
+// back the best that it saw. If that is a model, the engine meets no conflict on the way to it.
+// Most strategies walk when the engine asks, which is seldom. For the other, see walk.go.
 type walker struct {
 	search *walk.Walker
-	share  float64
 	// left is the budget of the walk under way, and 0 between walks.
 	left  cdcl.Ticks
 	ticks cdcl.Ticks
 	walks cdcl.Count
+	// setUp is what the last walk took to begin, and ended the ticks of all else at its end.
+	setUp, ended cdcl.Ticks
+	// best is that walk's, by name.
+	best []cnf.Lit
+	// reader has no board unless some worker's strategy is walk. traded counts what it took.
+	reader board.Reader
+	traded cdcl.Count
 }
 
 func newWalker(spec job.Worker) walker {
-	return walker{search: walk.New(spec.Options.Seed), share: spec.Tuning.WalkShare}
+	return walker{search: walk.New(spec.Options.Seed), reader: board.Reader{Board: spec.Board, Seat: spec.Seat}}
 }
 
-// step spends up to budget on local search, and reports false if none is due.
-func (w *walker) step(ctx context.Context, solver *simplify.Simplifier, budget cdcl.Ticks) bool {
-	e := solver.Engine()
-	if w.left > 0 {
-		w.walk(e, budget)
+// walks spends up to budget on local search, and reports false if none is due.
+func (w *Worker) walks(ctx context.Context, budget cdcl.Ticks) bool {
+	k := &w.walker
+	switch {
+	case k.left > 0:
+		w.walkOn(budget)
 		return true
-	}
-	if !e.WantsWalk() {
+	case w.spec.Strategy == job.Walk:
+		return w.walkUnasked(ctx)
+	case !w.engine.WantsWalk():
 		return false
 	}
 	// A walk's setup is a debt, which search must repay before the next.
-	credit := cdcl.Ticks(w.share*float64(e.Stats().Ticks+solver.Ticks())) - w.ticks
+	credit := cdcl.Ticks(w.spec.Tuning.WalkShare*float64(w.engine.Stats().Ticks+w.solver.Ticks())) - k.ticks
 	if credit <= 0 {
 		return false
 	}
-	if !e.WarmUp(budget) {
-		return true
-	}
-	if cost, ok := w.search.Start(ctx, e.Vars(), e.Irredundant(), e.Phase); ok {
-		w.left = credit
-		w.ticks += cost
-		w.walks++
+	if w.engine.WarmUp(budget) {
+		w.takePhases()
+		k.begin(ctx, w.engine, credit)
 	}
 	return true
 }
 
-func (w *walker) walk(e *cdcl.Engine, budget cdcl.Ticks) {
-	spent := w.search.Run(min(budget, w.left))
-	w.ticks += spent
-	w.left -= spent
-	if best, broken := w.search.Best(); broken == 0 || w.left <= 0 {
+func (k *walker) begin(ctx context.Context, e *cdcl.Engine, budget cdcl.Ticks) {
+	if cost, ok := k.search.Start(ctx, e.Vars(), e.Irredundant(), e.Phase); ok {
+		k.left, k.setUp = budget, cost
+		k.ticks += cost
+		k.walks++
+	}
+}
+
+func (w *Worker) walkOn(budget cdcl.Ticks) {
+	k := &w.walker
+	spent := k.search.Run(min(budget, k.left))
+	k.ticks += spent
+	k.left -= spent
+	if best, broken := k.search.Best(); broken == 0 || k.left <= 0 {
 		for _, l := range best {
-			e.SetPhase(l)
+			w.engine.SetPhase(l)
 		}
-		w.abandon()
+		w.postPhases(best, broken)
+		k.ended = w.ticks() - k.ticks
+		k.abandon()
 	}
 }
 
 // abandon ends the walk under way, if there is one.
-func (w *walker) abandon() {
-	w.left = 0
-	w.search.Release()
+func (k *walker) abandon() {
+	k.left = 0
+	k.search.Release()
+}
+
+func (w *Worker) postPhases(best []cnf.Lit, broken int) {
+	k := &w.walker
+	if k.reader.Board == nil && w.spec.Strategy != job.Walk {
+		return
+	}
+	if k.best = w.solver.Named(best); k.reader.Board != nil {
+		seenByAll := pace.Never
+		if w.spec.Clock != nil {
+			// A reader may be a delay behind, and sees what is a delay older still.
+			seenByAll = w.spec.Clock.Now() - 2*w.spec.Tuning.Delay.Most
+		}
+		k.reader.Board.Put(w.spec.Seat, &board.Post{Phases: k.best, Broken: broken, Time: w.now()}, seenByAll)
+	}
+}
+
+// takePhases reports whether another worker had new ones.
+func (w *Worker) takePhases() bool {
+	k := &w.walker
+	if k.reader.Board == nil {
+		return false
+	}
+	post := k.reader.Take(w.sees)
+	if post != nil {
+		w.solver.Suggest(post.Phases)
+		k.traded++
+	}
+	return post != nil
 }

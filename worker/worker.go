@@ -99,7 +99,7 @@ func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 			err    error
 		)
 		switch w.enter(w.phase()); {
-		case w.walker.step(ctx, w.solver, budget.Ticks):
+		case w.walks(ctx, budget.Ticks):
 		case !w.solver.Owed() && w.solver.Due() && w.skipsRound():
 			w.solver.Skip()
 		case w.solver.Owed() || !last && w.solver.Due():
@@ -157,6 +157,7 @@ func (w *Worker) publishReport(phase job.Phase) job.Report {
 		Strategy:       w.spec.Strategy,
 		Exported:       w.exported,
 		Walks:          w.walker.walks,
+		PhasesTaken:    w.walker.traded,
 		Simplifying:    w.solver.Stats(),
 		Decompositions: w.guider.decompositions,
 		Costs:          w.ledger.costs,

@@ -34,6 +34,9 @@ func newConquerCommand(code *exitCode) *cobra.Command {
 			if err = chosen.complete(command.Flags(), args); err != nil {
 				return err
 			}
+			if chosen.reading.XOR {
+				return errors.New("--xor cannot go with given cubes; encode the constraints as clauses")
+			}
 			if err = chosen.cubeAlways(); err == nil {
 				*code, err = solve(command.Context(), chosen, (*run).readWithCubes)
 			}

@@ -45,7 +45,7 @@ func roughly(seconds float64) string {
 func (r *run) printResult() exitCode {
 	code := r.out.answer(r.result.Answer)
 	if code == exitSatisfiable && !r.noModel {
-		r.out.model(r.result.Model, r.formula.Vars())
+		r.out.model(r.result.Model, r.formula.Stated())
 	}
 	if winner := r.result.Winner; winner != job.NoWinner {
 		r.out.comment("answered by worker %d (%s) of %d", winner, r.reports[winner].Strategy, len(r.reports))

@@ -98,6 +98,7 @@ func (o *options) declare(flags *pflag.FlagSet) {
 	flags.Func("proof", "write a DRAT proof to `FILE`", storePath(&o.proofPath))
 	flags.BoolFunc("binary", "write the proof in binary (default true)", o.storeFormat(proof.Binary, proof.Text))
 	flags.BoolFunc("no-binary", "write the proof as text", o.storeFormat(proof.Text, proof.Binary))
+	flags.BoolVar(&o.reading.XOR, "xor", false, "read lines that begin with x as XOR constraints")
 	flags.BoolVar(&o.reading.Relaxed, "relaxed", false, "solve a file that seems cut short")
 	flags.BoolVar(&o.reading.Strict, "strict", false, "make every warning about the input an error")
 	flags.Func("stats", "write statistics to `FILE`, as JSON", storePath(&o.statsPath))
@@ -206,6 +207,8 @@ func (o *options) complete(flags *pflag.FlagSet, args []string) error {
 		return err
 	}
 	switch {
+	case o.reading.XOR && o.proofPath != "":
+		return errors.New("--xor cannot go with a proof, since DRAT has no XOR constraints; encode them as clauses")
 	case o.threads > 0 && len(o.mix) > 0 && o.threads != len(o.mix):
 		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", o.threads, len(o.mix))
 	case o.threads == 0:

@@ -51,7 +51,7 @@ func (r *run) readBy(ctx context.Context, read reader) (err error) {
 	if r.formula, err = r.readFile(ctx, r.input, read); r.formula != nil {
 		tuneCollector(r.formula)
 		r.out.comment("read %d variables and %d clauses in %.3f seconds",
-			r.formula.Vars(), r.formula.Len(), time.Since(r.start).Seconds())
+			r.formula.Stated(), r.formula.Len(), time.Since(r.start).Seconds())
 	}
 	return err
 }

@@ -122,7 +122,7 @@ func withStops(ctx context.Context, limit time.Duration) (context.Context, conte
 
 func (o *options) settings() job.Settings {
 	return job.Settings{
-		Threads: o.threads, Mix: o.mix, Seed: o.seed, NoShare: o.noShare, Techniques: o.techniques(),
+		Threads: o.threads, Mix: o.mix, Seed: o.seed, NoShare: o.noShare, Techniques: o.techniques(), AnyModel: true,
 		Deterministic: o.deterministic, Labelled: o.profile.mode != nil, Guidance: o.guidance, Cubing: o.cubing, Tuning: job.DefaultTuning(),
 	}
 }
@@ -143,6 +143,7 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 		}
 		defer func() { err = errors.Join(err, file.Close()) }()
 		settings.Proof = proof.NewOutput(file, r.proofFormat)
+		r.printProving(settings.Techniques)
 	}
 	solver, err := portfolio.New(r.formula, settings)
 	if err != nil {

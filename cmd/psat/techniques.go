@@ -31,3 +31,14 @@ func (c *techniqueChoice) techniques() simplify.Set {
 	}
 	return (simplify.Default | c.with) &^ c.without
 }
+
+// printProving says what becomes of each technique that reasons beyond resolution.
+func (r *run) printProving(techniques simplify.Set) {
+	for t := range (techniques & simplify.Structural).Members() {
+		if simplify.Unproved.Has(t) {
+			r.out.comment("proof: %v stays off, since it writes no DRAT steps", t)
+		} else {
+			r.out.comment("proof: %v writes DRAT steps", t)
+		}
+	}
+}

@@ -135,8 +135,10 @@ func (e *Engine) Phase(v cnf.Var) cnf.Lit {
 	return v.Lit(phase == isTrue)
 }
 
-// SetPhase saves l as the phase of its variable.
-func (e *Engine) SetPhase(l cnf.Lit) { e.phases.saved[l.Var()] = valueOf(l) }
+// SetPhase saves l as the phase of its variable, and drops its target.
+func (e *Engine) SetPhase(l cnf.Lit) {
+	e.phases.saved[l.Var()], e.phases.target[l.Var()] = valueOf(l), unset
+}
 
 // WarmUp decides and propagates past all conflicts until every variable has a
 // value, and saves those as phases. Local search is poor at following chains of

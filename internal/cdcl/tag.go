@@ -64,6 +64,14 @@ func (i Tag) withUsed(used uint32) Tag {
 // LearntBinary is the Tag of a redundant clause of two literals.
 const LearntBinary = redundantFlag
 
+// Learnt returns the Tag of a redundant clause of any size.
+func Learnt(size int) Tag {
+	if size <= 2 {
+		return LearntBinary
+	}
+	return redundantInfo(Glue(size))
+}
+
 // Redundant reports whether the formula's models are the same without the clause.
 func (i Tag) Redundant() bool { return i.has(redundantFlag) }
 

@@ -15,8 +15,8 @@ import (
 // its first literal.
 func (s *Store) Add(lits ...cnf.Lit) { s.derive(lits, 0) }
 
-// Learn adds a redundant binary clause that follows by propagation.
-func (s *Store) Learn(a, b cnf.Lit) { s.derive([]cnf.Lit{a, b}, cdcl.LearntBinary) }
+// Learn adds a redundant clause that follows by propagation.
+func (s *Store) Learn(lits ...cnf.Lit) { s.derive(lits, cdcl.Learnt(len(lits))) }
 
 // Lemma logs a clause that only the proof needs.
 func (s *Store) Lemma(lits ...cnf.Lit) { s.proof.Add(lits...) }
@@ -32,7 +32,7 @@ func (s *Store) DropLemma(lits ...cnf.Lit) {
 // goes to the proof and nowhere else.
 func (s *Store) SideEngine(f *cnf.Formula, options cdcl.Options) *cdcl.Engine {
 	s.Meter.Visit(f.Len())
-	return cdcl.New(context.Background(), f, s.Vars(), options, s.proof)
+	return cdcl.New(context.Background(), f, f.Vars(), options, s.proof)
 }
 
 // Proving reports whether lemmas go anywhere.

@@ -42,6 +42,8 @@ type Store struct {
 	// clause is the one being added, and marks is all false between uses.
 	clause []cnf.Lit
 	marks  []bool
+	// suggested has phases, by name, for added variables that the engine has yet to get.
+	suggested []cnf.Lit
 }
 
 // A Ref is a clause's offset in words.
@@ -86,8 +88,14 @@ func (s *Store) Redundant(r Ref) bool { return s.tag(r).Redundant() }
 // Lasting reports whether a clause stays in the proof, whatever becomes of it here.
 func (s *Store) Lasting(r Ref) bool { return !s.tag(r).Owned() }
 
-// Suggest makes l the phase of its variable, which must not be an added one.
-func (s *Store) Suggest(l cnf.Lit) { s.engine.SetPhase(l) }
+// Suggest makes l the phase of its variable.
+func (s *Store) Suggest(l cnf.Lit) {
+	if int(l.Var()) < s.engine.Vars() {
+		s.engine.SetPhase(l)
+	} else {
+		s.suggested = append(s.suggested, s.names.Outer(l))
+	}
+}
 
 func (s *Store) tag(r Ref) cdcl.Tag { return cdcl.Tag(s.words[r+tagWord]) }
 

@@ -75,6 +75,12 @@ func (s *Store) Close(ctx context.Context, publish func(*cnf.Formula, Origin)) {
 	}
 	s.retire()
 	s.renumber(nil)
+	for _, name := range s.suggested {
+		if l, present := s.Inner(name); present {
+			s.engine.SetPhase(l)
+		}
+	}
+	s.suggested = nil
 	if publish != nil {
 		publish(s.snapshot())
 	}

@@ -39,7 +39,7 @@ func foreignHeader(format string) string {
 	case "knf", "cnf+":
 		return "cardinality constraints (KNF, CNF+) are not supported; encode them as clauses"
 	case "xnf":
-		return "XOR constraints (XNF) are not supported; encode them as clauses"
+		return "this has XOR constraints (XNF); psat --xor solves it"
 	case "edge", "col":
 		return "this is a DIMACS graph, not CNF"
 	}
@@ -49,10 +49,9 @@ func foreignHeader(format string) string {
 // foreignLine explains a word that opens a line and is no literal. first says
 // that only comments came before it. The result is empty for an unknown word.
 func foreignLine(word string, first bool) string {
-	afterX := strings.TrimLeft(word[1:], "-0123456789")
 	switch {
-	case (word[0] == 'x' || word[0] == 'X') && afterX == "":
-		return "XOR constraints ('x' lines) are not supported; encode them as clauses"
+	case opensParity(word):
+		return "this is an XOR constraint (an 'x' line); psat --xor solves such a file"
 	case word == "a" || word == "e":
 		return "quantifier lines belong to QDIMACS, which is not supported"
 	case word == "h":

@@ -49,6 +49,17 @@ func (m Model) Check(f *Formula, assumptions []Lit) error {
 			return fmt.Errorf("the model leaves clause %d false", number)
 		}
 	}
+	if f.parities != nil {
+		for lits := range f.parities.Clauses() {
+			odd := false
+			for _, l := range lits {
+				odd = odd != m.Holds(l)
+			}
+			if !odd {
+				return fmt.Errorf("the model leaves the XOR constraint on %v false", lits)
+			}
+		}
+	}
 	for _, l := range assumptions {
 		if !m.Holds(l) {
 			return fmt.Errorf("the model leaves assumption %v false", l)

@@ -14,6 +14,8 @@ type ReadOptions struct {
 	Relaxed bool
 	// Strict makes every warning an error.
 	Strict bool
+	// XOR accepts constraints in x lines, and encodes them as clauses.
+	XOR bool
 }
 
 // A Problem is a warning or an error about the input.
@@ -43,11 +45,14 @@ func read(r io.Reader, name string, options ReadOptions, syntax syntax) (clauses
 		defer ahead.stop()
 		text = ahead
 	}
-	p := parser{scanner: newScanner(text), name: name, options: options, syntax: syntax, formula: new(Formula), cubes: new(Formula)}
+	p := parser{scanner: newScanner(text), name: name, options: options, syntax: syntax, formula: new(Formula), cubes: new(Formula), parities: new(Formula)}
 	problem := p.parse()
 	if p.err != nil && !errors.Is(p.err, io.EOF) {
 		// A failed read explains whatever else seemed wrong.
 		problem = p.problem("%v", p.err)
+	}
+	if problem == nil && p.parities.Len() > 0 && !p.formula.addParities(p.parities) {
+		problem = p.problemAt(p.lastLine, "encoding the XOR constraints would pass the limit of %d variables", MaxVars)
 	}
 	if problem == nil && options.Strict && len(p.warnings) > 0 {
 		problem = p.warnings[0]
@@ -100,6 +105,10 @@ type parser struct {
 	// inCube says that clause is one. misplaced is a clause where only cubes may be.
 	inCube    bool
 	misplaced *Problem
+
+	// parities has the XOR constraints, and inParity says that clause is one.
+	parities *Formula
+	inParity bool
 }
 
 func (p *parser) problem(format string, args ...any) *Problem {
@@ -142,6 +151,8 @@ func (p *parser) parse() *Problem {
 			problem = p.parseHeader()
 		case p.syntax != onlyClauses && strings.EqualFold(word, "a"):
 			problem = p.openCube()
+		case p.options.XOR && opensParity(word):
+			problem = p.openParity(word)
 		case word == "%" || word[0] == ctrlZ:
 			problem = p.parseTrailer(word)
 		default:
@@ -154,20 +165,26 @@ func (p *parser) parse() *Problem {
 	return p.finish()
 }
 
-func (p *parser) started() bool { return p.formula.Len()+p.cubes.Len()+len(p.clause) > 0 || p.inCube }
+func (p *parser) started() bool {
+	return p.formula.Len()+p.cubes.Len()+p.parities.Len()+len(p.clause) > 0 || p.inCube || p.inParity
+}
 
 func (p *parser) closeClause() {
 	if p.syntax != onlyClauses && p.closeAmongCubes() {
 		return
 	}
-	p.formula.Add(p.clause...)
-	if p.endsEmpty = len(p.clause) == 0; p.endsEmpty {
+	list := p.formula
+	if p.inParity {
+		list = p.parities
+	}
+	list.Add(p.clause...)
+	if p.endsEmpty = len(p.clause) == 0 && !p.inParity; p.endsEmpty {
 		p.emptyLine = p.lastLine
 	}
-	if p.beyondLine == 0 && p.formula.UsedVars() > p.header.vars {
+	if p.beyondLine == 0 && list.UsedVars() > p.header.vars {
 		p.beyondLine = p.lastLine
 	}
-	p.clause = p.clause[:0]
+	p.clause, p.inParity = p.clause[:0], false
 }
 
 func (p *parser) parseLiteral(word string, opensLine bool) *Problem {
@@ -209,7 +226,7 @@ func (p *parser) parseHeader() *Problem {
 	if p.syntax != onlyClauses {
 		return p.parseCubesHeader(words)
 	}
-	if len(words) > 0 && !strings.EqualFold(words[0], "cnf") {
+	if len(words) > 0 && !strings.EqualFold(words[0], "cnf") && (!p.options.XOR || !strings.EqualFold(words[0], "xnf")) {
 		return p.problem("%s", foreignHeader(words[0]))
 	}
 	const expected = "the header must be 'p cnf VARIABLES CLAUSES', on a line of its own"
@@ -249,6 +266,10 @@ func (p *parser) parseTrailer(mark string) *Problem {
 
 // finish compares what was read with what the header promised.
 func (p *parser) finish() *Problem {
+	// Any literal that was cut off would change what it says.
+	if p.inParity {
+		return p.problemAt(p.lastLine, "the last XOR constraint has no closing 0")
+	}
 	if last := map[bool]string{false: "clause", true: "cube"}[p.inCube]; len(p.clause) > 0 || p.inCube {
 		p.closeClause()
 		p.warn(p.lastLine, "the last %s has no closing 0", last)
@@ -266,7 +287,7 @@ func (p *parser) finish() *Problem {
 		p.warn(1, "there is no 'p cnf' header")
 		return nil
 	}
-	found, promised := int64(p.formula.Len()), p.header.clauses
+	found, promised := int64(p.formula.Len()+p.parities.Len()), p.header.clauses
 	switch {
 	case found < promised && !p.options.Relaxed:
 		return p.problemAt(max(p.lastLine, p.header.line),
@@ -278,7 +299,7 @@ func (p *parser) finish() *Problem {
 		p.warn(p.header.line, "the header says %d clauses, but the file has %d", promised, found)
 	}
 	if p.beyondLine != 0 {
-		p.warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, p.formula.UsedVars())
+		p.warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, max(p.formula.UsedVars(), p.parities.UsedVars()))
 	}
 	return nil
 }

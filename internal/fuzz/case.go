@@ -1,5 +1,5 @@
 // Package fuzz runs whole solves on generated formulas with random options, and
-// checks every answer: a model against the formula, a refutation with the proof
+// checks every answer: a model against the formula, most refutations with the proof
 // checker, and both against a second solve that does not simplify. Only tests
 // import it.
 package fuzz
@@ -31,6 +31,8 @@ type Case struct {
 	Clauses  [][]cnf.Lit
 	Settings job.Settings
 	Format   proof.Format
+	// Unproved leaves the proof out, so that the techniques that write none can run.
+	Unproved bool
 	Calls    []Call
 }
 
@@ -58,10 +60,12 @@ func Draw(seed int) Case {
 	}
 	c.Settings.Deterministic = random.IntN(3) == 0
 	c.drawCubes(random)
+	c.Unproved = random.IntN(3) == 0
+	c.Settings.AnyModel = c.Unproved && random.IntN(4) > 0
 	for range testkit.Pick(random, 0, 0, 2, 6) {
 		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}
 		for range random.IntN(4) {
-			if clause := testkit.Pick(random, c.Clauses...); len(clause) > 0 {
+			if clause := testkit.Pick(random, c.Clauses...); len(clause) > 0 && !c.Settings.AnyModel {
 				call.Assumptions = append(call.Assumptions, testkit.Pick(random, clause...)^cnf.Lit(random.IntN(2)))
 			}
 		}
@@ -90,7 +94,7 @@ func (c *Case) drawCubes(random *rand.Rand) {
 
 func drawFormula(random *rand.Rand) *cnf.Formula {
 	var f *cnf.Formula
-	switch random.IntN(12) {
+	switch random.IntN(18) {
 	case 0:
 		f = gen.Pigeonhole(4+random.IntN(3), 4+random.IntN(2))
 	case 1:
@@ -99,6 +103,8 @@ func drawFormula(random *rand.Rand) *cnf.Formula {
 		f = gen.Queens(3 + random.IntN(7))
 	case 3, 4, 5:
 		f = testkit.Formula(random, testkit.Pick(random, 20, 60, 120))
+	case 6, 7, 8, 9, 10, 11:
+		f = gen.Regular(random)
 	default:
 		f = gen.Structured(random, testkit.Pick(random, 5, 12, 30), testkit.Pick(random, 10, 40, 150))
 	}
@@ -132,7 +138,9 @@ type Stats struct {
 func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	var steps bytes.Buffer
 	f, settings := c.Formula(), c.Settings
-	settings.Proof = proof.NewOutput(&steps, c.Format)
+	if !c.Unproved {
+		settings.Proof = proof.NewOutput(&steps, c.Format)
+	}
 	solver, err := portfolio.New(f, settings)
 	if err != nil {
 		return stats, err
@@ -146,7 +154,7 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 			err = checker.Apply(&steps, c.Format)
 		}
 		if err == nil {
-			err = call.judge(ctx, result, f, checker)
+			err = call.judge(ctx, result, f, func(clause []cnf.Lit) bool { return c.Unproved || checker.Implies(clause) })
 		}
 		if err != nil {
 			return stats, fmt.Errorf("call %d, assuming %v: %w", i, call.Assumptions, err)
@@ -177,7 +185,7 @@ func (c Call) on(ctx context.Context, solver *portfolio.Solver) (job.Result, err
 	return solver.Solve(ctx, c.Call)
 }
 
-func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, checker *check.Checker) error {
+func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, proved func([]cnf.Lit) bool) error {
 	switch result.Answer {
 	case job.Unknown:
 		if c.Timeout == 0 && c.Ticks == (job.Limit[cdcl.Ticks]{}) {
@@ -190,7 +198,7 @@ func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, chec
 		}
 	case job.Unsatisfiable:
 		stray := slices.ContainsFunc(result.Core, func(l cnf.Lit) bool { return !slices.Contains(c.Assumptions, l) })
-		if stray || !checker.Implies(cnf.Negated(result.Core)) {
+		if stray || !proved(cnf.Negated(result.Core)) {
 			return fmt.Errorf("the core %v is not assumed, or the proof does not refute it", result.Core)
 		}
 	}
@@ -198,7 +206,11 @@ func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, chec
 	if err != nil {
 		return err
 	}
-	second, err := plain.Solve(ctx, job.Call{Assumptions: c.Assumptions})
+	assumed := c.Assumptions
+	if result.Answer == job.Unsatisfiable {
+		assumed = result.Core
+	}
+	second, err := plain.Solve(ctx, job.Call{Assumptions: assumed})
 	if err == nil && second.Answer != result.Answer {
 		err = fmt.Errorf("answer %d, but %d without simplifying", result.Answer, second.Answer)
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/walk/board"
 )
 
 // MaxThreads is far above any workstation's cores, and stops a typing error
@@ -36,8 +37,11 @@ type Settings struct {
 	Labelled bool
 	// Techniques are the ways in which workers simplify. With none they only search.
 	Techniques simplify.Set
-	Guidance   Guidance
-	Cubing     Cubing
+	// AnyModel promises that no call assumes anything, and that nothing learnt outlives the
+	// solver. Only then may it break symmetries, which loses models.
+	AnyModel bool
+	Guidance Guidance
+	Cubing   Cubing
 	// Proof may be nil.
 	Proof  *proof.Output
 	Tuning Tuning
@@ -125,6 +129,8 @@ type Worker struct {
 	Evaluation lookahead.Evaluation
 	// Cubed has a literal of each variable of the given cubes, which must stay.
 	Cubed []cnf.Lit
+	// Board is nil unless workers trade phases.
+	Board *board.Board
 	// Options are the engine's, before the strategy has had its say.
 	Options cdcl.Options
 	// Clock is nil unless the solver is deterministic. Its race must start before a call.
@@ -142,7 +148,9 @@ type Report struct {
 	Exported cdcl.Count
 	// Walks counts its local searches. Their cost, and that of simplifying, is
 	// part of Ticks.
-	Walks       cdcl.Count
+	Walks cdcl.Count
+	// PhasesTaken counts those that began from another worker's assignment.
+	PhasesTaken cdcl.Count
 	Simplifying simplify.Stats
 	// Decompositions counts those that guided it. Their cost is part of Ticks too.
 	Decompositions cdcl.Count

@@ -19,10 +19,11 @@ const (
 	Partial Strategy = "partial"
 	BCD     Strategy = "bcd"
 	CNC     Strategy = "cnc"
+	Walk    Strategy = "walk"
 )
 
 // Strategies lists them all.
-func Strategies() []Strategy { return []Strategy{EVSIDS, Mixed, Partial, BCD, CNC} }
+func Strategies() []Strategy { return []Strategy{EVSIDS, Mixed, Partial, BCD, CNC, Walk} }
 
 // Guidance holds the options of the strategy BCD.
 type Guidance struct {

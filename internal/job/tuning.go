@@ -27,9 +27,20 @@ type Tuning struct {
 	HeadStartTicks cdcl.Ticks
 	// WalkShare is the effort of local search, as a share of the search's.
 	WalkShare float64
+	Walking   Walking
 	// DecomposeAgain is the share of its variables that a formula has left when it
 	// is decomposed again, if Guidance asks for that.
 	DecomposeAgain float64
+}
+
+// Walking tunes the strategy Walk.
+type Walking struct {
+	// It may spend Ahead for each literal of the input, and Share times its other work. In the
+	// default mix, where nobody has asked for it, UnaskedShare stands for Share.
+	Ahead               cdcl.Ticks
+	Share, UnaskedShare float64
+	// Shortest and Longest bound one walk.
+	Shortest, Longest cdcl.Ticks
 }
 
 // Sharing tunes package share.
@@ -93,6 +104,7 @@ func DefaultTuning() Tuning {
 		Delay:          pace.Delay{Least: 16 << 15, Most: 128 << 15, Divisor: 32},
 		HeadStartTicks: 200_000,
 		WalkShare:      0.05,
+		Walking:        Walking{Ahead: 2000, Share: 20, UnaskedShare: 0.5, Shortest: 1 << 20, Longest: 1 << 28},
 		DecomposeAgain: 0.95,
 	}
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/simplify/count"
+	"github.com/psat-solver/psat/internal/simplify/parity"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
@@ -146,7 +148,8 @@ func TestBudgetsHoldAndPausesComeOften(t *testing.T) {
 	for technique := range simplify.All.Members() {
 		tuning.Shares[technique], tuning.PerClause[technique] = 1, 0
 	}
-	tuning.Sampling.Reward = 0
+	tuning.Sampling.Reward, tuning.Parity, tuning.Count, tuning.Symmetry.Most = 0, parity.Limits{}, count.Limits{}, 0
+	tuning.Shares[simplify.Count] = 1.0 / 3
 	options := simplify.Options{Techniques: simplify.All, Tuning: tuning, Publish: func(*simplify.Start) {}}
 	s := simplify.New(t.Context(), simplify.Input(f), cdcl.DefaultOptions(), options, nil)
 	var last, gap cdcl.Ticks

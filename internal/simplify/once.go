@@ -12,12 +12,13 @@ import (
 const mostPasses = 6
 
 // Once simplifies f for another solver, without search. When ctx ends it returns
-// what it has reached. A refuted formula comes back as one empty clause.
+// what it has reached. A refuted formula comes back as one empty clause. Symmetry
+// is left unbroken, since the result outlives the run.
 func Once(ctx context.Context, f *cnf.Formula, set Set, tuning Tuning) (*Start, Stats) {
 	tuning.Thrift = 0
 	began, finish := time.Now(), context.WithoutCancel(ctx)
 	result := &Start{Formula: new(cnf.Formula)}
-	options := Options{Techniques: set &^ SetOf(Lucky), Publish: func(s *Start) { result = s }, Tuning: tuning}
+	options := Options{Techniques: set &^ SetOf(Lucky, Symmetry), Publish: func(s *Start) { result = s }, Tuning: tuning}
 	s := New(finish, Input(f), cdcl.DefaultOptions(), options, nil)
 	r := round{Simplifier: s, ctx: finish, base: tuning.CommonBase}
 

@@ -58,7 +58,7 @@ func seeds(n int) int {
 }
 
 func TestEachTechniqueAlone(t *testing.T) {
-	for technique := range simplify.All.Members() {
+	for technique := range (simplify.All &^ simplify.Structural).Members() {
 		t.Run(technique.String(), func(t *testing.T) {
 			t.Parallel()
 			var total simplify.Stats

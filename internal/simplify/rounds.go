@@ -7,10 +7,13 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/simplify/congruence"
+	"github.com/psat-solver/psat/internal/simplify/count"
 	"github.com/psat-solver/psat/internal/simplify/factor"
 	"github.com/psat-solver/psat/internal/simplify/lucky"
+	"github.com/psat-solver/psat/internal/simplify/parity"
 	"github.com/psat-solver/psat/internal/simplify/substitute"
 	"github.com/psat-solver/psat/internal/simplify/subsume"
+	"github.com/psat-solver/psat/internal/simplify/symmetry"
 )
 
 // This file is the order of the techniques in each kind of round.
@@ -28,7 +31,7 @@ func (r *round) makeCommon() {
 	r.tryLuck()
 }
 
-// prepareCommon looks for gates before elimination and addition blur them.
+// prepareCommon looks for structure and gates before elimination and addition blur them.
 func (r *round) prepareCommon() {
 	tuning := &r.options.Tuning
 	var sampler bcd.Sampler
@@ -36,6 +39,11 @@ func (r *round) prepareCommon() {
 		sampler = bcd.NewSampler(r.store, tuning.Sampling, r.budget(Sample))
 	}
 	r.inStore(Substitute, substitute.Run)
+	if r.solveParity() {
+		return
+	}
+	r.inStore(Count, func(s *clauses.Store) effort.Outcome { return count.Run(s, tuning.Count) })
+	r.inStore(Symmetry, func(s *clauses.Store) effort.Outcome { return symmetry.Run(s, tuning.Symmetry) })
 	gates := r.inStore(Congruence, congruence.Run)
 	if gates.Tried == 0 && r.options.Techniques.Has(Congruence) {
 		// A formula without a single gate is no circuit.
@@ -52,6 +60,17 @@ func (r *round) prepareCommon() {
 	}
 	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, tuning.Factor) })
 	r.eliminateRound()
+	r.solveParity()
+}
+
+// solveParity reports whether the phases are now a model.
+func (r *round) solveParity() bool {
+	var result parity.Result
+	r.inStore(Parity, func(s *clauses.Store) effort.Outcome {
+		result = parity.Run(s, r.options.Tuning.Parity)
+		return result.Outcome
+	})
+	return result.Solved
 }
 
 func (r *round) publish() {

@@ -73,7 +73,9 @@ type Simplifier struct {
 // New loads an engine that logs its steps to log, which may be nil. It returns
 // nil if ctx ends first.
 func New(ctx context.Context, start *Start, search cdcl.Options, options Options, log *proof.Buffer) *Simplifier {
-	log.Rename(start.Names)
+	if log.Rename(start.Names); log != nil {
+		options.Techniques &^= Unproved
+	}
 	engine := cdcl.New(ctx, start.Formula, start.Vars(), search, log)
 	if engine == nil {
 		return nil
@@ -145,8 +147,18 @@ func (s *Simplifier) rename(lits []cnf.Lit) []cnf.Lit {
 	return lits
 }
 
+// Named returns the names of some of the engine's literals.
+func (s *Simplifier) Named(lits []cnf.Lit) []cnf.Lit { return s.rename(slices.Clone(lits)) }
+
+// Suggest makes the named literals the phases of the variables that the engine has.
+func (s *Simplifier) Suggest(names []cnf.Lit) {
+	for _, l := range s.present(names) {
+		s.engine.SetPhase(l)
+	}
+}
+
 // Model returns a model of the input, after the engine has said Satisfiable.
 func (s *Simplifier) Model() cnf.Model { return s.store.Extend(s.engine.Model()) }
 
 // Core returns the assumptions that failed, after the engine has said Unsatisfiable.
-func (s *Simplifier) Core() []cnf.Lit { return s.rename(slices.Clone(s.engine.Core())) }
+func (s *Simplifier) Core() []cnf.Lit { return s.Named(s.engine.Core()) }

@@ -30,6 +30,9 @@ const (
 	Factor
 	Compact
 	Sample
+	Parity
+	Count
+	Symmetry
 	techniques
 )
 
@@ -38,6 +41,7 @@ func (t Technique) String() string {
 	return [techniques]string{
 		"lucky", "congruence", "substitute", "backbone", "probe", "vivify", "sweep",
 		"transitive", "subsume", "eliminate", "block", "factor", "compact", "sample",
+		"parity", "count", "symmetry",
 	}[t]
 }
 
@@ -48,6 +52,10 @@ type Set uint32
 const (
 	All     Set = 1<<techniques - 1
 	Default     = All &^ (1<<Lucky | 1<<Probe | 1<<Block)
+	// Structural are those that reason beyond resolution, and Unproved those of them that
+	// write no proof steps.
+	Structural Set = 1<<Parity | Unproved
+	Unproved   Set = 1<<Count | 1<<Symmetry
 )
 
 // SetOf returns the set of these techniques.

@@ -3,8 +3,11 @@ package simplify
 import (
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/simplify/count"
 	"github.com/psat-solver/psat/internal/simplify/factor"
+	"github.com/psat-solver/psat/internal/simplify/parity"
 	"github.com/psat-solver/psat/internal/simplify/sweep"
+	"github.com/psat-solver/psat/internal/simplify/symmetry"
 )
 
 // Tuning holds the numbers of the schedule. Tests shrink them so that every
@@ -36,6 +39,9 @@ type Tuning struct {
 	// A sweep's neighbourhoods grow from the first limits to the most.
 	FirstSweep, MostSweep sweep.Limits
 	Sampling              bcd.Sampling
+	Parity                parity.Limits
+	Count                 count.Limits
+	Symmetry              symmetry.Limits
 }
 
 // DefaultTuning returns the numbers that the product runs with.
@@ -47,6 +53,7 @@ func DefaultTuning() Tuning {
 		Shares: [techniques]float64{
 			Lucky: 0.1, Congruence: 0.1, Substitute: 0.01, Backbone: 0.02, Probe: 0.02, Vivify: 0.15, Sweep: 0.1,
 			Transitive: 0.02, Subsume: 0.1, Eliminate: 0.1, Block: 0.02, Factor: 0.5, Sample: 0.6,
+			Parity: 0.003, Count: 0.002, Symmetry: 0.05,
 		},
 		LeastBase:  10_000_000,
 		CommonBase: 20_000_000,
@@ -61,6 +68,11 @@ func DefaultTuning() Tuning {
 		MostSweep:  sweep.Limits{Depth: 3, Vars: 8192, Clauses: 32768},
 		Sampling: bcd.Sampling{
 			Batches: 16, SmallRest: 50, MostRest: 0.002, LeastPairs: 0.1, MostUnits: 0.5, PerCandidate: 10_000, Reward: 15_000,
+		},
+		Parity: parity.Limits{Reward: 30, Matrix: 500_000, LargeMatrix: 500_000_000},
+		Count:  count.Limits{Reward: 10, PerClause: 12},
+		Symmetry: symmetry.Limits{
+			Screened: 40_000, LeastShare: 0.5, PerEdge: 10, Reward: 50, Most: 200_000_000, CliqueTicks: 1_000_000, ChainLength: 10,
 		},
 	}
 }

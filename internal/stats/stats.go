@@ -75,6 +75,8 @@ type Worker struct {
 	BCDDecompositions    cdcl.Count      `json:"bcd_decompositions"`
 	BCDDecisions         cdcl.Count      `json:"bcd_decisions"`
 	CubesRefuted         cdcl.Count      `json:"cubes_refuted"`
+	Walks                cdcl.Count      `json:"walks"`
+	PhasesTaken          cdcl.Count      `json:"phases_taken"`
 }
 
 // A Cost is what a phase took.
@@ -127,6 +129,7 @@ func (r Run) worker(report job.Report, history job.History) Worker {
 		ImportedUsed: report.ImportedUsed, PartialBacktracks: report.PartialBacktracks,
 		PartialLevelsUndone: report.PartialLevelsUndone, PartialLevelsClassic: report.PartialLevelsClassic,
 		BCDDecompositions: report.Decompositions, BCDDecisions: report.Guided, CubesRefuted: report.CubesRefuted,
+		Walks: report.Walks, PhasesTaken: report.PhasesTaken,
 		LookaheadNodes: report.Lookahead.Nodes, Phases: map[string]Cost{}, Timeline: []Span{}, UsedFrom: []cdcl.Count{},
 	}
 	for phase := range job.Phases {

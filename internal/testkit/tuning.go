@@ -49,6 +49,7 @@ func Tuning(random *rand.Rand) job.Tuning {
 		PeriodTicks:    Pick[cdcl.Ticks](random, 1, 30, 300),
 		HeadStartTicks: Pick[cdcl.Ticks](random, 0, 1000),
 		WalkShare:      Pick(random, 0.05, 3),
+		Walking:        job.Walking{Ahead: Pick[cdcl.Ticks](random, 0, 3), Share: Pick(random, 0.5, 3), UnaskedShare: 1, Shortest: 20, Longest: 500},
 		DecomposeAgain: 0.99,
 	}
 }
@@ -90,6 +91,9 @@ func simplifyTuning(random *rand.Rand) simplify.Tuning {
 	t.Sampling.Batches, t.Sampling.SmallRest = Pick(random, 1, 4), Pick(random, 5, 1000)
 	t.Sampling.LeastPairs, t.Sampling.MostUnits = 0, 1000
 	t.Sampling.PerCandidate, t.Sampling.Reward = Pick[cdcl.Ticks](random, 30, 10_000), Pick[cdcl.Ticks](random, 0, 1000)
+	t.Parity.Matrix, t.Parity.LargeMatrix = Pick[cdcl.Ticks](random, 10, 300, 100_000, 100_000), Pick[cdcl.Ticks](random, 100, 1_000_000)
+	t.Symmetry.Screened, t.Symmetry.LeastShare = Pick(random, 0, 10_000, 10_000), Pick(random, 0, 0, 0.5)
+	t.Symmetry.ChainLength, t.Symmetry.CliqueTicks = Pick(random, 1, 3, 50), Pick[cdcl.Ticks](random, 10, 10_000)
 	t.Thrift = Pick[cdcl.Ticks](random, 0, 0, 1)
 	t.Factor.Saving = Pick(random, 1, 1, 3)
 	t.FirstSweep = Pick(random, t.FirstSweep, sweep.Limits{Depth: 1, Vars: 6, Clauses: 10}, sweep.Limits{Depth: 2, Vars: 12, Clauses: 30})

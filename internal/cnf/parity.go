@@ -1,0 +1,82 @@
+package cnf
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+	"strings"
+)
+
+// This file reads XOR constraints as CryptoMiniSat does. A line "x1 -2 3 0" says that an odd
+// number of its literals are true.
+
+// ParityClauses yields the 2^(n-1) clauses which say that an odd number of n literals are true,
+// or an even number. Each lasts until the next is yielded.
+func ParityClauses(lits []Lit, odd bool) iter.Seq[[]Lit] {
+	return func(yield func([]Lit) bool) {
+		clause := make([]Lit, len(lits))
+		for values := range uint(1) << len(lits) {
+			if (bits.OnesCount(values)%2 == 1) == odd {
+				continue
+			}
+			for i, l := range lits {
+				clause[i] = l ^ Lit(values>>i&1)
+			}
+			if !yield(clause) {
+				return
+			}
+		}
+	}
+}
+
+// piece is the most literals that a constraint has before it is cut.
+const piece = 5
+
+// addParities adds the clauses of constraints, with a new variable for each cut. It reports
+// false if there are not enough variables left.
+func (f *Formula) addParities(parities *Formula) bool {
+	f.Declare(parities.UsedVars())
+	f.parities, f.stated = parities, f.Vars()
+	for lits := range parities.Clauses() {
+		var carry []Lit
+		for len(carry)+len(lits) > piece {
+			if f.Vars() == MaxVars {
+				return false
+			}
+			sum, taken := Var(f.Vars()).Pos(), piece-1-len(carry)
+			f.addAll(ParityClauses(slices.Concat(carry, lits[:taken], []Lit{sum}), false))
+			carry, lits = []Lit{sum}, lits[taken:]
+		}
+		f.addAll(ParityClauses(append(carry, lits...), true))
+	}
+	return true
+}
+
+func (f *Formula) addAll(clauses iter.Seq[[]Lit]) {
+	for clause := range clauses {
+		f.Add(clause...)
+	}
+}
+
+// Stated is Vars, without those that encode XOR constraints.
+func (f *Formula) Stated() int {
+	if f.parities != nil {
+		return f.stated
+	}
+	return f.Vars()
+}
+
+// opensParity reports whether a word is an x, with or without a number.
+func opensParity(word string) bool {
+	return (word[0] == 'x' || word[0] == 'X') && strings.TrimLeft(word[1:], "-0123456789") == ""
+}
+
+func (p *parser) openParity(word string) *Problem {
+	if len(p.clause) > 0 || p.inParity {
+		return p.problem("an XOR constraint begins before line %d has had its closing 0", p.lastLine)
+	}
+	if p.inParity, p.lastLine = true, p.line; len(word) > 1 {
+		return p.parseLiteral(word[1:], false)
+	}
+	return nil
+}

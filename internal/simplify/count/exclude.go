@@ -1,0 +1,103 @@
+package count
+
+import (
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// Two literals exclude each other if a chain of binary clauses leads from one to the other's
+// negation. That covers the pairwise encoding of at-most-one, and those with added variables:
+// sequential, ladder, commander, product and bitwise.
+type exclusions struct {
+	known map[cnf.Lit][]cnf.Lit
+	marks marks
+}
+
+func newExclusions(vars int) exclusions {
+	return exclusions{map[cnf.Lit][]cnf.Lit{}, marks{stamps: make([]uint32, 2*vars)}}
+}
+
+// marks is a set of literals that is cheap to empty. Budgets end long before its clock wraps.
+type marks struct {
+	stamps []uint32
+	now    uint32
+}
+
+func (m *marks) has(l cnf.Lit) bool { return m.stamps[l] == m.now }
+
+func (m *marks) reset(lits ...cnf.Lit) {
+	m.now++
+	for _, l := range lits {
+		m.stamps[l] = m.now
+	}
+}
+
+// excluded returns literals that are false if l is true, nearest first. It spoils the marks.
+func (z *counter) excluded(l cnf.Lit) []cnf.Lit {
+	if known, found := z.known[l]; found || !z.profile[l.Not()].binary {
+		return known
+	}
+	lits := []cnf.Lit{l.Not()}
+	z.marks.reset(l.Not())
+	for i := 0; i < len(lits) && !z.Done(); i++ {
+		if z.Meter.Visit(1); !z.profile[lits[i]].binary {
+			continue
+		}
+		z.Meter.Visit(z.Count(lits[i]) / 2)
+		for _, r := range z.Occurrences(lits[i]) {
+			if clause := z.Lits(r); len(clause) == 2 {
+				if next := (clause[0] ^ clause[1] ^ lits[i]).Not(); !z.marks.has(next) && next != l {
+					z.marks.stamps[next], lits = z.marks.now, append(lits, next)
+				}
+			}
+		}
+	}
+	if !z.Done() {
+		z.known[l] = lits[1:]
+	}
+	return lits[1:]
+}
+
+// rewardMember pays for a literal's place in an at-most-one constraint, or in two. Small ones are in
+// every circuit, and earn nothing.
+func (z *counter) rewardMember(l cnf.Lit, size int) {
+	const rewardedSize = 4
+	if p := &z.profile[l]; size >= rewardedSize && p.rewards < 2 {
+		p.rewards++
+		z.reward(size)
+	}
+}
+
+// keepExcluded removes from lits those that l does not exclude.
+func (z *counter) keepExcluded(l cnf.Lit, lits []cnf.Lit) []cnf.Lit {
+	excluded := z.excluded(l)
+	z.marks.reset(excluded...)
+	z.Meter.Visit(2 + (len(excluded)+len(lits))/8)
+	return slices.DeleteFunc(lits, func(other cnf.Lit) bool { return !z.marks.has(other) })
+}
+
+// clique returns l and some of the candidates, of which at most one can be true. It takes the
+// first that fits, again and again, and spoils the slice.
+func (z *counter) clique(l cnf.Lit, candidates []cnf.Lit) []cnf.Lit {
+	members := []cnf.Lit{l}
+	for candidates = z.keepExcluded(l, candidates); len(candidates) > 0 && !z.Done(); {
+		members = append(members, candidates[0])
+		candidates = z.keepExcluded(candidates[0], candidates[1:])
+		z.rewardMember(members[len(members)-1], len(members)+len(candidates))
+	}
+	return members
+}
+
+// atMostOne reports whether the literals exclude each other.
+func (z *counter) atMostOne(lits []cnf.Lit) bool {
+	others := slices.Clone(lits)
+	for i, l := range lits[:len(lits)-1] {
+		others = append(others[:0], lits[i+1:]...)
+		if z.Done() || len(z.keepExcluded(l, others)) < len(others) {
+			return false
+		}
+		z.rewardMember(l, len(lits))
+	}
+	return true
+}

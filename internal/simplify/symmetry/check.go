@@ -1,0 +1,80 @@
+package symmetry
+
+import "github.com/psat-solver/psat/internal/cnf"
+
+// A permutation lists the literals that it moves.
+type permutation []move
+
+type move struct{ from, to cnf.Lit }
+
+// A checker is all that soundness rests on: the search only makes guesses.
+type checker struct {
+	*graph
+	// image is the identity between uses.
+	image   []cnf.Lit
+	visited marks
+	clause  []cnf.Lit
+	// lost has literals of the last clause that had no image.
+	lost []cnf.Lit
+}
+
+func newChecker(g *graph) *checker {
+	c := &checker{graph: g, image: make([]cnf.Lit, g.literals), visited: marks{stamps: make([]uint32, g.vertices())}}
+	for l := range g.literals {
+		c.image[l] = l
+	}
+	return c
+}
+
+// isSymmetry reports whether p is one to one, respects negation, and maps each clause to one.
+func (c *checker) isSymmetry(p permutation) bool {
+	for _, m := range p {
+		c.image[m.from] = m.to
+	}
+	defer func() {
+		for _, m := range p {
+			c.image[m.from] = m.from
+		}
+	}()
+	c.visited.reset()
+	c.lost = nil
+	for _, m := range p {
+		if c.visited.has(m.to) || c.image[m.from] != m.to || c.image[m.to] == m.to || c.image[m.from.Not()] != m.to.Not() {
+			return false
+		}
+		c.visited.add(m.to)
+	}
+	for _, m := range p {
+		if !c.keepsClausesOf(m) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *checker) keepsClausesOf(m move) bool {
+	c.marks.reset(c.around(m.to)...)
+	c.meter.Scan(2 * len(c.around(m.from)))
+	for _, u := range c.around(m.from) {
+		if u < c.literals && !c.marks.has(c.image[u]) {
+			c.lost = []cnf.Lit{u}
+			return false
+		}
+	}
+	for _, u := range c.around(m.from) {
+		if u < c.literals || c.visited.has(u) {
+			continue
+		}
+		c.visited.add(u)
+		c.clause = c.clause[:0]
+		for _, l := range c.around(u) {
+			c.clause = append(c.clause, c.image[l])
+		}
+		c.meter.Visit(2 + len(c.clause)/4)
+		if twin, found := c.byHash[hashOf(c.clause)]; !found || !c.equal(c.clause, c.around(twin)) {
+			c.lost = c.around(u)
+			return false
+		}
+	}
+	return true
+}

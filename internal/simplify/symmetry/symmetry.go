@@ -1,0 +1,87 @@
+// Package symmetry finds permutations of the literals that map the clauses to themselves, and
+// adds clauses that spare search the mirror images of what it has tried.
+//
+// A round orders the variables as it goes, and gives each a preferred value. All that it adds
+// holds in the model that is lexicographically greatest by that order. So the formula stays
+// satisfiable, but loses other models: assumptions are not allowed afterwards, and nothing that
+// is learnt may outlive the run. It writes no proof steps.
+//
+// Crawford, Ginsberg, Luks and Roy, "Symmetry-Breaking Predicates for Search Problems". Anders,
+// Codel and Heule, "Orbitopal Fixing in SAT" and "Simplify, Order, Break, Repeat".
+package symmetry
+
+import (
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/clauses"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// Limits say where symmetry is worth the search.
+type Limits struct {
+	// A formula of more than Screened literals must pass a quick look first.
+	Screened int
+	// LeastShare of the variables must look like some other.
+	LeastShare float64
+	// A formula that passes gets PerEdge ticks for each edge of its graph. Each symmetry earns
+	// Reward for each edge that it moves. Both end at Most in all.
+	PerEdge, Reward, Most cdcl.Ticks
+	// CliqueTicks is for the search that leads the order.
+	CliqueTicks cdcl.Ticks
+	// ChainLength bounds the pairs that an ordering constraint compares.
+	ChainLength int
+}
+
+// A purse adds to a meter's budget, up to a total.
+type purse struct {
+	*effort.Meter
+	left cdcl.Ticks
+}
+
+func (p *purse) grant(ticks cdcl.Ticks) {
+	ticks = min(ticks, p.left)
+	p.left -= ticks
+	p.Allow(p.Left() + ticks)
+}
+
+// Run needs a settled store without assumptions, in which nothing has been eliminated. It
+// counts the symmetries that it found, and the clauses that it added.
+func Run(s *clauses.Store, limits Limits) (outcome effort.Outcome) {
+	if !promising(s, limits) {
+		return outcome
+	}
+	funds := &purse{s.Meter, limits.Most}
+	for again := true; again && s.Settle() && !s.Done(); {
+		g := newGraph(s)
+		if outcome.Found == 0 {
+			funds.grant(limits.PerEdge * cdcl.Ticks(len(g.edges)))
+		}
+		p := newPartition(g, s.Meter)
+		if s.Done() || outcome.Found == 0 && p.alikeShare() < limits.LeastShare {
+			break
+		}
+		b := breaker{Store: s, group: newGroup(p, funds, limits.Reward)}
+		clique, rivals, rest := order(p, limits.CliqueTicks, funds)
+		// Units shrink the formula, which may show more symmetry. Other clauses use it up.
+		if again = b.fixEach(clique) || b.fixEach(slices.Concat(rivals, rest)); again {
+			b.fixPure()
+		} else {
+			b.breakAll(append(clique, rivals...), limits.ChainLength)
+		}
+		outcome.Tried += cdcl.Count(len(b.group.all))
+		outcome.Found += b.added
+	}
+	return outcome
+}
+
+// fixPure satisfies the literals whose negations are in no clause.
+func (b *breaker) fixPure() {
+	b.Meter.Scan(4 * b.Vars())
+	for l := range cnf.Lit(2 * b.Vars()) {
+		if b.Active(l.Var()) && b.Count(l) > 0 && b.Count(l.Not()) == 0 {
+			b.Fix(l)
+		}
+	}
+}

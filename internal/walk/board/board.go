@@ -1,0 +1,68 @@
+// Package board lets workers trade the best assignments of their local searches.
+package board
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// A Board is safe for concurrent use. The zero value is empty.
+type Board struct {
+	mutex sync.Mutex
+	// posts has each seat's, oldest first.
+	posts [][]*Post
+}
+
+// A Post never changes once it is on the board.
+type Post struct {
+	// Phases are by the variables' names, and leave Broken clauses false.
+	Phases []cnf.Lit
+	Broken int
+	Time   cdcl.Ticks
+}
+
+// Put adds a post. Of the seat's from before a time that every reader sees, it keeps only the last.
+func (b *Board) Put(seat int, post *Post, seenByAll cdcl.Ticks) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	for len(b.posts) <= seat {
+		b.posts = append(b.posts, nil)
+	}
+	posts := append(b.posts[seat], post)
+	for len(posts) > 1 && posts[1].Time < seenByAll {
+		posts = slices.Delete(posts, 0, 1)
+	}
+	b.posts[seat] = posts
+}
+
+// A Reader remembers what one seat has had.
+type Reader struct {
+	Board *Board
+	Seat  int
+	had   map[int]*Post
+}
+
+// Take returns the best of the other seats' latest posts that it sees and has not had, or nil.
+func (r *Reader) Take(sees func(cdcl.Ticks) bool) (best *Post) {
+	r.Board.mutex.Lock()
+	defer r.Board.mutex.Unlock()
+	if r.had == nil {
+		r.had = map[int]*Post{}
+	}
+	for seat, posts := range r.Board.posts {
+		for _, post := range slices.Backward(posts) {
+			if seat == r.Seat || !sees(post.Time) {
+				continue
+			}
+			if post != r.had[seat] && (best == nil || post.Broken < best.Broken) {
+				best = post
+			}
+			r.had[seat] = post
+			break
+		}
+	}
+	return best
+}
