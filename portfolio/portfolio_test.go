@@ -26,7 +26,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func threads(n int) job.Settings { return job.Settings{Threads: n, Tuning: job.DefaultTuning()} }
 
-func endless() *cnf.Formula { return gen.Pigeonhole(16, 15) }
+func endless() *cnf.Formula { return gen.Random(testkit.Rand(0), 240, 6000, 5) }
 
 func conflicts(n cdcl.Count) job.Call { return job.Call{Conflicts: job.AtMost(n)} }
 

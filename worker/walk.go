@@ -19,8 +19,8 @@ func (w *Worker) walkUnasked(ctx context.Context) bool {
 	k, tuning := &w.walker, &w.spec.Tuning.Walking
 	others := w.ticks() - k.ticks
 	credit := tuning.Ahead*cdcl.Ticks(w.spec.Input.Formula.Literals()) + cdcl.Ticks(tuning.Share*float64(others)) - k.ticks
-	// The engine needs time to read a model off its phases.
-	resting := others < k.ended+2*k.setUp
+	// The engine needs time to read a model off its phases. It gets ever more, so that it ends.
+	resting := others < k.ended+cdcl.Ticks(k.walks)*(1+k.setUp+cdcl.Ticks(w.engine.Vars()))
 	if credit <= 0 || resting || w.cuber.task.Action != job.Search || w.solver.Owed() || !w.engine.Settle() {
 		return false
 	}

@@ -161,7 +161,7 @@ func team(f *cnf.Formula, tuning job.Tuning, set simplify.Set, output *proof.Out
 func TestScoutSharesNothingAndThenTakesTheCommonFormula(t *testing.T) {
 	f, tuning := gen.Pigeonhole(10, 9), job.DefaultTuning()
 	tuning.HeadStartTicks, tuning.PeriodTicks, tuning.Sharing.MaxGlue = 0, 1000, 100
-	maker, scout := team(f, tuning, simplify.Default, nil)
+	maker, scout := team(f, tuning, simplify.Default&^simplify.Structural, nil)
 	some := job.Call{Conflicts: job.AtMost[cdcl.Count](200)}
 	run(t, scout, some)
 	if r := scout.Report(); r.Conflicts != 200 || r.Exported+r.Imported > 0 || r.Simplifying.Ticks > 0 || r.Remaining != f.UsedVars() {

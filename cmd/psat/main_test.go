@@ -24,10 +24,10 @@ func TestMain(m *testing.M) {
 }
 
 // endless is a formula that no test would see the end of.
-func endless() *cnf.Formula { return gen.Pigeonhole(16, 15) }
+func endless() *cnf.Formula { return gen.Random(testkit.Rand(0), 240, 6000, 5) }
 
 func TestScripts(t *testing.T) {
-	formulas := map[string]*cnf.Formula{"sat.cnf": gen.Queens(6), "unsat.cnf": gen.Pigeonhole(5, 4), "endless.cnf": endless()}
+	formulas := map[string]*cnf.Formula{"sat.cnf": gen.Queens(6), "unsat.cnf": gen.Pigeonhole(5, 4), "endless.cnf": endless(), "pigeons.cnf": gen.Pigeonhole(16, 15)}
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {

@@ -81,6 +81,10 @@ func (v *variables) Irredundant() int { return v.irredundant }
 // Names returns the names of the variables.
 func (v *variables) Names() cnf.Names { return v.names }
 
+// HasWitnesses reports whether completing a model may flip a present variable. Learnt clauses
+// then need not follow from the irredundant ones.
+func (v *variables) HasWitnesses() bool { return v.witnesses }
+
 // Active reports whether x is neither fixed, replaced nor eliminated.
 func (v *variables) Active(x cnf.Var) bool { return v.flags[x]&(fixed|replaced|retired) == 0 }
 

@@ -60,6 +60,8 @@ type Worker struct {
 	Phases               map[string]Cost `json:"phases"`
 	Timeline             []Span          `json:"timeline"`
 	UsedFrom             []cdcl.Count    `json:"imported_used_from"`
+	Walks                cdcl.Count      `json:"walks"`
+	PhasesTaken          cdcl.Count      `json:"phases_taken"`
 	Conflicts            cdcl.Count      `json:"conflicts"`
 	Decisions            cdcl.Count      `json:"decisions"`
 	Propagations         cdcl.Count      `json:"propagations"`
@@ -75,8 +77,6 @@ type Worker struct {
 	BCDDecompositions    cdcl.Count      `json:"bcd_decompositions"`
 	BCDDecisions         cdcl.Count      `json:"bcd_decisions"`
 	CubesRefuted         cdcl.Count      `json:"cubes_refuted"`
-	Walks                cdcl.Count      `json:"walks"`
-	PhasesTaken          cdcl.Count      `json:"phases_taken"`
 }
 
 // A Cost is what a phase took.

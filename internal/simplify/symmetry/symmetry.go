@@ -46,10 +46,10 @@ func (p *purse) grant(ticks cdcl.Ticks) {
 	p.Allow(p.Left() + ticks)
 }
 
-// Run needs a settled store without assumptions, in which nothing has been eliminated. It
-// counts the symmetries that it found, and the clauses that it added.
+// Run needs a settled store without assumptions. It counts the symmetries that it found, and the
+// clauses that it added.
 func Run(s *clauses.Store, limits Limits) (outcome effort.Outcome) {
-	if !promising(s, limits) {
+	if s.HasWitnesses() || !promising(s, limits) {
 		return outcome
 	}
 	funds := &purse{s.Meter, limits.Most}
