@@ -1,7 +1,7 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
-# The packages whose behaviour the tags "checked" and "purego" change.
+# The packages whose behaviour the tag "checked" changes.
 SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./worker ./portfolio
 # The packages that run goroutines side by side.
 CONCURRENT = ./share ./internal/pace ./portfolio ./internal/fuzz ./cmd/psat
@@ -17,7 +17,7 @@ install:
 test:
 	$(GO) test ./...
 	$(GO) test -tags checked $(SEARCH)
-	$(GO) test -tags checked,purego $(SEARCH)
+	$(GO) test -tags checked,purego ./internal/cdcl ./internal/fuzz
 
 # The race detector needs a C compiler, and cannot see into assembly.
 race:

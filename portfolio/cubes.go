@@ -25,7 +25,7 @@ func roleFor(settings job.Settings, seat int) job.Role {
 }
 
 // suitCubers makes the common formula more quickly if all workers wait for it to take
-// cubes. It also adds no variables then, which would hide clauses from lookahead.
+// cubes. It also leaves out factor, whose variables would hide clauses from lookahead.
 func (s *Solver) suitCubers() {
 	const haste = 10
 	if mix := s.settings.Mix; len(mix) > 0 && !slices.ContainsFunc(mix, func(strategy job.Strategy) bool { return strategy != job.CNC }) {

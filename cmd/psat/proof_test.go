@@ -16,7 +16,11 @@ import (
 // forEachProof refutes formulas that are hard enough to reduce and share clauses.
 func forEachProof(t *testing.T, verify func(f *cnf.Formula, input, output string, format proof.Format)) {
 	t.Helper()
-	for _, f := range []*cnf.Formula{gen.Pigeonhole(8, 7), gen.Commutativity(5), gen.VanDerWaerden(3, 8, 58), gen.Of([]int{1}, []int{-1})} {
+	formulas := []*cnf.Formula{gen.Commutativity(5), gen.Of([]int{1}, []int{-1}), gen.Parities(testkit.Rand(0), 60, 4, 2, true)}
+	if !testing.Short() {
+		formulas = append(formulas, gen.Pigeonhole(8, 7), gen.VanDerWaerden(3, 8, 58))
+	}
+	for _, f := range formulas {
 		input, output := fileOf(t, f), filepath.Join(t.TempDir(), "proof")
 		for flags, format := range map[string]proof.Format{
 			"--workers cnc,cnc,mixed":         proof.Binary,

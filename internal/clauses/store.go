@@ -3,8 +3,8 @@
 // steps of each change, the reconstruction stack, and the names of variables.
 // A technique decides only what to change.
 //
-// Two things hold throughout. Every clause follows from the input and the
-// definitions of added variables. And the stack turns any model of the
+// Two things hold throughout. Every clause follows from the input, the
+// definitions of added variables and any that break symmetries. And the stack turns any model of the
 // irredundant clauses into a model of the input.
 package clauses
 

@@ -55,6 +55,7 @@ func (b *breaker) fix(open []cnf.Lit) bool {
 func (b *breaker) add(clause ...cnf.Lit) {
 	if !b.Refuted() {
 		b.added++
+		b.Meter.Visit(4)
 		b.Add(clause...)
 		b.Propagate()
 	}
