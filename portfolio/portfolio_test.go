@@ -12,7 +12,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
@@ -63,7 +63,7 @@ func TestAnswersAndProofsAtAnyThreadCount(t *testing.T) {
 		result := solve(t, s, job.Call{})
 		err := result.Model.Check(f, nil)
 		if result.Answer == job.Unsatisfiable {
-			err = check.Refutation(f, &file, format)
+			err = naive.Refutation(f, &file, format)
 			refuted++
 		}
 		if err != nil || small && (result.Answer == job.Satisfiable) != testkit.Satisfiable(f) {
@@ -86,7 +86,7 @@ func TestSolverOutlastsCallsAndChangesSize(t *testing.T) {
 		random := testkit.Rand(seed)
 		f := gen.Random(random, 20, 70, 3)
 		var file bytes.Buffer
-		checker := check.New(f)
+		checker := naive.New(f)
 		s := newSolver(t, f, job.Settings{Threads: 1, Proof: proof.NewOutput(&file, proof.Binary), Tuning: testkit.Tuning(random)})
 		for range 8 {
 			size := 1 + random.IntN(4)
@@ -116,7 +116,7 @@ func TestSparseVariablesKeepTheirNumbers(t *testing.T) {
 	if result := solve(t, s, job.Call{Assumptions: cnf.Clause(-a)}); !slices.Equal(result.Core, cnf.Clause(-a)) {
 		t.Errorf("got %+v", result)
 	}
-	if checker := check.New(f); checker.Apply(&file, proof.Text) != nil || !checker.Implies(cnf.Clause(a)) {
+	if checker := naive.New(f); checker.Apply(&file, proof.Text) != nil || !checker.Implies(cnf.Clause(a)) {
 		t.Error("the proof is not in the input's numbers")
 	}
 	if _, err := s.Solve(t.Context(), job.Call{Assumptions: cnf.Clause(8)}); err == nil {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
@@ -47,7 +47,7 @@ func (e *exercised) transcript(t *testing.T, seed int) string {
 	if seed%4 == 0 {
 		settings.Mix = []job.Strategy{job.CNC, job.BCD, job.CNC, job.Partial}
 	}
-	s, checker := newSolver(t, f, settings), check.New(f)
+	s, checker := newSolver(t, f, settings), naive.New(f)
 	clause := slices.Collect(f.Clauses())[0]
 	for _, call := range []job.Call{{Ticks: job.AtMost(cdcl.Ticks(random.IntN(3000)))}, {Assumptions: cnf.Negated(clause[:1])}, {}} {
 		result := solve(t, s, call)

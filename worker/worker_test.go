@@ -10,7 +10,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
@@ -204,9 +204,9 @@ func TestSimplifyingWorkersShareOneValidProof(t *testing.T) {
 
 func verify(f *cnf.Formula, result job.Result, steps io.Reader) error {
 	if result.Answer == job.Satisfiable {
-		return errors.Join(result.Model.Check(f, nil), check.New(f).Apply(steps, proof.Binary))
+		return errors.Join(result.Model.Check(f, nil), naive.New(f).Apply(steps, proof.Binary))
 	}
-	return check.Refutation(f, steps, proof.Binary)
+	return naive.Refutation(f, steps, proof.Binary)
 }
 
 // spy calls a function at each look at the context.
@@ -223,7 +223,7 @@ func (s spy) Err() error {
 func TestProofHasTheCommonFormulaBeforeOthersDo(t *testing.T) {
 	f := gen.Of([]int{1, 2, 3, 4}, []int{1, 2, 3, -4})
 	var file bytes.Buffer
-	spec, checker, looks := specFor(f, job.Mixed), check.New(f), 0
+	spec, checker, looks := specFor(f, job.Mixed), naive.New(f), 0
 	spec.Techniques, spec.Proof = simplify.SetOf(simplify.Subsume), proof.NewOutput(&file, proof.Binary)
 	spec.Common, spec.Makes, spec.Tuning.HeadStartTicks = new(atomic.Pointer[job.Common]), true, 0
 	_, err := worker.New(spec, nil).Run(spy{t.Context(), func() {

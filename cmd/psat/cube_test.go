@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
@@ -56,7 +56,7 @@ func TestConqueringProvesTheInput(t *testing.T) {
 			t.Fatalf("want exit status %d: %s%s", want, &p.stdout, &p.stderr)
 		}
 		if want == exitUnsatisfiable {
-			must(t, check.Refutation(f, open(t, output), proof.Binary))
+			must(t, naive.Refutation(f, open(t, output), proof.Binary))
 		}
 	})
 }

@@ -27,6 +27,9 @@ func (o *options) checkOutputs() error {
 	if o.proofPath != "" {
 		outputs = append(outputs, output{"the proof", o.proofPath, false})
 	}
+	if o.resultPath != "" {
+		outputs = append(outputs, output{"the result", o.resultPath, false})
+	}
 	if o.statsPath != "" {
 		outputs = append(outputs, output{"the statistics", o.statsPath, false})
 	}
@@ -65,6 +68,8 @@ func (o *options) checkOutput(out output, others []output) error {
 		err = fmt.Errorf("it is the input, %s, and will not be overwritten", cmp.Or(o.inputKind, "a CNF formula"))
 	case o.cubesPath != "" && os.SameFile(info, infoOf(o.cubesPath)):
 		err = errors.New("it holds the cubes, and will not be overwritten")
+	case o.answerPath != "" && os.SameFile(info, infoOf(o.answerPath)):
+		err = errors.New("it is the answer to be checked, and will not be overwritten")
 	case !out.ours && holdsCubes(path):
 		err = errors.New("it holds cubes, and will not be overwritten")
 	case info.Size() > 0 && !out.ours && holdsFormula(path):

@@ -28,7 +28,7 @@ const (
 const description = `psat decides whether a DIMACS CNF formula can be satisfied, on all cores.
 
 FILE may be compressed (gzip, xz, bzip2, zstd, lzma). If it is absent or -,
-psat reads standard input. PROOF, if given, receives a DRAT proof.
+psat reads standard input. PROOF, if given, receives a DRAT proof, or LRAT with --lrat.
 
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 PSAT_THREADS and PSAT_OPTIONS give defaults, which flags override.`
@@ -72,7 +72,7 @@ func newCommand(code *exitCode) *cobra.Command {
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return fmt.Errorf("%w; see psat --help", err) })
 	chosen.declare(command.Flags())
 	command.AddCommand(
-		newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
+		newCheckCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
 		newScaleCommand(), newBenchCommand(), newGenCommand(),
 	)
 	return command

@@ -30,28 +30,30 @@ type options struct {
 	input string
 	// inputKind says what the input is, unless it is a formula.
 	inputKind string
-	// cubesPath is a second input, if there is one.
-	cubesPath     string
-	reading       cnf.ReadOptions
-	threads       int
-	mix           []job.Strategy
-	guidance      job.Guidance
-	cubing        job.Cubing
-	seed          uint64
-	noShare       bool
-	deterministic bool
-	pin           bool
+	// cubesPath and answerPath are a second input, if there is one.
+	cubesPath, answerPath string
+	reading               cnf.ReadOptions
+	threads               int
+	mix                   []job.Strategy
+	guidance              job.Guidance
+	cubing                job.Cubing
+	seed                  uint64
+	noShare               bool
+	deterministic         bool
+	pin                   bool
 	techniqueChoice
-	time        time.Duration // 0 is no limit
-	conflicts   job.Limit[cdcl.Count]
-	ticks       job.Limit[cdcl.Ticks]
-	quiet       bool
-	noModel     bool
-	proofPath   string
-	proofFormat proof.Format
-	statsPath   string
-	profile     profileKind
-	profileDir  string
+	clientOptions
+	lrat, certify bool
+	time          time.Duration // 0 is no limit
+	conflicts     job.Limit[cdcl.Count]
+	ticks         job.Limit[cdcl.Ticks]
+	quiet         bool
+	noModel       bool
+	proofPath     string
+	proofFormat   proof.Format
+	statsPath     string
+	profile       profileKind
+	profileDir    string
 }
 
 func (o *options) declare(flags *pflag.FlagSet) {
@@ -96,6 +98,8 @@ func (o *options) declare(flags *pflag.FlagSet) {
 	flags.BoolVarP(&o.quiet, "quiet", "q", false, "print no c lines")
 	flags.BoolVarP(&o.noModel, "no-model", "n", false, "print no v lines")
 	flags.Func("proof", "write a DRAT proof to `FILE`", storePath(&o.proofPath))
+	flags.BoolVar(&o.lrat, "lrat", false, "write the proof as LRAT, once it has passed its check")
+	flags.BoolVar(&o.certify, "certify", false, "say UNSATISFIABLE only after checking a proof")
 	flags.BoolFunc("binary", "write the proof in binary (default true)", o.storeFormat(proof.Binary, proof.Text))
 	flags.BoolFunc("no-binary", "write the proof as text", o.storeFormat(proof.Text, proof.Binary))
 	flags.BoolVar(&o.reading.XOR, "xor", false, "read lines that begin with x as XOR constraints")
@@ -107,6 +111,7 @@ func (o *options) declare(flags *pflag.FlagSet) {
 		return err
 	})
 	flags.Func("profile-dir", "write the profile into `DIR` (default: the current one)", storePath(&o.profileDir))
+	o.declareClients(flags)
 }
 
 func (o *options) declareCubing(flags *pflag.FlagSet) {
@@ -195,7 +200,11 @@ func (o *options) complete(flags *pflag.FlagSet, args []string) error {
 	if o.input = standardInput; len(args) > 0 {
 		o.input = args[0]
 	}
-	if len(args) == 2 {
+	if len(args) == 2 && o.minisat {
+		if err := storePath(&o.resultPath)(args[1]); err != nil {
+			return err
+		}
+	} else if len(args) == 2 {
 		if flags.Changed("proof") {
 			return errors.New("the proof is named twice: by --proof and by the second argument")
 		}
@@ -203,12 +212,19 @@ func (o *options) complete(flags *pflag.FlagSet, args []string) error {
 			return err
 		}
 	}
+	// As a default, --lrat is only for the runs that have a proof.
+	asksForLRAT, asksForResult := o.lrat, o.minisat
 	if err := applyEnvironment(flags); err != nil {
 		return err
 	}
+	o.lrat = o.lrat && o.proofPath != ""
 	switch {
-	case o.reading.XOR && o.proofPath != "":
+	case o.reading.XOR && o.proves():
 		return errors.New("--xor cannot go with a proof, since DRAT has no XOR constraints; encode them as clauses")
+	case o.minisat && !asksForResult:
+		return errors.New("PSAT_OPTIONS: --minisat changes what the arguments mean, so it must be on the command line")
+	case asksForLRAT && o.proofPath == "":
+		return errors.New("--lrat needs a file for the proof, as in psat --lrat FILE PROOF")
 	case o.threads > 0 && len(o.mix) > 0 && o.threads != len(o.mix):
 		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", o.threads, len(o.mix))
 	case o.threads == 0:
@@ -237,6 +253,7 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 	rivals := map[string]string{
 		"threads": "workers", "workers": "threads",
 		"binary": "no-binary", "no-binary": "binary",
+		"time": "t", "t": "time",
 		"strict": "relaxed", "relaxed": "strict",
 	}
 	overridden := make(map[string]bool)

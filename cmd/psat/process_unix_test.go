@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -99,7 +99,7 @@ func TestProofStreamsIntoANamedPipe(t *testing.T) {
 	must(t, syscall.Mkfifo(pipe, 0o666))
 	p := psat(t, fileOf(t, f), pipe)
 	must(t, p.Start())
-	must(t, check.Refutation(f, open(t, pipe), proof.Binary))
+	must(t, naive.Refutation(f, open(t, pipe), proof.Binary))
 	if code := exitCodeOf(p.Wait()); code != exitUnsatisfiable {
 		t.Errorf("exit status %d: %s", code, &p.stderr)
 	}

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"fmt"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/proof"
@@ -40,9 +43,66 @@ func forEachProof(t *testing.T, verify func(f *cnf.Formula, input, output string
 
 func TestProofsPassTheOwnChecker(t *testing.T) {
 	t.Parallel()
-	forEachProof(t, func(f *cnf.Formula, _, output string, format proof.Format) {
-		must(t, check.Refutation(f, open(t, output), format))
+	forEachProof(t, func(f *cnf.Formula, input, output string, format proof.Format) {
+		must(t, naive.Refutation(f, open(t, output), format))
+		if p := psat(t, "check", input, output); p.run() != 0 {
+			t.Errorf("psat check says: %s", &p.stderr)
+		}
 	})
+}
+
+// Lean's checker wants ids without gaps, no added variable, and no RAT step.
+func TestLRATSuitsLean(t *testing.T) {
+	t.Parallel()
+	for _, f := range []*cnf.Formula{gen.Pigeonhole(7, 6), gen.Commutativity(5), gen.Parities(testkit.Rand(0), 30, 4, 2, true)} {
+		input, output := fileOf(t, f), filepath.Join(t.TempDir(), "proof")
+		p := psat(t, input, output, "--lrat", "--binary=true", "--quiet", "--shrink=0", "--unsat", "--workers", "evsids,partial,bcd,cnc")
+		if code := p.run(); code != exitUnsatisfiable || p.stdout.String() != "s UNSATISFIABLE\n" {
+			t.Fatalf("exit status %d: %s%s", code, &p.stdout, &p.stderr)
+		}
+		last := proof.ID(f.Len())
+		for step, err := range proof.LRATSteps(open(t, output), proof.Binary) {
+			if must(t, err); step.Delete {
+				continue
+			}
+			if last++; step.ID != last || slices.ContainsFunc(step.Clause, func(l cnf.Lit) bool { return int(l.Var()) >= f.Vars() }) {
+				t.Fatalf("step %+v should have the id %d, and old variables", step, last)
+			}
+		}
+		_, err := check.Verify(t.Context(), f, open(t, output), output, check.Options{NoRAT: true})
+		must(t, err)
+	}
+}
+
+func TestLRATPassesCakeLPR(t *testing.T) {
+	t.Parallel()
+	checker := testkit.Program(t, "cake_lpr")
+	forEachProof(t, func(_ *cnf.Formula, input, output string, format proof.Format) {
+		p := psat(t, "check", input, output, "--lrat-out", output+".lrat", fmt.Sprint("--binary=", format == proof.Binary))
+		if p.run() != 0 {
+			t.Fatalf("psat check says: %s", &p.stderr)
+		}
+		if verdict, _ := exec.CommandContext(t.Context(), checker, input, output+".lrat").CombinedOutput(); !strings.Contains(string(verdict), "s VERIFIED UNSAT") {
+			t.Errorf("cake_lpr says:\n%s", verdict)
+		}
+	})
+}
+
+func TestCadicalsProofsPass(t *testing.T) {
+	t.Parallel()
+	cadical, output := testkit.Program(t, "cadical"), filepath.Join(t.TempDir(), "proof")
+	for _, f := range []*cnf.Formula{gen.Pigeonhole(8, 7), gen.Commutativity(5), gen.Miter(testkit.Rand(0), 20, 150, true)} {
+		input := fileOf(t, f)
+		for flags, kind := range map[string]check.Kind{
+			"--factor": check.BinaryDRAT, "--no-binary": check.TextDRAT, "--lrat --factor": check.BinaryLRAT, "--lrat --no-binary": check.TextLRAT,
+		} {
+			code := exitCodeOf(exec.CommandContext(t.Context(), cadical, append(strings.Fields(flags), input, output)...).Run())
+			certificate, err := check.Verify(t.Context(), f, open(t, output), output, check.Options{Threads: 2})
+			if code != exitUnsatisfiable || err != nil || certificate.Kind != kind {
+				t.Errorf("%s: exit status %d, %+v, %v", flags, code, certificate, err)
+			}
+		}
+	}
 }
 
 func TestProofsPassDratTrim(t *testing.T) {
@@ -68,7 +128,7 @@ func TestCadicalAgrees(t *testing.T) {
 			t.Errorf("seed %d: exit status %d, but CaDiCaL's is %d", seed, got, want)
 		}
 		if want == exitUnsatisfiable {
-			must(t, check.Refutation(f, open(t, output), proof.Binary))
+			must(t, naive.Refutation(f, open(t, output), proof.Binary))
 		}
 	}
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/stats"
 	"github.com/psat-solver/psat/portfolio"
 )
@@ -55,6 +54,9 @@ func solve(ctx context.Context, chosen options, read func(*run, context.Context)
 	if err == nil && r.statsPath != "" {
 		err = r.writeStats()
 	}
+	if err == nil && r.resultPath != "" {
+		err = r.writeResult()
+	}
 	if err != nil {
 		return exitError, err
 	}
@@ -92,14 +94,14 @@ func (r *run) writeStats() error {
 
 // begin starts the clock and the printer, and returns the run's context.
 func (r *run) begin(ctx context.Context) (context.Context, context.CancelCauseFunc) {
-	ctx, stop := withStops(ctx, r.time)
+	ctx, stop := withStops(ctx, r.time, r.timeAdvice())
 	r.start, r.out = time.Now(), newPrinter(os.Stdout, r.quiet, stop)
 	return ctx, stop
 }
 
 // withStops returns a context that ends, with the reason as its cause, at the
 // time limit or on a signal. A second signal ends the process at once.
-func withStops(ctx context.Context, limit time.Duration) (context.Context, context.CancelCauseFunc) {
+func withStops(ctx context.Context, limit time.Duration, advice string) (context.Context, context.CancelCauseFunc) {
 	ctx, stop := context.WithCancelCause(ctx)
 	var timeout <-chan time.Time
 	if limit > 0 {
@@ -113,7 +115,7 @@ func withStops(ctx context.Context, limit time.Duration) (context.Context, conte
 		case received := <-signals:
 			stop(fmt.Errorf("stopped by a signal (%v)", received))
 		case <-timeout:
-			stop(fmt.Errorf("reached the time limit of %v", limit))
+			stop(fmt.Errorf("reached the time limit of %v%s", limit, advice))
 		case <-ctx.Done():
 		}
 	}()
@@ -136,14 +138,13 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 			return err
 		}
 	}
-	if r.proofPath != "" {
-		file, openErr := createInPlace(r.proofPath)
-		if openErr != nil {
-			return fmt.Errorf("cannot write the proof: %w", openErr)
-		}
-		defer func() { err = errors.Join(err, file.Close()) }()
-		settings.Proof = proof.NewOutput(file, r.proofFormat)
-		r.printProving(settings.Techniques)
+	proving, err := r.beginProof()
+	defer func() { err = errors.Join(err, proving.close()) }()
+	if err != nil {
+		return err
+	}
+	if settings.Proof = proving.output; r.proves() {
+		settings.Techniques = r.provable(settings.Techniques)
 	}
 	solver, err := portfolio.New(r.formula, settings)
 	if err != nil {
@@ -160,5 +161,8 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 	progress.Wait()
 	ended()
 	r.reports, r.histories, r.progress = solver.Reports(), solver.Histories(), solver.Progress()
-	return err
+	if err != nil {
+		return err
+	}
+	return r.endProof(ctx, proving)
 }

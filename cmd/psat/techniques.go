@@ -32,13 +32,18 @@ func (c *techniqueChoice) techniques() simplify.Set {
 	return (simplify.Default | c.with) &^ c.without
 }
 
-// printProving says what becomes of each technique that reasons beyond resolution.
-func (r *run) printProving(techniques simplify.Set) {
-	for t := range (techniques & simplify.Structural).Members() {
-		if simplify.Unproved.Has(t) {
+// provable returns the techniques that the proof allows. It says what becomes of each that is in doubt.
+func (r *run) provable(techniques simplify.Set) simplify.Set {
+	for t := range techniques.Members() {
+		switch {
+		case simplify.Unproved.Has(t):
 			r.out.comment("proof: %v stays off, since it writes no DRAT steps", t)
-		} else {
+		case simplify.Extending.Has(t) && r.lrat:
+			r.out.comment("proof: %v stays off, since --lrat adds no variables", t)
+			techniques &^= simplify.SetOf(t)
+		case simplify.Structural.Has(t):
 			r.out.comment("proof: %v writes DRAT steps", t)
 		}
 	}
+	return techniques
 }

@@ -24,6 +24,10 @@ const (
 	frame = 500 * time.Millisecond
 )
 
+func (r *run) pause() time.Duration {
+	return min(max(time.Since(r.start)/10, shortestPause), longestPause)
+}
+
 // watch shows progress until ctx ends: live if standard error is a terminal, and as c
 // lines unless those would land in that view.
 func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
@@ -33,7 +37,7 @@ func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
 		defer view.Clear()
 		frames = time.Tick(frame)
 	}
-	nextLine := func() { lines = time.After(min(max(time.Since(r.start)/10, shortestPause), longestPause)) }
+	nextLine := func() { lines = time.After(r.pause()) }
 	if view == nil || !term.IsTerminal(int(os.Stdout.Fd())) {
 		nextLine()
 	}

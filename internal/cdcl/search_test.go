@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/proof"
@@ -26,11 +26,11 @@ type audit struct {
 	steps   bytes.Buffer
 	output  *proof.Output
 	logs    map[*cdcl.Engine]*proof.Buffer
-	checker *check.Checker
+	checker *naive.Checker
 }
 
 func newAudit(t *testing.T, seed int, f *cnf.Formula) *audit {
-	a := &audit{t: t, seed: seed, formula: f, logs: map[*cdcl.Engine]*proof.Buffer{}, checker: check.New(f)}
+	a := &audit{t: t, seed: seed, formula: f, logs: map[*cdcl.Engine]*proof.Buffer{}, checker: naive.New(f)}
 	a.output = proof.NewOutput(&a.steps, proof.Binary)
 	return a
 }

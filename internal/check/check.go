@@ -1,102 +1,117 @@
-// Package check verifies DRAT proofs, forwards, one step at a time. It shares no
-// code with the engine, and is written to be plainly right rather than fast.
-//
-// It is stricter than the usual checkers, so that tests notice a solver's
-// sloppiness: a deletion must match a clause that is present, and takes effect
-// even if that clause is a unit or the reason of one.
+// Package check verifies a solver's answer: a model, or a DRAT or LRAT proof. It shares no code
+// with the engine; it uses only the readers of formulas and proofs. It fails closed: whatever it
+// cannot read or follow is an error.
 package check
 
 import (
+	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
+	"iter"
+
+	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// Refutation returns nil only if the proof derives the empty clause from f.
-func Refutation(f *cnf.Formula, r io.Reader, format proof.Format) error {
-	c := New(f)
-	if err := c.Apply(r, format); err != nil {
-		return err
-	}
-	if !c.refuted {
-		return errors.New("the proof has no empty clause")
-	}
-	return nil
+// Options say how to check.
+type Options struct {
+	// Threads check a DRAT proof side by side.
+	Threads int
+	// Trim keeps what LRAT and Core need.
+	Trim bool
+	// NoRAT accepts only lemmas that follow by propagation.
+	NoRAT bool
+	// Progress may be nil.
+	Progress *Progress
 }
 
-// A Checker holds a multiset of clauses: a formula, as proof steps change it.
-type Checker struct {
-	db      database
-	steps   int
-	refuted bool
+// Progress may be read while a check runs.
+type Progress struct {
+	// Steps have been read.
+	Steps atomic.Int64
+	// Passed is the share of a DRAT proof that the backward pass has behind it.
+	Passed atomic.Float64
 }
 
-// New returns a Checker that holds the clauses of f.
-func New(f *cnf.Formula) *Checker {
-	c := &Checker{db: newDatabase()}
-	for clause := range f.Clauses() {
-		c.db.add(c.db.intern(clause))
-	}
-	return c
+// A Certificate describes an answer that was verified.
+type Certificate struct {
+	Kind Kind
+	// Lemmas are in the proof, and Checked of them were checked. RATs of those needed more than
+	// propagation. Absent counts the deletions of clauses that were not there.
+	Lemmas, Checked, RATs, Absent int64
+	// proof is nil unless it was to be trimmed.
+	proof *store
 }
 
-// Apply checks further steps. It stops at the empty clause.
-func (c *Checker) Apply(r io.Reader, format proof.Format) error {
-	for step, err := range proof.Steps(r, format) {
-		if c.refuted {
-			break
-		}
-		c.steps++
-		if err == nil {
-			err = c.apply(step)
-		}
-		if err != nil {
-			return fmt.Errorf("step %d: %w", c.steps, err)
-		}
+// Verify returns an error unless r holds a model of f, or a refutation. It may be compressed.
+func Verify(ctx context.Context, f *cnf.Formula, r io.Reader, name string, options Options) (*Certificate, error) {
+	unpacked, err := cnf.Decompress(r)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return nil
+	in := bufio.NewReaderSize(unpacked, headSize)
+	head, err := in.Peek(headSize)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	var c *Certificate
+	switch kind := kindOf(head, proof.ID(f.Len())); kind {
+	case Model:
+		return &Certificate{Kind: kind}, verifyModel(f, in, name)
+	case TextLRAT, BinaryLRAT:
+		c, err = verifyLRAT(ctx, f, kind, in, options)
+	default:
+		c, err = DRAT(ctx, f, in, kind.format(), options)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return c, nil
 }
 
-// Implies reports whether unit propagation shows that the clause follows.
-func (c *Checker) Implies(clause []cnf.Lit) bool { return c.db.implies(c.db.intern(clause)) }
-
-// Holds reports whether the clause itself is present.
-func (c *Checker) Holds(clause []cnf.Lit) bool {
-	return len(c.db.copies[keyOf(c.db.intern(clause))]) > 0
+// A stepError names the step at fault. Steps count from 1, deletions included.
+type stepError struct {
+	step  int64
+	cause error
 }
 
-func (c *Checker) apply(step proof.Step) error {
-	lits := c.db.intern(step.Clause)
-	if step.Delete {
-		if !c.db.remove(lits) {
-			return fmt.Errorf("the deleted clause %v is not present", step.Clause)
-		}
-		return nil
-	}
-	if !c.db.implies(lits) && !c.resolventsImplied(lits) {
-		return fmt.Errorf("the clause %v follows neither by propagation nor as a RAT", step.Clause)
-	}
-	c.db.add(lits)
-	c.refuted = len(lits) == 0
-	return nil
-}
+func (e *stepError) Error() string { return fmt.Sprintf("step %d: %v", e.step, e.cause) }
+func (e *stepError) Unwrap() error { return e.cause }
 
-// resolventsImplied is the RAT test on the clause's first literal.
-func (c *Checker) resolventsImplied(lits []literal) bool {
-	if len(lits) == 0 {
-		return false
-	}
-	opposite := lits[0].not()
-	for other := range c.db.all() {
-		if at := slices.Index(other.lits, opposite); at >= 0 {
-			if !c.db.implies(slices.Concat(lits, other.lits[:at], other.lits[at+1:])) {
-				return false
+// follow applies the steps up to the empty clause, and reads the rest for damage only.
+func follow(ctx context.Context, steps iter.Seq2[proof.Step, error], progress *Progress, apply func(*proof.Step, int64) error) error {
+	const stride = 1 << 10
+	var number int64
+	ended := false
+	for step, err := range steps {
+		if number++; number%stride == 0 {
+			if progress.Steps.Store(number); ctx.Err() != nil {
+				return context.Cause(ctx)
 			}
 		}
+		if err == nil && !ended {
+			err, ended = apply(&step, number), !step.Delete && len(step.Clause) == 0
+		}
+		if err != nil {
+			return &stepError{number, err}
+		}
 	}
-	return true
+	switch {
+	case ended:
+		return nil
+	case number == 0:
+		return errors.New("the proof is empty")
+	}
+	return fmt.Errorf("the proof ends after step %d without the empty clause", number)
+}
+
+func (o Options) progress() *Progress {
+	if o.Progress == nil {
+		return new(Progress)
+	}
+	return o.Progress
 }

@@ -89,41 +89,56 @@ func isCompressed(text io.Reader) bool {
 	return is
 }
 
-// unwrap removes compression and any wide text encoding, leaving bytes in
-// which DIMACS is ASCII.
-func unwrap(r io.Reader) (io.Reader, error) {
+// Decompress removes any compression.
+func Decompress(r io.Reader) (io.Reader, error) {
+	r, _, _, err := decompress(r)
+	return r, err
+}
+
+// decompress also returns the first bytes, and whether there was any compression.
+func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error) {
 	for layers := range maxLayers {
 		buffered := bufio.NewReader(r)
 		peeked, err := buffered.Peek(sniffSize)
-		head := string(peeked)
+		head = string(peeked)
 		switch {
 		case errors.Is(err, io.EOF):
 			// A terminal would wait for more if it were read again.
 			r = strings.NewReader(head)
 		case err != nil:
-			return nil, err
+			return nil, "", false, err
 		default:
 			r = buffered
 		}
-		c, compressed := codecOf(head)
-		if !compressed {
-			if err := foreignContainer(head); err != nil {
-				return nil, err
-			}
-			if e := encodingOf(head); e != nil {
-				r = e.NewDecoder().Reader(r)
-			}
-			if layers > 0 {
-				r = unpacked{r}
-			}
-			return r, nil
+		c, found := codecOf(head)
+		if !found {
+			return r, head, layers > 0, nil
 		}
 		if r, err = c.open(r); err != nil {
-			return nil, &damagedError{c.name, err}
+			return nil, "", false, &damagedError{c.name, err}
 		}
 		r = decoder{r, c.name}
 	}
-	return nil, errors.New("too many layers of compression")
+	return nil, "", false, errors.New("too many layers of compression")
+}
+
+// unwrap removes compression and any wide text encoding, leaving bytes in
+// which DIMACS is ASCII.
+func unwrap(r io.Reader) (io.Reader, error) {
+	r, head, compressed, err := decompress(r)
+	if err == nil {
+		err = foreignContainer(head)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if e := encodingOf(head); e != nil {
+		r = e.NewDecoder().Reader(r)
+	}
+	if compressed {
+		r = unpacked{r}
+	}
+	return r, nil
 }
 
 // encodingOf recognises Unicode text by its byte order mark, and UTF-16

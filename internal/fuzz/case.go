@@ -16,7 +16,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
@@ -145,7 +145,7 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	if err != nil {
 		return stats, err
 	}
-	checker := check.New(f)
+	checker := naive.New(f)
 	for i, call := range c.Calls {
 		// Shrinking may have removed the last clause of an assumed variable.
 		call.Assumptions = slices.DeleteFunc(slices.Clone(call.Assumptions), func(l cnf.Lit) bool { return !c.mentions(l.Var()) })

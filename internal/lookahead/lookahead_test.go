@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
@@ -34,7 +34,7 @@ type audit struct {
 	steps   bytes.Buffer
 	output  *proof.Output
 	log     *proof.Buffer
-	checker *check.Checker
+	checker *naive.Checker
 }
 
 func (a *audit) verify(n lookahead.Node, cube []cnf.Lit) error {
@@ -69,7 +69,7 @@ func TestVerdictsAgainstBruteForceAndTheChecker(t *testing.T) {
 		random := testkit.Rand(seed)
 		a := audit{small: seed%2 == 0}
 		a.f = testkit.Formula(random, map[bool]int{true: 20, false: 70}[a.small])
-		a.output, a.checker = proof.NewOutput(&a.steps, proof.Binary), check.New(a.f)
+		a.output, a.checker = proof.NewOutput(&a.steps, proof.Binary), naive.New(a.f)
 		a.log = a.output.NewBuffer()
 		var meter effort.Meter
 		a.Solver = lookahead.New(a.f, nil, cnf.Var(a.f.Vars()), testkit.Lookahead(random), &meter, a.log)

@@ -1,4 +1,4 @@
-// Package proof writes and reads DRAT proofs, as text or binary.
+// Package proof writes and reads DRAT and LRAT proofs, as text or binary.
 //
 // Each worker logs into its own Buffer and appends it to the one Output. A
 // worker does so before it shares a clause, so every step in the file follows
@@ -14,7 +14,7 @@ import (
 // Format is the encoding of a proof.
 type Format uint8
 
-// The two encodings of DRAT.
+// The two encodings.
 const (
 	Binary Format = iota
 	Text

@@ -1,28 +1,43 @@
 package proof
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"sync"
 )
 
-const outputBuffer = 1 << 18
+const (
+	// writeSize is how many bytes are worth a write.
+	writeSize = 1 << 18
+	// mostPending is where workers wait for a slow reader, rather than fill memory.
+	mostPending = 1 << 26
+)
 
 // An Output is the one ordered proof of a solve. It is safe for concurrent
 // use. After a failed write every later call fails too, so a proof with a gap
 // cannot pass for a whole one. A nil Output stands for no proof.
+//
+// The lock is held only to copy bytes. Whoever fills the buffer swaps it for the other, and
+// writes it while the rest go on.
 type Output struct {
 	format Format
-	mutex  sync.Mutex
-	writer *bufio.Writer
-	// ended says that the empty clause was written. Later steps are dropped.
+	writer io.Writer
+
+	mutex          sync.Mutex
+	pending, spare []byte
+	// writing says that somebody has the spare, and written announces the end of that.
+	writing bool
+	written sync.Cond
+	failure error
+	// ended says that the empty clause is there. Later steps are dropped.
 	ended bool
 }
 
 // NewOutput returns an Output that writes to w.
 func NewOutput(w io.Writer, format Format) *Output {
-	return &Output{format: format, writer: bufio.NewWriterSize(w, outputBuffer)}
+	o := &Output{format: format, writer: w}
+	o.written.L = &o.mutex
+	return o
 }
 
 // NewBuffer returns a Buffer for one worker.
@@ -36,12 +51,30 @@ func (o *Output) NewBuffer() *Buffer {
 func (o *Output) append(steps []byte, refutes bool) error {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	if o.ended {
-		return nil
+	for o.writing && len(o.pending) >= mostPending {
+		o.written.Wait()
 	}
-	o.ended = refutes
-	_, err := o.writer.Write(steps)
-	return describe(err)
+	if o.ended || o.failure != nil {
+		return o.failure
+	}
+	o.ended, o.pending = refutes, append(o.pending, steps...)
+	if len(o.pending) >= writeSize && !o.writing {
+		o.write()
+	}
+	return o.failure
+}
+
+// write is entered and left with the lock held.
+func (o *Output) write() {
+	full := o.pending
+	o.pending, o.writing = o.spare[:0], true
+	o.mutex.Unlock()
+	_, err := o.writer.Write(full)
+	o.mutex.Lock()
+	if o.spare, o.writing = full, false; err != nil {
+		o.failure = fmt.Errorf("cannot write the proof: %w", err)
+	}
+	o.written.Broadcast()
 }
 
 // Flush writes out all that was committed.
@@ -51,12 +84,11 @@ func (o *Output) Flush() error {
 	}
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	return describe(o.writer.Flush())
-}
-
-func describe(err error) error {
-	if err != nil {
-		return fmt.Errorf("cannot write the proof: %w", err)
+	for o.writing {
+		o.written.Wait()
 	}
-	return nil
+	if len(o.pending) > 0 && o.failure == nil {
+		o.write()
+	}
+	return o.failure
 }

@@ -101,3 +101,31 @@ func TestMalformedProofsAreErrors(t *testing.T) {
 		}
 	}
 }
+
+// A gate lets a write begin, and holds it until it is opened.
+type gate struct {
+	bytes.Buffer
+	entered, open chan struct{}
+}
+
+func (g *gate) Write(p []byte) (int, error) {
+	g.entered <- struct{}{}
+	<-g.open
+	return g.Buffer.Write(p)
+}
+
+func TestOthersCommitWhileOneWrites(t *testing.T) {
+	file := &gate{entered: make(chan struct{}, 2), open: make(chan struct{})}
+	output := proof.NewOutput(file, proof.Text)
+	slow, quick := output.NewBuffer(), output.NewBuffer()
+	slow.Add(slices.Repeat(cnf.Clause(1), 1<<18)...)
+	done := make(chan error)
+	go func() { done <- slow.Commit() }()
+	<-file.entered
+	quick.Add(cnf.Clause(2)...)
+	err := quick.Commit()
+	close(file.open)
+	if err = errors.Join(err, <-done, output.Flush()); err != nil || !strings.HasSuffix(file.String(), "1 1 0\n2 0\n") {
+		t.Errorf("error %v, after %d bytes", err, file.Len())
+	}
+}

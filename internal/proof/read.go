@@ -2,95 +2,103 @@ package proof
 
 import (
 	"bufio"
-	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
-	"strconv"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A Step adds a clause to a proof, or deletes one.
+// An ID numbers a clause in LRAT. The input's clauses come first, from 1.
+type ID int64
+
+// A Step adds a clause to a proof, or deletes some.
 type Step struct {
 	Delete bool
 	Clause []cnf.Lit
+	// In LRAT, an addition has an ID and hints, and a deletion lists its clauses as Hints.
+	// A negative hint opens the hints for the resolvent with that clause.
+	ID    ID
+	Hints []ID
 }
 
-var errCutShort = errors.New("the proof ends within a step")
+var errCutShort = errors.New("the proof ends within a step, so it seems cut short")
 
-// Steps yields the steps of a proof, and stops after an error. Each step's
-// clause lasts until the next is yielded.
-func Steps(r io.Reader, format Format) iter.Seq2[Step, error] {
+// A source is the numbers of a proof, in either encoding.
+type source interface {
+	// begin reads up to a step's first literal or hint. It returns io.EOF between steps.
+	begin(step *Step, numbered bool) error
+	number() (int64, error)
+}
+
+// Steps yields the steps of a DRAT proof, and stops after an error. Each step's slices last
+// until the next is yielded.
+func Steps(r io.Reader, format Format) iter.Seq2[Step, error] { return steps(r, format, false) }
+
+// LRATSteps is Steps for LRAT.
+func LRATSteps(r io.Reader, format Format) iter.Seq2[Step, error] { return steps(r, format, true) }
+
+func steps(r io.Reader, format Format, numbered bool) iter.Seq2[Step, error] {
 	return func(yield func(Step, error) bool) {
-		next := binarySteps(r)
+		var in source = &binarySource{window: window{reader: r, memory: make([]byte, windowSize)}}
 		if format == Text {
-			next = textSteps(r)
+			in = &textSource{in: bufio.NewReaderSize(r, windowSize), line: 1}
 		}
 		var step Step
 		for {
-			step = Step{Clause: step.Clause[:0]}
-			if err := next(&step); errors.Is(err, io.EOF) || !yield(step, err) || err != nil {
+			step = Step{Clause: step.Clause[:0], Hints: step.Hints[:0]}
+			err := in.begin(&step, numbered)
+			if err == io.EOF {
+				return
+			}
+			if err == nil && (!numbered || !step.Delete) {
+				err = step.readClause(in)
+			}
+			if err == nil && numbered {
+				err = step.readHints(in)
+			}
+			if !yield(step, err) || err != nil {
 				return
 			}
 		}
 	}
 }
 
-// A stepReader fills in the next step, or returns io.EOF between steps.
-type stepReader func(*Step) error
-
-func binarySteps(r io.Reader) stepReader {
-	in := bufio.NewReader(r)
-	return func(step *Step) error {
-		kind, err := in.ReadByte()
-		if err != nil {
+func (s *Step) readClause(in source) error {
+	for {
+		switch n, err := in.number(); {
+		case err != nil || n == 0:
 			return err
-		}
-		if step.Delete = kind == 'd'; !step.Delete && kind != 'a' {
-			return fmt.Errorf("a step starts with byte %#x, not with 'a' or 'd'", kind)
-		}
-		for {
-			switch code, err := binary.ReadUvarint(in); {
-			case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-				return errCutShort
-			case err != nil || code == 0:
-				return err
-			case code == 1 || code/2 > cnf.MaxVars:
-				return fmt.Errorf("%d encodes no literal", code)
-			default:
-				step.Clause = append(step.Clause, cnf.Lit(code-2))
-			}
+		case n < -cnf.MaxVars || n > cnf.MaxVars:
+			return errors.New("a literal is beyond the limit on variables")
+		default:
+			s.Clause = append(s.Clause, cnf.FromDIMACS(int(n)))
 		}
 	}
 }
 
-func textSteps(r io.Reader) stepReader {
-	words := bufio.NewScanner(r)
-	words.Split(bufio.ScanWords)
-	return func(step *Step) error {
-		started := false
-		for ; words.Scan(); started = true {
-			if !started && words.Text() == "d" {
-				step.Delete = true
-				continue
-			}
-			n, err := strconv.Atoi(words.Text())
-			if err != nil || n < -cnf.MaxVars || n > cnf.MaxVars {
-				return fmt.Errorf("expected a literal, found %+q", words.Text())
-			}
-			if n == 0 {
-				return nil
-			}
-			step.Clause = append(step.Clause, cnf.FromDIMACS(n))
+func (s *Step) readHints(in source) error {
+	for {
+		n, err := in.number()
+		if err != nil || n == 0 {
+			return err
 		}
-		switch {
-		case words.Err() != nil:
-			return words.Err()
-		case started:
-			return errCutShort
-		}
-		return io.EOF
+		s.Hints = append(s.Hints, ID(n))
 	}
+}
+
+func (s *Step) readID(in source) error {
+	n, err := in.number()
+	if s.ID = ID(n); err == nil && n <= 0 {
+		return errors.New("a clause's id must be above 0")
+	}
+	return err
+}
+
+// within makes the end of the input an error.
+func within(err error) error {
+	if err == io.EOF {
+		return errCutShort
+	}
+	return err
 }

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify"
@@ -27,7 +27,7 @@ type audit struct {
 	steps   bytes.Buffer
 	output  *proof.Output
 	log     *proof.Buffer
-	checker *check.Checker
+	checker *naive.Checker
 	common  *simplify.Start
 	// lasting are the common clauses in the proof, which others may build on.
 	lasting [][]cnf.Lit
@@ -38,7 +38,7 @@ type audit struct {
 }
 
 func newAudit(t *testing.T, seed int, f *cnf.Formula, set simplify.Set, tuning simplify.Tuning) *audit {
-	a := &audit{t: t, seed: seed, random: testkit.Rand(seed), input: f, checker: check.New(f)}
+	a := &audit{t: t, seed: seed, random: testkit.Rand(seed), input: f, checker: naive.New(f)}
 	a.output = proof.NewOutput(&a.steps, proof.Binary)
 	a.log = a.output.NewBuffer()
 	options := simplify.Options{Techniques: set, Tuning: tuning, Publish: a.publish}

@@ -56,6 +56,8 @@ const (
 	// write no proof steps.
 	Structural Set = 1<<Parity | Unproved
 	Unproved   Set = 1<<Count | 1<<Symmetry
+	// Extending are those whose proof steps add variables.
+	Extending Set = 1<<Factor | 1<<Parity
 )
 
 // SetOf returns the set of these techniques.

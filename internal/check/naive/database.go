@@ -1,4 +1,4 @@
-package check
+package naive
 
 import (
 	"encoding/binary"

@@ -1,0 +1,112 @@
+package proof
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+)
+
+// longestWord is more than any number needs.
+const longestWord = 24
+
+// A textSource takes a line that begins with c for a comment, but only between steps.
+type textSource struct {
+	in   *bufio.Reader
+	line int64
+	// word is the last that was read, and held says that it is to be read again.
+	word []byte
+	held bool
+	// midLine says that its line had a word before it.
+	midLine, passedWord bool
+}
+
+func isSpace(b byte) bool { return b == ' ' || b >= '\t' && b <= '\r' }
+
+func (t *textSource) next() error {
+	if t.held {
+		t.held = false
+		return nil
+	}
+	for t.word = t.word[:0]; len(t.word) < longestWord; {
+		b, err := t.in.ReadByte()
+		switch {
+		case err == io.EOF && len(t.word) > 0:
+			return nil
+		case err != nil:
+			return err
+		case !isSpace(b):
+			if len(t.word) == 0 {
+				t.midLine, t.passedWord = t.passedWord, true
+			}
+			t.word = append(t.word, b)
+		case len(t.word) > 0:
+			return t.in.UnreadByte()
+		case b == '\n':
+			t.line, t.passedWord = t.line+1, false
+		case b == '\r':
+			t.passedWord = false
+		}
+	}
+	return nil
+}
+
+func (t *textSource) skipLine() error {
+	for {
+		b, err := t.in.ReadByte()
+		if err != nil {
+			return err
+		}
+		if b == '\n' || b == '\r' {
+			return t.in.UnreadByte()
+		}
+	}
+}
+
+func (t *textSource) begin(step *Step, numbered bool) error {
+	err := t.next()
+	for err == nil && t.word[0] == 'c' && !t.midLine {
+		if err = t.skipLine(); err == nil {
+			err = t.next()
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if numbered {
+		t.held = true
+		id, err := t.number()
+		if err == nil {
+			err = within(t.next())
+		}
+		// The id of a deletion means nothing, and may be 0.
+		if step.ID = ID(id); err == nil && id <= 0 && string(t.word) != "d" {
+			err = fmt.Errorf("line %d: a clause's id must be above 0", t.line)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	step.Delete = string(t.word) == "d"
+	t.held = !step.Delete
+	return nil
+}
+
+func (t *textSource) number() (int64, error) {
+	if err := t.next(); err != nil {
+		return 0, within(err)
+	}
+	n, err := strconv.ParseInt(string(t.word), 10, 64)
+	switch {
+	case err == nil && len(t.word) < longestWord && (n != 0 || t.word[0] != '-') && n != -1<<63:
+		return n, nil
+	case t.word[0] == 'c':
+		err = errors.New("a comment must have a line of its own, between steps")
+	default:
+		err = fmt.Errorf("expected a number, found %+q", t.word)
+	}
+	return 0, fmt.Errorf("line %d: %w", t.line, err)
+}
+
+func appendText(bytes []byte, n int64) []byte { return append(strconv.AppendInt(bytes, n, 10), ' ') }
