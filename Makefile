@@ -4,9 +4,9 @@ GOLANGCI_LINT ?= golangci-lint
 # The packages whose behaviour the tag "checked" changes.
 SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/pace ./portfolio ./internal/fuzz ./cmd/psat
+CONCURRENT = ./share ./internal/pace ./internal/proof ./internal/check ./portfolio ./internal/fuzz ./cmd/psat
 
-.PHONY: build install test race lint bench fuzz
+.PHONY: build install test race lint bench fuzz lean
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/psat ./cmd/psat
@@ -39,3 +39,8 @@ FUZZ_TIME ?= 20m
 FUZZ_SEED ?= $(shell date +%s)
 fuzz:
 	$(GO) test -v -timeout 0 -run TestFuzz ./internal/fuzz -for $(FUZZ_TIME) -seed $(FUZZ_SEED)
+
+# This needs Lean 4 on PATH. The second file is false, and must get a counterexample.
+lean: build
+	PATH="$(CURDIR)/bin:$$PATH" lean examples/lean/Theorems.lean
+	PATH="$(CURDIR)/bin:$$PATH" lean examples/lean/Counterexample.lean | grep -A 2 'found a counterexample'

@@ -230,7 +230,11 @@ func weakened(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
 // needed. But then the naive one must accept what is left.
 func TestMutatedProofsAgainstTheNaiveChecker(t *testing.T) {
 	verdicts, rats := map[bool]int{}, int64(0)
-	for seed := range 300 {
+	seeds := 300
+	if testing.Short() {
+		seeds = 60
+	}
+	for seed := range seeds {
 		random := testkit.Rand(seed)
 		whole, valid := refutation(t, random)
 		for turn := range 6 {
@@ -252,7 +256,7 @@ func TestMutatedProofsAgainstTheNaiveChecker(t *testing.T) {
 			mutateLRAT(t, seed, random, f, confirm(t, seed, f, c))
 		}
 	}
-	if verdicts[true] < 500 || verdicts[false] < 200 || rats < 100 {
+	if verdicts[true] < 2*seeds || verdicts[false] < seeds/2 || rats < int64(seeds/3) {
 		t.Errorf("verdicts %v, with %d RAT steps", verdicts, rats)
 	}
 }

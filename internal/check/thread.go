@@ -15,6 +15,8 @@ type thread struct {
 	place *place
 	// undone counts the deletions that are still in force, and heard the news that it has had.
 	undone, heard int
+	// recent is the oldest lemma that counts as core for its age.
+	recent id
 	// A live clause is attached, or pending until the next check, or waiting for the earliest
 	// unit that makes it true to be taken back. So an attached one has two free literals.
 	pending []id
@@ -30,7 +32,7 @@ type thread struct {
 func newThread(b *backward, own *place) *thread {
 	vars := len(b.units)
 	t := &thread{
-		backward: b, propagator: newPropagator(vars, b.next()), place: own, undone: len(b.deletions),
+		backward: b, propagator: newPropagator(vars, b.next()), place: own, recent: b.next(), undone: len(b.deletions),
 		waiting: make([][]id, vars), seen: make([]bool, vars),
 	}
 	for c := id(1); c < b.next(); c++ {
@@ -75,13 +77,25 @@ func (t *thread) goBefore(c id) {
 	}
 }
 
+// recentLemmas count as core: a lemma nearly always needs some of those just before it, and
+// looking for them among all the rest takes longer than checking a few more.
+const recentLemmas = 512
+
+func (t *thread) promote(c id) {
+	if c < t.now && t.outsideCore(c) {
+		t.detach(c)
+		t.pending = append(t.pending, c)
+	}
+}
+
 // prepare attaches the pending clauses, and moves those that were marked into the core.
 func (t *thread) prepare() error {
+	for t.recent > max(t.inputs+1, t.now-recentLemmas) {
+		t.recent--
+		t.promote(t.recent)
+	}
 	for ; t.heard < len(t.news) && t.news[t.heard].Load() != 0; t.heard++ {
-		if c := id(t.news[t.heard].Load()); c < t.now && t.outsideCore(c) {
-			t.detach(c)
-			t.pending = append(t.pending, c)
-		}
+		t.promote(id(t.news[t.heard].Load()))
 	}
 	for _, c := range t.pending {
 		if c >= t.now {
@@ -97,7 +111,7 @@ func (t *thread) prepare() error {
 			}
 		}
 		if earliest == never {
-			t.attach(c, t.litsOf(c), t.marks[c].Load() != unmarked)
+			t.attach(c, t.litsOf(c), c >= t.recent || t.marks[c].Load() != unmarked)
 		} else {
 			x := t.pivots[earliest].variable()
 			t.waiting[x] = append(t.waiting[x], c)
