@@ -39,7 +39,7 @@ func verifyLRAT(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, opt
 		return nil, err
 	}
 	if z.Checked = z.Lemmas; options.Trim {
-		z.Certificate.proof = z.store
+		z.proof = z.store
 	}
 	return &z.Certificate, nil
 }

@@ -48,7 +48,7 @@ func steps(r io.Reader, format Format, numbered bool) iter.Seq2[Step, error] {
 		for {
 			step = Step{Clause: step.Clause[:0], Hints: step.Hints[:0]}
 			err := in.begin(&step, numbered)
-			if err == io.EOF {
+			if errors.Is(err, io.EOF) {
 				return
 			}
 			if err == nil && (!numbered || !step.Delete) {
@@ -97,7 +97,7 @@ func (s *Step) readID(in source) error {
 
 // within makes the end of the input an error.
 func within(err error) error {
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return errCutShort
 	}
 	return err

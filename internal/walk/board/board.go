@@ -31,7 +31,8 @@ func (b *Board) Put(seat int, post *Post, seenByAll cdcl.Ticks) {
 	for len(b.posts) <= seat {
 		b.posts = append(b.posts, nil)
 	}
-	posts := append(b.posts[seat], post)
+	b.posts[seat] = append(b.posts[seat], post)
+	posts := b.posts[seat]
 	for len(posts) > 1 && posts[1].Time < seenByAll {
 		posts = slices.Delete(posts, 0, 1)
 	}
