@@ -61,7 +61,9 @@ func Draw(seed int) Case {
 	c.Settings.Deterministic = random.IntN(3) == 0
 	c.drawCubes(random)
 	c.Unproved = random.IntN(3) == 0
-	c.Settings.AnyModel = c.Unproved && random.IntN(4) > 0
+	if c.Settings.AnyModel = c.Unproved && random.IntN(4) > 0; c.Settings.AnyModel && random.IntN(2) == 0 {
+		c.favourSymmetry(random)
+	}
 	for range testkit.Pick(random, 0, 0, 2, 6) {
 		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}
 		for range random.IntN(4) {
@@ -79,6 +81,13 @@ func Draw(seed int) Case {
 	}
 	c.Calls = append(c.Calls, Call{Threads: c.Settings.Threads})
 	return c
+}
+
+// favourSymmetry removes what would keep that technique from its turn.
+func (c *Case) favourSymmetry(random *rand.Rand) {
+	c.Clauses, c.Settings.Cubing.Given = slices.Collect(gen.Regular(random).Clauses()), nil
+	c.Settings.Techniques = c.Settings.Techniques&^simplify.SetOf(simplify.Lucky) | simplify.SetOf(simplify.Symmetry)
+	c.Settings.Tuning.HeadStartTicks, c.Settings.Tuning.Simplify.CommonBase = 0, 100_000
 }
 
 // drawCubes gives some cases cubes that overlap and leave gaps, and some only cnc workers.

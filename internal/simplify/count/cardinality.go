@@ -45,7 +45,7 @@ func (z *counter) findCardinalities() {
 // grow adds each literal to a clause's that forms clauses with all so far.
 func (z *counter) grow(r clauses.Ref) []cnf.Lit {
 	lits, size := slices.Clone(z.Lits(r)), z.Size(r)
-	z.marks.reset(lits[1:]...)
+	z.marks.Reset(lits[1:]...)
 	var candidates []cnf.Lit
 	z.Meter.Visit(z.Count(lits[1]))
 	for _, other := range z.Occurrences(lits[1]) {
@@ -53,9 +53,9 @@ func (z *counter) grow(r clauses.Ref) []cnf.Lit {
 			candidates = append(candidates, l)
 		}
 	}
-	z.marks.reset(lits...)
+	z.marks.Reset(lits...)
 	for _, l := range candidates {
-		if z.Done() || z.marks.has(l) || z.marks.has(l.Not()) {
+		if z.Done() || z.marks.Has(l) || z.marks.Has(l.Not()) {
 			continue
 		}
 		// Repeated clauses must not count twice.
@@ -69,7 +69,8 @@ func (z *counter) grow(r clauses.Ref) []cnf.Lit {
 			}
 		}
 		if z.Meter.Visit(3 * len(pieces)); float64(len(pieces)) == choose(len(lits), size-1) {
-			z.marks.stamps[l], lits, z.covered[r] = z.marks.now, append(lits, l), true
+			z.marks.Add(l)
+			lits, z.covered[r] = append(lits, l), true
 			for _, other := range pieces {
 				z.covered[other] = true
 			}
@@ -86,7 +87,7 @@ func (z *counter) outsider(r clauses.Ref, size int) (outside cnf.Lit, single boo
 	}
 	unmarked := 0
 	for _, l := range z.Lits(r) {
-		if !z.marks.has(l) {
+		if !z.marks.Has(l) {
 			outside, unmarked = l, unmarked+1
 		}
 	}

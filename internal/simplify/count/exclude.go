@@ -3,6 +3,7 @@ package count
 import (
 	"slices"
 
+	"github.com/psat-solver/psat/internal/clauses"
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
@@ -11,26 +12,11 @@ import (
 // sequential, ladder, commander, product and bitwise.
 type exclusions struct {
 	known map[cnf.Lit][]cnf.Lit
-	marks marks
+	marks clauses.Marks
 }
 
 func newExclusions(vars int) exclusions {
-	return exclusions{map[cnf.Lit][]cnf.Lit{}, marks{stamps: make([]uint32, 2*vars)}}
-}
-
-// marks is a set of literals that is cheap to empty. Budgets end long before its clock wraps.
-type marks struct {
-	stamps []uint32
-	now    uint32
-}
-
-func (m *marks) has(l cnf.Lit) bool { return m.stamps[l] == m.now }
-
-func (m *marks) reset(lits ...cnf.Lit) {
-	m.now++
-	for _, l := range lits {
-		m.stamps[l] = m.now
-	}
+	return exclusions{map[cnf.Lit][]cnf.Lit{}, clauses.NewMarks(2 * vars)}
 }
 
 // excluded returns literals that are false if l is true, nearest first. It spoils the marks.
@@ -39,7 +25,7 @@ func (z *counter) excluded(l cnf.Lit) []cnf.Lit {
 		return known
 	}
 	lits := []cnf.Lit{l.Not()}
-	z.marks.reset(l.Not())
+	z.marks.Reset(l.Not())
 	for i := 0; i < len(lits) && !z.Done(); i++ {
 		if z.Meter.Visit(1); !z.profile[lits[i]].binary {
 			continue
@@ -47,8 +33,9 @@ func (z *counter) excluded(l cnf.Lit) []cnf.Lit {
 		z.Meter.Visit(z.Count(lits[i]) / 2)
 		for _, r := range z.Occurrences(lits[i]) {
 			if clause := z.Lits(r); len(clause) == 2 {
-				if next := (clause[0] ^ clause[1] ^ lits[i]).Not(); !z.marks.has(next) && next != l {
-					z.marks.stamps[next], lits = z.marks.now, append(lits, next)
+				if next := (clause[0] ^ clause[1] ^ lits[i]).Not(); !z.marks.Has(next) && next != l {
+					z.marks.Add(next)
+					lits = append(lits, next)
 				}
 			}
 		}
@@ -72,9 +59,9 @@ func (z *counter) rewardMember(l cnf.Lit, size int) {
 // keepExcluded removes from lits those that l does not exclude.
 func (z *counter) keepExcluded(l cnf.Lit, lits []cnf.Lit) []cnf.Lit {
 	excluded := z.excluded(l)
-	z.marks.reset(excluded...)
+	z.marks.Reset(excluded...)
 	z.Meter.Visit(2 + (len(excluded)+len(lits))/8)
-	return slices.DeleteFunc(lits, func(other cnf.Lit) bool { return !z.marks.has(other) })
+	return slices.DeleteFunc(lits, func(other cnf.Lit) bool { return !z.marks.Has(other) })
 }
 
 // clique returns l and some of the candidates, of which at most one can be true. It takes the

@@ -45,8 +45,8 @@ func (z *counter) equations() (equations []constraint) {
 func (z *counter) limited(c constraint) bool {
 	return slices.ContainsFunc(z.holding[c.lits[0].Not()], func(limit constraint) bool {
 		z.Meter.Scan(len(limit.lits) + len(c.lits))
-		z.marks.reset(limit.lits...)
-		return len(limit.lits)-limit.least <= c.least && !slices.ContainsFunc(c.lits, func(l cnf.Lit) bool { return !z.marks.has(l.Not()) })
+		z.marks.Reset(limit.lits...)
+		return len(limit.lits)-limit.least <= c.least && !slices.ContainsFunc(c.lits, func(l cnf.Lit) bool { return !z.marks.Has(l.Not()) })
 	})
 }
 

@@ -1,6 +1,9 @@
 package symmetry
 
-import "github.com/psat-solver/psat/internal/cnf"
+import (
+	"github.com/psat-solver/psat/internal/clauses"
+	"github.com/psat-solver/psat/internal/cnf"
+)
 
 // A permutation lists the literals that it moves.
 type permutation []move
@@ -12,14 +15,14 @@ type checker struct {
 	*graph
 	// image is the identity between uses.
 	image   []cnf.Lit
-	visited marks
+	visited clauses.Marks
 	clause  []cnf.Lit
 	// lost has literals of the last clause that had no image.
 	lost []cnf.Lit
 }
 
 func newChecker(g *graph) *checker {
-	c := &checker{graph: g, image: make([]cnf.Lit, g.literals), visited: marks{stamps: make([]uint32, g.vertices())}}
+	c := &checker{graph: g, image: make([]cnf.Lit, g.literals), visited: clauses.NewMarks(g.vertices())}
 	for l := range g.literals {
 		c.image[l] = l
 	}
@@ -36,13 +39,13 @@ func (c *checker) isSymmetry(p permutation) bool {
 			c.image[m.from] = m.from
 		}
 	}()
-	c.visited.reset()
+	c.visited.Reset()
 	c.lost = nil
 	for _, m := range p {
-		if c.visited.has(m.to) || c.image[m.from] != m.to || c.image[m.to] == m.to || c.image[m.from.Not()] != m.to.Not() {
+		if c.visited.Has(m.to) || c.image[m.from] != m.to || c.image[m.to] == m.to || c.image[m.from.Not()] != m.to.Not() {
 			return false
 		}
-		c.visited.add(m.to)
+		c.visited.Add(m.to)
 	}
 	for _, m := range p {
 		if !c.keepsClausesOf(m) {
@@ -53,19 +56,19 @@ func (c *checker) isSymmetry(p permutation) bool {
 }
 
 func (c *checker) keepsClausesOf(m move) bool {
-	c.marks.reset(c.around(m.to)...)
+	c.marks.Reset(c.around(m.to)...)
 	c.meter.Scan(2 * len(c.around(m.from)))
 	for _, u := range c.around(m.from) {
-		if u < c.literals && !c.marks.has(c.image[u]) {
+		if u < c.literals && !c.marks.Has(c.image[u]) {
 			c.lost = []cnf.Lit{u}
 			return false
 		}
 	}
 	for _, u := range c.around(m.from) {
-		if u < c.literals || c.visited.has(u) {
+		if u < c.literals || c.visited.Has(u) {
 			continue
 		}
-		c.visited.add(u)
+		c.visited.Add(u)
 		c.clause = c.clause[:0]
 		for _, l := range c.around(u) {
 			c.clause = append(c.clause, c.image[l])

@@ -20,24 +20,8 @@ type graph struct {
 	// byHash finds a clause by its literals. Of two that share a hash it has only one, which
 	// can lose a symmetry, but not invent one.
 	byHash map[uint64]vertex
-	marks  marks
+	marks  clauses.Marks
 	meter  *effort.Meter
-}
-
-// marks is a set of vertices that is cheap to empty. Budgets end long before its clock wraps.
-type marks struct {
-	stamps []uint32
-	now    uint32
-}
-
-func (m *marks) has(v vertex) bool { return m.stamps[v] == m.now }
-func (m *marks) add(v vertex)      { m.stamps[v] = m.now }
-
-func (m *marks) reset(members ...vertex) {
-	m.now++
-	for _, v := range members {
-		m.add(v)
-	}
 }
 
 func (g *graph) vertices() int            { return len(g.starts) - 1 }
@@ -53,14 +37,14 @@ func hashOf(lits []cnf.Lit) (hash uint64) {
 
 // equal reports whether two clauses have the same literals.
 func (g *graph) equal(a, b []cnf.Lit) bool {
-	g.marks.reset(a...)
-	return len(a) == len(b) && !slices.ContainsFunc(b, func(l cnf.Lit) bool { return !g.marks.has(l) })
+	g.marks.Reset(a...)
+	return len(a) == len(b) && !slices.ContainsFunc(b, func(l cnf.Lit) bool { return !g.marks.Has(l) })
 }
 
 // newGraph is incomplete if the meter has stopped.
 func newGraph(s *clauses.Store) *graph {
 	g := &graph{literals: vertex(2 * s.Vars()), byHash: map[uint64]vertex{}, meter: s.Meter}
-	g.marks.stamps = make([]uint32, g.literals)
+	g.marks = clauses.NewMarks(int(g.literals))
 	var binary, long []clauses.Ref
 	for r := range s.All() {
 		switch lits := s.Lits(r); {
@@ -99,7 +83,7 @@ func newGraph(s *clauses.Store) *graph {
 		g.starts[from]--
 		g.edges[g.starts[from]] = to
 	})
-	g.marks = marks{stamps: make([]uint32, g.vertices())}
+	g.marks = clauses.NewMarks(g.vertices())
 	g.dropRepeats()
 	s.Meter.Visit(len(g.edges) / 3)
 	return g
@@ -110,10 +94,10 @@ func (g *graph) dropRepeats() {
 	for v := range vertex(g.vertices()) {
 		neighbours := g.around(v)
 		g.starts[v] = uint32(len(kept))
-		g.marks.reset()
+		g.marks.Reset()
 		for _, u := range neighbours {
-			if !g.marks.has(u) {
-				g.marks.add(u)
+			if !g.marks.Has(u) {
+				g.marks.Add(u)
 				kept = append(kept, u)
 			}
 		}

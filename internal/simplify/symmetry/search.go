@@ -123,12 +123,12 @@ func (g *graph) nearest(l cnf.Lit, candidates []cnf.Lit) []cnf.Lit {
 	}
 	scores := make([]scored, len(candidates))
 	for sign := range cnf.Lit(2) {
-		g.marks.reset(g.around(l ^ sign)...)
+		g.marks.Reset(g.around(l ^ sign)...)
 		for i, other := range candidates {
 			scores[i].lit = other
 			g.meter.Scan(len(g.around(other ^ sign)))
 			for _, u := range g.around(other ^ sign) {
-				if g.marks.has(u) {
+				if g.marks.Has(u) {
 					scores[i].shared++
 				}
 			}
@@ -145,18 +145,18 @@ func (g *graph) nearest(l cnf.Lit, candidates []cnf.Lit) []cnf.Lit {
 // guess pairs the literals that have come to be alone, and closes each path into a cycle.
 func (s *search) guess(base int) (p permutation) {
 	image, targets := s.checker.image, &s.checker.visited
-	targets.reset()
+	targets.Reset()
 	for _, split := range s.left.splits[base:] {
 		for _, c := range [...]cell{split.cell, split.parent} {
 			if from, to := s.left.order[c], s.right.order[c]; from < s.left.literals && s.left.sizes[c] == 1 && image[from] != to {
 				image[from], p = to, append(p, move{from, to})
-				targets.add(to)
+				targets.Add(to)
 			}
 		}
 	}
 	s.left.meter.Visit(len(s.left.splits[base:]) / 2)
 	for _, m := range p {
-		if !targets.has(m.from) {
+		if !targets.Has(m.from) {
 			end := m.to
 			for image[end] != end {
 				end = image[end]
