@@ -10,10 +10,10 @@ type propagator struct {
 	values []value
 	trail  []lit
 	causes []id
-	// binaries has, for each literal, those that its falsity implies. They all count as core.
+	// binaries has, for each literal, those that its falsity implies by the core.
 	binaries   [][]binary
 	core, rest tier
-	// refs says where each long clause is: twice its offset, plus one in the core, or 0.
+	// refs says where each other clause is: twice its offset, plus one in the core, or 0.
 	refs []uint32
 }
 
@@ -54,7 +54,7 @@ func (p *propagator) fits(size int) bool {
 
 // attach needs a clause with no true literal, and two free ones.
 func (p *propagator) attach(c id, lits []lit, core bool) {
-	if len(lits) == 2 {
+	if len(lits) == 2 && core {
 		p.binaries[lits[0]] = append(p.binaries[lits[0]], binary{lits[1], c})
 		p.binaries[lits[1]] = append(p.binaries[lits[1]], binary{lits[0], c})
 		return
