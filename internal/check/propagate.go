@@ -94,10 +94,10 @@ func (p *propagator) detach(c id) {
 	}
 }
 
-// tidy closes the gaps, once they are a good part of a tier.
+// tidy closes the gaps, once they are a third of a tier.
 func (p *propagator) tidy() {
 	for bit, t := range [...]*tier{&p.rest, &p.core} {
-		if 8*t.garbage <= len(t.words) {
+		if 3*t.garbage <= len(t.words) {
 			continue
 		}
 		for at := 1; at < len(t.words); at += header + int(t.words[at]) {
