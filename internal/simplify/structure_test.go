@@ -104,7 +104,7 @@ func TestHardFormulasFallAndTheirTwinsStand(t *testing.T) {
 		"sequential pigeons": {simplify.Count, lodging(20, 1, gen.Sequential)},
 		"bitwise pigeons":    {simplify.Count, lodging(20, 1, gen.Bitwise)},
 		"two to a hole":      {simplify.Count, lodging(9, 2, gen.AtMost(2))},
-		"dominoes":           {simplify.Count, func(_ *rand.Rand, excess int) *cnf.Formula { return gen.Dominoes(14, excess > 0) }},
+		"dominoes":           {simplify.Count, func(_ *rand.Rand, excess int) *cnf.Formula { return gen.Dominoes(30, excess > 0) }},
 		"pairs":              {simplify.Count, func(_ *rand.Rand, excess int) *cnf.Formula { return gen.Teams(20+excess, 2) }},
 		"triples":            {simplify.Count, func(_ *rand.Rand, excess int) *cnf.Formula { return gen.Teams(12+excess, 3) }},
 		"rows":               {simplify.Symmetry, func(random *rand.Rand, excess int) *cnf.Formula { return planted(random, 40, 14, 14-excess) }},

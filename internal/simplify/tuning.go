@@ -70,7 +70,7 @@ func DefaultTuning() Tuning {
 			Batches: 16, SmallRest: 50, MostRest: 0.002, LeastPairs: 0.1, MostUnits: 0.5, PerCandidate: 10_000, Reward: 15_000,
 		},
 		Parity: parity.Limits{Reward: 30, Matrix: 500_000, LargeMatrix: 500_000_000},
-		Count:  count.Limits{Reward: 10, PerClause: 12},
+		Count:  count.Limits{Reward: 10, PerClause: 12, PerEquation: 300},
 		Symmetry: symmetry.Limits{
 			Screened: 40_000, LeastShare: 0.5, PerEdge: 10, Reward: 50, Most: 200_000_000, CliqueTicks: 1_000_000, ChainLength: 10,
 		},

@@ -22,6 +22,8 @@ type Limits struct {
 	// Reward is added for each clause that a constraint stands for. Rewards end at PerClause
 	// for each of the formula's.
 	Reward, PerClause cdcl.Ticks
+	// PerEquation is added to the budget for matching.
+	PerEquation cdcl.Ticks
 }
 
 // A constraint says that at least so many of its literals are true. Their variables differ.
@@ -60,13 +62,17 @@ func Run(s *clauses.Store, limits Limits) effort.Outcome {
 	z.survey()
 	s.Meter.Allow(budget)
 	z.findCardinalities()
-	for _, refutes := range [...]func() bool{z.indivisible, z.overbooked} {
-		if s.Meter.Allow(budget); refutes() {
-			s.Refute()
-			return effort.Outcome{Tried: z.found, Found: 1}
-		}
+	s.Meter.Allow(budget)
+	equations := z.equations()
+	z.found += cdcl.Count(len(equations))
+	// Equations are rare in circuits. Where there are many, as in a tiling, matching is worth more.
+	budget += cdcl.Ticks(len(equations)) * limits.PerEquation
+	refuted := z.indivisible(equations)
+	if s.Meter.Allow(budget); !refuted && !z.overbooked() {
+		return effort.Outcome{Tried: z.found}
 	}
-	return effort.Outcome{Tried: z.found}
+	s.Refute()
+	return effort.Outcome{Tried: z.found, Found: 1}
 }
 
 func (z *counter) survey() {

@@ -15,9 +15,7 @@ import (
 const entriesPerTick = 16
 
 // indivisible reports whether the equations contradict each other modulo a small prime.
-func (z *counter) indivisible() bool {
-	equations := z.equations()
-	z.found += cdcl.Count(len(equations))
+func (z *counter) indivisible(equations []constraint) bool {
 	equations, columns := z.entangled(equations)
 	z.reward(len(columns))
 	for _, prime := range [...]uint8{2, 3, 5, 7} {
