@@ -38,11 +38,12 @@ func (r *round) prepareCommon() {
 	if r.options.Techniques.Has(Sample) && r.open() {
 		sampler = bcd.NewSampler(r.store, tuning.Sampling, r.budget(Sample))
 	}
+	// Substituting would dissolve the constraints on two literals.
+	r.inStore(Count, func(s *clauses.Store) effort.Outcome { return count.Run(s, tuning.Count) })
 	r.inStore(Substitute, substitute.Run)
 	if r.solveParity() {
 		return
 	}
-	r.inStore(Count, func(s *clauses.Store) effort.Outcome { return count.Run(s, tuning.Count) })
 	r.inStore(Symmetry, func(s *clauses.Store) effort.Outcome { return symmetry.Run(s, tuning.Symmetry) })
 	gates := r.inStore(Congruence, congruence.Run)
 	if gates.Tried == 0 && r.options.Techniques.Has(Congruence) {

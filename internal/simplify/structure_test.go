@@ -119,7 +119,7 @@ func TestHardFormulasFallAndTheirTwinsStand(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			set := simplify.SetOf(c.technique)
+			set := simplify.SetOf(c.technique, simplify.Substitute)
 			if name == "masked" {
 				set |= simplify.SetOf(simplify.Eliminate)
 			}
