@@ -300,3 +300,21 @@ func FuzzNothingRefutesAFormulaWithAModel(f *testing.F) {
 		}
 	})
 }
+
+func TestBinaryProofsThatBeginWithDeletionsKeepTheirKind(t *testing.T) {
+	for _, deletions := range []int{1, 2, 5, 200_000} {
+		for text, want := range map[string]check.Kind{
+			strings.Repeat("d\x06\x08\x00", min(deletions, 5)) + "a\x05\x00a\x00":                                check.BinaryDRAT,
+			strings.Repeat("d\x06\x09\x00", deletions) + "a\x04\x00a\x00":                                        check.BinaryDRAT,
+			"d" + strings.Repeat("\x0e", 2*deletions) + "\x00a\x10\x04\x00\x02\x04\x00a\x12\x00\x10\x06\x08\x00": check.BinaryLRAT,
+		} {
+			f := square()
+			for range 3 {
+				f.Add(cnf.Clause(3, 4)...)
+			}
+			if c, err := check.Verify(t.Context(), f, strings.NewReader(text), "x", check.Options{}); err != nil || c.Kind != want {
+				t.Errorf("%d deletions, then %q: got %+v, %v", deletions, text[len(text)-6:], c, err)
+			}
+		}
+	}
+}

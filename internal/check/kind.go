@@ -2,6 +2,8 @@ package check
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -65,23 +67,26 @@ func kindOf(head []byte, clauses proof.ID) Kind {
 	return TextDRAT
 }
 
-// fitsLRAT reports whether the first steps have the ids of LRAT: new ones above the input's,
-// and only earlier ones in hints and deletions.
+// fitsLRAT tells the two binary kinds apart. Read as DRAT, hints soon begin with a byte that no
+// step does. Read as LRAT, literals soon are ids that no clause has.
 func fitsLRAT(head []byte, clauses proof.ID) bool {
-	const enough = 100
-	highest, steps := clauses, 0
-	for step, err := range proof.LRATSteps(bytes.NewReader(head), proof.Binary) {
-		unknown := func(hint proof.ID) bool { return hint > highest || -hint > highest || hint < 0 && step.Delete }
-		// A first deletion may be longer than the head. Whatever goes wrong later is for the check to tell.
-		if steps++; err != nil && (steps > 2 || step.Delete && len(head) == headSize) {
-			return !slices.ContainsFunc(step.Hints, unknown) || steps > 2
-		}
-		if err != nil || !step.Delete && step.ID <= clauses || slices.ContainsFunc(step.Hints, unknown) {
-			return highest > clauses && steps > 2
-		}
-		if highest = max(highest, step.ID); steps >= enough && highest > clauses {
-			break
+	damaged := func(err error) bool {
+		return err != nil && (len(head) < headSize || !errors.Is(err, proof.ErrCutShort))
+	}
+	asDRAT, asLRAT := true, true
+	for step, err := range proof.Steps(bytes.NewReader(head), proof.Binary) {
+		if asDRAT = !damaged(err); err == nil && !step.Delete && len(step.Clause) == 0 {
+			return false
 		}
 	}
-	return highest > clauses
+	// first is the id of the first lemma.
+	var first proof.ID
+	highest := clauses
+	for step, err := range proof.LRATSteps(bytes.NewReader(head), proof.Binary) {
+		unknown := func(hint proof.ID) bool { return hint > highest || -hint > highest || hint < 0 && step.Delete }
+		asLRAT = asLRAT && !damaged(err) && !slices.ContainsFunc(step.Hints, unknown) && (step.Delete || err != nil || step.ID > clauses)
+		first, highest = cmp.Or(first, step.ID), max(highest, step.ID)
+	}
+	// If it is neither, the likelier one gives the better message.
+	return asLRAT || !asDRAT && first > clauses
 }

@@ -22,7 +22,8 @@ type Step struct {
 	Hints []ID
 }
 
-var errCutShort = errors.New("the proof ends within a step, so it seems cut short")
+// ErrCutShort ends the steps of a proof whose last is not whole.
+var ErrCutShort = errors.New("the proof ends within a step, so it seems cut short")
 
 // A source is the numbers of a proof, in either encoding.
 type source interface {
@@ -98,7 +99,7 @@ func (s *Step) readID(in source) error {
 // within makes the end of the input an error.
 func within(err error) error {
 	if errors.Is(err, io.EOF) {
-		return errCutShort
+		return ErrCutShort
 	}
 	return err
 }
