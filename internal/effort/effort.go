@@ -78,6 +78,19 @@ func (m *Meter) Bound(work func(*Meter)) {
 	inner.Pause()
 }
 
+// A Purse adds to a meter's budget, until its funds are spent.
+type Purse struct {
+	*Meter
+	Funds cdcl.Ticks
+}
+
+// Grant adds so many ticks, or what is left of the funds.
+func (p *Purse) Grant(ticks cdcl.Ticks) {
+	ticks = min(ticks, p.Funds)
+	p.Funds -= ticks
+	p.Allow(p.Left() + ticks)
+}
+
 // A Backoff skips the turns of a technique that finds little: one more after
 // each poor run, and half as many after a good one.
 type Backoff struct{ delay, skips int }

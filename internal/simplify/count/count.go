@@ -34,9 +34,8 @@ type constraint struct {
 
 type counter struct {
 	*clauses.Store
-	limits Limits
-	// funds is what is left for rewards.
-	funds cdcl.Ticks
+	limits  Limits
+	rewards effort.Purse
 	// long has the irredundant clauses of three or more literals, longest first.
 	long    []clauses.Ref
 	profile []profile
@@ -94,17 +93,13 @@ func (z *counter) survey() {
 			bySize[size] = append(bySize[size], r)
 		}
 	}
-	z.funds = z.limits.PerClause * all
+	z.rewards = effort.Purse{Meter: z.Meter, Funds: z.limits.PerClause * all}
 	slices.Reverse(bySize[:])
 	z.long = slices.Concat(bySize[:]...)
 }
 
 // reward pays for so many clauses that a constraint stands for.
-func (z *counter) reward(clauses int) {
-	ticks := min(z.funds, z.limits.Reward*cdcl.Ticks(clauses))
-	z.funds -= ticks
-	z.Meter.Allow(z.Meter.Left() + ticks)
-}
+func (z *counter) reward(clauses int) { z.rewards.Grant(z.limits.Reward * cdcl.Ticks(clauses)) }
 
 // demandsOn returns the constraints that hold l, the strongest and longest first.
 func (z *counter) demandsOn(l cnf.Lit) []constraint {

@@ -26,7 +26,7 @@ func groupOf(t *testing.T, f *cnf.Formula) (*group, *clauses.Store) {
 	s := clauses.New(e, nil, meter, clauses.Origin{})
 	s.Open()
 	s.Settle()
-	return newGroup(newPartition(newGraph(s), meter), &purse{Meter: meter}, 0), s
+	return newGroup(newPartition(newGraph(s)), &effort.Purse{Meter: meter}, 0), s
 }
 
 func clauseSet(s *clauses.Store, image func(cnf.Lit) cnf.Lit) map[string]bool {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // mostMisses is how many searches may fail for one orbit.
@@ -14,7 +15,7 @@ const mostMisses = 3
 // with. It looks for more only where an orbit needs them.
 type group struct {
 	search
-	funds  *purse
+	funds  *effort.Purse
 	reward cdcl.Ticks
 	// ranks has each variable's place in the base, from 1, or 0.
 	ranks []uint32
@@ -26,7 +27,7 @@ type group struct {
 	joined  bool
 }
 
-func newGroup(p *partition, funds *purse, reward cdcl.Ticks) *group {
+func newGroup(p *partition, funds *effort.Purse, reward cdcl.Ticks) *group {
 	checker := newChecker(p.graph)
 	return &group{
 		search: search{p, p.twin(), checker}, funds: funds, reward: reward,
@@ -108,6 +109,6 @@ func (g *group) adopt(p permutation) {
 	g.all, g.fixing = append(g.all, p), append(g.fixing, p)
 	g.join(p)
 	for _, m := range p {
-		g.funds.grant(g.reward * cdcl.Ticks(len(g.left.around(m.from))))
+		g.funds.Grant(g.reward * cdcl.Ticks(len(g.left.around(m.from))))
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // The order decides what breaking is worth. Two clauses are rivals if most choices for one rule
@@ -20,7 +21,7 @@ const (
 
 // order returns the clauses with a literal that some symmetry may move: a large clique of rivals;
 // the others that may have rivals, by how many stand before them; and the rest, longest first.
-func order(p *partition, cliqueTicks cdcl.Ticks, funds *purse) (clique, contested, others []vertex) {
+func order(p *partition, cliqueTicks cdcl.Ticks, funds *effort.Purse) (clique, contested, others []vertex) {
 	var choices []vertex
 	for c := p.literals; int(c) < p.vertices(); c++ {
 		if slices.ContainsFunc(p.around(c), func(l cnf.Lit) bool { return !p.alone(l) }) {
@@ -37,7 +38,7 @@ func order(p *partition, cliqueTicks cdcl.Ticks, funds *purse) (clique, conteste
 		return chosen
 	})
 	rivals := p.rivalry(choices)
-	funds.grant(cliqueTicks)
+	funds.Grant(cliqueTicks)
 	members := largestClique(rivals, funds.Meter, min(cliqueTicks, funds.Left()/2))
 	for i, node := range rank(rivals, members, funds) {
 		if i < len(members) {
@@ -95,7 +96,7 @@ func (g *graph) rivalry(choices []vertex) []nodeSet {
 }
 
 // rank returns all nodes, beginning with the clique.
-func rank(rivals []nodeSet, clique []node, funds *purse) []node {
+func rank(rivals []nodeSet, clique []node, funds *effort.Purse) []node {
 	const placed = -1
 	// A score is the rivals so far, and then all rivals.
 	scores, ranked := make([]int, len(rivals)), make([]node, 0, len(rivals))

@@ -3,8 +3,6 @@ package symmetry
 import (
 	"cmp"
 	"slices"
-
-	"github.com/psat-solver/psat/internal/effort"
 )
 
 // A cell is vertices that nothing has told apart. It goes by where it begins in the order.
@@ -45,7 +43,7 @@ type refiner struct {
 const negationWeight = 1 << 20
 
 // newPartition returns the coarsest one, unless the budget ends first.
-func newPartition(g *graph, meter *effort.Meter) *partition {
+func newPartition(g *graph) *partition {
 	n := g.vertices()
 	p := &partition{
 		graph: g, order: make([]vertex, 0, n), places: make([]place, n), sizes: make([]uint32, n+1),
@@ -67,7 +65,7 @@ func newPartition(g *graph, meter *effort.Meter) *partition {
 			}
 		}
 	}
-	meter.Visit(n / 2)
+	g.meter.Visit(n / 2)
 	p.refine()
 	p.splits = nil
 	return p

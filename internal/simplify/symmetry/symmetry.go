@@ -34,31 +34,19 @@ type Limits struct {
 	ChainLength int
 }
 
-// A purse adds to a meter's budget, up to a total.
-type purse struct {
-	*effort.Meter
-	left cdcl.Ticks
-}
-
-func (p *purse) grant(ticks cdcl.Ticks) {
-	ticks = min(ticks, p.left)
-	p.left -= ticks
-	p.Allow(p.Left() + ticks)
-}
-
 // Run needs a settled store without assumptions. It counts the symmetries that it found, and the
 // clauses that it added.
 func Run(s *clauses.Store, limits Limits) (outcome effort.Outcome) {
 	if s.HasWitnesses() || !promising(s, limits) {
 		return outcome
 	}
-	funds := &purse{s.Meter, limits.Most}
+	funds := &effort.Purse{Meter: s.Meter, Funds: limits.Most}
 	for again := true; again && s.Settle() && !s.Done(); {
 		g := newGraph(s)
 		if outcome.Found == 0 {
-			funds.grant(limits.PerEdge * cdcl.Ticks(len(g.edges)))
+			funds.Grant(limits.PerEdge * cdcl.Ticks(len(g.edges)))
 		}
-		p := newPartition(g, s.Meter)
+		p := newPartition(g)
 		if s.Done() || outcome.Found == 0 && p.alikeShare() < limits.LeastShare {
 			break
 		}
