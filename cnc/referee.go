@@ -3,14 +3,15 @@ package cnc
 import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/lookahead"
 )
 
 // The referee decides whether cubes go to the engine or stay with lookahead. Neither
 // is better on all formulas, and nothing in a formula says which is. So now and then
-// a cube is done again by the other method, and the two are compared by their ticks.
+// a cube is done again by the other method, and the two are compared by their time, in ticks.
 type referee struct {
-	share  float64
-	method job.Action
+	share, coldness float64
+	method          job.Action
 	// The ticks of recent rematches, with a failure counted at its limit.
 	engine, lookahead float64
 	// promised is what rematches have cost, or may yet, and offered what attempts have.
@@ -25,14 +26,12 @@ const (
 	keepingUp = 4
 	// The first few rematches may cost eagerShare, while lookahead keeps up.
 	firstFew, eagerShare = 6, 0.3
-	// An engine that has no cubes of its own takes about coldness times as long for one.
-	coldness = 1.5
 	// memory is the weight of the earlier rematches against a new one.
 	memory = 0.85
 )
 
 func newReferee(spec job.Tree) referee {
-	r := referee{share: spec.Tuning.RematchShare, method: job.Explore}
+	r := referee{share: spec.Tuning.RematchShare, coldness: spec.Tuning.Coldness, method: job.Explore}
 	if spec.Cubing.Given != nil {
 		r.method = job.Conquer
 	}
@@ -80,14 +79,14 @@ func (r *referee) settle(m *rematch, refuted bool) {
 		return
 	}
 	r.settled++
-	engine, lookahead := min(m.spent, m.limit), m.against
+	engine, ahead := min(m.spent, m.limit), m.against
 	if m.method == job.Explore {
-		engine, lookahead = lookahead, engine
+		engine, ahead = ahead, engine
 	} else {
-		engine /= coldness
+		engine /= r.coldness
 	}
-	r.engine, r.lookahead = memory*r.engine+engine, memory*r.lookahead+lookahead
-	if r.method = job.Conquer; r.lookahead < r.engine {
+	r.engine, r.lookahead = memory*r.engine+engine, memory*r.lookahead+ahead
+	if r.method = job.Conquer; r.lookahead < lookahead.TicksPerTick*r.engine {
 		r.method = job.Explore
 	}
 }

@@ -35,7 +35,8 @@ func (w *Worker) ticks() cdcl.Ticks {
 // Clocks should run equally fast. So a tick of lookahead counts half, and the work on the heap
 // and the slowness of simplifying are added.
 func (w *Worker) now() cdcl.Ticks {
-	weighed := w.ticks() - w.cuber.meter.Spent()/2 + cdcl.Ticks(w.scouted.Reheaped)
+	ahead := w.cuber.meter.Spent()
+	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerTick + cdcl.Ticks(w.scouted.Reheaped)
 	if w.solver != nil {
 		weighed += cdcl.Ticks(w.engine.Stats().Reheaped) + w.solver.Slowness()
 	}

@@ -15,13 +15,16 @@ import (
 // Elimination takes a circuit apart from its outputs down, once the constraints on
 // them are gone. So units go first, and then the literal that costs least for what
 // it frees, with the clauses of gates weighing more than the others.
-func (z *decomposer) greedy() split {
+func (z *decomposer) greedy() split { return z.greedyWithin(math.MaxInt) }
+
+// greedyWithin gives up once the rest has more than so many clauses.
+func (z *decomposer) greedyWithin(mostRest int) split {
 	z.load(z.all())
 	g := newGreedy(z.eliminator)
 	z.run()
 	units := g.dropUnits()
 	var rest []slot
-	for !z.meter.Stopped() {
+	for !z.meter.Stopped() && len(rest)+len(units) <= mostRest {
 		l, found := g.cheapest()
 		if !found {
 			break

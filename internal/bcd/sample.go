@@ -93,8 +93,9 @@ func (z Sampler) Run(s *clauses.Store) (outcome effort.Outcome) {
 func (z Sampler) sample() *prover {
 	t := z.table
 	d := decomposer{eliminator: newEliminator(t)}
-	parts := d.greedy()
-	if t.meter.Stopped() || len(parts.rest) > max(z.tuning.SmallRest, int(z.tuning.MostRest*float64(t.len()))) {
+	mostRest := max(z.tuning.SmallRest, int(z.tuning.MostRest*float64(t.len())))
+	parts := d.greedyWithin(mostRest)
+	if t.meter.Stopped() || len(parts.rest) > mostRest {
 		return nil
 	}
 	if len(parts.rest) > 1 {

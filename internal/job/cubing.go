@@ -80,6 +80,8 @@ type CubeTuning struct {
 	Dives float64
 	// RematchShare is the effort of doing cubes again by the other method.
 	RematchShare float64
+	// An engine that has no cubes of its own takes Coldness times as long for one.
+	Coldness float64
 	// KeptClauses is how many learnt clauses outlast a cube.
 	KeptClauses int
 	// SimplifyShare is the effort of simplifying between cubes, as a share of the engine's.

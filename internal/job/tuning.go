@@ -96,7 +96,7 @@ func DefaultTuning() Tuning {
 		},
 		Cubes: CubeTuning{
 			Lookahead: lookahead.DefaultTuning(),
-			CubeTicks: 200_000, CubeNodes: 30, Overrun: 8, DeepestBits: 40, Dives: 4, RematchShare: 0.02,
+			CubeTicks: 200_000, CubeNodes: 30, Overrun: 8, DeepestBits: 40, Dives: 4, RematchShare: 0.02, Coldness: 1.5,
 			KeptClauses: 200, SimplifyShare: 0.03, SharedSize: 8, SampleShare: 0.03, FirstSample: 10,
 			ScoutTicks: 3_000_000, Patience: 5, Eagerness: 15,
 		},
@@ -115,6 +115,10 @@ func (t Tuning) Among(workers int) Tuning {
 	const mostHaste = 16
 	t.Simplify.Haste = min(max(1, float64(workers)/2), mostHaste)
 	t.Simplify.Sampling.MostRest /= t.Simplify.Haste
+	// A run of factor that finds anything does so at once, and then earns its budget.
+	t.Simplify.Shares[simplify.Factor] /= math.Sqrt(t.Simplify.Haste)
+	// Many engines have too few cubes each to warm up.
+	t.Cubes.Coldness = 1 + (t.Cubes.Coldness-1)/t.Simplify.Haste
 	t.HeadStartTicks = cdcl.Ticks(float64(t.HeadStartTicks) / math.Sqrt(t.Simplify.Haste))
 	t.Delay.Least = cdcl.Ticks(float64(t.Delay.Least) / t.Simplify.Haste)
 	return t

@@ -52,3 +52,6 @@ type Tuning struct {
 func DefaultTuning() Tuning {
 	return Tuning{Discount: 4, Bias: 0.8, Candidates: 1, Passes: 3, DoubleDecay: 0.99, FrameWords: 1 << 22}
 }
+
+// TicksPerTick is about how many of its ticks take as long as one of the engine's.
+const TicksPerTick = 2

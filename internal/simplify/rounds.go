@@ -46,8 +46,9 @@ func (r *round) prepareCommon() {
 	}
 	r.inStore(Symmetry, func(s *clauses.Store) effort.Outcome { return symmetry.Run(s, tuning.Symmetry) })
 	gates := r.inStore(Congruence, congruence.Run)
-	if gates.Tried == 0 && r.options.Techniques.Has(Congruence) {
-		// A formula without a single gate is no circuit.
+	// A formula without a single gate is no circuit.
+	circuit := gates.Tried > 0 || !r.options.Techniques.Has(Congruence)
+	if !circuit {
 		sampler = bcd.Sampler{}
 	}
 	// Merged gates leave their clauses twice.
@@ -56,7 +57,7 @@ func (r *round) prepareCommon() {
 	}
 	r.inStore(Backbone, r.backbone.Run)
 	// A sweep wins back what haste took from it, for as long as it finds something.
-	for parts := 1.0; r.inStore(Sweep, r.sweeper.Run).Found > 0 && parts < tuning.Haste; {
+	for parts := 1.0; circuit && r.inStore(Sweep, r.sweeper.Run).Found > 0 && parts < tuning.Haste; {
 		parts++
 	}
 	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, tuning.Factor) })

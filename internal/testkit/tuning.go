@@ -66,7 +66,7 @@ func cubeTuning(random *rand.Rand) job.CubeTuning {
 	return job.CubeTuning{
 		Lookahead: Lookahead(random).Tuning,
 		CubeTicks: Pick[cdcl.Ticks](random, 5, 100, 2000), CubeNodes: Pick(random, 0.0, 2), Overrun: Pick(random, 1.0, 4),
-		DeepestBits: Pick(random, 0.5, 3, 40), Dives: Pick(random, 0.0, 2), RematchShare: Pick(random, 0.02, 2),
+		DeepestBits: Pick(random, 0.5, 3, 40), Dives: Pick(random, 0.0, 2), RematchShare: Pick(random, 0.02, 2), Coldness: 1.5,
 		KeptClauses: Pick(random, 0, 5), SimplifyShare: Pick(random, 0.03, 1000), SharedSize: Pick(random, 1, 8), SampleShare: Pick(random, 0.03, 0.5), FirstSample: Pick(random, 0.1, 10),
 		Patience: Pick(random, 0.01, 1, 100), Eagerness: Pick(random, 1.0, 30), ScoutTicks: 1000,
 	}
