@@ -41,7 +41,8 @@ const (
 	// An estimate needs leastSamples. From the second on, a good one speeds sampling by zeal.
 	leastSamples, zeal = 5, 4
 	// If the engine's cores have less than leastRelevance of their cubes' literals, then
-	// most splits only make it do the same work twice.
+	// most splits only make it do the same work twice. That is no reason to turn back while
+	// lookahead keeps up.
 	leastRelevance = 0.75
 	burstGrowth    = 1.5
 )
@@ -52,20 +53,20 @@ func newJudge(spec job.Tree) judge {
 
 // evidence is what the judge knows of the tree.
 type evidence struct {
-	spent, left        float64
-	estimated, keepsUp bool
-	samples            cdcl.Count
-	stretch            float64
+	spent, left, refuted float64
+	keepsUp              bool
+	samples              cdcl.Count
+	stretch              float64
 }
 
 func (t *Tree) evidence() evidence {
-	return evidence{float64(t.ticks), t.root.left, t.root.refuted > 0, t.referee.keepsUp(), t.progress.Samples, t.gauge.stretch}
+	return evidence{float64(t.ticks), t.root.left, t.root.refuted, t.referee.keepsUp(), t.progress.Samples, t.gauge.stretch}
 }
 
 // excess is the estimate divided by what cubes may cost.
 func (j *judge) excess(e evidence) float64 {
 	allowed := j.tuning.Patience
-	if float64(j.needed) < leastRelevance*float64(j.assumed) {
+	if float64(j.needed) < leastRelevance*float64(j.assumed) && (!j.cubing || !e.keepsUp) {
 		allowed = min(allowed, 1)
 	} else if e.keepsUp {
 		allowed = j.tuning.Eagerness
@@ -93,13 +94,20 @@ func (j *judge) noteSample(ticks cdcl.Ticks) {
 	j.sampling = j.sampling && j.credit > 0
 }
 
+// disappointed is slow to say so. One dear cube can raise the tree's estimate a hundredfold for a
+// while, so the work left must also be too much if it goes by the share left.
+func (j *judge) disappointed(e evidence) bool {
+	e.left = min(e.left, e.spent*(1-e.refuted)/e.refuted)
+	return j.excess(e) > disappointment
+}
+
 // decide reports whether the workers have just become committed.
 func (j *judge) decide(e evidence) bool {
 	excess, splits := j.excess(e), e.stretch < mostStretch
 	switch {
-	case j.cubing && (excess > disappointment || !splits):
+	case j.cubing && (j.disappointed(e) || !splits):
 		j.cubing, j.notBefore = false, j.searched+penance*(e.spent-j.turnedAt)
-	case !j.cubing && e.estimated && excess <= 1 && splits && e.samples > leastSamples && j.searched >= j.notBefore:
+	case !j.cubing && e.refuted > 0 && excess <= 1 && splits && e.samples > leastSamples && j.searched >= j.notBefore:
 		j.cubing, j.turnedAt = true, e.spent
 	}
 	was := j.committed

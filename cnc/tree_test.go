@@ -267,3 +267,23 @@ func TestDefaultMixTurnsToCubesOnlyWhereTheyPay(t *testing.T) {
 		t.Errorf("with a tree that turns hard, a follower had task %d and then %d, after %d ticks", followed, back, s.tree.ticks)
 	}
 }
+
+func TestWorkersDoNotTurnBackOnOneSign(t *testing.T) {
+	steady := evidence{spent: 100, left: 100, refuted: 0.5, keepsUp: true, stretch: 1}
+	for name, c := range map[string]struct {
+		left, refuted  float64
+		needed         int
+		keepsUp, stays bool
+	}{
+		"one dear cube":              {1e6, 0.5, 100, true, true},
+		"little refuted":             {1e6, 1e-4, 100, true, false},
+		"short cores":                {100, 0.5, 50, true, true},
+		"short cores, no other hope": {100, 0.5, 50, false, false},
+	} {
+		j, e := judge{tuning: job.DefaultTuning().Cubes, cubing: true, searched: 20, needed: c.needed, assumed: 100}, steady
+		e.left, e.refuted, e.keepsUp = c.left, c.refuted, c.keepsUp
+		if j.decide(e); j.cubing != c.stays {
+			t.Errorf("%s: cubing is %v", name, j.cubing)
+		}
+	}
+}

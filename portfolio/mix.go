@@ -72,3 +72,6 @@ func thrifty(settings job.Settings, seat int) bool {
 	const group, thorough = 8, 2
 	return len(settings.Mix) == 0 && seat%group >= thorough
 }
+
+// counterSeat, if there are so many, counts on the input while the common formula is made.
+const counterSeat = 4

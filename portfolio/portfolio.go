@@ -47,6 +47,8 @@ type Solver struct {
 	// walkers says that the default mix has some. board is nil unless any mix has, and shares.
 	walkers bool
 	board   *board.Board
+	// counter says that a scout counts, and not the maker.
+	counter bool
 	// hired counts the workers ever made, so that no two are alike.
 	hired int
 	// failure is the first error of any call. A worker may have stopped halfway
@@ -80,6 +82,8 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	if !settings.NoShare && (s.walkers || slices.Contains(settings.Mix, job.Walk)) {
 		s.board = new(board.Board)
 	}
+	s.counter = threads > counterSeat && settings.Proof == nil && settings.Techniques.Has(simplify.Count) &&
+		settings.Techniques != simplify.SetOf(simplify.Count)
 	s.suitCubers()
 	if settings.Cubing.Given != nil {
 		s.adoptCubes()
@@ -112,6 +116,11 @@ func (s *Solver) hire() *worker.Worker {
 	spec.Guidance, spec.Evaluation, spec.Cubed = s.settings.Guidance, s.settings.Cubing.Evaluation, s.cubed
 	if spec.Techniques != 0 {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
+	}
+	if s.counter && spec.Makes {
+		spec.Techniques &^= simplify.SetOf(simplify.Count)
+	} else {
+		spec.Counts = s.counter && s.hired == counterSeat
 	}
 	spec.Strategy, spec.Options = diversify(s.settings, len(s.workers), s.hired)
 	if spec.Board = s.board; s.walkers && walks(len(s.workers)) {

@@ -272,3 +272,16 @@ func BenchmarkCancel(b *testing.B) {
 	}
 	b.ReportMetric(float64(longest.Microseconds())/1000, "worst-ms")
 }
+
+func TestAScoutCountsForTheMaker(t *testing.T) {
+	for seed := range 10 {
+		settings := threads(counterSeat + 1)
+		settings.Techniques, settings.Seed, settings.Deterministic = simplify.Default, uint64(seed), seed%2 == 0
+		s := newSolver(t, gen.Pigeonhole(21, 20), settings)
+		result := solve(t, s, conflicts(100_000))
+		runs := func(seat int) cdcl.Count { return s.Reports()[seat].Simplifying.Techniques[simplify.Count].Runs }
+		if result.Answer != job.Unsatisfiable || runs(0) != 0 || runs(counterSeat) != 1 {
+			t.Fatalf("seed %d: %v, with %d counts by the maker and %d by the scout", seed, result.Answer, runs(0), runs(counterSeat))
+		}
+	}
+}

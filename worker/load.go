@@ -19,10 +19,12 @@ const loadTicks = 2
 // load gives the worker an engine for the best formula that there is. It leaves
 // none if ctx ends first.
 func (w *Worker) load(ctx context.Context, call job.Call) error {
-	if w.scouting && w.seesCommon() {
+	if w.scouting && w.seesCommon() && !w.solver.Due() && !w.engine.Refuted() {
 		w.enter(job.Loading)
 		w.cuber.ticks, w.cuber.unreported = max(0, w.ticks()-w.spec.Tuning.Cubes.ScoutTicks), 0
 		w.scouted, w.scouting = w.engine.Stats(), false
+		w.counted, w.spec.Counts = w.solver.Stats(), false
+		w.charged += w.solver.Ticks() + w.solver.Slowness()
 		w.walker.abandon()
 		w.solver.Free()
 		w.solver, w.engine = nil, nil
@@ -63,6 +65,8 @@ func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouti
 	case spec.Common == nil:
 	case spec.Makes:
 		options.Publish, options.Patience = w.publish, spec.Tuning.HeadStart(spec.Input.Formula)
+	case spec.Counts:
+		options.Techniques, options.Counts, scouting = simplify.SetOf(simplify.Count), true, true
 	case w.seesCommon():
 		return spec.Common.Load().Start, options, false
 	default:

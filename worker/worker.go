@@ -28,8 +28,9 @@ type Worker struct {
 	engine *cdcl.Engine
 	// scouting says that the engine has the input, while the common formula is made.
 	scouting bool
-	// scouted is the work of that engine, once it is gone.
+	// scouted is the work of that engine once it is gone, and counted that of its simplifier.
 	scouted  cdcl.Stats
+	counted  simplify.Stats
 	proof    *proof.Buffer
 	port     *share.Port
 	walker   walker
@@ -164,6 +165,7 @@ func (w *Worker) publishReport(phase job.Phase) job.Report {
 		Phase:          phase,
 	}
 	report.AddWork(w.scouted)
+	report.Simplifying.Add(w.counted)
 	w.cuber.addWork(&report)
 	report.Ticks, report.Remaining = w.ticks(), w.remaining()
 	w.mutex.Lock()

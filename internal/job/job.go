@@ -121,8 +121,10 @@ type Worker struct {
 	// Common is where the one worker that Makes the common formula puts it. The
 	// others search the input until then, and neither simplify nor share. If it is
 	// nil, the input is the common formula.
-	Common     *atomic.Pointer[Common]
-	Makes      bool
+	Common *atomic.Pointer[Common]
+	Makes  bool
+	// Counts says that it counts for the maker, before it leaves the input.
+	Counts     bool
 	Techniques simplify.Set
 	Strategy   Strategy
 	Guidance   Guidance

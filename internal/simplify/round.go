@@ -25,7 +25,7 @@ const poorYield = 1000
 func (r *round) budget(t Technique) cdcl.Ticks {
 	tuning, base := &r.options.Tuning, r.base
 	// Haste spares what every worker would have to make up for, or none could.
-	if r.making && (Structural | SetOf(Eliminate, Sample)).Has(t) {
+	if (r.making || r.wantsCount) && (Structural | SetOf(Eliminate, Sample)).Has(t) {
 		base = tuning.CommonBase
 	}
 	return cdcl.Ticks(tuning.Shares[t]*float64(base)) + tuning.PerClause[t]*cdcl.Ticks(r.clauses)

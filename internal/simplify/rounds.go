@@ -39,7 +39,7 @@ func (r *round) prepareCommon() {
 		sampler = bcd.NewSampler(r.store, tuning.Sampling, r.budget(Sample))
 	}
 	// Substituting would dissolve the constraints on two literals.
-	r.inStore(Count, func(s *clauses.Store) effort.Outcome { return count.Run(s, tuning.Count) })
+	r.count()
 	r.inStore(Substitute, substitute.Run)
 	if r.solveParity() {
 		return
@@ -63,6 +63,10 @@ func (r *round) prepareCommon() {
 	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, tuning.Factor) })
 	r.eliminateRound()
 	r.solveParity()
+}
+
+func (r *round) count() {
+	r.inStore(Count, func(s *clauses.Store) effort.Outcome { return count.Run(s, r.options.Tuning.Count) })
 }
 
 // solveParity reports whether the phases are now a model.

@@ -12,8 +12,8 @@ import (
 // The schedule spaces the rounds ever further apart, and gives each a share of
 // what search has spent since the last of its kind.
 type schedule struct {
-	wantsLuck, making    bool
-	probing, eliminating cadence
+	wantsLuck, wantsCount, making bool
+	probing, eliminating          cadence
 	// clauses counts the irredundant ones, as of the last round.
 	clauses int
 }
@@ -29,6 +29,7 @@ type cadence struct {
 func newSchedule(options Options, f *cnf.Formula) schedule {
 	making := options.Publish != nil
 	s := schedule{wantsLuck: making && options.Techniques.Has(Lucky), making: making, clauses: f.Len()}
+	s.wantsCount = options.Counts && options.Techniques.Has(Count)
 	s.probing.plan(0, options.Tuning.ProbeInterval*s.sizeFactor(), 1)
 	s.eliminating.plan(0, options.Tuning.EliminateInterval*s.sizeFactor(), 2)
 	return s
@@ -62,6 +63,8 @@ func (s *Simplifier) Due() bool {
 	switch {
 	case s.engine.Refuted() || s.options.Techniques == 0:
 		return false
+	case s.options.Counts:
+		return s.wantsCount
 	case s.making:
 		return s.wantsLuck || now.Ticks >= s.options.Patience
 	}
@@ -107,6 +110,9 @@ func (s *Simplifier) Simplify(ctx context.Context, pause func() bool) {
 	case s.wantsLuck:
 		r.tryLuck()
 		s.wantsLuck = false
+	case s.wantsCount:
+		r.count()
+		s.wantsCount = false
 	case s.making:
 		r.makeCommon()
 	case s.probingDue():

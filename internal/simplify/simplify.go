@@ -45,7 +45,9 @@ type Options struct {
 	Publish func(*Start)
 	// Patience is the search's ticks before the maker begins.
 	Patience cdcl.Ticks
-	Tuning   Tuning
+	// Counts has it begin with Count, which only reads the formula. That spares the maker.
+	Counts bool
+	Tuning Tuning
 }
 
 // A Simplifier owns an engine, and simplifies its formula between slices.
