@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
@@ -23,6 +24,8 @@ type history struct {
 	deletions []id
 	// steps has each lemma's place in the file.
 	steps []int64
+	// shared counts the literals that each lemma begins with, and that the one before it has too.
+	shared []uint8
 	// units has each fixed variable's unit clause, and reasons the clause that implied it.
 	units, reasons []id
 	// conflict is false under the units. It is 0 until there is one.
@@ -35,11 +38,14 @@ type forward struct {
 	index   index
 	values  []value
 	watches [][]id
+	slab    slab[id]
 	queue   []lit
+	// previous is the last lemma.
+	previous []lit
 }
 
 func readHistory(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, progress *Progress) (*history, error) {
-	z := &forward{history: history{deleted: []id{0}, steps: []int64{0}}}
+	z := &forward{history: history{deleted: []id{0}, steps: []int64{0}, shared: []uint8{0}}}
 	if _, err := newStore(f, func(s *store, tautology bool) { z.store = s; z.enter(0, tautology) }); err != nil {
 		return nil, err
 	}
@@ -78,6 +84,7 @@ func (z *forward) apply(step *proof.Step, number int64) error {
 	default:
 		c := z.add(z.clause)
 		z.enter(number, tautology)
+		z.order(c)
 		z.attach(c)
 	}
 	return nil
@@ -86,6 +93,25 @@ func (z *forward) apply(step *proof.Step, number int64) error {
 // note fills in the lists for the newest clause.
 func (z *forward) note(step int64, deleted id) {
 	z.steps, z.deleted = append(roomy(z.steps, 1), step), append(roomy(z.deleted, 1), deleted)
+	z.shared = append(roomy(z.shared, 1), 0)
+}
+
+// order sorts the newest lemma's literals by how long they have been in every lemma. Going
+// backwards, the first are then the last to go.
+func (z *forward) order(c id) {
+	lits := z.litsOf(c)[:0]
+	for _, l := range z.previous {
+		if z.marked[l] {
+			lits, z.marked[l] = append(lits, l), false
+		}
+	}
+	z.shared[c] = uint8(min(len(lits), math.MaxUint8))
+	for _, l := range z.clause {
+		if z.marked[l] {
+			lits = append(lits, l)
+		}
+	}
+	z.previous = append(z.previous[:0], lits...)
 }
 
 // enter is for the newest clause, which is still the interned one.
@@ -126,7 +152,8 @@ func (z *forward) attach(c id) {
 		}
 		z.queue = z.queue[:0]
 	default:
-		z.watches[lits[0]], z.watches[lits[1]] = append(z.watches[lits[0]], c), append(z.watches[lits[1]], c)
+		z.slab.push(&z.watches[lits[0]], c)
+		z.slab.push(&z.watches[lits[1]], c)
 	}
 }
 

@@ -29,8 +29,8 @@ var errTooLarge = errors.New("the proof has over two billion clauses, which is b
 type store struct {
 	formula *cnf.Formula
 	inputs  id
-	// Clause c is lits[starts[c]:starts[c+1]]. pivots has the literal that it began with.
-	lits   []lit
+	// Clause c is words[starts[c]:starts[c+1]]. pivots has the literal that it began with.
+	words  []lit
 	starts []int64
 	pivots []lit
 	// hints has, if it is kept, those of each lemma that was checked.
@@ -69,7 +69,7 @@ func newStore(f *cnf.Formula, added func(s *store, tautology bool)) (*store, err
 // next is the id that the next clause will get.
 func (s *store) next() id { return id(len(s.pivots)) }
 
-func (s *store) litsOf(c id) []lit { return s.lits[s.starts[c]:s.starts[c+1]] }
+func (s *store) litsOf(c id) []lit { return s.words[s.starts[c]:s.starts[c+1]] }
 
 // room reports whether there are ids left for a lemma, and all the units that may follow from it.
 func (s *store) room() bool { return int64(s.next())+int64(len(s.outer))+2 < int64(never) }
@@ -79,8 +79,8 @@ func (s *store) add(lits []lit) id {
 	if len(lits) > 0 {
 		pivot = lits[0]
 	}
-	s.lits = append(roomy(s.lits, len(lits)), lits...)
-	s.starts, s.pivots = append(roomy(s.starts, 1), int64(len(s.lits))), append(roomy(s.pivots, 1), pivot)
+	s.words = append(roomy(s.words, len(lits)), lits...)
+	s.starts, s.pivots = append(roomy(s.starts, 1), int64(len(s.words))), append(roomy(s.pivots, 1), pivot)
 	return s.next() - 1
 }
 
@@ -90,6 +90,20 @@ func roomy[T any](s []T, more int) []T {
 		return slices.Grow(s, len(s)+more)
 	}
 	return s
+}
+
+// A slab gives lists their first room, side by side. Most stay that short.
+type slab[T any] struct{ free []T }
+
+func (s *slab[T]) push(list *[]T, element T) {
+	const first, lists = 4, 256
+	if cap(*list) == 0 {
+		if len(s.free) == 0 {
+			s.free = make([]T, first*lists)
+		}
+		*list, s.free = s.free[:0:first], s.free[first:]
+	}
+	*list = append(*list, element)
 }
 
 // grown lengthens a slice with zeros.

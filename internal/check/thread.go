@@ -12,32 +12,34 @@ import (
 type thread struct {
 	*backward
 	propagator
-	place *place
+	where *place
 	// undone counts the deletions that are still in force, and heard the news that it has had.
 	undone, heard int
-	// recent is the oldest lemma that counts as core for its age.
-	recent id
+	// recent has the oldest lemma that each of the first two ranks takes for its age.
+	recent [unlikely]id
 	// A live clause is attached, or pending until the next check, or waiting for the earliest
 	// unit that makes it true to be taken back. So an attached one has two free literals.
 	pending []id
 	waiting [][]id
 
-	// seen has the variables of touched.
-	seen           []bool
+	// seen has the variables of touched, and denied the negations of the clause in hand.
+	seen, denied   []bool
 	touched        []lit
 	chain, reasons []id
 	resolvent      []lit
+	// novelty is the share of recent checks that needed a clause from outside the core.
+	novelty float64
 }
 
 func newThread(b *backward, own *place) *thread {
 	vars := len(b.units)
 	t := &thread{
-		backward: b, propagator: newPropagator(vars, b.next()), place: own, recent: b.next(), undone: len(b.deletions),
-		waiting: make([][]id, vars), seen: make([]bool, vars),
+		backward: b, propagator: newPropagator(vars, b.next()), where: own, recent: [...]id{b.next(), b.next()}, undone: len(b.deletions),
+		waiting: make([][]id, vars), seen: make([]bool, vars), denied: make([]bool, 2*vars),
 	}
 	for c := id(1); c < b.next(); c++ {
 		if l, fixes := b.fixes(c); fixes {
-			t.values[l], t.values[l.not()] = isTrue, isFalse
+			t.fix(l, isTrue)
 		} else if b.deleted[c] == never {
 			t.pending = append(t.pending, c)
 		}
@@ -47,7 +49,7 @@ func newThread(b *backward, own *place) *thread {
 
 func (t *thread) run(ctx context.Context) error {
 	const stride = 64
-	defer t.place.Store(0)
+	defer t.where.Store(0)
 	for c := t.next() - 1; c > t.inputs; c-- {
 		t.goBefore(c)
 		due := t.marks[c].Load() == marked && t.marks[c].CompareAndSwap(marked, claimed)
@@ -57,7 +59,7 @@ func (t *thread) run(ctx context.Context) error {
 			}
 		}
 		if c%stride == 0 || due && c%4 == 0 {
-			if err := t.keepUp(ctx, t.place, c); err != nil {
+			if err := t.keepUp(ctx, t.where, c); err != nil {
 				return err
 			}
 		}
@@ -72,17 +74,27 @@ func (t *thread) goBefore(c id) {
 		t.pending = append(t.pending, t.deletions[t.undone-1])
 	}
 	if l, fixes := t.fixes(c); fixes {
-		t.values[l], t.values[l.not()] = unset, unset
+		t.fix(l, unset)
 		t.pending, t.waiting[l.variable()] = append(t.pending, t.waiting[l.variable()]...), nil
 	}
 }
 
-// recentLemmas count as core: a lemma nearly always needs some of those just before it, and
-// looking for them among all the rest takes longer than checking a few more.
-const recentLemmas = 512
+// Lemmas rank higher while they are recent: one nearly always needs some of those just before it,
+// and looking for them among all the rest takes longer than checking a few more.
+const recentCore, recentLikely = 128, 20_000
 
-func (t *thread) promote(c id) {
-	if c < t.now && t.outsideCore(c) {
+func (t *thread) rankOf(c id) rank {
+	switch {
+	case c >= t.recent[core] || t.marks[c].Load() != unmarked:
+		return core
+	case c >= t.recent[likely] || t.deleted[c] != never:
+		return likely
+	}
+	return unlikely
+}
+
+func (t *thread) promote(c id, to rank) {
+	if c < t.now && t.below(c, to) {
 		t.detach(c)
 		t.pending = append(t.pending, c)
 	}
@@ -90,28 +102,31 @@ func (t *thread) promote(c id) {
 
 // prepare attaches the pending clauses, and moves those that were marked into the core.
 func (t *thread) prepare() error {
-	for t.recent > max(t.inputs+1, t.now-recentLemmas) {
-		t.recent--
-		t.promote(t.recent)
+	for r, lemmas := range [...]id{core: recentCore, likely: recentLikely} {
+		for t.recent[r] > max(t.inputs+1, t.now-lemmas) {
+			t.recent[r]--
+			t.promote(t.recent[r], rank(r))
+		}
 	}
 	for ; t.heard < len(t.news) && t.news[t.heard].Load() != 0; t.heard++ {
-		t.promote(id(t.news[t.heard].Load()))
+		t.promote(id(t.news[t.heard].Load()), core)
 	}
 	for _, c := range t.pending {
 		if c >= t.now {
 			continue
 		}
-		if !t.fits(len(t.litsOf(c))) {
+		lits, r := t.litsOf(c), t.rankOf(c)
+		if !t.fits(len(lits), r) {
 			return errors.New("the live clauses are beyond the limit of 8 GiB")
 		}
 		earliest := never
-		for _, l := range t.litsOf(c) {
-			if t.values[l] == isTrue {
+		for _, l := range lits {
+			if t.values[l] == isTrue && t.place(l) == 0 {
 				earliest = min(earliest, t.units[l.variable()])
 			}
 		}
 		if earliest == never {
-			t.attach(c, t.litsOf(c), c >= t.recent || t.marks[c].Load() != unmarked)
+			t.attach(c, lits, r)
 		} else {
 			x := t.pivots[earliest].variable()
 			t.waiting[x] = append(t.waiting[x], c)
@@ -131,11 +146,12 @@ func (t *thread) check(c id) error {
 	case c == t.next()-1:
 		t.byUnits(t.conflict, ^lit(0))
 	default:
+		t.forget(c)
 		if err := t.prepare(); err != nil {
 			return err
 		}
 		t.checked.Inc()
-		if !t.implied(t.litsOf(c)) {
+		if !t.implied(t.litsOf(c), int(t.shared[c])) {
 			if err := t.resolventsImplied(c); err != nil {
 				return err
 			}
@@ -189,72 +205,9 @@ func (t *thread) resolventsImplied(c id) error {
 		if blocked {
 			continue
 		}
-		if t.mark(other); !t.implied(t.resolvent) {
+		if t.mark(other); !t.implied(t.resolvent, len(t.litsOf(c))) {
 			return fmt.Errorf("%s follows neither by propagation nor as a RAT: its resolvent with %s does not", t.describe(c), t.describe(other))
 		}
 	}
 	return nil
-}
-
-// implied reports whether propagation refutes the negation of a clause, which is no tautology.
-// It then appends the hints, each of which is a unit in its turn, but for the last.
-func (t *thread) implied(clause []lit) bool {
-	for _, l := range clause {
-		if t.values[l] == isTrue {
-			t.chain = append(t.chain, t.units[l.variable()])
-			return true
-		}
-	}
-	for _, l := range clause {
-		if t.see(l); t.values[l] == unset {
-			t.assign(l.not(), 0)
-		}
-	}
-	conflict := t.propagate()
-	if conflict != 0 {
-		t.explain(conflict)
-	}
-	for _, x := range t.touched {
-		t.seen[x] = false
-	}
-	t.touched = t.touched[:0]
-	t.backtrack()
-	return conflict != 0
-}
-
-// see reports whether it had not seen the literal's variable before.
-func (t *thread) see(l lit) bool {
-	x := l.variable()
-	if t.seen[x] {
-		return false
-	}
-	t.seen[x], t.touched = true, append(t.touched, x)
-	return true
-}
-
-func (t *thread) explain(conflict id) {
-	t.reasons = t.reasons[:0]
-	open, at := 0, len(t.trail)
-	for c := conflict; ; open-- {
-		t.reasons = append(t.reasons, c)
-		for _, l := range t.litsOf(c) {
-			if !t.see(l) {
-				continue
-			}
-			if unit := t.units[l.variable()]; unit != 0 && unit < t.now {
-				t.chain = append(t.chain, unit)
-			} else {
-				open++
-			}
-		}
-		if open == 0 {
-			break
-		}
-		for at--; !t.seen[t.trail[at].variable()]; {
-			at--
-		}
-		c = t.causes[t.trail[at].variable()]
-	}
-	slices.Reverse(t.reasons)
-	t.chain = append(t.chain, t.reasons...)
 }
