@@ -103,6 +103,7 @@ func (r *checkRun) verify(ctx context.Context) error {
 
 // checking returns the options for a check, whose progress is printed until done is called.
 func (r *run) checking(ctx context.Context, trim bool) (options check.Options, done func()) {
+	relaxCollector()
 	options = check.Options{Threads: runtime.GOMAXPROCS(0), Trim: trim, NoRAT: r.lrat, Progress: new(check.Progress)}
 	if r.threads > 0 {
 		// Each has its own copy of the live clauses, and gains nothing without a core.

@@ -21,3 +21,11 @@ func tuneCollector(f *cnf.Formula) {
 		debug.SetGCPercent(garbagePercent)
 	}
 }
+
+// relaxCollector undoes that for a check. Its lists are full of pointers, so collections are dear.
+func relaxCollector() {
+	const usualPercent = 100
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(usualPercent)
+	}
+}
