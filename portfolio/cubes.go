@@ -37,18 +37,47 @@ func (s *Solver) suitCubers() {
 // seatWorkers gives the workers a tree for the call. The last one stands if it has the
 // same assumptions and workers.
 func (s *Solver) seatWorkers(call job.Call) {
-	if s.tree.Load() != nil && slices.Equal(s.assumed, call.Assumptions) {
-		return
+	switch {
+	case !s.cubes(call):
+		s.unseat()
+	case !s.resumes(call):
+		tree := cnc.New(job.Tree{
+			Assumptions: call.Assumptions, Cubing: s.settings.Cubing, Literals: s.input.Literals(), Seed: s.settings.Seed,
+			Proof: s.settings.Proof, Tuning: s.settings.Tuning.Cubes,
+		})
+		for seat, w := range s.workers {
+			w.Sit(tree.Join(roleFor(s.settings, seat)))
+		}
+		s.assumed = slices.Clone(call.Assumptions)
+		s.tree.Store(tree)
 	}
-	tree := cnc.New(job.Tree{
-		Assumptions: call.Assumptions, Cubing: s.settings.Cubing, Literals: s.input.Literals(), Seed: s.settings.Seed,
-		Proof: s.settings.Proof, Tuning: s.settings.Tuning.Cubes,
-	})
-	for seat, w := range s.workers {
-		w.Sit(tree.Join(roleFor(s.settings, seat)))
+}
+
+// unseat leaves the workers without a tree.
+func (s *Solver) unseat() {
+	if s.tree.Swap(nil) != nil {
+		for _, w := range s.workers {
+			w.Sit(nil)
+		}
 	}
-	s.assumed = slices.Clone(call.Assumptions)
-	s.tree.Store(tree)
+}
+
+// resumes reports whether a call goes on with the last one's tree.
+func (s *Solver) resumes(call job.Call) bool {
+	return s.tree.Load() != nil && slices.Equal(s.assumed, call.Assumptions) && s.cubes(call)
+}
+
+// cubes reports whether lookahead can serve a call. It knows only the common formula, and
+// no preferences.
+func (s *Solver) cubes(call job.Call) bool {
+	common := s.common.Load()
+	switch {
+	case len(call.Preferred) > 0:
+		return false
+	case common != nil:
+		return common.Through == s.input.End()
+	}
+	return s.settings.Techniques != 0 || s.start.Through == s.input.End()
 }
 
 // Progress says how far the cubes of the present call have come, or of the last.

@@ -2,7 +2,7 @@
 // first answer cancels the rest, and a model is checked against the input before
 // it is given out.
 //
-// Programs have no need of this package: the psat command drives it.
+// Programs have no need of this package: package psat drives it.
 package portfolio
 
 import (
@@ -34,7 +34,9 @@ type Solver struct {
 	start *simplify.Start
 	// common is what the first worker makes of it.
 	common atomic.Pointer[job.Common]
-	// hub is nil if workers do not share.
+	// last checks the models of a growing input. It is nil before the first.
+	last *lastModel
+	// hub is nil until workers share.
 	hub *share.Hub
 	// pace is nil unless the solver is deterministic. It then has a clock for each worker.
 	pace   *pace.Group
@@ -49,8 +51,8 @@ type Solver struct {
 	board   *board.Board
 	// counter says that a scout counts, and not the maker.
 	counter bool
-	// hired counts the workers ever made, so that no two are alike.
-	hired int
+	// threads are the workers of a hard call. hired counts those ever made, so that no two are alike.
+	threads, hired int
 	// failure is the first error of any call. A worker may have stopped halfway
 	// through a step, so no later answer could be trusted.
 	failure error
@@ -60,7 +62,7 @@ type Solver struct {
 	workers []*worker.Worker
 }
 
-// New returns a solver for the formula, which must not change afterwards.
+// New returns a solver for the formula, which must not change afterwards, unless the settings let it grow.
 func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	threads := settings.Threads
 	if len(settings.Mix) > 0 {
@@ -70,15 +72,11 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	if !settings.AnyModel || settings.Cubing.Given != nil {
 		settings.Techniques &^= simplify.SetOf(simplify.Symmetry)
 	}
-	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula)}
-	sharing := settings.Tuning.Sharing
+	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula.Fork())}
 	if settings.Deterministic {
-		s.pace, sharing = pace.NewGroup(settings.Tuning.Delay), settings.Tuning.Lossless()
+		s.pace = pace.NewGroup(settings.Tuning.Delay)
 	}
-	if !settings.NoShare {
-		s.hub = share.NewHub(sharing)
-	}
-	s.walkers = len(settings.Mix) == 0 && walk.Suits(s.start.Formula)
+	s.walkers = len(settings.Mix) == 0 && (threads > 1 || !settings.Lean) && walk.Suits(s.start.Formula)
 	if !settings.NoShare && (s.walkers || slices.Contains(settings.Mix, job.Walk)) {
 		s.board = new(board.Board)
 	}
@@ -92,54 +90,6 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 		return nil, err
 	}
 	return s, nil
-}
-
-// Resize adds workers, or retires the latest, until there are that many.
-func (s *Solver) Resize(threads int) error {
-	if threads < 1 || threads > job.MaxThreads {
-		return fmt.Errorf("the number of workers must be from 1 to %d, not %d", job.MaxThreads, threads)
-	}
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if len(s.workers) != threads {
-		s.tree.Store(nil)
-	}
-	for len(s.workers) < threads {
-		s.workers = append(s.workers, s.hire())
-	}
-	s.workers = slices.Delete(s.workers, threads, len(s.workers))
-	return nil
-}
-
-func (s *Solver) hire() *worker.Worker {
-	spec := job.Worker{Input: s.start, Techniques: s.settings.Techniques, Proof: s.settings.Proof, Tuning: s.settings.Tuning}
-	spec.Guidance, spec.Evaluation, spec.Cubed = s.settings.Guidance, s.settings.Cubing.Evaluation, s.cubed
-	if spec.Techniques != 0 {
-		spec.Common, spec.Makes = &s.common, s.hired == 0
-	}
-	if s.counter && spec.Makes {
-		spec.Techniques &^= simplify.SetOf(simplify.Count)
-	} else {
-		spec.Counts = s.counter && s.hired == counterSeat
-	}
-	spec.Strategy, spec.Options = diversify(s.settings, len(s.workers), s.hired)
-	if spec.Board = s.board; s.walkers && walks(len(s.workers)) {
-		spec.Strategy, spec.Tuning.Walking.Share = job.Walk, spec.Tuning.Walking.UnaskedShare
-	}
-	if thrifty(s.settings, len(s.workers)) {
-		spec.Tuning.Simplify.Thrift *= thriftiness
-	}
-	spec.Seat, spec.Labelled = len(s.workers), s.settings.Labelled
-	if s.pace != nil {
-		spec.Clock = s.pace.NewClock()
-		s.clocks = append(s.clocks[:spec.Seat], spec.Clock)
-	}
-	s.hired++
-	var port *share.Port
-	if s.hub != nil {
-		port = s.hub.Join()
-	}
-	return worker.New(spec, port)
 }
 
 // Reports returns each worker's counters. Those of a worker that has not
@@ -174,13 +124,18 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 	if err := s.checkAssumptions(call); err != nil {
 		return none, err
 	}
-	s.seatWorkers(call)
+	if ctx.Err() == nil && s.last.answers(call) {
+		return job.Result{Answer: job.Satisfiable, Model: s.last.model}, nil
+	}
 	result, err := s.race(ctx, call)
+	if s.settings.Growing && result.Answer != job.Unknown {
+		s.unseat()
+	}
 	if err == nil {
 		err = s.settings.Proof.Flush()
 	}
 	if err == nil && result.Answer == job.Satisfiable {
-		if err = result.Model.Check(s.input, call.Assumptions); err != nil {
+		if err = s.check(result.Model, call.Assumptions); err != nil {
 			err = fmt.Errorf("internal error in worker %d: %w", result.Winner, err)
 		}
 	}
@@ -191,6 +146,9 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 }
 
 func (s *Solver) checkAssumptions(call job.Call) error {
+	if s.settings.Growing {
+		return nil
+	}
 	if s.settings.AnyModel && len(call.Assumptions) > 0 {
 		return errors.New("this solver may have dropped models, so it takes no assumptions")
 	}

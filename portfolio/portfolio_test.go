@@ -163,8 +163,8 @@ func TestExactMixStartsAtOnce(t *testing.T) {
 	for _, report := range s.Reports() {
 		got = append(got, report.Strategy)
 	}
-	if !slices.Equal(got, settings.Mix) || s.headStart() > 0 {
-		t.Errorf("got %v with a head start of %d", got, s.headStart())
+	if _, over, _ := s.tryAlone(t.Context(), new(job.Call)); !slices.Equal(got, settings.Mix) || over || s.Reports()[0].Ticks > 0 {
+		t.Errorf("got %v with a head start of %d", got, s.Reports()[0].Ticks)
 	}
 }
 

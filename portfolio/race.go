@@ -1,6 +1,7 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,42 +15,39 @@ import (
 	"github.com/psat-solver/psat/internal/job"
 )
 
-// race runs the workers until the first answers. An error in any of them
-// outranks an answer.
+// race runs the workers until the first answers. An error in any of them outranks an
+// answer. The first of them has the caller's goroutine.
 func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	firstCall := call
-	if ticks := s.headStart(); ticks > 0 {
-		before, brief := s.workers[0].Report(), call
-		brief.Ticks = job.AtMost(call.Ticks.Cap(ticks))
-		s.startClocks(1)
-		if result, err := s.run(ctx, 0, brief); err != nil || result.Answer != job.Unknown {
-			return result, err
-		}
-		after := s.workers[0].Report()
-		firstCall.Conflicts = call.Conflicts.Less(after.Conflicts - before.Conflicts)
-		firstCall.Ticks = call.Ticks.Less(after.Ticks - before.Ticks)
+	if result, over, err := s.tryAlone(ctx, &firstCall); over {
+		return result, err
+	}
+	s.employ(s.threads)
+	if s.seatWorkers(call); s.settings.Growing {
+		// A round pays in later calls. If answers cut it short, it might start over in every one.
+		firstCall.Rounds = ctx
 	}
 
 	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
 	group, ctx := errgroup.WithContext(ctx)
+	// A listener might not return.
+	defer func() { cancel(); _ = group.Wait() }()
 	results, first := make([]job.Result, len(s.workers)), atomic.NewInt32(job.NoWinner)
-	s.startClocks(len(s.workers))
-	for i := range s.workers {
-		own := call
-		if i == 0 {
-			own = firstCall
+	work := func(i int, call job.Call) (err error) {
+		results[i], err = s.run(ctx, i, call)
+		// Workers with clocks stop by themselves, at a time that repeats.
+		if err != nil || results[i].Answer != job.Unknown && s.pace == nil && first.CompareAndSwap(job.NoWinner, int32(i)) {
+			cancel()
 		}
-		group.Go(func() (err error) {
-			results[i], err = s.run(ctx, i, own)
-			// Workers with clocks stop by themselves, at a time that repeats.
-			if results[i].Answer != job.Unknown && s.pace == nil && first.CompareAndSwap(job.NoWinner, int32(i)) {
-				cancel()
-			}
-			return err
-		})
+		return err
 	}
-	err := group.Wait()
+	s.startClocks(len(s.workers))
+	call.Listener = job.Listener{}
+	for i := 1; i < len(s.workers); i++ {
+		group.Go(func() error { return work(i, call) })
+	}
+	err := work(0, firstCall)
+	err = cmp.Or(err, group.Wait())
 	winner, answered := int(first.Load()), first.Load() != job.NoWinner
 	if s.pace != nil {
 		winner, answered = s.pace.Winner()
@@ -67,14 +65,48 @@ func (s *Solver) startClocks(workers int) {
 	}
 }
 
-// headStart is how long the first worker tries alone, on the caller's goroutine.
-// Most calls are easy, and would be over before the others had loaded the
-// formula. On a large formula all workers load side by side.
-func (s *Solver) headStart() cdcl.Ticks {
-	if len(s.settings.Mix) > 0 || len(s.workers) == 1 {
-		return 0
+// tryAlone gives the first worker a head start, and leaves in the call what it has left to do. Most
+// calls are easy, and would be over before the others had loaded the formula.
+//
+// If the input may grow there are many calls, so the head start lasts until there have been some
+// conflicts, and nothing in it passes over the formula. Otherwise a large formula has none: all
+// workers load side by side.
+func (s *Solver) tryAlone(ctx context.Context, call *job.Call) (result job.Result, over bool, err error) {
+	tuning := &s.settings.Tuning
+	ticks := tuning.HeadStart(s.start.Formula)
+	switch {
+	case len(s.settings.Mix) > 0 || !s.settings.Growing && s.threads == 1:
+		return result, false, nil
+	case s.settings.Growing && s.resumes(*call):
+		return result, false, nil
+	case s.settings.Growing:
+		s.unseat()
+		before, brief := s.workers[0].Report().Ticks, *call
+		brief.Brief, brief.Conflicts = true, job.AtMost(call.Conflicts.Cap(tuning.BriefConflicts))
+		if result, over, err = s.runAlone(ctx, brief, call); over {
+			return result, over, err
+		}
+		ticks = tuning.HeadStartTicks - (s.workers[0].Report().Ticks - before)
+	default:
+		s.seatWorkers(*call)
 	}
-	return s.settings.Tuning.HeadStart(s.start.Formula)
+	if ticks <= 0 {
+		return result, false, nil
+	}
+	brief := *call
+	brief.Brief, brief.Ticks = s.settings.Growing, job.AtMost(call.Ticks.Cap(ticks))
+	return s.runAlone(ctx, brief, call)
+}
+
+func (s *Solver) runAlone(ctx context.Context, brief job.Call, rest *job.Call) (result job.Result, over bool, err error) {
+	before := s.workers[0].Report()
+	s.startClocks(1)
+	if result, err = s.run(ctx, 0, brief); err != nil || result.Answer != job.Unknown {
+		return result, true, err
+	}
+	after := s.workers[0].Report()
+	rest.Conflicts, rest.Ticks, rest.Phases = rest.Conflicts.Less(after.Conflicts-before.Conflicts), rest.Ticks.Less(after.Ticks-before.Ticks), nil
+	return job.Result{Winner: job.NoWinner}, brief.Brief && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
 }
 
 // run runs one worker, and turns its panic into an error.

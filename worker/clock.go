@@ -80,6 +80,7 @@ func (w *Worker) keepPace() {
 // goesOn is for the pauses of long work that has nothing to give out.
 func (w *Worker) goesOn(ctx context.Context) bool {
 	w.keepPace()
+	w.tell()
 	return ctx.Err() == nil
 }
 

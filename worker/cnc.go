@@ -131,7 +131,11 @@ func (w *Worker) lookAhead(ctx context.Context, call job.Call, budget cdcl.Budge
 	if c.solver == nil {
 		options := lookahead.Options{Evaluation: w.spec.Evaluation, Tuning: w.spec.Tuning.Cubes.Lookahead}
 		c.proof = w.spec.Proof.NewBuffer()
-		c.solver = lookahead.New(common.Formula, common.Names, w.spec.Input.Unnamed, options, &c.meter, c.proof)
+		added := w.spec.Input.Unnamed
+		if w.spec.Growing != nil {
+			added = cnf.MaxVars
+		}
+		c.solver = lookahead.New(common.Formula, common.Names, added, options, &c.meter, c.proof)
 	}
 	if c.task.Action == job.Examine {
 		outcome.Node = c.solver.Examine(c.task.Cube)

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"runtime/pprof"
 	"runtime/trace"
@@ -17,9 +18,10 @@ type ledger struct {
 	phase job.Phase
 	began time.Time
 	// booked is the sum of the costs.
-	booked   job.Cost
-	costs    [job.Phases]job.Cost
-	timeline timeline
+	booked job.Cost
+	costs  [job.Phases]job.Cost
+	// timeline is nil if none is kept.
+	timeline *timeline
 	// byTicks lays the timeline out by ticks, which repeat, and not by time.
 	byTicks bool
 	// labels is nil unless a profile is being recorded.
@@ -29,6 +31,9 @@ type ledger struct {
 
 func newLedger(spec job.Worker) ledger {
 	l := ledger{phase: job.Waiting, began: time.Now(), byTicks: spec.Clock != nil}
+	if !spec.Lean {
+		l.timeline = new(timeline)
+	}
 	if spec.Labelled {
 		l.labels = new([job.Phases]context.Context)
 		name := strconv.Itoa(spec.Seat)
@@ -72,9 +77,11 @@ func (l *ledger) unlabel() {
 func (l *ledger) book(phase job.Phase, cost job.Cost) {
 	l.costs[phase].Ticks += cost.Ticks
 	l.costs[phase].Time += cost.Time
-	if l.byTicks {
+	switch {
+	case l.timeline == nil:
+	case l.byTicks:
 		l.timeline.extend(phase, int64(cost.Ticks))
-	} else {
+	default:
 		l.timeline.extend(phase, int64(cost.Time))
 	}
 }
@@ -107,7 +114,7 @@ func (t *timeline) extend(phase job.Phase, length int64) {
 
 // History returns the timeline and the sources of imports. No call may be running.
 func (w *Worker) History() job.History {
-	t := &w.ledger.timeline
+	t := cmp.Or(w.ledger.timeline, new(timeline))
 	history := job.History{Step: 1 << t.shift}
 	for step := range (t.end + history.Step/2) >> t.shift {
 		amounts := t.steps[step][:]

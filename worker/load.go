@@ -46,7 +46,7 @@ func (w *Worker) load(ctx context.Context, call job.Call) error {
 	if w.solver = simplify.New(ctx, start, search, options, w.proof); w.solver != nil {
 		w.engine, w.scouting = w.solver.Engine(), scouting
 		w.solver.Keep(w.spec.Cubed)
-		w.solver.Assume(call.Assumptions)
+		w.ask(call)
 		w.askForOffers()
 		w.keepPace()
 	}
@@ -60,7 +60,7 @@ func (w *Worker) seesCommon() bool {
 
 func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouting bool) {
 	spec := &w.spec
-	options = simplify.Options{Techniques: spec.Techniques, Tuning: spec.Tuning.Simplify}
+	options = simplify.Options{Techniques: spec.Techniques, Growing: spec.Growing != nil, Tuning: spec.Tuning.Simplify}
 	switch {
 	case spec.Common == nil:
 	case spec.Makes:

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify"
@@ -29,13 +30,16 @@ type Worker struct {
 	// scouting says that the engine has the input, while the common formula is made.
 	scouting bool
 	// scouted is the work of that engine once it is gone, and counted that of its simplifier.
-	scouted  cdcl.Stats
-	counted  simplify.Stats
-	proof    *proof.Buffer
-	port     *share.Port
-	walker   walker
-	guider   guider
-	cuber    cuber
+	scouted cdcl.Stats
+	counted simplify.Stats
+	proof   *proof.Buffer
+	port    *share.Port
+	walker  walker
+	guider  guider
+	cuber   cuber
+	// phases are the call's, until the engine has them.
+	phases   []cnf.Lit
+	listener job.Listener
 	pacer    pacer
 	ledger   ledger
 	exported cdcl.Count
@@ -61,6 +65,9 @@ func New(spec job.Worker, port *share.Port) *Worker {
 	}
 }
 
+// Connect gives a port to a worker that has none. No call may be running.
+func (w *Worker) Connect(port *share.Port) { w.port = port }
+
 // Report returns the counters as of the last slice. Any goroutine may call it.
 func (w *Worker) Report() job.Report {
 	w.mutex.Lock()
@@ -84,8 +91,8 @@ func (w *Worker) Run(ctx context.Context, call job.Call) (result job.Result, err
 
 func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 	start := w.Report()
-	if w.cuber.time = time.Now(); w.solver != nil {
-		w.solver.Assume(call.Assumptions)
+	if w.cuber.time, w.listener = time.Now(), call.Listener; w.solver != nil {
+		w.ask(call)
 	}
 	for now := start; ctx.Err() == nil; {
 		if err := w.load(ctx, call); err != nil || w.solver == nil {
@@ -100,11 +107,14 @@ func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 			err    error
 		)
 		switch w.enter(w.phase()); {
+		case w.catchesUp():
+		case call.Brief && !w.solver.Owed():
+			result, err = w.advance(ctx, call, budget)
 		case w.walks(ctx, budget.Ticks):
 		case !w.solver.Owed() && w.solver.Due() && w.skipsRound():
 			w.solver.Skip()
 		case w.solver.Owed() || !last && w.solver.Due():
-			w.simplify(ctx)
+			w.simplify(cmp.Or(call.Rounds, ctx))
 		case !last && w.decomposing():
 			w.decompose(ctx)
 		default:
@@ -169,7 +179,8 @@ func (w *Worker) publishReport(phase job.Phase) job.Report {
 	w.cuber.addWork(&report)
 	report.Ticks, report.Remaining = w.ticks(), w.remaining()
 	w.mutex.Lock()
-	defer w.mutex.Unlock()
 	w.report = report
+	w.mutex.Unlock()
+	w.tell()
 	return report
 }

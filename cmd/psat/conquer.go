@@ -37,6 +37,9 @@ func newConquerCommand(code *exitCode) *cobra.Command {
 			if chosen.reading.XOR {
 				return errors.New("--xor cannot go with given cubes; encode the constraints as clauses")
 			}
+			if chosen.steered() {
+				return errors.New("--assume, --phases and --prefer cannot go with given cubes")
+			}
 			if err = chosen.cubeAlways(); err == nil {
 				*code, err = solve(command.Context(), chosen, (*run).readWithCubes)
 			}

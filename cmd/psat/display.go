@@ -9,6 +9,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/session"
 	"github.com/psat-solver/psat/internal/simplify"
 )
 
@@ -43,9 +44,11 @@ func roughly(seconds float64) string {
 
 // printResult prints the answer and the closing statistics.
 func (r *run) printResult() exitCode {
-	code := r.out.answer(r.result.Answer)
-	if code == exitSatisfiable && !r.noModel {
-		r.out.model(r.result.Model, r.formula.Stated())
+	switch {
+	case r.formula == nil:
+		r.out.answer(job.Unknown)
+	case r.queries == nil:
+		r.printAnswer(r.result, r.formula.Stated(), r.assumptions)
 	}
 	if winner := r.result.Winner; winner != job.NoWinner {
 		r.out.comment("answered by worker %d (%s) of %d", winner, r.reports[winner].Strategy, len(r.reports))
@@ -55,7 +58,17 @@ func (r *run) printResult() exitCode {
 	}
 	r.printTechniques(sum(r.reports).Simplifying)
 	r.printStatistics()
-	return code
+	return exitFor(r.result.Answer)
+}
+
+// printAnswer lists the failed assumptions unless those are nil.
+func (r *run) printAnswer(result job.Result, vars int, assumptions []cnf.Lit) {
+	switch r.out.answer(result.Answer); {
+	case result.Answer == job.Satisfiable && !r.noModel:
+		r.out.model(result.Model, vars)
+	case result.Answer == job.Unsatisfiable && assumptions != nil:
+		r.out.wrapped('f', slices.Values(session.Failed(assumptions, result.Core)))
+	}
 }
 
 // printDecided is for a command that is not asked for an answer, but may come by one.

@@ -70,6 +70,8 @@ func (o *options) checkOutput(out output, others []output) error {
 		err = errors.New("it holds the cubes, and will not be overwritten")
 	case o.answerPath != "" && os.SameFile(info, infoOf(o.answerPath)):
 		err = errors.New("it is the answer to be checked, and will not be overwritten")
+	case o.phasesPath != "" && os.SameFile(info, infoOf(o.phasesPath)), o.preferPath != "" && os.SameFile(info, infoOf(o.preferPath)):
+		err = errors.New("it holds the hints, and will not be overwritten")
 	case !out.ours && holdsCubes(path):
 		err = errors.New("it holds cubes, and will not be overwritten")
 	case info.Size() > 0 && !out.ours && holdsFormula(path):

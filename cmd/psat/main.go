@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
+// release is in cmd/libpsat/bridge.h too.
 const release = "0.1.0"
 
 // exitCode is the process's exit status, as competition scripts read it.
@@ -29,6 +30,7 @@ const description = `psat decides whether a DIMACS CNF formula can be satisfied,
 
 FILE may be compressed (gzip, xz, bzip2, zstd, lzma). If it is absent or -,
 psat reads standard input. PROOF, if given, receives a DRAT proof, or LRAT with --lrat.
+If FILE is iCNF, psat answers each of its queries in turn.
 
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 PSAT_THREADS and PSAT_OPTIONS give defaults, which flags override.`
@@ -64,7 +66,7 @@ func newCommand(code *exitCode) *cobra.Command {
 		Args:                  cobra.ArbitraryArgs,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if err = chosen.complete(command.Flags(), args); err == nil {
-				*code, err = solve(command.Context(), chosen, (*run).read)
+				*code, err = solve(command.Context(), chosen, (*run).readQueries)
 			}
 			return err
 		},
@@ -72,7 +74,7 @@ func newCommand(code *exitCode) *cobra.Command {
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return fmt.Errorf("%w; see psat --help", err) })
 	chosen.declare(command.Flags())
 	command.AddCommand(
-		newCheckCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
+		newCheckCommand(code), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
 		newScaleCommand(), newBenchCommand(), newGenCommand(),
 	)
 	return command

@@ -43,6 +43,7 @@ type options struct {
 	pin                   bool
 	techniqueChoice
 	clientOptions
+	questionOptions
 	lrat, certify bool
 	time          time.Duration // 0 is no limit
 	conflicts     job.Limit[cdcl.Count]
@@ -72,6 +73,7 @@ func (o *options) declare(flags *pflag.FlagSet) {
 	})
 	flags.BoolVar(&o.guidance.Again, "bcd-again", false, "have bcd workers decompose again as the formula shrinks")
 	o.declareCubing(flags)
+	o.declareQuestion(flags)
 	flags.Func("time", "give up after `SECONDS`, or a time such as 90m", func(text string) (err error) {
 		o.time, err = parseTime(text)
 		return err
@@ -221,6 +223,8 @@ func (o *options) complete(flags *pflag.FlagSet, args []string) error {
 	switch {
 	case o.reading.XOR && o.proves():
 		return errors.New("--xor cannot go with a proof, since DRAT has no XOR constraints; encode them as clauses")
+	case o.assumptions != nil && o.proves():
+		return errors.New("--assume cannot go with a proof, which refutes the formula alone; add the literals as clauses")
 	case o.minisat && !asksForResult:
 		return errors.New("PSAT_OPTIONS: --minisat changes what the arguments mean, so it must be on the command line")
 	case asksForLRAT && o.proofPath == "":
@@ -261,6 +265,9 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 
 	defaults := optionFlags()
 	err := defaults.ParseAll(words, func(flag *pflag.Flag, value string) error {
+		if flag.Name == "assume" {
+			return errors.New("--assume changes the answer, so it must be on the command line")
+		}
 		if overridden[flag.Name] {
 			return nil
 		}

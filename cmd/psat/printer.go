@@ -6,6 +6,7 @@ import (
 	"io"
 	"iter"
 	"strconv"
+	"sync"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )
@@ -21,10 +22,12 @@ type printer struct {
 	quiet bool
 	// abandon is told when nobody reads any longer.
 	abandon func(error)
+	// mutex keeps comments out of an answer that is printed while progress is watched.
+	mutex sync.Mutex
 }
 
 func newPrinter(w io.Writer, quiet bool, abandon func(error)) *printer {
-	return &printer{bufio.NewWriterSize(w, 1<<16), quiet, abandon}
+	return &printer{out: bufio.NewWriterSize(w, 1<<16), quiet: quiet, abandon: abandon}
 }
 
 // comment prints a c line at once. Its text must be ASCII, on one line.
@@ -32,6 +35,8 @@ func (p *printer) comment(format string, args ...any) {
 	if p.quiet {
 		return
 	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
 	_, _ = fmt.Fprintf(p.out, "c "+format+"\n", args...)
 	if err := p.flush(); err != nil {
 		p.abandon(err)
@@ -40,15 +45,12 @@ func (p *printer) comment(format string, args ...any) {
 
 // answer prints the s line, and returns the exit status that goes with it.
 func (p *printer) answer(verdict cnf.Verdict) exitCode {
-	word, code := "UNKNOWN", exitUnknown
-	switch verdict {
-	case cnf.Satisfiable:
-		word, code = "SATISFIABLE", exitSatisfiable
-	case cnf.Unsatisfiable:
-		word, code = "UNSATISFIABLE", exitUnsatisfiable
-	}
-	p.status(word)
-	return code
+	p.status([...]string{cnf.Unknown: "UNKNOWN", cnf.Satisfiable: "SATISFIABLE", cnf.Unsatisfiable: "UNSATISFIABLE"}[verdict])
+	return exitFor(verdict)
+}
+
+func exitFor(verdict cnf.Verdict) exitCode {
+	return [...]exitCode{cnf.Unknown: exitUnknown, cnf.Satisfiable: exitSatisfiable, cnf.Unsatisfiable: exitUnsatisfiable}[verdict]
 }
 
 // model prints variables 1 to vars in order, and a final 0.
@@ -56,8 +58,11 @@ func (p *printer) model(model cnf.Model, vars int) { p.values(model.Literals(var
 
 // values prints literals on v lines, and a final 0. It reports false once nobody
 // reads them.
-func (p *printer) values(lits iter.Seq[cnf.Lit]) bool {
-	line, word := []byte("v"), []byte(nil)
+func (p *printer) values(lits iter.Seq[cnf.Lit]) bool { return p.wrapped('v', lits) }
+
+// wrapped is values for any letter.
+func (p *printer) wrapped(letter byte, lits iter.Seq[cnf.Lit]) bool {
+	line, word := append(make([]byte, 0, lineWidth+1), letter), []byte(nil)
 	put := func(number int) (err error) {
 		word = strconv.AppendInt(append(word[:0], ' '), int64(number), 10)
 		if len(line)+len(word) > lineWidth {
@@ -80,6 +85,11 @@ func (p *printer) values(lits iter.Seq[cnf.Lit]) bool {
 // clause prints a line of literals between a letter and a 0.
 func (p *printer) clause(letter byte, lits ...cnf.Lit) {
 	_, _ = p.out.Write(cnf.AppendClause(append(p.out.AvailableBuffer(), letter, ' '), lits, nil))
+}
+
+// count prints an n line, with a plus unless that is all.
+func (p *printer) count(n uint64, all bool) {
+	_, _ = fmt.Fprintf(p.out, "n %d%s\n", n, map[bool]string{false: "+"}[all])
 }
 
 // seconds prints a t line.

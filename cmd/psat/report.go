@@ -43,7 +43,7 @@ func (r *reporting) solverFlags(taken ...string) ([]string, error) {
 	if err == nil && (flags.NArg() > 0 || flags.ArgsLenAtDash() >= 0) {
 		err = errors.New("expected only flags")
 	}
-	for _, name := range append(taken, "proof", "stats", "profile", "time", "t", "minisat") {
+	for _, name := range append(taken, "proof", "stats", "profile", "time", "t", "minisat", "assume") {
 		if err == nil && flags.Changed(name) {
 			err = fmt.Errorf("--%s cannot be passed on", name)
 		}

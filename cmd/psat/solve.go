@@ -24,7 +24,9 @@ type run struct {
 	start time.Time
 	out   *printer
 	// formula is nil, and reports is empty, if the run was stopped while reading.
-	formula   *cnf.Formula
+	formula *cnf.Formula
+	// queries is nil unless the input is iCNF.
+	queries   []cnf.Query
 	result    job.Result
 	reports   []job.Report
 	histories []job.History
@@ -132,7 +134,18 @@ func (o *options) settings() job.Settings {
 // search opens the proof only now, so that bad input leaves an old proof alone. It calls
 // ended while the workers still hold their memory.
 func (r *run) search(ctx context.Context, ended func()) (err error) {
-	settings := r.settings()
+	call, err := r.question(ctx, r.formula.Stated())
+	if err != nil {
+		return err
+	}
+	settings, known, next := r.settings(), r.formula, cnf.Place{}
+	if r.queries != nil {
+		known = new(cnf.Formula)
+		r.reveal(known, &next, r.queries[0])
+	}
+	if r.queries != nil || r.steered() {
+		settings = settings.ForGrowing(r.proves())
+	}
 	if r.pin {
 		if settings.Pins, err = cores.Allowed(); err != nil {
 			return err
@@ -146,7 +159,7 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 	if settings.Proof = proving.output; r.proves() {
 		settings.Techniques = r.provable(settings.Techniques)
 	}
-	solver, err := portfolio.New(r.formula, settings)
+	solver, err := portfolio.New(known, settings)
 	if err != nil {
 		return err
 	}
@@ -156,7 +169,11 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 	if !r.quiet {
 		progress.Go(func() { r.watch(solving, solver) })
 	}
-	r.result, err = solver.Solve(solving, job.Call{Conflicts: r.conflicts, Ticks: r.ticks})
+	if r.queries != nil {
+		err = r.answerQueries(solving, solver, known, next, call)
+	} else {
+		r.result, err = solver.Solve(solving, call)
+	}
 	done()
 	progress.Wait()
 	ended()

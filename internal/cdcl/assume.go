@@ -78,3 +78,25 @@ func (e *Engine) analyzeFailed(failed cnf.Lit) {
 	}
 	e.clearAnalysis()
 }
+
+// Imply assigns the assumptions and propagates, in an engine that does nothing else. It returns
+// all that then holds, and false if there is a conflict.
+func (e *Engine) Imply() ([]cnf.Lit, bool) {
+	if e.adding() {
+		e.Settle()
+	}
+	for !e.refuted {
+		switch {
+		case !e.propagate() && e.trail.level == 0:
+			e.Refute()
+		case e.conflict.found():
+			e.backtrack(e.trail.level - 1)
+			return nil, false
+		case !e.assuming():
+			return e.trail.assigned(), true
+		case !e.assumeNext():
+			return nil, false
+		}
+	}
+	return nil, false
+}

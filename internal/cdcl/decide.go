@@ -23,9 +23,11 @@ func initialOrder(vars int, options Options, random *rand.Rand) []cnf.Var {
 	return order
 }
 
-// decide opens a level with the best unassigned variable, or a guided one. There must be one.
+// decide opens a level with the best unassigned variable, or a preferred or guided one. There must be one.
 func (e *Engine) decide() {
-	e.stats.Decisions++
+	if e.stats.Decisions++; len(e.preferences.lits) > 0 && e.decidePreferred() {
+		return
+	}
 	v := e.guidedVariable()
 	if v == cnf.NoVar {
 		v = e.bestVariable()

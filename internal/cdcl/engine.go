@@ -46,6 +46,8 @@ type Engine struct {
 	reducer     reducer
 	recent      recentClauses
 	assumptions assumptions
+	preferences preferences
+	additions   batch
 	exchange    exchange
 	guidance    guidance
 	focus       focus

@@ -14,6 +14,9 @@ type exchange struct {
 	maxSize int
 	outbox  batch
 	inbox   batch
+	// tapped has a copy of each learnt clause of up to tapSize literals, for the user.
+	tapped  batch
+	tapSize int
 	// usedFrom splits ImportedUsed by source.
 	usedFrom [Sources]Count
 }
@@ -49,15 +52,21 @@ func (e *Engine) Offer(maxGlue Glue, maxSize int) {
 
 // Offered yields and forgets the clauses set aside. The owner must commit the
 // proof before it passes them on.
-func (e *Engine) Offered() iter.Seq2[[]cnf.Lit, Glue] {
-	return func(yield func([]cnf.Lit, Glue) bool) {
-		for out := &e.exchange.outbox; !out.empty(); {
-			if clause, tag := out.pop(); !yield(clause, tag.glue()) {
-				return
-			}
+func (e *Engine) Offered() iter.Seq2[[]cnf.Lit, Glue] { return e.exchange.outbox.drain }
+
+func (b *batch) drain(yield func([]cnf.Lit, Glue) bool) {
+	for !b.empty() {
+		if clause, tag := b.pop(); !yield(clause, tag.glue()) {
+			return
 		}
 	}
 }
+
+// Tap makes the engine keep, from now on, the clauses that it learns up to a size.
+func (e *Engine) Tap(size int) { e.exchange.tapSize = size }
+
+// Tapped yields and forgets them.
+func (e *Engine) Tapped() iter.Seq2[[]cnf.Lit, Glue] { return e.exchange.tapped.drain }
 
 // Share sets a logged clause aside if it is within the limits of Offer, and
 // reports whether it did.
@@ -121,7 +130,9 @@ func (e *Engine) takeIn(clause []cnf.Lit, tag Tag) {
 			lits = append(lits, l)
 		}
 	}
-	e.stats.Imported++
+	if tag.Redundant() {
+		e.stats.Imported++
+	}
 	e.stats.Ticks += attachTicks
 	switch len(lits) {
 	case 0:

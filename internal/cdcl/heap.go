@@ -71,6 +71,11 @@ func (h *scoreHeap) renumber(from []cnf.Var) {
 	}
 }
 
+// growTo makes room for n variables.
+func (h *scoreHeap) growTo(n int) {
+	h.scores, h.slots, h.keys, h.vars = mem.Pad(h.scores, n), mem.Pad(h.slots, n), mem.Pad(h.keys, heapRoot+n+4), mem.Pad(h.vars, heapRoot+n)
+}
+
 func (h *scoreHeap) put(slot uint32, key uint64, v cnf.Var) {
 	h.keys[slot], h.vars[slot], h.slots[v] = key, v, slot
 }

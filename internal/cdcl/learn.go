@@ -18,6 +18,9 @@ func (e *Engine) learn(clause []cnf.Lit, glue Glue) {
 		e.backtrack(level)
 	}
 
+	if len(clause) <= e.exchange.tapSize {
+		e.exchange.tapped.push(clause, redundantInfo(glue))
+	}
 	if len(clause) == 1 {
 		e.announceUnit(clause[0])
 		e.imply(clause[0], 0, noReason)

@@ -1,6 +1,10 @@
 package cdcl
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/psat-solver/psat/internal/mem"
+)
 
 // A positionSet holds trail positions, as bits. Analysis takes from it the latest
 // literal that it has still to resolve. Walking the trail for that would read the
@@ -24,3 +28,5 @@ func (s positionSet) takeLatest(bound uint32) uint32 {
 	s[word] &^= 1 << (bit % 64)
 	return word*64 + bit
 }
+
+func (s positionSet) grown(positions int) positionSet { return mem.Pad(s, positions/64+1) }

@@ -61,6 +61,18 @@ func (q *frontQueue) renumber(from []cnf.Var) {
 	*q = newFrontQueue(order)
 }
 
+// growTo makes room for n variables, and moves the sentinel past them.
+func (q *frontQueue) growTo(n int) {
+	old := q.sentinel
+	q.makeRoom(n - int(old))
+	q.links, q.stamps, q.sentinel = mem.Pad(q.links, n+1), mem.Pad(q.stamps, n+1), cnf.Var(n)
+	if ends := q.links[old]; ends.ahead == old {
+		q.links[n] = link{q.sentinel, q.sentinel}
+	} else {
+		q.links[n], q.links[ends.behind].ahead, q.links[ends.ahead].behind = ends, q.sentinel, q.sentinel
+	}
+}
+
 func (q *frontQueue) pushFront(v cnf.Var) {
 	front := q.links[q.sentinel].behind
 	q.links[v] = link{behind: front, ahead: q.sentinel}

@@ -40,10 +40,12 @@ func (e *Engine) Run(budget Budget) Status {
 			e.checkInvariants()
 		}
 		switch {
-		case e.trail.complete() && !e.assuming():
+		case e.trail.complete() && !e.assuming() && !e.adding():
 			return Satisfiable
 		case spent || e.stats.Ticks-start.Ticks >= budget.Ticks || e.phases.wantsWalk:
 			return Paused
+		case e.adding():
+			e.addNext()
 		case e.importing():
 			e.importNext()
 		case e.assuming():

@@ -12,7 +12,7 @@ import (
 // the clauses. The engine hands them over and frees its memory, keeps only what
 // it knows about variables, and later loads the result under new numbers.
 
-// Settle returns to level 0, takes in all imports and propagates. It reports
+// Settle returns to level 0, takes in all clauses that wait, and propagates. It reports
 // false if the formula is refuted.
 func (e *Engine) Settle() bool {
 	e.endWarmUp()
@@ -21,6 +21,8 @@ func (e *Engine) Settle() bool {
 		switch {
 		case !e.propagate():
 			e.Refute()
+		case e.adding():
+			e.addNext()
 		case e.importing():
 			e.importNext()
 		default:
@@ -90,7 +92,7 @@ func (e *Engine) Irredundant() iter.Seq[[]cnf.Lit] {
 	}
 }
 
-// Unload drops all clauses, values and assumptions, after Settle. Until the next
+// Unload drops all clauses, values, assumptions and preferences, after Settle. Until the next
 // Load the engine can only be renumbered or refuted, and pass on offers.
 func (e *Engine) Unload() {
 	clear(e.trail.values)
@@ -103,7 +105,7 @@ func (e *Engine) Unload() {
 	mem.Release(e.watches.lists)
 	mem.Release(e.watches.pool)
 	e.trail, e.arena, e.watches, e.recent = trail{}, arena{}, watches{}, recentClauses{}
-	e.amender.unsortedEnd, e.assumptions.lits = 0, nil
+	e.amender.unsortedEnd, e.assumptions.lits, e.preferences.lits = 0, nil, nil
 	e.stats.Fixed, e.stats.Learnt, e.reducer.fixedSeen = 0, 0, 0
 	e.phases.targetLength, e.phases.bestLength = 0, 0
 	e.guidance.root = cnf.NoVar

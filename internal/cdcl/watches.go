@@ -55,6 +55,17 @@ func newWatches(vars int) watches {
 	return watches{lists: mem.Make[watchList](2*vars, 2*vars)}
 }
 
+// growTo gives the variables up to so many their empty lists.
+func (w *watches) growTo(vars int) {
+	from := len(w.lists)
+	w.lists = mem.Extend(w.lists, 2*vars)
+	for l := from; l < 2*vars; l++ {
+		at := uint32(len(w.pool))
+		w.pool = w.claim(w.pool, 2*watchWords)
+		w.lists[l] = watchList{at, at, at, uint32(len(w.pool))}
+	}
+}
+
 func (w *watches) binaries(l cnf.Lit) []cnf.Lit { return w.pool[w.lists[l].start:w.lists[l].long] }
 func (w *watches) longs(l cnf.Lit) []cnf.Lit    { return w.pool[w.lists[l].long:w.lists[l].end] }
 

@@ -17,7 +17,7 @@ func (s *Store) InAnnex(work func(Annex)) {
 func (a Annex) Name(l cnf.Lit) cnf.Lit { return a.store.names.Outer(l) }
 
 // Room is how many more names Fresh can give.
-func (a Annex) Room() int { return cnf.MaxVars - int(a.store.unnamed) }
+func (a Annex) Room() int { return a.store.room() }
 
 // Fresh returns a name that no step has used.
 func (a Annex) Fresh() cnf.Lit {

@@ -1,6 +1,7 @@
 package clauses
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -28,7 +29,7 @@ func (s *Store) Compact() (dropped int) {
 }
 
 // renumber numbers the variables afresh, in the store and in the engine, and adds
-// the missing names, which are sorted. It follows retire.
+// the missing names, which are sorted. No list may be connected, and no variable replaced.
 func (s *Store) renumber(missing []cnf.Var) {
 	most := s.Vars() + len(missing)
 	from, names, states := make([]cnf.Var, 0, most), make(cnf.Names, 0, most), make([]flags, 0, most)
@@ -36,13 +37,13 @@ func (s *Store) renumber(missing []cnf.Var) {
 		from, names, states = append(from, source), append(names, name), append(states, state)
 	}
 	to, known := make([]cnf.Lit, s.Vars()), s.engine.Vars()
-	for x, state := range s.flags {
-		source := cnf.Var(x)
-		name := s.names.Outer(source.Pos()).Var()
+	sorted := len(s.late) == 0
+	for _, x := range s.byName() {
+		source, state, name := x, s.flags[x], s.names.Outer(x.Pos()).Var()
 		for ; len(missing) > 0 && missing[0] < name; missing = missing[1:] {
 			add(cnf.NoVar, missing[0], allTouches)
 		}
-		if x >= known {
+		if int(x) >= known {
 			source = cnf.NoVar
 		}
 		if to[x] = cnf.Var(len(from)).Pos(); !s.compacting || state&retired == 0 {
@@ -52,7 +53,7 @@ func (s *Store) renumber(missing []cnf.Var) {
 	for _, name := range missing {
 		add(cnf.NoVar, name, allTouches)
 	}
-	if s.compacting = false; len(from) == most && most == known {
+	if s.compacting = false; sorted && len(from) == most && most == known {
 		return
 	}
 
@@ -72,56 +73,16 @@ func (s *Store) renumber(missing []cnf.Var) {
 	// Offers are in the old numbers, and must leave first.
 	s.Meter.Pause()
 	s.names, s.flags = slices.Clone(names), states
+	clear(s.late)
 	s.proof.Rename(s.names)
 	s.engine.Renumber(from)
 }
 
-// NeedsRestore reports whether Restore must run before these literals, given by
-// their names, are assumed.
-func (s *Store) NeedsRestore(names []cnf.Lit) bool {
-	for _, name := range names {
-		if _, present := s.Inner(name); !present {
-			return true
-		}
+// byName returns the variables in the order of their names.
+func (v *variables) byName() []cnf.Var {
+	order := cnf.Names(nil).Spelt(v.Vars())
+	if len(v.late) > 0 {
+		slices.SortFunc(order, func(a, b cnf.Var) int { return cmp.Compare(v.names[a], v.names[b]) })
 	}
-	return s.witnesses && len(names) > 0 && s.stack.flips(varsOf(names))
-}
-
-func varsOf(lits []cnf.Lit) map[cnf.Var]bool {
-	vars := make(map[cnf.Var]bool, len(lits))
-	for _, l := range lits {
-		vars[l.Var()] = true
-	}
-	return vars
-}
-
-// Restore makes the named variables present, and brings back every suspended
-// clause that could flip one. It returns how many. The store must be settled.
-func (s *Store) Restore(names []cnf.Lit) (restored int) {
-	s.retire()
-	wanted := varsOf(names)
-	entries := s.stack.take(wanted)
-	var missing []cnf.Var
-	for name := range wanted {
-		if l, known := s.names.Inner(name.Pos()); !known || int(l.Var()) >= s.Vars() {
-			missing = append(missing, name)
-		} else {
-			s.flags[l.Var()] = s.flags[l.Var()]&^retired | allTouches
-		}
-	}
-	slices.Sort(missing)
-	s.renumber(missing)
-	var inner []cnf.Lit
-	for entry := range entries {
-		inner = inner[:0]
-		for _, name := range entry {
-			l, _ := s.names.Inner(name)
-			inner = append(inner, l)
-		}
-		if lits, satisfied := s.normalize(inner); !satisfied {
-			s.insert(lits, 0)
-		}
-		restored++
-	}
-	return restored
+	return order
 }

@@ -1,7 +1,6 @@
 package clauses
 
 import (
-	"iter"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -16,6 +15,8 @@ import (
 type Stack struct {
 	entries *cnf.Formula
 	entry   []cnf.Lit
+	// index is nil until it is needed, and in a stack that workers share.
+	index *index
 }
 
 // StackOf returns the stack with these entries, oldest first. None may be empty.
@@ -30,7 +31,18 @@ func (k Stack) Entries() *cnf.Formula {
 }
 
 // fork returns a stack that shares the present entries, and no later ones.
-func (k Stack) fork() Stack { return Stack{entries: k.Entries().Fork()} }
+func (k Stack) fork() Stack {
+	if k.index == nil || k.index.gone == 0 {
+		return Stack{entries: k.Entries().Fork()}
+	}
+	kept, n := new(cnf.Formula), 0
+	for entry := range k.entries.Clauses() {
+		if n++; n >= len(k.index.taken) || !k.index.taken[n] {
+			kept.Add(entry...)
+		}
+	}
+	return Stack{entries: kept}
+}
 
 func (k *Stack) push(names cnf.Names, witness cnf.Lit, clause []cnf.Lit) {
 	k.entry = append(k.entry[:0], names.Outer(witness))
@@ -51,41 +63,12 @@ func (k Stack) Extend(model *cnf.Model) {
 	}
 }
 
-// flips reports whether Extend might flip one of the variables.
-func (k Stack) flips(vars map[cnf.Var]bool) bool {
-	for entry := range k.entries.Clauses() {
-		if vars[entry[0].Var()] {
-			return true
-		}
-	}
-	return false
-}
-
-// take removes the entries that might flip a wanted variable, and returns them.
-// Their own variables become wanted, since a later entry was removed in their
-// absence. Fazekas, Biere and Scholl, "Incremental Inprocessing in SAT Solving".
-func (k *Stack) take(wanted map[cnf.Var]bool) iter.Seq[[]cnf.Lit] {
-	kept, taken := new(cnf.Formula), new(cnf.Formula)
-	for entry := range k.entries.Clauses() {
-		if !wanted[entry[0].Var()] {
-			kept.Add(entry...)
-			continue
-		}
-		taken.Add(entry...)
-		for _, l := range entry {
-			wanted[l.Var()] = true
-		}
-	}
-	k.entries = kept
-	return taken.Clauses()
-}
-
 // Extend completes the engine's model, which gives a literal of each variable.
 func (s *Store) Extend(lits []cnf.Lit) cnf.Model {
 	var model cnf.Model
 	for _, l := range lits {
 		model.Set(s.names.Outer(l))
 	}
-	s.stack.Extend(&model)
+	s.stack.fork().Extend(&model)
 	return model
 }

@@ -41,7 +41,9 @@ func (s *Store) Open() {
 			s.flags[x] |= allTouches
 		}
 	}
-	mem.Release(before)
+	if mem.Release(before); len(s.late) > 0 {
+		s.renumber(nil)
+	}
 }
 
 func (s *Store) weigh() {

@@ -22,9 +22,12 @@ type Origin struct {
 
 // variables is what the store knows of each variable, also while it is closed.
 type variables struct {
-	names     cnf.Names
-	unnamed   cnf.Var
-	witnesses bool
+	names cnf.Names
+	// late has the numbers of the last names, if those are out of order. Open sorts them in.
+	late    map[cnf.Var]cnf.Var
+	unnamed cnf.Var
+	// reserved says that all names are kept for the input.
+	reserved, witnesses bool
 	// compacting says that the next renumbering drops the retired variables.
 	compacting bool
 	flags      []flags
@@ -65,7 +68,7 @@ const (
 )
 
 func newVariables(vars int, origin Origin) variables {
-	v := variables{names: slices.Clip(origin.Names), unnamed: origin.Unnamed, witnesses: origin.Witnesses, flags: make([]flags, vars)}
+	v := variables{names: slices.Clip(origin.Names), late: map[cnf.Var]cnf.Var{}, unnamed: origin.Unnamed, witnesses: origin.Witnesses, flags: make([]flags, vars)}
 	for i := range v.flags {
 		v.flags[i] = allTouches
 	}
@@ -75,10 +78,10 @@ func newVariables(vars int, origin Origin) variables {
 // Vars is the number of variables, active or not.
 func (v *variables) Vars() int { return len(v.flags) }
 
-// Irredundant counts those clauses, as of the last Close.
+// Irredundant counts those clauses, as of the last Close and with those added since.
 func (v *variables) Irredundant() int { return v.irredundant }
 
-// Names returns the names of the variables.
+// Names returns the names of the variables. They are sorted while the store is open.
 func (v *variables) Names() cnf.Names { return v.names }
 
 // HasWitnesses reports whether completing a model may flip a present variable. Learnt clauses
@@ -102,8 +105,27 @@ func (v *variables) Untouch(x cnf.Var, touch Touch) { v.flags[x] &^= flags(touch
 
 // Inner returns the literal with a name, and false unless it is present.
 func (v *variables) Inner(name cnf.Lit) (cnf.Lit, bool) {
-	l, known := v.names.Inner(name)
-	return l, known && int(l.Var()) < len(v.flags) && v.flags[l.Var()]&(replaced|retired) == 0
+	l, known := v.number(name)
+	return l, known && v.flags[l.Var()]&(replaced|retired) == 0
+}
+
+// number is Inner for any variable that has a number.
+func (v *variables) number(name cnf.Lit) (cnf.Lit, bool) {
+	l, known := v.names[:len(v.names)-len(v.late)].Inner(name)
+	if known {
+		return l, int(l.Var()) < len(v.flags)
+	}
+	x, known := v.late[name.Var()]
+	return x.Pos() | name&1, known
+}
+
+// numbered appends the literals with these names, which all have numbers.
+func (v *variables) numbered(lits, names []cnf.Lit) []cnf.Lit {
+	for _, name := range names {
+		l, _ := v.number(name)
+		lits = append(lits, l)
+	}
+	return lits
 }
 
 // Held reports whether the literal with a name was fixed as true, and retired.
@@ -125,10 +147,20 @@ func (v *variables) Freeze(lits []cnf.Lit, on bool) {
 	}
 }
 
+// ReserveNames lets no technique add a variable, since the input may come to use any name.
+func (v *variables) ReserveNames() { v.reserved = true }
+
+func (v *variables) room() int {
+	if v.reserved {
+		return 0
+	}
+	return cnf.MaxVars - int(v.unnamed)
+}
+
 // NewVar adds a variable, and reports false if no name is left. Only the maker of
 // the common formula may call it.
 func (s *Store) NewVar() (cnf.Var, bool) {
-	if s.unnamed >= cnf.MaxVars {
+	if s.room() == 0 {
 		return 0, false
 	}
 	x := cnf.Var(s.Vars())

@@ -14,20 +14,33 @@ type syntax uint8
 
 const (
 	onlyClauses syntax = iota
+	clausesProjected
+	// clausesOrSession becomes session at an iCNF header.
+	clausesOrSession
+	session
 	clausesThenCubes
 	onlyCubes
 )
 
+func (s syntax) hasCubes() bool { return s >= session }
+
 // ReadICNF is Read for iCNF. It refuses a clause after a cube: that makes the file a
 // session of several questions, each on the clauses so far.
 func ReadICNF(r io.Reader, name string, options ReadOptions) (clauses, cubes *Formula, warnings []*Problem, err error) {
-	return read(r, name, options, clausesThenCubes)
+	p, err := read(r, name, options, clausesThenCubes)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	return p.formula, p.cubes, p.warnings, nil
 }
 
 // ReadCubes is Read for a file with nothing but cubes, as march_cu writes it.
 func ReadCubes(r io.Reader, name string, options ReadOptions) (cubes *Formula, warnings []*Problem, err error) {
-	_, cubes, warnings, err = read(r, name, options, onlyCubes)
-	return cubes, warnings, err
+	p, err := read(r, name, options, onlyCubes)
+	if err != nil {
+		return nil, nil, err
+	}
+	return p.cubes, p.warnings, nil
 }
 
 // parseCubesHeader sees the words after a "p".
@@ -56,12 +69,14 @@ func (p *parser) openCube() *Problem {
 // closeAmongCubes reports whether it has taken the literals that were read.
 func (p *parser) closeAmongCubes() bool {
 	switch {
+	case p.inCube && p.syntax == session:
+		p.queries = append(p.queries, Query{append([]Lit{}, p.clause...), p.formula.Len()})
 	case p.inCube:
 		p.cubes.Add(p.clause...)
 	case p.syntax == onlyCubes:
 		p.misplaced = p.problemAt(p.lastLine, "expected only cubes, each an 'a', its literals and 0; found a clause")
 	case p.cubes.Len() > 0:
-		p.misplaced = p.problemAt(p.lastLine, "a clause follows a cube, so this is an incremental session, which is not supported")
+		p.misplaced = p.problemAt(p.lastLine, "a clause follows a cube, so this is an incremental session; psat answers its queries, without conquer")
 	default:
 		return false
 	}

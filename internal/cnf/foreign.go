@@ -35,7 +35,7 @@ func foreignHeader(format string) string {
 	case "wcnf":
 		return "this is weighted MaxSAT (WCNF), not CNF"
 	case "inccnf":
-		return "this is incremental CNF (iCNF), not CNF; psat conquer reads a formula with cubes"
+		return "this is incremental CNF (iCNF), not CNF; psat answers its queries, and psat conquer reads them as cubes"
 	case "knf", "cnf+":
 		return "cardinality constraints (KNF, CNF+) are not supported; encode them as clauses"
 	case "xnf":

@@ -13,8 +13,8 @@ const (
 )
 
 // Formula is a list of clauses exactly as given: repeated literals,
-// tautologies and empty clauses included. The zero value has no clauses. Once
-// built it never changes, so any number of goroutines may read it.
+// tautologies and empty clauses included. The zero value has no clauses. Those
+// that it has never change, and any number of goroutines may read it while none adds to it.
 type Formula struct {
 	// Each block holds whole clauses: a length, then that many literals.
 	blocks   [][]Lit

@@ -24,11 +24,17 @@ func (m *Model) Set(l Lit) {
 }
 
 // Holds reports whether l is true.
-func (m Model) Holds(l Lit) bool {
-	word := int(l.Var() / 64)
-	value := word < len(m.bits) && m.bits[word]>>(l.Var()%64)&1 != 0
-	return value != l.Negated()
+func (m Model) Holds(l Lit) bool { return (m.word(int(l.Var()/64))>>(l.Var()%64)^uint64(l))&1 != 0 }
+
+func (m Model) word(i int) uint64 {
+	if i < len(m.bits) {
+		return m.bits[i]
+	}
+	return 0
 }
+
+// Words returns the values, 64 to a word from the lowest bit on. The caller must not change them.
+func (m Model) Words() []uint64 { return m.bits }
 
 // Literals yields the true literal of each of the first so many variables.
 func (m Model) Literals(vars int) iter.Seq[Lit] {
@@ -42,13 +48,18 @@ func (m Model) Literals(vars int) iter.Seq[Lit] {
 // Check returns an error that names the first clause or assumption that m
 // leaves false.
 func (m Model) Check(f *Formula, assumptions []Lit) error {
-	number := 0
+	var number Number
 	for clause := range f.Clauses() {
 		number++
 		if !slices.ContainsFunc(clause, m.Holds) {
-			return fmt.Errorf("the model leaves clause %d false", number)
+			return falseClause(number)
 		}
 	}
+	return m.checkRest(f, assumptions)
+}
+
+// checkRest is for all but the clauses.
+func (m Model) checkRest(f *Formula, assumptions []Lit) error {
 	if f.parities != nil {
 		for lits := range f.parities.Clauses() {
 			odd := false

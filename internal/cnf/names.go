@@ -9,11 +9,12 @@ type Names []Var
 // sparseSlack is how many unused variables are too few to be worth removing.
 const sparseSlack = 1 << 16
 
-// Dense returns f itself, unless its variable numbers are so sparse that
-// arrays indexed by them would dwarf the clauses. Then it returns a copy whose
-// variables have no gaps.
+// Sparse reports whether arrays indexed by the variables would dwarf the clauses.
+func (f *Formula) Sparse() bool { return f.used > f.literals+sparseSlack }
+
+// Dense returns f itself, or if that is Sparse a copy whose variables have no gaps.
 func (f *Formula) Dense() (*Formula, Names) {
-	if f.used <= f.literals+sparseSlack {
+	if !f.Sparse() {
 		return f, nil
 	}
 	names := make(Names, 0, f.literals)

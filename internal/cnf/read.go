@@ -31,21 +31,24 @@ func (p *Problem) Error() string { return fmt.Sprintf("%s:%d: %s", p.File, p.Lin
 // warnings. It accepts whatever has one meaning and never drops a clause. An
 // error is a *Problem, in which name stands for the source.
 func Read(r io.Reader, name string, options ReadOptions) (*Formula, []*Problem, error) {
-	clauses, _, warnings, err := read(r, name, options, onlyClauses)
-	return clauses, warnings, err
+	p, err := read(r, name, options, onlyClauses)
+	if err != nil {
+		return nil, nil, err
+	}
+	return p.formula, p.warnings, nil
 }
 
-func read(r io.Reader, name string, options ReadOptions, syntax syntax) (clauses, cubes *Formula, warnings []*Problem, err error) {
+func read(r io.Reader, name string, options ReadOptions, syntax syntax) (*parser, error) {
 	text, err := unwrap(r)
 	if err != nil {
-		return nil, nil, nil, &Problem{name, 1, err.Error()}
+		return nil, &Problem{name, 1, err.Error()}
 	}
 	if isCompressed(text) {
 		ahead := newPipeline(text)
 		defer ahead.stop()
 		text = ahead
 	}
-	p := parser{scanner: newScanner(text), name: name, options: options, syntax: syntax, formula: new(Formula), cubes: new(Formula), parities: new(Formula)}
+	p := &parser{scanner: newScanner(text), name: name, options: options, syntax: syntax, formula: new(Formula), cubes: new(Formula), parities: new(Formula)}
 	problem := p.parse()
 	if p.err != nil && !errors.Is(p.err, io.EOF) {
 		// A failed read explains whatever else seemed wrong.
@@ -59,9 +62,9 @@ func read(r io.Reader, name string, options ReadOptions, syntax syntax) (clauses
 		problem.Cause += " (an error under --strict)"
 	}
 	if problem != nil {
-		return nil, nil, nil, problem
+		return nil, problem
 	}
-	return p.formula, p.cubes, p.warnings, nil
+	return p, nil
 }
 
 // LooksLikeDIMACS reports whether r begins with a CNF header, after any
@@ -106,6 +109,12 @@ type parser struct {
 	inCube    bool
 	misplaced *Problem
 
+	queries []Query
+
+	// shown are the variables of a projection. The highest of them, from 1, is on shownLine.
+	shown                   []Var
+	highestShown, shownLine int
+
 	// parities has the XOR constraints, and inParity says that clause is one.
 	parities *Formula
 	inParity bool
@@ -145,13 +154,15 @@ func (p *parser) parse() *Problem {
 		opensLine := p.fresh
 		var problem *Problem
 		switch word := p.word(); {
+		case p.syntax == clausesProjected && opensLine && strings.EqualFold(word, "c"):
+			problem = p.parseComment()
 		case isComment(word, opensLine):
 			p.skipLine()
 		case isHeader(word):
 			problem = p.parseHeader()
-		case p.syntax != onlyClauses && strings.EqualFold(word, "a"):
+		case p.syntax.hasCubes() && strings.EqualFold(word, "a"):
 			problem = p.openCube()
-		case p.options.XOR && opensParity(word):
+		case p.options.XOR && p.syntax != session && opensParity(word):
 			problem = p.openParity(word)
 		case word == "%" || word[0] == ctrlZ:
 			problem = p.parseTrailer(word)
@@ -170,7 +181,7 @@ func (p *parser) started() bool {
 }
 
 func (p *parser) closeClause() {
-	if p.syntax != onlyClauses && p.closeAmongCubes() {
+	if p.syntax.hasCubes() && p.closeAmongCubes() {
 		return
 	}
 	list := p.formula
@@ -223,7 +234,10 @@ func (p *parser) parseHeader() *Problem {
 		}
 		words = append(words, word)
 	}
-	if p.syntax != onlyClauses {
+	if p.syntax == clausesOrSession && len(words) > 0 && strings.EqualFold(words[0], "inccnf") {
+		p.syntax = session
+	}
+	if p.syntax.hasCubes() {
 		return p.parseCubesHeader(words)
 	}
 	if len(words) > 0 && !strings.EqualFold(words[0], "cnf") && (!p.options.XOR || !strings.EqualFold(words[0], "xnf")) {
@@ -277,7 +291,10 @@ func (p *parser) finish() *Problem {
 	if p.misplaced != nil {
 		return p.misplaced
 	}
-	if p.syntax != onlyClauses {
+	if p.syntax == session {
+		return p.finishSession()
+	}
+	if p.syntax.hasCubes() {
 		return p.finishCubes()
 	}
 	if p.header.line == 0 {

@@ -4,6 +4,8 @@
 package job
 
 import (
+	"context"
+
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cdcl"
@@ -40,11 +42,25 @@ type Settings struct {
 	// AnyModel promises that no call assumes anything, and that nothing learnt outlives the
 	// solver. Only then may it break symmetries, which loses models.
 	AnyModel bool
+	// Growing lets the formula gain clauses between calls, and calls speak of any variable and give
+	// hints. Only ForGrowing may set it.
+	Growing bool
+	// Lean makes a worker only when a call needs it, and keeps no timelines.
+	Lean     bool
 	Guidance Guidance
 	Cubing   Cubing
 	// Proof may be nil.
 	Proof  *proof.Output
 	Tuning Tuning
+}
+
+// ForGrowing returns the settings with Growing, and without what that rules out.
+func (s Settings) ForGrowing(proves bool) Settings {
+	s.Growing, s.AnyModel = true, false
+	if s.Techniques &^= simplify.Final; proves {
+		s.Techniques &^= simplify.Extending
+	}
+	return s
 }
 
 // A Call is one question to a solver or a worker.
@@ -53,6 +69,24 @@ type Call struct {
 	// Limits apply to each worker, from the start of the call.
 	Conflicts Limit[cdcl.Count]
 	Ticks     Limit[cdcl.Ticks]
+	// Phases are where search begins. Of Preferred, each is true in a model if that is possible
+	// with those before it. Both need Settings.Growing.
+	Phases, Preferred []cnf.Lit
+	Listener          Listener
+	// Brief has a worker only search.
+	Brief bool
+	// Rounds, unless nil, is all that can end a round of simplification early.
+	Rounds context.Context
+}
+
+// A Listener hears from the first worker, which runs on the caller's goroutine. Either
+// function may be nil.
+type Listener struct {
+	// Poll is called about once per period.
+	Poll func()
+	// Learnt is given the clauses that it learns up to a size. Each lasts until the function returns.
+	Learnt     func([]cnf.Lit)
+	LearntSize int
 }
 
 // A Limit bounds a counter. The zero value is no bound.
@@ -118,6 +152,8 @@ type Common struct {
 type Worker struct {
 	Seat  int
 	Input *simplify.Start
+	// Growing is the input as it is now, or nil if it never changes.
+	Growing *cnf.Formula
 	// Common is where the one worker that Makes the common formula puts it. The
 	// others search the input until then, and neither simplify nor share. If it is
 	// nil, the input is the common formula.
@@ -136,10 +172,10 @@ type Worker struct {
 	// Options are the engine's, before the strategy has had its say.
 	Options cdcl.Options
 	// Clock is nil unless the solver is deterministic. Its race must start before a call.
-	Clock    *pace.Clock
-	Labelled bool
-	Proof    *proof.Output
-	Tuning   Tuning
+	Clock          *pace.Clock
+	Labelled, Lean bool
+	Proof          *proof.Output
+	Tuning         Tuning
 }
 
 // A Report is a worker's counters, as of its last slice.

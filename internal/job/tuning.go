@@ -25,6 +25,8 @@ type Tuning struct {
 	// HeadStartTicks is how long the first worker tries alone, loading included,
 	// before it simplifies.
 	HeadStartTicks cdcl.Ticks
+	// BriefConflicts is how many make a call hard if the input may grow, once it has also had those ticks.
+	BriefConflicts cdcl.Count
 	// WalkShare is the effort of local search, as a share of the search's.
 	WalkShare float64
 	Walking   Walking
@@ -103,6 +105,7 @@ func DefaultTuning() Tuning {
 		PeriodTicks:    1 << 15,
 		Delay:          pace.Delay{Least: 16 << 15, Most: 128 << 15, Divisor: 32},
 		HeadStartTicks: 200_000,
+		BriefConflicts: 100,
 		WalkShare:      0.05,
 		Walking:        Walking{Ahead: 2000, Share: 20, UnaskedShare: 0.5, Shortest: 1 << 20, Longest: 1 << 28},
 		DecomposeAgain: 0.95,

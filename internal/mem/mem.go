@@ -35,3 +35,11 @@ func Zeroed[T any](s []T, length int) []T {
 	clear(s[:length])
 	return s[:length]
 }
+
+// Pad is Extend, with zeros for the new elements.
+func Pad[T any](s []T, length int) []T {
+	before := len(s)
+	s = Extend(s, length)
+	clear(s[before:])
+	return s
+}

@@ -9,7 +9,7 @@ import (
 
 // pins are the variables that simplifying must leave in place, by their names.
 type pins struct {
-	assumptions []cnf.Lit
+	assumptions, preferred []cnf.Lit
 	// kept has a literal of each variable that is pinned for good.
 	kept   []cnf.Lit
 	isKept map[cnf.Var]bool
@@ -32,7 +32,7 @@ func (s *Simplifier) Assume(names []cnf.Lit) {
 	}
 	s.store.Freeze(s.present(s.unkept(s.assumptions)), false)
 	s.assumptions = append(s.assumptions[:0], names...)
-	s.restoring = s.restoring || s.store.NeedsRestore(s.unkept(names))
+	s.need(s.unkept(names))
 	s.passAssumptions()
 }
 
@@ -49,8 +49,32 @@ func (s *Simplifier) Keep(names []cnf.Lit) {
 	for _, l := range fresh {
 		s.isKept[l.Var()], s.kept = true, append(s.kept, l)
 	}
-	s.restoring = s.restoring || s.store.NeedsRestore(fresh)
+	s.need(fresh)
 	s.store.Freeze(s.present(fresh), true)
+}
+
+// Prefer replaces the engine's preferences, and keeps their variables.
+func (s *Simplifier) Prefer(names []cnf.Lit) {
+	if !slices.Equal(names, s.preferred) {
+		s.Keep(names)
+		s.preferred = append(s.preferred[:0], names...)
+		s.passPins()
+	}
+}
+
+// need has variables restored: at once if that takes no round.
+func (s *Simplifier) need(names []cnf.Lit) {
+	if s.options.Growing && !s.store.IsOpen() {
+		s.stats.Restored += cdcl.Count(s.store.Recall(names))
+	} else {
+		s.restoring = s.restoring || s.store.NeedsRestore(names)
+	}
+}
+
+func (s *Simplifier) passPins() {
+	if s.passAssumptions(); !s.restoring && !s.store.IsOpen() {
+		s.engine.Prefer(s.present(s.preferred))
+	}
 }
 
 func (s *Simplifier) passAssumptions() {

@@ -37,5 +37,5 @@ func (s *Simplifier) Current() *Start {
 		f.Add(clause...)
 	}
 	s.meter.Visit(f.Len())
-	return &Start{f, clauses.Origin{Names: s.store.Names()}}
+	return &Start{Formula: f, Origin: clauses.Origin{Names: s.store.Names()}}
 }

@@ -83,7 +83,7 @@ func (r *round) publish() {
 	if r.open() {
 		r.close(func(f *cnf.Formula, origin clauses.Origin) {
 			r.making = false
-			r.options.Publish(&Start{f, origin})
+			r.options.Publish(&Start{f, origin, r.through})
 		})
 	}
 }

@@ -124,6 +124,6 @@ func (s *Simplifier) Simplify(ctx context.Context, pause func() bool) {
 		}
 	}
 	r.close(nil)
-	s.passAssumptions()
+	s.passPins()
 	s.stats.Time += time.Since(began)
 }

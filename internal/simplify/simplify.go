@@ -29,12 +29,14 @@ import (
 type Start struct {
 	Formula *cnf.Formula
 	clauses.Origin
+	// Through is the end of the part of the input that it stands for.
+	Through cnf.Place
 }
 
 // Input returns the Start that is the input itself.
 func Input(f *cnf.Formula) *Start {
 	dense, names := f.Dense()
-	return &Start{dense, clauses.Origin{Names: names, Unnamed: cnf.Var(f.Vars())}}
+	return &Start{dense, clauses.Origin{Names: names, Unnamed: cnf.Var(f.Vars())}, f.End()}
 }
 
 // Options say what a Simplifier may do.
@@ -47,7 +49,9 @@ type Options struct {
 	Patience cdcl.Ticks
 	// Counts has it begin with Count, which only reads the formula. That spares the maker.
 	Counts bool
-	Tuning Tuning
+	// Growing says that the input may gain clauses and variables.
+	Growing bool
+	Tuning  Tuning
 }
 
 // A Simplifier owns an engine, and simplifies its formula between slices.
@@ -59,6 +63,8 @@ type Simplifier struct {
 	stats   Stats
 	scales  scales
 
+	// through is the end of the input so far.
+	through cnf.Place
 	pins
 	scratch []cnf.Lit
 
@@ -78,12 +84,17 @@ func New(ctx context.Context, start *Start, search cdcl.Options, options Options
 	if log.Rename(start.Names); log != nil {
 		options.Techniques &^= Unproved
 	}
+	if options.Growing && options.Techniques != 0 {
+		options.Techniques |= SetOf(Compact)
+	}
 	engine := cdcl.New(ctx, start.Formula, start.Vars(), search, log)
 	if engine == nil {
 		return nil
 	}
-	s := &Simplifier{options: options, engine: engine, scales: scales{rate: transferRate}}
-	s.store = clauses.New(engine, log, &s.meter, start.Origin)
+	s := &Simplifier{options: options, engine: engine, through: start.Through, scales: scales{rate: transferRate}}
+	if s.store = clauses.New(engine, log, &s.meter, start.Origin); options.Growing {
+		s.store.ReserveNames()
+	}
 	s.sweeper = sweep.New(options.Tuning.FirstSweep, options.Tuning.MostSweep, search.Seed)
 	if vars := uint64(start.Vars()); vars > 0 {
 		// The seed's high bits spread the workers out, so that each finds what the
@@ -132,9 +143,14 @@ func (s *Simplifier) Import(names []cnf.Lit, glue cdcl.Glue, from cdcl.Source) {
 }
 
 // Offered yields and forgets what search and simplification have set aside.
-func (s *Simplifier) Offered() iter.Seq2[[]cnf.Lit, cdcl.Glue] {
+func (s *Simplifier) Offered() iter.Seq2[[]cnf.Lit, cdcl.Glue] { return s.renamed(s.engine.Offered()) }
+
+// Tapped does so for the engine's tap.
+func (s *Simplifier) Tapped() iter.Seq2[[]cnf.Lit, cdcl.Glue] { return s.renamed(s.engine.Tapped()) }
+
+func (s *Simplifier) renamed(clauses iter.Seq2[[]cnf.Lit, cdcl.Glue]) iter.Seq2[[]cnf.Lit, cdcl.Glue] {
 	return func(yield func([]cnf.Lit, cdcl.Glue) bool) {
-		for lits, glue := range s.engine.Offered() {
+		for lits, glue := range clauses {
 			if !yield(s.rename(lits), glue) {
 				return
 			}
@@ -160,7 +176,12 @@ func (s *Simplifier) Suggest(names []cnf.Lit) {
 }
 
 // Model returns a model of the input, after the engine has said Satisfiable.
-func (s *Simplifier) Model() cnf.Model { return s.store.Extend(s.engine.Model()) }
+func (s *Simplifier) Model() cnf.Model {
+	if s.options.Growing {
+		return s.store.ExtendAgain(s.engine.Model())
+	}
+	return s.store.Extend(s.engine.Model())
+}
 
 // Core returns the assumptions that failed, after the engine has said Unsatisfiable.
 func (s *Simplifier) Core() []cnf.Lit { return s.Named(s.engine.Core()) }

@@ -58,6 +58,8 @@ const (
 	Unproved   Set = 1<<Count | 1<<Symmetry
 	// Extending are those whose proof steps add variables.
 	Extending Set = 1<<Factor | 1<<Parity
+	// Final are those that need the input to be complete: they take names, or lose models.
+	Final Set = 1<<Factor | 1<<Symmetry
 )
 
 // SetOf returns the set of these techniques.
@@ -120,7 +122,7 @@ type Stats struct {
 	// Ticks and Time include moving the clauses out of the engine and back.
 	Ticks cdcl.Ticks
 	Time  time.Duration
-	// Restored counts the clauses that assumptions brought back.
+	// Restored counts the clauses that assumptions and new clauses brought back.
 	Restored cdcl.Count
 }
 

@@ -48,6 +48,7 @@ func Tuning(random *rand.Rand) job.Tuning {
 		Delay:          pace.Delay{Least: Pick[cdcl.Ticks](random, 0, 20), Most: Pick[cdcl.Ticks](random, 20, 600), Divisor: 8},
 		PeriodTicks:    Pick[cdcl.Ticks](random, 1, 30, 300),
 		HeadStartTicks: Pick[cdcl.Ticks](random, 0, 1000),
+		BriefConflicts: Pick[cdcl.Count](random, 1, 3),
 		WalkShare:      Pick(random, 0.05, 3),
 		Walking:        job.Walking{Ahead: Pick[cdcl.Ticks](random, 0, 3), Share: Pick(random, 0.5, 3), UnaskedShare: 1, Shortest: 20, Longest: 500},
 		DecomposeAgain: 0.99,

@@ -1,0 +1,133 @@
+package psat
+
+import (
+	"io"
+	"runtime"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/internal/simplify"
+)
+
+// Options describe a solver for its whole life. The zero value suits most uses.
+type Options struct {
+	_ struct{} // Later releases may add fields, so literals must name theirs.
+
+	// Threads is the number of workers in a hard call. 0 means [runtime.GOMAXPROCS].
+	Threads int
+	// Seed varies the search.
+	Seed uint64
+	// Deterministic makes the same calls give the same results, for one Seed, one number of Threads
+	// and one release, as long as no context ends a call. One thread always does.
+	Deterministic bool
+	// Plain turns simplification off.
+	Plain bool
+	// Limits are those of each call, until [Solver.SetLimits].
+	Limits Limits
+	// Proof, unless nil, is given a DRAT proof, which is binary unless TextProof is set. It refutes
+	// all clauses added, once a call has failed without a failed assumption. Each call flushes it. Any
+	// of the call's goroutines may write, but only one at a time.
+	Proof     io.Writer
+	TextProof bool
+	// Progress, unless nil, is called about ten times a second during a call, on its goroutine.
+	Progress func(Stats)
+}
+
+func (o *Options) settings() (job.Settings, error) {
+	if o.Threads < 0 || o.Threads > job.MaxThreads {
+		return job.Settings{}, misuse("Threads is %d, and must be from 0 to %d", o.Threads, job.MaxThreads)
+	}
+	settings := job.Settings{
+		Threads: o.Threads, Seed: o.Seed, Deterministic: o.Deterministic, Lean: true, Tuning: job.DefaultTuning(),
+	}
+	if o.Threads == 0 {
+		settings.Threads = min(runtime.GOMAXPROCS(0), job.MaxThreads)
+	}
+	if !o.Plain {
+		settings.Techniques = simplify.Default
+	}
+	if format := proof.Binary; o.Proof != nil {
+		if o.TextProof {
+			format = proof.Text
+		}
+		settings.Proof = proof.NewOutput(o.Proof, format)
+	}
+	return settings, nil
+}
+
+// Limits bound the work of each worker in one solve, and so end it at the same point every time.
+// 0 means no bound. A context bounds the time.
+type Limits struct {
+	_ struct{}
+
+	Conflicts int64
+	// Ticks measure all work. A worker does some tens of millions per second.
+	Ticks int64
+}
+
+// SetLimits replaces the limits.
+func (s *Solver) SetLimits(limits Limits) error {
+	if limits.Conflicts < 0 || limits.Ticks < 0 {
+		return misuse("a limit is negative")
+	}
+	if _, err := s.enter(nil); err != nil {
+		return err
+	}
+	defer s.leave()
+	s.call.Conflicts, s.call.Ticks = limitOf(cdcl.Count(limits.Conflicts)), limitOf(cdcl.Ticks(limits.Ticks))
+	return nil
+}
+
+func limitOf[T ~int64](n T) job.Limit[T] {
+	if n == 0 {
+		return job.Limit[T]{}
+	}
+	return job.AtMost(n)
+}
+
+// Stats sum the work of all workers, over all calls of [Solver.Solve] and [Solver.MinimizeCore].
+type Stats struct {
+	_ struct{}
+
+	// Workers is how many have been needed.
+	Workers                                   int
+	Conflicts, Decisions, Propagations, Ticks int64
+}
+
+// Stats returns the counters so far.
+func (s *Solver) Stats() (Stats, error) {
+	if _, err := s.enter(nil); err != nil {
+		return Stats{}, err
+	}
+	defer s.leave()
+	return statsOf(s.session.Reports()), nil
+}
+
+func statsOf(reports []job.Report) Stats {
+	var sum cdcl.Stats
+	for _, report := range reports {
+		sum.AddWork(report.Stats)
+	}
+	return Stats{
+		Workers: len(reports), Conflicts: int64(sum.Conflicts), Decisions: int64(sum.Decisions),
+		Propagations: int64(sum.Propagations), Ticks: int64(sum.Ticks),
+	}
+}
+
+// listener tells Progress how a session is doing.
+func (s *Solver) listener(of *session.Session) job.Listener {
+	const interval = 100 * time.Millisecond
+	if s.progress == nil {
+		return job.Listener{}
+	}
+	told := time.Now()
+	return job.Listener{Poll: func() {
+		if time.Since(told) >= interval {
+			s.progress(statsOf(of.Reports()))
+			told = time.Now()
+		}
+	}}
+}
