@@ -2,17 +2,33 @@ GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
 # The packages whose behaviour the tag "checked" changes.
-SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./worker ./portfolio
+SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./internal/session ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/pace ./internal/proof ./internal/check ./portfolio ./internal/fuzz ./cmd/psat
+CONCURRENT = ./share ./internal/pace ./internal/proof ./internal/check ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
 
-.PHONY: build install test race lint bench fuzz lean
+.PHONY: build install test race lint bench fuzz lean ipasir ipasir-test
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/psat ./cmd/psat
 
 install:
 	CGO_ENABLED=0 $(GO) install -trimpath ./cmd/psat
+
+# The C libraries are the only build that uses cgo.
+ipasir:
+	CGO_ENABLED=1 $(GO) build -trimpath -tags ipasir -buildmode c-shared -o bin/libpsat.so ./cmd/libpsat
+	CGO_ENABLED=1 $(GO) build -trimpath -tags ipasir -buildmode c-archive -o bin/libpsat.a ./cmd/libpsat
+	rm bin/libpsat.h
+	cp cmd/libpsat/ipasir.h bin
+
+CLIENT = $(CC) -Wall -Wextra -Werror -pthread -Ibin cmd/libpsat/testdata/client.c
+ipasir-test: ipasir
+	$(CLIENT) bin/libpsat.a -o bin/static-client
+	$(CLIENT) -Lbin -lpsat -o bin/shared-client
+	PSAT_THREADS=1 bin/static-client
+	PSAT_THREADS=3 LD_LIBRARY_PATH=bin bin/shared-client
+	PSAT_THREADS=many bin/static-client 2>&1 | grep PSAT_THREADS
+	test "$$(python3 examples/python/ipasir.py bin/libpsat.so | xargs)" = 'model [1, 2, 3] failed [1, -3]'
 
 test:
 	$(GO) test ./...
@@ -27,9 +43,10 @@ race:
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "needs gofmt: $$unformatted"; exit 1; }
 	$(GO) vet ./...
-	$(GO) vet -tags checked,purego ./...
+	$(GO) vet -tags checked,purego,ipasir ./...
 	$(GOLANGCI_LINT) run ./...
-	$(GOLANGCI_LINT) run --build-tags checked,purego ./...
+	$(GOLANGCI_LINT) run --build-tags checked,purego,ipasir ./...
+	cd benchmarks && $(GO) vet ./... && $(GOLANGCI_LINT) run ./...
 
 bench:
 	$(GO) test -p 1 -run '^$$' -bench . ./...

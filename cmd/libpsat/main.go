@@ -1,0 +1,108 @@
+//go:build ipasir
+
+// Command libpsat is built as a C library that speaks IPASIR. ipasir.c has the interface, and this
+// file is the only Go code that touches C's memory.
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"runtime"
+	"runtime/cgo"
+	"slices"
+	"unsafe"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/internal/simplify"
+)
+
+func main() {}
+
+// A solver is the Go side of one.
+type solver struct {
+	formula cnf.Formula
+	session *session.Session
+	lits    []cnf.Lit
+	learnt  []C.int32_t
+}
+
+func solverOf(c *C.struct_solver) *solver {
+	if c.handle == 0 {
+		s, threads := new(solver), cmp.Or(int(c.threads), min(runtime.GOMAXPROCS(0), job.MaxThreads))
+		s.session = session.New(&s.formula, job.Settings{Threads: threads, Lean: true, Techniques: simplify.Default, Tuning: job.DefaultTuning()})
+		c.handle = C.uintptr_t(cgo.NewHandle(s))
+	}
+	return cgo.Handle(c.handle).Value().(*solver)
+}
+
+func literals(b *C.struct_buffer) []int32 { return unsafe.Slice((*int32)(b.items), b.count) }
+
+func resize[T int32 | uint64](b *C.struct_buffer, count int) []T {
+	return unsafe.Slice((*T)(C.psat_resize(b, C.size_t(count), C.size_t(unsafe.Sizeof(T(0))))), count)
+}
+
+//export psat_release
+func psat_release(c *C.struct_solver) { cgo.Handle(c.handle).Delete() }
+
+//export psat_solve
+func psat_solve(c *C.struct_solver) C.int {
+	s := solverOf(c)
+	s.lits = s.lits[:0]
+	for _, n := range literals(&c.clauses) {
+		if n != 0 {
+			s.lits = append(s.lits, cnf.FromDIMACS(int(n)))
+		} else {
+			s.formula.Add(s.lits...)
+			s.lits = s.lits[:0]
+		}
+	}
+	for _, n := range literals(&c.assumptions) {
+		s.lits = append(s.lits, cnf.FromDIMACS(int(n)))
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	result, err := s.session.Solve(ctx, job.Call{Assumptions: s.lits, Listener: s.listener(c, cancel)})
+	switch {
+	case errors.Is(err, context.Canceled):
+		return 0
+	case err != nil:
+		C.psat_fail(C.CString(err.Error()))
+	case result.Answer == job.Satisfiable:
+		copy(resize[uint64](&c.model, len(result.Model.Words())), result.Model.Words())
+		return 10
+	}
+	failed := resize[int32](&c.failed, len(result.Core))
+	for i, l := range result.Core {
+		failed[i] = int32(l.DIMACS())
+	}
+	slices.Sort(failed)
+	return 20
+}
+
+func (s *solver) listener(c *C.struct_solver, cancel func()) (listener job.Listener) {
+	if c.terminate != nil {
+		listener.Poll = func() {
+			if C.psat_terminate(c) != 0 {
+				cancel()
+			}
+		}
+	}
+	if c.learn != nil {
+		listener.LearntSize = int(c.learn_length)
+		listener.Learnt = func(clause []cnf.Lit) {
+			s.learnt = s.learnt[:0]
+			for _, l := range clause {
+				s.learnt = append(s.learnt, C.int32_t(l.DIMACS()))
+			}
+			s.learnt = append(s.learnt, 0)
+			C.psat_learn(c, &s.learnt[0])
+		}
+	}
+	return listener
+}
