@@ -35,9 +35,7 @@ func (w *Worker) catchesUp() bool {
 // tell must come between the engine's slices and any renumbering.
 func (w *Worker) tell() {
 	if w.listener.Learnt != nil {
-		for clause := range w.solver.Tapped() {
-			w.listener.Learnt(clause)
-		}
+		w.solver.EmptyTap(w.listener.Learnt)
 	}
 	if w.listener.Poll != nil {
 		w.listener.Poll()

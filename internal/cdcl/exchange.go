@@ -52,12 +52,14 @@ func (e *Engine) Offer(maxGlue Glue, maxSize int) {
 
 // Offered yields and forgets the clauses set aside. The owner must commit the
 // proof before it passes them on.
-func (e *Engine) Offered() iter.Seq2[[]cnf.Lit, Glue] { return e.exchange.outbox.drain }
+func (e *Engine) Offered() iter.Seq2[[]cnf.Lit, Glue] { return e.exchange.outbox.drained() }
 
-func (b *batch) drain(yield func([]cnf.Lit, Glue) bool) {
-	for !b.empty() {
-		if clause, tag := b.pop(); !yield(clause, tag.glue()) {
-			return
+func (b *batch) drained() iter.Seq2[[]cnf.Lit, Glue] {
+	return func(yield func([]cnf.Lit, Glue) bool) {
+		for !b.empty() {
+			if clause, tag := b.pop(); !yield(clause, tag.glue()) {
+				return
+			}
 		}
 	}
 }
@@ -66,7 +68,7 @@ func (b *batch) drain(yield func([]cnf.Lit, Glue) bool) {
 func (e *Engine) Tap(size int) { e.exchange.tapSize = size }
 
 // Tapped yields and forgets them.
-func (e *Engine) Tapped() iter.Seq2[[]cnf.Lit, Glue] { return e.exchange.tapped.drain }
+func (e *Engine) Tapped() iter.Seq2[[]cnf.Lit, Glue] { return e.exchange.tapped.drained() }
 
 // Share sets a logged clause aside if it is within the limits of Offer, and
 // reports whether it did.

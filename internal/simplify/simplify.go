@@ -143,18 +143,20 @@ func (s *Simplifier) Import(names []cnf.Lit, glue cdcl.Glue, from cdcl.Source) {
 }
 
 // Offered yields and forgets what search and simplification have set aside.
-func (s *Simplifier) Offered() iter.Seq2[[]cnf.Lit, cdcl.Glue] { return s.renamed(s.engine.Offered()) }
-
-// Tapped does so for the engine's tap.
-func (s *Simplifier) Tapped() iter.Seq2[[]cnf.Lit, cdcl.Glue] { return s.renamed(s.engine.Tapped()) }
-
-func (s *Simplifier) renamed(clauses iter.Seq2[[]cnf.Lit, cdcl.Glue]) iter.Seq2[[]cnf.Lit, cdcl.Glue] {
+func (s *Simplifier) Offered() iter.Seq2[[]cnf.Lit, cdcl.Glue] {
 	return func(yield func([]cnf.Lit, cdcl.Glue) bool) {
-		for lits, glue := range clauses {
+		for lits, glue := range s.engine.Offered() {
 			if !yield(s.rename(lits), glue) {
 				return
 			}
 		}
+	}
+}
+
+// EmptyTap passes on and forgets what the engine's tap has kept.
+func (s *Simplifier) EmptyTap(take func([]cnf.Lit)) {
+	for lits := range s.engine.Tapped() {
+		take(s.rename(lits))
 	}
 }
 
