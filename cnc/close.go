@@ -25,12 +25,13 @@ func (t *Tree) record(n *node, core []cnf.Lit) {
 func (t *Tree) close(n *node, core []cnf.Lit) []cnf.Lit {
 	t.refresh(n)
 	for {
-		for n.parent != nil && !slices.Contains(core, n.lit) {
+		for !n.isTop() && !slices.Contains(core, n.lit) {
 			n = n.parent
 		}
 		n.shut()
-		if n.core = core; n.parent == nil || !n.sibling().closed {
+		if n.core = core; n.isTop() || !n.sibling().closed {
 			t.refresh(n)
+			t.closedTop(n)
 			return core
 		}
 		core = resolve(core, n.sibling().core, n.lit.Var())
@@ -71,7 +72,7 @@ func signatureOf(lits []cnf.Lit) (s signature) {
 
 func (index coreIndex) add(n *node, core []cnf.Lit) {
 	var deepest, scope *node
-	for ; n.parent != nil; n = n.parent {
+	for ; !n.isTop(); n = n.parent {
 		switch in := slices.Contains(core, n.lit); {
 		case in && deepest == nil:
 			deepest = n
@@ -80,21 +81,24 @@ func (index coreIndex) add(n *node, core []cnf.Lit) {
 		}
 	}
 	if scope != nil {
-		index[deepest.lit] = append(index[deepest.lit], indexedCore{core, signatureOf(core), scope})
+		index.file(deepest.lit, core, scope)
 	}
+}
+
+func (index coreIndex) file(under cnf.Lit, core []cnf.Lit, scope *node) {
+	index[under] = append(index[under], indexedCore{core, signatureOf(core), scope})
 }
 
 // covering returns a core that is part of the cube, or nil.
 func (index coreIndex) covering(cube []cnf.Lit) []cnf.Lit {
-	within := signatureOf(cube)
-	outside := func(l cnf.Lit) bool { return !slices.Contains(cube, l) }
+	all := signatureOf(cube)
 	for _, l := range cube {
 		if len(index[l]) == 0 {
 			continue
 		}
 		index[l] = slices.DeleteFunc(index[l], func(c indexedCore) bool { return c.scope.closed })
 		for _, c := range index[l] {
-			if c.signature&^within == 0 && !slices.ContainsFunc(c.lits, outside) {
+			if c.signature&^all == 0 && cnf.Within(c.lits, cube) {
 				return c.lits
 			}
 		}

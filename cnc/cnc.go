@@ -28,6 +28,8 @@ type Tree struct {
 	// mutex guards all below, and the seats.
 	mutex sync.Mutex
 	root  *node
+	// tops are the cubes of a shard, or else just the root.
+	tops []*node
 	// proof is committed before the mutex is released, so that every core that a
 	// worker can see is in the proof.
 	proof   *proof.Buffer
@@ -47,15 +49,25 @@ type Tree struct {
 	time  time.Duration
 }
 
-// New returns a tree that is just its root, or has the given cubes.
+// New returns a tree that is just its root, or has the given cubes, or is as it was saved.
 func New(spec job.Tree) *Tree {
 	spec.Assumptions = slices.Clone(spec.Assumptions)
 	t := &Tree{
 		spec: spec, root: &node{share: 1}, proof: spec.Proof.NewBuffer(), random: rand.New(rand.NewPCG(spec.Seed, 11)),
 		cores: make(coreIndex), gauge: newGauge(spec.Tuning), referee: newReferee(spec), judge: newJudge(spec),
 	}
-	if spec.Cubing.Given != nil {
+	resumed := spec.Saved != nil && spec.Saved.Runs > 0
+	if t.tops = []*node{t.root}; spec.Cubing.Only {
+		t.tops = nil
+		t.bundleUp(t.root, slices.Collect(spec.Cubing.Given.Clauses()))
+	} else if spec.Cubing.Given != nil && !resumed {
 		t.plant(spec.Cubing.Given)
+	}
+	if resumed {
+		t.restore(spec.Saved)
+	}
+	for _, core := range spec.Cubing.Refuted {
+		t.adopt(core)
 	}
 	t.refreshAll(t.root)
 	return t
@@ -73,7 +85,17 @@ func (t *Tree) Join(role job.Role) *Seat {
 func (t *Tree) Progress() job.Progress {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
+	return t.report()
+}
+
+func (t *Tree) report() job.Progress {
 	p := t.progress
+	p.Done = t.root.closed
+	for _, top := range t.tops {
+		if top.closed {
+			p.Closed++
+		}
+	}
 	if p.Workers = t.seats[job.Cuber]; t.judge.cubing {
 		p.Workers += t.seats[job.Follower] + t.seats[job.Sampler]
 	}

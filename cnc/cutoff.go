@@ -10,18 +10,27 @@ import (
 // A cutoff sees each node of a split in turn, and says whether an open one becomes a
 // cube. With no conquering to learn from, the adaptive ones go by refuted nodes: a
 // cube should end a little above those.
-type cutoff func(n lookahead.Node, depth int) bool
+type cutoff func(n lookahead.Node, at place) bool
+
+// A place is a node's depth, and its share of the root's expected work.
+type place struct {
+	depth int
+	share float64
+}
 
 func newCutoff(c job.Cutoff, vars int) cutoff {
 	switch {
 	case c.Rule == job.Depth:
-		return func(_ lookahead.Node, depth int) bool { return depth >= c.Limit }
+		return func(_ lookahead.Node, at place) bool { return at.depth >= c.Limit }
+	case c.Rule == job.Count:
+		// The mean cube has about two thirds of the largest one's share.
+		return func(_ lookahead.Node, at place) bool { return at.share*float64(c.Limit) < 1.5 }
 	case c.Rule == job.Assigned:
-		return func(n lookahead.Node, _ int) bool { return n.Assigned >= c.Limit }
+		return func(n lookahead.Node, _ place) bool { return n.Assigned >= c.Limit }
 	case c.Rule == job.Adaptive:
 		return adaptiveProduct(vars)
 	case c.Limit > 0:
-		return func(n lookahead.Node, _ int) bool { return n.Free < c.Limit }
+		return func(n lookahead.Node, _ place) bool { return n.Free < c.Limit }
 	}
 	return adaptiveFree()
 }
@@ -30,11 +39,11 @@ func newCutoff(c job.Cutoff, vars int) cutoff {
 func adaptiveProduct(vars int) cutoff {
 	const rise, fall, deep = 1.05, 0.7, 20
 	theta := 1000.0
-	return func(n lookahead.Node, depth int) bool {
-		if theta *= rise; n.Verdict == lookahead.Refuted || depth > deep {
+	return func(n lookahead.Node, at place) bool {
+		if theta *= rise; n.Verdict == lookahead.Refuted || at.depth > deep {
 			theta *= fall
 		}
-		return float64(depth)*float64(n.Assigned) > theta*float64(vars)
+		return float64(at.depth)*float64(n.Assigned) > theta*float64(vars)
 	}
 }
 
@@ -43,12 +52,12 @@ func adaptiveProduct(vars int) cutoff {
 func adaptiveFree() cutoff {
 	const step, damping = 0.02, 0.3
 	threshold := 0.0
-	return func(n lookahead.Node, depth int) bool {
+	return func(n lookahead.Node, at place) bool {
 		switch free := float64(n.Free); {
 		case n.Verdict == lookahead.Refuted:
 			threshold = max(threshold, free)
 		case free < threshold:
-			threshold *= 1 - math.Pow(step, math.Pow(float64(depth), damping))
+			threshold *= 1 - math.Pow(step, math.Pow(float64(at.depth), damping))
 			return true
 		}
 		return false

@@ -16,6 +16,8 @@ type node struct {
 	// children is nil for a leaf, and once the node is closed.
 	children *[2]node
 	lit      cnf.Lit
+	// prefix is the cube of a top, which has no lit.
+	prefix []cnf.Lit
 	// discrepancies counts the second children on the way.
 	discrepancies rank
 	// share is the node's part of its parent's expected work. Its part of the root's
@@ -27,6 +29,8 @@ type node struct {
 	kind kind
 	// overrun says that an attempt ran out of budget.
 	overrun bool
+	// saved says that the subtree is as the last snapshot had it.
+	saved bool
 	// A closed node has no model. If its parent is open, core says why, and has lit.
 	closed bool
 	core   []cnf.Lit
@@ -52,6 +56,8 @@ const (
 	uncovered
 	// Lookahead cannot finish a stuck leaf, nor any below it.
 	stuck
+	// A bundle is no cube, but joins those of a shard.
+	bundle
 )
 
 // A rank orders the queue. The lowest goes first.
@@ -88,17 +94,17 @@ func (n *node) shut() {
 		n.children[0].shut()
 		n.children[1].shut()
 	}
-	n.closed, n.children, n.core = true, nil, nil
+	n.closed, n.saved, n.children, n.core = true, false, nil, nil
 }
 
 // cube appends the node's literals, from the root down.
 func (n *node) cube(lits []cnf.Lit) []cnf.Lit {
 	start := len(lits)
-	for ; n.parent != nil; n = n.parent {
+	for ; !n.isTop(); n = n.parent {
 		lits = append(lits, n.lit)
 	}
 	slices.Reverse(lits[start:])
-	return lits
+	return slices.Insert(lits, start, n.prefix...)
 }
 
 // refresh sums up a node that has changed, and those above it.
@@ -117,7 +123,7 @@ func (t *Tree) refreshAll(n *node) {
 }
 
 func (t *Tree) sumUp(n *node) {
-	switch {
+	switch n.saved = false; {
 	case n.closed:
 		n.holders, n.waiting, n.refuted, n.left = 0, noRank, 1, 0
 	case n.children == nil:
@@ -127,6 +133,9 @@ func (t *Tree) sumUp(n *node) {
 		n.holders, n.waiting = a.holders+b.holders, min(a.waiting, b.waiting)
 		n.refuted, n.spent = a.share*a.refuted+b.share*b.refuted, n.own+a.spent+b.spent
 		n.left = a.expected(b) + b.expected(a)
+		if n.kind == bundle && a.closed && b.closed {
+			n.closed, n.refuted = true, 1
+		}
 	}
 }
 

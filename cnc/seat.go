@@ -44,7 +44,7 @@ func (s *Seat) Next(outcome job.Outcome) (job.Task, error) {
 	defer t.mutex.Unlock()
 	s.account(outcome)
 	switch {
-	case s.task.Action == job.Search || s.task.Action == job.Finish:
+	case s.task.Action == job.Search || s.task.Action == job.Finish || s.task.Action == job.Quit:
 	case s.task.Rematch:
 		s.noteRematch(outcome)
 	case s.leaf.isOpenLeaf() || !s.leaf.closed && outcome.Verdict == lookahead.Refuted:
@@ -83,6 +83,8 @@ func (s *Seat) assign() {
 		s.task.Action, s.task.Rematch, s.task.Cube = s.rematch.method, true, s.rematch.node.cube(s.task.Cube)
 	case wanted && s.findLeaf(!cubing):
 		s.task.Action = s.attempt.action
+	case t.root.closed && t.spec.Cubing.Only:
+		s.task.Action = job.Quit
 	case t.root.closed:
 		s.task.Action, s.task.Cube = job.Finish, append(s.task.Cube[:0], t.root.core...)
 	}

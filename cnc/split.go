@@ -19,7 +19,7 @@ func Split(ctx context.Context, spec job.Split) job.Cubes {
 		cutoff: newCutoff(spec.Cutoff, start.Vars()),
 	}
 	var root branch
-	if s.grow(&root, nil); root.refuted {
+	if s.grow(&root, nil, 1); root.refuted {
 		s.cubes.Verdict = cnf.Unsatisfiable
 	}
 	s.collect(&root, nil, 0)
@@ -54,20 +54,20 @@ type openCube struct {
 }
 
 // grow is the paper's CreateCubes. Two refuted children become a refuted parent.
-func (s *splitter) grow(b *branch, cube []cnf.Lit) {
+func (s *splitter) grow(b *branch, cube []cnf.Lit, share float64) {
 	if s.cubes.Verdict == cnf.Satisfiable {
 		return
 	}
 	n := s.solver.Examine(cube)
-	switch cut := s.cutoff(n, len(cube)); {
+	switch cut := s.cutoff(n, place{len(cube), share}); {
 	case n.Verdict == lookahead.Refuted:
 		b.refuted = true
 	case n.Verdict == lookahead.Satisfied:
 		s.cubes.Verdict = cnf.Satisfiable
 	case n.Verdict == lookahead.Open && !cut:
 		b.lit, b.children = n.Branch, new([2]branch)
-		s.grow(&b.children[0], append(cube, n.Branch))
-		s.grow(&b.children[1], append(cube, n.Branch.Not()))
+		s.grow(&b.children[0], append(cube, n.Branch), share*n.Share)
+		s.grow(&b.children[1], append(cube, n.Branch.Not()), share*(1-n.Share))
 		if b.children[0].refuted && b.children[1].refuted {
 			*b = branch{refuted: true}
 		}

@@ -89,9 +89,9 @@ func TestAdaptiveThresholds(t *testing.T) {
 		for steps, want := range map[int]bool{17: false, 18: true} {
 			cuts := adaptiveProduct(100)
 			for range steps {
-				cuts(c.lowering, c.depth)
+				cuts(c.lowering, place{depth: c.depth})
 			}
-			if cuts(open, 10) != want {
+			if cuts(open, place{depth: 10}) != want {
 				t.Errorf("after %d steps at depth %d, want %v", steps, c.depth, want)
 			}
 		}
@@ -99,8 +99,8 @@ func TestAdaptiveThresholds(t *testing.T) {
 
 	cuts := adaptiveFree()
 	got := []bool{
-		cuts(open, 1), cuts(refuted, 9), cuts(lookahead.Node{Verdict: lookahead.Refuted, Free: 5}, 9),
-		cuts(open, 10), cuts(open, 1), cuts(open, 1),
+		cuts(open, place{depth: 1}), cuts(refuted, place{depth: 9}), cuts(lookahead.Node{Verdict: lookahead.Refuted, Free: 5}, place{depth: 9}),
+		cuts(open, place{depth: 10}), cuts(open, place{depth: 1}), cuts(open, place{depth: 1}),
 	}
 	if want := []bool{false, false, false, true, true, false}; !slices.Equal(got, want) {
 		t.Errorf("free variables: got %v, want %v", got, want)

@@ -43,7 +43,7 @@ func (s *Solver) seatWorkers(call job.Call) {
 	case !s.resumes(call):
 		tree := cnc.New(job.Tree{
 			Assumptions: call.Assumptions, Cubing: s.settings.Cubing, Literals: s.input.Literals(), Seed: s.settings.Seed,
-			Proof: s.settings.Proof, Tuning: s.settings.Tuning.Cubes,
+			Saved: s.saved, Proof: s.settings.Proof, Tuning: s.settings.Tuning.Cubes,
 		})
 		for seat, w := range s.workers {
 			w.Sit(tree.Join(roleFor(s.settings, seat)))
@@ -91,15 +91,23 @@ func (s *Solver) Progress() job.Progress {
 // adoptCubes drops the given cubes' literals on variables that no clause holds, and
 // notes the variables of the others.
 func (s *Solver) adoptCubes() {
-	adopted, seen := new(cnf.Formula), make(map[cnf.Var]bool)
+	adopted := new(cnf.Formula)
 	for cube := range s.settings.Cubing.Given.Clauses() {
 		cube = slices.DeleteFunc(slices.Clone(cube), s.lacks)
 		adopted.Add(cube...)
 		for _, l := range cube {
-			if !seen[l.Var()] {
-				seen[l.Var()], s.cubed = true, append(s.cubed, l)
-			}
+			s.keep(l)
 		}
 	}
 	s.settings.Cubing.Given = adopted
+}
+
+// keep has the workers keep a variable of some cube.
+func (s *Solver) keep(l cnf.Lit) {
+	if s.isCubed == nil {
+		s.isCubed = make(map[cnf.Var]bool)
+	}
+	if !s.isCubed[l.Var()] {
+		s.isCubed[l.Var()], s.cubed = true, append(s.cubed, l)
+	}
 }

@@ -50,6 +50,7 @@ func (s *Solver) employ(workers int) {
 func (s *Solver) hire() *worker.Worker {
 	spec := job.Worker{Input: s.start, Techniques: s.settings.Techniques, Proof: s.settings.Proof, Tuning: s.settings.Tuning}
 	spec.Guidance, spec.Evaluation, spec.Cubed = s.settings.Guidance, s.settings.Cubing.Evaluation, s.cubed
+	spec.OnlyCubes, spec.Journal = s.settings.Cubing.Only, s.settings.Journal
 	if spec.Techniques != 0 {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/walk"
@@ -44,8 +45,11 @@ type Solver struct {
 	// tree has the cubes for calls that assume the same. It is nil before the first.
 	tree    atomic.Pointer[cnc.Tree]
 	assumed []cnf.Lit
-	// cubed has a literal of each variable of the given cubes.
-	cubed []cnf.Lit
+	// cubed has a literal of each variable of the given cubes, and of saved ones.
+	cubed   []cnf.Lit
+	isCubed map[cnf.Var]bool
+	// saved is what the journal held at the start, or nil.
+	saved *journal.State
 	// walkers says that the default mix has some. board is nil unless any mix has, and shares.
 	walkers bool
 	board   *board.Board
@@ -69,7 +73,7 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 		threads = len(settings.Mix)
 	}
 	settings.Tuning = settings.Tuning.Among(threads)
-	if !settings.AnyModel || settings.Cubing.Given != nil {
+	if !settings.AnyModel || settings.Cubing.Given != nil || settings.Journal != nil {
 		settings.Techniques &^= simplify.SetOf(simplify.Symmetry)
 	}
 	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula.Fork())}
@@ -85,6 +89,10 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	s.suitCubers()
 	if settings.Cubing.Given != nil {
 		s.adoptCubes()
+	}
+	if settings.Journal != nil {
+		s.saved = settings.Journal.State()
+		s.recall(s.saved)
 	}
 	if err := s.Resize(threads); err != nil {
 		return nil, err
@@ -127,6 +135,19 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 	if ctx.Err() == nil && s.last.answers(call) {
 		return job.Result{Answer: job.Satisfiable, Model: s.last.model}, nil
 	}
+	solve := s.answer
+	if s.settings.Journal != nil {
+		solve = s.journalled
+	}
+	result, err := solve(ctx, call)
+	if s.failure = err; err != nil {
+		return none, err
+	}
+	return result, nil
+}
+
+// answer runs the workers, and checks a model.
+func (s *Solver) answer(ctx context.Context, call job.Call) (job.Result, error) {
 	result, err := s.race(ctx, call)
 	if s.settings.Growing && result.Answer != job.Unknown {
 		s.unseat()
@@ -139,13 +160,13 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 			err = fmt.Errorf("internal error in worker %d: %w", result.Winner, err)
 		}
 	}
-	if s.failure = err; err != nil {
-		return none, err
-	}
-	return result, nil
+	return result, err
 }
 
 func (s *Solver) checkAssumptions(call job.Call) error {
+	if s.settings.Journal != nil && (s.settings.Growing || len(call.Assumptions) > 0) {
+		return errors.New("a journal is for one formula, without assumptions")
+	}
 	if s.settings.Growing {
 		return nil
 	}

@@ -36,7 +36,8 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	work := func(i int, call job.Call) (err error) {
 		results[i], err = s.run(ctx, i, call)
 		// Workers with clocks stop by themselves, at a time that repeats.
-		if err != nil || results[i].Answer != job.Unknown && s.pace == nil && first.CompareAndSwap(job.NoWinner, int32(i)) {
+		won := results[i].Answer != job.Unknown && first.CompareAndSwap(job.NoWinner, int32(i))
+		if err != nil || s.pace == nil && (won || s.settings.Cubing.Only) {
 			cancel()
 		}
 		return err
@@ -52,7 +53,7 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	if s.pace != nil {
 		winner, answered = s.pace.Winner()
 	}
-	if !answered {
+	if !answered || results[winner].Answer == job.Unknown {
 		return job.Result{Winner: job.NoWinner}, err
 	}
 	return results[winner], err

@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/job"
@@ -46,6 +47,13 @@ func (w *Worker) now() cdcl.Ticks {
 
 func (w *Worker) period(time cdcl.Ticks) job.Period {
 	return job.Period(time / w.spec.Tuning.PeriodTicks)
+}
+
+// rest sits out a slice.
+func (w *Worker) rest() {
+	if w.pacer.satOut += w.spec.Tuning.PeriodTicks; w.spec.Clock == nil {
+		time.Sleep(time.Millisecond)
+	}
 }
 
 // joinRace returns the context for the work of a call.

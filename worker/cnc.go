@@ -106,6 +106,11 @@ func (w *Worker) perform(ctx context.Context, call job.Call, budget cdcl.Budget)
 	switch {
 	case c.task.Action == job.Finish:
 		return outcome, w.accept()
+	case c.task.Action == job.Quit:
+		return outcome, result
+	case c.task.Action == job.Search && w.spec.OnlyCubes && !w.engine.Refuted():
+		w.rest()
+		return outcome, result
 	case c.lookingAhead() && !w.engine.Refuted():
 		return w.lookAhead(ctx, call, budget)
 	}

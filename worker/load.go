@@ -61,8 +61,12 @@ func (w *Worker) seesCommon() bool {
 func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouting bool) {
 	spec := &w.spec
 	options = simplify.Options{Techniques: spec.Techniques, Growing: spec.Growing != nil, Tuning: spec.Tuning.Simplify}
+	// The segments of a proof could not agree on added variables.
+	options.AddsNothing = spec.Journal != nil && spec.Proof != nil
 	switch {
 	case spec.Common == nil:
+	case spec.Makes && spec.OnlyCubes:
+		options.Publish = w.publish
 	case spec.Makes:
 		options.Publish, options.Patience = w.publish, spec.Tuning.HeadStart(spec.Input.Formula)
 	case spec.Counts:

@@ -37,6 +37,7 @@ type Worker struct {
 	walker  walker
 	guider  guider
 	cuber   cuber
+	diarist diarist
 	// phases are the call's, until the engine has them.
 	phases   []cnf.Lit
 	listener job.Listener
@@ -81,7 +82,8 @@ func (w *Worker) Report() job.Report {
 func (w *Worker) Run(ctx context.Context, call job.Call) (result job.Result, err error) {
 	ctx = w.joinRace(ctx)
 	defer func() {
-		w.leaveRace(result.Answer != job.Unknown)
+		// The others of a shard might wait for ever for this one's cube.
+		w.leaveRace(result.Answer != job.Unknown || w.spec.OnlyCubes)
 		w.ledger.unlabel()
 	}()
 	result, err = w.loop(ctx, call)
@@ -121,11 +123,12 @@ func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 			result, err = w.advance(ctx, call, budget)
 		}
 		phase := w.ledger.phase
-		if err = cmp.Or(err, w.send()); err != nil {
+		if err = cmp.Or(err, w.send(), w.handInIfDue()); err != nil {
 			return job.Result{}, err
 		}
+		w.recall()
 		w.receive()
-		if now = w.publishReport(phase); result.Answer != job.Unknown || last {
+		if now = w.publishReport(phase); result.Answer != job.Unknown || last || w.cuber.task.Action == job.Quit {
 			return result, nil
 		}
 	}
@@ -150,7 +153,7 @@ func (w *Worker) phase() job.Phase {
 		return job.LookingAhead
 	case c.task.Action == job.Conquer:
 		return job.Conquering
-	case c.task.Idle:
+	case c.task.Idle || w.spec.OnlyCubes:
 		return job.Waiting
 	case w.scouting:
 		return job.Scouting

@@ -87,7 +87,7 @@ func (r *benchRun) plan(folder string) (*bench.Results, error) {
 	if r.threads > 0 {
 		own, taken = fmt.Sprintf("psat --threads %d", r.threads), []string{"threads"}
 	}
-	if _, err := r.solverFlags(taken...); err != nil {
+	if _, err := passedFlags(r.flags, taken...); err != nil {
 		return nil, err
 	}
 	self, err := os.Executable()

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/proof"
@@ -55,12 +56,16 @@ func newCheckCommand(code *exitCode) *cobra.Command {
 	flags.Func("lrat-out", "write the proof, trimmed, as LRAT to `FILE`", storePath(&r.lratPath))
 	flags.BoolFunc("binary", "write that in binary (default false)", r.storeFormat(proof.Binary, proof.Text))
 	flags.Func("core", "write the input clauses that the proof needs to `FILE`", storePath(&r.corePath))
-	flags.FuncP("threads", "j", "check on `N` threads (default: the cores this process may use)", func(text string) (err error) {
-		r.threads, err = parseThreads(text)
-		return err
-	})
+	r.declareCheckers(flags)
 	r.declareSome(flags, "no-binary", "time", "quiet", "relaxed", "strict")
 	return command
+}
+
+func (o *options) declareCheckers(flags *pflag.FlagSet) {
+	flags.FuncP("threads", "j", "check on `N` threads (default: the cores this process may use)", func(text string) (err error) {
+		o.threads, err = parseThreads(text)
+		return err
+	})
 }
 
 func (r *checkRun) verify(ctx context.Context) error {

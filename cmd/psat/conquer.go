@@ -8,16 +8,19 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/journal"
 )
 
 const conquerDescription = `conquer solves a formula by the cubes that come with it: FILE is iCNF, or CNF with
 --cubes. It splits a cube that turns out hard, and last of all solves whatever the
 cubes leave uncovered. So the answer and the proof are for the formula itself.
 
-Flags, output and exit status are those of a solve.`
+Flags, output and exit status are those of a solve. With --shard it solves only its
+own share of the cubes, and prints a model or s UNKNOWN; psat collect gives the answer.`
 
 func newConquerCommand(code *exitCode) *cobra.Command {
 	var chosen options
@@ -25,7 +28,7 @@ func newConquerCommand(code *exitCode) *cobra.Command {
 		Use:                   "conquer FILE [PROOF] [flags]",
 		Short:                 "solve a formula by given cubes",
 		Long:                  conquerDescription,
-		Example:               "  psat conquer cubes.icnf\n  psat conquer formula.cnf --cubes formula.cubes",
+		Example:               "  psat conquer cubes.icnf\n  psat conquer formula.cnf --cubes formula.cubes\n  psat conquer cubes.icnf --shard 3/64 --journal work",
 		DisableFlagsInUseLine: true,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if len(args) == 0 {
@@ -46,9 +49,17 @@ func newConquerCommand(code *exitCode) *cobra.Command {
 			return err
 		},
 	}
-	command.Flags().Func("cubes", "read the cubes from `F`, which has only lines such as 'a 1 -2 0'", storePath(&chosen.cubesPath))
+	chosen.declareCubesFile(command.Flags())
+	command.Flags().Func("shard", "solve only share `I/N` of the cubes, for psat collect; needs --journal", func(text string) (err error) {
+		chosen.shard, err = journal.ParseShard(text)
+		return err
+	})
 	chosen.declare(command.Flags())
 	return command
+}
+
+func (o *options) declareCubesFile(flags *pflag.FlagSet) {
+	flags.Func("cubes", "read the cubes from `F`, which has only lines such as 'a 1 -2 0'", storePath(&o.cubesPath))
 }
 
 // cubeAlways makes every worker a cnc one, unless the user has named a mix.

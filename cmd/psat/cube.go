@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -61,43 +62,57 @@ func newCubeCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.FuncP("output", "o", "write the formula and its cubes to `OUT`", storePath(&r.outPath))
-	flags.Func("cutoff", "stop splitting by `RULE` "+job.CutoffHelp+" (default free)", func(text string) (err error) {
-		r.cutoff, err = job.ParseCutoff(text)
-		return err
-	})
+	r.declareCutoff(flags, "free")
 	flags.BoolVar(&r.estimate, "estimate", false, "predict the time of cube-and-conquer from a sample")
 	r.declareSome(flags, "cube-order", "cube-eval", "threads", "seed", "time", "plain", "without", "with", "quiet", "relaxed", "strict")
 	return command
+}
+
+func (r *cubeRun) declareCutoff(flags *pflag.FlagSet, usual string) {
+	flags.Func("cutoff", "stop splitting by `RULE` "+job.CutoffHelp+" (default "+usual+")", func(text string) (err error) {
+		r.cutoff, err = job.ParseCutoff(text)
+		return err
+	})
 }
 
 func (r *cubeRun) writeCubes(ctx context.Context) error {
 	if err := r.readFor(ctx, cubedMark.output("the cubes", r.outPath)); err != nil {
 		return err
 	}
+	cubes := r.split(ctx)
+	stopped := context.Cause(ctx)
+	if err := writeTogether(r.cubesContent(r.outPath, cubes)); err != nil {
+		return fmt.Errorf("cannot write the cubes: %w", err)
+	}
+	if r.printCubes(cubes); stopped != nil {
+		complain("warning", "splitting ended early: "+stopped.Error())
+	}
+	return nil
+}
+
+func (r *cubeRun) split(ctx context.Context) job.Cubes {
 	start, tuning := simplify.Input(r.formula), job.DefaultTuning()
 	// Added variables would hide clauses from lookahead, and it may not branch on them.
 	if set := r.techniques() &^ simplify.SetOf(simplify.Factor); set != 0 {
 		start, _ = simplify.Once(ctx, r.formula, set, tuning.Simplify)
 	}
-	cubes := cnc.Split(ctx, job.Split{
+	return cnc.Split(ctx, job.Split{
 		Start: start, Added: cnf.Var(r.formula.Vars()), Cutoff: r.cutoff, Order: r.cubing.Order,
 		Lookahead: lookahead.Options{Evaluation: r.cubing.Evaluation, Tuning: tuning.Cubes.Lookahead},
 	})
-	stopped := context.Cause(ctx)
-	err := writeTogether(content{r.outPath, func(w io.Writer) error {
+}
+
+func (r *cubeRun) cubesContent(path string, cubes job.Cubes) content {
+	return content{path, func(w io.Writer) error {
 		if _, err := fmt.Fprintf(w, "%sc the first %d cubes are refuted\n", cubedMark, len(cubes.Refuted)); err != nil {
 			return err
 		}
 		return cnf.WriteICNF(w, r.formula, slices.Concat(cubes.Refuted, cubes.Open))
-	}})
-	if err != nil {
-		return fmt.Errorf("cannot write the cubes: %w", err)
-	}
+	}}
+}
+
+func (r *cubeRun) printCubes(cubes job.Cubes) {
 	r.out.comment("wrote %d refuted cubes and %d open ones, from %d nodes, after %.2f seconds",
 		len(cubes.Refuted), len(cubes.Open), cubes.Nodes, time.Since(r.start).Seconds())
 	r.printDecided(cubes.Verdict)
-	if stopped != nil {
-		complain("warning", "splitting ended early: "+stopped.Error())
-	}
-	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"regexp"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/journal"
 )
 
 // An output is a file that the run will write.
@@ -54,8 +55,14 @@ func (o *options) checkEach(outputs []output) error {
 
 func (o *options) checkOutput(out output, others []output) error {
 	path := out.path
+	var own journal.Folder
+	if o.journalDir != "" {
+		own = journal.Folder(resolve(o.journalDir))
+	}
 	info, err := os.Stat(path)
 	switch {
+	case journal.Owns(resolve(path), own):
+		err = errors.New("that name belongs to a journal, and it will not be overwritten")
 	case errors.Is(err, fs.ErrNotExist):
 		err = probeFolder(path)
 	case err != nil:

@@ -38,6 +38,7 @@ PSAT_THREADS and PSAT_OPTIONS give defaults, which flags override.`
 const examples = `  psat formula.cnf                           solve on every core
   psat formula.cnf.xz --threads 4 --time 90m give up after 90 minutes
   psat formula.cnf proof.drat                write a proof if there is no model
+  psat formula.cnf --journal work            resume after a crash
   psat formula.cnf --workers evsids,partial  run exactly these workers
   encoder | psat -q --stats run.json         read a pipe, print only the answer`
 
@@ -75,7 +76,7 @@ func newCommand(code *exitCode) *cobra.Command {
 	chosen.declare(command.Flags())
 	command.AddCommand(
 		newCheckCommand(code), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
-		newScaleCommand(), newBenchCommand(), newGenCommand(),
+		newCollectCommand(code), newClusterCommand(), newStatusCommand(), newScaleCommand(), newBenchCommand(), newGenCommand(),
 	)
 	return command
 }

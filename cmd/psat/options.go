@@ -15,6 +15,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -52,6 +53,8 @@ type options struct {
 	noModel       bool
 	proofPath     string
 	proofFormat   proof.Format
+	journalDir    string
+	shard         journal.Shard
 	statsPath     string
 	profile       profileKind
 	profileDir    string
@@ -104,6 +107,7 @@ func (o *options) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.certify, "certify", false, "say UNSATISFIABLE only after checking a proof")
 	flags.BoolFunc("binary", "write the proof in binary (default true)", o.storeFormat(proof.Binary, proof.Text))
 	flags.BoolFunc("no-binary", "write the proof as text", o.storeFormat(proof.Text, proof.Binary))
+	flags.Func("journal", "save the work in `DIR`, and go on from what is there", storePath(&o.journalDir))
 	flags.BoolVar(&o.reading.XOR, "xor", false, "read lines that begin with x as XOR constraints")
 	flags.BoolVar(&o.reading.Relaxed, "relaxed", false, "solve a file that seems cut short")
 	flags.BoolVar(&o.reading.Strict, "strict", false, "make every warning about the input an error")
@@ -194,25 +198,29 @@ func parseTime(text string) (time.Duration, error) {
 	return limit, nil
 }
 
-// complete adds the arguments and the environment's defaults to parsed flags.
-func (o *options) complete(flags *pflag.FlagSet, args []string) error {
+// takeArguments reads FILE and PROOF.
+func (o *options) takeArguments(flags *pflag.FlagSet, args []string) error {
 	if len(args) > 2 {
 		return fmt.Errorf("expected at most FILE and PROOF, but got %d arguments", len(args))
 	}
 	if o.input = standardInput; len(args) > 0 {
 		o.input = args[0]
 	}
-	if len(args) == 2 && o.minisat {
-		if err := storePath(&o.resultPath)(args[1]); err != nil {
-			return err
-		}
-	} else if len(args) == 2 {
-		if flags.Changed("proof") {
-			return errors.New("the proof is named twice: by --proof and by the second argument")
-		}
-		if err := flags.Set("proof", args[1]); err != nil {
-			return err
-		}
+	switch {
+	case len(args) < 2:
+		return nil
+	case o.minisat:
+		return storePath(&o.resultPath)(args[1])
+	case flags.Changed("proof"):
+		return errors.New("the proof is named twice: by --proof and by the second argument")
+	}
+	return flags.Set("proof", args[1])
+}
+
+// complete adds the arguments and the environment's defaults to parsed flags.
+func (o *options) complete(flags *pflag.FlagSet, args []string) error {
+	if err := o.takeArguments(flags, args); err != nil {
+		return err
 	}
 	// As a default, --lrat is only for the runs that have a proof.
 	asksForLRAT, asksForResult := o.lrat, o.minisat
@@ -232,10 +240,18 @@ func (o *options) complete(flags *pflag.FlagSet, args []string) error {
 	case o.threads > 0 && len(o.mix) > 0 && o.threads != len(o.mix):
 		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", o.threads, len(o.mix))
 	case o.threads == 0:
-		// The runtime follows both the affinity mask and the cgroup's quota.
-		o.threads = min(runtime.GOMAXPROCS(0), job.MaxThreads)
+		o.threads = usableCores()
 	}
-	return nil
+	return o.checkJournal()
+}
+
+// usableCores follows the affinity mask and the cgroup's quota, as the runtime does. Slurm may set neither.
+func usableCores() int {
+	cores := min(runtime.GOMAXPROCS(0), job.MaxThreads)
+	if granted, err := parseThreads(os.Getenv("SLURM_CPUS_PER_TASK")); err == nil {
+		return min(cores, granted)
+	}
+	return cores
 }
 
 // applyEnvironment sets the flags that PSAT_THREADS and PSAT_OPTIONS give, unless
@@ -267,6 +283,9 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 	err := defaults.ParseAll(words, func(flag *pflag.Flag, value string) error {
 		if flag.Name == "assume" {
 			return errors.New("--assume changes the answer, so it must be on the command line")
+		}
+		if flag.Name == "journal" {
+			return errors.New("--journal is for one formula, so it must be on the command line")
 		}
 		if overridden[flag.Name] {
 			return nil

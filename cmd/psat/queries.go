@@ -22,8 +22,8 @@ func (r *run) readQueries(ctx context.Context) error {
 	if r.formula == nil || queries == nil {
 		return err
 	}
-	if r.proves() || r.assumptions != nil || r.resultPath != "" {
-		return errors.New(r.inputName() + " is iCNF, whose queries cannot go with a proof, --assume or --minisat; " +
+	if r.proves() || r.assumptions != nil || r.resultPath != "" || r.journalDir != "" {
+		return errors.New(r.inputName() + " is iCNF, whose queries cannot go with a proof, --assume, --journal or --minisat; " +
 			"if they are cubes, psat conquer solves the formula by them")
 	}
 	for _, query := range queries {

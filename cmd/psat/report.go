@@ -32,10 +32,10 @@ func (r *reporting) declare(flags *pflag.FlagSet) {
 	flags.BoolVarP(&r.quiet, "quiet", "q", false, "do not list the runs on standard error")
 }
 
-// solverFlags checks and splits the flags for psat's runs, which may not have any that
+// passedFlags checks and splits the flags for other runs of psat, which may not have any that
 // write files, nor those named.
-func (r *reporting) solverFlags(taken ...string) ([]string, error) {
-	words, err := launch.Words(r.flags)
+func passedFlags(text string, taken ...string) ([]string, error) {
+	words, err := launch.Words(text)
 	flags := optionFlags()
 	if err == nil {
 		err = flags.Parse(words)
@@ -43,7 +43,7 @@ func (r *reporting) solverFlags(taken ...string) ([]string, error) {
 	if err == nil && (flags.NArg() > 0 || flags.ArgsLenAtDash() >= 0) {
 		err = errors.New("expected only flags")
 	}
-	for _, name := range append(taken, "proof", "stats", "profile", "time", "t", "minisat", "assume") {
+	for _, name := range append(taken, "proof", "journal", "stats", "profile", "time", "t", "minisat", "assume") {
 		if err == nil && flags.Changed(name) {
 			err = fmt.Errorf("--%s cannot be passed on", name)
 		}

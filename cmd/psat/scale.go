@@ -100,7 +100,7 @@ func (r *scaleRun) complete() (err error) {
 	p.Limit, p.Tell = r.limit, func(file string, threads int, run scale.Run) {
 		r.tell("%s, threads %d, seed %d: %s, %.2f s %s", file, threads, run.Seed, run.Answer, run.Seconds, scale.Timing(run.Simulated))
 	}
-	if p.Options, err = r.solverFlags("threads", "workers", "seed", "ticks", "conflicts"); err != nil {
+	if p.Options, err = passedFlags(r.flags, "threads", "workers", "seed", "ticks", "conflicts"); err != nil {
 		return err
 	}
 	if p.Program, err = os.Executable(); err != nil {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/pprof"
+	"slices"
 	"sync"
 	"syscall"
 	"time"
@@ -33,6 +34,8 @@ type run struct {
 	// parsing is how long the input took to read.
 	parsing  time.Duration
 	progress job.Progress
+	// reason, unless empty, says why there is no answer.
+	reason string
 }
 
 // solve reads, solves and prints. Files are written before the answer is, so
@@ -74,10 +77,12 @@ func solve(ctx context.Context, chosen options, read func(*run, context.Context)
 }
 
 func (r *run) whyUnknown(ctx context.Context) string {
-	if cause := context.Cause(ctx); cause != nil {
-		return cause.Error()
-	}
-	if r.conflicts.Less(r.reports[0].Conflicts).Reached() {
+	switch {
+	case r.reason != "":
+		return r.reason
+	case ctx.Err() != nil:
+		return context.Cause(ctx).Error()
+	case slices.ContainsFunc(r.reports, func(report job.Report) bool { return r.conflicts.Less(report.Conflicts).Reached() }):
 		return "reached the conflict limit"
 	}
 	return "reached the tick limit"
@@ -97,6 +102,10 @@ func (r *run) writeStats() error {
 // begin starts the clock and the printer, and returns the run's context.
 func (r *run) begin(ctx context.Context) (context.Context, context.CancelCauseFunc) {
 	ctx, stop := withStops(ctx, r.time, r.timeAdvice())
+	if r.journalDir != "" {
+		// A scheduler and its script may each send this, and the second must not keep the state from being saved.
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGTERM)
+	}
 	r.start, r.out = time.Now(), newPrinter(os.Stdout, r.quiet, stop)
 	return ctx, stop
 }
@@ -151,6 +160,9 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 			return err
 		}
 	}
+	if r.journalDir != "" {
+		return r.resume(ctx, settings, call, ended)
+	}
 	proving, err := r.beginProof()
 	defer func() { err = errors.Join(err, proving.close()) }()
 	if err != nil {
@@ -159,27 +171,34 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 	if settings.Proof = proving.output; r.proves() {
 		settings.Techniques = r.provable(settings.Techniques)
 	}
-	solver, err := portfolio.New(known, settings)
+	err = r.drive(ctx, known, settings, ended, func(ctx context.Context, solver *portfolio.Solver) (err error) {
+		if r.queries != nil {
+			return r.answerQueries(ctx, solver, known, next, call)
+		}
+		r.result, err = solver.Solve(ctx, call)
+		return err
+	})
 	if err != nil {
 		return err
 	}
+	return r.endProof(ctx, proving)
+}
 
+// drive makes a solver, shows its progress while ask runs, and keeps its counters.
+func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, ended func(), ask func(context.Context, *portfolio.Solver) error) error {
+	solver, err := portfolio.New(f, settings)
+	if err != nil {
+		return err
+	}
 	var progress sync.WaitGroup
 	solving, done := context.WithCancel(ctx)
 	if !r.quiet {
 		progress.Go(func() { r.watch(solving, solver) })
 	}
-	if r.queries != nil {
-		err = r.answerQueries(solving, solver, known, next, call)
-	} else {
-		r.result, err = solver.Solve(solving, call)
-	}
+	err = ask(solving, solver)
 	done()
 	progress.Wait()
 	ended()
 	r.reports, r.histories, r.progress = solver.Reports(), solver.Histories(), solver.Progress()
-	if err != nil {
-		return err
-	}
-	return r.endProof(ctx, proving)
+	return err
 }

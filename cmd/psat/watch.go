@@ -68,9 +68,11 @@ func (r *run) printProgress(solver *portfolio.Solver, heading bool) {
 	}
 }
 
-// cubeProgress rounds the share down, so that 100% means all.
+// percent rounds a share down, so that 100% means all.
+func percent(share float64) string { return fmt.Sprintf("%.2f%%", math.Floor(1e4*share)/100) }
+
 func cubeProgress(p job.Progress) string {
-	line := fmt.Sprintf("cubes: %.2f%% of the search space refuted, in %d cubes", math.Floor(1e4*p.Refuted)/100, p.Cubes)
+	line := fmt.Sprintf("cubes: %s of the search space refuted, in %d cubes", percent(p.Refuted), p.Cubes)
 	if left := timeLeft(p); left != "" {
 		line += "; " + left + " left"
 	}

@@ -1,6 +1,7 @@
 package cdcl
 
 import (
+	"iter"
 	"math"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -79,6 +80,22 @@ func (r *reducer) tiers() (tier1, tier2 Glue) {
 	return tier1, max(tier1, limit(tier2Share, tier2Glue, &r.stableUses, &r.focusedUses))
 }
 
+func (i Tag) safe(tier1, tier2 Glue) bool {
+	return i.glue() <= tier1 && i.used() > 0 || i.glue() <= tier2 && i.used() >= maxUsed-1
+}
+
+// Best yields the redundant ones among some clauses that a reduction would not touch. Their glue is at least 1.
+func (e *Engine) Best(clauses iter.Seq2[[]cnf.Lit, Tag]) iter.Seq2[[]cnf.Lit, Glue] {
+	return func(yield func([]cnf.Lit, Glue) bool) {
+		tier1, tier2 := e.reducer.tiers()
+		for lits, tag := range clauses {
+			if tag.Redundant() && (len(lits) == 2 || tag.safe(tier1, tier2)) && !yield(lits, max(1, tag.glue())) {
+				return
+			}
+		}
+	}
+}
+
 func (e *Engine) reducing() bool { return e.stats.Conflicts >= e.reducer.next }
 
 // Forget drops all but about so many of the long learnt clauses, before the next
@@ -140,7 +157,7 @@ func (e *Engine) rankCandidates() []uint64 {
 		}
 		glue, used := info.glue(), info.used()
 		e.arena.setInfo(ref, info.withUsed(max(used, 1)-1)&^reasonFlag)
-		if info.has(reasonFlag) || !r.forgetting && (glue <= tier1 && used > 0 || glue <= tier2 && used >= maxUsed-1) {
+		if info.has(reasonFlag) || !r.forgetting && info.safe(tier1, tier2) {
 			continue
 		}
 		if r.forgetting {

@@ -46,7 +46,25 @@ func (e *Engine) Words() int {
 
 // Clauses yields the clauses of two or more literals, binary ones first. Each
 // slice lasts until the next is yielded.
-func (e *Engine) Clauses() iter.Seq2[[]cnf.Lit, Tag] {
+func (e *Engine) Clauses() iter.Seq2[[]cnf.Lit, Tag] { return e.clausesFrom(firstClause) }
+
+// Redundant is Clauses without most of the long irredundant ones.
+func (e *Engine) Redundant() iter.Seq2[[]cnf.Lit, Tag] {
+	return e.clausesFrom(e.reducer.firstRedundant)
+}
+
+// Fixed yields the literals that hold at level 0, whatever the level is.
+func (e *Engine) Fixed() iter.Seq[cnf.Lit] {
+	return func(yield func(cnf.Lit) bool) {
+		for _, l := range e.trail.assigned() {
+			if e.trail.levelOf(l) == 0 && !yield(l) {
+				return
+			}
+		}
+	}
+}
+
+func (e *Engine) clausesFrom(first clauseRef) iter.Seq2[[]cnf.Lit, Tag] {
 	return func(yield func([]cnf.Lit, Tag) bool) {
 		var pair [2]cnf.Lit
 		for i := range e.watches.lists {
@@ -58,7 +76,7 @@ func (e *Engine) Clauses() iter.Seq2[[]cnf.Lit, Tag] {
 				}
 			}
 		}
-		for ref := range e.arena.clausesFrom(firstClause) {
+		for ref := range e.arena.clausesFrom(first) {
 			if tag := e.arena.info(ref); !tag.has(garbageFlag) && !yield(e.arena.lits(ref), tag) {
 				return
 			}

@@ -19,8 +19,6 @@ type consequences struct {
 	// unsettled says that a clause may hold an inactive variable.
 	unsettled bool
 	queue     []Ref
-	// substituted counts the variables ever replaced.
-	substituted int
 }
 
 // giantClause is the size from which a clause waits for Settle. Cleaning it once
@@ -104,11 +102,11 @@ func (s *Store) Equate(a, b cnf.Lit, share bool) {
 		}
 	}
 	s.deactivate(b.Var(), replaced, a^b&1)
-	s.substituted++
+	s.equated = append(s.equated, [2]cnf.Lit{s.names.Outer(a), s.names.Outer(b)})
 }
 
 // Substituted counts the variables that Equate has ever replaced.
-func (s *Store) Substituted() int { return s.substituted }
+func (s *Store) Substituted() int { return len(s.equated) }
 
 // normalize rewrites a clause by all units and equivalences, and drops repeats.
 // A tautology counts as satisfied. The slice lasts until the next call.

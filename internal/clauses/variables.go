@@ -40,6 +40,8 @@ type variables struct {
 	// of them are in order.
 	units  []cnf.Lit
 	sorted int
+	// equated has the names of each two literals of which one replaced the other.
+	equated [][2]cnf.Lit
 }
 
 type flags uint8

@@ -2,7 +2,10 @@
 // DIMACS. It imports no other package of the project.
 package cnf
 
-import "strconv"
+import (
+	"slices"
+	"strconv"
+)
 
 // MaxVars is the highest variable number a formula may use. It leaves the top
 // bit of a literal free, which the engine uses as a tag.
@@ -75,4 +78,9 @@ func Negated(lits []Lit) []Lit {
 		negated[i] = l.Not()
 	}
 	return negated
+}
+
+// Within reports whether each of a few literals is among the others.
+func Within(few, others []Lit) bool {
+	return !slices.ContainsFunc(few, func(l Lit) bool { return !slices.Contains(others, l) })
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -19,6 +20,11 @@ type Cubing struct {
 	Evaluation lookahead.Evaluation
 	// Given, unless nil, holds cubes to begin with. They need not cover everything.
 	Given *cnf.Formula
+	// Only makes the solver a shard. It solves the given cubes and nothing else, so it may end
+	// without an answer. There must be a cube, no assumption, and no worker but CNC.
+	Only bool
+	// Refuted are cubes that are known to have no model. The proof has their negations.
+	Refuted [][]cnf.Lit
 	// SampleOnly takes every cube at random, which gives the best estimate soonest.
 	SampleOnly bool
 }
@@ -107,7 +113,8 @@ type Tree struct {
 	// Literals is the size of the input.
 	Literals int
 	Seed     uint64
-	// Proof may be nil.
+	// Saved and Proof may be nil.
+	Saved  *journal.State
 	Proof  *proof.Output
 	Tuning CubeTuning
 }
@@ -140,6 +147,8 @@ const (
 	Explore
 	// Finish says that every cube is refuted. Cube is then the core.
 	Finish
+	// Quit says that every cube of a shard is.
+	Quit
 )
 
 // A Task is a worker's next slice. Its slices last until the next one is given.
@@ -176,6 +185,9 @@ type Outcome struct {
 type Progress struct {
 	// Workers are those now on cubes, sampling aside.
 	Workers int
+	// Done says that no cube is left. Closed counts the given ones of a shard that are refuted.
+	Done   bool
+	Closed int
 	// Refuted is the share of the search space, with each branch weighed by the work
 	// that lookahead expects of it.
 	Refuted float64

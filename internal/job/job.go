@@ -11,6 +11,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/cores"
+	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/proof"
@@ -49,6 +50,9 @@ type Settings struct {
 	Lean     bool
 	Guidance Guidance
 	Cubing   Cubing
+	// Journal, unless nil, has begun, and Proof is the one that it gave. The solver goes on from what
+	// it holds. It may neither grow nor assume anything.
+	Journal *journal.Writer
 	// Proof may be nil.
 	Proof  *proof.Output
 	Tuning Tuning
@@ -167,6 +171,10 @@ type Worker struct {
 	Evaluation lookahead.Evaluation
 	// Cubed has a literal of each variable of the given cubes, which must stay.
 	Cubed []cnf.Lit
+	// OnlyCubes has it rest where it would search the whole formula.
+	OnlyCubes bool
+	// Journal may be nil.
+	Journal *journal.Writer
 	// Board is nil unless workers trade phases.
 	Board *board.Board
 	// Options are the engine's, before the strategy has had its say.

@@ -49,15 +49,17 @@ const (
 	Assigned
 	// Adaptive is the paper's threshold on the product of those two.
 	Adaptive
+	// Count ends at a share of the expected work that makes about so many cubes.
+	Count
 )
 
 // CutoffHelp says what ParseCutoff reads.
-const CutoffHelp = "free, free=N, depth=N, assigned=N or adaptive"
+const CutoffHelp = "free, free=N, depth=N, assigned=N, cubes=N or adaptive"
 
 // ParseCutoff reads a rule's name, and its number after an equals sign.
 func ParseCutoff(text string) (Cutoff, error) {
 	name, number, numbered := strings.Cut(text, "=")
-	rule, known := map[string]CutoffRule{"free": FreeVariables, "depth": Depth, "assigned": Assigned, "adaptive": Adaptive}[name]
+	rule, known := map[string]CutoffRule{"free": FreeVariables, "depth": Depth, "assigned": Assigned, "adaptive": Adaptive, "cubes": Count}[name]
 	limit, err := strconv.ParseUint(number, 10, 31)
 	switch {
 	case known && numbered && rule != Adaptive && err == nil && limit > 0:

@@ -54,6 +54,15 @@ func (b *Buffer) Delete(clause ...cnf.Lit) {
 	}
 }
 
+// Repeat logs a step of another DRAT proof.
+func (b *Buffer) Repeat(step *Step) {
+	if step.Delete {
+		b.Delete(step.Clause...)
+	} else {
+		b.Add(step.Clause...)
+	}
+}
+
 func (b *Buffer) step(kind byte, clause []cnf.Lit) {
 	if b.output.format == Binary {
 		b.bytes = append(b.bytes, kind)

@@ -51,7 +51,9 @@ type Options struct {
 	Counts bool
 	// Growing says that the input may gain clauses and variables.
 	Growing bool
-	Tuning  Tuning
+	// AddsNothing forbids added variables.
+	AddsNothing bool
+	Tuning      Tuning
 }
 
 // A Simplifier owns an engine, and simplifies its formula between slices.
@@ -92,7 +94,7 @@ func New(ctx context.Context, start *Start, search cdcl.Options, options Options
 		return nil
 	}
 	s := &Simplifier{options: options, engine: engine, through: start.Through, scales: scales{rate: transferRate}}
-	if s.store = clauses.New(engine, log, &s.meter, start.Origin); options.Growing {
+	if s.store = clauses.New(engine, log, &s.meter, start.Origin); options.Growing || options.AddsNothing {
 		s.store.ReserveNames()
 	}
 	s.sweeper = sweep.New(options.Tuning.FirstSweep, options.Tuning.MostSweep, search.Seed)
@@ -151,6 +153,11 @@ func (s *Simplifier) Offered() iter.Seq2[[]cnf.Lit, cdcl.Glue] {
 			}
 		}
 	}
+}
+
+// Findings yields the units, equivalences and best learnt clauses, up to a size. No round may be running.
+func (s *Simplifier) Findings(maxSize int) iter.Seq2[[]cnf.Lit, cdcl.Glue] {
+	return s.store.Findings(maxSize)
 }
 
 // EmptyTap passes on and forgets what the engine's tap has kept.

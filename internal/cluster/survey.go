@@ -1,0 +1,121 @@
+package cluster
+
+import (
+	"context"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/journal"
+)
+
+// A Stage is where a journal stands.
+type Stage uint8
+
+// The values of Stage.
+const (
+	NotStarted Stage = iota
+	Running
+	Stopped
+	Finished
+	Satisfied
+)
+
+func (s Stage) String() string {
+	return [...]string{"not started", "running", "stopped", "finished", "has a model"}[s]
+}
+
+// A Standing sums up one journal, as of its last sync.
+type Standing struct {
+	journal.Progress
+	Shard journal.Shard
+	Stage Stage
+	// Closed of a shard's Cubes are refuted.
+	Closed, Cubes int
+}
+
+// A Survey sums up a folder.
+type Survey struct {
+	// Shards has one for each, or none if no shard has started.
+	Shards []Standing
+	// Whole is nil without a whole run.
+	Whole *Standing
+	// Proofs says that some journal has them.
+	Proofs bool
+}
+
+// SurveyOf reads a folder. It checks nothing against the formula.
+func SurveyOf(ctx context.Context, folder journal.Folder) (s Survey, err error) {
+	for state, err := range folder.States(ctx, nil) {
+		if err != nil {
+			return s, err
+		}
+		s.add(folder, state)
+	}
+	return s, nil
+}
+
+func (s *Survey) add(folder journal.Folder, state *journal.State) {
+	standing := Standing{Progress: state.Progress, Shard: state.Shard, Stage: Stopped, Closed: state.Closed(), Cubes: len(state.Own)}
+	switch {
+	case state.Verdict == cnf.Satisfiable:
+		standing.Stage = Satisfied
+	case state.Finished():
+		standing.Stage, standing.Refuted, standing.Left = Finished, 1, 0
+	case folder.Running(state.Shard):
+		standing.Stage = Running
+	}
+	if s.Proofs = s.Proofs || state.Proofs; state.Shard.Whole() {
+		s.Whole = &standing
+		return
+	}
+	for len(s.Shards) < state.Shard.Count {
+		s.Shards = append(s.Shards, Standing{Shard: journal.Shard{Index: len(s.Shards) + 1, Count: state.Shard.Count}})
+	}
+	s.Shards[state.Shard.Index-1] = standing
+}
+
+// In returns the numbers of the shards at some stages.
+func (s *Survey) In(stages ...Stage) (indices []int) {
+	for _, standing := range s.Shards {
+		for _, stage := range stages {
+			if standing.Stage == stage {
+				indices = append(indices, standing.Shard.Index)
+			}
+		}
+	}
+	return indices
+}
+
+// Estimated reports whether Left means anything.
+func (s *Standing) Estimated() bool { return s.Stage == Finished || s.Refuted > 0 }
+
+// An Outlook is what some journals have left, if there is no model.
+type Outlook struct {
+	// Refuted is the share of the search space. Work is the seconds of one core, and Time those that the
+	// running workers will take for it. Each is 0 if there is no estimate.
+	Refuted, Work, Time float64
+}
+
+// OutlookOf takes a shard without an estimate to cost the mean of the others.
+func OutlookOf(standings ...Standing) (o Outlook) {
+	var estimated, cost, workers float64
+	for _, s := range standings {
+		if o.Refuted += s.Refuted / float64(len(standings)); s.Estimated() {
+			estimated, cost = estimated+1, cost+s.Spent+s.Left
+		}
+	}
+	if estimated == 0 {
+		return o
+	}
+	for _, s := range standings {
+		if !s.Estimated() {
+			s.Left = max(s.Spent, cost/estimated-s.Spent)
+		}
+		if o.Work += s.Left; s.Stage == Running && s.Workers > 0 {
+			workers, o.Time = workers+float64(s.Workers), max(o.Time, s.Left/float64(s.Workers))
+		}
+	}
+	if workers > 0 {
+		o.Time = max(o.Time, o.Work/workers)
+	}
+	return o
+}
