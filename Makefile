@@ -4,9 +4,9 @@ GOLANGCI_LINT ?= golangci-lint
 # The packages whose behaviour the tag "checked" changes.
 SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./internal/session ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/pace ./internal/proof ./internal/check ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
+CONCURRENT = ./share ./internal/pace ./internal/proof ./internal/check ./internal/journal ./internal/cluster ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
 
-.PHONY: build install test race lint bench fuzz lean ipasir ipasir-test
+.PHONY: build install test race lint bench fuzz lean ipasir ipasir-test slurm-test
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/psat ./cmd/psat
@@ -34,6 +34,11 @@ test:
 	$(GO) test ./...
 	$(GO) test -tags checked $(SEARCH)
 	$(GO) test -tags checked,purego ./internal/cdcl ./internal/fuzz
+
+# The test is built first, since Slurm's namespace has no network.
+slurm-test:
+	$(GO) test -c -o bin/slurm.test ./cmd/psat
+	.ci/with-slurm bin/slurm.test -test.v -test.run Slurm -test.timeout 4m
 
 # The race detector needs a C compiler, and cannot see into assembly.
 race:

@@ -32,7 +32,8 @@ func TestCubesCoverEverythingAndRefutedOnesHaveNoModel(t *testing.T) {
 		random := testkit.Rand(seed)
 		f := testkit.Formula(random, 22)
 		spec := splitOf(f, testkit.Pick(random,
-			job.Cutoff{}, job.Cutoff{Limit: 12}, job.Cutoff{Rule: job.Depth, Limit: 3}, job.Cutoff{Rule: job.Assigned, Limit: 6}, job.Cutoff{Rule: job.Adaptive}))
+			job.Cutoff{}, job.Cutoff{Limit: 12}, job.Cutoff{Rule: job.Depth, Limit: 3}, job.Cutoff{Rule: job.Assigned, Limit: 6}, job.Cutoff{Rule: job.Adaptive},
+			job.Cutoff{Rule: job.Count, Limit: 6}))
 		spec.Lookahead, spec.Order = testkit.Lookahead(random), testkit.Cubing(random).Order
 		cubes := Split(t.Context(), spec)
 		wrong := slices.ContainsFunc(cubes.Refuted, func(cube []cnf.Lit) bool { return testkit.Satisfiable(f, cube...) })
@@ -75,6 +76,15 @@ func TestFixedCutoffsAndOrders(t *testing.T) {
 	for _, cutoff := range []job.Cutoff{{Rule: job.Assigned, Limit: 3}, {Limit: 176}, {Rule: job.Depth, Limit: 3}} {
 		if cubes := Split(t.Context(), splitOf(f, cutoff)); len(cubes.Open) != 8 || len(cubes.Open[0]) != 3 {
 			t.Errorf("%+v: %v", cutoff, cubes.Open)
+		}
+	}
+}
+
+func TestACountGivesAboutSoManyCubes(t *testing.T) {
+	for _, wanted := range []int{20, 200} {
+		cubes := Split(t.Context(), splitOf(gen.VanDerWaerden(5, 5, 178), job.Cutoff{Rule: job.Count, Limit: wanted}))
+		if got := len(cubes.Open) + len(cubes.Refuted); 3*got < 2*wanted || 2*got > 3*wanted {
+			t.Errorf("%d cubes, for %d", got, wanted)
 		}
 	}
 }

@@ -1,0 +1,360 @@
+package cluster
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"go.uber.org/goleak"
+
+	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/check/naive"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/journal"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/portfolio"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func cases(all int) int {
+	if testing.Short() {
+		return all / 5
+	}
+	return all
+}
+
+// A trial is a problem, and what the runs on it have met.
+type trial struct {
+	*testing.T
+	Problem
+	random *rand.Rand
+	proofs bool
+	// small says that brute force is quick.
+	small bool
+	met   map[string]int
+}
+
+func newTrial(t *testing.T, seed int, met map[string]int) *trial {
+	random := testkit.Rand(seed)
+	x := &trial{T: t, random: random, proofs: random.IntN(3) > 0, small: seed%3 > 0, met: met}
+	x.Folder = journal.Folder(filepath.Join(t.TempDir(), "work"))
+	switch {
+	case !x.small:
+		x.Formula = testkit.Pick(random, testkit.Formula(random, 80), gen.Miter(random, 7, 50, true), gen.Masked(random, gen.Parities(random, 12, 3, 2, true)))
+	default:
+		x.Formula = testkit.Pick(random, testkit.Formula(random, 20), gen.Random(random, 16, 175, 4), gen.Structured(random, 7, 12),
+			gen.Symmetric(random, 14), gen.Pigeonhole(4, 4), gen.Pigeonhole(5, 4), gen.VanDerWaerden(3, 4, 17+random.IntN(2)))
+	}
+	return x
+}
+
+// settings differ from run to run in all that a user could change.
+func (x *trial) settings(shard journal.Shard) job.Settings {
+	random := x.random
+	s := job.Settings{
+		Threads: testkit.Pick(random, 1, 2, 5), Seed: random.Uint64N(100), Techniques: testkit.Pick(random, 0, testkit.Techniques(random), simplify.All),
+		AnyModel: true, Deterministic: random.IntN(3) == 0, Cubing: testkit.Cubing(random), Tuning: testkit.Tuning(random),
+	}
+	if !shard.Whole() || random.IntN(2) == 0 {
+		s.Mix = slices.Repeat([]job.Strategy{job.CNC}, s.Threads)
+	}
+	return s
+}
+
+// run opens a journal and solves in so many calls of so many ticks. Each call adds a record.
+func (x *trial) run(shard journal.Shard, calls int, ticks job.Limit[cdcl.Ticks]) Outcome {
+	x.Helper()
+	held, err := x.Open(x.Context(), shard, x.proofs)
+	must(x, err)
+	defer func() { must(x, held.Close()) }()
+	x.checkState(held.State())
+	outcome, err := held.Solve(x.Context(), x.settings(shard), func(ctx context.Context, settings job.Settings) (result job.Result, p job.Progress, err error) {
+		solver, err := portfolio.New(x.Formula, settings)
+		for ; err == nil && calls > 0 && result.Answer == job.Unknown && !(p.Done && !shard.Whole()); calls-- {
+			result, err = solver.Solve(ctx, job.Call{Ticks: ticks})
+			p = solver.Progress()
+		}
+		return result, p, err
+	})
+	must(x, err)
+	return outcome
+}
+
+func (x *trial) runBriefly(shard journal.Shard, patience int) Outcome {
+	x.Helper()
+	return x.run(shard, 1+x.random.IntN(4), job.AtMost(cdcl.Ticks(1+x.random.IntN(100<<min(patience, 20)))))
+}
+
+// checkState holds a journal to rule 10: the input implies all of it.
+func (x *trial) checkState(s *journal.State) {
+	x.Helper()
+	denied := slices.Collect(s.Cores())
+	x.met["cores"] += len(denied)
+	for fact := range s.Facts.Clauses() {
+		denied = append(denied, cnf.Negated(fact))
+		x.met[fmt.Sprint("facts of size ", len(fact))]++
+	}
+	for _, lemma := range s.Learnt {
+		denied = append(denied, cnf.Negated(lemma.Lits))
+		x.met["learnt clauses"]++
+	}
+	for _, cube := range denied {
+		if x.small && testkit.Satisfiable(x.Formula, cube...) {
+			x.Fatalf("the journal denies %v, which has a model", cube)
+		}
+	}
+	if share := refutedIn(s); !s.Finished() && math.Abs(share-s.Progress.Refuted) > 1e-6 {
+		x.Fatalf("the changes add up to a share of %v, but the run had refuted %v", share, s.Progress.Refuted)
+	} else if !s.Finished() && share > 0 {
+		x.met["resumed trees"]++
+	}
+}
+
+func refutedIn(s *journal.State) (share float64) {
+	var below func(n *journal.Node) float64
+	below = func(n *journal.Node) float64 {
+		if n.Children == nil {
+			return map[bool]float64{true: 1}[n.Closed]
+		}
+		return n.Share*below(&n.Children[0]) + (1-n.Share)*below(&n.Children[1])
+	}
+	for i := range s.Trees {
+		share += below(&s.Trees[i]) / float64(len(s.Trees))
+	}
+	return share
+}
+
+// crash cuts some journal anywhere, as if the rest had never reached the disk.
+func (x *trial) crash(name string) {
+	path := filepath.Join(string(x.Folder), name+".journal")
+	if info, err := os.Stat(path); err == nil && x.random.IntN(3) == 0 {
+		must(x, os.Truncate(path, info.Size()-x.random.Int64N(info.Size()/2+1)))
+	}
+}
+
+// judge checks an answer, and with proofs the refutation that prove writes.
+func (x *trial) judge(answer job.Answer, model cnf.Model, prove func(*proof.Output) error) {
+	x.Helper()
+	x.met[fmt.Sprint("answers ", answer)]++
+	switch {
+	case answer == job.Satisfiable:
+		must(x, model.Check(x.Formula, nil))
+	case answer == job.Unknown || x.small && testkit.Satisfiable(x.Formula):
+		x.Fatalf("the answer is %v", answer)
+	case x.proofs:
+		var joined bytes.Buffer
+		must(x, prove(proof.NewOutput(&joined, proof.Binary)))
+		for step := range proof.Steps(bytes.NewReader(joined.Bytes()), proof.Binary) {
+			if slices.ContainsFunc(step.Clause, func(l cnf.Lit) bool { return int(l.Var()) >= x.Formula.Vars() }) {
+				x.Fatalf("the proof adds a variable: %v", step.Clause)
+			}
+		}
+		must(x, naive.Refutation(x.Formula, &joined, proof.Binary))
+		if segments, _ := filepath.Glob(filepath.Join(string(x.Folder), "*.2.drat")); segments != nil {
+			x.met["joined proofs"]++
+		}
+	}
+}
+
+func (x *trial) judgeWhole(o Outcome) {
+	x.Helper()
+	x.judge(o.Answer, o.Model, func(output *proof.Output) error {
+		must(x, x.Folder.Join(x.Context(), output.NewBuffer(), true))
+		return output.Flush()
+	})
+}
+
+func (x *trial) finishWhole() (o Outcome) {
+	x.Helper()
+	for runs := 0; o.Answer == job.Unknown; runs++ {
+		x.crash("run")
+		o = x.runBriefly(journal.Shard{}, runs)
+	}
+	return o
+}
+
+func expect(t *testing.T, met map[string]int, least int, names ...string) {
+	t.Helper()
+	for _, name := range names {
+		if met[name] < cases(least) {
+			t.Errorf("only %d %s, of %v", met[name], name, met)
+		}
+	}
+}
+
+func TestResumedRunsAreRightWhateverTheySimplify(t *testing.T) {
+	t.Parallel()
+	met := make(map[string]int)
+	for seed := range cases(300) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			x := newTrial(t, seed, met)
+			if seed%4 == 0 {
+				x.Cubes = x.anyCubes()
+			}
+			first := x.finishWhole()
+			x.judgeWhole(first)
+			if again := x.run(journal.Shard{}, 0, job.Limit[cdcl.Ticks]{}); again.Answer != first.Answer || !slices.Equal(
+				slices.Collect(again.Model.Literals(x.Formula.Vars())), slices.Collect(first.Model.Literals(x.Formula.Vars()))) {
+				t.Errorf("the answer %+v is repeated as %+v", first, again)
+			}
+		})
+	}
+	expect(t, met, 20, "cores", "facts of size 1", "facts of size 2", "learnt clauses", "resumed trees", "joined proofs",
+		fmt.Sprint("answers ", job.Satisfiable), fmt.Sprint("answers ", job.Unsatisfiable))
+}
+
+// anyCubes may overlap, leave gaps, repeat a literal or contradict themselves.
+func (x *trial) anyCubes() *cnf.Formula {
+	if x.random.IntN(3) == 0 {
+		return gen.Random(x.random, min(6, x.Formula.Vars()), 1+x.random.IntN(14), 1, 2, 2, 3, 4)
+	}
+	split := cnc.Split(x.Context(), job.Split{
+		Start: simplify.Input(x.Formula), Added: cnf.Var(x.Formula.Vars()), Lookahead: testkit.Lookahead(x.random),
+		Cutoff: testkit.Pick(x.random, job.Cutoff{Rule: job.Depth, Limit: 2}, job.Cutoff{Rule: job.Count, Limit: 10}),
+	})
+	cubes := new(cnf.Formula)
+	for _, cube := range slices.Concat(split.Refuted, split.Open) {
+		cubes.Add(cube...)
+	}
+	return cubes
+}
+
+func (x *trial) collect() *Collection {
+	x.Helper()
+	c, err := x.Collect(x.Context(), testkit.Tuning(x.random))
+	must(x, err)
+	return c
+}
+
+// finishShard reports whether the shard has a model.
+func (x *trial) finishShard(shard journal.Shard) bool {
+	own, err := Deal(x.Context(), x.Formula, x.Cubes, shard)
+	must(x, err)
+	cubes := slices.Collect(x.Cubes.Clauses())
+	for runs := 0; ; runs++ {
+		x.crash(fmt.Sprintf("shard-%d-of-%d", shard.Index, shard.Count))
+		switch o := x.runBriefly(shard, runs); {
+		case o.Answer == job.Unsatisfiable:
+			x.Fatalf("shard %v says unsatisfiable", shard)
+		case o.Answer == job.Satisfiable:
+			return true
+		case o.StoppedBy != nil:
+			x.met["stopped shards"]++
+			return false
+		case o.Closed == len(own):
+			for _, place := range own {
+				if x.small && testkit.Satisfiable(x.Formula, cubes[place]...) {
+					x.Fatalf("shard %v has finished, but %v has a model", shard, cubes[place])
+				}
+			}
+			return false
+		}
+	}
+}
+
+func TestShardsAndTheirCollection(t *testing.T) {
+	t.Parallel()
+	met := make(map[string]int)
+	for seed := range cases(250) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			x := newTrial(t, seed, met)
+			x.Cubes = x.anyCubes()
+			count, found := 1+x.random.IntN(4), false
+			for _, i := range x.random.Perm(count) {
+				shard := journal.Shard{Index: i + 1, Count: count}
+				own, _ := Deal(t.Context(), x.Formula, x.Cubes, shard)
+				if c := x.collect(); len(own) > 0 && !found && (c.Verdict != cnf.Unknown || c.Open < len(own)) {
+					t.Fatalf("before shard %v, the verdict is %v with %d open cubes", shard, c.Verdict, c.Open)
+				}
+				if seed%5 == 0 {
+					// A whole run will take over.
+					found = x.runBriefly(shard, 2).Answer == job.Satisfiable || found
+				} else {
+					found = x.finishShard(shard) || found
+				}
+			}
+			c := x.collect()
+			if c.Verdict == cnf.Unknown {
+				x.checkMissing(c, seed%5 == 0)
+				x.judgeWhole(x.finishWhole())
+				c = x.collect()
+			} else if c.Verdict == cnf.Unsatisfiable && testkit.Satisfiable(outside(x.Cubes)) {
+				t.Fatal("the cubes leave a gap")
+			}
+			x.judge(c.Verdict, c.Model, func(output *proof.Output) error { return c.Prove(t.Context(), output) })
+		})
+	}
+	expect(t, met, 10, "cores", "resumed trees", "joined proofs", "stopped shards", "gaps", "unfinished collections")
+}
+
+// outside has a model for each gap. It numbers the variables anew, to keep brute force quick.
+func outside(cubes *cnf.Formula) *cnf.Formula {
+	f, numbers := new(cnf.Formula), make(map[cnf.Var]cnf.Var)
+	for cube := range cubes.Clauses() {
+		clause := cnf.Negated(cube)
+		for i, l := range clause {
+			if _, seen := numbers[l.Var()]; !seen {
+				numbers[l.Var()] = cnf.Var(len(numbers))
+			}
+			clause[i] = numbers[l.Var()].Lit(l == l.Var().Pos())
+		}
+		f.Add(clause...)
+	}
+	return f
+}
+
+func (x *trial) checkMissing(c *Collection, unfinished bool) {
+	if c.Gap == nil {
+		if x.met["unfinished collections"]++; !unfinished || c.In(Stopped) == nil {
+			x.Fatalf("%d cubes are open, of the shards %+v", c.Open, c.Shards)
+		}
+		return
+	}
+	x.met["gaps"]++
+	for cube := range x.Cubes.Clauses() {
+		both := slices.Concat(cube, c.Gap)
+		if !slices.ContainsFunc(both, func(l cnf.Lit) bool { return slices.Contains(both, l.Not()) }) {
+			x.Fatalf("the gap %v meets the cube %v", c.Gap, cube)
+		}
+	}
+}
+
+func TestAShardSolvesOnlyItsOwnCubes(t *testing.T) {
+	// All models have the guard true, and any search would find one at once.
+	f := gen.Pigeonhole(6, 5)
+	guarded := new(cnf.Formula)
+	guard := cnf.Var(f.Vars()).Pos()
+	for clause := range f.Clauses() {
+		guarded.Add(append(slices.Clone(clause), guard)...)
+	}
+	for seed := range 30 {
+		x := newTrial(t, seed, make(map[string]int))
+		x.Formula, x.Cubes, x.small = guarded, new(cnf.Formula), false
+		x.Cubes.Add(guard.Not())
+		if o := x.run(journal.Shard{Index: 1, Count: 1}, 1, job.Limit[cdcl.Ticks]{}); o.Answer != job.Unknown || o.Closed != 1 {
+			t.Fatalf("seed %d: %+v", seed, o)
+		}
+		if c := x.collect(); c.Verdict != cnf.Unknown || !slices.Equal(c.Gap, []cnf.Lit{guard}) {
+			t.Fatalf("seed %d: the verdict is %v, with the gap %v", seed, c.Verdict, c.Gap)
+		}
+	}
+}

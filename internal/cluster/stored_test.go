@@ -1,0 +1,183 @@
+package cluster
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/journal"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/testkit"
+)
+
+// The folders in testdata are as a release wrote them, and never change. Each has the problem, as iCNF.
+// In "whole" a run with proofs was stopped twice, and then refuted the formula. In "shards", the first of
+// three has finished, the second was stopped, and the third has not started. "model" has one.
+
+func stored(t *testing.T, name string) *trial {
+	t.Helper()
+	x := newTrial(t, 1, make(map[string]int))
+	must(t, os.CopyFS(string(x.Folder), os.DirFS(filepath.Join("testdata", "format1", name))))
+	text, err := os.ReadFile(x.file("problem.icnf"))
+	must(t, err)
+	x.Formula, x.Cubes, _, err = cnf.ReadICNF(bytes.NewReader(text), name, cnf.ReadOptions{})
+	must(t, err)
+	x.proofs, x.small = name != "model", false
+	return x
+}
+
+func (x *trial) file(name string) string { return filepath.Join(string(x.Folder), name) }
+
+func (x *trial) finish(shard journal.Shard) Outcome { return x.run(shard, 1, job.Limit[cdcl.Ticks]{}) }
+
+func TestFormat1StillOpens(t *testing.T) {
+	whole := stored(t, "whole")
+	whole.judgeWhole(whole.run(journal.Shard{}, 0, job.Limit[cdcl.Ticks]{}))
+	model := stored(t, "model")
+	model.judgeWhole(model.run(journal.Shard{}, 0, job.Limit[cdcl.Ticks]{}))
+
+	x := stored(t, "shards")
+	if c := x.collect(); !slices.Equal(c.In(Finished, Stopped), []int{1, 2}) || c.Shards[1].Stage != Stopped || c.Shards[1].Refuted == 0 {
+		t.Fatalf("%+v", c.Survey)
+	}
+	// The third shard must be dealt what the others were not.
+	x.finish(journal.Shard{Index: 2, Count: 3})
+	x.finish(journal.Shard{Index: 3, Count: 3})
+	c := x.collect()
+	x.judge(c.Verdict, c.Model, func(output *proof.Output) error { return c.Prove(t.Context(), output) })
+}
+
+func TestAJournalCutAtAnyByteResumes(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"whole", "model"} {
+		x := stored(t, name)
+		all, err := os.ReadFile(x.file("run.journal"))
+		must(t, err)
+		var elapsed []float64
+		for size := 0; size <= len(all); size += 1 + 10*(5-cases(5)) {
+			must(t, os.WriteFile(x.file("run.journal"), all[:size], 0o666))
+			survey, err := SurveyOf(t.Context(), x.Folder)
+			if must(t, err); survey.Whole != nil {
+				elapsed = append(elapsed, survey.Whole.Elapsed)
+			}
+			x.judgeWhole(x.finish(journal.Shard{}))
+			x.removeNewSegments()
+		}
+		// Each whole record before the cut still counts.
+		if !slices.IsSorted(elapsed) || len(slices.Compact(elapsed)) < 3 {
+			t.Errorf("%s: the cuts leave the times %v", name, slices.Compact(elapsed))
+		}
+		t.Logf("%s: %d bytes, %v", name, len(all), x.met)
+	}
+}
+
+func (x *trial) removeNewSegments() {
+	segments, _ := filepath.Glob(x.file("run.[4-9].drat"))
+	for _, path := range segments {
+		must(x, os.Remove(path))
+	}
+}
+
+func TestDamageAtAnyByteIsRefusedAndLeftAlone(t *testing.T) {
+	const closingRecord = 12
+	x := stored(t, "whole")
+	all, err := os.ReadFile(x.file("run.journal"))
+	must(t, err)
+	for at := range len(all) - closingRecord {
+		damaged := slices.Clone(all)
+		damaged[at] ^= 1 << (at % 8)
+		must(t, os.WriteFile(x.file("run.journal"), damaged, 0o666))
+		_, err := x.Open(t.Context(), journal.Shard{}, false)
+		after, _ := os.ReadFile(x.file("run.journal"))
+		if err == nil || !bytes.Equal(after, damaged) || !strings.Contains(err.Error(), "damaged") && !strings.Contains(err.Error(), "newer psat") {
+			t.Fatalf("byte %d: %v", at, err)
+		}
+	}
+}
+
+func TestATailOfZerosOrNoiseIsDropped(t *testing.T) {
+	noise := make([]byte, 5000)
+	for i, random := 0, testkit.Rand(0); i < len(noise); i++ {
+		noise[i] = byte(random.Uint32())
+	}
+	for _, tail := range [][]byte{make([]byte, 5000), noise} {
+		for _, share := range []float64{0.005, 0.03, 0.6, 1} {
+			x := stored(t, "whole")
+			all, err := os.ReadFile(x.file("run.journal"))
+			must(t, err)
+			kept := all[:int(share*float64(len(all)))]
+			if len(kept) < len("psat journal, format 1\n") && tail[0] != 0 {
+				continue
+			}
+			must(t, os.WriteFile(x.file("run.journal"), slices.Concat(kept, tail), 0o666))
+			x.judgeWhole(x.finish(journal.Shard{}))
+		}
+	}
+}
+
+func TestADamagedProofIsNotJoined(t *testing.T) {
+	for name, damage := range map[string]func(path string, content []byte) error{
+		"has lost a part": func(path string, _ []byte) error { return os.Remove(path) },
+		"rests on":        func(path string, content []byte) error { return os.WriteFile(path, content[:len(content)/2], 0o666) },
+		"checksum":        func(path string, content []byte) error { content[1] ^= 1; return os.WriteFile(path, content, 0o666) },
+	} {
+		x := stored(t, "whole")
+		content, err := os.ReadFile(x.file("run.1.drat"))
+		must(t, err)
+		must(t, damage(x.file("run.1.drat"), content))
+		if err := x.Folder.Join(t.Context(), nil, true); !strings.Contains(fmt.Sprint(err), name) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestAWholeRunNeedsTheShardsThatItBorrowedFrom(t *testing.T) {
+	x := stored(t, "shards")
+	x.judgeWhole(x.finish(journal.Shard{}))
+	must(t, os.Remove(x.file("shard-1-of-3.journal")))
+	if err := x.Folder.Join(t.Context(), nil, true); !strings.Contains(fmt.Sprint(err), "rests on shard 1") {
+		t.Error(err)
+	}
+}
+
+func TestDealingIsCompleteAndFollowsTheEstimate(t *testing.T) {
+	// One cube is half of the space, and 64 share the rest.
+	f, cubes := gen.Random(testkit.Rand(0), 40, 200, 9), gen.Of([]int{1})
+	for bits := range 64 {
+		cube := cnf.Clause(-1)
+		for v := range cnf.Var(6) {
+			cube = append(cube, (v + 1).Lit(bits>>v&1 == 1))
+		}
+		cubes.Add(cube...)
+	}
+	var sizes, all []int
+	for index := 1; index <= 4; index++ {
+		own, err := Deal(t.Context(), f, cubes, journal.Shard{Index: index, Count: 4})
+		must(t, err)
+		sizes, all = append(sizes, len(own)), append(all, own...)
+	}
+	if slices.Sort(all); len(all) != 65 || len(slices.Compact(all)) != 65 || !slices.Equal(sizes, []int{11, 18, 18, 18}) {
+		t.Errorf("the shards get %v cubes", sizes)
+	}
+}
+
+func TestOutlook(t *testing.T) {
+	o := OutlookOf(
+		Standing{Stage: Finished, Progress: journal.Progress{Refuted: 1, Spent: 100}},
+		Standing{Stage: Running, Progress: journal.Progress{Refuted: 0.5, Spent: 100, Left: 200, Workers: 4}},
+		Standing{Stage: Stopped, Progress: journal.Progress{Spent: 50, Workers: 4}},
+		Standing{},
+	)
+	// The mean cost is 200.
+	if want := (Outlook{Refuted: 0.375, Work: 200 + 150 + 200, Time: 550.0 / 4}); o != want {
+		t.Errorf("got %+v, want %+v", o, want)
+	}
+}

@@ -1,0 +1,185 @@
+package journal
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gen"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func begun(t testing.TB, folder Folder, h Header) *Writer {
+	t.Helper()
+	w, err := folder.Open(t.Context(), h)
+	must(t, err)
+	_, err = w.Begin()
+	must(t, err)
+	return w
+}
+
+func reread(t *testing.T, folder Folder) *State {
+	t.Helper()
+	s, err := folder.read(t.Context(), Shard{}, reading{})
+	must(t, err)
+	return s
+}
+
+func lemmas(glue cdcl.Glue, clauses ...[]cnf.Lit) func(func([]cnf.Lit, cdcl.Glue) bool) {
+	return func(yield func([]cnf.Lit, cdcl.Glue) bool) {
+		for _, clause := range clauses {
+			if !yield(clause, glue) {
+				return
+			}
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	f, cubes, second := gen.Of([]int{1, 2}), gen.Of([]int{1}, []int{-1}), Shard{2, 3}
+	folder, ours := Folder(t.TempDir()), ProblemOf(f, cubes)
+	w := begun(t, folder, Header{Problem: ours, Shard: second})
+	before, _ := os.ReadDir(string(folder))
+	for want, h := range map[string]Header{
+		"another psat is writing":     {Problem: ours, Shard: second},
+		"another formula":             {Problem: ProblemOf(gen.Of([]int{1}, []int{2}), cubes), Shard: Shard{1, 3}},
+		"other cubes":                 {Problem: ProblemOf(f, gen.Of([]int{2}, []int{-2})), Shard: Shard{1, 3}},
+		"a run with given cubes":      {Problem: ProblemOf(f, nil)},
+		"one of 3 shards, not of 4":   {Problem: ours, Shard: Shard{2, 4}},
+		"was begun without proofs, s": {Problem: ours, Shard: Shard{1, 3}, Proofs: true},
+	} {
+		if _, err := folder.Open(t.Context(), h); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	if after, _ := os.ReadDir(string(folder)); len(after) != len(before) || !folder.Running(second) {
+		t.Errorf("the refusals have left %v, or taken the lock", after)
+	}
+	if must(t, w.Close()); folder.Running(second) {
+		t.Error("the lock outlasts the writer")
+	}
+	for content, want := range map[string]string{"psat journal, format 2\n": "newer psat", "p cnf 1 1\n1 0\n": "not a journal"} {
+		path := folder.path(second, journalSuffix)
+		must(t, os.WriteFile(path, []byte(content), 0o666))
+		_, err := folder.Open(t.Context(), Header{Problem: ours, Shard: second})
+		if after, _ := os.ReadFile(path); !strings.Contains(fmt.Sprint(err), want) || string(after) != content {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestSyncsKeepToTheStatedInterval(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := begun(t, Folder(t.TempDir()), Header{})
+		ctx, stop := context.WithTimeout(t.Context(), time.Hour)
+		defer stop()
+		last, round := time.Now(), w.Round()
+		must(t, w.Keep(ctx, func() Snapshot {
+			if allowed := min(max(last.Sub(w.began)/20, 50*time.Millisecond), time.Minute); time.Since(last) != allowed || w.Round() == round {
+				t.Fatalf("after %v, the next sync took %v, in round %d", last.Sub(w.began), time.Since(last), round)
+			}
+			last, round = time.Now(), w.Round()
+			return Snapshot{}
+		}))
+		if saved := reread(t, w.folder).Progress.Elapsed; saved < (59 * time.Minute).Seconds() {
+			t.Errorf("only %v seconds are saved", saved)
+		}
+		must(t, w.Close())
+	})
+}
+
+func TestLemmasAreSavedOnceAndWithinTheAllowance(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const vars = 1 << 22
+		w := begun(t, Folder(t.TempDir()), Header{Problem: Problem{Vars: vars}})
+		var pairs [][]cnf.Lit
+		for v := range cnf.Var(recalled) {
+			pairs = append(pairs, []cnf.Lit{v.Pos(), (v + 1).Neg()})
+		}
+		time.Sleep(4 * time.Second)
+		for range 2 {
+			must(t, w.Note(lemmas(0, cnf.Clause(1), cnf.Clause(vars+1), cnf.Clause(2, 3))))
+			must(t, w.Note(lemmas(2, cnf.Clause(3, 2), cnf.Clause(4, 5, 6))))
+			must(t, w.Note(lemmas(3, pairs[:2*allowance]...)))
+		}
+		must(t, w.Save(Snapshot{}))
+		if s := reread(t, w.folder); s.Facts.Len() != 2 || s.learntSize != 2*allowance-1 || !slices.Equal(s.Learnt[0].Lits, cnf.Clause(4, 5, 6)) {
+			t.Errorf("%d facts, and %d literals in learnt clauses", s.Facts.Len(), s.learntSize)
+		}
+		// One that lives on outlasts any number that do not.
+		time.Sleep(time.Hour)
+		for some := range slices.Chunk(pairs[:recalled*3/4], recalled/16) {
+			must(t, w.Note(lemmas(3, append(slices.Clip(some), cnf.Clause(4, 5, 6))...)))
+		}
+		must(t, w.Save(Snapshot{}))
+		if s := reread(t, w.folder); s.learntSize > recalled || s.Facts.Len() != 2 || !slices.ContainsFunc(s.Learnt, func(l Lemma) bool { return len(l.Lits) == 3 }) {
+			t.Errorf("%d facts, and %d literals in learnt clauses", s.Facts.Len(), s.learntSize)
+		}
+		must(t, w.Close())
+	})
+}
+
+func TestNothingFollowsAFailedWrite(t *testing.T) {
+	w := begun(t, Folder(t.TempDir()), Header{})
+	good := w.file
+	w.file, _ = os.Open(w.state.path)
+	failed := w.Save(Snapshot{})
+	_, w.file = w.file.Close(), good
+	if again := w.Save(Snapshot{}); failed == nil || again == nil || w.Close() != nil || reread(t, w.folder).Runs > 0 {
+		t.Errorf("the errors are %v and %v", failed, again)
+	}
+}
+
+// FuzzRecords seals its input, so that it gets past the checksums.
+func FuzzRecords(f *testing.F) {
+	h := Header{Problem: Problem{Vars: 9}, Shard: Shard{1, 2}, Own: []int{0, 5}}
+	root := Node{Children: &[2]Node{{Closed: true, Core: cnf.Clause(1)}, {Same: true}}, Share: 0.5}
+	c := checkpoint{Snapshot: Snapshot{Habits: Habits{"a": 1}, Changes: []Change{{1, root}}}, run: 1, lemmas: []Lemma{{cnf.Clause(1, 2), 1}}}
+	for size := range len(c.encode()) + 1 {
+		f.Add([]byte(h.encode()), []byte(c.encode()[:size]))
+	}
+	f.Fuzz(func(t *testing.T, header, record []byte) {
+		first, _ := frame(header)
+		second, _ := frame(record)
+		file := strings.NewReader(firstLine() + string(first) + string(second))
+		s, err := reading{}.replay(t.Context(), "", &frameReader{file: file, size: file.Size()})
+		if err != nil {
+			return
+		}
+		for core := range s.Cores() {
+			if slices.ContainsFunc(core, func(l cnf.Lit) bool { return int(l.Var()) >= s.Vars }) {
+				t.Errorf("the core %v is beyond %d variables", core, s.Vars)
+			}
+		}
+		if s.Torn != 0 || len(record) > 0 && len(record) < 40 {
+			t.Errorf("a record of %d bytes was taken, and %d torn", len(record), s.Torn)
+		}
+	})
+}
+
+func TestOwns(t *testing.T) {
+	folder := t.TempDir()
+	must(t, begun(t, Folder(folder), Header{}).Close())
+	for name, want := range map[string]bool{"run.journal": true, "run.12.drat": true, "run.drat": false, "shard-1-of-2.1.drat": false, "other.journal": false} {
+		if got := Owns(filepath.Join(folder, name), ""); got != want {
+			t.Errorf("%s: %v", name, got)
+		}
+	}
+	if !Owns(filepath.Join(folder, "shard-1-of-2.1.drat"), Folder(folder)) {
+		t.Error("a name that a journal may yet take is free")
+	}
+}
