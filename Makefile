@@ -38,7 +38,7 @@ test:
 # The test is built first, since Slurm's namespace has no network.
 slurm-test:
 	$(GO) test -c -o bin/slurm.test ./cmd/psat
-	.ci/with-slurm bin/slurm.test -test.v -test.run Slurm -test.timeout 4m
+	.ci/with-slurm bin/slurm.test -test.v -test.run Slurm -test.timeout 3m
 
 # The race detector needs a C compiler, and cannot see into assembly.
 race:

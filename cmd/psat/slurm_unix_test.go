@@ -54,6 +54,9 @@ func (s submission) submit(flags ...string) (job, shards string) {
 
 func (s submission) awaitWork(shard int) {
 	awaits(func() bool {
+		if s.slurm("squeue", "--noheader") == "" {
+			s.Fatal("all jobs have ended")
+		}
 		shards := survey(s.T, s.folder).Shards
 		return shards != nil && shards[shard-1].Elapsed > 0
 	})
@@ -125,4 +128,12 @@ func TestSlurmFindsAModelWithATaskCancelledAndResubmitted(t *testing.T) {
 	}
 	checkOutput(t, s.awaitAnswer(), exitSatisfiable, f)
 	s.expect("shard-1.log", "stopped by a signal", "shard 2/2 has found a model")
+}
+
+func TestSlurmLogsIntoAFolderWithABackslash(t *testing.T) {
+	s := newSubmission(t, gen.VanDerWaerden(3, 8, 58))
+	s.folder += `\n`
+	s.submit("--shards", "2")
+	checkOutput(t, s.awaitAnswer(), exitUnsatisfiable, nil)
+	s.expect("shards.log", "shard 1/2 has refuted", "shard 2/2 has refuted")
 }

@@ -37,7 +37,6 @@ type Script struct{ Path, Text string }
 // No directive holds a name from outside: sbatch has its own rules for quoting.
 const shardsScript = ScriptMark + `#SBATCH --job-name=psat
 #SBATCH --array=1-%[1]d
-#SBATCH --output=shard-%%a.log
 #SBATCH --open-mode=append
 #SBATCH --requeue
 
@@ -60,7 +59,6 @@ exit $((status == 10 ? 0 : status))
 `
 
 const collectScript = ScriptMark + `#SBATCH --job-name=psat-collect
-#SBATCH --output=collect.log
 #SBATCH --open-mode=append
 
 # The answer appears whole, and one that was given is not replaced by none.
@@ -103,22 +101,32 @@ func (p Plan) CheckFlags() error {
 	return nil
 }
 
-// sbatch puts the user's flags after the folder, which they may change, and before all else.
-func (p Plan) sbatch(rest ...string) []string {
-	return slices.Concat([]string{"sbatch", "--parsable", "--chdir=" + p.Folder}, p.SlurmFlags, rest)
+// sbatch puts the user's flags after the folder and the log, which they may change, and before all else.
+func (p Plan) sbatch(log string, rest ...string) []string {
+	return slices.Concat([]string{"sbatch", "--parsable", "--chdir=" + p.Folder, "--output=" + p.logPattern(log)}, p.SlurmFlags, rest)
+}
+
+// logPattern keeps the folder's name text, though Slurm reads a log's whole path as a pattern. A
+// backslash anywhere turns all replacing off, so the tasks then share one log.
+func (p Plan) logPattern(log string) string {
+	if strings.Contains(p.Folder, `\`) {
+		return strings.ReplaceAll(p.Folder, `\`, `\\`) + "/" + strings.Replace(log, "-%a", "s", 1)
+	}
+	return strings.ReplaceAll(p.Folder, "%", "%%") + "/" + log
 }
 
 // ShardsCommand submits some of the shards.
 func (p Plan) ShardsCommand(indices []int) []string {
-	return p.sbatch("--array="+Ranges(indices), p.Path(shardsFile))
+	return p.sbatch("shard-%a.log", "--array="+Ranges(indices), p.Path(shardsFile))
 }
 
 // CollectCommand submits the collection, for when a job has ended in any way, unless that is empty.
 func (p Plan) CollectCommand(after JobID) []string {
+	const log = "collect.log"
 	if after == "" {
-		return p.sbatch(p.Path(collectFile))
+		return p.sbatch(log, p.Path(collectFile))
 	}
-	return p.sbatch("--dependency=afterany:"+string(after), p.Path(collectFile))
+	return p.sbatch(log, "--dependency=afterany:"+string(after), p.Path(collectFile))
 }
 
 // A JobID is Slurm's number for a job.
