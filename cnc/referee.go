@@ -14,9 +14,11 @@ type referee struct {
 	method          job.Action
 	// The ticks of recent rematches, with a failure counted at its limit.
 	engine, lookahead float64
-	// promised is what rematches have cost, or may yet, and offered what attempts have.
-	promised, offered float64
-	settled           int
+	// credit is what attempts have earned, less what rematches have cost or may yet.
+	credit  float64
+	settled int
+	// doubt says that the last rematch was clearly won by the method that is not in use.
+	doubt bool
 }
 
 const (
@@ -24,8 +26,11 @@ const (
 	handicap = 5
 	// Lookahead keeps up if it takes less than keepingUp times the engine's ticks.
 	keepingUp = 4
-	// The first few rematches may cost eagerShare, while lookahead keeps up.
+	// Rematches may cost eagerShare in doubt, as may the first few while lookahead keeps up. An
+	// engine that loses them while it is cold would otherwise never get the cubes to warm up.
 	firstFew, eagerShare = 6, 0.3
+	// A clear win takes under a part in clearly of the other's time.
+	clearly = 2
 	// memory is the weight of the earlier rematches against a new one.
 	memory = 0.85
 )
@@ -56,12 +61,11 @@ type rematch struct {
 // offer returns a rematch for an attempt, or nil if the attempts so far do not pay for
 // one. So a dear cube is the likelier to have one, however many workers there are.
 func (r *referee) offer(n *node, method job.Action, cost cdcl.Ticks) *rematch {
-	r.offered += float64(cost)
 	share := r.share
-	if r.settled < firstFew && r.keepsUp() {
+	if r.doubt || r.settled < firstFew && r.keepsUp() {
 		share = max(share, eagerShare)
 	}
-	if r.promised > share*r.offered {
+	if r.credit += share * float64(cost); r.credit < 0 {
 		return nil
 	}
 	m := &rematch{node: n, method: rival(method), against: float64(cost), limit: handicap * float64(cost)}
@@ -69,12 +73,12 @@ func (r *referee) offer(n *node, method job.Action, cost cdcl.Ticks) *rematch {
 		// The first attempt was given up, so it would have cost more.
 		m.against, m.limit = 2*float64(cost), float64(cost)
 	}
-	r.promised += m.limit
+	r.credit -= m.limit
 	return m
 }
 
 func (r *referee) settle(m *rematch, refuted bool) {
-	r.promised += m.spent - m.limit
+	r.credit += m.limit - m.spent
 	if !refuted && m.spent < m.against {
 		return
 	}
@@ -86,8 +90,10 @@ func (r *referee) settle(m *rematch, refuted bool) {
 		engine /= r.coldness
 	}
 	r.engine, r.lookahead = memory*r.engine+engine, memory*r.lookahead+ahead
-	if r.method = job.Conquer; r.lookahead < lookahead.TicksPerTick*r.engine {
-		r.method = job.Explore
+	if r.lookahead < lookahead.TicksPerTick*r.engine {
+		r.method, r.doubt = job.Explore, clearly*lookahead.TicksPerTick*engine < ahead
+	} else {
+		r.method, r.doubt = job.Conquer, clearly*ahead < lookahead.TicksPerTick*engine
 	}
 }
 

@@ -129,7 +129,7 @@ func (t *Tree) habits() map[string]habit {
 		"nodes": amount(&g.nodes), "gauged": amount(&g.cubes), "stretch": amount(&g.stretch),
 
 		"explores": either(&r.method, job.Conquer, job.Explore), "engine": amount(&r.engine), "lookahead": amount(&r.lookahead),
-		"promised": amount(&r.promised), "offered": amount(&r.offered), "settled": amount(&r.settled),
+		"settled": amount(&r.settled),
 
 		"cubing": either(&j.cubing, false, true), "committed": either(&j.committed, false, true), "searched": amount(&j.searched),
 		"burst": amount(&j.burst), "notBefore": amount(&j.notBefore), "turnedAt": amount(&j.turnedAt),

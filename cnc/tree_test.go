@@ -235,6 +235,27 @@ func TestCubesGoToTheFasterMethodAtTheirTargetCost(t *testing.T) {
 	}
 }
 
+func TestRematchesComeSoonerInDoubt(t *testing.T) {
+	const cost = 1_000_000
+	// The engine has lost many, and takes so many ticks for one more.
+	attemptsUntilNext := func(ticks float64) (attempts int) {
+		r := newReferee(job.Tree{Tuning: job.DefaultTuning().Cubes})
+		r.settled, r.engine, r.lookahead = firstFew, 100*cost, cost
+		m := r.offer(&node{closed: true}, job.Explore, cost)
+		m.spent = ticks
+		if r.settle(m, true); r.method != job.Explore {
+			t.Fatalf("one rematch has changed the method: %+v", r)
+		}
+		for r.credit = -cost; r.offer(&node{closed: true}, job.Explore, cost) == nil; {
+			attempts++
+		}
+		return attempts
+	}
+	if won, lost := attemptsUntilNext(cost/10), attemptsUntilNext(cost); won > 5 || lost < 40 {
+		t.Errorf("the next comes after %d attempts if the engine clearly won, and else after %d", won, lost)
+	}
+}
+
 func TestEstimateAtATenth(t *testing.T) {
 	w, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(job.Cuber)
 	w.play(t, s, func() bool { return s.tree.Progress().Refuted > 0.1 })
