@@ -6,7 +6,7 @@ SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./internal/session 
 # The packages that run goroutines side by side.
 CONCURRENT = ./share ./internal/pace ./internal/proof ./internal/check ./internal/journal ./internal/cluster ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
 
-.PHONY: build install test race lint bench fuzz lean ipasir ipasir-test slurm-test
+.PHONY: build install test race lint bench fuzz lean ipasir ipasir-test slurm-test arm64-test
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/psat ./cmd/psat
@@ -40,6 +40,12 @@ slurm-test:
 	$(GO) test -c -o bin/slurm.test ./cmd/psat
 	.ci/with-slurm bin/slurm.test -test.v -test.run Slurm -test.timeout 3m
 
+# This needs qemu-user. An emulator on x86-64 keeps that processor's stricter order of memory.
+ARM64 = GOARCH=arm64 $(GO) test -short -exec qemu-aarch64
+arm64-test:
+	$(ARM64) -v -run AssemblyAndTwin ./internal/cdcl | grep -e '--- PASS'
+	$(ARM64) ./share ./portfolio
+
 # The race detector needs a C compiler, and cannot see into assembly.
 race:
 	$(GO) test -race -short -tags purego $(CONCURRENT)
@@ -49,6 +55,7 @@ lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "needs gofmt: $$unformatted"; exit 1; }
 	$(GO) vet ./...
 	$(GO) vet -tags checked,purego,ipasir ./...
+	GOARCH=arm64 $(GO) vet ./internal/cdcl
 	$(GOLANGCI_LINT) run ./...
 	$(GOLANGCI_LINT) run --build-tags checked,purego,ipasir ./...
 	cd benchmarks && $(GO) vet ./... && $(GOLANGCI_LINT) run ./...
