@@ -32,10 +32,6 @@ func (s *Solver) suitCubers() {
 		s.settings.Techniques &^= simplify.SetOf(simplify.Factor)
 		s.settings.Tuning.Simplify.CommonBase /= haste
 	}
-	if s.settings.Cubing.Only {
-		// Luck hands its model to a search of the whole formula, which a shard never runs.
-		s.settings.Techniques &^= simplify.SetOf(simplify.Lucky)
-	}
 }
 
 // seatWorkers gives the workers a tree for the call. The last one stands if it has the

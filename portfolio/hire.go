@@ -54,6 +54,9 @@ func (s *Solver) hire() *worker.Worker {
 	if spec.Techniques != 0 {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}
+	if s.pace == nil && !s.settings.NoShare {
+		spec.Chore = &s.chore
+	}
 	if s.counter && spec.Makes {
 		spec.Techniques &^= simplify.SetOf(simplify.Count)
 	} else {

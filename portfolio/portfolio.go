@@ -16,6 +16,7 @@ import (
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/pace"
@@ -35,6 +36,8 @@ type Solver struct {
 	start *simplify.Start
 	// common is what the first worker makes of it.
 	common atomic.Pointer[job.Common]
+	// chore is the work that it offers meanwhile.
+	chore atomic.Pointer[effort.Chore]
 	// last checks the models of a growing input. It is nil before the first.
 	last *lastModel
 	// hub is nil until workers share.

@@ -285,3 +285,53 @@ func TestAScoutCountsForTheMaker(t *testing.T) {
 		}
 	}
 }
+
+func TestScoutsHelpTheMakerUnlessRunsMustRepeat(t *testing.T) {
+	for _, set := range []simplify.Set{simplify.SetOf(simplify.Sample), simplify.SetOf(simplify.Factor, simplify.Subsume, simplify.Eliminate)} {
+		helped := 0
+		// Whether a scout is in time is luck, so there are runs until some were.
+		for seed := 0; seed < 6 || helped < 3; seed++ {
+			if seed == 300 {
+				t.Fatalf("%v: scouts helped %d times", set, helped)
+			}
+			settings := threads(2 + seed%4)
+			settings.Techniques, settings.Deterministic = set, seed%6 == 5
+			helpers := helpersOnMiter(t, seed, settings)
+			if helped += helpers; helpers > 0 && settings.Deterministic {
+				t.Errorf("%v, seed %d: a scout helped", set, seed)
+			}
+		}
+	}
+}
+
+// helpersOnMiter checks the answer, and counts the workers that simplified for another.
+func helpersOnMiter(t *testing.T, seed int, settings job.Settings) (helpers int) {
+	random := testkit.Rand(seed)
+	// A miter that lacks a clause may have a model.
+	f, all := new(cnf.Formula), slices.Collect(gen.Miter(random, 8, 120, true).Clauses())
+	lacking := random.IntN(3 * len(all))
+	for i, clause := range all {
+		if i != lacking {
+			f.Add(clause...)
+		}
+	}
+	var file bytes.Buffer
+	settings.Proof = proof.NewOutput(&file, proof.Binary)
+	settings.Tuning.HeadStartTicks, settings.Tuning.PeriodTicks = 0, 500
+	settings.Tuning.Simplify.Division = simplify.Division{LeastClauses: 1, MostShared: 1}
+	s := newSolver(t, f, settings)
+	result := solve(t, s, job.Call{})
+	err := result.Model.Check(f, nil)
+	if result.Answer == job.Unsatisfiable {
+		err = naive.Refutation(f, &file, proof.Binary)
+	}
+	if err != nil {
+		t.Fatalf("%v, seed %d: answer %v: %v", settings.Techniques, seed, result.Answer, err)
+	}
+	for _, report := range s.Reports()[1:] {
+		if report.Simplifying.Ticks == 0 && report.Costs[job.Simplifying].Ticks > 0 {
+			helpers++
+		}
+	}
+	return helpers
+}

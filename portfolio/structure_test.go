@@ -30,7 +30,7 @@ func TestSymmetryIsBrokenOnlyIfAnyModelWillDo(t *testing.T) {
 		anyModel, broken bool
 		cubes            *cnf.Formula
 	}{{true, true, nil}, {false, false, nil}, {true, false, gen.Of([]int{1})}} {
-		settings := job.Settings{Threads: 1, Techniques: simplify.All &^ simplify.SetOf(simplify.Lucky), AnyModel: c.anyModel, Tuning: job.DefaultTuning()}
+		settings := job.Settings{Threads: 1, Techniques: simplify.All, AnyModel: c.anyModel, Tuning: job.DefaultTuning()}
 		settings.Tuning.HeadStartTicks, settings.Cubing.Given = 0, c.cubes
 		solver, _ := solveWith(t, f, settings, job.Call{})
 		if tally := solver.Reports()[0].Simplifying.Techniques[simplify.Symmetry]; (tally.Found > 0) != c.broken {

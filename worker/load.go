@@ -63,6 +63,9 @@ func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouti
 	options = simplify.Options{Techniques: spec.Techniques, Growing: spec.Growing != nil, Tuning: spec.Tuning.Simplify}
 	// The segments of a proof could not agree on added variables.
 	options.AddsNothing = spec.Journal != nil && spec.Proof != nil
+	if spec.Makes && spec.Chore != nil {
+		options.Delegate = w.delegate
+	}
 	switch {
 	case spec.Common == nil:
 	case spec.Makes && spec.OnlyCubes:

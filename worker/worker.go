@@ -15,6 +15,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify"
@@ -29,6 +30,8 @@ type Worker struct {
 	engine *cdcl.Engine
 	// scouting says that the engine has the input, while the common formula is made.
 	scouting bool
+	// helped is the last of the maker's chores that it has run.
+	helped *effort.Chore
 	// scouted is the work of that engine once it is gone, and counted that of its simplifier.
 	scouted cdcl.Stats
 	counted simplify.Stats
@@ -112,6 +115,7 @@ func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 		case w.catchesUp():
 		case call.Brief && !w.solver.Owed():
 			result, err = w.advance(ctx, call, budget)
+		case !last && w.helps(ctx):
 		case w.walks(ctx, budget.Ticks):
 		case !w.solver.Owed() && w.solver.Due() && w.skipsRound():
 			w.solver.Skip()

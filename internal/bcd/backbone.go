@@ -65,10 +65,10 @@ func (d *Decomposition) Backbone(ctx context.Context, scope Scope, seed uint64) 
 		p.neighbours()
 	}
 	p.sample(firstBatches)
-	units, pairs := p.candidates.count()
-	facts.Sampled, facts.Finished = units+pairs, p.settleAll()
-	facts.Disproved = p.disproved
-	facts.collect(p.facts(), d.Names)
+	units, pairs := p.docket.candidates.count()
+	p.settleAll()
+	facts.Sampled, facts.Finished, facts.Disproved = units+pairs, p.docket.finished, p.disproved
+	facts.collect(p.docket.facts(), d.Names)
 	return facts
 }
 

@@ -1,7 +1,6 @@
 package bcd
 
 import (
-	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -9,13 +8,6 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-)
-
-// A question gets firstConflicts, and conflictGrowth times more in each round, so
-// that a hard one holds up no others.
-const (
-	firstConflicts cdcl.Count = 1000
-	conflictGrowth cdcl.Count = 8
 )
 
 // A prover finds units and equivalences: SAT sweeping. Models of the large set rule
@@ -28,29 +20,35 @@ type prover struct {
 	engine      *cdcl.Engine
 	// cone, unless nil, confines each question. That needs an empty rest.
 	cone *cone
-	// known reports the members that need no proof. found sees each proved clause,
-	// which follows by propagation from what the engine has learnt if it was asked.
-	known func(member) bool
+	// found sees each proved clause, before any other prover does. It follows by
+	// propagation from what the engine has learnt if it was asked.
 	found func(clause []cnf.Lit, asked bool)
 	// If there is a goal, the first model that satisfies it too is kept as the witness,
 	// and ends the work.
-	goal    Set
-	witness []cnf.Lit
+	goal Set
 
-	candidates *candidates
-	// disproved counts the engine's models.
-	disproved int
-	batch     batch
-	program   *program
-	random    *rand.Rand
-	meter     *effort.Meter
+	docket *docket
+	// imported counts the docket's lemmas that the engine has, and disproved its models.
+	imported, disproved int
+	batch               batch
+	program             *program
+	random              *rand.Rand
+	meter               *effort.Meter
 }
 
 func newProver(large, rest Set, random *rand.Rand, meter *effort.Meter) *prover {
 	return &prover{
-		large: large, rest: rest, candidates: newCandidates(large, rest),
+		large: large, rest: rest, docket: newDocket(large, rest),
 		batch: make(batch, large.Vars()), program: large.compile(meter), random: random, meter: meter,
-		known: func(member) bool { return false }, found: func([]cnf.Lit, bool) {},
+		found: func([]cnf.Lit, bool) {},
+	}
+}
+
+// partner returns a prover for another goroutine, with the same docket and as yet no engine.
+func (p *prover) partner(random *rand.Rand, meter *effort.Meter) *prover {
+	return &prover{
+		large: p.large, rest: p.rest, goal: p.goal, docket: p.docket,
+		batch: make(batch, p.large.Vars()), program: p.program, random: random, meter: meter,
 	}
 }
 
@@ -103,54 +101,51 @@ func (p *prover) refine() {
 			p.batch[l.Var()] = p.batch[l.Var()]&valid | (lanes(l&1)-1)&^valid
 		}
 	}
-	if p.goal.Formula != nil && p.witness == nil {
+	var witness []cnf.Lit
+	if p.goal.Formula != nil {
 		if where := p.goal.satisfied(p.batch); where != 0 {
-			p.witness = p.batch.lane(bits.TrailingZeros64(uint64(where)), nil)
+			witness = p.batch.lane(bits.TrailingZeros64(uint64(where)), nil)
 		}
 	}
-	p.candidates.refine(p.batch, p.meter)
+	p.docket.refine(p.batch, witness, p.meter)
 }
 
-func (p *prover) done() bool { return p.witness != nil || p.meter.Stopped() }
+func (p *prover) done() bool { return p.docket.closed.Load() || p.meter.Stopped() }
 
-// settleAll reports whether it settled every candidate before it was done.
-func (p *prover) settleAll() (finished bool) {
-	for conflicts := firstConflicts; !finished && !p.done(); {
-		finished = true
-		for i := range p.candidates.members {
-			finished = p.settle(&p.candidates.members[i], conflicts) && finished
+// settleAll takes candidates until there are none, or it is done.
+func (p *prover) settleAll() {
+	for !p.done() && !p.engine.Refuted() {
+		if at, conflicts, found := p.docket.take(p.meter); found {
+			p.settle(at, conflicts)
 		}
-		p.meter.Scan(2 * len(p.candidates.members))
-		conflicts = min(conflicts, math.MaxInt64/conflictGrowth) * conflictGrowth
 	}
-	return finished
 }
 
-// settle proves that a member equals its leader, or makes it a leader itself. It
-// reports false if a question was too hard.
-func (p *prover) settle(m *member, conflicts cdcl.Count) bool {
-	for !m.proved && m.leader != m.lit {
-		if p.done() {
-			return false
+// settle proves that a member equals its leader, or makes it a leader itself, unless
+// a question is too hard.
+func (p *prover) settle(at int, conflicts cdcl.Count) {
+	for !p.done() {
+		m, doubt, unsettled := p.docket.look(at)
+		if !unsettled {
+			return
 		}
 		claims := [][]cnf.Lit{{m.lit}}
 		if m.leader != always {
 			claims = [][]cnf.Lit{{m.lit, m.leader.Not()}, {m.lit.Not(), m.leader}}
 		}
-		switch p.prove(claims, !p.known(*m), conflicts) {
+		switch p.prove(claims, doubt, conflicts) {
 		case cdcl.Paused:
-			return false
+			return
 		case cdcl.Satisfiable:
 			p.disproved++
 			p.neighbours()
 		case cdcl.Unsatisfiable:
-			m.proved = true
+			p.docket.accept(at, m)
 		}
 	}
-	return true
 }
 
-// prove has the engine keep the clauses. If they are in doubt, it first asks for a
+// prove makes lemmas of the clauses. If they are in doubt, it first asks for a
 // model that breaks each.
 func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts cdcl.Count) cdcl.Status {
 	for _, clause := range claims {
@@ -160,7 +155,7 @@ func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts cdcl.Count) cdc
 			}
 		}
 		p.found(clause, doubt)
-		p.engine.Import(clause, 1, 0)
+		p.docket.addLemma(clause)
 	}
 	return cdcl.Unsatisfiable
 }
@@ -176,8 +171,12 @@ func (p *prover) ask(conflicts cdcl.Count, assumptions ...cnf.Lit) cdcl.Status {
 		if status == cdcl.Satisfiable && p.cone != nil && p.widen() {
 			status = cdcl.Paused
 		}
-		if status != cdcl.Paused || conflicts == 0 || p.meter.Stopped() {
+		if status != cdcl.Paused || conflicts == 0 || p.done() {
 			return status
+		}
+		for _, lemma := range p.docket.lemmasFrom(p.imported) {
+			p.engine.Import(lemma, 1, 0)
+			p.imported++
 		}
 		before := p.engine.Stats()
 		status = p.engine.Run(cdcl.Budget{Ticks: slice, Conflicts: conflicts})
@@ -192,14 +191,4 @@ func (p *prover) widen() bool {
 	p.engine.Admit(more)
 	p.meter.Visit(len(more))
 	return len(more) > 0
-}
-
-// facts lists the members that were proved.
-func (p *prover) facts() (proved []member) {
-	for _, m := range p.candidates.members {
-		if m.proved {
-			proved = append(proved, m)
-		}
-	}
-	return proved
 }

@@ -1,12 +1,16 @@
 package bcd
 
 import (
+	"context"
 	"math/rand/v2"
+
+	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/clauses"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/proof"
 )
 
 // Sampling tunes a Sampler.
@@ -30,6 +34,9 @@ const (
 	batchesPerTick = 3
 )
 
+// Each helper loads an engine, and takes in every lemma. With more than mostHelpers, little else would be left.
+const mostHelpers = 3
+
 // A Sampler sweeps the large set of a store's clauses. It pairs variables however
 // far apart they are, which sweeping by neighbourhoods cannot.
 //
@@ -39,6 +46,8 @@ type Sampler struct {
 	tuning Sampling
 	// table is nil if there is nothing to do.
 	table *table
+	// Delegate, unless nil, offers other workers a part in the questions.
+	Delegate effort.Delegate
 }
 
 // NewSampler copies the store's clauses, unless the budget would not pay for their
@@ -53,7 +62,7 @@ func NewSampler(s *clauses.Store, tuning Sampling, budget cdcl.Ticks) Sampler {
 	}
 	// Proofs will rest on the copy, so it has only clauses that stay in the proof.
 	t, _ := tableOfStore(s, s.Lasting, s.Meter)
-	return Sampler{tuning, t}
+	return Sampler{tuning: tuning, table: t}
 }
 
 // Run counts the units and equivalences that it found. If it meets a model of all
@@ -72,10 +81,10 @@ func (z Sampler) Run(s *clauses.Store) (outcome effort.Outcome) {
 	if p == nil {
 		return outcome
 	}
-	for _, l := range p.witness {
+	for _, l := range p.docket.witness {
 		s.Suggest(l)
 	}
-	for _, m := range p.facts() {
+	for _, m := range p.docket.facts() {
 		switch {
 		case knows(s, m):
 			continue
@@ -110,29 +119,64 @@ func (z Sampler) sample() *prover {
 }
 
 func (z Sampler) promising(p *prover) bool {
-	units, pairs := p.candidates.count()
-	return !p.done() && float64(pairs) >= z.tuning.LeastPairs*float64(len(p.candidates.members)) &&
+	units, pairs := p.docket.candidates.count()
+	return !p.done() && float64(pairs) >= z.tuning.LeastPairs*float64(len(p.docket.candidates.members)) &&
 		float64(units) <= z.tuning.MostUnits*float64(pairs)
 }
 
 // sweep settles candidates on a budget of its own, and returns how many there were.
 func (z Sampler) sweep(s *clauses.Store, p *prover) cdcl.Count {
-	units, pairs := p.candidates.count()
+	units, pairs := p.docket.candidates.count()
 	s.Meter.Allow(z.tuning.PerCandidate * cdcl.Ticks(units+pairs))
-	options := cdcl.DefaultOptions()
-	options.Modes = cdcl.FocusedOnly
-	p.engine, p.cone = s.SideEngine(p.large.Formula, options), newCone(p.large, p.meter)
-	defer p.engine.Free()
-	p.known = func(m member) bool { return knows(s, m) }
-	p.found = func(clause []cnf.Lit, asked bool) {
-		if s.Lemma(clause...); asked {
-			s.Meter.Allow(s.Meter.Left() + z.tuning.Reward)
-		}
+	p.docket.known = func(m member) bool { return knows(s, m) }
+	log := s.SideProof()
+	// earned is what the helpers have added to the budget, less what they have spent.
+	var earned, helpers atomic.Int64
+	if z.Delegate != nil {
+		defer z.Delegate(nil)
+		z.Delegate(func(meter *effort.Meter) {
+			serial := helpers.Inc()
+			if serial > mostHelpers {
+				return
+			}
+			helper, charged := p.partner(rand.New(rand.NewPCG(uint64(serial), 5)), meter), meter.Spent()
+			helper.work(log.Fork(), z.tuning.Reward, func(reward cdcl.Ticks) {
+				earned.Add(int64(reward + charged - meter.Spent()))
+				charged = meter.Spent()
+			})
+		})
 	}
-	if p.settleAll(); p.engine.Refuted() {
+	p.work(log.Fork(), z.tuning.Reward, func(reward cdcl.Ticks) {
+		s.Meter.Allow(s.Meter.Left() + reward + cdcl.Ticks(earned.Swap(0)))
+	})
+	if p.docket.close(); p.docket.refuted {
 		s.Refute()
 	}
 	return cdcl.Count(units + pairs)
+}
+
+// work gives the prover an engine, and settles candidates. Each proved clause pays its reward.
+//
+// A failed commit of the log fails again for the worker that owns the proof.
+func (p *prover) work(log *proof.Buffer, reward cdcl.Ticks, pay func(cdcl.Ticks)) {
+	if p.done() {
+		return
+	}
+	options := cdcl.DefaultOptions()
+	options.Modes = cdcl.FocusedOnly
+	p.meter.Visit(p.large.Len())
+	p.engine, p.cone = cdcl.New(context.Background(), p.large.Formula, p.large.Vars(), options, log), newCone(p.large, p.meter)
+	defer p.engine.Free()
+	p.found = func(clause []cnf.Lit, asked bool) {
+		log.Add(clause...)
+		if _ = log.Commit(); asked {
+			pay(reward)
+		}
+	}
+	p.settleAll()
+	if _ = log.Commit(); p.engine.Refuted() {
+		p.docket.refute()
+	}
 }
 
 // knows reports whether the store has fixed or merged a member already.

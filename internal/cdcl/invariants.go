@@ -94,7 +94,7 @@ func (e *Engine) checkWatches() {
 		l := cnf.Lit(i)
 		require(list.start <= list.long && list.long <= list.end && list.end <= list.limit &&
 			int(list.limit) <= len(e.watches.pool), "a list lies in the pool", l)
-		require(int(list.limit-list.long) <= len(e.watches.visits), "the kernel's scratch space holds any list", l)
+		require(int(list.limit-list.long) <= len(e.watches.spills), "the kernel's scratch space holds any list", l)
 		excuses := func(other cnf.Lit) bool {
 			return t.values[l] != isFalse || t.values[other] == isTrue && t.levelOf(other) <= t.levelOf(l)
 		}

@@ -55,9 +55,6 @@ func (e *Engine) visitLongs(falsified cnf.Lit, list *watchList) {
 	w, values := &e.watches, e.trail.values
 	longs := w.pool[list.long:list.end]
 	unread, keep := longs, 0
-	if len(longs) >= watchWords*int(e.options.Tuning.SiftWatches) {
-		unread, keep = sift(longs, w.visits, values)
-	}
 	for len(unread) >= watchWords {
 		blocker, ref := unread[0], clauseRef(unread[1])
 		unread = unread[watchWords:]
@@ -81,19 +78,6 @@ func (e *Engine) visitLongs(falsified cnf.Lit, list *watchList) {
 		keep += watchWords
 	}
 	list.end = list.long + uint32(keep)
-}
-
-// sift packs the watches whose blocker is true at the front of their list, and
-// copies the others to visits. It takes no branch per watch, and lets the
-// assembly prefetch all the clauses of a long list at once.
-func sift(longs, visits []cnf.Lit, values []value) (unread []cnf.Lit, keep int) {
-	for at := 0; at+1 < len(longs); at += watchWords {
-		blocker, ref := longs[at], longs[at+1]
-		longs[keep], longs[keep+1] = blocker, ref
-		visits[at-keep], visits[at-keep+1] = blocker, ref
-		keep += int(values[blocker]+1) & watchWords
-	}
-	return visits[:len(longs)-keep], keep
 }
 
 // hunt returns the index of an unwatched literal that is not false, or 0. It
@@ -125,7 +109,7 @@ func (e *Engine) moveWatch(clause []cnf.Lit, ref clauseRef, falsified cnf.Lit, a
 		w.pool[list.end], w.pool[list.end+1] = other, cnf.Lit(ref)
 		list.end += watchWords
 	} else {
-		w.visits[w.spilled], w.visits[w.spilled+1] = fresh, cnf.Lit(ref)
+		w.spills[w.spilled], w.spills[w.spilled+1] = fresh, cnf.Lit(ref)
 		w.spilled += watchWords
 	}
 }

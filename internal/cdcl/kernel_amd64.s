@@ -7,7 +7,7 @@
 // algorithm; both must leave the same memory and count the same ticks.
 //
 // Nothing here checks a bound. The caller guarantees that every literal and
-// clauseRef in a watch list is valid, and that watches.visits is as long as any
+// clauseRef in a watch list is valid, and that watches.spills is as long as any
 // list. The kernel calls nothing and stores no pointer, and it is never
 // preempted, so the collector cannot see it hold addresses in registers.
 
@@ -28,12 +28,11 @@
 #define TRAIL  trail-16(SP)  // trail.lits
 #define HEAD   head-24(SP)   // trail.head
 #define LEFT   left-32(SP)   // the ticks left of the budget
-#define VISITS visits-40(SP) // watches.visits
+#define SPILLS spills-40(SP) // watches.spills
 #define SPILL  spill-48(SP)  // where the next spilled watch goes
 #define LIST   list-56(SP)   // the watchList of FALSE
-#define SIFT   sift-64(SP)   // the bytes of long watches from which to sift
 
-#define IGNORED ignored-72(SP) // the clause that implies nothing
+#define IGNORED ignored-64(SP) // the clause that implies nothing
 
 // Byte offsets in a clause.
 #define SCAN  (4*const_scanWord)
@@ -81,7 +80,7 @@
 	JMP  close
 
 // func kernel(e *Engine, budget Ticks)
-TEXT ·kernel(SB), NOSPLIT, $72-16
+TEXT ·kernel(SB), NOSPLIT, $64-16
 	MOVQ e+0(FP), AX
 	MOVQ (Engine_trail+trail_values)(AX), VALUES
 	MOVQ (Engine_arena+arena_words)(AX), ARENA
@@ -97,12 +96,9 @@ TEXT ·kernel(SB), NOSPLIT, $72-16
 	MOVQ BX, TRAIL
 	MOVL (Engine_trail+trail_head)(AX), BX
 	MOVQ BX, HEAD
-	MOVQ (Engine_watches+watches_visits)(AX), BX
-	MOVQ BX, VISITS
+	MOVQ (Engine_watches+watches_spills)(AX), BX
+	MOVQ BX, SPILLS
 	MOVQ BX, SPILL
-	MOVL (Engine_options+Options_Tuning+Tuning_SiftWatches)(AX), BX
-	SHLQ $3, BX
-	MOVQ BX, SIFT
 	MOVL Engine_ignored(AX), BX
 	MOVL BX, IGNORED
 	MOVQ budget+8(FP), BX
@@ -180,39 +176,6 @@ longs:
 	LEAQ (POOL)(KEEP*4), KEEP
 	LEAQ (POOL)(STOP*4), STOP
 	MOVQ KEEP, NEXT
-	MOVQ STOP, AX
-	SUBQ NEXT, AX
-	CMPQ AX, SIFT
-	JLT  watch
-
-	// Sift a long list without a branch. Each watch is written both to KEEP and to
-	// the end of the visits, and only one of the two cursors moves on. BX is 0 for
-	// a true blocker, and else all ones. The clauses to visit are prefetched, so
-	// their cache misses overlap; the others prefetch offset 0, which is cached.
-	MOVQ STOP, R15
-	MOVQ VISITS, STOP
-	PCALIGN $32
-sift:
-	MOVQ       (NEXT), AX
-	ADDQ       $8, NEXT
-	MOVL       AX, BX
-	MOVQ       AX, (KEEP)
-	MOVQ       AX, (STOP)
-	MOVBQSX    (VALUES)(BX*1), BX
-	DECQ       BX
-	SARQ       $63, BX
-	SHRQ       $32, AX
-	ANDQ       BX, AX
-	PREFETCHT0 LIT0(ARENA)(AX*8)
-	PREFETCHT0 64(ARENA)(AX*8)
-	LEAQ       8(KEEP)(BX*8), KEEP
-	SHLQ       $3, BX
-	SUBQ       BX, STOP
-	CMPQ       NEXT, R15
-	JNE        sift
-	MOVQ       VISITS, NEXT
-	CMPQ       NEXT, STOP
-	JEQ        literal
 
 	// A watch whose blocker is true stays as it is.
 	PCALIGN $32
@@ -300,7 +263,7 @@ satisfied:
 close:
 	CLOSE
 	MOVQ SPILL, AX
-	CMPQ AX, VISITS
+	CMPQ AX, SPILLS
 	JEQ  literal
 
 done:
@@ -309,7 +272,7 @@ done:
 	MOVQ HEAD, BX
 	MOVL BX, (Engine_trail+trail_head)(AX)
 	MOVQ SPILL, BX
-	SUBQ VISITS, BX
+	SUBQ SPILLS, BX
 	SHRQ $2, BX
 	MOVL BX, (Engine_watches+watches_spilled)(AX)
 	MOVQ budget+8(FP), BX
@@ -317,7 +280,7 @@ done:
 	ADDQ BX, (Engine_stats+Stats_Ticks)(AX)
 	RET
 
-	// The list of DX is full. After a sift this overwrites only visits already made.
+	// The list of DX is full.
 spill:
 	MOVQ SPILL, BX
 	MOVL DX, (BX)

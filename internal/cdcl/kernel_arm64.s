@@ -18,7 +18,7 @@
 #define HEAD    R7  // trail.head
 #define TOP     R8  // level<<32 | trail.size, which is how an assignment begins
 #define LEFT    R9  // the ticks left of the budget
-#define VISITS  R10 // watches.visits
+#define SPILLS  R10 // watches.spills
 #define SPILL   R11 // where the next spilled watch goes
 #define IGNORED R12 // the clause that implies nothing
 
@@ -99,8 +99,8 @@ TEXT ·kernel(SB), NOSPLIT|NOFRAME, $0-16
 	MOVWU (Engine_trail+trail_size)(ENGINE), TOP
 	MOVWU (Engine_trail+trail_level)(ENGINE), A
 	ORR   A<<32, TOP
-	MOVD  (Engine_watches+watches_visits)(ENGINE), VISITS
-	MOVD  VISITS, SPILL
+	MOVD  (Engine_watches+watches_spills)(ENGINE), SPILLS
+	MOVD  SPILLS, SPILL
 	MOVWU Engine_ignored(ENGINE), IGNORED
 
 	// Take the next literal from the trail, while there is one and budget is left.
@@ -161,36 +161,8 @@ binaryOpen:
 	BNE binary
 
 longs:
-	SUBS  NEXT, STOP, A
-	BEQ   literal
-	MOVWU (Engine_options+Options_Tuning+Tuning_SiftWatches)(ENGINE), B
-	CMP   B<<3, A
-	BLT   watch
-
-	// Sift a long list without a branch. B is 0 for a true blocker, and else all ones.
-	MOVD STOP, BOUND
-	MOVD VISITS, STOP
-	PCALIGN $16
-sift:
-	MOVD.P 8(NEXT), A
-	MOVWU  A, B
-	MOVD   A, (KEEP)
-	MOVD   A, (STOP)
-	MOVB   (VALUES)(B), B
-	SUB    $1, B
-	ASR    $63, B
-	AND    A>>32, B, A
-	ADD    A<<3, ARENA, A
-	PRFM   8(A), PLDL1KEEP
-	PRFM   64(A), PLDL1KEEP
-	ADD    $8, KEEP
-	ADD    B<<3, KEEP
-	SUB    B<<3, STOP
-	CMP    BOUND, NEXT
-	BNE    sift
-	MOVD   VISITS, NEXT
-	CMP    STOP, NEXT
-	BEQ    literal
+	CMP STOP, NEXT
+	BEQ literal
 
 	// A watch whose blocker is true stays as it is.
 	PCALIGN $16
@@ -273,13 +245,13 @@ satisfied:
 	// The list is done. If it spilled, Go must grow lists before the next.
 close:
 	CLOSE
-	CMP VISITS, SPILL
+	CMP SPILLS, SPILL
 	BEQ literal
 
 done:
 	MOVW TOP, (Engine_trail+trail_size)(ENGINE)
 	MOVW HEAD, (Engine_trail+trail_head)(ENGINE)
-	SUB  VISITS, SPILL
+	SUB  SPILLS, SPILL
 	LSR  $2, SPILL
 	MOVW SPILL, (Engine_watches+watches_spilled)(ENGINE)
 	MOVD budget+8(FP), A
@@ -289,7 +261,7 @@ done:
 	MOVD B, (Engine_stats+Stats_Ticks)(ENGINE)
 	RET
 
-	// The list of FRESH is full. After a sift this overwrites only visits already made.
+	// The list of FRESH is full.
 spill:
 	STPW.P (FRESH, WHY), 8(SPILL)
 	CONTINUE

@@ -55,8 +55,6 @@ type Options struct {
 type Tuning struct {
 	// KernelTicks bounds one call of the kernel, which cannot be preempted.
 	KernelTicks Ticks
-	// SiftWatches is the number of long watches from which the kernel sifts a list.
-	SiftWatches uint32
 	// ScoreDecay ages EVSIDS scores at each conflict; 0.5 to 0.999.
 	ScoreDecay float64
 	// MinimizeDepth bounds the recursion that minimises a learnt clause.
@@ -86,7 +84,6 @@ func DefaultOptions() Options {
 		StableRestarts:  LubyRestarts,
 		Tuning: Tuning{
 			KernelTicks:      1 << 15,
-			SiftWatches:      8,
 			ScoreDecay:       0.95,
 			MinimizeDepth:    1000,
 			ReasonBumpRate:   10,

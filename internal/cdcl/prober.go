@@ -7,7 +7,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A Prober lends propagation to the simplifiers that try out literals. It leaves
+// A Prober lends propagation to vivification, which tries out literals. It leaves
 // phases, variable orders and the search's ticks alone, and keeps the trail
 // sorted by level. The engine must not run until the Prober is closed.
 type Prober struct {
@@ -69,12 +69,6 @@ func (p *Prober) LevelOf(l cnf.Lit) Level { return p.e.trail.levelOf(l) }
 // Decision returns the literal that opened a level above 0.
 func (p *Prober) Decision(level Level) cnf.Lit { return p.e.trail.lits[p.e.trail.starts[level-1]] }
 
-// Trail returns the true literals, in the order of assignment.
-func (p *Prober) Trail() []cnf.Lit { return p.e.trail.assigned() }
-
-// Implications counts the binary clauses by which l implies another literal.
-func (p *Prober) Implications(l cnf.Lit) int { return len(p.e.watches.binaries(l.Not())) }
-
 // Try decides an unassigned literal and propagates. It reports false on a
 // conflict, which lasts until the next backtrack.
 func (p *Prober) Try(l cnf.Lit) bool {
@@ -119,20 +113,6 @@ func (p *Prober) implies(ref clauseRef) bool {
 	return slices.ContainsFunc(p.e.arena.lits(ref)[:firstUnwatched], func(l cnf.Lit) bool {
 		return p.True(l) && p.e.trail.vars[l.Var()].reason == reason(ref)
 	})
-}
-
-// AdoptPhases makes the present values the phases that search will choose.
-func (p *Prober) AdoptPhases() {
-	record(p.e.phases.saved, p.Trail())
-	record(p.e.phases.target, p.Trail())
-}
-
-// LearnUnit learns from a conflict at level 1 that its first unique implication
-// point is false, and propagates that at level 0.
-func (p *Prober) LearnUnit() {
-	p.e.deriveFirstUIP()
-	p.e.clearAnalysis()
-	p.addUnit(p.e.analyzer.clause[0])
 }
 
 func (p *Prober) addUnit(l cnf.Lit) {

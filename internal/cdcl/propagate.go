@@ -44,8 +44,8 @@ func (e *Engine) propagate() bool {
 func (e *Engine) placeSpilled() {
 	w := &e.watches
 	for i := uint32(0); i < w.spilled; i += watchWords {
-		ref := clauseRef(w.visits[i+1])
-		w.addLong(w.visits[i], e.arena.lits(ref)[0], ref)
+		ref := clauseRef(w.spills[i+1])
+		w.addLong(w.spills[i], e.arena.lits(ref)[0], ref)
 	}
 	w.spilled = 0
 }

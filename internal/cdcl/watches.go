@@ -20,10 +20,9 @@ import (
 type watches struct {
 	lists []watchList
 	pool  []cnf.Lit
-	// visits is the kernel's scratch space, as long as the longest list can be.
-	visits []cnf.Lit
-	// The kernel cannot grow a list. It leaves the first spilled words of visits
-	// as pairs of a literal and the clause that should watch it.
+	// The kernel cannot grow a list. It leaves the first spilled words of spills as pairs of a
+	// literal and the clause that should watch it. There is room for the longest list.
+	spills  []cnf.Lit
 	spilled uint32
 	// spare is the previous pool, kept for the next defragmentation.
 	spare []cnf.Lit
@@ -134,8 +133,8 @@ func (w *watches) claim(pool []cnf.Lit, words int) []cnf.Lit {
 	if uint64(len(pool))+uint64(words) > math.MaxUint32 {
 		panic(ErrTooLarge)
 	}
-	if words > len(w.visits) {
-		w.visits = mem.Extend(w.visits, words)
+	if words > len(w.spills) {
+		w.spills = mem.Extend(w.spills, words)
 	}
 	end := len(pool) + words
 	return mem.Extend(pool, end+poolOverread)[:end]

@@ -1,10 +1,9 @@
 package clauses
 
 import (
-	"context"
-
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/proof"
 )
 
 // This file changes clauses and logs each change. A clause leaves the proof only
@@ -28,11 +27,12 @@ func (s *Store) DropLemma(lits ...cnf.Lit) {
 	}
 }
 
-// SideEngine returns another engine, for clauses that are Lasting. What it learns
-// goes to the proof and nowhere else.
-func (s *Store) SideEngine(f *cnf.Formula, options cdcl.Options) *cdcl.Engine {
-	s.Meter.Visit(f.Len())
-	return cdcl.New(context.Background(), f, f.Vars(), options, s.proof)
+// SideProof returns a buffer for steps that rest on Lasting clauses, and on the units and
+// equivalences so far. Any goroutine may fork it.
+func (s *Store) SideProof() *proof.Buffer {
+	// A failure stays with the buffer, for its owner to find.
+	_ = s.proof.Commit()
+	return s.proof.Fork()
 }
 
 // Proving reports whether lemmas go anywhere.

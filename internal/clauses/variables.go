@@ -24,8 +24,9 @@ type Origin struct {
 type variables struct {
 	names cnf.Names
 	// late has the numbers of the last names, if those are out of order. Open sorts them in.
-	late    map[cnf.Var]cnf.Var
-	unnamed cnf.Var
+	late map[cnf.Var]cnf.Var
+	// NewVar takes the name unnamed, and leaves the next nameGap to other parts.
+	unnamed, nameGap cnf.Var
 	// reserved says that all names are kept for the input.
 	reserved, witnesses bool
 	// compacting says that the next renumbering drops the retired variables.
@@ -156,7 +157,7 @@ func (v *variables) room() int {
 	if v.reserved {
 		return 0
 	}
-	return cnf.MaxVars - int(v.unnamed)
+	return max(0, cnf.MaxVars-int(v.unnamed))
 }
 
 // NewVar adds a variable, and reports false if no name is left. Only the maker of
@@ -167,7 +168,7 @@ func (s *Store) NewVar() (cnf.Var, bool) {
 	}
 	x := cnf.Var(s.Vars())
 	s.names = append(s.names.Spelt(int(x)), s.unnamed)
-	s.unnamed++
+	s.unnamed += 1 + s.nameGap
 	s.proof.Rename(s.names)
 	s.flags, s.marks = append(s.flags, allTouches), append(s.marks, false, false)
 	s.aliases = mem.Extend(s.aliases, int(x)+1)

@@ -68,14 +68,23 @@ func Until(ctx context.Context) *Meter {
 // Bound runs work that heeds only Stopped, on a meter that stops once m is
 // exhausted. It charges m for all of it.
 func (m *Meter) Bound(work func(*Meter)) {
-	inner, charged := new(Meter), cdcl.Ticks(0)
-	inner.Start(m.period, func() bool {
-		m.Charge(inner.spent - charged)
-		charged = inner.spent
-		return !m.Exhausted()
-	})
+	inner := new(Meter)
+	inner.chargeTo(m, m.Exhausted)
 	work(inner)
 	inner.Pause()
+}
+
+// Within readies a meter that has its own budgets, and stops once outer does. At each pause it
+// charges outer.
+func (m *Meter) Within(outer *Meter) { m.chargeTo(outer, outer.Stopped) }
+
+func (m *Meter) chargeTo(outer *Meter, over func() bool) {
+	charged := m.spent
+	m.Start(outer.period, func() bool {
+		outer.Charge(m.spent - charged)
+		charged = m.spent
+		return !over()
+	})
 }
 
 // A Purse adds to a meter's budget, until its funds are spent.
@@ -114,3 +123,10 @@ func (b *Backoff) Note(good bool) {
 
 // An Outcome is what one run of a technique looked at, and what it found.
 type Outcome struct{ Tried, Found cdcl.Count }
+
+// A Chore is a part in a technique's work. Any number of other goroutines may run it, or none. It
+// returns soon after its meter stops, or the technique ends.
+type Chore func(*Meter)
+
+// A Delegate offers a chore to other workers, and withdraws it when given nil.
+type Delegate func(Chore)

@@ -86,7 +86,7 @@ func Draw(seed int) Case {
 // favourSymmetry removes what would keep that technique from its turn.
 func (c *Case) favourSymmetry(random *rand.Rand) {
 	c.Clauses, c.Settings.Cubing.Given = slices.Collect(gen.Regular(random).Clauses()), nil
-	c.Settings.Techniques = c.Settings.Techniques&^simplify.SetOf(simplify.Lucky) | simplify.SetOf(simplify.Symmetry)
+	c.Settings.Techniques |= simplify.SetOf(simplify.Symmetry)
 	c.Settings.Tuning.HeadStartTicks, c.Settings.Tuning.Simplify.CommonBase = 0, 100_000
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/cores"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/pace"
@@ -163,6 +164,8 @@ type Worker struct {
 	// nil, the input is the common formula.
 	Common *atomic.Pointer[Common]
 	Makes  bool
+	// Chore, unless nil, is where the maker offers work to the scouts.
+	Chore *atomic.Pointer[effort.Chore]
 	// Counts says that it counts for the maker, before it leaves the input.
 	Counts     bool
 	Techniques simplify.Set

@@ -115,7 +115,8 @@ func DefaultTuning() Tuning {
 // Among returns the numbers for so many workers. The more there are, the more is lost while
 // one works alone, or all do the same.
 func (t Tuning) Among(workers int) Tuning {
-	const mostHaste = 16
+	const mostHaste, mostParts = 16, 16
+	t.Simplify.Division.Parts = min(workers, mostParts)
 	t.Simplify.Haste = min(max(1, float64(workers)/2), mostHaste)
 	t.Simplify.Sampling.MostRest /= t.Simplify.Haste
 	// A run of factor that finds anything does so at once, and then earns its budget.

@@ -7,6 +7,7 @@ package proof
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )
@@ -36,6 +37,14 @@ func (b *Buffer) Rename(names cnf.Names) {
 	if b != nil {
 		b.names = names
 	}
+}
+
+// Fork returns an empty buffer for the same output, with a copy of the names.
+func (b *Buffer) Fork() *Buffer {
+	if b == nil {
+		return nil
+	}
+	return &Buffer{output: b.output, names: slices.Clone(b.names)}
 }
 
 // Add logs a clause that unit propagation shows to be implied, or a RAT on its

@@ -318,7 +318,7 @@ func TestNoTechniqueTakesAName(t *testing.T) {
 	for seed := range 30 {
 		random := testkit.Rand(seed)
 		f := testkit.Pick(random, gen.Masked(random, gen.Parities(random, 20, 3, 3, false)), gen.Pigeonhole(9, 9))
-		settings := job.Settings{Mix: []job.Strategy{job.Mixed}, Techniques: simplify.All &^ simplify.SetOf(simplify.Lucky), Tuning: job.DefaultTuning()}
+		settings := job.Settings{Mix: []job.Strategy{job.Mixed}, Techniques: simplify.All, Tuning: job.DefaultTuning()}
 		settings.Tuning.HeadStartTicks = 0
 		s, fresh := New(f, settings), cnf.Var(f.Vars())
 		first, err := s.Solve(t.Context(), job.Call{})

@@ -11,6 +11,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
@@ -35,6 +36,9 @@ type audit struct {
 	offered int
 	// interrupt makes some rounds end early.
 	interrupt bool
+	// chore is the last one offered, and helped what helpers have spent.
+	chore  effort.Chore
+	helped cdcl.Ticks
 }
 
 func newAudit(t *testing.T, seed int, f *cnf.Formula, set simplify.Set, tuning simplify.Tuning) *audit {
@@ -42,6 +46,9 @@ func newAudit(t *testing.T, seed int, f *cnf.Formula, set simplify.Set, tuning s
 	a.output = proof.NewOutput(&a.steps, proof.Binary)
 	a.log = a.output.NewBuffer()
 	options := simplify.Options{Techniques: set, Tuning: tuning, Publish: a.publish}
+	if seed%4 == 1 {
+		options.Delegate = a.help
+	}
 	a.Simplifier = simplify.New(t.Context(), simplify.Input(f), testkit.Options(a.random), options, a.log)
 	a.Engine().Offer(2, 10)
 	return a
@@ -55,9 +62,41 @@ func (a *audit) publish(common *simplify.Start) {
 		for _, l := range clause {
 			names = append(names, common.Names.Outer(l))
 		}
-		if a.checker.Holds(names) {
+		if a.checker.Holds(names) && !a.isInputUnderUnits(names) {
 			a.lasting = append(a.lasting, names)
 		}
+	}
+}
+
+// isInputUnderUnits reports whether a clause needs no step of its own. A copy in the proof is then another clause's.
+func (a *audit) isInputUnderUnits(clause []cnf.Lit) bool {
+	for given := range a.input.Clauses() {
+		rest := slices.DeleteFunc(slices.Clone(given), func(l cnf.Lit) bool { return slices.Contains(clause, l) })
+		open := func(l cnf.Lit) bool { return !a.checker.Implies([]cnf.Lit{l.Not()}) }
+		if len(rest) > 0 && cnf.Within(clause, given) && !slices.ContainsFunc(rest, open) {
+			return true
+		}
+	}
+	return false
+}
+
+// help has two helpers begin a chore before the maker does, and one come too late. They may stop early.
+func (a *audit) help(chore effort.Chore) {
+	run := func(pauses int) cdcl.Ticks {
+		var meter effort.Meter
+		meter.Start(10, func() bool {
+			a.checkProof()
+			pauses--
+			return pauses > 0
+		})
+		a.chore(&meter)
+		return meter.Spent()
+	}
+	if chore != nil {
+		a.chore = chore
+		a.helped += run(a.random.IntN(20)) + run(1<<a.random.IntN(10))
+	} else if spent := run(math.MaxInt); spent > 0 {
+		a.t.Fatalf("seed %d: a helper spent %d ticks on a withdrawn chore", a.seed, spent)
 	}
 }
 

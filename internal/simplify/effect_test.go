@@ -36,7 +36,6 @@ func TestEachTechniqueFindsItsPattern(t *testing.T) {
 		{simplify.Subsume, [][]int{{1, 2}, {1, 2, 3}, {-1, 2, 4}, {2, 1}}, [][]int{{1, 2}, {2, 4}}},
 		{simplify.Transitive, [][]int{{-1, 2}, {-2, 3}, {-1, 3}}, [][]int{{-1, 2}, {-2, 3}}},
 		{simplify.Backbone, [][]int{{-1, 2}, {-1, 3}, {-2, -3}, {1, 4, 5}}, [][]int{{-2, -3}, {4, 5}}},
-		{simplify.Probe, [][]int{{-1, 2}, {-1, 3}, {-1, -2, -3}, {1, 4, 5}}, [][]int{{4, 5}}},
 		{simplify.Vivify, [][]int{{1, 2, 3, 4}, {-4, 5}, {-5, 1}}, [][]int{{1, 2, 3}, {-4, 5}, {1, -5}}},
 		{simplify.Block, [][]int{{-3, 1}, {-3, 2}, {3, -1, -2}}, nil},
 		{simplify.Eliminate, [][]int{{-3, 1}, {-3, 2}, {3, -1, -2}, {3, 4}, {-4, -1}}, nil},
@@ -85,24 +84,6 @@ func TestFactorNamesNoDeclaredVariable(t *testing.T) {
 		names := simplified(t, f, simplify.Factor).common.Names
 		if added != (len(names) > f.UsedVars()) || added && names[f.UsedVars()] != cnf.Var(declared) {
 			t.Errorf("with %d variables declared, the names are %v", declared, names)
-		}
-	}
-}
-
-func TestLuckyPhasesNeedNoConflict(t *testing.T) {
-	random, f := testkit.Rand(1), new(cnf.Formula)
-	for range 1500 {
-		clause := gen.RandomClause(random, 300, 3)
-		clause[0] = clause[0].Var().Neg()
-		f.Add(clause...)
-	}
-	for set, want := range map[simplify.Set]cdcl.Status{simplify.SetOf(simplify.Lucky): cdcl.Satisfiable, 0: cdcl.Paused} {
-		a := newAudit(t, 0, f, set, simplify.DefaultTuning())
-		for x := range cnf.Var(f.UsedVars()) {
-			a.Engine().SetPhase(x.Pos())
-		}
-		if a.rounds(); a.search(1) != want {
-			t.Errorf("with %q the first conflict should leave the status %d", set, want)
 		}
 	}
 }

@@ -18,7 +18,7 @@ func Once(ctx context.Context, f *cnf.Formula, set Set, tuning Tuning) (*Start, 
 	tuning.Thrift = 0
 	began, finish := time.Now(), context.WithoutCancel(ctx)
 	result := &Start{Formula: new(cnf.Formula)}
-	options := Options{Techniques: set &^ SetOf(Lucky, Symmetry), Publish: func(s *Start) { result = s }, Tuning: tuning}
+	options := Options{Techniques: set &^ SetOf(Symmetry), Publish: func(s *Start) { result = s }, Tuning: tuning}
 	s := New(finish, Input(f), cdcl.DefaultOptions(), options, nil)
 	r := round{Simplifier: s, ctx: finish, base: tuning.CommonBase}
 

@@ -62,18 +62,21 @@ func TestEachTechniqueAlone(t *testing.T) {
 		t.Run(technique.String(), func(t *testing.T) {
 			t.Parallel()
 			var total simplify.Stats
-			offered := 0
+			offered, helped := 0, cdcl.Ticks(0)
 			for seed := range seeds(400) {
 				a := exercise(t, seed, func(*rand.Rand) simplify.Set { return simplify.SetOf(technique) })
 				total.Add(a.Stats())
-				offered += a.offered
+				offered, helped = offered+a.offered, helped+a.helped
+			}
+			if (helped > 0) != simplify.SetOf(simplify.Sample, simplify.Eliminate).Has(technique) {
+				t.Errorf("helpers spent %d ticks", helped)
 			}
 			for other := range simplify.All.Members() {
 				if tally := total.Techniques[other]; other == technique && tally.Found < 20 || other != technique && tally.Runs > 0 {
 					t.Errorf("%v: %+v", other, tally)
 				}
 			}
-			if simplify.SetOf(simplify.Vivify, simplify.Probe, simplify.Backbone, simplify.Sweep, simplify.Sample).Has(technique) && offered < 20 {
+			if simplify.SetOf(simplify.Vivify, simplify.Backbone, simplify.Sweep, simplify.Sample).Has(technique) && offered < 20 {
 				t.Errorf("only %d finds were offered to other workers", offered)
 			}
 			if simplify.SetOf(simplify.Eliminate, simplify.Block, simplify.Substitute).Has(technique) && total.Restored < 20 {
@@ -97,6 +100,25 @@ func TestTechniquesTogether(t *testing.T) {
 		if n < 5 || bound < 4 {
 			t.Errorf("%d eliminations by a gate of kind %d, with a bound of up to %d", n, kind, bound)
 		}
+	}
+}
+
+func TestPartsAddAndEliminateVariables(t *testing.T) {
+	t.Parallel()
+	divided, added, refuted := 0, 0, 0
+	for seed := range seeds(800) {
+		a := exercise(t, 4*seed+1, func(random *rand.Rand) simplify.Set {
+			others := testkit.Pick(random, 0, 0, testkit.Techniques(random))
+			return others&^simplify.SetOf(simplify.Block, simplify.Sample) | simplify.SetOf(simplify.Factor, simplify.Eliminate)
+		})
+		if factor := a.Stats().Techniques[simplify.Factor]; factor.Runs > 1 {
+			if divided, added = divided+1, added+int(factor.Found); a.common == nil {
+				refuted++
+			}
+		}
+	}
+	if divided < 100 || added < 20 || refuted < 3 {
+		t.Errorf("%d formulas were divided and %d then refuted, with %d variables added", divided, refuted, added)
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 	"github.com/psat-solver/psat/internal/simplify/congruence"
 	"github.com/psat-solver/psat/internal/simplify/count"
 	"github.com/psat-solver/psat/internal/simplify/factor"
-	"github.com/psat-solver/psat/internal/simplify/lucky"
 	"github.com/psat-solver/psat/internal/simplify/parity"
 	"github.com/psat-solver/psat/internal/simplify/substitute"
 	"github.com/psat-solver/psat/internal/simplify/subsume"
@@ -18,25 +17,13 @@ import (
 
 // This file is the order of the techniques in each kind of round.
 
-func (r *round) tryLuck() {
-	if r.inEngine(Lucky, lucky.Run).Found > 0 {
-		// Search is about to read the model off its phases.
-		r.options.Patience = r.engine.Stats().Ticks + r.budget(Lucky)
-	}
-}
-
-func (r *round) makeCommon() {
-	r.prepareCommon()
-	r.publish()
-	r.tryLuck()
-}
-
 // prepareCommon looks for structure and gates before elimination and addition blur them.
 func (r *round) prepareCommon() {
 	tuning := &r.options.Tuning
 	var sampler bcd.Sampler
 	if r.options.Techniques.Has(Sample) && r.open() {
 		sampler = bcd.NewSampler(r.store, tuning.Sampling, r.budget(Sample))
+		sampler.Delegate = r.options.Delegate
 	}
 	// Substituting would dissolve the constraints on two literals.
 	r.count()
@@ -60,9 +47,15 @@ func (r *round) prepareCommon() {
 	for parts := 1.0; circuit && r.inStore(Sweep, r.sweeper.Run).Found > 0 && parts < tuning.Haste; {
 		parts++
 	}
-	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, tuning.Factor) })
-	r.eliminateRound()
+	if !r.shrinkInParts() {
+		r.factor()
+		r.eliminateRound()
+	}
 	r.solveParity()
+}
+
+func (r *round) factor() {
+	r.inStore(Factor, func(s *clauses.Store) effort.Outcome { return factor.Run(s, r.options.Tuning.Factor) })
 }
 
 func (r *round) count() {
@@ -89,11 +82,6 @@ func (r *round) publish() {
 }
 
 func (r *round) probeRound() {
-	r.takeTurn(Probe, func() effort.Outcome {
-		return r.inEngine(Probe, func(p *cdcl.Prober, meter *effort.Meter) effort.Outcome {
-			return r.probe.Run(p, meter, r.store.Names())
-		})
-	})
 	r.takeTurn(Vivify, func() effort.Outcome { return r.inEngine(Vivify, r.vivifier.Run) })
 	if !r.paysForStore(&r.probing) {
 		return
@@ -117,9 +105,14 @@ func (r *round) eliminateRound() {
 		r.storeTurn(Subsume, subsume.Run)
 		return
 	}
-	// A pass that ran out of budget, or found nothing, is the last.
-	var eliminated cdcl.Count
-	complete := true
+	eliminated, complete := r.eliminate()
+	raised := complete && r.eliminator.Raise(r.store)
+	r.backoffs[Eliminate].Note(eliminated > 0 || raised)
+}
+
+// eliminate ends after a pass that ran out of budget, or found nothing.
+func (r *round) eliminate() (eliminated cdcl.Count, complete bool) {
+	complete = true
 	for pass := 0; pass < eliminationPasses && complete && (pass == 0 || eliminated > 0); pass++ {
 		r.inStore(Subsume, subsume.Run)
 		complete = false
@@ -128,8 +121,7 @@ func (r *round) eliminateRound() {
 			return outcome
 		}).Found
 	}
-	raised := complete && r.eliminator.Raise(r.store)
-	r.backoffs[Eliminate].Note(eliminated > 0 || raised)
+	return eliminated, complete
 }
 
 func (r *round) takeTurn(t Technique, run func() effort.Outcome) {

@@ -12,8 +12,8 @@ import (
 // The schedule spaces the rounds ever further apart, and gives each a share of
 // what search has spent since the last of its kind.
 type schedule struct {
-	wantsLuck, wantsCount, making bool
-	probing, eliminating          cadence
+	wantsCount, making   bool
+	probing, eliminating cadence
 	// clauses counts the irredundant ones, as of the last round.
 	clauses int
 }
@@ -27,8 +27,7 @@ type cadence struct {
 }
 
 func newSchedule(options Options, f *cnf.Formula) schedule {
-	making := options.Publish != nil
-	s := schedule{wantsLuck: making && options.Techniques.Has(Lucky), making: making, clauses: f.Len()}
+	s := schedule{making: options.Publish != nil, clauses: f.Len()}
 	s.wantsCount = options.Counts && options.Techniques.Has(Count)
 	s.probing.plan(0, options.Tuning.ProbeInterval*s.sizeFactor(), 1)
 	s.eliminating.plan(0, options.Tuning.EliminateInterval*s.sizeFactor(), 2)
@@ -66,7 +65,7 @@ func (s *Simplifier) Due() bool {
 	case s.options.Counts:
 		return s.wantsCount
 	case s.making:
-		return s.wantsLuck || now.Ticks >= s.options.Patience
+		return now.Ticks >= s.options.Patience
 	}
 	return now.Conflicts >= min(s.probing.next, s.eliminating.next)
 }
@@ -107,14 +106,12 @@ func (s *Simplifier) Simplify(ctx context.Context, pause func() bool) {
 	case s.restoring && !s.engine.Refuted():
 		r.restore()
 	case s.store.IsOpen():
-	case s.wantsLuck:
-		r.tryLuck()
-		s.wantsLuck = false
 	case s.wantsCount:
 		r.count()
 		s.wantsCount = false
 	case s.making:
-		r.makeCommon()
+		r.prepareCommon()
+		r.publish()
 	case s.probingDue():
 		r.base = s.pass()
 		r.probeRound()

@@ -18,7 +18,6 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify/backbone"
 	"github.com/psat-solver/psat/internal/simplify/eliminate"
-	"github.com/psat-solver/psat/internal/simplify/probe"
 	"github.com/psat-solver/psat/internal/simplify/sweep"
 	"github.com/psat-solver/psat/internal/simplify/transitive"
 	"github.com/psat-solver/psat/internal/simplify/vivify"
@@ -45,6 +44,8 @@ type Options struct {
 	// Publish, unless nil, makes this the maker of the common formula, and is given
 	// that once. Only the maker adds variables, and only until then.
 	Publish func(*Start)
+	// Delegate, unless nil, lets other workers help the maker. The result then depends on timing.
+	Delegate effort.Delegate
 	// Patience is the search's ticks before the maker begins.
 	Patience cdcl.Ticks
 	// Counts has it begin with Count, which only reads the formula. That spares the maker.
@@ -73,7 +74,6 @@ type Simplifier struct {
 	schedule
 	backoffs   [techniques]effort.Backoff
 	backbone   backbone.Finder
-	probe      probe.Finder
 	transitive transitive.Reducer
 	vivifier   vivify.Vivifier
 	sweeper    *sweep.Sweeper

@@ -3,6 +3,7 @@ package simplify
 import (
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 	"time"
 
@@ -16,11 +17,9 @@ type Technique uint8
 
 // The techniques.
 const (
-	Lucky Technique = iota
-	Congruence
+	Congruence Technique = iota
 	Substitute
 	Backbone
-	Probe
 	Vivify
 	Sweep
 	Transitive
@@ -39,11 +38,14 @@ const (
 // String returns the name that users give. A name stays accepted for ever.
 func (t Technique) String() string {
 	return [techniques]string{
-		"lucky", "congruence", "substitute", "backbone", "probe", "vivify", "sweep",
+		"congruence", "substitute", "backbone", "vivify", "sweep",
 		"transitive", "subsume", "eliminate", "block", "factor", "compact", "sample",
 		"parity", "count", "symmetry",
 	}[t]
 }
+
+// Retired lists the techniques that are gone. Flags accept their names, and statistics show them with zeros.
+func Retired() []string { return []string{"lucky", "probe"} }
 
 // A Set is some of the techniques.
 type Set uint32
@@ -51,7 +53,7 @@ type Set uint32
 // The sets that have names. Default has those that pay.
 const (
 	All     Set = 1<<techniques - 1
-	Default     = All &^ (1<<Lucky | 1<<Probe | 1<<Block)
+	Default     = All &^ (1 << Block)
 	// Structural are those that reason beyond resolution, and Unproved those of them that
 	// write no proof steps.
 	Structural Set = 1<<Parity | Unproved
@@ -101,7 +103,7 @@ func ParseSet(text string) (set Set, err error) {
 				named = SetOf(t)
 			}
 		}
-		if set |= named; named == 0 {
+		if set |= named; named == 0 && !slices.Contains(Retired(), strings.TrimSpace(name)) {
 			return 0, fmt.Errorf("unknown technique %+q; expected some of %v", name, All)
 		}
 	}

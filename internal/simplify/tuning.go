@@ -34,8 +34,9 @@ type Tuning struct {
 	PerClause [techniques]cdcl.Ticks
 	// Thrift is what search must have spent for each clause before a kind of round hands them
 	// to the store again. Until then it only uses the engine.
-	Thrift cdcl.Ticks
-	Factor factor.Limits
+	Thrift   cdcl.Ticks
+	Division Division
+	Factor   factor.Limits
 	// A sweep's neighbourhoods grow from the first limits to the most.
 	FirstSweep, MostSweep sweep.Limits
 	Sampling              bcd.Sampling
@@ -51,7 +52,7 @@ func DefaultTuning() Tuning {
 		ProbeInterval:     100,
 		EliminateInterval: 500,
 		Shares: [techniques]float64{
-			Lucky: 0.1, Congruence: 0.1, Substitute: 0.01, Backbone: 0.02, Probe: 0.02, Vivify: 0.15, Sweep: 0.1,
+			Congruence: 0.1, Substitute: 0.01, Backbone: 0.02, Vivify: 0.15, Sweep: 0.1,
 			Transitive: 0.02, Subsume: 0.1, Eliminate: 0.1, Block: 0.02, Factor: 0.5, Sample: 0.6,
 			Parity: 0.003, Count: 0.002, Symmetry: 0.05,
 		},
@@ -59,11 +60,12 @@ func DefaultTuning() Tuning {
 		CommonBase: 20_000_000,
 		Haste:      1,
 		PerClause: [techniques]cdcl.Ticks{
-			Lucky: 10, Congruence: 50, Substitute: 1, Backbone: 3, Transitive: 3, Subsume: 15, Eliminate: 25, Factor: 2,
+			Congruence: 50, Substitute: 1, Backbone: 3, Transitive: 3, Subsume: 15, Eliminate: 25, Factor: 2,
 			Block: 15,
 		},
 		Thrift:     500,
-		Factor:     factor.Limits{Saving: 4, Reward: 300, Most: 200_000_000},
+		Division:   Division{Parts: 1, LeastClauses: 20_000, MostShared: 0.15},
+		Factor:     factor.Limits{Saving: 4, Reward: 300},
 		FirstSweep: sweep.Limits{Depth: 2, Vars: 256, Clauses: 1024},
 		MostSweep:  sweep.Limits{Depth: 3, Vars: 8192, Clauses: 32768},
 		Sampling: bcd.Sampling{

@@ -20,7 +20,6 @@ func Tuning(random *rand.Rand) job.Tuning {
 	return job.Tuning{
 		Engine: cdcl.Tuning{
 			KernelTicks:      Pick[cdcl.Ticks](random, 1, 20, 1<<15),
-			SiftWatches:      Pick[uint32](random, 1, 3, 16),
 			ScoreDecay:       Pick(random, 0.95, 0.5, 1e-20),
 			MinimizeDepth:    Pick(random, 1, 3, 1000),
 			ReasonBumpRate:   Pick(random, 0.0, 10),
@@ -96,6 +95,7 @@ func simplifyTuning(random *rand.Rand) simplify.Tuning {
 	t.Symmetry.Screened, t.Symmetry.LeastShare = Pick(random, 0, 10_000, 10_000), Pick(random, 0, 0, 0.5)
 	t.Symmetry.ChainLength, t.Symmetry.CliqueTicks = Pick(random, 1, 3, 50), Pick[cdcl.Ticks](random, 10, 10_000)
 	t.Thrift = Pick[cdcl.Ticks](random, 0, 0, 1)
+	t.Division = simplify.Division{Parts: Pick(random, 2, 3, 5), LeastClauses: Pick(random, 1, 1, 20), MostShared: Pick(random, 0.5, 1, 1)}
 	t.Factor.Saving = Pick(random, 1, 1, 3)
 	t.FirstSweep = Pick(random, t.FirstSweep, sweep.Limits{Depth: 1, Vars: 6, Clauses: 10}, sweep.Limits{Depth: 2, Vars: 12, Clauses: 30})
 	return t

@@ -54,15 +54,14 @@ type run struct {
 type Limits struct {
 	// Saving is how many clauses it must save.
 	Saving int
-	// Each clause saved adds Reward to the budget, up to Most in all. The likeliest
-	// literals go first, so a run that finds little soon ends.
-	Reward, Most cdcl.Ticks
+	// Each clause saved adds Reward to the budget. The likeliest literals go first, so a
+	// run that finds little soon ends.
+	Reward cdcl.Ticks
 }
 
 // Run counts the variables that it added.
 func Run(s *clauses.Store, limits Limits) (outcome effort.Outcome) {
 	z := run{Store: s, saving: limits.Saving, tallies: make([]tally, 2*s.Vars())}
-	end := s.Meter.Spent() + limits.Most
 	for l := range cnf.Lit(2 * s.Vars()) {
 		z.schedule(l)
 	}
@@ -75,7 +74,7 @@ func Run(s *clauses.Store, limits Limits) (outcome effort.Outcome) {
 		outcome.Tried++
 		z.fill(next.lit())
 		if width, saved := z.choose(next.lit()); width > 0 && z.apply(width) {
-			s.Meter.Allow(min(s.Meter.Left()+limits.Reward*cdcl.Ticks(saved), end-s.Meter.Spent()))
+			s.Meter.Allow(s.Meter.Left() + limits.Reward*cdcl.Ticks(saved))
 			outcome.Found++
 		}
 	}
@@ -83,8 +82,8 @@ func Run(s *clauses.Store, limits Limits) (outcome effort.Outcome) {
 }
 
 func (z *run) schedule(l cnf.Lit) {
-	// The longer side of a grid that saves anything has three clauses.
-	if count := z.Count(l); count > 2 && !z.tallies[l].queued {
+	// Two literals need so many rows to save enough. Smaller grids are not worth a look at most literals of a circuit.
+	if count := z.Count(l); count >= z.saving+2 && !z.tallies[l].queued {
 		z.tallies[l].queued = true
 		z.agenda.push(entryOf(l, count))
 		z.Meter.Visit(2)
