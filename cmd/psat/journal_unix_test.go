@@ -159,7 +159,7 @@ func TestTheManualsLineForGNUParallel(t *testing.T) {
 	cubes := filepath.Join(folder, "cubes.icnf")
 	succeeds(t, 0, "cube", fileOf(t, gen.VanDerWaerden(3, 8, 58)), "-o", cubes, "--cutoff", "depth=4")
 	shell := exec.CommandContext(t.Context(), "bash", "-c", "parallel "+strings.ReplaceAll(line, "64", "6"))
-	shell.Dir, shell.Env = folder, append(psat(t).Env, "PARALLEL_HOME="+folder)
+	shell.Dir, shell.Env = folder, slices.Concat(psat(t).Env, []string{"PARALLEL_HOME=" + folder})
 	if output, err := shell.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}

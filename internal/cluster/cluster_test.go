@@ -89,7 +89,7 @@ func (x *trial) run(shard journal.Shard, calls int, ticks job.Limit[cdcl.Ticks])
 	x.checkState(held.State())
 	outcome, err := held.Solve(x.Context(), x.settings(shard), func(ctx context.Context, settings job.Settings) (result job.Result, p job.Progress, err error) {
 		solver, err := portfolio.New(x.Formula, settings)
-		for ; err == nil && calls > 0 && result.Answer == job.Unknown && !(p.Done && !shard.Whole()); calls-- {
+		for ; err == nil && calls > 0 && result.Answer == job.Unknown && (!p.Done || shard.Whole()); calls-- {
 			result, err = solver.Solve(ctx, job.Call{Ticks: ticks})
 			p = solver.Progress()
 		}
@@ -163,7 +163,8 @@ func (x *trial) judge(answer job.Answer, model cnf.Model, prove func(*proof.Outp
 	case x.proofs:
 		var joined bytes.Buffer
 		must(x, prove(proof.NewOutput(&joined, proof.Binary)))
-		for step := range proof.Steps(bytes.NewReader(joined.Bytes()), proof.Binary) {
+		for step, err := range proof.Steps(bytes.NewReader(joined.Bytes()), proof.Binary) {
+			must(x, err)
 			if slices.ContainsFunc(step.Clause, func(l cnf.Lit) bool { return int(l.Var()) >= x.Formula.Vars() }) {
 				x.Fatalf("the proof adds a variable: %v", step.Clause)
 			}

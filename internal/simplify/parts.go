@@ -50,20 +50,18 @@ func (r *round) shrinkInParts() bool {
 	)
 	running.Add(len(parts))
 	model := r.forPart(len(parts))
-	// work reports false if no part was left.
-	work := func(meter *effort.Meter) bool {
-		i := int(taken.Inc()) - 1
-		if i < len(parts) {
+	work := func(meter *effort.Meter, goOn func() bool) {
+		for goOn() {
+			i := int(taken.Inc()) - 1
+			if i >= len(parts) {
+				return
+			}
 			pieces[i].run(parts[i], model, meter, running.Done)
 		}
-		return i < len(parts)
 	}
-	delegate(func(meter *effort.Meter) {
-		for !meter.Stopped() && work(meter) {
-		}
-	})
-	for work(&r.meter) {
-	}
+	delegate(func(meter *effort.Meter) { work(meter, func() bool { return !meter.Stopped() }) })
+	// Even if the maker is stopped, each part must be opened.
+	work(&r.meter, func() bool { return true })
 	delegate(nil)
 	r.await(&running)
 
