@@ -9,6 +9,7 @@ require (
 )
 
 require (
+	github.com/gofrs/flock v0.13.2 // indirect
 	github.com/klauspost/compress v1.21.0 // indirect
 	github.com/mikelolasagasti/xz v1.0.1 // indirect
 	github.com/ulikunitz/xz v0.5.18 // indirect

@@ -44,6 +44,9 @@ func forEachSplit(t *testing.T, conquer func(f *cnf.Formula, cubes string, want 
 }
 
 func TestConqueringProvesTheInput(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under the race detector; package fuzz runs given cubes there")
+	}
 	t.Parallel()
 	forEachSplit(t, func(f *cnf.Formula, cubes string, want exitCode) {
 		clauses, _, _, err := cnf.ReadICNF(open(t, cubes), cubes, cnf.ReadOptions{Strict: true})

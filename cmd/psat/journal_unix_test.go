@@ -51,13 +51,17 @@ func saved(t *testing.T, folder string) time.Duration {
 func TestKilledRunsResume(t *testing.T) {
 	t.Parallel()
 	random := testkit.Rand(0)
+	// These are van der Waerden numbers w(2;3,k).
+	k, number := 10, 97
+	if testing.Short() {
+		k, number = 9, 77
+	}
 	// Each loss is the time from the last sync to the kill, less the interval.
 	var losses []time.Duration
 	for trial := 0; len(losses) < *kills; trial++ {
-		// The van der Waerden number w(2;3,10) is 97.
-		f, want := gen.VanDerWaerden(3, 10, 97), exitUnsatisfiable
+		f, want := gen.VanDerWaerden(3, k, number), exitUnsatisfiable
 		if trial%3 == 1 {
-			f, want = gen.VanDerWaerden(3, 10, 96), exitSatisfiable
+			f, want = gen.VanDerWaerden(3, k, number-1), exitSatisfiable
 		}
 		folder := filepath.Join(t.TempDir(), "work")
 		args := slices.Concat([]string{fileOf(t, f), "--journal", folder}, [][]string{{"--certify"}, nil}[trial%2])

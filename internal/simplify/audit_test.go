@@ -62,7 +62,7 @@ func (a *audit) publish(common *simplify.Start) {
 		for _, l := range clause {
 			names = append(names, common.Names.Outer(l))
 		}
-		if a.checker.Holds(names) && !a.isInputUnderUnits(names) {
+		if a.checker.Holds(names) {
 			a.lasting = append(a.lasting, names)
 		}
 	}
@@ -71,9 +71,8 @@ func (a *audit) publish(common *simplify.Start) {
 // isInputUnderUnits reports whether a clause needs no step of its own. A copy in the proof is then another clause's.
 func (a *audit) isInputUnderUnits(clause []cnf.Lit) bool {
 	for given := range a.input.Clauses() {
-		rest := slices.DeleteFunc(slices.Clone(given), func(l cnf.Lit) bool { return slices.Contains(clause, l) })
-		open := func(l cnf.Lit) bool { return !a.checker.Implies([]cnf.Lit{l.Not()}) }
-		if len(rest) > 0 && cnf.Within(clause, given) && !slices.ContainsFunc(rest, open) {
+		open := func(l cnf.Lit) bool { return !slices.Contains(clause, l) && !a.checker.Implies([]cnf.Lit{l.Not()}) }
+		if len(given) > len(clause) && cnf.Within(clause, given) && !slices.ContainsFunc(given, open) {
 			return true
 		}
 	}
