@@ -106,7 +106,7 @@ func TestTechniquesTogether(t *testing.T) {
 func TestPartsAddAndEliminateVariables(t *testing.T) {
 	t.Parallel()
 	divided, added, refuted := 0, 0, 0
-	for seed := range seeds(600) {
+	for seed := range seeds(800) {
 		a := exercise(t, 4*seed+1, func(random *rand.Rand) simplify.Set {
 			others := testkit.Pick(random, 0, 0, testkit.Techniques(random))
 			return others&^simplify.SetOf(simplify.Block, simplify.Sample) | simplify.SetOf(simplify.Factor, simplify.Eliminate)
