@@ -22,7 +22,7 @@ func (w *Worker) load(ctx context.Context, call job.Call) error {
 	if w.scouting && w.seesCommon() && !w.solver.Due() && !w.engine.Refuted() {
 		w.enter(job.Loading)
 		w.cuber.ticks, w.cuber.unreported = max(0, w.ticks()-w.spec.Tuning.Cubes.ScoutTicks), 0
-		w.scouted, w.scouting = w.engine.Stats(), false
+		w.scouted, w.scouting, w.helped = w.engine.Stats(), false, nil
 		w.counted, w.spec.Counts = w.solver.Stats(), false
 		w.charged += w.solver.Ticks() + w.solver.Slowness()
 		w.walker.abandon()
