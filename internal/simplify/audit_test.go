@@ -110,7 +110,10 @@ func (a *audit) checkProof() (offered int) {
 	a.t.Helper()
 	a.must(a.log.Commit())
 	a.must(a.output.Flush())
-	a.must(a.checker.Apply(&a.steps, proof.Binary))
+	// Most pauses have no step, and a reader's buffer costs more than they do.
+	if a.steps.Len() > 0 {
+		a.must(a.checker.Apply(&a.steps, proof.Binary))
+	}
 	for clause := range a.Offered() {
 		if offered++; !a.checker.Implies(clause) {
 			a.t.Fatalf("seed %d: the proof lacks the offered clause %v", a.seed, clause)
