@@ -57,6 +57,10 @@ func (s *Solver) hire() *worker.Worker {
 	if s.pace == nil && !s.settings.NoShare {
 		spec.Chore = &s.chore
 	}
+	// Who takes which trials depends on timing.
+	if spec.Techniques.Has(simplify.Exhaust) && (spec.Makes || s.pace == nil) {
+		spec.Trials = &s.trials
+	}
 	if s.counter && spec.Makes {
 		spec.Techniques &^= simplify.SetOf(simplify.Count)
 	} else {

@@ -17,6 +17,7 @@ import (
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/exhaust"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/pace"
@@ -38,6 +39,8 @@ type Solver struct {
 	common atomic.Pointer[job.Common]
 	// chore is the work that it offers meanwhile.
 	chore atomic.Pointer[effort.Chore]
+	// trials are those of an input whose variables follow from a few.
+	trials atomic.Pointer[exhaust.Trials]
 	// last checks the models of a growing input. It is nil before the first.
 	last *lastModel
 	// hub is nil until workers share.
@@ -77,7 +80,10 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	}
 	settings.Tuning = settings.Tuning.Among(threads)
 	if !settings.AnyModel || settings.Cubing.Given != nil || settings.Journal != nil {
-		settings.Techniques &^= simplify.SetOf(simplify.Symmetry)
+		settings.Techniques &^= simplify.SetOf(simplify.Symmetry, simplify.Exhaust)
+	}
+	if settings.Proof != nil || len(settings.Mix) > 0 {
+		settings.Techniques &^= simplify.SetOf(simplify.Exhaust)
 	}
 	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula.Fork())}
 	if settings.Deterministic {

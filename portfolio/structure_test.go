@@ -1,12 +1,14 @@
 package portfolio
 
 import (
+	"io"
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 )
@@ -77,6 +79,29 @@ func TestWorkersTradePhasesAndThatRepeats(t *testing.T) {
 					t.Errorf("without sharing %v, run %d: worker %d took phases %d times, with %+v", noShare, run, i, report.PhasesTaken, report.Stats)
 				}
 			}
+		}
+	}
+}
+
+func TestOnlyAPlainSolveTriesAllInputs(t *testing.T) {
+	for name, c := range map[string]struct {
+		change func(*job.Settings)
+		tried  bool
+	}{
+		"one thread":    {func(s *job.Settings) { s.Threads = 1 }, true},
+		"three threads": {func(*job.Settings) {}, true},
+		"deterministic": {func(s *job.Settings) { s.Deterministic = true }, true},
+		"assumptions":   {func(s *job.Settings) { s.AnyModel = false }, false},
+		"an exact mix":  {func(s *job.Settings) { s.Mix = []job.Strategy{job.EVSIDS} }, false},
+		"a proof":       {func(s *job.Settings) { s.Proof = proof.NewOutput(io.Discard, proof.Binary) }, false},
+	} {
+		settings := job.Settings{Threads: 3, Techniques: simplify.SetOf(simplify.Exhaust), AnyModel: true, Tuning: job.DefaultTuning()}
+		settings.Tuning.Exhaust.Wait, settings.Tuning.Exhaust.Patience = 0, 0
+		c.change(&settings)
+		solver, result := solveWith(t, gen.Commutativity(5), settings, job.Call{})
+		winner := solver.Reports()[result.Winner].Simplifying.Techniques[simplify.Exhaust]
+		if result.Answer != job.Unsatisfiable || (winner.Found > 0) != c.tried {
+			t.Errorf("%s: answer %d, with %+v", name, result.Answer, winner)
 		}
 	}
 }

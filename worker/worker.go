@@ -33,14 +33,15 @@ type Worker struct {
 	// helped is the last of the maker's chores that it has run.
 	helped *effort.Chore
 	// scouted is the work of that engine once it is gone, and counted that of its simplifier.
-	scouted cdcl.Stats
-	counted simplify.Stats
-	proof   *proof.Buffer
-	port    *share.Port
-	walker  walker
-	guider  guider
-	cuber   cuber
-	diarist diarist
+	scouted   cdcl.Stats
+	counted   simplify.Stats
+	proof     *proof.Buffer
+	port      *share.Port
+	walker    walker
+	guider    guider
+	cuber     cuber
+	exhauster exhauster
+	diarist   diarist
 	// phases are the call's, until the engine has them.
 	phases   []cnf.Lit
 	listener job.Listener
@@ -116,6 +117,8 @@ func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 		case call.Brief && !w.solver.Owed():
 			result, err = w.advance(ctx, call, budget)
 		case !last && w.helps(ctx):
+		case !last && w.exhausting():
+			result = w.exhaust(ctx, budget.Ticks)
 		case w.walks(ctx, budget.Ticks):
 		case !w.solver.Owed() && w.solver.Due() && w.skipsRound():
 			w.solver.Skip()
@@ -183,6 +186,7 @@ func (w *Worker) publishReport(phase job.Phase) job.Report {
 	}
 	report.AddWork(w.scouted)
 	report.Simplifying.Add(w.counted)
+	w.exhauster.addWork(&report.Simplifying)
 	w.cuber.addWork(&report)
 	report.Ticks, report.Remaining = w.ticks(), w.remaining()
 	w.mutex.Lock()

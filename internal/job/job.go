@@ -12,6 +12,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/exhaust"
 	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/pace"
@@ -42,7 +43,7 @@ type Settings struct {
 	// Techniques are the ways in which workers simplify. With none they only search.
 	Techniques simplify.Set
 	// AnyModel promises that no call assumes anything, and that nothing learnt outlives the
-	// solver. Only then may it break symmetries, which loses models.
+	// solver. Only then may it break symmetries, which loses models, or try all inputs.
 	AnyModel bool
 	// Growing lets the formula gain clauses between calls, and calls speak of any variable and give
 	// hints. Only ForGrowing may set it.
@@ -166,6 +167,8 @@ type Worker struct {
 	Makes  bool
 	// Chore, unless nil, is where the maker offers work to the scouts.
 	Chore *atomic.Pointer[effort.Chore]
+	// Trials, unless nil, is where the maker puts those of a formula with few inputs.
+	Trials *atomic.Pointer[exhaust.Trials]
 	// Counts says that it counts for the maker, before it leaves the input.
 	Counts     bool
 	Techniques simplify.Set

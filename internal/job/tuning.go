@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/exhaust"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/simplify"
@@ -17,6 +18,7 @@ type Tuning struct {
 	Simplify simplify.Tuning
 	Sharing  Sharing
 	Cubes    CubeTuning
+	Exhaust  exhaust.Limits
 	// PeriodTicks is the length of a slice: the time between exchanges, and
 	// between looks at cancellation.
 	PeriodTicks cdcl.Ticks
@@ -102,6 +104,7 @@ func DefaultTuning() Tuning {
 			KeptClauses: 200, SimplifyShare: 0.03, SharedSize: 8, SampleShare: 0.03, FirstSample: 10,
 			ScoutTicks: 3_000_000, Patience: 5, Eagerness: 15,
 		},
+		Exhaust:        exhaust.Limits{Inputs: 44, Literals: 2 << 20, Wait: 100, Budget: 12, Patience: 0.5},
 		PeriodTicks:    1 << 15,
 		Delay:          pace.Delay{Least: 16 << 15, Most: 128 << 15, Divisor: 32},
 		HeadStartTicks: 200_000,
@@ -123,6 +126,7 @@ func (t Tuning) Among(workers int) Tuning {
 	t.Simplify.Shares[simplify.Factor] /= math.Sqrt(t.Simplify.Haste)
 	// Many engines have too few cubes each to warm up.
 	t.Cubes.Coldness = 1 + (t.Cubes.Coldness-1)/t.Simplify.Haste
+	t.Exhaust.Patience /= float64(workers)
 	t.HeadStartTicks = cdcl.Ticks(float64(t.HeadStartTicks) / math.Sqrt(t.Simplify.Haste))
 	t.Delay.Least = cdcl.Ticks(float64(t.Delay.Least) / t.Simplify.Haste)
 	return t

@@ -143,7 +143,7 @@ func TestBudgetsHoldAndPausesComeOften(t *testing.T) {
 		}
 	}
 	linear := cdcl.Ticks(f.Literals())
-	for technique := range simplify.All.Members() {
+	for technique := range (simplify.All &^ simplify.SetOf(simplify.Exhaust)).Members() {
 		if tally := s.Stats().Techniques[technique]; tally.Runs == 0 || tally.Ticks > cdcl.Ticks(tally.Runs)*(budget+2*linear) {
 			t.Errorf("%v: %+v, with %d literals", technique, tally, linear)
 		}

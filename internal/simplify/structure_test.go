@@ -38,7 +38,7 @@ func (a *audit) answer(conflicts cdcl.Count) cdcl.Status {
 }
 
 func TestStructuralTechniquesKeepTheAnswer(t *testing.T) {
-	for technique := range simplify.Structural.Members() {
+	for technique := range (simplify.Structural &^ simplify.SetOf(simplify.Exhaust)).Members() {
 		t.Run(technique.String(), func(t *testing.T) {
 			t.Parallel()
 			fired := map[bool]int{}

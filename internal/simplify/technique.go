@@ -12,7 +12,8 @@ import (
 )
 
 // A Technique is one way to simplify. Each has a package of its name, but for
-// Block and Sample, which are in bcd, and Compact, which is in clauses.
+// Block and Sample, which are in bcd, and Compact, which is in clauses. Exhaust changes no
+// clause, and the workers run it.
 type Technique uint8
 
 // The techniques.
@@ -32,6 +33,7 @@ const (
 	Parity
 	Count
 	Symmetry
+	Exhaust
 	techniques
 )
 
@@ -40,7 +42,7 @@ func (t Technique) String() string {
 	return [techniques]string{
 		"congruence", "substitute", "backbone", "vivify", "sweep",
 		"transitive", "subsume", "eliminate", "block", "factor", "compact", "sample",
-		"parity", "count", "symmetry",
+		"parity", "count", "symmetry", "exhaust",
 	}[t]
 }
 
@@ -57,11 +59,11 @@ const (
 	// Structural are those that reason beyond resolution, and Unproved those of them that
 	// write no proof steps.
 	Structural Set = 1<<Parity | Unproved
-	Unproved   Set = 1<<Count | 1<<Symmetry
+	Unproved   Set = 1<<Count | 1<<Symmetry | 1<<Exhaust
 	// Extending are those whose proof steps add variables.
 	Extending Set = 1<<Factor | 1<<Parity
-	// Final are those that need the input to be complete: they take names, or lose models.
-	Final Set = 1<<Factor | 1<<Symmetry
+	// Final are those that need the input to be complete: they take names, lose models, or read it just once.
+	Final Set = 1<<Factor | 1<<Symmetry | 1<<Exhaust
 )
 
 // SetOf returns the set of these techniques.

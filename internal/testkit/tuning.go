@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/exhaust"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/pace"
@@ -51,6 +52,7 @@ func Tuning(random *rand.Rand) job.Tuning {
 		WalkShare:      Pick(random, 0.05, 3),
 		Walking:        job.Walking{Ahead: Pick[cdcl.Ticks](random, 0, 3), Share: Pick(random, 0.5, 3), UnaskedShare: 1, Shortest: 20, Longest: 500},
 		DecomposeAgain: 0.99,
+		Exhaust:        exhaust.Limits{Inputs: 16, Literals: 1 << 16, Wait: 5, Budget: 50, Patience: 0.5},
 	}
 }
 
