@@ -96,11 +96,7 @@ watches:
 		}
 		for at := 2; at < len(lits); at++ {
 			l := lits[at]
-			if v := values[l]; v == isTrue {
-				list[i].blocker = l
-				i++
-				continue watches
-			} else if v == unset {
+			if values[l] != isFalse {
 				lits[0], lits[1], lits[at] = other, l, falsified
 				t.watches[l] = append(t.watches[l], watch{other, w.offset})
 				list[i] = list[len(list)-1]
