@@ -82,6 +82,7 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	if !settings.AnyModel || settings.Cubing.Given != nil || settings.Journal != nil {
 		settings.Techniques &^= simplify.SetOf(simplify.Symmetry, simplify.Exhaust)
 	}
+	// Trials write no proof steps, and would be a switch away from an exact mix.
 	if settings.Proof != nil || len(settings.Mix) > 0 {
 		settings.Techniques &^= simplify.SetOf(simplify.Exhaust)
 	}

@@ -1,7 +1,7 @@
 // Package worker joins an engine, a strategy and a port to the other workers,
 // and runs the one loop that all strategies share. The loop owns everything
 // between the engine's slices: the proof, exchange, simplification, local search,
-// reports and cancellation.
+// trials of all inputs, reports and cancellation.
 //
 // Programs have no need of this package: the portfolio drives it.
 package worker
