@@ -22,10 +22,29 @@ func smallFormula(random *rand.Rand) *cnf.Formula {
 	return gen.Structured(random, 8, 25)
 }
 
-// exercise simplifies in turns with search and with calls under assumptions.
+// twoHalves share no variable. The second has every clause on three variables, which outlasts a few
+// conflicts and falls to elimination.
+func twoHalves(random *rand.Rand) *cnf.Formula {
+	const vars, others = 9, 3
+	f := gen.Random(random, vars, vars, 3, 4)
+	for signs := range 1 << others {
+		var clause []cnf.Lit
+		for i := range others {
+			clause = append(clause, cnf.Var(vars+i).Lit(signs>>i&1 == 1))
+		}
+		f.Add(clause...)
+	}
+	return f
+}
+
 func exercise(t *testing.T, seed int, choose func(*rand.Rand) simplify.Set) *audit {
+	return exerciseOn(t, seed, smallFormula, choose)
+}
+
+// exerciseOn simplifies in turns with search and with calls under assumptions.
+func exerciseOn(t *testing.T, seed int, draw func(*rand.Rand) *cnf.Formula, choose func(*rand.Rand) simplify.Set) *audit {
 	random := testkit.Rand(seed)
-	f := smallFormula(random)
+	f := draw(random)
 	a := newAudit(t, seed, f, choose(random), testkit.Tuning(random).Simplify)
 	a.interrupt = seed%3 == 0
 	for turn := range 4 {
@@ -106,8 +125,12 @@ func TestTechniquesTogether(t *testing.T) {
 func TestPartsAddAndEliminateVariables(t *testing.T) {
 	t.Parallel()
 	divided, added, refuted := 0, 0, 0
-	for seed := range seeds(800) {
-		a := exercise(t, 4*seed+1, func(random *rand.Rand) simplify.Set {
+	for seed := range seeds(1000) {
+		draw := smallFormula
+		if seed%5 == 0 {
+			draw = twoHalves
+		}
+		a := exerciseOn(t, 4*seed+1, draw, func(random *rand.Rand) simplify.Set {
 			others := testkit.Pick(random, 0, 0, testkit.Techniques(random))
 			return others&^simplify.SetOf(simplify.Block, simplify.Sample) | simplify.SetOf(simplify.Factor, simplify.Eliminate)
 		})
@@ -117,7 +140,7 @@ func TestPartsAddAndEliminateVariables(t *testing.T) {
 			}
 		}
 	}
-	if divided < 100 || added < 20 || refuted < 3 {
+	if divided < 100 || added < 20 || refuted < 10 {
 		t.Errorf("%d formulas were divided and %d then refuted, with %d variables added", divided, refuted, added)
 	}
 }
