@@ -69,7 +69,7 @@ func New(spec job.Tree) *Tree {
 	for _, core := range spec.Cubing.Refuted {
 		t.adopt(core)
 	}
-	t.refreshAll(t.root)
+	t.refreshAll()
 	return t
 }
 

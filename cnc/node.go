@@ -88,13 +88,23 @@ func (n *node) split(l cnf.Lit, share float64) {
 	}
 }
 
+// subtree lists the nodes from n down, each before its children. Given cubes can make it
+// too deep for recursion.
+func (n *node) subtree() []*node {
+	nodes := []*node{n}
+	for i := 0; i < len(nodes); i++ {
+		if children := nodes[i].children; children != nil {
+			nodes = append(nodes, &children[0], &children[1])
+		}
+	}
+	return nodes
+}
+
 // shut closes a subtree, so that those who hold its leaves notice.
 func (n *node) shut() {
-	if n.children != nil {
-		n.children[0].shut()
-		n.children[1].shut()
+	for _, n := range n.subtree() {
+		n.closed, n.saved, n.children, n.core = true, false, nil, nil
 	}
-	n.closed, n.saved, n.children, n.core = true, false, nil, nil
 }
 
 // cube appends the node's literals, from the root down.
@@ -114,12 +124,10 @@ func (t *Tree) refresh(n *node) {
 	}
 }
 
-func (t *Tree) refreshAll(n *node) {
-	if n.children != nil {
-		t.refreshAll(&n.children[0])
-		t.refreshAll(&n.children[1])
+func (t *Tree) refreshAll() {
+	for _, n := range slices.Backward(t.root.subtree()) {
+		t.sumUp(n)
 	}
-	t.sumUp(n)
 }
 
 func (t *Tree) sumUp(n *node) {

@@ -1,6 +1,7 @@
 package cnc
 
 import (
+	"slices"
 	"math"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -26,8 +27,7 @@ func (t *Tree) plant(cubes *cnf.Formula) {
 			t.root.insert(cube, wanted)
 		}
 	}
-	t.root.countLeaves()
-	t.root.placeChildren()
+	t.root.shareOut()
 }
 
 func contradictory(lits map[cnf.Lit]bool) bool {
@@ -59,22 +59,19 @@ func (n *node) insert(cube []cnf.Lit, wanted map[cnf.Lit]bool) {
 	n.kind = given
 }
 
-// countLeaves shares out the work as if all leaves were alike, as a cut-off means them to be.
-func (n *node) countLeaves() float64 {
-	if n.children == nil {
-		return 1
-	}
-	a, b := n.children[0].countLeaves(), n.children[1].countLeaves()
-	n.children[0].share, n.children[1].share = a/(a+b), b/(a+b)
-	return a + b
-}
-
-func (n *node) placeChildren() {
-	if n.children != nil {
-		for i := range n.children {
-			child := &n.children[i]
-			child.bits = n.bits - math.Log2(child.share)
-			child.placeChildren()
+// shareOut takes all leaves to be alike, as a cut-off means them to be.
+func (n *node) shareOut() {
+	nodes := n.subtree()
+	// On the way up, share counts the leaves.
+	for _, n := range slices.Backward(nodes) {
+		if n.share = 1; n.children != nil {
+			a, b := &n.children[0], &n.children[1]
+			n.share = a.share + b.share
+			a.share, b.share = a.share/n.share, b.share/n.share
 		}
+	}
+	n.share = 1
+	for _, n := range nodes[1:] {
+		n.bits = n.parent.bits - math.Log2(n.share)
 	}
 }

@@ -57,6 +57,22 @@ func (s *Seat) Next(outcome job.Outcome) (job.Task, error) {
 	return s.task, t.proof.Commit()
 }
 
+// Leave gives up the seat for good, and puts its cube back in the queue. A nil Seat has none.
+func (s *Seat) Leave() {
+	if s == nil {
+		return
+	}
+	t := s.tree
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.seats[s.role]--
+	if s.setIdle(false); s.leaf != nil && s.leaf.isOpenLeaf() {
+		s.leaf.holders--
+		t.refresh(s.leaf)
+	}
+	s.leaf = nil
+}
+
 func (s *Seat) account(outcome job.Outcome) {
 	t, ticks := s.tree, outcome.Ticks+outcome.Upkeep
 	if s.task.Action == job.Search {
@@ -90,7 +106,7 @@ func (s *Seat) assign() {
 	}
 	s.setIdle(cubing && s.task.Action == job.Search)
 	if s.task.Idle = s.idle; !wanted && s.task.Action == job.Search {
-		s.task.Leave = s.leave()
+		s.task.Leave = s.absence()
 	}
 	if s.task.Action == job.Conquer && s.stale && (s.role == job.Cuber || t.judge.committed) {
 		s.task.Forget, s.stale = true, false
@@ -98,8 +114,8 @@ func (s *Seat) assign() {
 	s.task.Lemma, s.lemma = s.lemma, nil
 }
 
-// leave lets a worker that searches stay away for a small part of its time so far.
-func (s *Seat) leave() cdcl.Ticks {
+// absence lets a worker that searches stay away for a small part of its time so far.
+func (s *Seat) absence() cdcl.Ticks {
 	const parts, longest = 32, 20_000_000
 	return min(s.searched/parts, longest)
 }

@@ -19,10 +19,10 @@ func Split(ctx context.Context, spec job.Split) job.Cubes {
 		cutoff: newCutoff(spec.Cutoff, start.Vars()),
 	}
 	var root branch
-	if s.grow(&root, nil, 1); root.refuted {
+	if s.grow(&root); root.refuted {
 		s.cubes.Verdict = cnf.Unsatisfiable
 	}
-	s.collect(&root, nil, 0)
+	s.collect(&root)
 	if spec.Order == job.LimitedDiscrepancy {
 		slices.SortStableFunc(s.open, func(a, b openCube) int { return a.discrepancies - b.discrepancies })
 	}
@@ -53,43 +53,78 @@ type openCube struct {
 	discrepancies int
 }
 
-// grow is the paper's CreateCubes. Two refuted children become a refuted parent.
-func (s *splitter) grow(b *branch, cube []cnf.Lit, share float64) {
-	if s.cubes.Verdict == cnf.Satisfiable {
-		return
-	}
-	n := s.solver.Examine(cube)
-	switch cut := s.cutoff(n, place{len(cube), share}); {
-	case n.Verdict == lookahead.Refuted:
-		b.refuted = true
-	case n.Verdict == lookahead.Satisfied:
-		s.cubes.Verdict = cnf.Satisfiable
-	case n.Verdict == lookahead.Open && !cut:
-		b.lit, b.children = n.Branch, new([2]branch)
-		s.grow(&b.children[0], append(cube, n.Branch), share*n.Share)
-		s.grow(&b.children[1], append(cube, n.Branch.Not()), share*(1-n.Share))
-		if b.children[0].refuted && b.children[1].refuted {
-			*b = branch{refuted: true}
+// A visit is a branch that a walk has yet to come to. Its cube is the first depth literals of the
+// walk's, and then lits.
+type visit struct {
+	*branch
+	depth         int
+	lits          []cnf.Lit
+	share         float64
+	discrepancies int
+	// again says that its children are done.
+	again bool
+}
+
+// walk is depth first. The formula decides how deep, so it keeps its own stack. step returns the visits that come next.
+func walk(root *branch, step func(v visit, cube []cnf.Lit) []visit) {
+	var cube []cnf.Lit
+	for stack := []visit{{branch: root, share: 1}}; len(stack) > 0; {
+		v := stack[len(stack)-1]
+		stack, cube = stack[:len(stack)-1], append(cube[:v.depth], v.lits...)
+		for _, next := range slices.Backward(step(v, cube)) {
+			next.depth = len(cube)
+			stack = append(stack, next)
 		}
 	}
 }
 
+// child is the visit to the first child or the second.
+func (v visit) child(i int, share float64) visit {
+	return visit{branch: &v.children[i], lits: []cnf.Lit{v.lit ^ cnf.Lit(i)}, share: v.share * share, discrepancies: v.discrepancies + i}
+}
+
+// grow is the paper's CreateCubes. Two refuted children become a refuted parent.
+func (s *splitter) grow(root *branch) {
+	walk(root, func(v visit, cube []cnf.Lit) []visit {
+		if v.again && v.children[0].refuted && v.children[1].refuted {
+			*v.branch = branch{refuted: true}
+		}
+		if v.again || s.cubes.Verdict == cnf.Satisfiable {
+			return nil
+		}
+		n := s.solver.Examine(cube)
+		switch cut := s.cutoff(n, place{len(cube), v.share}); {
+		case n.Verdict == lookahead.Refuted:
+			v.refuted = true
+		case n.Verdict == lookahead.Satisfied:
+			s.cubes.Verdict = cnf.Satisfiable
+		case n.Verdict == lookahead.Open && !cut:
+			v.lit, v.children = n.Branch, new([2]branch)
+			return []visit{v.child(0, n.Share), v.child(1, 1-n.Share), {branch: v.branch, again: true}}
+		}
+		return nil
+	})
+}
+
 // collect lists the leaves, each refuted one before all that it shortens: the literal
 // opposite to a refuted branch is implied, and left out.
-func (s *splitter) collect(b *branch, cube []cnf.Lit, discrepancies int) {
-	switch {
-	case b.refuted:
-		s.cubes.Refuted = append(s.cubes.Refuted, slices.Clone(cube))
-	case b.children == nil:
-		s.open = append(s.open, openCube{slices.Clone(cube), discrepancies})
-	case b.children[0].refuted:
-		s.collect(&b.children[0], append(cube, b.lit), discrepancies)
-		s.collect(&b.children[1], cube, discrepancies+1)
-	case b.children[1].refuted:
-		s.collect(&b.children[1], append(cube, b.lit.Not()), discrepancies+1)
-		s.collect(&b.children[0], cube, discrepancies)
-	default:
-		s.collect(&b.children[0], append(cube, b.lit), discrepancies)
-		s.collect(&b.children[1], append(cube, b.lit.Not()), discrepancies+1)
-	}
+func (s *splitter) collect(root *branch) {
+	walk(root, func(v visit, cube []cnf.Lit) []visit {
+		switch {
+		case v.refuted:
+			s.cubes.Refuted = append(s.cubes.Refuted, slices.Clone(cube))
+			return nil
+		case v.children == nil:
+			s.open = append(s.open, openCube{slices.Clone(cube), v.discrepancies})
+			return nil
+		}
+		first, second := v.child(0, 1), v.child(1, 1)
+		if second.refuted {
+			first, second = second, first
+		}
+		if first.refuted {
+			second.lits = nil
+		}
+		return []visit{first, second}
+	})
 }

@@ -15,6 +15,7 @@ func (s *Solver) Resize(threads int) error {
 	if threads < 1 || threads > job.MaxThreads {
 		return fmt.Errorf("the number of workers must be from 1 to %d, not %d", job.MaxThreads, threads)
 	}
+	s.dropRetired()
 	if s.threads = threads; s.settings.Lean {
 		threads = max(1, min(threads, len(s.workers)))
 	}
@@ -50,7 +51,7 @@ func (s *Solver) employ(workers int) {
 func (s *Solver) hire() *worker.Worker {
 	spec := job.Worker{Input: s.start, Techniques: s.settings.Techniques, Proof: s.settings.Proof, Tuning: s.settings.Tuning}
 	spec.Guidance, spec.Evaluation, spec.Cubed = s.settings.Guidance, s.settings.Cubing.Evaluation, s.cubed
-	spec.OnlyCubes, spec.Journal = s.settings.Cubing.Only, s.settings.Journal
+	spec.OnlyCubes, spec.Journal, spec.Ration = s.settings.Cubing.Only, s.settings.Journal, s.settings.Ration
 	if spec.Techniques != 0 {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}

@@ -6,6 +6,7 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,6 +64,8 @@ type Solver struct {
 	counter bool
 	// threads are the workers of a hard call. hired counts those ever made, so that no two are alike.
 	threads, hired int
+	// retired counts the last workers, which the ration has ended.
+	retired int
 	// failure is the first error of any call. A worker may have stopped halfway
 	// through a step, so no later answer could be trusted.
 	failure error
@@ -74,10 +77,9 @@ type Solver struct {
 
 // New returns a solver for the formula, which must not change afterwards, unless the settings let it grow.
 func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
-	threads := settings.Threads
-	if len(settings.Mix) > 0 {
-		threads = len(settings.Mix)
-	}
+	start := simplify.Input(formula.Fork())
+	threads := settings.Ration.Admit(cmp.Or(len(settings.Mix), settings.Threads), needOf(start.Formula))
+	settings.Threads, settings.Mix = threads, settings.Mix[:min(len(settings.Mix), max(1, threads))]
 	settings.Tuning = settings.Tuning.Among(threads)
 	if !settings.AnyModel || settings.Cubing.Given != nil || settings.Journal != nil {
 		settings.Techniques &^= simplify.SetOf(simplify.Symmetry, simplify.Exhaust)
@@ -86,7 +88,7 @@ func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
 	if settings.Proof != nil || len(settings.Mix) > 0 {
 		settings.Techniques &^= simplify.SetOf(simplify.Exhaust)
 	}
-	s := &Solver{settings: settings, input: formula, start: simplify.Input(formula.Fork())}
+	s := &Solver{settings: settings, input: formula, start: start}
 	if settings.Deterministic {
 		s.pace = pace.NewGroup(settings.Tuning.Delay)
 	}
@@ -145,6 +147,7 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 	if ctx.Err() == nil && s.last.answers(call) {
 		return job.Result{Answer: job.Satisfiable, Model: s.last.model}, nil
 	}
+	s.dropRetired()
 	solve := s.answer
 	if s.settings.Journal != nil {
 		solve = s.journalled

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
 
 	"go.uber.org/atomic"
 	"golang.org/x/sync/errgroup"
@@ -13,6 +14,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/ration"
 )
 
 // race runs the workers until the first answers. An error in any of them outranks an
@@ -33,22 +35,31 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	// A listener might not return.
 	defer func() { cancel(); _ = group.Wait() }()
 	results, first := make([]job.Result, len(s.workers)), atomic.NewInt32(job.NoWinner)
-	work := func(i int, call job.Call) (err error) {
+	work := func(ctx context.Context, i int, call job.Call) (err error) {
 		results[i], err = s.run(ctx, i, call)
 		// Workers with clocks stop by themselves, at a time that repeats.
 		won := results[i].Answer != job.Unknown && first.CompareAndSwap(job.NoWinner, int32(i))
-		if err != nil || s.pace == nil && (won || s.settings.Cubing.Only) {
+		if err != nil || s.pace == nil && (won || s.settings.Cubing.Only && !results[i].Retired) {
 			cancel()
 		}
 		return err
 	}
 	s.startClocks(len(s.workers))
 	call.Listener = job.Listener{}
+	var spared []context.Context
 	for i := 1; i < len(s.workers); i++ {
-		group.Go(func() error { return work(i, call) })
+		own, leave := s.settings.Ration.Enlist(ctx)
+		spared = append(spared, own)
+		group.Go(func() error {
+			defer leave()
+			return work(own, i, call)
+		})
 	}
-	err := work(0, firstCall)
+	err := work(ctx, 0, firstCall)
 	err = cmp.Or(err, group.Wait())
+	if first := slices.IndexFunc(spared, ration.Retired); first >= 0 {
+		s.retired = len(spared) - first
+	}
 	winner, answered := int(first.Load()), first.Load() != job.NoWinner
 	if s.pace != nil {
 		winner, answered = s.pace.Winner()

@@ -1,7 +1,7 @@
 // Package worker joins an engine, a strategy and a port to the other workers,
 // and runs the one loop that all strategies share. The loop owns everything
 // between the engine's slices: the proof, exchange, simplification, local search,
-// trials of all inputs, reports and cancellation.
+// trials of all inputs, reports, the memory limit and cancellation.
 //
 // Programs have no need of this package: the portfolio drives it.
 package worker
@@ -18,6 +18,7 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/ration"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/share"
 )
@@ -48,6 +49,8 @@ type Worker struct {
 	pacer    pacer
 	ledger   ledger
 	exported cdcl.Count
+	// squeezes is the ration's count, as far as the engine has heard.
+	squeezes int64
 	// charged are the ticks of loading and exchange. importTicks are the engine's, as
 	// far as the ledger has them.
 	charged, importTicks cdcl.Ticks
@@ -82,16 +85,20 @@ func (w *Worker) Report() job.Report {
 
 // Run searches until it has an answer, reaches a limit, or ctx ends; the last
 // two give the answer Unknown. A round of simplification or a decomposition may
-// overdraw the limit on ticks. All proof steps are committed when Run returns.
+// overdraw the limit on ticks. All proof steps are committed when Run returns. If the ration
+// has ended ctx, the worker gives up its cube and its memory, and must not run again.
 func (w *Worker) Run(ctx context.Context, call job.Call) (result job.Result, err error) {
 	ctx = w.joinRace(ctx)
 	defer func() {
-		// The others of a shard might wait for ever for this one's cube.
-		w.leaveRace(result.Answer != job.Unknown || w.spec.OnlyCubes)
+		// The others of a shard might wait for ever for a cube that this one keeps.
+		w.leaveRace(result.Answer != job.Unknown || w.spec.OnlyCubes && !result.Retired)
 		w.ledger.unlabel()
 	}()
 	result, err = w.loop(ctx, call)
 	w.enter(job.Waiting)
+	if result.Retired = ration.Retired(ctx); result.Retired {
+		w.retire()
+	}
 	return result, err
 }
 
@@ -134,6 +141,7 @@ func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 			return job.Result{}, err
 		}
 		w.recall()
+		w.heedSqueeze()
 		w.receive()
 		if now = w.publishReport(phase); result.Answer != job.Unknown || last || w.cuber.task.Action == job.Quit {
 			return result, nil

@@ -74,7 +74,11 @@ func psat_solve(c *C.struct_solver) C.int {
 	case err != nil:
 		C.psat_fail(C.CString(err.Error()))
 	case result.Answer == job.Satisfiable:
-		copy(resize[uint64](&c.model, len(result.Model.Words())), result.Model.Words())
+		words := resize[uint64](&c.model, result.Model.Span())
+		clear(words)
+		for i, word := range result.Model.Words() {
+			words[i] = word
+		}
 		return 10
 	}
 	failed := resize[int32](&c.failed, len(result.Core))

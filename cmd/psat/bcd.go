@@ -49,14 +49,14 @@ type bcdRun struct {
 // command has declared its own flags.
 func (r *bcdRun) finish(command *cobra.Command, code *exitCode, do func(context.Context) (exitCode, error)) *cobra.Command {
 	command.DisableFlagsInUseLine, command.Flags().SortFlags = true, false
-	r.declareSome(command.Flags(), "time", "quiet", "relaxed", "strict")
+	r.declareSome(command.Flags(), "time", "memory", "quiet", "relaxed", "strict")
 	command.RunE = func(command *cobra.Command, args []string) (err error) {
 		if len(args) != 1 || r.outPath == "" && strings.Contains(command.Use, " -o ") {
 			return fmt.Errorf("expected psat bcd %s", strings.TrimSuffix(command.Use, " [flags]"))
 		}
 		r.input = args[0]
-		ctx, stop := r.begin(command.Context())
-		defer stop(nil)
+		ctx, end := r.begin(command.Context())
+		defer end()
 		if *code, err = do(ctx); err != nil {
 			return err
 		}

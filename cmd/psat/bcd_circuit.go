@@ -82,15 +82,12 @@ func (r *circuitRun) encode(ctx context.Context) error {
 		return err
 	}
 	var circuit *aiger.Circuit
-	finished, err := readInput(ctx, r.input, func(text io.Reader, name string) (err error) {
+	err := r.readWhole(ctx, r.input, func(text io.Reader, name string) (err error) {
 		circuit, err = aiger.Read(text, name)
 		return err
 	})
 	if err != nil {
 		return err
-	}
-	if !finished {
-		return stoppedWhile(ctx, "reading")
 	}
 	f := circuit.CNF()
 	if err := r.write(nil, circuitMark.content(r.outPath, f)); err != nil {

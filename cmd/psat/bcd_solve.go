@@ -40,12 +40,7 @@ func newBlockedSolveCommand(code *exitCode) *cobra.Command {
 		r.solver, err = bcd.ParseSolver(text)
 		return err
 	})
-	flags.Func("samples", "print `N` models (default 1)", func(text string) (err error) {
-		if r.samples, err = parseCount(text, 63); err != nil || r.samples == 0 {
-			err = errors.New("expected a whole number from 1")
-		}
-		return err
-	})
+	flags.Func("samples", "print `N` models (default 1)", storePositive(&r.samples))
 	r.declareOutput(flags, "write the s and v lines to `OUT`")
 	r.declareSome(flags, "seed")
 	return r.finish(command, code, r.solve)

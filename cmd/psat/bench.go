@@ -65,7 +65,7 @@ func (r *benchRun) run(ctx context.Context, folder string) error {
 	if err != nil {
 		return err
 	}
-	ctx, stop := withStops(ctx, 0, "")
+	ctx, stop := stops{}.watch(ctx)
 	defer stop(nil)
 	err = results.Fill(ctx, func(f bench.Formula, run bench.Run) error {
 		err := writeTogether(content{store, asJSON(results)})

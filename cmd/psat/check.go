@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,7 +29,7 @@ type checkRun struct {
 	lratPath, corePath string
 }
 
-func newCheckCommand(code *exitCode) *cobra.Command {
+func newCheckCommand() *cobra.Command {
 	r := checkRun{run: run{options: options{proofFormat: proof.Text}}}
 	command := &cobra.Command{
 		Use:                   "check FILE ANSWER [flags]",
@@ -41,14 +42,12 @@ func newCheckCommand(code *exitCode) *cobra.Command {
 				return errors.New("expected psat check FILE ANSWER, with at most one of them -")
 			}
 			r.input, r.answerPath = args[0], args[1]
-			ctx, stop := r.begin(command.Context())
-			defer stop(nil)
-			verdict, err := "VERIFIED", r.verify(ctx)
-			if err != nil {
-				verdict, *code = "NOT VERIFIED", exitError
-			}
-			r.out.status(verdict)
-			return errors.Join(err, r.out.flush())
+			ctx, end := r.begin(command.Context())
+			defer end()
+			r.guard.expect(func(out *printer) (exitCode, error) { return exitError, printVerdict(out, context.Cause(ctx)) })
+			err := r.verify(ctx)
+			r.guard.expect(nil)
+			return printVerdict(r.out, err)
 		},
 	}
 	flags := command.Flags()
@@ -57,8 +56,17 @@ func newCheckCommand(code *exitCode) *cobra.Command {
 	flags.BoolFunc("binary", "write that in binary (default false)", r.storeFormat(proof.Binary, proof.Text))
 	flags.Func("core", "write the input clauses that the proof needs to `FILE`", storePath(&r.corePath))
 	r.declareCheckers(flags)
-	r.declareSome(flags, "no-binary", "time", "quiet", "relaxed", "strict")
+	r.declareSome(flags, "no-binary", "time", "memory", "quiet", "relaxed", "strict")
 	return command
+}
+
+func printVerdict(out *printer, fault error) error {
+	verdict := "VERIFIED"
+	if fault != nil {
+		verdict = "NOT VERIFIED"
+	}
+	out.status(verdict)
+	return errors.Join(fault, out.flush())
 }
 
 func (o *options) declareCheckers(flags *pflag.FlagSet) {
@@ -81,12 +89,12 @@ func (r *checkRun) verify(ctx context.Context) error {
 	}
 	var certificate *check.Certificate
 	options, done := r.checking(ctx, len(outputs) > 0)
-	finished, err := readInput(ctx, r.answerPath, func(in io.Reader, name string) (err error) {
+	finished, err := r.readInput(ctx, r.answerPath, func(in io.Reader, name string) (err error) {
 		certificate, err = check.Verify(ctx, r.formula, in, name, options)
 		return err
 	})
 	if done(); !finished {
-		return errors.Join(err, context.Cause(ctx))
+		return cmp.Or(err, context.Cause(ctx))
 	}
 	if r.printCertificate(certificate); certificate.Kind == check.Model && len(outputs) > 0 {
 		return fmt.Errorf("%s is a valid model, so there is no proof or core to write", r.answerPath)
@@ -109,7 +117,7 @@ func (r *checkRun) verify(ctx context.Context) error {
 // checking returns the options for a check, whose progress is printed until done is called.
 func (r *run) checking(ctx context.Context, trim bool) (options check.Options, done func()) {
 	relaxCollector()
-	options = check.Options{Threads: runtime.GOMAXPROCS(0), Trim: trim, NoRAT: r.lrat, Progress: new(check.Progress)}
+	options = check.Options{Threads: runtime.GOMAXPROCS(0), Trim: trim, NoRAT: r.lrat, Progress: new(check.Progress), Ration: r.ration}
 	if r.threads > 0 {
 		// Each has its own copy of the live clauses, and gains nothing without a core.
 		options.Threads = min(r.threads, options.Threads)

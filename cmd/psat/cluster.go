@@ -57,8 +57,8 @@ func newClusterCommand() *cobra.Command {
 			if r.input = args[0]; !command.Flags().Changed("cutoff") {
 				r.cutoff = job.Cutoff{Rule: job.Count, Limit: cubesPerShard * r.plan.Shards}
 			}
-			ctx, stop := r.begin(command.Context())
-			defer stop(nil)
+			ctx, end := r.begin(command.Context())
+			defer end()
 			return errors.Join(r.launch(ctx), r.out.flush())
 		},
 	}
@@ -72,7 +72,7 @@ func newClusterCommand() *cobra.Command {
 	flags.BoolVar(&r.dryRun, "dry-run", false, "only print the scripts and the commands that submit them")
 	flags.StringVar(&r.solverFlags, "options", "", "give each shard these `FLAGS`")
 	r.declareCutoff(flags, fmt.Sprintf("%d cubes for each shard", cubesPerShard))
-	r.declareSome(flags, "proof", "lrat", "certify", "quiet", "relaxed", "strict")
+	r.declareSome(flags, "proof", "lrat", "certify", "memory", "quiet", "relaxed", "strict")
 	return command
 }
 

@@ -40,8 +40,8 @@ func newCollectCommand(code *exitCode) *cobra.Command {
 			if r.lrat && r.proofPath == "" {
 				return errors.New("--lrat needs a file for the proof, as in psat collect FILE PROOF --journal DIR --lrat")
 			}
-			ctx, stop := r.begin(command.Context())
-			defer stop(nil)
+			ctx, end := r.begin(command.Context())
+			defer end()
 			*code, err = r.collect(ctx)
 			return err
 		},
@@ -51,11 +51,15 @@ func newCollectCommand(code *exitCode) *cobra.Command {
 	flags.Func("journal", "read the journals in `DIR`", storePath(&r.journalDir))
 	r.declareCubesFile(flags)
 	r.declareCheckers(flags)
-	r.declareSome(flags, "proof", "lrat", "certify", "binary", "no-binary", "time", "quiet", "no-model", "relaxed", "strict")
+	r.declareSome(flags, "proof", "lrat", "certify", "binary", "no-binary", "time", "memory", "quiet", "no-model", "relaxed", "strict")
 	return command
 }
 
 func (r *run) collect(ctx context.Context) (exitCode, error) {
+	r.guard.expect(func(out *printer) (exitCode, error) {
+		complain("no answer", context.Cause(ctx).Error())
+		return out.answer(job.Unknown), out.flush()
+	})
 	err := errors.Join(r.checkOutputs(), checkFolder(r.journalDir))
 	if err == nil {
 		err = r.readWithCubes(ctx)
@@ -68,6 +72,7 @@ func (r *run) collect(ctx context.Context) (exitCode, error) {
 		r.result = job.Result{Answer: collection.Verdict, Model: collection.Model}
 		err = r.proveCollected(ctx, collection)
 	}
+	r.guard.expect(nil)
 	if err = unlessStopped(ctx, err); err != nil {
 		return exitError, err
 	}

@@ -51,8 +51,8 @@ func newCubeCommand() *cobra.Command {
 				return errors.New("--estimate is for a run that finds its own cut-off, so it takes no --cutoff")
 			}
 			r.input = args[0]
-			ctx, stop := r.begin(command.Context())
-			defer stop(nil)
+			ctx, end := r.begin(command.Context())
+			defer end()
 			if r.estimate {
 				return errors.Join(r.printEstimate(ctx), r.out.flush())
 			}
@@ -64,7 +64,7 @@ func newCubeCommand() *cobra.Command {
 	flags.FuncP("output", "o", "write the formula and its cubes to `OUT`", storePath(&r.outPath))
 	r.declareCutoff(flags, "free")
 	flags.BoolVar(&r.estimate, "estimate", false, "predict the time of cube-and-conquer from a sample")
-	r.declareSome(flags, "cube-order", "cube-eval", "threads", "seed", "time", "plain", "without", "with", "quiet", "relaxed", "strict")
+	r.declareSome(flags, "cube-order", "cube-eval", "threads", "seed", "time", "memory", "plain", "without", "with", "quiet", "relaxed", "strict")
 	return command
 }
 

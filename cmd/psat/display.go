@@ -50,7 +50,7 @@ func (r *run) printResult() exitCode {
 	case r.queries == nil:
 		r.printAnswer(r.result, r.formula.Stated(), r.assumptions)
 	}
-	if winner := r.result.Winner; winner != job.NoWinner {
+	if winner := r.result.Winner; winner != job.NoWinner && winner < len(r.reports) {
 		r.out.comment("answered by worker %d (%s) of %d", winner, r.reports[winner].Strategy, len(r.reports))
 	}
 	if p := r.progress; p.Cubes > 0 {

@@ -29,6 +29,8 @@ type enumeration struct {
 	limit uint64
 	// shown is nil for all variables.
 	shown []cnf.Var
+	// count is guarded by the printer's mutex, for the last word.
+	count uint64
 }
 
 func newEnumerateCommand(code *exitCode) *cobra.Command {
@@ -51,85 +53,94 @@ func newEnumerateCommand(code *exitCode) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.Func("limit", "stop after `N` models", func(text string) (err error) {
-		if e.limit, err = parseCount(text, 63); err != nil || e.limit == 0 {
-			err = errors.New("expected a whole number from 1")
-		}
-		return err
-	})
-	e.declareSome(flags, "assume", "phases", "prefer", "threads", "time", "seed", "deterministic", "plain", "without", "with",
+	flags.Func("limit", "stop after `N` models", storePositive(&e.limit))
+	e.declareSome(flags, "assume", "phases", "prefer", "threads", "time", "memory", "seed", "deterministic", "plain", "without", "with",
 		"quiet", "no-model", "xor", "relaxed", "strict")
 	return command
 }
 
 func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
-	ctx, stop := e.begin(ctx)
-	defer stop(nil)
+	ctx, end := e.begin(ctx)
+	defer end()
+	e.guard.expect(func(out *printer) (exitCode, error) { return e.printCount(out, context.Cause(ctx)) })
 	var shown []cnf.Var
 	err := e.readBy(ctx, func(text io.Reader, name string, options cnf.ReadOptions) (f *cnf.Formula, warnings []*cnf.Problem, err error) {
 		f, shown, warnings, err = cnf.ReadProjected(text, name, options)
 		return f, warnings, err
 	})
-	count, ended := uint64(0), context.Cause(ctx)
+	ended := context.Cause(ctx)
 	if e.formula != nil {
 		slices.Sort(shown)
 		e.shown = slices.Compact(shown)
-		if count, err = e.printModels(ctx); ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		if err = e.printModels(ctx); ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 			err, ended = nil, context.Cause(ctx)
 		} else {
 			ended = nil
 		}
 	}
-	if err != nil {
+	if e.guard.expect(nil); err != nil {
 		return exitError, err
 	}
-	code := exitSatisfiable
-	switch {
-	case count == 0 && ended == nil:
-		code = e.out.answer(cnf.Unsatisfiable)
-	case count == 0:
-		complain("no answer", ended.Error())
-		code = e.out.answer(cnf.Unknown)
-	case ended != nil:
-		complain("warning", fmt.Sprintf("there may be more than these %d models: %v", count, ended))
-	}
-	e.out.count(count, ended == nil && (e.limit == 0 || count < e.limit))
-	return code, e.out.flush()
+	return e.printCount(e.out, ended)
 }
 
-func (e *enumeration) printModels(ctx context.Context) (count uint64, err error) {
+// printCount takes the cause that ended the list early, or nil.
+func (e *enumeration) printCount(out *printer, ended error) (exitCode, error) {
+	code := exitSatisfiable
+	switch {
+	case e.count == 0 && ended == nil:
+		code = out.answer(cnf.Unsatisfiable)
+	case e.count == 0:
+		complain("no answer", ended.Error())
+		code = out.answer(cnf.Unknown)
+	case ended != nil:
+		complain("warning", fmt.Sprintf("there may be more than these %d models: %v", e.count, ended))
+	}
+	out.count(e.count, ended == nil && (e.limit == 0 || e.count < e.limit))
+	return code, out.flush()
+}
+
+func (e *enumeration) printModels(ctx context.Context) error {
 	const flushEvery = 100 * time.Millisecond
 	vars := e.vars()
 	call, err := e.question(ctx, e.formula.Stated())
 	if err != nil {
-		return 0, err
+		return err
 	}
 	// A model reaches the reader soon, even if the next takes long.
 	flushed := time.Now()
 	call.Listener.Poll = func() {
 		if time.Since(flushed) >= flushEvery {
-			if flushed = time.Now(); e.out.flush() != nil {
-				e.out.abandon(e.out.flush())
-			}
+			flushed = time.Now()
+			e.out.push()
 		}
 	}
 	settings := e.settings()
 	settings.Lean = true
-	for model, err := range session.New(e.formula, settings).Models(ctx, vars, call) {
-		if err != nil {
-			return count, err
-		}
-		if count++; count == 1 {
-			e.out.answer(cnf.Satisfiable)
-		}
-		lits := func(yield func(cnf.Lit) bool) {
-			vars(func(x cnf.Var) bool { return yield(x.Lit(model.Holds(x.Pos()))) })
-		}
-		if !e.noModel && !e.out.values(lits) || count == e.limit {
-			break
+	asked := session.New(e.formula, settings)
+	models := asked.Models(ctx, vars, call)
+	if e.shown == nil {
+		models = asked.WholeModels(ctx, vars, call)
+	}
+	for model, err := range models {
+		if err != nil || !e.printModel(model, vars) {
+			return err
 		}
 	}
-	return count, nil
+	return nil
+}
+
+// printModel reports whether another is wanted.
+func (e *enumeration) printModel(model cnf.Model, vars iter.Seq[cnf.Var]) bool {
+	e.out.mutex.Lock()
+	defer e.out.mutex.Unlock()
+	if e.count++; e.count == 1 {
+		e.out.answer(cnf.Satisfiable)
+	}
+	lits := func(yield func(cnf.Lit) bool) {
+		vars(func(x cnf.Var) bool { return yield(x.Lit(model.Holds(x.Pos()))) })
+	}
+	return (e.noModel || e.out.values(lits)) && e.count != e.limit
 }
 
 func (e *enumeration) vars() iter.Seq[cnf.Var] {

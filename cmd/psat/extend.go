@@ -1,10 +1,10 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -20,39 +20,44 @@ If MODEL is absent or -, it reads standard input.
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`
 
 func newExtendCommand(code *exitCode) *cobra.Command {
-	return &cobra.Command{
-		Use:                   "extend M [MODEL]",
+	var r run
+	command := &cobra.Command{
+		Use:                   "extend M [MODEL] [flags]",
 		Short:                 "turn a model of a simplified formula into one of the original",
 		Long:                  extendDescription,
 		DisableFlagsInUseLine: true,
-		RunE: func(_ *cobra.Command, args []string) (err error) {
+		RunE: func(command *cobra.Command, args []string) (err error) {
 			if len(args) == 1 {
 				args = append(args, standardInput)
 			}
 			if len(args) != 2 {
 				return errors.New("expected psat extend M [MODEL]")
 			}
-			*code, err = extend(args[0], args[1])
+			ctx, end := r.begin(command.Context())
+			defer end()
+			*code, err = r.extend(ctx, args[0], args[1])
 			return err
 		},
 	}
+	r.declareSome(command.Flags(), "time", "memory")
+	return command
 }
 
-func extend(mapPath, answerPath string) (exitCode, error) {
+func (r *run) extend(ctx context.Context, mapPath, answerPath string) (exitCode, error) {
 	var (
 		m      *mapfile.Map
 		answer cnf.Answer
 		model  cnf.Model
 	)
-	err := withInput(mapPath, func(r io.Reader, name string) (err error) {
-		m, err = mapfile.Read(r, name)
+	err := r.readWhole(ctx, mapPath, func(text io.Reader, name string) (err error) {
+		m, err = mapfile.Read(text, name)
 		return err
 	})
 	if err != nil {
 		return exitError, err
 	}
-	err = withInput(answerPath, func(r io.Reader, name string) (err error) {
-		if answer, err = cnf.ReadAnswer(r, name); err != nil || answer.Verdict != cnf.Satisfiable {
+	err = r.readWhole(ctx, answerPath, func(text io.Reader, name string) (err error) {
+		if answer, err = cnf.ReadAnswer(text, name); err != nil || answer.Verdict != cnf.Satisfiable {
 			return err
 		}
 		if model, err = m.Extend(answer.Model); err != nil {
@@ -63,10 +68,9 @@ func extend(mapPath, answerPath string) (exitCode, error) {
 	if err != nil {
 		return exitError, err
 	}
-	out := newPrinter(os.Stdout, true, nil)
-	code := out.answer(answer.Verdict)
+	code := r.out.answer(answer.Verdict)
 	if code == exitSatisfiable {
-		out.model(model, m.Input.Vars())
+		r.out.model(model, m.Input.Vars())
 	}
-	return code, out.flush()
+	return code, r.out.flush()
 }

@@ -164,9 +164,9 @@ func resolve(path string) string {
 
 // probeFolder finds out whether a file could be created at path.
 func probeFolder(path string) error {
-	file, err := createBeside(resolve(path))
-	if err != nil {
-		return err
+	d, err := newDraft(path)
+	if err == nil {
+		d.discard()
 	}
-	return errors.Join(file.Close(), os.Remove(file.Name()))
+	return err
 }

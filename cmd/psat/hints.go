@@ -62,7 +62,7 @@ func (r *run) readHints(ctx context.Context, path string, vars int) ([]cnf.Lit, 
 		return nil, nil
 	}
 	var answer cnf.Answer
-	finished, err := readInput(ctx, path, func(text io.Reader, name string) (err error) {
+	finished, err := r.readInput(ctx, path, func(text io.Reader, name string) (err error) {
 		if answer, err = cnf.ReadAnswer(text, name); err == nil && answer.Verdict != cnf.Satisfiable {
 			err = errors.New(name + " has no literals to take as hints")
 		}

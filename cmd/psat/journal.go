@@ -36,7 +36,7 @@ func (o *options) checkJournal() error {
 }
 
 // resume goes on from the journal. It opens the proof only after that, so that a refusal leaves an old one alone.
-func (r *run) resume(ctx context.Context, settings job.Settings, call job.Call, ended func()) (err error) {
+func (r *run) resume(ctx context.Context, settings job.Settings, call job.Call) (err error) {
 	held, err := r.problem().Open(ctx, r.shard, r.proves())
 	if err != nil {
 		return unlessStopped(ctx, err)
@@ -55,7 +55,7 @@ func (r *run) resume(ctx context.Context, settings job.Settings, call job.Call, 
 		if state.Proofs {
 			settings.Techniques = r.provable(settings.Techniques &^ simplify.Extending)
 		}
-		err := r.drive(ctx, r.formula, settings, ended, func(ctx context.Context, solver *portfolio.Solver) (err error) {
+		err := r.drive(ctx, r.formula, settings, func(ctx context.Context, solver *portfolio.Solver) (err error) {
 			r.result, err = solver.Solve(ctx, call)
 			return err
 		})

@@ -4,6 +4,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -11,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/psat-solver/psat/internal/cdcl"
 )
 
 // release is in cmd/libpsat/bridge.h too.
@@ -45,8 +48,24 @@ const examples = `  psat formula.cnf                           solve on every co
 func main() {
 	// A closed pipe must be an error with status 1, not a silent death.
 	signal.Ignore(syscall.SIGPIPE)
+	defer refuseTooLarge()
 	code := exitUnknown
-	if err := newCommand(&code).Execute(); err != nil {
+	err := newCommand(&code).Execute()
+	exit(code, err)
+}
+
+// refuseTooLarge is for the commands that load an engine outside a portfolio.
+func refuseTooLarge() {
+	cause := recover()
+	if err, ok := cause.(error); ok && errors.Is(err, cdcl.ErrTooLarge) {
+		exit(exitError, err)
+	} else if cause != nil {
+		panic(cause)
+	}
+}
+
+func exit(code exitCode, err error) {
+	if err != nil {
 		complain("error", err.Error())
 		code = exitError
 	}
@@ -63,7 +82,6 @@ func newCommand(code *exitCode) *cobra.Command {
 		SilenceErrors:         true,
 		SilenceUsage:          true,
 		DisableFlagsInUseLine: true,
-		CompletionOptions:     cobra.CompletionOptions{DisableDefaultCmd: true},
 		Args:                  cobra.ArbitraryArgs,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if err = chosen.complete(command.Flags(), args); err == nil {
@@ -75,7 +93,7 @@ func newCommand(code *exitCode) *cobra.Command {
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return fmt.Errorf("%w; see psat --help", err) })
 	chosen.declare(command.Flags())
 	command.AddCommand(
-		newCheckCommand(code), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
+		newCheckCommand(), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
 		newCollectCommand(code), newClusterCommand(), newStatusCommand(), newScaleCommand(), newBenchCommand(), newGenCommand(),
 	)
 	return command

@@ -18,6 +18,7 @@ import (
 	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/ration"
 )
 
 // standardInput is the file name that stands for it.
@@ -47,6 +48,7 @@ type options struct {
 	questionOptions
 	lrat, certify bool
 	time          time.Duration // 0 is no limit
+	memory        ration.Bytes  // 0 is what is available
 	conflicts     job.Limit[cdcl.Count]
 	ticks         job.Limit[cdcl.Ticks]
 	quiet         bool
@@ -79,6 +81,10 @@ func (o *options) declare(flags *pflag.FlagSet) {
 	o.declareQuestion(flags)
 	flags.Func("time", "give up after `SECONDS`, or a time such as 90m", func(text string) (err error) {
 		o.time, err = parseTime(text)
+		return err
+	})
+	flags.Func("memory", "use at most `SIZE`, such as 8G (default: the cgroup's limit, or what is free)", func(text string) (err error) {
+		o.memory, err = ration.Parse(text)
 		return err
 	})
 	flags.Func("conflicts", "give up after `N` conflicts in each worker", func(text string) error {
@@ -151,6 +157,15 @@ func storePath(path *string) func(string) error {
 			return errors.New("expected a path; standard output is kept for the answer")
 		}
 		*path = text
+		return nil
+	}
+}
+
+func storePositive(n *uint64) func(string) error {
+	return func(text string) (err error) {
+		if *n, err = parseCount(text, 63); err != nil || *n == 0 {
+			return errors.New("expected a whole number from 1")
+		}
 		return nil
 	}
 }

@@ -22,7 +22,7 @@ type printer struct {
 	quiet bool
 	// abandon is told when nobody reads any longer.
 	abandon func(error)
-	// mutex keeps comments out of an answer that is printed while progress is watched.
+	// mutex keeps comments and a guard's last word out of an answer that is printed while work goes on.
 	mutex sync.Mutex
 }
 
@@ -36,8 +36,15 @@ func (p *printer) comment(format string, args ...any) {
 		return
 	}
 	p.mutex.Lock()
-	defer p.mutex.Unlock()
 	_, _ = fmt.Fprintf(p.out, "c "+format+"\n", args...)
+	p.mutex.Unlock()
+	p.push()
+}
+
+// push is flush for the middle of a run.
+func (p *printer) push() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
 	if err := p.flush(); err != nil {
 		p.abandon(err)
 	}

@@ -55,7 +55,7 @@ func (r *run) reveal(known *cnf.Formula, next *cnf.Place, query cnf.Query) {
 // else Unknown if any was. So for a file of cubes it is the formula's, as far as they cover that.
 func (r *run) answerQueries(ctx context.Context, solver *portfolio.Solver, known *cnf.Formula, next cnf.Place, call job.Call) error {
 	r.result.Answer = job.Unsatisfiable
-	for _, query := range r.queries {
+	for i, query := range r.queries {
 		r.reveal(known, &next, query)
 		call.Assumptions = query.Assumptions
 		result, err := solver.Solve(ctx, call)
@@ -68,7 +68,13 @@ func (r *run) answerQueries(ctx context.Context, solver *portfolio.Solver, known
 		r.out.mutex.Lock()
 		r.printAnswer(result, known.Vars(), query.Assumptions)
 		err = r.out.flush()
-		if r.out.mutex.Unlock(); err != nil || ctx.Err() != nil && result.Answer == job.Unknown {
+		last := err != nil || ctx.Err() != nil && result.Answer == job.Unknown || i == len(r.queries)-1
+		if last {
+			r.guard.word = nil
+		} else if result.Answer == job.Satisfiable {
+			r.guard.word = r.unknown(ctx, solver)
+		}
+		if r.out.mutex.Unlock(); last {
 			return err
 		}
 		call.Phases = nil

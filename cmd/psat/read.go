@@ -2,12 +2,14 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"time"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/ration"
 )
 
 // readFor reads the formula for a command that has nothing to say without it. It
@@ -30,15 +32,39 @@ func stoppedWhile(ctx context.Context, doing string) error {
 // readInput runs read on an input, and reports false if ctx ends first. A read
 // from a pipe cannot be interrupted, so it runs in a goroutine that may be left to
 // die with the process.
-func readInput(ctx context.Context, path string, read func(r io.Reader, name string) error) (bool, error) {
+func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader, name string) error) (bool, error) {
+	source, name := &cnf.Source{Reader: os.Stdin, MostUnpacked: int64(r.ration.Limit())}, nameOf(path)
 	done := make(chan error, 1)
-	go func() { done <- withInput(path, read) }()
+	go func() {
+		if path != standardInput {
+			file, err := os.Open(path)
+			if err != nil {
+				done <- err
+				return
+			}
+			defer func() { _ = file.Close() }()
+			source.Reader = file
+		}
+		done <- read(source, name)
+	}()
 	select {
-	case <-ctx.Done():
-		return false, nil
 	case err := <-done:
 		return err == nil, err
+	case <-ctx.Done():
 	}
+	if cause := context.Cause(ctx); errors.Is(cause, ration.ErrSpent) && source.Compressed() {
+		return false, fmt.Errorf("%s: unpacking it %w", name, cause)
+	}
+	return false, nil
+}
+
+// readWhole is readInput for a command that has nothing to say without it.
+func (r *run) readWhole(ctx context.Context, path string, read func(r io.Reader, name string) error) error {
+	finished, err := r.readInput(ctx, path, read)
+	if err == nil && !finished {
+		err = stoppedWhile(ctx, "reading")
+	}
+	return err
 }
 
 // read sets the formula, unless ctx ends first.
@@ -62,7 +88,7 @@ func (r *run) readFile(ctx context.Context, path string, read reader) (*cnf.Form
 		formula  *cnf.Formula
 		warnings []*cnf.Problem
 	)
-	finished, err := readInput(ctx, path, func(text io.Reader, name string) (err error) {
+	finished, err := r.readInput(ctx, path, func(text io.Reader, name string) (err error) {
 		formula, warnings, err = read(text, name, r.reading)
 		return err
 	})
@@ -75,23 +101,12 @@ func (r *run) readFile(ctx context.Context, path string, read reader) (*cnf.Form
 	return formula, nil
 }
 
-// inputName is what messages call the input.
-func (r *run) inputName() string {
-	if r.input == standardInput {
+// nameOf is what messages call an input.
+func nameOf(path string) string {
+	if path == standardInput {
 		return standardInputName
 	}
-	return r.input
+	return path
 }
 
-// withInput gives read a file or standard input, and its name for messages.
-func withInput(path string, read func(r io.Reader, name string) error) error {
-	if path == standardInput {
-		return read(os.Stdin, standardInputName)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
-	return read(file, path)
-}
+func (r *run) inputName() string { return nameOf(r.input) }

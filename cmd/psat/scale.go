@@ -64,7 +64,7 @@ func newScaleCommand() *cobra.Command {
 }
 
 func (r *scaleRun) run(ctx context.Context) error {
-	ctx, stop := withStops(ctx, 0, "")
+	ctx, stop := stops{}.watch(ctx)
 	defer stop(nil)
 	if err := r.complete(); err != nil {
 		return err

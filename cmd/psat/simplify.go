@@ -44,13 +44,13 @@ func newSimplifyCommand() *cobra.Command {
 	flags.SortFlags = false
 	flags.FuncP("output", "o", "write the simplified formula to `OUT`", storePath(&r.formulaPath))
 	flags.Func("map", "write what psat extend needs to `M`", storePath(&r.mapPath))
-	r.declareSome(flags, "time", "without", "with", "quiet", "relaxed", "strict")
+	r.declareSome(flags, "time", "memory", "without", "with", "quiet", "relaxed", "strict")
 	return command
 }
 
 func (r *simplifyRun) simplify(ctx context.Context) error {
-	ctx, stop := r.begin(ctx)
-	defer stop(nil)
+	ctx, end := r.begin(ctx)
+	defer end()
 	err := r.readFor(ctx, output{"the map", r.mapPath, false}, simplifiedMark.output("the simplified formula", r.formulaPath))
 	if err != nil {
 		return err

@@ -4,17 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"os/signal"
 	"runtime/pprof"
 	"slices"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/ration"
 	"github.com/psat-solver/psat/internal/stats"
 	"github.com/psat-solver/psat/portfolio"
 )
@@ -22,8 +20,12 @@ import (
 // A run is one use of a command that reads a formula.
 type run struct {
 	options
-	start time.Time
-	out   *printer
+	start  time.Time
+	out    *printer
+	guard  *guard
+	ration *ration.Ration
+	// endProfile writes any profile, at its first call.
+	endProfile func()
 	// formula is nil, and reports is empty, if the run was stopped while reading.
 	formula *cnf.Formula
 	// queries is nil unless the input is iCNF.
@@ -42,20 +44,50 @@ type run struct {
 // that an answer never stands beside a failure.
 func solve(ctx context.Context, chosen options, read func(*run, context.Context) error) (exitCode, error) {
 	r := run{options: chosen, result: job.Result{Winner: job.NoWinner}}
-	ctx, stop := r.begin(ctx)
-	defer stop(nil)
+	ctx, end := r.begin(ctx)
+	defer end()
 	if err := r.checkOutputs(); err != nil {
 		return exitError, err
 	}
 
-	stopProfile := startProfile(r.profile, r.profileDir)
+	r.endProfile = startProfile(r.profile, r.profileDir)
 	r.out.comment("psat %s", version())
+	r.expectUnknown(ctx, nil)
 	var err error
 	pprof.Do(ctx, pprof.Labels("phase", "parse"), func(ctx context.Context) { err = read(&r, ctx) })
 	if r.parsing = time.Since(r.start); err == nil && r.formula != nil {
-		err = r.search(ctx, stopProfile)
+		r.expectUnknown(ctx, nil)
+		err = r.search(ctx)
 	}
-	stopProfile()
+	r.guard.expect(nil)
+	return r.conclude(ctx, err)
+}
+
+// expectUnknown makes the last word that of a solve without an answer. solver may be nil.
+func (r *run) expectUnknown(ctx context.Context, solver *portfolio.Solver) {
+	r.guard.expect(r.unknown(ctx, solver))
+}
+
+func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) lastWord {
+	stopped := *r
+	// One query's model stands, whatever becomes of the others.
+	if r.queries == nil || r.result.Answer != job.Satisfiable {
+		stopped.result = job.Result{Winner: job.NoWinner}
+	}
+	return func(out *printer) (exitCode, error) {
+		if stopped.out = out; solver != nil {
+			stopped.reports, stopped.progress = solver.Reports(), solver.Progress()
+		}
+		if stopped.queries != nil {
+			out.answer(job.Unknown)
+		}
+		stopped.histories = make([]job.History, len(stopped.reports))
+		return stopped.conclude(ctx, nil)
+	}
+}
+
+func (r *run) conclude(ctx context.Context, err error) (exitCode, error) {
+	r.endProfile()
 	if err == nil && r.statsPath != "" {
 		err = r.writeStats()
 	}
@@ -99,50 +131,15 @@ func (r *run) writeStats() error {
 	return nil
 }
 
-// begin starts the clock and the printer, and returns the run's context.
-func (r *run) begin(ctx context.Context) (context.Context, context.CancelCauseFunc) {
-	ctx, stop := withStops(ctx, r.time, r.timeAdvice())
-	if r.journalDir != "" {
-		// A scheduler and its script may each send this, and the second must not keep the state from being saved.
-		signal.Notify(make(chan os.Signal, 1), syscall.SIGTERM)
-	}
-	r.start, r.out = time.Now(), newPrinter(os.Stdout, r.quiet, stop)
-	return ctx, stop
-}
-
-// withStops returns a context that ends, with the reason as its cause, at the
-// time limit or on a signal. A second signal ends the process at once.
-func withStops(ctx context.Context, limit time.Duration, advice string) (context.Context, context.CancelCauseFunc) {
-	ctx, stop := context.WithCancelCause(ctx)
-	var timeout <-chan time.Time
-	if limit > 0 {
-		timeout = time.After(limit)
-	}
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		defer signal.Stop(signals)
-		select {
-		case received := <-signals:
-			stop(fmt.Errorf("stopped by a signal (%v)", received))
-		case <-timeout:
-			stop(fmt.Errorf("reached the time limit of %v%s", limit, advice))
-		case <-ctx.Done():
-		}
-	}()
-	return ctx, stop
-}
-
-func (o *options) settings() job.Settings {
+func (r *run) settings() job.Settings {
 	return job.Settings{
-		Threads: o.threads, Mix: o.mix, Seed: o.seed, NoShare: o.noShare, Techniques: o.techniques(), AnyModel: true,
-		Deterministic: o.deterministic, Labelled: o.profile.mode != nil, Guidance: o.guidance, Cubing: o.cubing, Tuning: job.DefaultTuning(),
+		Threads: r.threads, Mix: r.mix, Seed: r.seed, NoShare: r.noShare, Techniques: r.techniques(), AnyModel: true, Ration: r.ration,
+		Deterministic: r.deterministic, Labelled: r.profile.mode != nil, Guidance: r.guidance, Cubing: r.cubing, Tuning: job.DefaultTuning(),
 	}
 }
 
-// search opens the proof only now, so that bad input leaves an old proof alone. It calls
-// ended while the workers still hold their memory.
-func (r *run) search(ctx context.Context, ended func()) (err error) {
+// search opens the proof only now, so that bad input leaves an old proof alone.
+func (r *run) search(ctx context.Context) (err error) {
 	call, err := r.question(ctx, r.formula.Stated())
 	if err != nil {
 		return err
@@ -161,7 +158,7 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 		}
 	}
 	if r.journalDir != "" {
-		return r.resume(ctx, settings, call, ended)
+		return r.resume(ctx, settings, call)
 	}
 	proving, err := r.beginProof()
 	defer func() { err = errors.Join(err, proving.close()) }()
@@ -171,7 +168,7 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 	if settings.Proof = proving.output; r.proves() {
 		settings.Techniques = r.provable(settings.Techniques)
 	}
-	err = r.drive(ctx, known, settings, ended, func(ctx context.Context, solver *portfolio.Solver) (err error) {
+	err = r.drive(ctx, known, settings, func(ctx context.Context, solver *portfolio.Solver) (err error) {
 		if r.queries != nil {
 			return r.answerQueries(ctx, solver, known, next, call)
 		}
@@ -185,10 +182,14 @@ func (r *run) search(ctx context.Context, ended func()) (err error) {
 }
 
 // drive makes a solver, shows its progress while ask runs, and keeps its counters.
-func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, ended func(), ask func(context.Context, *portfolio.Solver) error) error {
+func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, ask func(context.Context, *portfolio.Solver) error) error {
 	solver, err := portfolio.New(f, settings)
 	if err != nil {
 		return err
+	}
+	// A journal is saved once the workers have stopped, however long that takes.
+	if r.expectUnknown(ctx, solver); settings.Journal != nil {
+		r.guard.expect(nil)
 	}
 	var progress sync.WaitGroup
 	solving, done := context.WithCancel(ctx)
@@ -198,7 +199,11 @@ func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, 
 	err = ask(solving, solver)
 	done()
 	progress.Wait()
-	ended()
+	// The profile is to show the workers' memory, and the last word must not hold on to that.
+	r.endProfile()
 	r.reports, r.histories, r.progress = solver.Reports(), solver.Histories(), solver.Progress()
+	if r.guard.expect(nil); r.proves() {
+		r.expectUnknown(ctx, nil)
+	}
 	return err
 }

@@ -1,24 +1,11 @@
 package main
 
 import (
-	"crypto/rand"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 )
-
-// createBeside creates a hidden file in the folder of path.
-func createBeside(path string) (*os.File, error) {
-	name := filepath.Join(filepath.Dir(path), ".psat-"+rand.Text())
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if cause := errors.Unwrap(err); cause != nil {
-		return nil, fmt.Errorf("folder %s: %w", filepath.Dir(path), cause)
-	}
-	return file, err
-}
 
 // createInPlace opens path for writing only, so that a pipe sees its reader go.
 func createInPlace(path string) (*os.File, error) {
@@ -35,41 +22,43 @@ type content struct {
 // written, so that none is ever seen in part. A pipe, a device or one of the
 // process's own streams is written in place.
 func writeTogether(contents ...content) error {
-	drafts := make([]string, len(contents))
-	var err error
-	for i, c := range contents {
-		if err == nil {
-			drafts[i], err = c.draft()
+	var drafts []*draft
+	for _, c := range contents {
+		if writtenInPlace(c.path) {
+			if err := c.writeInPlace(); err != nil {
+				return err
+			}
+			continue
+		}
+		d, err := newDraft(c.path)
+		if err != nil {
+			return err
+		}
+		defer d.discard()
+		drafts = append(drafts, d)
+		if err := c.write(d); err != nil {
+			return err
 		}
 	}
-	for i, draft := range drafts {
-		if draft != "" && err == nil {
-			err = os.Rename(draft, resolve(contents[i].path))
-		}
-		if draft != "" && err != nil {
-			_ = os.Remove(draft)
+	for _, step := range [...]func(*draft) error{(*draft).sync, (*draft).seal, (*draft).publish} {
+		for _, d := range drafts {
+			if err := step(d); err != nil {
+				return err
+			}
 		}
 	}
-	return err
+	return nil
 }
 
-// draft writes the content, and returns the hidden file that has it, if one does.
-func (c content) draft() (string, error) {
+func (c content) writeInPlace() error {
 	if stream := ownStream(c.path); stream != nil {
-		return "", c.write(stream)
+		return c.write(stream)
 	}
-	if writtenInPlace(c.path) {
-		file, err := createInPlace(c.path)
-		if err != nil {
-			return "", err
-		}
-		return "", errors.Join(c.write(file), file.Close())
-	}
-	file, err := createBeside(resolve(c.path))
+	file, err := createInPlace(c.path)
 	if err != nil {
-		return "", err
+		return err
 	}
-	return file.Name(), errors.Join(c.write(file), file.Close())
+	return errors.Join(c.write(file), file.Close())
 }
 
 // ownStream is nil unless path leads to standard output or standard error.

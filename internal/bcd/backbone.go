@@ -66,6 +66,7 @@ func (d *Decomposition) Backbone(ctx context.Context, scope Scope, seed uint64) 
 	}
 	p.sample(firstBatches)
 	units, pairs := p.docket.candidates.count()
+	p.stroller = newStroller(f, p.engine.Vars(), p.meter)
 	p.settleAll()
 	facts.Sampled, facts.Finished, facts.Disproved = units+pairs, p.docket.finished, p.disproved
 	facts.collect(p.docket.facts(), d.Names)

@@ -73,6 +73,22 @@ func (c *candidates) refine(b batch, meter *effort.Meter) {
 	meter.Scan(2 * len(c.members))
 }
 
+// part takes the variables that are alone out of their classes.
+func (c *candidates) part(alone []bool) {
+	heirs := map[cnf.Lit]cnf.Lit{}
+	for i := range c.members {
+		switch m := &c.members[i]; {
+		case alone[m.lit.Var()]:
+			m.leader = m.lit
+		case m.leader != always && alone[m.leader.Var()]:
+			if _, found := heirs[m.leader]; !found {
+				heirs[m.leader] = m.lit
+			}
+			m.leader = heirs[m.leader]
+		}
+	}
+}
+
 // count returns the members that have always been true, and those that have varied
 // and always equalled an earlier one.
 func (c *candidates) count() (units, pairs int) {

@@ -39,17 +39,36 @@ type Model struct {
 	values  cnf.Model
 	vars    int
 	partial bool
-	// assigned is true for the variables that have a value, if it is partial.
+	// assigned is true for the variables of the set. Unless it is partial, the others take their
+	// values from seed, as they are listed.
 	assigned cnf.Model
+	seed     uint64
 }
 
-func (m *Model) has(x cnf.Var) bool { return !m.partial || m.assigned.Holds(x.Pos()) }
+func (m *Model) has(x cnf.Var) bool { return m.assigned.Holds(x.Pos()) }
 
 // Literals yields the true literals, in the order of their variables.
 func (m *Model) Literals() iter.Seq[cnf.Lit] {
+	if m.partial {
+		return m.assignedLiterals
+	}
 	return func(yield func(cnf.Lit) bool) {
+		free := rand.NewPCG(m.seed, 0)
 		for l := range m.values.Literals(m.vars) {
-			if m.has(l.Var()) && !yield(l) {
+			if !m.has(l.Var()) {
+				l ^= cnf.Lit(free.Uint64() & 1)
+			}
+			if !yield(l) {
+				return
+			}
+		}
+	}
+}
+
+func (m *Model) assignedLiterals(yield func(cnf.Lit) bool) {
+	for i, word := range m.assigned.Words() {
+		for x := range cnf.VarsOf(i, word) {
+			if !yield(x.Lit(m.values.Holds(x.Pos()))) {
 				return
 			}
 		}
@@ -100,9 +119,7 @@ func (s Set) drawer(solver Solver, random *rand.Rand, meter *effort.Meter) func(
 func (d *Decomposition) model(lits []cnf.Lit, partial bool, random *rand.Rand) *Model {
 	m := &Model{vars: d.Declared, partial: partial}
 	if !partial && len(lits) < d.Declared {
-		for x := range cnf.Var(d.Declared) {
-			m.values.Set(x.Lit(random.Uint32()&1 != 0))
-		}
+		m.seed = random.Uint64()
 	}
 	for _, l := range lits {
 		l = d.Names.Outer(l)

@@ -26,6 +26,8 @@ type prover struct {
 	// If there is a goal, the first model that satisfies it too is kept as the witness,
 	// and ends the work.
 	goal Set
+	// stroller, unless nil, has the engine's clauses. It needs whole models, and a docket that nobody shares.
+	stroller *stroller
 
 	docket *docket
 	// imported counts the docket's lemmas that the engine has, and disproved its models.
@@ -78,6 +80,14 @@ func (p *prover) neighbours() {
 		}
 	}
 	p.refine()
+}
+
+// stroll refines by flips of the engine's model. One flip can rule out another, so it sets out twice.
+func (p *prover) stroll() {
+	if s := p.stroller; s != nil && s.stroll(p.engine.Model(), p.meter) {
+		s.stroll(p.engine.Model(), p.meter)
+		p.docket.candidates.part(s.alone)
+	}
 }
 
 // flippable lists the variables in which neighbours differ.
@@ -139,6 +149,7 @@ func (p *prover) settle(at int, conflicts cdcl.Count) {
 		case cdcl.Satisfiable:
 			p.disproved++
 			p.neighbours()
+			p.stroll()
 		case cdcl.Unsatisfiable:
 			p.docket.accept(at, m)
 		}

@@ -2,7 +2,6 @@ package cdcl
 
 import (
 	"iter"
-	"math"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -51,9 +50,7 @@ func (a *arena) end() clauseRef { return clauseRef(len(a.words) / 2) }
 func (a *arena) add(lits []cnf.Lit, info Tag) clauseRef {
 	ref, at := a.end(), len(a.words)
 	end := at + span(len(lits)).offset()
-	if uint64(end) > math.MaxUint32 {
-		panic(ErrTooLarge)
-	}
+	MustFit(int64(end))
 	a.words = mem.Extend(a.words, end)
 	clause := a.words[at:]
 	clause[infoWord], clause[scanWord], clause[sizeWord] = cnf.Lit(info), firstUnwatched, cnf.Lit(len(lits))

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/mem"
 )
 
 // The reducer deletes learnt clauses that no longer earn their propagation.
@@ -20,6 +21,8 @@ type reducer struct {
 	// forgetting says that the next one keeps only so many clauses.
 	forgetting bool
 	kept       int
+	// squeezing says that no tier is safe from the next one.
+	squeezing bool
 	// No redundant clause lies before firstRedundant.
 	firstRedundant clauseRef
 	// fixedSeen is how many variables were fixed at the last cleaning.
@@ -110,6 +113,16 @@ func (e *Engine) Forget(kept int) {
 	}
 }
 
+// Squeeze drops most of the long learnt clauses before the next decision, and gives back their
+// memory. It does nothing if they take too little for that to help.
+func (e *Engine) Squeeze() {
+	const leastPart = 8
+	r := &e.reducer
+	if learnt := len(e.arena.words) - r.firstRedundant.offset(); learnt > len(e.arena.words)/leastPart {
+		r.squeezing, r.next = true, e.stats.Conflicts
+	}
+}
+
 func (e *Engine) reduce() {
 	r := &e.reducer
 	e.stats.Reductions++
@@ -129,7 +142,11 @@ func (e *Engine) reduce() {
 	for _, key := range candidates[:dropped] {
 		e.discard(clauseRef(key))
 	}
-	e.collect(from)
+	if e.collect(from); r.squeezing {
+		r.squeezing = false
+		e.stats.Squeezes++
+		mem.Release(e.arena.words[len(e.arena.words):])
+	}
 	r.next = e.stats.Conflicts + scale(e.options.Tuning.ReduceInterval, math.Sqrt(float64(r.rounds)))
 }
 
@@ -157,7 +174,7 @@ func (e *Engine) rankCandidates() []uint64 {
 		}
 		glue, used := info.glue(), info.used()
 		e.arena.setInfo(ref, info.withUsed(max(used, 1)-1)&^reasonFlag)
-		if info.has(reasonFlag) || !r.forgetting && info.safe(tier1, tier2) {
+		if info.has(reasonFlag) || !r.forgetting && !r.squeezing && info.safe(tier1, tier2) {
 			continue
 		}
 		if r.forgetting {

@@ -13,6 +13,8 @@ type Stats struct {
 	Conflicts, Decisions, Propagations Count
 	Restarts, Reductions, Rephasings   Count
 	ModeSwitches                       Count
+	// Squeezes are the reductions that were made to save memory.
+	Squeezes Count
 	// Guided are the decisions that a Guide narrowed.
 	Guided Count
 	// ReusedLevels were kept by restarts.

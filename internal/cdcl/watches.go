@@ -1,8 +1,6 @@
 package cdcl
 
 import (
-	"math"
-
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/mem"
 )
@@ -130,9 +128,7 @@ func (w *watches) lay(list *watchList, from, to []cnf.Lit, room int) []cnf.Lit {
 
 // claim extends a pool by the words of one list.
 func (w *watches) claim(pool []cnf.Lit, words int) []cnf.Lit {
-	if uint64(len(pool))+uint64(words) > math.MaxUint32 {
-		panic(ErrTooLarge)
-	}
+	MustFit(int64(len(pool) + words))
 	if words > len(w.spills) {
 		w.spills = mem.Extend(w.spills, words)
 	}
@@ -153,6 +149,7 @@ func (w *watches) reserve() {
 	total := 0
 	for _, list := range w.lists {
 		total += size(list)
+		MustFit(int64(total))
 	}
 	w.pool = mem.Make[cnf.Lit](0, total+total/2)
 	for i, list := range w.lists {
@@ -169,13 +166,13 @@ func (w *watches) addReservedBinary(l, word cnf.Lit) {
 }
 
 // defragment lays the lists out afresh, in the order of their literals, once
-// less than half of the pool would be needed for that.
+// that is worth while.
 func (w *watches) defragment() {
 	needed := 0
 	for _, list := range w.lists {
 		needed += int(list.end-list.start&^1) + roomFor(list.end-list.long)
 	}
-	if 2*needed > len(w.pool) {
+	if !worthLayingOut(int64(needed), int64(len(w.pool))) {
 		return
 	}
 	fresh := mem.Extend(w.spare[:0], 2*needed)[:0]
@@ -185,4 +182,9 @@ func (w *watches) defragment() {
 	}
 	w.pool, w.spare = fresh, w.pool
 	mem.Release(w.spare)
+}
+
+// worthLayingOut waits until half of a pool is waste, unless the offsets would run out first.
+func worthLayingOut(needed, used int64) bool {
+	return 2*needed <= used || used-needed > mostWords-used
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/ration"
 )
 
 // The backward pass checks only the lemmas that the conflict rests on: the core. Every thread
@@ -57,7 +58,7 @@ func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format,
 	}
 	b := &backward{
 		history: h, options: options, marks: make([]atomic.Uint32, h.next()), news: make([]atomic.Int32, h.next()),
-		places: make([]place, max(1, options.Threads)),
+		places: make([]place, options.Ration.AdmitMore(max(1, options.Threads), h.threadNeed())),
 	}
 	b.holders[0] = sync.OnceValue(func() [][]id { return h.listHolders(cnf.Var(f.UsedVars())) })
 	b.holders[1] = sync.OnceValue(func() [][]id { return h.listHolders(0) })
@@ -83,6 +84,11 @@ func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format,
 		c.proof = h.store
 	}
 	return c, nil
+}
+
+// threadNeed estimates a thread's memory. It has its own copy of the live clauses.
+func (h *history) threadNeed() ration.Bytes {
+	return 200*ration.Bytes(len(h.units)) + 12*ration.Bytes(h.next()) + 40*ration.Bytes(h.inputs) + 8*ration.Bytes(h.formula.Literals())
 }
 
 func (b *backward) mark(c id) {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/ration"
 )
 
 // Options say how to check.
@@ -25,8 +26,9 @@ type Options struct {
 	Trim bool
 	// NoRAT accepts only lemmas that follow by propagation.
 	NoRAT bool
-	// Progress may be nil.
+	// Progress and Ration may be nil.
 	Progress *Progress
+	Ration   *ration.Ration
 }
 
 // Progress may be read while a check runs.

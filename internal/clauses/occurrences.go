@@ -1,8 +1,6 @@
 package clauses
 
 import (
-	"math"
-
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/mem"
@@ -66,9 +64,7 @@ func (s *Store) makeRoom(list *list) {
 		return
 	}
 	at, room := len(s.pool), 2*int(list.size)+2
-	if uint64(at)+uint64(room) > math.MaxUint32 {
-		panic(cdcl.ErrTooLarge)
-	}
+	cdcl.MustFit(int64(at) + int64(room))
 	s.pool = mem.Extend(s.pool, at+room)
 	copy(s.pool[at:], s.pool[list.start:][:list.size])
 	list.start, list.room = uint32(at), uint32(room)
@@ -103,9 +99,7 @@ func (s *Store) connect() bool {
 		list.start, list.room = uint32(total), list.live+min(1, list.live)
 		total += int(list.room)
 	}
-	if uint64(total) > math.MaxUint32 {
-		panic(cdcl.ErrTooLarge)
-	}
+	cdcl.MustFit(int64(total))
 	s.pool = mem.Extend(s.pool[:0], total)
 	pool := s.pool
 	for r := range s.All() {

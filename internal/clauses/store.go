@@ -131,9 +131,7 @@ func (s *Store) walk(at, stop int, yield func(Ref) bool) int {
 func (s *Store) place(lits []cnf.Lit, tag cdcl.Tag) Ref {
 	at := len(s.words)
 	end := at + headerWords + len(lits)
-	if uint64(end) > math.MaxUint32 {
-		panic(cdcl.ErrTooLarge)
-	}
+	cdcl.MustFit(int64(end))
 	s.words = mem.Extend(s.words, end)
 	clause := s.words[at:]
 	clause[0], clause[tagWord] = cnf.Lit(len(lits)), cnf.Lit(tag)

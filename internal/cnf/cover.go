@@ -3,8 +3,6 @@ package cnf
 import (
 	"fmt"
 	"iter"
-	"math/bits"
-	"slices"
 )
 
 // A Cover knows which clauses of a growing formula are false in a changing model, at a cost in
@@ -48,7 +46,7 @@ func (c *Cover) Clause(n Number) []Lit { return c.formula.At(c.clauses[n].place)
 func (c *Cover) Holds(l Lit) bool { return c.model.Holds(l) }
 
 // Model returns a copy of the model.
-func (c *Cover) Model() Model { return Model{slices.Clone(c.model.bits)} }
+func (c *Cover) Model() Model { return Model{c.model.words.clone()} }
 
 // Set makes l true.
 func (c *Cover) Set(l Lit) {
@@ -64,10 +62,14 @@ func (c *Cover) Set(l Lit) {
 
 // Adopt changes the model to m.
 func (c *Cover) Adopt(m Model) {
-	for i := range max(len(m.bits), len(c.model.bits)) {
-		for changed := m.word(i) ^ c.model.word(i); changed != 0; changed &= changed - 1 {
-			x := Var(64*i + bits.TrailingZeros64(changed))
-			c.Set(x.Lit(m.Holds(x.Pos())))
+	for i, word := range c.model.Words() {
+		for x := range VarsOf(i, word&^m.words.get(i)) {
+			c.Set(x.Neg())
+		}
+	}
+	for i, word := range m.Words() {
+		for x := range VarsOf(i, word&^c.model.words.get(i)) {
+			c.Set(x.Pos())
 		}
 	}
 }

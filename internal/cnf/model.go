@@ -3,38 +3,44 @@ package cnf
 import (
 	"fmt"
 	"iter"
+	"math/bits"
 	"slices"
 )
 
-// Model gives every variable a value: false, unless set otherwise. It is a
-// bit set, so variables that a header merely declares cost nothing.
-type Model struct{ bits []uint64 }
+// Model gives every variable a value: false, unless set otherwise. It is a bit set, in words
+// of 64, so neither a header's variables nor a few huge numbers cost memory.
+type Model struct{ words sparse[uint64] }
 
 // Set makes l true.
 func (m *Model) Set(l Lit) {
-	word, bit := int(l.Var()/64), uint64(1)<<(l.Var()%64)
-	if word >= len(m.bits) {
-		m.bits = append(m.bits, make([]uint64, word+1-len(m.bits))...)
-	}
-	if l.Negated() {
-		m.bits[word] &^= bit
-	} else {
-		m.bits[word] |= bit
-	}
+	i, bit := int(l.Var()/64), uint64(1)<<(l.Var()%64)
+	m.words.set(i, m.words.get(i)&^bit|bit&(uint64(l&1)-1))
 }
 
 // Holds reports whether l is true.
-func (m Model) Holds(l Lit) bool { return (m.word(int(l.Var()/64))>>(l.Var()%64)^uint64(l))&1 != 0 }
-
-func (m Model) word(i int) uint64 {
-	if i < len(m.bits) {
-		return m.bits[i]
-	}
-	return 0
+func (m Model) Holds(l Lit) bool {
+	return (m.words.get(int(l.Var()/64))>>(l.Var()%64)^uint64(l))&1 != 0
 }
 
-// Words returns the values, 64 to a word from the lowest bit on. The caller must not change them.
-func (m Model) Words() []uint64 { return m.bits }
+// Words yields the values in order, 64 to a word from the lowest bit on. It leaves out words of zeros.
+func (m Model) Words() iter.Seq2[int, uint64] { return m.words.all() }
+
+// Span is how many words it takes to reach the last true variable.
+func (m Model) Span() (words int) {
+	for i := range m.Words() {
+		words = i + 1
+	}
+	return words
+}
+
+// VarsOf yields the variables whose bits are set in the word at a place.
+func VarsOf(i int, word uint64) iter.Seq[Var] {
+	return func(yield func(Var) bool) {
+		for word != 0 && yield(Var(64*i+bits.TrailingZeros64(word))) {
+			word &= word - 1
+		}
+	}
+}
 
 // Literals yields the true literal of each of the first so many variables.
 func (m Model) Literals(vars int) iter.Seq[Lit] {

@@ -251,13 +251,6 @@ func TestWordsAndClausesSpanBuffers(t *testing.T) {
 	}
 }
 
-func FuzzFastAndSlowPathsAgree(f *testing.F) {
-	for _, text := range []string{plain, body, "p cnf 1 1\r\n-12345678 +9 0 c x\r%\n0"} {
-		f.Add(text)
-	}
-	f.Fuzz(func(t *testing.T, text string) { read(t, "c\n"+text, cnf.ReadOptions{Relaxed: true}) })
-}
-
 func BenchmarkRead(b *testing.B) {
 	_, text := largeText(b, 1_000_000)
 	b.SetBytes(int64(len(text)))

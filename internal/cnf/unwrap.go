@@ -75,7 +75,7 @@ type decoder struct {
 
 func (d decoder) Read(p []byte) (int, error) {
 	n, err := d.Reader.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && err != io.EOF && !errors.Is(err, ErrExpands) {
 		err = &damagedError{d.codec, err}
 	}
 	return n, err
@@ -97,6 +97,7 @@ func Decompress(r io.Reader) (io.Reader, error) {
 
 // decompress also returns the first bytes, and whether there was any compression.
 func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error) {
+	source, _ := r.(*Source)
 	for layers := range maxLayers {
 		buffered := bufio.NewReader(r)
 		peeked, err := buffered.Peek(sniffSize)
@@ -117,7 +118,7 @@ func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error
 		if r, err = c.open(r); err != nil {
 			return nil, "", false, &damagedError{c.name, err}
 		}
-		r = decoder{r, c.name}
+		r = source.bound(decoder{r, c.name})
 	}
 	return nil, "", false, errors.New("too many layers of compression")
 }

@@ -24,7 +24,7 @@ import (
 const plainBzip2 = "425a683931415926535921c2c94b000010d9800010400278000901400020003100d34d" +
 	"034c91a7a9e97841e849a13061a7498b442327345dc914e14240870b252c"
 
-func compress(t *testing.T, format, text string) []byte {
+func compress(t testing.TB, format, text string) []byte {
 	t.Helper()
 	var (
 		out bytes.Buffer

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/occur"
 )
 
 // A definer is the planner's room for finding one variable's step.
@@ -11,11 +12,11 @@ type definer struct {
 	// ready are the variable's ready clauses, the newest first.
 	ready []readyClause
 	// partners has the ready binary clause of a literal, plus one. Between uses it is 0.
-	partners []ref
+	partners []occur.Ref
 }
 
 type readyClause struct {
-	ref
+	occur.Ref
 	// lit is the variable's literal in it.
 	lit cnf.Lit
 }
@@ -25,17 +26,17 @@ func (p *planner) define(v cnf.Var) bool {
 	p.ready = p.ready[:0]
 	for next := p.states[v].newest; next != 0; next = p.clauses[next-1].next {
 		p.ready = append(p.ready, readyClause{next - 1, p.clauses[next-1].sum})
-		p.meter.Scan(len(p.clause(next - 1)))
+		p.meter.Scan(len(p.Clause(next - 1)))
 	}
 	return p.byTable(v) || p.byConjunction(v.Pos()) || p.byConjunction(v.Neg()) || p.byOneSide(v.Pos()) || p.byOneSide(v.Neg())
 }
 
-func (p *planner) addStep(l cnf.Lit, forcing ...ref) {
+func (p *planner) addStep(l cnf.Lit, forcing ...occur.Ref) {
 	p.steps = append(p.steps, step{l, forcing})
 	p.assure(forcing)
 }
 
-func (p *planner) assure(clauses []ref) {
+func (p *planner) assure(clauses []occur.Ref) {
 	for _, c := range clauses {
 		p.assured[c] = true
 	}
@@ -55,11 +56,11 @@ func (p *planner) byTable(v cnf.Var) bool {
 	var (
 		support = make([]cnf.Var, 0, tableVars)
 		forced  [2]table
-		sides   [2][]ref
+		sides   [2][]occur.Ref
 	)
 	for _, c := range p.ready {
 		wider, where := support, ^table(0)
-		for _, l := range p.clause(c.ref) {
+		for _, l := range p.Clause(c.Ref) {
 			if l == c.lit {
 				continue
 			}
@@ -74,7 +75,7 @@ func (p *planner) byTable(v cnf.Var) bool {
 			where &= columns()[at] ^ (table(l&1) - 1)
 		}
 		if side := c.lit & 1; where&^forced[side] != 0 {
-			support, forced[side], sides[side] = wider, forced[side]|where, append(sides[side], c.ref)
+			support, forced[side], sides[side] = wider, forced[side]|where, append(sides[side], c.Ref)
 		}
 	}
 	if forced[0]|forced[1] != ^table(0) {
@@ -91,7 +92,7 @@ func (p *planner) byTable(v cnf.Var) bool {
 }
 
 func (p *planner) byConjunction(l cnf.Lit) bool {
-	gate := p.conjunction(p.index, l)
+	gate := p.conjunction(p.Index, l)
 	if gate != nil {
 		p.addStep(l, gate[0])
 		p.assure(gate)
@@ -100,13 +101,13 @@ func (p *planner) byConjunction(l cnf.Lit) bool {
 }
 
 // conjunction returns the ready clauses (l ¬a ¬b ...) (¬l a) (¬l b) ... of l = AND(a, b, ...), or nil.
-func (d *definer) conjunction(x *index, l cnf.Lit) []ref {
+func (d *definer) conjunction(x *occur.Index, l cnf.Lit) []occur.Ref {
 	mark := func(on bool) {
 		for _, c := range d.ready {
-			if lits := x.clause(c.ref); c.lit != l && len(lits) == 2 {
+			if lits := x.Clause(c.Ref); c.lit != l && len(lits) == 2 {
 				other := lits[0] ^ lits[1] ^ c.lit
 				if d.partners[other] = 0; on {
-					d.partners[other] = c.ref + 1
+					d.partners[other] = c.Ref + 1
 				}
 			}
 		}
@@ -114,11 +115,11 @@ func (d *definer) conjunction(x *index, l cnf.Lit) []ref {
 	mark(true)
 	defer mark(false)
 	for _, c := range d.ready {
-		lits := x.clause(c.ref)
+		lits := x.Clause(c.Ref)
 		if c.lit != l || slices.ContainsFunc(lits, func(other cnf.Lit) bool { return other != l && d.partners[other.Not()] == 0 }) {
 			continue
 		}
-		gate := []ref{c.ref}
+		gate := []occur.Ref{c.Ref}
 		for _, other := range lits {
 			if other != l {
 				gate = append(gate, d.partners[other.Not()]-1)
@@ -133,7 +134,7 @@ func (d *definer) conjunction(x *index, l cnf.Lit) []ref {
 // Making it false where none needs it keeps a model a model.
 func (p *planner) byOneSide(l cnf.Lit) bool {
 	if p.unready[l] == 0 {
-		p.addStep(l, p.holding(l)...)
+		p.addStep(l, p.Holding(l)...)
 	}
 	return p.unready[l] == 0
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/occur"
 )
 
 // Limits say which formulas are tried, and when.
@@ -38,7 +39,7 @@ func New(f *cnf.Formula, names cnf.Names, limits Limits, meter *effort.Meter) *T
 	if max(f.Literals(), f.Len()) > limits.Literals {
 		return nil
 	}
-	x := newIndex(f, meter)
+	x := occur.New(f, meter)
 	if x == nil {
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/occur"
 )
 
 // This file guesses which variables are inputs. A wrong guess only makes for more of them.
@@ -14,11 +15,11 @@ import (
 //
 // Many encoders number the inputs first. A wrong guess often follows from later ones, so the guesses
 // get another turn, from the last to the first.
-func bestPlan(x *index, most int, meter *effort.Meter) (best *plan) {
+func bestPlan(x *occur.Index, most int, meter *effort.Meter) (best *plan) {
 	const guessesPerInput = 4
 	var byNumber []cnf.Var
-	for v := range cnf.Var(x.vars) {
-		if x.degree(v) > 0 {
+	for v := range cnf.Var(x.Vars) {
+		if x.Degree(v) > 0 {
 			byNumber = append(byNumber, v)
 		}
 	}
@@ -35,14 +36,14 @@ func bestPlan(x *index, most int, meter *effort.Meter) (best *plan) {
 }
 
 // byLooks puts first the variables that seem to be no gate's output, and then those with many clauses.
-func byLooks(x *index, vars []cnf.Var, meter *effort.Meter) []cnf.Var {
-	ranks, d := make([]int, x.vars), definer{partners: make([]ref, 2*x.vars)}
+func byLooks(x *occur.Index, vars []cnf.Var, meter *effort.Meter) []cnf.Var {
+	ranks, d := make([]int, x.Vars), definer{partners: make([]occur.Ref, 2*x.Vars)}
 	for _, v := range vars {
-		if meter.Visit(1 + x.degree(v)); meter.Exhausted() {
+		if meter.Visit(1 + x.Degree(v)); meter.Exhausted() {
 			return nil
 		}
-		if ranks[v] = x.degree(v); !d.seemsDefined(x, v) {
-			ranks[v] += len(x.lits)
+		if ranks[v] = x.Degree(v); !d.seemsDefined(x, v) {
+			ranks[v] += x.Literals()
 		}
 	}
 	return slices.SortedStableFunc(slices.Values(vars), func(a, b cnf.Var) int { return cmp.Compare(ranks[b], ranks[a]) })
@@ -50,23 +51,23 @@ func byLooks(x *index, vars []cnf.Var, meter *effort.Meter) []cnf.Var {
 
 // seemsDefined looks for a conjunction, or for two clauses on the same variables that differ in v's sign,
 // as XOR, if-then-else and majority gates have. It takes a variable with many clauses for an input.
-func (d *definer) seemsDefined(x *index, v cnf.Var) bool {
+func (d *definer) seemsDefined(x *occur.Index, v cnf.Var) bool {
 	const many = 32
-	if x.degree(v) > many {
+	if x.Degree(v) > many {
 		return false
 	}
 	d.ready = d.ready[:0]
 	for _, l := range [...]cnf.Lit{v.Pos(), v.Neg()} {
-		for _, c := range x.holding(l) {
+		for _, c := range x.Holding(l) {
 			d.ready = append(d.ready, readyClause{c, l})
 		}
 	}
 	if d.conjunction(x, v.Pos()) != nil || d.conjunction(x, v.Neg()) != nil {
 		return true
 	}
-	return slices.ContainsFunc(x.holding(v.Pos()), func(c ref) bool {
-		return slices.ContainsFunc(x.holding(v.Neg()), func(twin ref) bool {
-			return slices.EqualFunc(x.clause(c), x.clause(twin), func(a, b cnf.Lit) bool { return a.Var() == b.Var() })
+	return slices.ContainsFunc(x.Holding(v.Pos()), func(c occur.Ref) bool {
+		return slices.ContainsFunc(x.Holding(v.Neg()), func(twin occur.Ref) bool {
+			return slices.EqualFunc(x.Clause(c), x.Clause(twin), func(a, b cnf.Lit) bool { return a.Var() == b.Var() })
 		})
 	})
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/occur"
 )
 
 // A planner settles the variables one by one. A clause is ready for the last of its variables that
@@ -25,18 +26,18 @@ type clauseState struct {
 	open uint32
 	sum  cnf.Lit
 	// next is the clause that was ready for the same variable before it, plus one.
-	next ref
+	next occur.Ref
 }
 
 type varState struct {
 	// newest is its last ready clause, plus one.
-	newest          ref
+	newest          occur.Ref
 	settled, queued bool
 }
 
 // planBy takes its inputs in some order. It returns nil if that needs over most, or leaves a variable
 // open, or if the meter is exhausted.
-func planBy(x *index, order []cnf.Var, most int, meter *effort.Meter) *plan {
+func planBy(x *occur.Index, order []cnf.Var, most int, meter *effort.Meter) *plan {
 	if meter.Exhausted() || most < 0 {
 		return nil
 	}
@@ -60,26 +61,26 @@ func planBy(x *index, order []cnf.Var, most int, meter *effort.Meter) *plan {
 	return &done
 }
 
-func newPlanner(x *index, meter *effort.Meter) *planner {
+func newPlanner(x *occur.Index, meter *effort.Meter) *planner {
 	p := &planner{
-		plan: plan{index: x, assured: make([]bool, x.len())}, meter: meter, clauses: make([]clauseState, x.len()),
-		states: make([]varState, x.vars), unready: make([]uint32, 2*x.vars), definer: definer{partners: make([]ref, 2*x.vars)},
+		plan: plan{Index: x, assured: make([]bool, x.Len())}, meter: meter, clauses: make([]clauseState, x.Len()),
+		states: make([]varState, x.Vars), unready: make([]uint32, 2*x.Vars), definer: definer{partners: make([]occur.Ref, 2*x.Vars)},
 	}
 	for l := range p.unready {
-		p.unready[l] = uint32(len(x.holding(cnf.Lit(l))))
+		p.unready[l] = uint32(len(x.Holding(cnf.Lit(l))))
 	}
-	for c := range x.len() {
-		for _, l := range x.clause(c) {
+	for c := range x.Len() {
+		for _, l := range x.Clause(c) {
 			p.clauses[c].open++
 			p.clauses[c].sum ^= l
 		}
 		p.noteIfReady(c)
 	}
-	meter.Scan(2 * len(x.lits))
+	meter.Scan(2 * x.Literals())
 	return p
 }
 
-func (p *planner) noteIfReady(c ref) {
+func (p *planner) noteIfReady(c occur.Ref) {
 	clause := &p.clauses[c]
 	if clause.open != 1 {
 		return
@@ -94,13 +95,13 @@ func (p *planner) noteIfReady(c ref) {
 func (p *planner) settle(v cnf.Var) {
 	p.states[v].settled = true
 	for _, l := range [...]cnf.Lit{v.Pos(), v.Neg()} {
-		for _, c := range p.holding(l) {
+		for _, c := range p.Holding(l) {
 			p.clauses[c].open--
 			p.clauses[c].sum ^= l
 			p.noteIfReady(c)
 		}
 	}
-	p.meter.Visit(p.degree(v))
+	p.meter.Visit(p.Degree(v))
 }
 
 // spread settles all that it can without another input.

@@ -21,6 +21,7 @@ import (
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/ration"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/portfolio"
@@ -42,6 +43,8 @@ type Call struct {
 	Threads int
 	// Timeout is 0 for none.
 	Timeout time.Duration
+	// Shortage, unless 0, is how many of the first worker's slices pass between the steps against a lack of memory.
+	Shortage int
 }
 
 // Draw returns the case for a seed.
@@ -80,6 +83,9 @@ func Draw(seed int) Case {
 		c.Calls = append(c.Calls, call)
 	}
 	c.Calls = append(c.Calls, Call{Threads: c.Settings.Threads})
+	for i := range c.Calls {
+		c.Calls[i].Shortage = testkit.Pick(random, 0, 0, 0, 1+random.IntN(30))
+	}
 	return c
 }
 
@@ -140,7 +146,7 @@ func (c Case) Formula() *cnf.Formula {
 // Stats say what a case has exercised.
 type Stats struct {
 	simplify.Stats
-	Cubes cdcl.Count
+	Cubes, Squeezes, Retirements cdcl.Count
 }
 
 // Run makes the calls, and returns what they did, or the first fault.
@@ -150,6 +156,7 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	if !c.Unproved {
 		settings.Proof = proof.NewOutput(&steps, c.Format)
 	}
+	settings.Ration = testkit.Ration()
 	solver, err := portfolio.New(f, settings)
 	if err != nil {
 		return stats, err
@@ -158,6 +165,7 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	for i, call := range c.Calls {
 		// Shrinking may have removed the last clause of an assumed variable.
 		call.Assumptions = slices.DeleteFunc(slices.Clone(call.Assumptions), func(l cnf.Lit) bool { return !c.mentions(l.Var()) })
+		call.Listener.Poll = call.starve(settings.Ration, &stats.Retirements)
 		result, err := call.on(ctx, solver)
 		if err == nil {
 			err = checker.Apply(&steps, c.Format)
@@ -171,7 +179,7 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	}
 	for _, report := range solver.Reports() {
 		stats.Add(report.Simplifying)
-		stats.Cubes += report.CubesRefuted
+		stats.Cubes, stats.Squeezes = stats.Cubes+report.CubesRefuted, stats.Squeezes+report.Squeezes
 	}
 	return stats, nil
 }
@@ -180,6 +188,20 @@ func (c Case) mentions(x cnf.Var) bool {
 	return slices.ContainsFunc(c.Clauses, func(clause []cnf.Lit) bool {
 		return slices.Contains(clause, x.Pos()) || slices.Contains(clause, x.Neg())
 	})
+}
+
+// starve squeezes only so often, since search must keep clauses in order to end.
+func (c Call) starve(memory *ration.Ration, retirements *cdcl.Count) (poll func()) {
+	const mostSteps = 20
+	slices := 0
+	return func() {
+		if slices++; c.Shortage == 0 || slices%c.Shortage != 0 || slices > mostSteps*c.Shortage {
+			return
+		}
+		if memory.Squeeze(); memory.Retire() {
+			*retirements++
+		}
+	}
 }
 
 // patience is far more than any case needs, so that a hang is a fault.

@@ -44,11 +44,12 @@ func TestFuzz(t *testing.T) {
 			t.Fatalf("shrunk: %v\ntechniques: %v\ncalls: %+v\n%s", err, small.Settings.Techniques, small.Calls, testkit.DIMACS(t, small.Formula()))
 		}
 		total.Add(stats.Stats)
-		total.Cubes += stats.Cubes
+		total.Cubes, total.Squeezes, total.Retirements = total.Cubes+stats.Cubes, total.Squeezes+stats.Squeezes, total.Retirements+stats.Retirements
 	}
 	t.Logf("%d cases passed; %d clauses were restored", seed-*firstSeed, total.Restored)
-	if t.Logf("%d cubes", total.Cubes); total.Cubes == 0 {
-		t.Error("no cube was refuted")
+	t.Logf("%d cubes were refuted, %d engines squeezed and %d workers retired", total.Cubes, total.Squeezes, total.Retirements)
+	if min(total.Cubes, total.Squeezes, total.Retirements) == 0 {
+		t.Error("one of those never happened")
 	}
 	for technique := range simplify.All.Members() {
 		found := total.Techniques[technique].Found

@@ -17,6 +17,7 @@ import (
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/ration"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/walk/board"
 )
@@ -55,8 +56,9 @@ type Settings struct {
 	// Journal, unless nil, has begun, and Proof is the one that it gave. The solver goes on from what
 	// it holds. It may neither grow nor assume anything.
 	Journal *journal.Writer
-	// Proof may be nil.
+	// Proof and Ration may be nil.
 	Proof  *proof.Output
+	Ration *ration.Ration
 	Tuning Tuning
 }
 
@@ -146,6 +148,8 @@ type Result struct {
 	Core []cnf.Lit
 	// Winner is the index of the worker that answered.
 	Winner int
+	// Retired says that the worker has given up its memory.
+	Retired bool
 }
 
 // A Common is the common formula, and its maker's time when that was done.
@@ -189,6 +193,7 @@ type Worker struct {
 	Clock          *pace.Clock
 	Labelled, Lean bool
 	Proof          *proof.Output
+	Ration         *ration.Ration
 	Tuning         Tuning
 }
 

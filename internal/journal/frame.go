@@ -19,14 +19,30 @@ import (
 
 const (
 	opening = "psat journal, format "
-	// format is the newest that this release reads, and the one that it writes.
-	format = 1
 
 	sumSize    = 4
 	prefixSize = 4 + sumSize
 )
 
-func firstLine() string { return opening + strconv.Itoa(format) + "\n" }
+// A format is a version of the file. They differ only in a model: the first has all its words, and the
+// second those that are not zero, each after its place.
+type format int
+
+const (
+	dense  format = 1
+	sparse format = 2
+	newest        = sparse
+)
+
+// formatFor keeps to the first unless a model could take megabytes, so that earlier releases read most journals.
+func formatFor(vars int) format {
+	if vars > 1<<24 {
+		return sparse
+	}
+	return dense
+}
+
+func (f format) firstLine() string { return opening + strconv.Itoa(int(f)) + "\n" }
 
 func checksum(previous uint32, content []byte) uint32 {
 	return crc32.Update(previous, crc32.MakeTable(crc32.Castagnoli), content)
@@ -54,6 +70,7 @@ type frameReader struct {
 	file     io.ReaderAt
 	at, size int64
 	buffer   []byte
+	format   format
 }
 
 // open reads the first line. It reports false if the file was cut within that.
@@ -64,13 +81,15 @@ func (r *frameReader) open() (bool, error) {
 	}
 	line, _, whole := strings.Cut(string(head), "\n")
 	number, ours := strings.CutPrefix(line, opening)
-	switch version, err := strconv.Atoi(number); {
-	case !whole && strings.HasPrefix(firstLine(), string(bytes.TrimRight(head, "\x00"))):
+	begins := func(f format) bool { return strings.HasPrefix(f.firstLine(), string(bytes.TrimRight(head, "\x00"))) }
+	version, err := strconv.Atoi(number)
+	switch r.format = format(version); {
+	case !whole && (begins(dense) || begins(sparse)):
 		return false, r.checkTail()
 	case !ours || err != nil || version < 1:
 		return false, errors.New("it is not a journal, or its first line is damaged")
-	case version > format:
-		return false, fmt.Errorf("it has format %d, and this release reads up to %d; use a newer psat", version, format)
+	case r.format > newest:
+		return false, fmt.Errorf("it has format %d, and this release reads up to %d; use a newer psat", version, newest)
 	}
 	r.at = int64(len(line)) + 1
 	return true, nil

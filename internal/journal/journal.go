@@ -144,7 +144,8 @@ type State struct {
 	// Torn counts the bytes after the last whole record.
 	Torn int64
 
-	path string
+	path   string
+	format format
 	// end is the offset after that record.
 	end      int64
 	segments []mark

@@ -72,7 +72,7 @@ func TestRefusals(t *testing.T) {
 	if must(t, w.Close()); folder.Running(second) {
 		t.Error("the lock outlasts the writer")
 	}
-	for content, want := range map[string]string{"psat journal, format 2\n": "newer psat", "p cnf 1 1\n1 0\n": "not a journal"} {
+	for content, want := range map[string]string{"psat journal, format 3\n": "newer psat", "p cnf 1 1\n1 0\n": "not a journal"} {
 		path := folder.path(second, journalSuffix)
 		must(t, os.WriteFile(path, []byte(content), 0o666))
 		_, err := folder.Open(t.Context(), Header{Problem: ours, Shard: second})
@@ -144,18 +144,22 @@ func TestNothingFollowsAFailedWrite(t *testing.T) {
 	}
 }
 
-// FuzzRecords seals its input, so that it gets past the checksums.
+// FuzzRecords seals its input, so that it gets past the checksums. It also reads it as it is, as a tail.
 func FuzzRecords(f *testing.F) {
 	h := Header{Problem: Problem{Vars: 9}, Shard: Shard{1, 2}, Own: []int{0, 5}}
 	root := Node{Children: &[2]Node{{Closed: true, Core: cnf.Clause(1)}, {Same: true}}, Share: 0.5}
 	c := checkpoint{Snapshot: Snapshot{Habits: Habits{"a": 1}, Changes: []Change{{1, root}}}, run: 1, lemmas: []Lemma{{cnf.Clause(1, 2), 1}}}
-	for size := range len(c.encode()) + 1 {
-		f.Add([]byte(h.encode()), []byte(c.encode()[:size]))
+	for size := range len(c.encode(dense)) + 1 {
+		f.Add([]byte(h.encode()), []byte(c.encode(dense)[:size]))
 	}
 	f.Fuzz(func(t *testing.T, header, record []byte) {
 		first, _ := frame(header)
 		second, _ := frame(record)
-		file := strings.NewReader(firstLine() + string(first) + string(second))
+		file := strings.NewReader(format(1+len(header)%2).firstLine() + string(first) + string(record))
+		if s, err := (reading{}).replay(t.Context(), "", &frameReader{file: file, size: file.Size()}); err == nil && s != nil && s.end+s.Torn != file.Size() {
+			t.Errorf("of %d bytes, %d were taken and %d torn", file.Size(), s.end, s.Torn)
+		}
+		file = strings.NewReader(format(1+len(header)%2).firstLine() + string(first) + string(second))
 		s, err := reading{}.replay(t.Context(), "", &frameReader{file: file, size: file.Size()})
 		if err != nil {
 			return

@@ -59,6 +59,7 @@ func (how reading) replay(ctx context.Context, path string, frames *frameReader)
 		d := decoder{rest: record}
 		if s == nil {
 			s = newState(path, d.header())
+			s.format = frames.format
 		} else if d.vars = s.Vars; len(record) > 0 {
 			s.apply(&d, how.survivors)
 		}

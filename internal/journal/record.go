@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"maps"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cdcl"
@@ -43,7 +42,7 @@ func newState(path string, h Header) *State {
 	if h.Shard.Whole() {
 		trees = 1
 	}
-	return &State{Header: h, Trees: make([]Node, trees), Facts: new(cnf.Formula), path: path}
+	return &State{Header: h, Trees: make([]Node, trees), Facts: new(cnf.Formula), path: path, format: formatFor(h.Vars)}
 }
 
 // A checkpoint is all that one sync adds.
@@ -59,7 +58,7 @@ type checkpoint struct {
 // Verdicts are stored by their place here.
 func verdicts() []cnf.Verdict { return []cnf.Verdict{cnf.Unknown, cnf.Satisfiable, cnf.Unsatisfiable} }
 
-func (c *checkpoint) encode() (e encoder) {
+func (c *checkpoint) encode(f format) (e encoder) {
 	e.count(c.run)
 	e.count(c.segment.number)
 	e.number(c.segment.length)
@@ -81,10 +80,7 @@ func (c *checkpoint) encode() (e encoder) {
 		e.lits(lemma.Lits)
 	}
 	e.count(slices.Index(verdicts(), c.Verdict))
-	e.count(len(c.Model.Words()))
-	for _, word := range c.Model.Words() {
-		e.word(word)
-	}
+	e.model(c.Model, f)
 	return e
 }
 
@@ -108,7 +104,7 @@ func (s *State) apply(d *decoder, seen *survivors) {
 			seen.addLemma(lits)
 		}
 	}
-	s.Verdict, s.Model = verdicts()[d.upTo(len(verdicts())-1)], d.model()
+	s.Verdict, s.Model = verdicts()[d.upTo(len(verdicts())-1)], d.model(s.format)
 }
 
 func (e *encoder) progress(p Progress, habits Habits) {
@@ -133,10 +129,34 @@ func (d *decoder) progress() (Progress, Habits) {
 	return p, habits
 }
 
-func (d *decoder) model() (model cnf.Model) {
-	for i := range d.upTo(min(len(d.rest)/8, cnf.MaxVars/64+1)) {
-		for word := d.word(); word != 0; word &= word - 1 {
-			model.Set(cnf.Var(64*i + bits.TrailingZeros64(word)).Pos())
+func (e *encoder) model(model cnf.Model, f format) {
+	if f == dense {
+		words := make([]uint64, model.Span())
+		for i, word := range model.Words() {
+			words[i] = word
+		}
+		e.count(len(words))
+		for _, word := range words {
+			e.word(word)
+		}
+		return
+	}
+	words := maps.Collect(model.Words())
+	e.count(len(words))
+	for i, word := range model.Words() {
+		e.count(i)
+		e.word(word)
+	}
+}
+
+func (d *decoder) model(f format) (model cnf.Model) {
+	const lastWord = cnf.MaxVars / 64
+	for i := range d.upTo(min(len(d.rest)/8, lastWord+1)) {
+		if f == sparse {
+			i = d.upTo(lastWord)
+		}
+		for x := range cnf.VarsOf(i, d.word()) {
+			model.Set(x.Pos())
 		}
 	}
 	return model

@@ -113,7 +113,7 @@ func (w *Writer) Begin() (output *proof.Output, err error) {
 		_, err = w.file.Seek(s.end, 0)
 	}
 	if err == nil && w.IsNew() {
-		err = w.append(firstLine(), s.encode())
+		err = w.append(s.format.firstLine(), s.encode())
 	}
 	if err == nil && s.Proofs {
 		if w.segment, err = s.newSegment(); err == nil {
@@ -164,7 +164,7 @@ func (w *Writer) Save(snapshot Snapshot) (err error) {
 		c.segment, err = w.segment.sync()
 	}
 	if err == nil {
-		err = w.append("", c.encode())
+		err = w.append("", c.encode(w.state.format))
 	}
 	return w.fail(err)
 }

@@ -1,6 +1,9 @@
 package lookahead
 
-import "github.com/psat-solver/psat/internal/cnf"
+import (
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+)
 
 // The prober tries literals in the last node's frame.
 type prober struct {
@@ -11,6 +14,8 @@ type prober struct {
 	necessary []cnf.Lit
 	// doubleBar is the evaluation above which a literal gets a double lookahead.
 	doubleBar float64
+	// until is the meter's reading at which it has looked enough at the frame.
+	until cdcl.Ticks
 }
 
 func newProber(vars int) prober { return prober{implied: make([]uint64, 2*vars)} }
@@ -47,6 +52,8 @@ func (s *Solver) stopped() bool {
 	return s.meter.Stopped()
 }
 
+func (s *Solver) lookedEnough() bool { return s.stopped() || s.meter.Spent() > s.prober.until }
+
 // choose opens the node with its best candidate, unless they all have values now.
 func (s *Solver) choose(n *node, candidates []candidate) {
 	var best *candidate
@@ -66,10 +73,12 @@ func (s *Solver) choose(n *node, candidates []candidate) {
 // lookAtAll goes round the candidates until a whole round has fixed nothing. It
 // reports false if the node is refuted.
 func (s *Solver) lookAtAll(f *frame, candidates []candidate) bool {
-	quiet := 0
-	for range s.options.Tuning.Passes {
+	quiet, tuning := 0, &s.options.Tuning
+	s.charge()
+	s.prober.until = s.meter.Spent() + tuning.LookTicks + tuning.LookPerLiteral*cdcl.Ticks(f.literals())
+	for range tuning.Passes {
 		for i := range candidates {
-			if quiet == len(candidates) || s.stopped() {
+			if quiet == len(candidates) || s.lookedEnough() {
 				return true
 			}
 			if quiet++; s.trail.values[candidates[i].x.Pos()] != unset {
@@ -143,7 +152,7 @@ func (s *Solver) lookTwice(f *frame, l cnf.Lit, evaluation float64) bool {
 	}
 	for i := range s.ranker.candidates {
 		x := s.ranker.candidates[i].x
-		for second := x.Pos(); second <= x.Neg() && t.values[second] == unset && !s.stopped(); second++ {
+		for second := x.Pos(); second <= x.Neg() && t.values[second] == unset && !s.lookedEnough(); second++ {
 			from := t.size
 			t.assign(second)
 			consistent := s.propagate(f)

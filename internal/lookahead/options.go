@@ -1,6 +1,10 @@
 package lookahead
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+)
 
 // An Evaluation measures how far a literal reduces the formula.
 type Evaluation uint8
@@ -44,13 +48,16 @@ type Tuning struct {
 	Passes int
 	// DoubleDecay lowers the bar for double lookahead at each literal that misses it.
 	DoubleDecay float64
+	// Looking at a frame's candidates ends after LookTicks, and LookPerLiteral for each of its literals. On long
+	// chains of implications it would take quadratic time.
+	LookTicks, LookPerLiteral cdcl.Ticks
 	// FrameWords is the memory from which a node's frame replaces its parent's.
 	FrameWords int
 }
 
 // DefaultTuning returns the numbers that the product runs with.
 func DefaultTuning() Tuning {
-	return Tuning{Discount: 4, Bias: 0.8, Candidates: 1, Passes: 3, DoubleDecay: 0.99, FrameWords: 1 << 22}
+	return Tuning{Discount: 4, Bias: 0.8, Candidates: 1, Passes: 3, DoubleDecay: 0.99, LookTicks: 10_000_000, LookPerLiteral: 10, FrameWords: 1 << 22}
 }
 
 // TicksPerTick is about how many of its ticks take as long as one of the engine's.

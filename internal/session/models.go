@@ -3,6 +3,8 @@ package session
 import (
 	"context"
 	"iter"
+	"math/bits"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
@@ -29,6 +31,44 @@ func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call job.C
 				other = append(other, x.Lit(result.Model.Holds(x.Neg())))
 			}
 			s.formula.Add(other...)
+		}
+	}
+}
+
+// WholeModels is Models for all the formula's variables. If a great many of those are in no clause, it
+// varies only them: that gives more models than can be listed, and needs no clause as long as a
+// header cares to claim. Each model then lasts until the next is yielded.
+func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call job.Call) iter.Seq2[cnf.Model, error] {
+	const many, varied = 1 << 16, 64
+	asked := slices.Concat(call.Assumptions, call.Preferred)
+	if s.formula.Stated() < s.formula.Literals()+len(asked)+many {
+		return s.Models(ctx, vars, call)
+	}
+	return func(yield func(cnf.Model, error) bool) {
+		var (
+			used cnf.Model
+			free []cnf.Var
+		)
+		use := func(lits []cnf.Lit) {
+			for _, l := range lits {
+				used.Set(l.Var().Pos())
+			}
+		}
+		use(asked)
+		for clause := range s.formula.Clauses() {
+			use(clause)
+		}
+		for x := cnf.Var(0); len(free) < varied; x++ {
+			if used.Holds(x.Neg()) {
+				free = append(free, x)
+			}
+		}
+		result, err := s.Solve(ctx, call)
+		// In a Gray code, each step flips one.
+		for step := uint64(1); result.Answer != job.Unsatisfiable && yield(result.Model, err) && err == nil; step++ {
+			x := free[bits.TrailingZeros64(step)]
+			result.Model.Set(x.Lit(result.Model.Holds(x.Neg())))
+			err = ctx.Err()
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/pace"
+	"github.com/psat-solver/psat/internal/ration"
 	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/simplify/sweep"
 )
@@ -61,6 +62,7 @@ func Lookahead(random *rand.Rand) lookahead.Options {
 	t := lookahead.DefaultTuning()
 	t.Bias, t.Candidates, t.Passes = Pick(random, 0, t.Bias), Pick(random, 0, 0, 0.3, 2), Pick(random, 1, 3)
 	t.DoubleDecay, t.FrameWords = Pick(random, 0.5, 1), Pick(random, 0, 5000, t.FrameWords)
+	t.LookTicks, t.LookPerLiteral = Pick(random, 20, t.LookTicks, t.LookTicks), 0
 	return lookahead.Options{Evaluation: Pick(random, lookahead.Effects, lookahead.NewClauses, lookahead.AssignedVariables), Tuning: t}
 }
 
@@ -125,4 +127,9 @@ func Options(random *rand.Rand) cdcl.Options {
 func Techniques(random *rand.Rand) simplify.Set {
 	half, other := simplify.Set(random.Uint32())&simplify.All, simplify.Set(random.Uint32())&simplify.All
 	return Pick(random, simplify.All, simplify.Default, half|other, half)
+}
+
+// Ration returns one without a limit, whose steps the test takes.
+func Ration() *ration.Ration {
+	return ration.New(ration.System{Limit: func() ration.Bytes { return ration.Endless }, Collect: func() {}})
 }

@@ -3,6 +3,8 @@ package bench
 import (
 	_ "embed"
 	"encoding/json"
+	"errors"
+	"io"
 	"math"
 	"reflect"
 	"strings"
@@ -49,4 +51,24 @@ func TestResultsThatDoNotFitAreRefused(t *testing.T) {
 			t.Errorf("got %v, want an error about %q", err, want)
 		}
 	}
+}
+
+// FuzzResume wants whatever is taken over to make a report, and to be taken over again.
+func FuzzResume(f *testing.F) {
+	f.Add(format1)
+	f.Fuzz(func(t *testing.T, text string) {
+		r := fresh()
+		runs, err := r.Resume([]byte(text))
+		if err != nil {
+			return
+		}
+		r.sumUp()
+		saved, err := json.Marshal(r)
+		if err = errors.Join(err, r.Page().WriteHTML(io.Discard), r.WriteCSV(io.Discard)); err != nil {
+			t.Fatal(err)
+		}
+		if again, err := fresh().Resume(saved); err != nil || again != runs {
+			t.Errorf("%d runs came back as %d: %v", runs, again, err)
+		}
+	})
 }

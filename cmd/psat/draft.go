@@ -1,0 +1,78 @@
+package main
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// A draft is a file in the making, in the folder of the one that it will become.
+type draft struct {
+	*os.File
+	target string
+	// hidden is its name until then. If the system lets it, it has none while it is written, so
+	// that not even a kill leaves it behind.
+	hidden string
+	named  bool
+}
+
+func newDraft(path string) (*draft, error) {
+	d := &draft{target: resolve(path)}
+	folder := filepath.Dir(d.target)
+	d.hidden = filepath.Join(folder, ".psat-"+rand.Text())
+	var err error
+	if d.File = createUnnamed(folder, path); d.File == nil {
+		d.File, err = os.OpenFile(d.hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		d.named = true
+	}
+	if err != nil {
+		return nil, fmt.Errorf("folder %s: %w", folder, errors.Unwrap(err))
+	}
+	// Who could not read the old file must not read the new one. Some file systems have no modes.
+	if old, err := os.Stat(d.target); err == nil {
+		_ = d.Chmod(old.Mode().Perm())
+	}
+	return d, nil
+}
+
+// Write names the target in an error, since the user has never seen the draft's name.
+func (d *draft) Write(p []byte) (int, error) {
+	n, err := d.File.Write(p)
+	return n, d.blame(err)
+}
+
+func (d *draft) blame(err error) error {
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		failed.Path = d.target
+	}
+	return err
+}
+
+// sync comes before any rename. Otherwise a crash could leave an empty file where the old one was.
+func (d *draft) sync() error {
+	if err := d.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return d.blame(err)
+	}
+	return nil
+}
+
+// seal closes the draft, under its hidden name.
+func (d *draft) seal() (err error) {
+	if !d.named {
+		err = giveName(d.File, d.hidden)
+		d.named = err == nil
+	}
+	return errors.Join(err, d.blame(d.Close()))
+}
+
+func (d *draft) publish() error { return os.Rename(d.hidden, d.target) }
+
+// discard does nothing to a draft that was published.
+func (d *draft) discard() {
+	if _ = d.Close(); d.named {
+		_ = os.Remove(d.hidden)
+	}
+}
