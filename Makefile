@@ -4,15 +4,19 @@ GOLANGCI_LINT ?= golangci-lint
 # The packages whose behaviour the tag "checked" changes.
 SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./internal/session ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/exhaust ./internal/pace ./internal/proof ./internal/check ./internal/journal ./internal/cluster ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
+CONCURRENT = ./share ./internal/exhaust ./internal/pace ./internal/ration ./internal/proof ./internal/check ./internal/journal ./internal/cluster ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
 
-.PHONY: build install test race lint bench fuzz lean ipasir ipasir-test slurm-test arm64-test
+.PHONY: build install dist test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/psat ./cmd/psat
 
 install:
 	CGO_ENABLED=0 $(GO) install -trimpath ./cmd/psat
+
+dist:
+	rm -f dist/psat-* dist/SHA256SUMS
+	$(GO) run ./internal/dist
 
 # The C libraries are the only build that uses cgo.
 ipasir:
@@ -54,10 +58,10 @@ race:
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "needs gofmt: $$unformatted"; exit 1; }
 	$(GO) vet ./...
-	$(GO) vet -tags checked,purego,ipasir ./...
+	$(GO) vet -tags checked,purego,ipasir,manual ./...
 	GOARCH=arm64 $(GO) vet ./internal/cdcl
 	$(GOLANGCI_LINT) run ./...
-	$(GOLANGCI_LINT) run --build-tags checked,purego,ipasir ./...
+	$(GOLANGCI_LINT) run --build-tags checked,purego,ipasir,manual ./...
 	cd benchmarks && $(GO) vet ./... && $(GOLANGCI_LINT) run ./...
 
 bench:
@@ -68,6 +72,15 @@ FUZZ_TIME ?= 20m
 FUZZ_SEED ?= $(shell date +%s)
 fuzz:
 	$(GO) test -v -timeout 0 -run TestFuzz ./internal/fuzz -for $(FUZZ_TIME) -seed $(FUZZ_SEED)
+
+# Go keeps the input of a failure in the package's testdata, where make test runs it.
+READER_TIME ?= 10m
+fuzz-readers:
+	for package in $$(grep -rl '^func Fuzz' --include '*_test.go' internal | xargs dirname | sort -u); do \
+		for target in $$($(GO) test -list '^Fuzz' ./$$package | grep '^Fuzz'); do \
+			$(GO) test -run '^$$' -fuzz "^$$target$$" -fuzztime $(READER_TIME) ./$$package || exit; \
+		done; \
+	done
 
 # This needs Lean 4 on PATH. The second file is false, and must get a counterexample.
 lean: build

@@ -1,8 +1,8 @@
 package cnc
 
 import (
-	"slices"
 	"math"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )

@@ -3,6 +3,7 @@ package cnc
 import (
 	"fmt"
 	"math"
+	"runtime/debug"
 	"slices"
 	"testing"
 	"time"
@@ -306,5 +307,28 @@ func TestWorkersDoNotTurnBackOnOneSign(t *testing.T) {
 		if j.decide(e); j.cubing != c.stays {
 			t.Errorf("%s: cubing is %v", name, j.cubing)
 		}
+	}
+}
+
+func TestACubeOfASeatThatLeftIsHandedOutAgain(t *testing.T) {
+	tree := inOrder(job.Cubing{Given: fullTree(1)})
+	leaving, staying := tree.Join(job.Cuber), tree.Join(job.Cuber)
+	held, other := next(t, leaving, job.Outcome{}), next(t, staying, job.Outcome{})
+	leaving.Leave()
+	if task := next(t, staying, refutedBy(other.Cube)); task.Action != job.Conquer || !slices.Equal(task.Cube, held.Cube) || tree.Progress().Workers != 1 {
+		t.Errorf("after %v was given up, the task is %+v", held.Cube, task)
+	}
+}
+
+func TestADeepTreeNeedsNoDeepStack(t *testing.T) {
+	defer debug.SetMaxStack(debug.SetMaxStack(1 << 18))
+	cube, cubes := make([]cnf.Lit, 100_000), new(cnf.Formula)
+	for x := range cube {
+		cube[x] = cnf.Var(x).Pos()
+	}
+	cubes.Add(cube...)
+	s := inOrder(job.Cubing{Given: cubes}).Join(job.Cuber)
+	if first := next(t, s, job.Outcome{}); len(first.Cube) != len(cube) || next(t, s, refutedBy(nil)).Action != job.Finish {
+		t.Errorf("the first cube has %d literals, or the empty core did not close the tree", len(first.Cube))
 	}
 }

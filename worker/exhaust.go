@@ -55,17 +55,14 @@ func (w *Worker) exhaust(ctx context.Context, budget cdcl.Ticks) (result job.Res
 }
 
 func (w *Worker) planTrials(ctx context.Context) {
-	var meter effort.Meter
-	e, before := &w.exhauster, w.charged
-	meter.Start(w.spec.Tuning.Simplify.PauseTicks, func() bool {
-		w.charged = before + meter.Spent()
-		return w.goesOn(ctx)
-	})
-	if trials := exhaust.New(w.spec.Input.Formula, w.spec.Input.Names, w.spec.Tuning.Exhaust, &meter); trials != nil {
-		w.spec.Trials.Store(trials)
-		e.tally.Tried = cdcl.Count(trials.Inputs())
-	}
-	e.planned, w.charged = !meter.Stopped(), before+meter.Spent()
+	e := &w.exhauster
+	w.metered(func(meter *effort.Meter) {
+		if trials := exhaust.New(w.spec.Input.Formula, w.spec.Input.Names, w.spec.Tuning.Exhaust, meter); trials != nil {
+			w.spec.Trials.Store(trials)
+			e.tally.Tried = cdcl.Count(trials.Inputs())
+		}
+		e.planned = !meter.Stopped()
+	}, func() bool { return w.goesOn(ctx) })
 	e.tally.Runs++
 }
 

@@ -28,14 +28,22 @@ func (w *Worker) helps(ctx context.Context) bool {
 		return false
 	}
 	w.enter(job.Simplifying)
+	w.metered(*chore, func() bool {
+		w.publishReport(job.Simplifying)
+		return ctx.Err() == nil
+	})
+	w.helped = chore
+	return true
+}
+
+// metered runs work outside the engine, and charges it to the worker as it goes.
+func (w *Worker) metered(work effort.Chore, pause func() bool) {
 	var meter effort.Meter
 	before := w.charged
 	meter.Start(w.spec.Tuning.Simplify.PauseTicks, func() bool {
 		w.charged = before + meter.Spent()
-		w.publishReport(job.Simplifying)
-		return ctx.Err() == nil
+		return pause()
 	})
-	(*chore)(&meter)
-	w.helped, w.charged = chore, before+meter.Spent()
-	return true
+	work(&meter)
+	w.charged = before + meter.Spent()
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
 	"sync"
 	"time"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/proof"
 )
 
@@ -44,9 +44,9 @@ func newCheckCommand() *cobra.Command {
 			r.input, r.answerPath = args[0], args[1]
 			ctx, end := r.begin(command.Context())
 			defer end()
-			r.guard.expect(func(out *printer) (exitCode, error) { return exitError, printVerdict(out, context.Cause(ctx)) })
+			r.guard.expect(func(out *printer, _ error) (exitCode, error) { return exitError, printVerdict(out, context.Cause(ctx)) }, false)
 			err := r.verify(ctx)
-			r.guard.expect(nil)
+			r.guard.dismiss()
 			return printVerdict(r.out, err)
 		},
 	}
@@ -117,7 +117,7 @@ func (r *checkRun) verify(ctx context.Context) error {
 // checking returns the options for a check, whose progress is printed until done is called.
 func (r *run) checking(ctx context.Context, trim bool) (options check.Options, done func()) {
 	relaxCollector()
-	options = check.Options{Threads: runtime.GOMAXPROCS(0), Trim: trim, NoRAT: r.lrat, Progress: new(check.Progress), Ration: r.ration}
+	options = check.Options{Threads: cores.Usable(), Trim: trim, NoRAT: r.lrat, Progress: new(check.Progress), Ration: r.ration}
 	if r.threads > 0 {
 		// Each has its own copy of the live clauses, and gains nothing without a core.
 		options.Threads = min(r.threads, options.Threads)

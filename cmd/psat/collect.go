@@ -56,10 +56,13 @@ func newCollectCommand(code *exitCode) *cobra.Command {
 }
 
 func (r *run) collect(ctx context.Context) (exitCode, error) {
-	r.guard.expect(func(out *printer) (exitCode, error) {
+	r.guard.expect(func(out *printer, fault error) (exitCode, error) {
+		if fault != nil {
+			return exitError, fault
+		}
 		complain("no answer", context.Cause(ctx).Error())
 		return out.answer(job.Unknown), out.flush()
-	})
+	}, false)
 	err := errors.Join(r.checkOutputs(), checkFolder(r.journalDir))
 	if err == nil {
 		err = r.readWithCubes(ctx)
@@ -72,7 +75,7 @@ func (r *run) collect(ctx context.Context) (exitCode, error) {
 		r.result = job.Result{Answer: collection.Verdict, Model: collection.Model}
 		err = r.proveCollected(ctx, collection)
 	}
-	r.guard.expect(nil)
+	r.guard.dismiss()
 	if err = unlessStopped(ctx, err); err != nil {
 		return exitError, err
 	}

@@ -62,7 +62,7 @@ func newEnumerateCommand(code *exitCode) *cobra.Command {
 func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
 	ctx, end := e.begin(ctx)
 	defer end()
-	e.guard.expect(func(out *printer) (exitCode, error) { return e.printCount(out, context.Cause(ctx)) })
+	e.guard.expect(func(out *printer, fault error) (exitCode, error) { return e.conclude(out, context.Cause(ctx), fault) }, false)
 	var shown []cnf.Var
 	err := e.readBy(ctx, func(text io.Reader, name string, options cnf.ReadOptions) (f *cnf.Formula, warnings []*cnf.Problem, err error) {
 		f, shown, warnings, err = cnf.ReadProjected(text, name, options)
@@ -78,16 +78,16 @@ func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
 			ended = nil
 		}
 	}
-	if e.guard.expect(nil); err != nil {
-		return exitError, err
-	}
-	return e.printCount(e.out, ended)
+	e.guard.dismiss()
+	return e.conclude(e.out, ended, err)
 }
 
-// printCount takes the cause that ended the list early, or nil.
-func (e *enumeration) printCount(out *printer, ended error) (exitCode, error) {
+// conclude takes the cause that ended the list early, or nil.
+func (e *enumeration) conclude(out *printer, ended, fault error) (exitCode, error) {
 	code := exitSatisfiable
 	switch {
+	case fault != nil:
+		return exitError, fault
 	case e.count == 0 && ended == nil:
 		code = out.answer(cnf.Unsatisfiable)
 	case e.count == 0:

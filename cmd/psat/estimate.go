@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"runtime"
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/portfolio"
 )
@@ -22,8 +22,8 @@ const (
 
 // printEstimate samples with the cores at hand, and takes more threads to scale perfectly.
 func (r *cubeRun) printEstimate(ctx context.Context) error {
-	threads := cmp.Or(r.threads, runtime.GOMAXPROCS(0))
-	r.threads, r.cubing.SampleOnly = min(threads, runtime.GOMAXPROCS(0)), true
+	threads := cmp.Or(r.threads, cores.Usable())
+	r.threads, r.cubing.SampleOnly = min(threads, cores.Usable()), true
 	if err := errors.Join(r.cubeAlways(), r.readFor(ctx)); err != nil {
 		return err
 	}

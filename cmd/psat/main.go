@@ -76,6 +76,7 @@ func newCommand(code *exitCode) *cobra.Command {
 	var chosen options
 	command := &cobra.Command{
 		Use:                   "psat [flags] [FILE [PROOF]]",
+		Short:                 "a parallel SAT solver",
 		Long:                  description,
 		Example:               examples,
 		Version:               version(),

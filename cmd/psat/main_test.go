@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -157,5 +158,21 @@ func TestStatisticsKeepToKissatsColumns(t *testing.T) {
 		if !regexp.MustCompile(`(?m)^` + line + `$`).Match(p.stdout.Bytes()) {
 			t.Errorf("no line matches %s in:\n%s", line, &p.stdout)
 		}
+	}
+}
+
+func TestEnumeratingVariesOnlyUnusedVariablesIfThoseAreCountless(t *testing.T) {
+	f := gen.Of([]int{1}, []int{-2}, []int{3, 4})
+	f.Declare(70_000)
+	p := psat(t, "enumerate", "-q", "--limit", "5", "--assume", "-3,5", fileOf(t, f))
+	code := p.run()
+	models := strings.SplitAfter(strings.TrimPrefix(p.stdout.String(), "s SATISFIABLE\n"), " 0\n")
+	if code != exitSatisfiable || len(slices.Compact(slices.Sorted(slices.Values(models)))) != 6 || models[5] != "n 5+\n" {
+		t.Fatalf("exit status %d, with %d models: %s", code, len(models)-1, &p.stderr)
+	}
+	f.Add(cnf.Clause(-3)...)
+	f.Add(cnf.Clause(5)...)
+	for _, model := range models[:5] {
+		checkOutput(t, "s SATISFIABLE\n"+model, code, f)
 	}
 }

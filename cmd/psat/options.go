@@ -1,10 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 	"strconv"
 	"strings"
 	"time"
@@ -14,6 +14,7 @@ import (
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
@@ -260,13 +261,10 @@ func (o *options) complete(flags *pflag.FlagSet, args []string) error {
 	return o.checkJournal()
 }
 
-// usableCores follows the affinity mask and the cgroup's quota, as the runtime does. Slurm may set neither.
+// usableCores also heeds Slurm, which may set neither an affinity mask nor a quota.
 func usableCores() int {
-	cores := min(runtime.GOMAXPROCS(0), job.MaxThreads)
-	if granted, err := parseThreads(os.Getenv("SLURM_CPUS_PER_TASK")); err == nil {
-		return min(cores, granted)
-	}
-	return cores
+	granted, _ := parseThreads(os.Getenv("SLURM_CPUS_PER_TASK"))
+	return min(cores.Usable(), cmp.Or(granted, job.MaxThreads))
 }
 
 // applyEnvironment sets the flags that PSAT_THREADS and PSAT_OPTIONS give, unless

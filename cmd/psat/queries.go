@@ -70,7 +70,7 @@ func (r *run) answerQueries(ctx context.Context, solver *portfolio.Solver, known
 		err = r.out.flush()
 		last := err != nil || ctx.Err() != nil && result.Answer == job.Unknown || i == len(r.queries)-1
 		if last {
-			r.guard.word = nil
+			r.guard.ended()
 		} else if result.Answer == job.Satisfiable {
 			r.guard.word = r.unknown(ctx, solver)
 		}

@@ -35,6 +35,14 @@ func stoppedWhile(ctx context.Context, doing string) error {
 func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader, name string) error) (bool, error) {
 	source, name := &cnf.Source{Reader: os.Stdin, MostUnpacked: int64(r.ration.Limit())}, nameOf(path)
 	done := make(chan error, 1)
+	fault := func() error {
+		if cause := context.Cause(ctx); errors.Is(cause, ration.ErrSpent) && source.Compressed() {
+			return fmt.Errorf("%s: unpacking it %w", name, cause)
+		}
+		return nil
+	}
+	r.guard.suspect(fault)
+	r.guard.watchMemory()
 	go func() {
 		if path != standardInput {
 			file, err := os.Open(path)
@@ -49,13 +57,11 @@ func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader,
 	}()
 	select {
 	case err := <-done:
+		r.guard.suspect(nil)
 		return err == nil, err
 	case <-ctx.Done():
+		return false, fault()
 	}
-	if cause := context.Cause(ctx); errors.Is(cause, ration.ErrSpent) && source.Compressed() {
-		return false, fmt.Errorf("%s: unpacking it %w", name, cause)
-	}
-	return false, nil
 }
 
 // readWhole is readInput for a command that has nothing to say without it.

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/report/scale"
 )
 
@@ -27,7 +27,7 @@ type scaleRun struct {
 }
 
 func newScaleCommand() *cobra.Command {
-	r := scaleRun{reporting{limit: 5 * time.Minute}, scale.Plan{Seeds: 3, Cores: runtime.GOMAXPROCS(0)}}
+	r := scaleRun{reporting{limit: 5 * time.Minute}, scale.Plan{Seeds: 3, Cores: cores.Usable()}}
 	command := &cobra.Command{
 		Use:                   "scale FILE... [flags]",
 		Short:                 "show how the time falls with more threads",
@@ -56,7 +56,7 @@ func newScaleCommand() *cobra.Command {
 		return err
 	})
 	flags.Func("cores", "measure only up to `N` threads (default: the cores at hand)", func(text string) (err error) {
-		r.plan.Cores, err = parseFromOne(text, runtime.GOMAXPROCS(0))
+		r.plan.Cores, err = parseFromOne(text, cores.Usable())
 		return err
 	})
 	r.declare(flags)

@@ -59,13 +59,14 @@ func solve(ctx context.Context, chosen options, read func(*run, context.Context)
 		r.expectUnknown(ctx, nil)
 		err = r.search(ctx)
 	}
-	r.guard.expect(nil)
+	r.guard.dismiss()
 	return r.conclude(ctx, err)
 }
 
-// expectUnknown makes the last word that of a solve without an answer. solver may be nil.
+// expectUnknown makes the last word that of a solve without an answer. solver may be nil. If one
+// has a journal, that is saved once its workers have stopped.
 func (r *run) expectUnknown(ctx context.Context, solver *portfolio.Solver) {
-	r.guard.expect(r.unknown(ctx, solver))
+	r.guard.expect(r.unknown(ctx, solver), solver != nil && r.journalDir != "")
 }
 
 func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) lastWord {
@@ -74,7 +75,7 @@ func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) lastWord {
 	if r.queries == nil || r.result.Answer != job.Satisfiable {
 		stopped.result = job.Result{Winner: job.NoWinner}
 	}
-	return func(out *printer) (exitCode, error) {
+	return func(out *printer, fault error) (exitCode, error) {
 		if stopped.out = out; solver != nil {
 			stopped.reports, stopped.progress = solver.Reports(), solver.Progress()
 		}
@@ -82,7 +83,7 @@ func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) lastWord {
 			out.answer(job.Unknown)
 		}
 		stopped.histories = make([]job.History, len(stopped.reports))
-		return stopped.conclude(ctx, nil)
+		return stopped.conclude(ctx, fault)
 	}
 }
 
@@ -187,10 +188,7 @@ func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, 
 	if err != nil {
 		return err
 	}
-	// A journal is saved once the workers have stopped, however long that takes.
-	if r.expectUnknown(ctx, solver); settings.Journal != nil {
-		r.guard.expect(nil)
-	}
+	r.expectUnknown(ctx, solver)
 	var progress sync.WaitGroup
 	solving, done := context.WithCancel(ctx)
 	if !r.quiet {
@@ -202,8 +200,6 @@ func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, 
 	// The profile is to show the workers' memory, and the last word must not hold on to that.
 	r.endProfile()
 	r.reports, r.histories, r.progress = solver.Reports(), solver.Histories(), solver.Progress()
-	if r.guard.expect(nil); r.proves() {
-		r.expectUnknown(ctx, nil)
-	}
+	r.expectUnknown(ctx, nil)
 	return err
 }

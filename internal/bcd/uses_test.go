@@ -137,6 +137,13 @@ func TestBackboneProvesWhatSamplesOnlySuggest(t *testing.T) {
 	}
 }
 
+func TestAChainTakesFewQuestions(t *testing.T) {
+	got := decompose(t, gen.Chain(5000), "default").Backbone(t.Context(), bcd.LargeSet, 0)
+	if !got.Finished || len(got.Backbone)+len(got.Classes) > 0 || got.Sampled < 1000 || got.Disproved > 10 {
+		t.Errorf("%+v", got)
+	}
+}
+
 // lookout ends after a number of looks.
 type lookout struct {
 	context.Context

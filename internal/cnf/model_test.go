@@ -59,3 +59,30 @@ func TestForksPartWaysAndReadBackwards(t *testing.T) {
 		}
 	}
 }
+
+func TestModelsAndTablesAgreeWithAMapAtAnyDistance(t *testing.T) {
+	for seed := range 20 {
+		var (
+			model cnf.Model
+			table cnf.Table[cnf.Var]
+		)
+		random, want := testkit.Rand(seed), map[cnf.Var]bool{}
+		for range 3000 {
+			x := cnf.Var(random.IntN(1<<(10+random.IntN(21)))) % cnf.MaxVars
+			value := random.IntN(4) > 0
+			if model.Set(x.Lit(value)); (table.Swap(x, uint32(x.Lit(value)&1^1)) == 1) != want[x] {
+				t.Fatalf("seed %d: the table lost %d", seed, x)
+			}
+			want[x] = value
+		}
+		var listed []cnf.Var
+		for i, word := range model.Words() {
+			listed = slices.AppendSeq(listed, cnf.VarsOf(i, word))
+		}
+		for x, value := range want {
+			if _, found := slices.BinarySearch(listed, x); !model.Holds(x.Lit(value)) || found != value {
+				t.Fatalf("seed %d: the model lost %d", seed, x)
+			}
+		}
+	}
+}

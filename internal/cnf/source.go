@@ -22,6 +22,16 @@ type Source struct {
 // Compressed reports whether unpacking has begun. Any goroutine may call it.
 func (s *Source) Compressed() bool { return s.compressed.Load() }
 
+// mostWindow allows all that xz and zstd can be told to use, if the memory does. Their highest
+// presets always pass, since a window costs only as it fills.
+func (s *Source) mostWindow() int64 {
+	const presets, largest = 256 << 20, 2 << 30
+	if s == nil {
+		return largest
+	}
+	return min(max(s.MostUnpacked, presets), largest)
+}
+
 // bound takes a nil Source for one without a bound.
 func (s *Source) bound(unpacked io.Reader) io.Reader {
 	if s == nil {

@@ -12,6 +12,8 @@ type sparse[T comparable] struct {
 	near []T
 	// far has entries beyond near, while they are too few to be worth filling the gap.
 	far map[int]T
+	// reached counts the indices that were first set beyond near. Each pays for a few entries of it.
+	reached int
 }
 
 func (s *sparse[T]) get(i int) T {
@@ -30,9 +32,12 @@ func (s *sparse[T]) set(i int, entry T) {
 }
 
 func (s *sparse[T]) setBeyond(i int, entry T) {
-	const gap = 1 << 14
+	const free, paid = 1 << 14, 16
+	if _, known := s.far[i]; !known {
+		s.reached++
+	}
 	from := len(s.near)
-	if i >= gap+2*from+16*len(s.far) {
+	if i >= free+paid*s.reached {
 		if s.far == nil {
 			s.far = make(map[int]T)
 		}
@@ -47,7 +52,9 @@ func (s *sparse[T]) setBeyond(i int, entry T) {
 	s.near[i] = entry
 }
 
-func (s sparse[T]) clone() sparse[T] { return sparse[T]{slices.Clone(s.near), maps.Clone(s.far)} }
+func (s sparse[T]) clone() sparse[T] {
+	return sparse[T]{slices.Clone(s.near), maps.Clone(s.far), s.reached}
+}
 
 // all yields the entries that are not zero, in order. The body may change the one that it is given.
 func (s sparse[T]) all() iter.Seq2[int, T] {

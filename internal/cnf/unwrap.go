@@ -2,17 +2,11 @@ package cnf
 
 import (
 	"bufio"
-	"compress/bzip2"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"github.com/mikelolasagasti/xz"
-	"github.com/ulikunitz/xz/lzma"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -24,62 +18,7 @@ const (
 	// maxLayers allows a file that was compressed again by mistake, and stops
 	// one that unpacks to itself.
 	maxLayers = 4
-	// maxXZDictionary is the largest that xz can be told to use.
-	maxXZDictionary = 1536 << 20
 )
-
-// A codec is a compression format, known by its first bytes and never by a
-// file's name.
-type codec struct {
-	name string
-	open func(io.Reader) (io.Reader, error)
-}
-
-func codecOf(head string) (codec, bool) {
-	starts := func(magic string) bool { return strings.HasPrefix(head, magic) }
-	skippableFrame := len(head) > 3 && head[0]&0xf0 == 0x50 && head[1:4] == "\x2a\x4d\x18"
-	switch {
-	case starts("\x1f\x8b"):
-		return codec{"gzip", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }}, true
-	case starts("\xfd7zXZ\x00"):
-		// Not the xz reader beside lzma: that is half as fast, and takes a file
-		// cut between blocks for a whole one.
-		return codec{"xz", func(r io.Reader) (io.Reader, error) { return xz.NewReader(r, maxXZDictionary) }}, true
-	case starts("BZh"):
-		return codec{"bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }}, true
-	case starts("\x28\xb5\x2f\xfd"), skippableFrame:
-		// With concurrency 1 the decoder starts no goroutine and needs no Close.
-		return codec{"zstd", func(r io.Reader) (io.Reader, error) {
-			return zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
-		}}, true
-	case starts("\x5d\x00"):
-		return codec{"lzma", func(r io.Reader) (io.Reader, error) { return lzma.NewReader(r) }}, true
-	}
-	return codec{}, false
-}
-
-// damagedError names the compression format in a decoder's error.
-type damagedError struct {
-	codec string
-	cause error
-}
-
-func (e *damagedError) Error() string {
-	return fmt.Sprintf("the %s data is damaged or cut short: %v", e.codec, e.cause)
-}
-
-type decoder struct {
-	io.Reader
-	codec string
-}
-
-func (d decoder) Read(p []byte) (int, error) {
-	n, err := d.Reader.Read(p)
-	if err != nil && err != io.EOF && !errors.Is(err, ErrExpands) {
-		err = &damagedError{d.codec, err}
-	}
-	return n, err
-}
 
 // unpacked marks text that costs decompression to read.
 type unpacked struct{ io.Reader }
@@ -115,7 +54,7 @@ func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error
 		if !found {
 			return r, head, layers > 0, nil
 		}
-		if r, err = c.open(r); err != nil {
+		if r, err = c.open(r, source.mostWindow()); err != nil {
 			return nil, "", false, &damagedError{c.name, err}
 		}
 		r = source.bound(decoder{r, c.name})

@@ -135,3 +135,55 @@ func TestPipelineKeepsOrderAndEndsItsGoroutine(t *testing.T) {
 		t.Error("a word was read as a clause")
 	}
 }
+
+func TestNothingAfterACompressedStreamIsDropped(t *testing.T) {
+	for _, format := range formats {
+		packed := append(compress(t, format, plain), "-1 0\n"...)
+		if got := outcomeOf(bytes.NewReader(packed), cnf.ReadOptions{}); !strings.Contains(got.err, format+" data is damaged") {
+			t.Errorf("%s: got %+v", format, got)
+		}
+	}
+}
+
+func TestUnusualSettingsAreRead(t *testing.T) {
+	for _, config := range []lzma.WriterConfig{
+		{Properties: &lzma.Properties{LC: 0, LP: 1, PB: 0}},
+		{Size: int64(len(plain))},
+		{Size: int64(len(plain)), EOSMarker: true},
+	} {
+		var packed bytes.Buffer
+		config.DictCap = 1 << 12
+		w, err := config.NewWriter(&packed)
+		if err == nil {
+			_, err = io.WriteString(w, plain)
+		}
+		if err != nil || w.Close() != nil {
+			t.Fatal(err)
+		}
+		if got := outcomeOf(&packed, cnf.ReadOptions{}); !reflect.DeepEqual(got.clauses, plainClauses) {
+			t.Errorf("%+v: got %+v", config, got)
+		}
+	}
+}
+
+func TestASourceBoundsWindowsAndText(t *testing.T) {
+	// This zstd frame has a window of 1 GiB, as zstd --long=30 writes it, and one raw block.
+	const longWindow = "\x28\xb5\x2f\xfd\x00\xa0\x21\x00\x001 0\n"
+	blanks := compress(t, "gzip", plain+strings.Repeat(" ", 1<<20))
+	for _, c := range []struct {
+		packed []byte
+		most   int64
+		want   string
+	}{
+		{[]byte(longWindow), 1 << 30, ""},
+		{[]byte(longWindow), 1 << 29, "window size"},
+		{blanks, 2 << 20, ""},
+		{blanks, 1 << 20, "memory limit"},
+		{compress(t, "xz", string(blanks)), 1 << 20, "memory limit"},
+	} {
+		got := outcomeOf(&cnf.Source{Reader: bytes.NewReader(c.packed), MostUnpacked: c.most}, cnf.ReadOptions{})
+		if (got.err == "") != (c.want == "") || !strings.Contains(got.err, c.want) {
+			t.Errorf("within %d bytes: got %q, want %q", c.most, got.err, c.want)
+		}
+	}
+}

@@ -1,4 +1,4 @@
-// Package cores binds workers to processors. The system places a page on the memory node
+// Package cores counts the processors that may be used, and binds workers to them. The system places a page on the memory node
 // of the thread that first writes it, and each worker makes its own arrays. So a worker
 // that stays on one processor keeps its clauses in the memory next to it.
 package cores
@@ -29,9 +29,9 @@ func spread(cpus []CPU, topology fs.FS) []CPU {
 	threads, turns := map[string]int{}, map[place]int{}
 	for _, cpu := range cpus {
 		var at place
-		if siblings, err := fs.ReadFile(topology, fmt.Sprintf("cpu%d/topology/thread_siblings_list", cpu)); err == nil {
-			at.thread = threads[string(siblings)]
-			threads[string(siblings)]++
+		if siblings := read(topology, fmt.Sprintf("cpu%d/topology/thread_siblings_list", cpu)); siblings != "" {
+			at.thread = threads[siblings]
+			threads[siblings]++
 		}
 		if nodes, _ := fs.Glob(topology, fmt.Sprintf("cpu%d/node[0-9]*", cpu)); len(nodes) > 0 {
 			at.node = nodes[0][len(fmt.Sprintf("cpu%d/", cpu)):]
@@ -45,4 +45,10 @@ func spread(cpus []CPU, topology fs.FS) []CPU {
 		sorted[i] = r.cpu
 	}
 	return sorted
+}
+
+// read takes a file that cannot be read for an empty one.
+func read(root fs.FS, path string) string {
+	text, _ := fs.ReadFile(root, path)
+	return string(text)
 }

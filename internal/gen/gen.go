@@ -72,3 +72,12 @@ func Queens(n int) *cnf.Formula {
 	}
 	return f
 }
+
+// Chain has each of so many variables imply the next.
+func Chain(vars int) *cnf.Formula {
+	f := new(cnf.Formula)
+	for x := range cnf.Var(vars - 1) {
+		f.Add(x.Neg(), (x + 1).Pos())
+	}
+	return f
+}

@@ -2,6 +2,8 @@ package journal
 
 import (
 	"context"
+	"encoding/hex"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -185,5 +187,32 @@ func TestOwns(t *testing.T) {
 	}
 	if !Owns(filepath.Join(folder, "shard-1-of-2.1.drat"), Folder(folder)) {
 		t.Error("a name that a journal may yet take is free")
+	}
+}
+
+// format2 must open in every later release. Never change it.
+const format2 = "70736174206a6f75726e616c2c20666f726d617420320a490000007eddc0c80000000000000000000000000000000000000000000000000000000000" +
+	"0000000000000000000000000000000000000000000000000000000000000000000000ffffffff0300000000591b4f04400000002014c1e301000000" +
+	"0000669d6b44a263e63e0000000000000000000000000000000000000000000000000000000102000200000000000000ffffff070000000000000040" +
+	"95f3cc3100000000c74b674800000000"
+
+func TestAModelWithAHugeVariableIsStoredInFewBytes(t *testing.T) {
+	var model cnf.Model
+	lits := cnf.Clause(2, cnf.MaxVars)
+	for _, l := range lits {
+		model.Set(l)
+	}
+	w := begun(t, Folder(t.TempDir()), Header{Problem: Problem{Vars: cnf.MaxVars}})
+	must(t, errors.Join(w.Save(Snapshot{Verdict: cnf.Satisfiable, Model: model}), w.Close()))
+	path := w.folder.path(Shard{}, journalSuffix)
+	written, err := os.ReadFile(path)
+	must(t, err)
+	released, err := hex.DecodeString(format2)
+	must(t, err)
+	for _, file := range [][]byte{written, released} {
+		must(t, os.WriteFile(path, file, 0o666))
+		if got := reread(t, w.folder).Model; len(file) > 1000 || got.Check(new(cnf.Formula), append(cnf.Clause(-1, -3), lits...)) != nil {
+			t.Errorf("%d bytes gave the model %v", len(file), got)
+		}
 	}
 }

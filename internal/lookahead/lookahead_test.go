@@ -162,3 +162,17 @@ func TestDegenerateFormulas(t *testing.T) {
 		}
 	}
 }
+
+func TestANodeOfAChainCostsInProportion(t *testing.T) {
+	cost := func(vars int) cdcl.Ticks {
+		meter, options := effort.Until(t.Context()), defaults()
+		options.Tuning.LookTicks = 0
+		if n := lookahead.New(gen.Chain(vars), nil, cnf.Var(vars), options, meter, nil).Examine(nil); n.Verdict != lookahead.Open {
+			t.Errorf("%d variables: %+v", vars, n)
+		}
+		return meter.Spent()
+	}
+	if short, long := cost(3000), cost(30_000); long > 12*short {
+		t.Errorf("ten times the length takes %d ticks, after %d", long, short)
+	}
+}

@@ -1,18 +1,16 @@
 package ration
 
 import (
-	"os"
 	"runtime/metrics"
-	"strconv"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/shirou/gopsutil/v4/mem"
 )
 
 // Available is the limit of a user who gave none: what is free or already this process's, and
-// no more than its cgroups or Slurm allow. It leaves room for an overrun, which those would punish.
+// no more than its cgroups allow. It leaves room for an overrun, which those would punish.
 func Available() Bytes {
-	most := slurmGrant(os.Getenv)
+	most := Endless
 	if machine, err := mem.VirtualMemory(); err == nil && machine.Available > 0 {
 		most = min(most, Bytes(machine.Available)+Resident())
 	}
@@ -20,25 +18,6 @@ func Available() Bytes {
 		most = Bytes(group)
 	}
 	return most / overrun * 100
-}
-
-// slurmGrant is for clusters that enforce it without cgroups. The amounts are in MiB, and 0 means all.
-func slurmGrant(getenv func(string) string) Bytes {
-	number := func(name string) Bytes {
-		n, err := strconv.ParseUint(getenv(name), 10, 24)
-		if err != nil {
-			return 0
-		}
-		return Bytes(n)
-	}
-	granted := number("SLURM_MEM_PER_NODE")
-	if granted == 0 {
-		granted = number("SLURM_MEM_PER_CPU") * number("SLURM_CPUS_ON_NODE")
-	}
-	if granted == 0 || granted > Endless/MiB {
-		return Endless
-	}
-	return granted * MiB
 }
 
 // mapped stands in for Resident if the system does not tell. It counts reserves that were never touched.

@@ -53,17 +53,23 @@ func TestResultsThatDoNotFitAreRefused(t *testing.T) {
 	}
 }
 
-// FuzzResume wants whatever is taken over to make a report, and to be taken over again.
+// FuzzResume wants whatever is taken over to make a report once it is complete, and to be taken over again.
 func FuzzResume(f *testing.F) {
 	f.Add(format1)
+	f.Add(`{"format":1,"limit_seconds":10,"solvers":[{}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		r := fresh()
 		runs, err := r.Resume([]byte(text))
 		if err != nil {
 			return
 		}
-		r.sumUp()
 		saved, err := json.Marshal(r)
+		for i := range r.Formulas {
+			if f := &r.Formulas[i]; len(f.Runs) == 0 {
+				f.Runs = []Run{{Solver: "psat", Status: TimedOut, Seconds: r.LimitSeconds}}
+			}
+		}
+		r.sumUp()
 		if err = errors.Join(err, r.Page().WriteHTML(io.Discard), r.WriteCSV(io.Discard)); err != nil {
 			t.Fatal(err)
 		}

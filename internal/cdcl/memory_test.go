@@ -1,0 +1,49 @@
+package cdcl
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gen"
+)
+
+func TestClausesBeyondTheOffsetsAreRefusedBeforeAnyIsStored(t *testing.T) {
+	e, clause := New(t.Context(), new(cnf.Formula), 1, DefaultOptions(), nil), make([]cnf.Lit, 1<<20)
+	defer func() {
+		if err, _ := recover().(error); !errors.Is(err, ErrTooLarge) || cap(e.arena.words) > len(clause) {
+			t.Errorf("got %v, with an arena of %d words", err, cap(e.arena.words))
+		}
+	}()
+	e.Load(t.Context(), func(yield func([]cnf.Lit, Tag) bool) {
+		for i := 0; i < 1<<12 && yield(clause, 0); {
+			i++
+		}
+	})
+}
+
+func TestAPoolIsLaidOutBeforeItsOffsetsRunOut(t *testing.T) {
+	const needed = mostWords / 4 * 3
+	if !worthLayingOut(needed, mostWords/10*9) || worthLayingOut(needed, mostWords/10*8) || worthLayingOut(600, 1000) || !worthLayingOut(500, 1000) {
+		t.Error("it is laid out too late, or too often")
+	}
+}
+
+func TestASqueezeDropsMoreThanAReduction(t *testing.T) {
+	keptShare := func(squeeze bool) float64 {
+		e := New(t.Context(), gen.Random(rand.New(rand.NewPCG(1, 1)), 300, 1350, 3), 0, DefaultOptions(), nil)
+		run := func(conflicts Count) { e.Run(Budget{Ticks: math.MaxInt32, Conflicts: conflicts}) }
+		run(900)
+		before := e.stats.Learnt
+		if e.reducer.next = 0; squeeze {
+			e.Squeeze()
+		}
+		run(5)
+		return float64(e.stats.Learnt) / float64(before)
+	}
+	if squeezed, reduced := keptShare(true), keptShare(false); squeezed > 0.55 || reduced < 0.6 {
+		t.Errorf("a squeeze keeps %.2f of the clauses, and a reduction %.2f", squeezed, reduced)
+	}
+}

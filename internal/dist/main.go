@@ -1,0 +1,126 @@
+// Command dist makes the archives of a release, and their checksums, in the folder dist.
+// make dist runs it at the top of the checkout.
+package main
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+)
+
+const (
+	folder  = "dist"
+	program = "./cmd/psat"
+)
+
+func main() {
+	stage, err := os.MkdirTemp("", "psat-dist-")
+	if err == nil {
+		err = errors.Join(release(stage), os.RemoveAll(stage))
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func release(stage string) error {
+	content := filepath.Join(stage, "content")
+	version, err := stageCommon(content)
+	if err = errors.Join(err, os.MkdirAll(folder, 0o777)); err != nil {
+		return err
+	}
+	var sums bytes.Buffer
+	for _, system := range []string{"linux", "darwin", "windows"} {
+		for _, processor := range []string{"amd64", "arm64"} {
+			name := fmt.Sprintf("psat-%s-%s-%s", version, system, processor)
+			file, archive, err := build(filepath.Join(stage, name), content, system, processor)
+			if err == nil {
+				err = os.WriteFile(filepath.Join(folder, file), archive, 0o666)
+			}
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive), file)
+		}
+	}
+	fmt.Print(&sums)
+	return os.WriteFile(filepath.Join(folder, "SHA256SUMS"), sums.Bytes(), 0o666)
+}
+
+func goCommand(env []string, args ...string) ([]byte, error) {
+	command := exec.Command("go", args...)
+	command.Env, command.Stderr = append(append(os.Environ(), "CGO_ENABLED=0"), env...), os.Stderr
+	return command.Output()
+}
+
+// stageCommon gathers what every archive has, and returns the release's number.
+func stageCommon(content string) (version string, err error) {
+	printed, err := goCommand(nil, "run", "-trimpath", "-tags", "manual", program, content)
+	for _, name := range []string{"docs", "examples"} {
+		err = errors.Join(err, os.CopyFS(filepath.Join(content, name), os.DirFS(name)))
+	}
+	for _, name := range []string{"README.md", "CONTRIBUTING.md", "LICENSE"} {
+		text, readErr := os.ReadFile(name)
+		err = errors.Join(err, readErr, os.WriteFile(filepath.Join(content, name), text, 0o666))
+	}
+	return strings.TrimSpace(string(printed)), err
+}
+
+// build returns an archive that unpacks to a folder with the name of root's.
+func build(root, content, system, processor string) (file string, archive []byte, err error) {
+	name, binary, suffix, pack := filepath.Base(root), "psat", ".tar.gz", packTar
+	if system == "windows" {
+		binary, suffix, pack = "psat.exe", ".zip", packZip
+	}
+	inner := filepath.Join(root, name)
+	err = os.CopyFS(inner, os.DirFS(content))
+	if err == nil {
+		_, err = goCommand([]string{"GOOS=" + system, "GOARCH=" + processor}, "build", "-trimpath", "-o", filepath.Join(inner, binary), program)
+	}
+	var packed bytes.Buffer
+	if err == nil {
+		err = pack(&packed, os.DirFS(root))
+	}
+	return name + suffix, packed.Bytes(), err
+}
+
+func packZip(w io.Writer, files fs.FS) error {
+	archive := zip.NewWriter(w)
+	return errors.Join(archive.AddFS(files), archive.Close())
+}
+
+// packTar leaves out who made the files. Otherwise root would unpack them as that user's.
+func packTar(w io.Writer, files fs.FS) error {
+	compressed := gzip.NewWriter(w)
+	archive := tar.NewWriter(compressed)
+	err := fs.WalkDir(files, ".", func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		info, statErr := entry.Info()
+		text, readErr := fs.ReadFile(files, path)
+		if err := errors.Join(statErr, readErr); err != nil {
+			return err
+		}
+		header := tar.Header{Name: path, Mode: 0o644, Size: info.Size(), ModTime: info.ModTime()}
+		if entry.Name() == "psat" && strings.Count(path, "/") == 1 {
+			header.Mode = 0o755
+		}
+		if err = archive.WriteHeader(&header); err == nil {
+			_, err = archive.Write(text)
+		}
+		return err
+	})
+	return errors.Join(err, archive.Close(), compressed.Close())
+}

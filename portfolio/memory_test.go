@@ -1,0 +1,56 @@
+package portfolio
+
+import (
+	"context"
+	"runtime"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/testkit"
+)
+
+// The fuzzer checks the answers and proofs of solves that lose workers.
+
+func TestFewerWorkersStartWhenMemoryIsShort(t *testing.T) {
+	need, settings := needOf(endless()), threads(16)
+	limit := (need.Shared + 7*need.Each/2) / 4 * 5
+	settings.Ration = ration.New(ration.System{Limit: func() ration.Bytes { return limit }, Tell: func(string) {}})
+	for _, settings.Mix = range [][]job.Strategy{nil, {job.CNC, job.EVSIDS, job.Mixed, job.Walk}} {
+		if got := len(newSolver(t, endless(), settings).Reports()); got != 3 {
+			t.Errorf("%d workers started, of the mix %v", got, settings.Mix)
+		}
+	}
+}
+
+func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
+	live := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	settings := threads(3)
+	settings.Ration, settings.NoShare, settings.Mix = testkit.Ration(), true, []job.Strategy{job.Mixed, job.Mixed, job.Mixed}
+	before := live()
+	s := newSolver(t, endless(), settings)
+	solve(t, s, conflicts(2000))
+	all, call := live()-before, job.Call{}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	call.Listener.Poll = func() {
+		if !settings.Ration.Retire() {
+			settings.Ration.TakeOwed()
+			cancel()
+		}
+	}
+	if _, err := s.Solve(ctx, call); err != nil {
+		t.Fatal(err)
+	}
+	if left := live() - before; left > all*2/3 || len(s.Reports()) != 3 {
+		t.Errorf("of %d bytes, %d are left, and %d reports", all, left, len(s.Reports()))
+	}
+	if solve(t, s, conflicts(10)); len(s.Reports()) != 1 {
+		t.Errorf("the next call has %d workers", len(s.Reports()))
+	}
+}
