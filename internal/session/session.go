@@ -31,14 +31,6 @@ func New(f *cnf.Formula, settings job.Settings) *Session {
 	return &Session{formula: f, settings: settings.ForGrowing(settings.Proof != nil)}
 }
 
-// Solver returns the solver of Solve.
-func (s *Session) Solver() (_ *portfolio.Solver, err error) {
-	if s.solver == nil {
-		s.solver, err = portfolio.New(s.formula, s.settings)
-	}
-	return s.solver, err
-}
-
 // Reports returns the counters of the workers that there are.
 func (s *Session) Reports() []job.Report {
 	if s.solver == nil {
@@ -48,12 +40,13 @@ func (s *Session) Reports() []job.Report {
 }
 
 // Solve returns an answer or an error. That is ErrLimit or the context's if the session can go on.
-func (s *Session) Solve(ctx context.Context, call job.Call) (job.Result, error) {
-	solver, err := s.Solver()
-	if err != nil {
-		return job.Result{}, err
+func (s *Session) Solve(ctx context.Context, call job.Call) (result job.Result, err error) {
+	if s.solver == nil {
+		if s.solver, err = portfolio.New(s.formula, s.settings); err != nil {
+			return result, err
+		}
 	}
-	result, err := solver.Solve(ctx, call)
+	result, err = s.solver.Solve(ctx, call)
 	if err == nil && result.Answer == job.Unknown {
 		if err = ctx.Err(); err == nil {
 			err = ErrLimit
