@@ -126,7 +126,9 @@ func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File,
 		err = json.Unmarshal(text, &file)
 	}
 	if err == nil && len(file.Workers) == 0 {
-		err = fmt.Errorf("it could not be read within %v", s.Limit)
+		err = fmt.Errorf("it could not be read within %v, or within the memory", s.Limit)
+	} else if err == nil && len(file.Workers) < threads {
+		err = fmt.Errorf("only %d of %s fit into the memory", len(file.Workers), counted(threads, "thread"))
 	}
 	return file, err
 }
