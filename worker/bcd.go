@@ -50,7 +50,7 @@ func (w *Worker) decompose(ctx context.Context) {
 	}
 	if g.until > 0 {
 		g.meter.Start(w.spec.Tuning.PeriodTicks, func() bool { return w.goesOn(ctx) })
-		d, err := bcd.Decompose(start.Formula, bcd.DefaultMethod(), &g.meter, bcd.Abandon)
+		d, err := bcd.Decompose(start.Formula, bcd.DefaultMethod(), &g.meter, nil)
 		if err != nil {
 			return
 		}

@@ -100,7 +100,8 @@ func (r *bcdRun) decompose(ctx context.Context, outputs ...output) (*bcd.Decompo
 		return nil, err
 	}
 	began := time.Now()
-	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), bcd.Salvage)
+	r.guard.expect(func(*printer, error) (exitCode, error) { return exitError, stoppedWhile(ctx, "decomposing") }, false)
+	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), func() { r.guard.expect(nil, true) })
 	if errors.Is(err, bcd.ErrStopped) {
 		err = stoppedWhile(ctx, "decomposing")
 	}

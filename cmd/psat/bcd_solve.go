@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,10 +57,21 @@ func (r *blockedSolveRun) solve(ctx context.Context) (code exitCode, err error) 
 	var d *bcd.Decomposition
 	meter := effort.Until(ctx)
 	if r.formula != nil {
+		stopped := *r
+		r.guard.expect(func(out *printer, _ error) (exitCode, error) {
+			stopped.out = out
+			code, err := stopped.answerModels(ctx, nil, nil)
+			return code, cmp.Or(err, out.flush())
+		}, false)
 		if d, err = bcd.Order(r.formula, meter); err != nil && !errors.Is(err, bcd.ErrStopped) {
 			return exitError, fmt.Errorf("%s: %w; psat bcd decompose splits it into two that are", r.inputName(), err)
 		}
 	}
+	r.guard.expect(nil, true)
+	return r.answerModels(ctx, d, meter)
+}
+
+func (r *blockedSolveRun) answerModels(ctx context.Context, d *bcd.Decomposition, meter *effort.Meter) (code exitCode, err error) {
 	err = r.answer(func(out *printer) (err error) {
 		code, err = r.printModels(ctx, out, d, meter)
 		return err

@@ -94,7 +94,10 @@ func (r *cubeRun) split(ctx context.Context) job.Cubes {
 	start, tuning := simplify.Input(r.formula), job.DefaultTuning()
 	// Added variables would hide clauses from lookahead, and it may not branch on them.
 	if set := r.techniques() &^ simplify.SetOf(simplify.Factor); set != 0 {
-		start, _ = simplify.Once(ctx, r.formula, set, tuning.Simplify)
+		start = simplify.OnceUnlessStopped(ctx, r.formula, set, tuning.Simplify)
+	}
+	if ctx.Err() != nil {
+		return job.Cubes{Open: [][]cnf.Lit{{}}}
 	}
 	return cnc.Split(ctx, job.Split{
 		Start: start, Added: cnf.Var(r.formula.Vars()), Cutoff: r.cutoff, Order: r.cubing.Order,

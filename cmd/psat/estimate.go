@@ -27,15 +27,29 @@ func (r *cubeRun) printEstimate(ctx context.Context) error {
 	if err := errors.Join(r.cubeAlways(), r.readFor(ctx)); err != nil {
 		return err
 	}
+	expect := func() {
+		stopped := *r
+		r.guard.expect(func(out *printer, _ error) (exitCode, error) {
+			stopped.out = out
+			return exitUnknown, errors.Join(stopped.printSampled(threads), out.flush())
+		}, false)
+	}
+	expect()
 	solver, err := portfolio.New(r.formula, r.settings())
 	for round := 0; err == nil && r.sampling(ctx, round); round++ {
 		r.result, err = solver.Solve(ctx, job.Call{Ticks: job.AtMost[cdcl.Ticks](roundTicks)})
 		r.progress = solver.Progress()
+		expect()
 	}
+	if r.guard.dismiss(); err != nil {
+		return err
+	}
+	return r.printSampled(threads)
+}
+
+func (r *cubeRun) printSampled(threads int) error {
 	p, seconds := r.progress, time.Since(r.start).Seconds()
 	switch {
-	case err != nil:
-		return err
 	case r.result.Answer != job.Unknown:
 		r.printDecided(r.result.Answer)
 	case p.Refuted == 0:

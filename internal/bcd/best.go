@@ -20,6 +20,7 @@ func (z *decomposer) best() (s split, ok bool) {
 	if s = z.greedy(); z.meter.Stopped() {
 		return s, false
 	}
+	z.noteResult()
 	if other := z.pure(); !z.meter.Stopped() && len(other.rest) < len(s.rest) {
 		s = other
 	}

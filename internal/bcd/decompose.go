@@ -20,7 +20,8 @@ type split struct{ large, rest []slot }
 type decomposer struct {
 	*eliminator
 	// result has all but the sets.
-	result Decomposition
+	result  Decomposition
+	salvage Salvage
 }
 
 func newDecomposer(f *cnf.Formula, meter *effort.Meter) (*decomposer, error) {
@@ -30,34 +31,29 @@ func newDecomposer(f *cnf.Formula, meter *effort.Meter) (*decomposer, error) {
 	}
 	dense, names := f.Dense()
 	t := tableOf(dense, meter)
-	return &decomposer{newEliminator(t), Decomposition{Empty: t.empty, Names: names, Declared: f.Vars()}}, nil
+	return &decomposer{eliminator: newEliminator(t), result: Decomposition{Empty: t.empty, Names: names, Declared: f.Vars()}}, nil
 }
 
-// OnStop says what Decompose does if the meter stops while it improves a result.
-type OnStop uint8
+// A Salvage is called, perhaps twice, once there is a result to improve. If the meter stops after that,
+// Decompose takes one more pass, and returns the decomposition as it then is.
+type Salvage func()
 
-// The choices of OnStop.
-const (
-	// Abandon returns ErrStopped, as it does before there is any result.
-	Abandon OnStop = iota
-	// Salvage takes one more pass, to return the decomposition as it then is.
-	Salvage
-)
-
-// Decompose splits a formula by a method.
-func Decompose(f *cnf.Formula, method Method, meter *effort.Meter, onStop OnStop) (*Decomposition, error) {
+// Decompose splits a formula by a method. Without a salvage, any stop gives ErrStopped.
+func Decompose(f *cnf.Formula, method Method, meter *effort.Meter, salvage Salvage) (*Decomposition, error) {
 	z, err := newDecomposer(f, meter)
 	if err != nil {
 		return nil, err
 	}
+	z.salvage = salvage
 	s, ok := z.start(method.start)
 	if !ok {
 		return nil, ErrStopped
 	}
+	z.noteResult()
 	for _, mover := range method.movers {
 		s = z.move(mover, s)
 	}
-	if onStop == Salvage {
+	if salvage != nil {
 		z.meter = effort.Until(context.Background())
 	}
 	d, err := z.publish(s)
@@ -65,6 +61,12 @@ func Decompose(f *cnf.Formula, method Method, meter *effort.Meter, onStop OnStop
 		return d.solitaire(method.start == trivial)
 	}
 	return d, err
+}
+
+func (z *decomposer) noteResult() {
+	if z.salvage != nil {
+		z.salvage()
+	}
 }
 
 func (z *decomposer) start(how starter) (s split, ok bool) {

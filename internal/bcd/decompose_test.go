@@ -193,7 +193,7 @@ func TestHasteBoundsTheWorkAndOrderStaysExact(t *testing.T) {
 	t.Parallel()
 	f, meter := hypercube(13, 1), effort.Until(t.Context())
 	gates, _ := bcd.ParseMethod("gates")
-	d, err := bcd.Decompose(f, gates, meter, bcd.Abandon)
+	d, err := bcd.Decompose(f, gates, meter, nil)
 	if must(t, err); d.Rest.Len() == 0 || meter.Spent() > 30*cdcl.Ticks(f.Literals()) || !testkit.SameClauses(f, d.Large.Formula, d.Rest.Formula) {
 		t.Errorf("a rest of %d after %d ticks for %d literals", d.Rest.Len(), meter.Spent(), f.Literals())
 	}
@@ -221,7 +221,7 @@ func TestTicksGrowWithTheFormula(t *testing.T) {
 		}
 		f.Add((gates + 1).Pos())
 		meter, method := effort.Until(t.Context()), bcd.DefaultMethod()
-		_, err := bcd.Decompose(f, method, meter, bcd.Abandon)
+		_, err := bcd.Decompose(f, method, meter, nil)
 		must(t, err)
 		return float64(meter.Spent()) / float64(f.Literals())
 	}
@@ -237,7 +237,7 @@ func TestStoppingGivesAValidResultOrNone(t *testing.T) {
 		random := testkit.Rand(seed)
 		f := smallFormula(random)
 		method, _ := bcd.ParseMethod(testkit.Pick(random, starters()...) + "+" + testkit.Pick(random, movers()...))
-		meter, onStop := stopAfter(random.IntN(30*f.Len()+1)), testkit.Pick(random, bcd.Abandon, bcd.Salvage)
+		meter, onStop := stopAfter(random.IntN(30*f.Len()+1)), testkit.Pick[bcd.Salvage](random, nil, func() {})
 		d, err := bcd.Decompose(f, method, meter, onStop)
 		if errors.Is(err, bcd.ErrStopped) {
 			none++

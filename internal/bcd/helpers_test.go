@@ -23,7 +23,7 @@ func decompose(t testing.TB, f *cnf.Formula, name string) *bcd.Decomposition {
 	t.Helper()
 	method, err := bcd.ParseMethod(name)
 	must(t, err)
-	d, err := bcd.Decompose(f, method, effort.Until(t.Context()), bcd.Abandon)
+	d, err := bcd.Decompose(f, method, effort.Until(t.Context()), nil)
 	must(t, err)
 	return d
 }

@@ -262,7 +262,7 @@ func TestNewVariablesStayWithinTheLimit(t *testing.T) {
 	_, circuitErr := d.Circuit()
 	_, reencodeErr := d.Reencode(bcd.Reencoding{Versioning: bcd.Every})
 	method, _ := bcd.ParseMethod("solitaire")
-	_, solitaireErr := bcd.Decompose(f, method, effort.Until(t.Context()), bcd.Abandon)
+	_, solitaireErr := bcd.Decompose(f, method, effort.Until(t.Context()), nil)
 	if circuitErr == nil || reencodeErr == nil || solitaireErr == nil {
 		t.Errorf("the errors are: %v; %v; %v", circuitErr, reencodeErr, solitaireErr)
 	}

@@ -99,6 +99,13 @@ func (f *Formula) Backward() iter.Seq[[]Lit] {
 	}
 }
 
+// Undeclared returns a Fork that has only the variables up to the highest in a clause.
+func (f *Formula) Undeclared() *Formula {
+	fork := f.Fork()
+	fork.declared = 0
+	return fork
+}
+
 // Fork returns a formula with the same clauses, in the same memory. What is added
 // to either afterwards does not show in the other.
 func (f *Formula) Fork() *Formula {

@@ -15,12 +15,27 @@ const mostPasses = 6
 // what it has reached. A refuted formula comes back as one empty clause. Symmetry
 // is left unbroken, since the result outlives the run.
 func Once(ctx context.Context, f *cnf.Formula, set Set, tuning Tuning) (*Start, Stats) {
+	return once(ctx, f, set, tuning, true)
+}
+
+// OnceUnlessStopped is Once, but returns nil when ctx ends. That spares some passes over the formula.
+func OnceUnlessStopped(ctx context.Context, f *cnf.Formula, set Set, tuning Tuning) *Start {
+	if result, _ := once(ctx, f, set, tuning, false); ctx.Err() == nil {
+		return result
+	}
+	return nil
+}
+
+func once(ctx context.Context, f *cnf.Formula, set Set, tuning Tuning, salvage bool) (*Start, Stats) {
 	tuning.Thrift = 0
-	began, finish := time.Now(), context.WithoutCancel(ctx)
-	result := &Start{Formula: new(cnf.Formula)}
+	began, result := time.Now(), Input(f.Undeclared())
 	options := Options{Techniques: set &^ SetOf(Symmetry), Publish: func(s *Start) { result = s }, Tuning: tuning}
-	s := New(finish, Input(f), cdcl.DefaultOptions(), options, nil)
-	r := round{Simplifier: s, ctx: finish, base: tuning.CommonBase}
+	result.Unnamed = cnf.Var(f.Vars())
+	s := New(ctx, result, cdcl.DefaultOptions(), options, nil)
+	if s == nil {
+		return result, Stats{}
+	}
+	r := round{Simplifier: s, ctx: ctx, base: tuning.CommonBase}
 
 	s.meter.Start(tuning.PauseTicks, func() bool { return ctx.Err() == nil })
 	r.prepareCommon()
@@ -28,7 +43,10 @@ func Once(ctx context.Context, f *cnf.Formula, set Set, tuning Tuning) (*Start, 
 		r.probeRound()
 		r.eliminateRound()
 	}
-	s.meter.Start(tuning.PauseTicks, func() bool { return true })
+	s.meter.Start(tuning.PauseTicks, func() bool { return salvage || ctx.Err() == nil })
+	if !salvage {
+		s.meter.Pause()
+	}
 	if r.publish(); s.engine.Refuted() {
 		result = &Start{Formula: new(cnf.Formula)}
 		result.Formula.Add()

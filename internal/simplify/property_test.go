@@ -1,6 +1,7 @@
 package simplify_test
 
 import (
+	"context"
 	"math/rand/v2"
 	"testing"
 
@@ -145,12 +146,32 @@ func TestPartsAddAndEliminateVariables(t *testing.T) {
 	}
 }
 
+// impatient ends after so many looks.
+type impatient struct {
+	context.Context
+	looks int
+}
+
+func (c *impatient) Err() error {
+	if c.looks--; c.looks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
 func TestOnceKeepsTheModels(t *testing.T) {
 	t.Parallel()
 	for seed := range seeds(500) {
 		random := testkit.Rand(seed)
 		a := &audit{t: t, seed: seed, random: random, input: smallFormula(random)}
-		simplified, _ := simplify.Once(t.Context(), a.input, testkit.Techniques(random), testkit.Tuning(random).Simplify)
+		set, tuning := testkit.Techniques(random), testkit.Tuning(random).Simplify
+		simplified, _ := simplify.Once(t.Context(), a.input, set, tuning)
 		a.checkStart(simplified)
+		looks := random.IntN(1 << random.IntN(10))
+		simplified, _ = simplify.Once(&impatient{t.Context(), looks}, a.input, set, tuning)
+		a.checkStart(simplified)
+		if simplified = simplify.OnceUnlessStopped(&impatient{t.Context(), looks}, a.input, set, tuning); simplified != nil {
+			a.checkStart(simplified)
+		}
 	}
 }
