@@ -83,10 +83,12 @@ func TestFullDiskIsAnError(t *testing.T) {
 	}
 	defer func() { _ = full.Close() }()
 	input := fileOf(t, gen.Pigeonhole(4, 3))
-	answer := psat(t, "-q", input)
+	answer, profiles := psat(t, "-q", input), t.TempDir()
+	must(t, os.Symlink(full.Name(), filepath.Join(profiles, "mem.pprof")))
 	answer.Stdout = full
 	for what, p := range map[string]*process{
 		"answer": answer, "proof": psat(t, "-q", input, full.Name()), "statistics": psat(t, "-q", input, "--stats", full.Name()),
+		"profile": psat(t, "-q", input, "--profile", "mem", "--profile-dir", profiles),
 	} {
 		if code := p.run(); code != exitError || p.stdout.Len() > 0 || !strings.Contains(p.stderr.String(), "cannot write the "+what) {
 			t.Errorf("%s: exit status %d: %s%s", what, code, &p.stdout, &p.stderr)

@@ -1,8 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"errors"
+	"fmt"
+	"io"
+	"os"
 	"path/filepath"
 	"runtime"
 	"sync"
@@ -35,14 +37,40 @@ func (k profileKind) path(dir string) string { return filepath.Join(dir, k.file)
 
 // startProfile returns the function that writes the profile, at its first call. Signals
 // end a run in good order, so the library's own hook, which would exit, stays off.
-func startProfile(kind profileKind, dir string) (stop func()) {
+//
+// The library writes in place, and reports no failure. So it gets a folder of its own.
+func startProfile(kind profileKind, dir string) (stop func() error, err error) {
 	if kind.mode == nil {
-		return func() {}
+		return func() error { return nil }, nil
 	}
-	recording := profile.Start(kind.mode, profile.ProfilePath(cmp.Or(dir, ".")), profile.NoShutdownHook, profile.Quiet)
-	return sync.OnceFunc(func() {
+	scratch, err := os.MkdirTemp("", "psat-profile-")
+	if err != nil {
+		return nil, fmt.Errorf("cannot record the profile; TMPDIR names the folder: %w", err)
+	}
+	recording := profile.Start(kind.mode, profile.ProfilePath(scratch), profile.NoShutdownHook, profile.Quiet)
+	return sync.OnceValue(func() error {
+		defer func() { _ = os.RemoveAll(scratch) }()
 		// A memory profile shows the heap as of the last collection.
 		runtime.GC()
 		recording.Stop()
-	})
+		if err := writeTogether(content{kind.path(dir), copyOf(kind.path(scratch))}); err != nil {
+			return fmt.Errorf("cannot write the profile: %w", err)
+		}
+		return nil
+	}), nil
+}
+
+func copyOf(path string) func(io.Writer) error {
+	return func(w io.Writer) error {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = file.Close() }()
+		size, err := io.Copy(w, file)
+		if err == nil && size == 0 {
+			err = errors.New("nothing was recorded; is the disk of TMPDIR full?")
+		}
+		return err
+	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,7 +26,7 @@ type run struct {
 	guard  *guard
 	ration *ration.Ration
 	// endProfile writes any profile, at its first call.
-	endProfile func()
+	endProfile func() error
 	// formula is nil, and reports is empty, if the run was stopped while reading.
 	formula *cnf.Formula
 	// queries is nil unless the input is iCNF.
@@ -46,14 +47,16 @@ func solve(ctx context.Context, chosen options, read func(*run, context.Context)
 	r := run{options: chosen, result: job.Result{Winner: job.NoWinner}}
 	ctx, end := r.begin(ctx)
 	defer end()
-	if err := r.checkOutputs(); err != nil {
+	err := r.checkOutputs()
+	if err == nil {
+		r.endProfile, err = startProfile(r.profile, r.profileDir)
+	}
+	if err != nil {
 		return exitError, err
 	}
 
-	r.endProfile = startProfile(r.profile, r.profileDir)
 	r.out.comment("psat %s", version())
 	r.expectUnknown(ctx, nil)
-	var err error
 	pprof.Do(ctx, pprof.Labels("phase", "parse"), func(ctx context.Context) { err = read(&r, ctx) })
 	if r.parsing = time.Since(r.start); err == nil && r.formula != nil {
 		r.expectUnknown(ctx, nil)
@@ -88,8 +91,7 @@ func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) lastWord {
 }
 
 func (r *run) conclude(ctx context.Context, err error) (exitCode, error) {
-	r.endProfile()
-	if err == nil && r.statsPath != "" {
+	if err = cmp.Or(err, r.endProfile()); err == nil && r.statsPath != "" {
 		err = r.writeStats()
 	}
 	if err == nil && r.resultPath != "" {
@@ -198,7 +200,7 @@ func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, 
 	done()
 	progress.Wait()
 	// The profile is to show the workers' memory, and the last word must not hold on to that.
-	r.endProfile()
+	_ = r.endProfile() // conclude reports a failure.
 	r.reports, r.histories, r.progress = solver.Reports(), solver.Histories(), solver.Progress()
 	r.expectUnknown(ctx, nil)
 	return err

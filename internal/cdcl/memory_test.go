@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -45,5 +46,33 @@ func TestASqueezeDropsMoreThanAReduction(t *testing.T) {
 	}
 	if squeezed, reduced := keptShare(true), keptShare(false); squeezed > 0.55 || reduced < 0.6 {
 		t.Errorf("a squeeze keeps %.2f of the clauses, and a reduction %.2f", squeezed, reduced)
+	}
+}
+
+// Only whole huge pages are given back, so the arena must have several.
+func TestASqueezeGivesBackNoLiveClause(t *testing.T) {
+	const vars, size, clauses = 2000, 200, 20_000
+	e, random := New(t.Context(), new(cnf.Formula), vars, DefaultOptions(), nil), rand.New(rand.NewPCG(1, 1))
+	e.Load(t.Context(), func(yield func([]cnf.Lit, Tag) bool) {
+		for range clauses {
+			var clause []cnf.Lit
+			for x := range cnf.Var(size) {
+				clause = append(clause, (10*x + cnf.Var(1+random.IntN(9))).Pos())
+			}
+			if !yield(clause, Learnt(5)) {
+				return
+			}
+		}
+	})
+	e.Squeeze()
+	e.Run(Budget{Ticks: math.MaxInt32, Conflicts: 1})
+	kept := 0
+	for lits := range e.Clauses() {
+		if len(lits) == size && !slices.Contains(lits, 0) {
+			kept++
+		}
+	}
+	if e.stats.Squeezes != 1 || kept != clauses/2 {
+		t.Errorf("%d whole clauses are left after %d squeezes", kept, e.stats.Squeezes)
 	}
 }

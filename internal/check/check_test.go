@@ -92,6 +92,22 @@ func TestFaultsNameTheirStepAndCause(t *testing.T) {
 	}
 }
 
+func TestADeletionCountsFromItsOwnStep(t *testing.T) {
+	f := square()
+	f.Add(cnf.Clause(-5, 6)...)
+	const rest = "-7 1 0\n-5 1 0\nd 1 2 0\n1 0\n0\n"
+	for text, cause := range map[string]string{
+		"d -5 6 0\n5 7 0\n" + rest:                                     "",
+		"5 7 0\nd -5 6 0\n" + rest:                                     "step 1: the clause [5 7] follows neither",
+		"900000 2 0 1 2 0\n900001 0 900000 3 4 0\n":                    "",
+		"900000 2 0 1 2 0\n900000 d 900000 0\n900001 0 900000 3 4 0\n": "names no live clause",
+	} {
+		if _, err := verify(t, f, text); (err == nil) != (cause == "") || err != nil && !strings.Contains(err.Error(), cause) {
+			t.Errorf("%q: got %v, want %q", text, err, cause)
+		}
+	}
+}
+
 func TestModels(t *testing.T) {
 	f := gen.Of([]int{1, 2}, []int{-1, 4})
 	for text, cause := range map[string]string{

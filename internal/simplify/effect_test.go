@@ -223,3 +223,24 @@ func TestWindowsFollowSimplification(t *testing.T) {
 		t.Errorf("the trail is %v, with %d guided", e.Model(), e.Stats().Guided)
 	}
 }
+
+func TestAResolventTooLongToKeepIsNotDropped(t *testing.T) {
+	// The rest of both long clauses is false in every model, by steps that only search sees.
+	const half = 60
+	f := new(cnf.Formula)
+	for side := range 2 {
+		long := []cnf.Lit{cnf.Lit(side)}
+		for i := range half {
+			x := cnf.Var(1 + 2*(side*half+i))
+			long = append(long, x.Pos())
+			f.Add(x.Neg(), (x + 1).Pos())
+			f.Add(x.Neg(), (x + 1).Neg())
+		}
+		f.Add(long...)
+	}
+	result, _ := simplify.Once(t.Context(), f, simplify.SetOf(simplify.Eliminate), simplify.DefaultTuning())
+	e := cdcl.New(t.Context(), result.Formula, result.Vars(), cdcl.DefaultOptions(), nil)
+	if status := e.Run(cdcl.Budget{Ticks: math.MaxInt32, Conflicts: math.MaxInt32}); status != cdcl.Unsatisfiable {
+		t.Errorf("the status is %d", status)
+	}
+}
