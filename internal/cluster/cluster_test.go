@@ -88,9 +88,18 @@ func (x *trial) run(shard journal.Shard, calls int, ticks job.Limit[cdcl.Ticks])
 	defer func() { must(x, held.Close()) }()
 	x.checkState(held.State())
 	outcome, err := held.Solve(x.Context(), x.settings(shard), func(ctx context.Context, settings job.Settings) (result job.Result, p job.Progress, err error) {
+		// Some runs lose a worker in each call.
+		short, call := settings.Seed%3 == 0, job.Call{Ticks: ticks}
+		settings.Ration = testkit.Ration()
 		solver, err := portfolio.New(x.Formula, settings)
 		for ; err == nil && calls > 0 && result.Answer == job.Unknown && (!p.Done || shard.Whole()); calls-- {
-			result, err = solver.Solve(ctx, job.Call{Ticks: ticks})
+			slice := 0
+			call.Listener.Poll = func() {
+				if slice++; short && slice == 3 && settings.Ration.Retire() {
+					x.met["retirements"]++
+				}
+			}
+			result, err = solver.Solve(ctx, call)
 			p = solver.Progress()
 		}
 		return result, p, err
@@ -304,7 +313,7 @@ func TestShardsAndTheirCollection(t *testing.T) {
 			x.judge(c.Verdict, c.Model, func(output *proof.Output) error { return c.Prove(t.Context(), output) })
 		})
 	}
-	expect(t, met, 10, "cores", "resumed trees", "joined proofs", "stopped shards", "gaps", "unfinished collections")
+	expect(t, met, 10, "cores", "resumed trees", "joined proofs", "stopped shards", "gaps", "unfinished collections", "retirements")
 }
 
 // outside has a model for each gap. It numbers the variables anew, to keep brute force quick.

@@ -8,7 +8,7 @@ import (
 )
 
 // ErrExpands ends the text of a Source that has unpacked as much as it may.
-var ErrExpands = errors.New("it unpacks to more than the memory limit; --memory raises that")
+var ErrExpands = errors.New("it unpacks to more than the memory limit")
 
 // A Source bounds what any reader of this package unpacks from it. A few kilobytes can stand
 // for terabytes, and if those are blanks or comments, no watch on the memory would end them.

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/ration"
 	"github.com/psat-solver/psat/internal/report/launch"
 	"github.com/psat-solver/psat/internal/report/page"
 )
@@ -137,7 +138,10 @@ func (f *Formula) unpack() (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := withFile(f.path, func(file io.Reader) error { return cnf.Unpack(plain, file) }); err != nil {
+	unpack := func(file io.Reader) error {
+		return cnf.Unpack(plain, &cnf.Source{Reader: file, MostUnpacked: int64(ration.Available())})
+	}
+	if err := withFile(f.path, unpack); err != nil {
 		launch.Discard(plain)
 		return nil, fmt.Errorf("%s: %w", f.File, err)
 	}
