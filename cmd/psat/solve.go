@@ -13,6 +13,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/ration"
 	"github.com/psat-solver/psat/internal/stats"
 	"github.com/psat-solver/psat/portfolio"
@@ -34,6 +35,8 @@ type run struct {
 	result    job.Result
 	reports   []job.Report
 	histories []job.History
+	// steps is where the workers' proof goes, if anywhere.
+	steps *proof.Output
 	// parsing is how long the input took to read.
 	parsing  time.Duration
 	progress job.Progress
@@ -64,30 +67,6 @@ func solve(ctx context.Context, chosen options, read func(*run, context.Context)
 	}
 	r.guard.dismiss()
 	return r.conclude(ctx, err)
-}
-
-// expectUnknown makes the last word that of a solve without an answer. solver may be nil. If one
-// has a journal, that is saved once its workers have stopped.
-func (r *run) expectUnknown(ctx context.Context, solver *portfolio.Solver) {
-	r.guard.expect(r.unknown(ctx, solver), solver != nil && r.journalDir != "")
-}
-
-func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) lastWord {
-	stopped := *r
-	// One query's model stands, whatever becomes of the others.
-	if r.queries == nil || r.result.Answer != job.Satisfiable {
-		stopped.result = job.Result{Winner: job.NoWinner}
-	}
-	return func(out *printer, fault error) (exitCode, error) {
-		if stopped.out = out; solver != nil {
-			stopped.reports, stopped.progress = solver.Reports(), solver.Progress()
-		}
-		if stopped.queries != nil {
-			out.answer(job.Unknown)
-		}
-		stopped.histories = make([]job.History, len(stopped.reports))
-		return stopped.conclude(ctx, fault)
-	}
 }
 
 func (r *run) conclude(ctx context.Context, err error) (exitCode, error) {
@@ -190,6 +169,7 @@ func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, 
 	if err != nil {
 		return err
 	}
+	r.steps = settings.Proof
 	r.expectUnknown(ctx, solver)
 	var progress sync.WaitGroup
 	solving, done := context.WithCancel(ctx)

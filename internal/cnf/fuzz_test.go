@@ -20,7 +20,7 @@ func mustBeProblem(t *testing.T, err error) {
 }
 
 func FuzzFastAndSlowPathsAgree(f *testing.F) {
-	for _, text := range []string{plain, body, "p cnf 1 1\r\n-12345678 +9 0 c x\r%\n0", "p cnf 3 2\nx1 -2 3 0\n1 0\n"} {
+	for _, text := range []string{plain, body, "1\n1", "p cnf 1 1\r\n-12345678 +9 0 c x\r%\n0", "p cnf 3 2\nx1 -2 3 0\n1 0\n"} {
 		f.Add(text, true)
 	}
 	f.Fuzz(func(t *testing.T, text string, xor bool) {

@@ -142,10 +142,13 @@ func isHeader(word string) bool { return word == "p" || word == "P" }
 
 func (p *parser) parse() *Problem {
 	for p.misplaced == nil && p.skipSpace() {
-		line, unread := p.line, len(p.unread)
+		unread := len(p.unread)
 		var closed bool
 		if p.clause, closed = p.plainLiterals(p.clause); len(p.unread) < unread {
-			p.lastLine = line
+			// The last word may have ended its line.
+			if p.lastLine = p.line; p.fresh {
+				p.lastLine--
+			}
 			if closed {
 				p.closeClause()
 			}

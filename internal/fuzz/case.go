@@ -69,7 +69,7 @@ func Draw(seed int) Case {
 	}
 	for range testkit.Pick(random, 0, 0, 2, 6) {
 		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}
-		for range random.IntN(4) {
+		for range min(random.IntN(4), len(c.Clauses)) {
 			if clause := testkit.Pick(random, c.Clauses...); len(clause) > 0 && !c.Settings.AnyModel {
 				call.Assumptions = append(call.Assumptions, testkit.Pick(random, clause...)^cnf.Lit(random.IntN(2)))
 			}
