@@ -48,8 +48,8 @@ func TestASecondInterruptEndsItAndLeavesNoDraft(t *testing.T) {
 		p.Dir = t.TempDir()
 		underShell(t, p, prelude)
 		startUntil(t, p, "c read")
-		ended := make(chan error)
-		go func() { ended <- p.Wait() }()
+		ended := make(chan exitCode)
+		go func() { ended <- exitCodeOf(p.Wait()) }()
 		for signals := time.Tick(2 * echo); ended != nil; {
 			select {
 			case <-signals:

@@ -40,8 +40,12 @@ func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) lastWord {
 
 // flushBriefly gives up soon, since the proof's reader may be what holds the work up.
 func flushBriefly(steps *proof.Output) {
-	flushed := make(chan error, 1)
-	go func() { flushed <- steps.Flush() }()
+	flushed := make(chan struct{})
+	go func() {
+		// There is no answer that a failure could undo.
+		_ = steps.Flush()
+		close(flushed)
+	}()
 	select {
 	case <-flushed:
 	case <-time.After(grace / 2):
