@@ -75,7 +75,7 @@ func TestLimitsAndCancellationCoverLookahead(t *testing.T) {
 		t.Errorf("a lone worker must refute cubes, and import nothing: %+v", w.Report())
 	}
 	before := w.Report().Ticks
-	if result, err := w.Run(&countdown{t.Context(), 20}, job.Call{}); err != nil || result.Answer != job.Unknown || w.Report().Ticks-before > 200_000 {
+	if result, err := w.Run(testkit.Countdown(t.Context(), 20), job.Call{}); err != nil || result.Answer != job.Unknown || w.Report().Ticks-before > 200_000 {
 		t.Errorf("got %+v and %v after %d ticks", result, err, w.Report().Ticks-before)
 	}
 }

@@ -100,25 +100,12 @@ func TestLocalSearchHandsOverItsModel(t *testing.T) {
 	}
 }
 
-// countdown ends after a number of looks.
-type countdown struct {
-	context.Context
-	looks int
-}
-
-func (c *countdown) Err() error {
-	if c.looks--; c.looks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // Cancellation is prompt because the context is looked at after every period.
 func TestCancellationIsSeenWithinAPeriod(t *testing.T) {
 	spec := specFor(gen.Pigeonhole(12, 11), job.Mixed)
 	spec.Tuning.PeriodTicks = 1000
 	w := worker.New(spec, nil)
-	result, err := w.Run(&countdown{t.Context(), 20}, job.Call{})
+	result, err := w.Run(testkit.Countdown(t.Context(), 20), job.Call{})
 	if ticks := w.Report().Ticks; err != nil || result.Answer != job.Unknown || ticks < 19_000 || ticks > 30_000 {
 		t.Errorf("got %+v and %v after %d ticks, want about 20 periods", result, err, ticks)
 	}

@@ -1,7 +1,6 @@
 package bcd_test
 
 import (
-	"context"
 	"fmt"
 	"reflect"
 	"slices"
@@ -144,28 +143,15 @@ func TestAChainTakesFewQuestions(t *testing.T) {
 	}
 }
 
-// lookout ends after a number of looks.
-type lookout struct {
-	context.Context
-	looks int
-}
-
-func (c *lookout) Err() error {
-	if c.looks--; c.looks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // The outputs of two multipliers are equal, which takes more than one round to prove.
 func TestBackboneStoppedEarlyClaimsOnlyWhatItProved(t *testing.T) {
 	t.Parallel()
 	d := decompose(t, gen.Commutativity(6), "default")
-	counted := &lookout{t.Context(), 1 << 30}
+	counted := testkit.Countdown(t.Context(), 1<<30)
 	all := d.Backbone(counted, bcd.LargeSet, 0)
-	looks, some := 1<<30-counted.looks, 0
+	looks, some := 1<<30-counted.Looks, 0
 	for _, share := range []float64{0, 0.02, 0.3, 0.6, 0.9} {
-		got := d.Backbone(&lookout{t.Context(), int(share * float64(looks))}, bcd.LargeSet, 0)
+		got := d.Backbone(testkit.Countdown(t.Context(), int(share*float64(looks))), bcd.LargeSet, 0)
 		some += len(got.Classes)
 		for _, class := range got.Classes {
 			for _, l := range class[1:] {

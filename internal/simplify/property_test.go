@@ -1,7 +1,6 @@
 package simplify_test
 
 import (
-	"context"
 	"math/rand/v2"
 	"testing"
 
@@ -146,19 +145,6 @@ func TestPartsAddAndEliminateVariables(t *testing.T) {
 	}
 }
 
-// impatient ends after so many looks.
-type impatient struct {
-	context.Context
-	looks int
-}
-
-func (c *impatient) Err() error {
-	if c.looks--; c.looks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestOnceKeepsTheModels(t *testing.T) {
 	t.Parallel()
 	for seed := range seeds(500) {
@@ -168,9 +154,9 @@ func TestOnceKeepsTheModels(t *testing.T) {
 		simplified, _ := simplify.Once(t.Context(), a.input, set, tuning)
 		a.checkStart(simplified)
 		looks := random.IntN(1 << random.IntN(10))
-		simplified, _ = simplify.Once(&impatient{t.Context(), looks}, a.input, set, tuning)
+		simplified, _ = simplify.Once(testkit.Countdown(t.Context(), looks), a.input, set, tuning)
 		a.checkStart(simplified)
-		if simplified = simplify.OnceUnlessStopped(&impatient{t.Context(), looks}, a.input, set, tuning); simplified != nil {
+		if simplified = simplify.OnceUnlessStopped(testkit.Countdown(t.Context(), looks), a.input, set, tuning); simplified != nil {
 			a.checkStart(simplified)
 		}
 	}
