@@ -54,3 +54,19 @@ func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
 		t.Errorf("the next call has %d workers", len(s.Reports()))
 	}
 }
+
+func TestNoWalkBeginsWithoutRoomForIt(t *testing.T) {
+	for used, walks := range map[ration.Bytes]bool{0: true, ration.GiB / 10 * 9: false} {
+		settings := threads(2)
+		settings.Mix, settings.Tuning.Engine.RephaseInterval = []job.Strategy{job.Walk, job.Mixed}, 10
+		settings.Tuning.Walking.Ahead, settings.Tuning.Walking.Share = 1, 0.1
+		settings.Ration = ration.New(ration.System{Limit: func() ration.Bytes { return ration.GiB }, Used: func() ration.Bytes { return used }})
+		s := newSolver(t, endless(), settings)
+		solve(t, s, conflicts(3000))
+		for _, report := range s.Reports() {
+			if (report.Walks > 0) != walks {
+				t.Errorf("with %v in use, %s made %d walks", used, report.Strategy, report.Walks)
+			}
+		}
+	}
+}

@@ -1,5 +1,7 @@
 package worker
 
+import "github.com/psat-solver/psat/internal/ration"
+
 // This file is a worker's side of the memory limit.
 
 // heedSqueeze passes on a request for fewer learnt clauses.
@@ -8,6 +10,12 @@ func (w *Worker) heedSqueeze() {
 		w.squeezes = squeezes
 		w.engine.Squeeze()
 	}
+}
+
+// affordsWalk reports whether there is room for local search, which has its own copy of the clauses.
+func (w *Worker) affordsWalk() bool {
+	f := w.spec.Input.Formula
+	return w.spec.Ration.Affords(20*ration.Bytes(f.Len()) + 8*ration.Bytes(f.Literals()))
 }
 
 // retire leaves all but the counters to the collector. The worker must not run again.

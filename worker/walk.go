@@ -21,7 +21,7 @@ func (w *Worker) walkUnasked(ctx context.Context) bool {
 	credit := tuning.Ahead*cdcl.Ticks(w.spec.Input.Formula.Literals()) + cdcl.Ticks(tuning.Share*float64(others)) - k.ticks
 	// The engine needs time to read a model off its phases. It gets ever more, so that it ends.
 	resting := others < k.ended+cdcl.Ticks(k.walks)*(1+k.setUp+cdcl.Ticks(w.engine.Vars()))
-	if credit <= 0 || resting || w.cuber.task.Action != job.Search || w.solver.Owed() || !w.engine.Settle() {
+	if credit <= 0 || resting || w.cuber.task.Action != job.Search || w.solver.Owed() || !w.affordsWalk() || !w.engine.Settle() {
 		return false
 	}
 	if k.walks%tradingWalks != tradingWalks-1 || !w.takePhases() {

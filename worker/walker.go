@@ -47,7 +47,7 @@ func (w *Worker) walks(ctx context.Context, budget cdcl.Ticks) bool {
 	}
 	// A walk's setup is a debt, which search must repay before the next.
 	credit := cdcl.Ticks(w.spec.Tuning.WalkShare*float64(w.engine.Stats().Ticks+w.solver.Ticks())) - k.ticks
-	if credit <= 0 {
+	if credit <= 0 || !w.affordsWalk() {
 		return false
 	}
 	if w.engine.WarmUp(budget) {

@@ -167,5 +167,5 @@ func TestTheManualsLineForGNUParallel(t *testing.T) {
 	if output, err := shell.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
-	succeeds(t, exitUnsatisfiable, "collect", cubes, "--journal", filepath.Join(folder, "work"))
+	succeeds(t, exitUnsatisfiable, "collect", cubes, "--journal", filepath.Join(folder, "shards"))
 }

@@ -100,6 +100,11 @@ func (r *Ration) AdmitMore(wanted int, each Bytes) int {
 	return r.Admit(wanted, Need{Shared: r.system.Used(), Each: each})
 }
 
+// Affords reports whether so much more would cost no worker. Work that can be done without asks first.
+func (r *Ration) Affords(more Bytes) bool {
+	return r == nil || r.system.Used()+more < r.Limit().percent(short)
+}
+
 // Squeezes counts how often the workers were asked to keep fewer clauses.
 func (r *Ration) Squeezes() int64 {
 	if r == nil {

@@ -131,5 +131,7 @@ func Techniques(random *rand.Rand) simplify.Set {
 
 // Ration returns one without a limit, whose steps the test takes.
 func Ration() *ration.Ration {
-	return ration.New(ration.System{Limit: func() ration.Bytes { return ration.Endless }, Collect: func() {}})
+	return ration.New(ration.System{
+		Limit: func() ration.Bytes { return ration.Endless }, Used: func() ration.Bytes { return 0 }, Collect: func() {},
+	})
 }
