@@ -51,7 +51,7 @@ type Certificate struct {
 
 // Verify returns an error unless r holds a model of f, or a refutation. It may be compressed.
 func Verify(ctx context.Context, f *cnf.Formula, r io.Reader, name string, options Options) (*Certificate, error) {
-	unpacked, err := cnf.Decompress(r)
+	unpacked, err := cnf.Unwrap(r)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

@@ -28,7 +28,7 @@ type Answer struct {
 // file, or bare literals that end in 0. An error is a *Problem, in which name
 // stands for the source.
 func ReadAnswer(r io.Reader, name string) (Answer, error) {
-	text, err := unwrap(r)
+	text, err := Unwrap(r)
 	if err != nil {
 		return Answer{}, &Problem{name, 1, err.Error()}
 	}
@@ -60,7 +60,7 @@ type answerParser struct {
 func (p *answerParser) take(given string, opensLine bool) error {
 	switch word := strings.ToUpper(given); {
 	case opensLine && word[0] == 'C':
-		p.skipLine()
+		p.skipComment()
 	case opensLine && (word == "S" || word == "V"):
 	case word == "SAT" || word == "SATISFIABLE":
 		return p.say(Satisfiable)

@@ -1,6 +1,8 @@
 package cnf
 
 import (
+	"bufio"
+	"bytes"
 	"compress/bzip2"
 	"errors"
 	"fmt"
@@ -27,7 +29,7 @@ func codecOf(head string) (codec, bool) {
 	sizeless := len(head) > 13 && head[0] < 9*5*5 && head[5:14] == strings.Repeat("\xff", 8)+"\x00"
 	switch {
 	case starts("\x1f\x8b"):
-		return codec{"gzip", func(r io.Reader, _ int64) (io.Reader, error) { return gzip.NewReader(r) }}, true
+		return codec{"gzip", openGzip}, true
 	case starts("\xfd7zXZ\x00"):
 		// Not the xz reader beside lzma: that is half as fast, and takes a file
 		// cut between blocks for a whole one.
@@ -45,19 +47,61 @@ func codecOf(head string) (codec, bool) {
 	return codec{}, false
 }
 
-func openLZMA(r io.Reader, window int64) (io.Reader, error) {
-	text, err := lzma.ReaderConfig{DictCap: int(window - 1)}.NewReader(r)
-	return io.MultiReader(text, nothingMore{r}), err
+func openGzip(r io.Reader, _ int64) (io.Reader, error) {
+	packed := bufio.NewReader(r)
+	member, err := gzip.NewReader(packed)
+	if err != nil {
+		return nil, err
+	}
+	member.Multistream(false)
+	return gzipMembers{packed, member}, nil
 }
 
-// nothingMore is for what follows an lzma stream. The library would pass over that, and any clauses in it.
-type nothingMore struct{ io.Reader }
+// gzipMembers reads one member after another. The library can do that too, but it refuses the
+// zeros with which tapes and block devices pad a file, and which gzip itself ignores.
+type gzipMembers struct {
+	packed *bufio.Reader
+	member *gzip.Reader
+}
 
-func (rest nothingMore) Read([]byte) (int, error) {
-	if _, err := io.ReadFull(rest.Reader, make([]byte, 1)); err != nil {
-		return 0, err
+func (g gzipMembers) Read(p []byte) (int, error) {
+	n, err := g.member.Read(p)
+	if err != io.EOF {
+		return n, err
 	}
-	return 0, errors.New("more follows its end")
+	next, err := g.packed.Peek(1)
+	switch {
+	case err != nil:
+		return n, err
+	case next[0] == 0:
+		_, err = onlyPadding{g.packed}.Read(nil)
+		return n, err
+	}
+	err = g.member.Reset(g.packed)
+	g.member.Multistream(false)
+	return n, err
+}
+
+func openLZMA(r io.Reader, window int64) (io.Reader, error) {
+	text, err := lzma.ReaderConfig{DictCap: int(window - 1)}.NewReader(r)
+	return io.MultiReader(text, onlyPadding{r}), err
+}
+
+// onlyPadding reads what follows a compressed stream, and fails unless that is all zeros.
+// Anything else might hold clauses.
+type onlyPadding struct{ io.Reader }
+
+func (rest onlyPadding) Read([]byte) (int, error) {
+	block := make([]byte, sniffSize)
+	for {
+		n, err := rest.Reader.Read(block)
+		if len(bytes.TrimLeft(block[:n], "\x00")) > 0 {
+			return 0, errors.New("more follows its end")
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
 }
 
 // damagedError names the compression format in a decoder's error.

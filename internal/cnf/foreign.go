@@ -12,7 +12,7 @@ import (
 
 const tarMarkOffset = 257
 
-// foreignContainer refuses archives and compression formats that unwrap cannot
+// foreignContainer refuses archives and compression formats that Unwrap cannot
 // open.
 func foreignContainer(head string) error {
 	starts := func(magic string) bool { return strings.HasPrefix(head, magic) }
@@ -56,8 +56,12 @@ func foreignLine(word string, first bool) string {
 		return "quantifier lines belong to QDIMACS, which is not supported"
 	case word == "h":
 		return "'h' lines belong to weighted MaxSAT (WCNF), not CNF"
+	case word == "w":
+		return "'w' lines give weights for model counting; remove them, or make them comments, to solve the formula"
 	case !first:
 		return ""
+	case word == "o":
+		return "this looks like a FRAT proof, not CNF"
 	case word == "aag" || word == "aig":
 		return "this is an AIGER circuit, not CNF"
 	case word == "version":
@@ -78,7 +82,7 @@ func foreignLine(word string, first bool) string {
 // a file cannot send control codes to the terminal.
 func notALiteral(word string) string {
 	if strings.Contains(word, "\x00") || !utf8.ValidString(word) {
-		return fmt.Sprintf("expected a literal, found binary data: %+q", word)
+		return fmt.Sprintf("expected a literal, found binary data: %+q; text must be UTF-8, or UTF-16 with a byte order mark", word)
 	}
 	return fmt.Sprintf("expected a literal, found %+q", word)
 }

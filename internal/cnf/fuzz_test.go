@@ -86,7 +86,7 @@ func FuzzUnpack(f *testing.F) {
 		f.Add(compress(f, format, plain))
 	}
 	f.Add([]byte(wide("\ufeff"+plain, true)))
-	f.Add(compress(f, "xz", string(compress(f, "gzip", wide(plain, false)))))
+	f.Add(compress(f, "xz", string(compress(f, "gzip", wide("\ufeff"+plain, false)))))
 	f.Fuzz(func(t *testing.T, packed []byte) {
 		const most = 1 << 16
 		source := func() io.Reader { return &cnf.Source{Reader: bytes.NewReader(packed), MostUnpacked: most} }

@@ -39,7 +39,7 @@ func Read(r io.Reader, name string, options ReadOptions) (*Formula, []*Problem, 
 }
 
 func read(r io.Reader, name string, options ReadOptions, syntax syntax) (*parser, error) {
-	text, err := unwrap(r)
+	text, err := Unwrap(r)
 	if err != nil {
 		return nil, &Problem{name, 1, err.Error()}
 	}
@@ -70,7 +70,7 @@ func read(r io.Reader, name string, options ReadOptions, syntax syntax) (*parser
 // LooksLikeDIMACS reports whether r begins with a CNF header, after any
 // comments and under any compression.
 func LooksLikeDIMACS(r io.Reader) bool {
-	text, err := unwrap(r)
+	text, err := Unwrap(r)
 	if err != nil {
 		return false
 	}
@@ -79,15 +79,9 @@ func LooksLikeDIMACS(r io.Reader) bool {
 		if word := s.word(); !isComment(word, true) {
 			return isHeader(word)
 		}
-		s.skipLine()
+		s.skipComment()
 	}
 	return false
-}
-
-type header struct {
-	line    int // 0 if there is no header
-	vars    int
-	clauses int64
 }
 
 type parser struct {
@@ -102,6 +96,9 @@ type parser struct {
 	// variable beyond the header stood.
 	lastLine, emptyLine, beyondLine int
 	endsEmpty                       bool
+	// firstLine is where clause began. wrapLine is where the first clause began that
+	// spans several lines, and paddedLine has the first number such as 03.
+	firstLine, wrapLine, paddedLine int
 
 	syntax syntax
 	cubes  *Formula
@@ -138,15 +135,18 @@ func isComment(word string, opensLine bool) bool {
 	return (word[0] == 'c' || word[0] == 'C') && (opensLine || len(word) == 1)
 }
 
-func isHeader(word string) bool { return word == "p" || word == "P" }
-
 func (p *parser) parse() *Problem {
 	for p.misplaced == nil && p.skipSpace() {
+		if !p.inClause() {
+			p.firstLine = p.line
+		}
 		unread := len(p.unread)
 		var closed bool
-		if p.clause, closed = p.plainLiterals(p.clause); len(p.unread) < unread {
+		p.clause, closed = p.plainLiterals(p.clause)
+		if len(p.unread) < unread {
 			// The last word may have ended its line.
-			if p.lastLine = p.line; p.fresh {
+			p.lastLine = p.line
+			if p.fresh {
 				p.lastLine--
 			}
 			if closed {
@@ -160,7 +160,7 @@ func (p *parser) parse() *Problem {
 		case p.syntax == clausesProjected && opensLine && strings.EqualFold(word, "c"):
 			problem = p.parseComment()
 		case isComment(word, opensLine):
-			p.skipLine()
+			p.skipComment()
 		case isHeader(word):
 			problem = p.parseHeader()
 		case p.syntax.hasCubes() && strings.EqualFold(word, "a"):
@@ -179,11 +179,17 @@ func (p *parser) parse() *Problem {
 	return p.finish()
 }
 
+// inClause reports whether a clause, a cube or an XOR constraint awaits its closing 0.
+func (p *parser) inClause() bool { return len(p.clause) > 0 || p.inCube || p.inParity }
+
 func (p *parser) started() bool {
-	return p.formula.Len()+p.cubes.Len()+p.parities.Len()+len(p.clause) > 0 || p.inCube || p.inParity
+	return p.formula.Len()+p.cubes.Len()+p.parities.Len() > 0 || p.inClause()
 }
 
 func (p *parser) closeClause() {
+	if p.wrapLine == 0 && p.lastLine != p.firstLine {
+		p.wrapLine = p.firstLine
+	}
 	if p.syntax.hasCubes() && p.closeAmongCubes() {
 		return
 	}
@@ -213,53 +219,15 @@ func (p *parser) parseLiteral(word string, opensLine bool) *Problem {
 		return p.problem("%s", notALiteral(word))
 	}
 	p.lastLine = p.line
+	if len(word) > 1 && word[0] == '0' && p.paddedLine == 0 {
+		p.paddedLine = p.line
+		p.warn(p.line, "%+q is read as %d, but may be a closing 0 that has lost its line break", word, n)
+	}
 	if n == 0 {
 		p.closeClause()
 	} else {
 		p.clause = append(p.clause, FromDIMACS(int(n)))
 	}
-	return nil
-}
-
-func (p *parser) parseHeader() *Problem {
-	if p.header.line != 0 {
-		return p.problem("a second header (the first is on line %d); give each formula its own file", p.header.line)
-	}
-	if p.started() {
-		return p.problem("the header comes after the first clause")
-	}
-	var words []string
-	for len(words) < 4 && p.skipBlanks() {
-		word := p.word()
-		if isComment(word, false) {
-			p.skipLine()
-			break
-		}
-		words = append(words, word)
-	}
-	if p.syntax == clausesOrSession && len(words) > 0 && strings.EqualFold(words[0], "inccnf") {
-		p.syntax = session
-	}
-	if p.syntax.hasCubes() {
-		return p.parseCubesHeader(words)
-	}
-	if len(words) > 0 && !strings.EqualFold(words[0], "cnf") && (!p.options.XOR || !strings.EqualFold(words[0], "xnf")) {
-		return p.problem("%s", foreignHeader(words[0]))
-	}
-	const expected = "the header must be 'p cnf VARIABLES CLAUSES', on a line of its own"
-	if len(words) != 3 {
-		return p.problem(expected)
-	}
-	vars, varsErr := strconv.ParseInt(words[1], 10, 64)
-	clauses, clausesErr := strconv.ParseInt(words[2], 10, 64)
-	if vars > MaxVars {
-		return p.problem("the header's variable count is beyond the limit of %d", MaxVars)
-	}
-	if varsErr != nil || clausesErr != nil || vars < 0 || clauses < 0 {
-		return p.problem("%s; found the counts %+q and %+q", expected, words[1], words[2])
-	}
-	p.header = header{p.line, int(vars), clauses}
-	p.formula.Declare(int(vars))
 	return nil
 }
 
@@ -271,55 +239,12 @@ func (p *parser) parseTrailer(mark string) *Problem {
 		opensLine := p.fresh
 		switch word := p.word(); {
 		case isComment(word, opensLine):
-			p.skipLine()
+			p.skipComment()
 		case word == "0" && zeroAllowed:
 			zeroAllowed = false
 		case word[0] != ctrlZ:
 			return p.problem("%+q follows the end mark %+q on line %d", word, mark, markLine)
 		}
-	}
-	return nil
-}
-
-// finish compares what was read with what the header promised.
-func (p *parser) finish() *Problem {
-	// Any literal that was cut off would change what it says.
-	if p.inParity {
-		return p.problemAt(p.lastLine, "the last XOR constraint has no closing 0")
-	}
-	if last := map[bool]string{false: "clause", true: "cube"}[p.inCube]; len(p.clause) > 0 || p.inCube {
-		p.closeClause()
-		p.warn(p.lastLine, "the last %s has no closing 0", last)
-	}
-	if p.misplaced != nil {
-		return p.misplaced
-	}
-	if p.syntax == session {
-		return p.finishSession()
-	}
-	if p.syntax.hasCubes() {
-		return p.finishCubes()
-	}
-	if p.header.line == 0 {
-		if !p.started() {
-			return p.problemAt(1, "the input is empty: it has no header and no clause")
-		}
-		p.warn(1, "there is no 'p cnf' header")
-		return nil
-	}
-	found, promised := int64(p.formula.Len()+p.parities.Len()), p.header.clauses
-	switch {
-	case found < promised && !p.options.Relaxed:
-		return p.problemAt(max(p.lastLine, p.header.line),
-			"the file seems cut short: it has %d of the header's %d clauses; --relaxed solves it anyway", found, promised)
-	case found == promised+1 && promised > 0 && p.endsEmpty && !p.options.Relaxed:
-		return p.problemAt(p.emptyLine, "a lone 0 follows the header's %d clauses, and may be an end mark or an "+
-			"empty clause; remove it, or pass --relaxed to read it as a clause", promised)
-	case found != promised:
-		p.warn(p.header.line, "the header says %d clauses, but the file has %d", promised, found)
-	}
-	if p.beyondLine != 0 {
-		p.warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, max(p.formula.UsedVars(), p.parities.UsedVars()))
 	}
 	return nil
 }

@@ -98,14 +98,17 @@ func TestSpellingsOfOneFormula(t *testing.T) {
 		"comments between":  "cé\n" + strings.ReplaceAll(plain, "\n", "\nc 4 5 0\n"),
 		"comments after":    strings.ReplaceAll(plain, "\n", " c 4 5 0\n"),
 		"comment in clause": "p cnf 20 3\n1\nc 7 0\n-20 0\n20 3 -1 0\n-3 0\n",
-		"signs and zeros":   "p cnf 20 3\n+1 -020 0\n+20 0000000003 -1 00\n-3 0\n",
+		"signs":             "p cnf 20 3\n+1 -020 0\n+20 3 -1 0\n-3 0\n",
+		"CR, then one LF":   strings.ReplaceAll("c a\n"+plain, "\n", "\r") + "\n",
+		"CR in comments":    "c a\r7 0\n" + strings.ReplaceAll(plain, "\n", " c\r7 0\nc 50%\r100%\r\n") + "c\r7 0",
+		"CR twice":          strings.ReplaceAll(plain+"c a\r7 0\n", "\n", "\r\r\n"),
+		"long progress bar": "c " + strings.Repeat("\r7 0", 50_000) + "\r\n" + plain,
+		"CR, long comments": strings.Repeat("c a\r", 50_000) + strings.ReplaceAll(plain, "\n", "\r"),
 		"SATLIB trailer":    plain + "%\n0\n\n",
 		"Ctrl-Z":            strings.TrimSpace(plain) + "\x1a\x1a",
 		"UTF-8 mark":        "\ufeff" + plain,
 		"UTF-16LE":          wide("\ufeffc é\r\n"+plain, false),
 		"UTF-16BE":          wide("\ufeff"+plain, true),
-		"UTF-16 unmarked":   wide(plain, false),
-		"UTF-32":            wide(wideZeros("\ufeff"+plain), false),
 		"long comment":      "c " + strings.Repeat("9", 200_000) + "\n" + plain,
 	} {
 		want := outcome{clauses: plainClauses, vars: 20}
@@ -125,6 +128,11 @@ func TestWarningsKeepEveryClause(t *testing.T) {
 		{"c\np cnf 20 1\n" + body, "f.cnf:2: the header says 1 clauses, but the file has 3"},
 		{"p cnf 3 3\n" + body, "f.cnf:2: the header says 3 variables, but the file uses variable 20"},
 		{"p cnf 0 0\n" + body, "f.cnf:1: the header says 0 clauses"},
+		{"p cnf\n" + body, "f.cnf:1: the header has no counts"},
+		{"p cnf 20 3.0\n" + body, `f.cnf:1: the header's count "3.0" is read as 3`},
+		{"p cnf 2e+01 3\n" + body, `f.cnf:1: the header's count "2e+01" is read as 20`},
+		{"p cnf 20 3 2\n" + body, "f.cnf:1: the header's third count, 2, is ignored"},
+		{"p cnf 20 3\n1 -20 0\n20 03 -1 00\n-3 0\n", `f.cnf:3: "03" is read as 3, but may be a closing 0`},
 	} {
 		got := read(t, c.text, cnf.ReadOptions{})
 		if !reflect.DeepEqual(got.clauses, plainClauses) || got.vars != 20 || !strings.HasPrefix(got.warnings, c.warning) {
@@ -161,6 +169,22 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		{"p cnf 20 5\n" + body, 4, "--relaxed"},
 		{"p cnf 20 9223372036854775807\n" + body, 4, "cut short"},
 		{plain + "0\n", 5, "lone 0"},
+		{"p cnf 12 2\n-1 0\n1", 3, "its line has no end; --relaxed"},
+		{"p cnf 12 2\n-1 0\n1 c twelve", 3, "its line has no end; --relaxed"},
+		{"p cnf 12 2\n-1\n0\n1\n", 4, "does not close the one on line 2; --relaxed"},
+		{"p cnf 12 2\n-1 0\n1\n2\n", 4, "lines 3 to 4 would be joined into one; --relaxed"},
+		{"p cnf 12 1\n-1 0\n1\n", 3, "number 2 where the header says 1; --relaxed"},
+		{"p cnf\n-1 0\n1\n", 3, "no header gives a count; --relaxed"},
+		{"-1 0\n1\n", 2, "no header gives a count; --relaxed"},
+		{"1 2\n-1\n-2\n", 3, "lines 1 to 3 would be joined into one; --relaxed"},
+		{"p cnf\n", 1, "no clause follows; --relaxed"},
+		{"p cnf 3 2\n1 03 0\n", 2, "a number on line 2 begins with 0"},
+		{"c new\nc old\rp cnf 1 1\r1 0\r", 1, "the comment on line 2 goes on past a lone CR"},
+		{"p cnf 3 1.5\n1 0\n", 1, `found the count "1.5"`},
+		{"p cnf 2 1\n1 2 0\nw 1 0.3\n", 3, "weights"},
+		{"o 1 1 2 0\n", 1, "FRAT"},
+		{wide(plain, false), 1, "UTF-16 with a byte order mark"},
+		{wide(wideZeros("\ufeff"+plain), false), 1, "UTF-16 with a byte order mark"},
 		{"p cnf 3 2\r\n1 2 0\r\n-1 foo 0\r\n", 3, `"foo"`},
 		{"p cnf 3 2\r1 2 0\r-1 cat 0\r", 3, `"cat"`},
 		{"p cnf 3 1\n1 2 0 clause 3 0\n", 2, `"clause"`},
@@ -208,7 +232,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 }
 
 func TestRelaxedReadsWhatIsThere(t *testing.T) {
-	for text, clauses := range map[string]int{"p cnf 20 5\n" + body: 3, plain + "0\n": 4} {
+	for text, clauses := range map[string]int{"p cnf 20 5\n" + body: 3, plain + "0\n": 4, "p cnf 12 2\n-1 0\n1": 2, "1 2\n-1\n": 1, "p cnf\n": 0} {
 		if got := read(t, text, cnf.ReadOptions{Relaxed: true}); len(got.clauses) != clauses || got.warnings == "" {
 			t.Errorf("%q: got %+v, want %d clauses and a warning", text, got, clauses)
 		}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"io"
 	"math/bits"
+	"slices"
 )
 
 const (
@@ -15,7 +16,8 @@ const (
 )
 
 // A scanner splits text into words and counts its lines, which may end in LF,
-// CRLF or CR.
+// CRLF or CR. If any end in LF, a lone CR within a comment ends nothing: it is
+// what a progress bar leaves, and the rest of that line is no clause.
 type scanner struct {
 	source io.Reader
 	unread []byte
@@ -25,6 +27,10 @@ type scanner struct {
 	line int
 	// fresh says that no word has been read from this line.
 	fresh bool
+	// loneCRs counts the lines that a CR has ended. All others so far have ended in LF.
+	loneCRs int
+	// commentCRLine is the first line whose comment went on past a lone CR.
+	commentCRLine int
 }
 
 func newScanner(r io.Reader) scanner {
@@ -69,8 +75,8 @@ func (s *scanner) skipSpace() bool {
 			return false
 		}
 		s.skip()
-		if next, _ := s.peek(); b == '\r' && next == '\n' {
-			s.skip()
+		if b == '\r' && !s.skipLF() {
+			s.loneCRs++
 		}
 		s.line++
 		s.fresh = true
@@ -78,11 +84,59 @@ func (s *scanner) skipSpace() bool {
 	return true
 }
 
-// skipLine moves to the end of this line.
-func (s *scanner) skipLine() {
-	for b, ok := s.peek(); ok && !isLineEnd(b); b, ok = s.peek() {
+// skipLF reports whether the next byte was an LF.
+func (s *scanner) skipLF() bool {
+	if b, _ := s.peek(); b != '\n' {
+		return false
+	}
+	s.skip()
+	return true
+}
+
+// skipComment moves to the end of this line.
+func (s *scanner) skipComment() {
+	afterCR := false
+	for b, ok := s.peek(); ok && b != '\n'; b, ok = s.peek() {
+		switch {
+		case b == '\r' && !afterCR:
+			if !s.linesEndInLF() {
+				return
+			}
+			afterCR = true
+		case afterCR && b != '\r' && !isBlank(b) && s.commentCRLine == 0:
+			s.commentCRLine = s.line
+		}
 		s.skip()
 	}
+}
+
+// linesEndInLF goes by the lines so far. On the first line it reads ahead, through a whole file
+// if that has no LF. It disregards an LF that only blanks follow, since an editor may have added it.
+func (s *scanner) linesEndInLF() bool {
+	if s.line > 1 {
+		return s.loneCRs < s.line-1
+	}
+	passedLF := false
+	for at := 0; ; at++ {
+		for at == len(s.unread) {
+			if s.err != nil {
+				return false
+			}
+			s.readAhead()
+		}
+		if passedLF && !isBlank(s.unread[at]) {
+			return true
+		}
+		passedLF = passedLF || s.unread[at] == '\n'
+	}
+}
+
+// readAhead makes more bytes unread, and keeps those that were.
+func (s *scanner) readAhead() {
+	ahead := slices.Grow(s.unread, scanBuffer)
+	var n int
+	n, s.err = s.source.Read(ahead[len(ahead):cap(ahead)])
+	s.unread = ahead[:len(ahead)+n]
 }
 
 // word reads up to the next space. Ctrl-Z is a word of its own. A word that was
@@ -106,9 +160,9 @@ func (s *scanner) word() string {
 }
 
 // plainLiterals is the fast path, which nearly every byte takes. It appends
-// numbers of up to eight digits, each followed by one space or line end, and
-// reports true after a closing 0. At anything else, and near the end of the
-// buffer, it reports false and leaves that word unread.
+// numbers of up to eight digits, each without a leading zero and followed by one
+// space or line end, and reports true after a closing 0. At anything else, and near
+// the end of the buffer, it reports false and leaves that word unread.
 func (s *scanner) plainLiterals(clause []Lit) ([]Lit, bool) {
 	const reach = 1 + 8 + 2 // sign, digits, CRLF
 	text, line, fresh, closed := s.unread, s.line, s.fresh, false
@@ -126,7 +180,7 @@ func (s *scanner) plainLiterals(clause []Lit) ([]Lit, bool) {
 		chunk = (chunk*10 + chunk>>8) & 0x00ff00ff00ff00ff
 		chunk = (chunk*100 + chunk>>16) & 0x0000ffff0000ffff
 		number := uint32(chunk*10000 + chunk>>32)
-		if digits == 0 || number == 0 && sign == 1 {
+		if digits == 0 || text[sign] == '0' && sign+digits > 1 {
 			break
 		}
 		end := sign + digits

@@ -62,7 +62,7 @@ func (p *parser) parseComment() *Problem {
 		return ""
 	}
 	if first := next(); first != "ind" && (first != "p" || next() != "show") {
-		p.skipLine()
+		p.skipComment()
 		return nil
 	}
 	if p.shown == nil {
@@ -78,6 +78,7 @@ func (p *parser) parseComment() *Problem {
 		case n == 0 && p.skipBlanks():
 			return p.problem("%+q follows the 0 that ends the variables to show", p.word())
 		case n == 0:
+			p.skipComment()
 			return nil
 		default:
 			if p.shown = append(p.shown, Var(n-1)); n > p.highestShown {

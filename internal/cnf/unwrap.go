@@ -7,9 +7,8 @@ import (
 	"regexp"
 	"strings"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 )
 
 const (
@@ -28,17 +27,28 @@ func isCompressed(text io.Reader) bool {
 	return is
 }
 
-// Decompress removes any compression.
-func Decompress(r io.Reader) (io.Reader, error) {
-	r, _, _, err := decompress(r)
-	return r, err
+// Unwrap removes any compression and byte order mark, and turns UTF-16 that has one into UTF-8.
+// Other bytes pass unchanged, so it suits binary proofs too.
+func Unwrap(r io.Reader) (io.Reader, error) {
+	r, head, compressed, err := decompress(r)
+	if err == nil {
+		err = foreignContainer(head)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r = transform.NewReader(r, unicode.BOMOverride(transform.Nop))
+	if compressed {
+		r = unpacked{r}
+	}
+	return r, nil
 }
 
-// decompress also returns the first bytes, and whether there was any compression.
+// decompress returns the bytes under all compression, the first of them, and whether there was any.
 func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error) {
 	source, _ := r.(*Source)
 	for layers := range maxLayers {
-		buffered := bufio.NewReader(r)
+		buffered := bufio.NewReaderSize(r, scanBuffer)
 		peeked, err := buffered.Peek(sniffSize)
 		head = string(peeked)
 		switch {
@@ -62,48 +72,9 @@ func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error
 	return nil, "", false, errors.New("too many layers of compression")
 }
 
-// unwrap removes compression and any wide text encoding, leaving bytes in
-// which DIMACS is ASCII.
-func unwrap(r io.Reader) (io.Reader, error) {
-	r, head, compressed, err := decompress(r)
-	if err == nil {
-		err = foreignContainer(head)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if e := encodingOf(head); e != nil {
-		r = e.NewDecoder().Reader(r)
-	}
-	if compressed {
-		r = unpacked{r}
-	}
-	return r, nil
-}
-
-// encodingOf recognises Unicode text by its byte order mark, and UTF-16
-// without one by its zero bytes. It returns nil for plain bytes.
-func encodingOf(head string) encoding.Encoding {
-	starts := func(mark string) bool { return strings.HasPrefix(head, mark) }
-	zeros := func(at int) bool {
-		return len(head) > 3 && head[at] == 0 && head[at+2] == 0 && head[1-at] != 0 && head[3-at] != 0
-	}
-	switch {
-	case starts("\xef\xbb\xbf"):
-		return unicode.UTF8BOM
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case starts("\xff\xfe"), zeros(1):
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case starts("\xfe\xff"), zeros(0):
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	}
-	return nil
-}
-
 // Unpack copies a formula's text, without its compression.
 func Unpack(w io.Writer, r io.Reader) error {
-	text, err := unwrap(r)
+	text, err := Unwrap(r)
 	if err == nil {
 		_, err = io.Copy(w, text)
 	}

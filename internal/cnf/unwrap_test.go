@@ -66,6 +66,9 @@ func TestCompressionIsKnownByContent(t *testing.T) {
 	for _, format := range []string{"gzip", "xz", "zstd"} {
 		cases[format+" in two parts"] = slices.Concat(compress(t, format, plain[:15]), compress(t, format, plain[15:]))
 	}
+	for _, format := range []string{"gzip", "xz", "lzma"} {
+		cases[format+" padded with zeros"] = slices.Concat(compress(t, format, plain), make([]byte, 10240))
+	}
 	for name, packed := range cases {
 		if got := outcomeOf(bytes.NewReader(packed), cnf.ReadOptions{Strict: true}); !reflect.DeepEqual(got.clauses, plainClauses) {
 			t.Errorf("%s: got %+v", name, got)
@@ -138,9 +141,11 @@ func TestPipelineKeepsOrderAndEndsItsGoroutine(t *testing.T) {
 
 func TestNothingAfterACompressedStreamIsDropped(t *testing.T) {
 	for _, format := range formats {
-		packed := append(compress(t, format, plain), "-1 0\n"...)
-		if got := outcomeOf(bytes.NewReader(packed), cnf.ReadOptions{}); !strings.Contains(got.err, format+" data is damaged") {
-			t.Errorf("%s: got %+v", format, got)
+		for _, padding := range []int{0, 4, 10240} {
+			packed := slices.Concat(compress(t, format, plain), make([]byte, padding), []byte("-1 0\n"))
+			if got := outcomeOf(bytes.NewReader(packed), cnf.ReadOptions{}); !strings.Contains(got.err, format+" data is damaged") {
+				t.Errorf("%s with %d zeros: got %+v", format, padding, got)
+			}
 		}
 	}
 }
