@@ -20,6 +20,7 @@ import (
 func forEachProof(t *testing.T, verify func(f *cnf.Formula, input, output string, format proof.Format)) {
 	t.Helper()
 	formulas := []*cnf.Formula{gen.Commutativity(5), gen.Of([]int{1}, []int{-1}), gen.Parities(testkit.Rand(0), 60, 4, 2, true)}
+	formulas = append(formulas, gen.WithRepeats(testkit.Rand(0), gen.Pigeonhole(6, 5)))
 	if !testing.Short() {
 		formulas = append(formulas, gen.Pigeonhole(8, 7), gen.VanDerWaerden(3, 8, 58))
 	}
@@ -129,6 +130,26 @@ func TestCadicalAgrees(t *testing.T) {
 		}
 		if want == exitUnsatisfiable {
 			must(t, naive.Refutation(f, open(t, output), proof.Binary))
+		}
+	}
+}
+
+// Resolution needs far more conflicts than these runs get, so parity must find variables for its proof.
+func TestAProofFindsVariablesWhenTheInputHasTheHighest(t *testing.T) {
+	t.Parallel()
+	low, high := gen.Parities(testkit.Rand(0), 60, 4, 2, true), new(cnf.Formula)
+	for clause := range low.Clauses() {
+		var moved []cnf.Lit
+		for _, l := range clause {
+			moved = append(moved, (cnf.MaxVars - 1 - 1000*l.Var()).Lit(!l.Negated()))
+		}
+		high.Add(moved...)
+	}
+	low.Declare(cnf.MaxVars)
+	for _, f := range []*cnf.Formula{low, high} {
+		p := psat(t, fileOf(t, f), "--certify", "--threads", "1", "--conflicts", "10000")
+		if code := p.run(); code != exitUnsatisfiable || !strings.Contains(p.stdout.String(), "RATs") {
+			t.Errorf("exit status %d: %s", code, &p.stderr)
 		}
 	}
 }

@@ -5,6 +5,7 @@ package check
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -61,18 +62,51 @@ func Verify(ctx context.Context, f *cnf.Formula, r io.Reader, name string, optio
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	var c *Certificate
-	switch kind := kindOf(head, proof.ID(f.Len())); kind {
-	case Model:
+	switch kind := kindOf(head, proof.ID(f.Len())); {
+	case kind == Model:
 		return &Certificate{Kind: kind}, verifyModel(f, in, name)
-	case TextLRAT, BinaryLRAT:
-		c, err = verifyLRAT(ctx, f, kind, in, options)
+	case kind == frat:
+		err = errors.New("this is a FRAT proof, which psat does not check; elaborate it to LRAT first")
+	case kind.format() == proof.Binary && len(head) < headSize:
+		c, err = verifyShort(ctx, f, kind, head, options)
 	default:
-		c, err = DRAT(ctx, f, in, kind.format(), options)
+		c, err = verifyProof(ctx, f, kind, in, options)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return c, nil
+}
+
+// verifyShort is for a binary proof that may be too short to show whether it is DRAT or LRAT. It
+// passes as either. If it fails as both, the error is that of the likelier kind.
+func verifyShort(ctx context.Context, f *cnf.Formula, likelier Kind, whole []byte, options Options) (*Certificate, error) {
+	c, err := verifyProof(ctx, f, likelier, bytes.NewReader(whole), options)
+	if err == nil {
+		return c, nil
+	}
+	other := BinaryLRAT
+	if likelier == BinaryLRAT {
+		other = BinaryDRAT
+	}
+	if c, otherErr := verifyProof(ctx, f, other, bytes.NewReader(whole), options); otherErr == nil {
+		return c, nil
+	}
+	return nil, err
+}
+
+func verifyProof(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, options Options) (c *Certificate, err error) {
+	if kind.hasHints() {
+		c, err = verifyLRAT(ctx, f, kind, r, options)
+	} else {
+		c, err = DRAT(ctx, f, r, kind.format(), options)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// What follows the empty clause is no part of the proof, but its writer and any checksum expect a reader.
+	_, err = io.Copy(io.Discard, r)
+	return c, err
 }
 
 // A stepError names the step at fault. Steps count from 1, deletions included.
@@ -84,31 +118,39 @@ type stepError struct {
 func (e *stepError) Error() string { return fmt.Sprintf("step %d: %v", e.step, e.cause) }
 func (e *stepError) Unwrap() error { return e.cause }
 
-// follow applies the steps up to the empty clause, and reads the rest for damage only.
+// An unfinishedError is that of a proof whose steps, so many, include no empty clause.
+type unfinishedError int64
+
+func (steps unfinishedError) Error() string {
+	if steps == 0 {
+		return "the proof is empty"
+	}
+	return fmt.Sprintf("the proof ends after step %d without the empty clause", int64(steps))
+}
+
+// follow applies the steps up to the empty clause.
 func follow(ctx context.Context, steps iter.Seq2[proof.Step, error], progress *Progress, apply func(*proof.Step, int64) error) error {
 	const stride = 1 << 10
 	var number int64
-	ended := false
 	for step, err := range steps {
-		if number++; number%stride == 0 {
-			if progress.Steps.Store(number); ctx.Err() != nil {
+		number++
+		if number%stride == 0 {
+			progress.Steps.Store(number)
+			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}
 		}
-		if err == nil && !ended {
-			err, ended = apply(&step, number), !step.Delete && len(step.Clause) == 0
+		if err == nil {
+			err = apply(&step, number)
 		}
 		if err != nil {
 			return &stepError{number, err}
 		}
+		if step.Refutes() {
+			return nil
+		}
 	}
-	switch {
-	case ended:
-		return nil
-	case number == 0:
-		return errors.New("the proof is empty")
-	}
-	return fmt.Errorf("the proof ends after step %d without the empty clause", number)
+	return unfinishedError(number)
 }
 
 func (o Options) progress() *Progress {

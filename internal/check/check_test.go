@@ -35,6 +35,20 @@ func TestEachKindIsKnownByItsContent(t *testing.T) {
 		"c why\r\nd 3 4 0\r\n2\n0 0\nc end":                     check.TextDRAT,
 		"2 0\nd 2 0\nd 1 2 0\n0\n1 0\n":                         check.TextDRAT,
 		"1073741823 0\n2 0\n0\n":                                check.TextDRAT,
+		"2 0\n0\ns UNSATISFIABLE\n":                             check.TextDRAT,
+		"2 0\n1 0\n":                                            check.TextDRAT,
+		"2 0 1 0 0\n":                                           check.TextDRAT,
+		"\ufeff2 0\r\n0\r\n":                                    check.TextDRAT,
+		"\xff\xfe2\x00 \x000\x00\n\x000\x00":                    check.TextDRAT,
+		"c 50%\r100%\n2 0\nc 50%\r100%\n0\n":                    check.TextDRAT,
+		"c old\r2 0\rc older\r0\r":                              check.TextDRAT,
+		"a\x04\x00a\x00s UNSATISFIABLE\n":                       check.BinaryDRAT,
+		"\ufeff5 2 0 1 2 0\n6 0 5 3 4 0\n":                      check.TextLRAT,
+		"5 2 0 1 2 0\n5 d 1 0\n6 0 5 3 4 1 0\n":                 check.TextLRAT,
+		"1 2 0 1 2 0\n6 0 1 3 4 0\n":                            check.TextLRAT,
+		"5 2 0 1 2 0\n5 1 0 5 3 0\n6 0 5 2 4 0\n":               check.TextLRAT,
+		"5 2 0 1 1 2 0\n6 0 5 3 4 0\n":                          check.TextLRAT,
+		"5 7 0 -1 -9 0\n6 2 0 1 2 0\n7 0 6 3 4 0\n":             check.TextLRAT,
 		"a\x04\x00a\x00":                                        check.BinaryDRAT,
 		"d\x06\x08\x00a\x0a\x00a\x04\x00a\x00":                  check.BinaryDRAT,
 		"5 2 0 1 2 0\n5 d 1 2 0\n9 0 5 3 4 0\n":                 check.TextLRAT,
@@ -47,9 +61,11 @@ func TestEachKindIsKnownByItsContent(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, file := range []string{text, packed.String()} {
-			if c, err := verify(t, square(), file); err != nil || c.Kind != want {
-				t.Errorf("%q: got %+v, %v; want %s", text, c, err, want)
+			c, err := verify(t, square(), file)
+			if err != nil || c.Kind != want {
+				t.Fatalf("%q: got %+v, %v; want %s", text, c, err, want)
 			}
+			confirm(t, 0, square(), c)
 		}
 		if _, err := verify(t, square(), packed.String()[:packed.Len()-1]); err == nil {
 			t.Errorf("%q passed with its compression cut short", text)
@@ -59,32 +75,35 @@ func TestEachKindIsKnownByItsContent(t *testing.T) {
 
 func TestFaultsNameTheirStepAndCause(t *testing.T) {
 	for text, cause := range map[string]string{
-		"":                             "the proof is empty",
-		"c nothing\n":                  "the proof is empty",
-		"2 0\n1 0\n":                   "after step 2 without the empty clause",
-		"0\n":                          "step 1: the empty clause does not follow",
-		"2 0\n1":                       "step 2: the proof ends within a step",
-		"a\x04\x00a":                   "step 2: the proof ends within a step",
-		"a\x04\x00x\x00":               "step 2: a step starts with byte",
-		"a\x01\x00":                    "step 1: some bytes encode no number",
-		"1 2 0\n2\nc here\n0\n0\n":     "step 2: line 3: a comment must have a line of its own",
-		"2 0 c here\n0\n":              "step 2: line 1: a comment must",
-		"2 0\n0\nrubbish\n":            "step 3: line 3: expected a number",
-		"2 0\n-0\n":                    `found "-0"`,
-		"1073741824 0\n0\n":            "beyond the limit",
-		"d 1 2 0\n2 0\n0\n":            "step 2: the clause [2] follows neither by propagation nor as a RAT",
-		"5 0 0\n":                      "step 1: clause 5: its hints lead to no conflict",
-		"5 2 0 0\n6 0 5 3 4 0\n":       "step 1: clause 5: its hints lead to no conflict, and none are for",
-		"5 2 0 1 0\n6 0 5 3 4 0\n":     "step 1: clause 5: its hints lead to no conflict",
-		"5 2 0 1 1 2 0\n6 0 5 3 4 0\n": "step 1: clause 5: the hint 1 is neither a unit nor false",
-		"5 0 1 2 3 4 0\n":              "the hint 1 is neither a unit nor false",
-		"5 2 0 5 0\n":                  "the hint 5, which names no live clause",
-		"4 d 1 0\n5 2 0 1 2 0\n":       "step 2: clause 5 has the hint 1, which names no live clause",
-		"5 2 0 1 2 0\n5 0 5 3 4 0\n":   "step 2: the id 5 is in use",
-		"5 2 0 -1 0\n":                 "without the negated pivot",
-		"5 2 0 1 2 0\n6 0 5 3 4":       "step 2: the proof ends within a step",
-		"5 2 0 1 2 0\n5 d -1 0\n":      "it deletes the id -1",
-		"s UNSATISFIABLE\n":            "needs a proof",
+		"":                                    "the proof is empty",
+		"c nothing\n":                         "the proof is empty",
+		"1 2 0\n3 0\n":                        "after step 2 without the empty clause",
+		"0\n":                                 "step 1: the empty clause does not follow",
+		"2 0\n1":                              "step 2: the proof ends within a step",
+		"a\x04\x00a":                          "step 2: the proof ends within a step",
+		"a\x04\x00x\x00":                      "step 2: a step starts with byte",
+		"a\x01\x00":                           "step 1: some bytes encode no number",
+		"1 2 0\n2\nc here\n0\n0\n":            "step 2: line 3: a comment must have a line of its own",
+		"2 0 c here\n0\n":                     "step 2: line 1: a comment must",
+		"2 0\nrubbish\n0\n":                   "step 2: line 2: expected a number",
+		"o 1 1 2 0\n":                         "FRAT",
+		"o\x01\x02\x04\x00":                   "FRAT",
+		"2 0\n-0\n":                           `found "-0"`,
+		"1073741824 0\n0\n":                   "beyond the limit",
+		"d 1 2 0\n2 0\n0\n":                   "step 2: the clause [2] follows neither by propagation nor as a RAT",
+		"5 0 0\n":                             "step 1: clause 5: its hints lead to no conflict",
+		"5 2 0 0\n6 0 5 3 4 0\n":              "step 1: clause 5: its hints lead to no conflict, and none are for",
+		"5 2 0 1 0\n6 0 5 3 4 0\n":            "step 1: clause 5: its hints lead to no conflict",
+		"5 2 0 1 1 0\n6 0 5 3 4 0\n":          "step 1: clause 5: its hints lead to no conflict",
+		"5 0 1 2 3 4 0\n":                     "the hint 1 is neither a unit nor false",
+		"1 2 0 1 0\n6 0 1 3 4 0\n":            "step 1: clause 1: its hints lead to no conflict",
+		"5 2 0 5 0\n":                         "the hint 5 names no live clause",
+		"4 d 1 0\n5 2 0 1 2 0\n":              "step 2: clause 5: the hint 1 names no live clause",
+		"5 2 0 1 2 0\n5 7 0 0\n6 0 5 3 4 0\n": "step 3: clause 6: the hint 3 is neither",
+		"5 2 0 -1 0\n":                        "none are for its resolvent",
+		"5 2 0 1 2 0\n6 0 5 3 4":              "step 2: the proof ends within a step",
+		"5 2 0 1 2 0\n5 d -1 0\n":             "it deletes the id -1",
+		"s UNSATISFIABLE\n":                   "needs a proof",
 	} {
 		if _, err := verify(t, square(), text); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q: got %v, want %q", text, err, cause)
@@ -186,6 +205,7 @@ func confirm(t *testing.T, seed int, f *cnf.Formula, c *check.Certificate) []pro
 	format := proof.Format(seed % 2)
 	must(t, c.WriteLRAT(&file, format))
 	steps := collect(t, proof.LRATSteps(bytes.NewReader(file.Bytes()), format))
+	confirmLiterally(t, seed, f, steps)
 	if _, err := check.Verify(t.Context(), f, &file, "trimmed", check.Options{}); err != nil {
 		t.Fatalf("seed %d: %v", seed, err)
 	}
@@ -204,6 +224,65 @@ func confirm(t *testing.T, seed int, f *cnf.Formula, c *check.Certificate) []pro
 		t.Fatalf("seed %d: the trimmed proof of the core: %v", seed, err)
 	}
 	return steps
+}
+
+// confirmLiterally holds hints to the strictest reading, in which a literal counts as often as it
+// is written: each leaves one free literal, or none. It stops at a lemma's first resolvent.
+func confirmLiterally(t *testing.T, seed int, f *cnf.Formula, steps []proof.Step) {
+	t.Helper()
+	clauses := slices.Collect(f.Clauses())
+	for _, step := range steps {
+		if step.Delete {
+			continue
+		}
+		falsified := slices.Clone(step.Clause)
+		for _, hint := range step.Hints {
+			if hint < 0 {
+				break
+			}
+			free := slices.DeleteFunc(slices.Clone(clauses[hint-1]), func(l cnf.Lit) bool { return slices.Contains(falsified, l) })
+			if len(free) > 1 || len(free) == 1 && slices.Contains(falsified, free[0].Not()) {
+				t.Fatalf("seed %d: in lemma %d, the hint %d leaves %v", seed, step.ID, hint, free)
+			}
+			falsified = append(falsified, cnf.Negated(free)...)
+		}
+		clauses = append(clauses, step.Clause)
+	}
+}
+
+func TestRepeatedLiteralsAreRestated(t *testing.T) {
+	for seed := range 40 {
+		random := testkit.Rand(seed)
+		f, steps := refutation(t, random)
+		f = gen.WithRepeats(random, f)
+		c, err := check.DRAT(t.Context(), f, asDRAT(steps), proof.Text, check.Options{Trim: true})
+		must(t, err)
+		confirm(t, seed, f, c)
+	}
+}
+
+func TestAFormulaThatPropagationRefutesNeedsNoStep(t *testing.T) {
+	for _, f := range []*cnf.Formula{gen.Of([]int{1}, []int{}), gen.Of([]int{1}, []int{-1, 2}, []int{-2})} {
+		c, err := verify(t, f, "")
+		must(t, err)
+		confirm(t, 0, f, c)
+	}
+}
+
+// The hint -48 is the byte 'a', so these hints also read as an empty clause of DRAT.
+func TestHintsThatLookLikeAStep(t *testing.T) {
+	f := square()
+	for f.Len() < 47 {
+		f.Add(cnf.Clause(3, 4)...)
+	}
+	f.Add(cnf.Clause(-5, -6)...)
+	const lemma, end = "a\x62\x0a\x0c\x00a\x00", "a\x64\x04\x00\x02\x04\x00a\x66\x00\x64\x06\x08\x00"
+	for _, padding := range []int{0, 100_000} {
+		text := lemma + strings.Repeat("a\x64\x04\x00\x02\x04\x00", padding) + end
+		if c, err := check.Verify(t.Context(), f, strings.NewReader(text), "x", check.Options{}); err != nil || c.Kind != check.BinaryLRAT {
+			t.Errorf("with %d more lemmas: got %+v, %v", padding, c, err)
+		}
+	}
 }
 
 func mutate(random *rand.Rand, steps []proof.Step, vars int) []proof.Step {

@@ -55,7 +55,12 @@ func readHistory(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.
 	for c := id(1); c <= z.inputs && z.conflict == 0; c++ {
 		z.attach(c)
 	}
-	if err := follow(ctx, proof.Steps(r, format), progress, z.apply); err != nil {
+	err := follow(ctx, proof.Steps(r, format), progress, z.apply)
+	// A proof need not state the empty clause once propagation has found it.
+	if _, unfinished := errors.AsType[unfinishedError](err); unfinished && z.conflict != 0 {
+		err = nil
+	}
+	if err != nil {
 		return nil, err
 	}
 	z.add(nil)

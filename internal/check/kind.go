@@ -2,7 +2,6 @@ package check
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"slices"
 	"strconv"
@@ -24,6 +23,9 @@ const (
 	BinaryLRAT Kind = "binary LRAT"
 )
 
+// frat is known only so that a refusal can name it.
+const frat Kind = "FRAT"
+
 const headSize = 1 << 18
 
 func (k Kind) format() proof.Format {
@@ -33,32 +35,47 @@ func (k Kind) format() proof.Format {
 	return proof.Text
 }
 
+func (k Kind) hasHints() bool { return k == TextLRAT || k == BinaryLRAT }
+
 func kindOf(head []byte, clauses proof.ID) Kind {
-	isBinary := func(b byte) bool { return b < '\t' || b > '\r' && b < ' ' }
-	if len(head) > 0 && (head[0] == 'a' || head[0] == 'd' && slices.ContainsFunc(head, isBinary)) {
-		if fitsLRAT(head, clauses) {
-			return BinaryLRAT
-		}
-		return BinaryDRAT
+	isControl := func(b byte) bool { return b < '\t' || b > '\r' && b < ' ' }
+	switch {
+	case len(head) == 0:
+		return TextDRAT
+	case head[0] == 'a', head[0] == 'd' && slices.ContainsFunc(head, isControl):
+		return binaryKind(head, clauses)
+	case head[0] == 'o' && slices.ContainsFunc(head, isControl):
+		return frat
 	}
-	var first, all []string
-	for line := range strings.FieldsFuncSeq(strings.TrimPrefix(string(head), "\ufeff"), func(r rune) bool { return r == '\n' || r == '\r' }) {
+	return textKind(head, clauses)
+}
+
+func textKind(head []byte, clauses proof.ID) Kind {
+	lineEnd := "\n"
+	if !bytes.Contains(bytes.TrimSpace(head), []byte(lineEnd)) {
+		lineEnd = "\r"
+	}
+	var lines [][]string
+	for line := range strings.SplitSeq(string(head), lineEnd) {
 		if words := strings.Fields(line); len(words) > 0 && words[0][0] != 'c' {
-			if all = append(all, words...); first == nil {
-				first = words
-			}
+			lines = append(lines, words)
 		}
 	}
-	if first == nil {
+	if lines == nil {
 		return TextDRAT
 	}
+	first, all := lines[0], slices.Concat(lines...)
 	zero := slices.Index(all, "0")
 	id, err := strconv.ParseInt(first[0], 10, 64)
 	switch {
 	case first[0] == "d":
 		return TextDRAT
+	case first[0] == "o" && zero > 1:
+		return frat
 	case err != nil:
 		return Model
+	case isLRATStep(first) && (len(lines) == 1 || isLRATStep(lines[1])):
+		return TextLRAT
 	case len(first) > 1 && first[1] == "d", proof.ID(id) > clauses && zero >= 0 && zero < len(first)-1:
 		return TextLRAT
 	case zero < 0 || zero > 0 && zero == len(all)-1:
@@ -67,26 +84,61 @@ func kindOf(head []byte, clauses proof.ID) Kind {
 	return TextDRAT
 }
 
-// fitsLRAT tells the two binary kinds apart. Read as DRAT, hints soon begin with a byte that no
-// step does. Read as LRAT, literals soon are ids that no clause has.
-func fitsLRAT(head []byte, clauses proof.ID) bool {
-	damaged := func(err error) bool {
-		return err != nil && (len(head) < headSize || !errors.Is(err, proof.ErrCutShort))
+// isLRATStep reports whether a line is a numbered deletion, or an id and two lists, not both empty.
+func isLRATStep(words []string) bool {
+	if len(words) > 1 && words[1] == "d" {
+		return true
 	}
-	asDRAT, asLRAT := true, true
+	zero := slices.Index(words, "0")
+	return len(words) > 3 && zero > 0 && slices.Index(words[zero+1:], "0") == len(words)-zero-2 && zero < len(words)-1
+}
+
+// binaryKind tells the two apart. Read as DRAT, hints soon begin with a byte that no step does.
+// Read as LRAT, literals soon are ids that no clause has.
+func binaryKind(head []byte, clauses proof.ID) Kind {
+	fitsDRAT, lemmas := true, 0
 	for step, err := range proof.Steps(bytes.NewReader(head), proof.Binary) {
-		if asDRAT = !damaged(err); err == nil && !step.Delete && len(step.Clause) == 0 {
-			return false
+		fitsDRAT = !damaged(head, err)
+		if err == nil && !step.Delete {
+			lemmas++
 		}
 	}
-	// first is the id of the first lemma.
-	var first proof.ID
+	switch {
+	case fitsDRAT && lemmas > 1:
+		return BinaryDRAT
+	case fitsLRAT(head, clauses):
+		return BinaryLRAT
+	// If it is neither, the likelier one gives the better message.
+	case !fitsDRAT && firstID(head) > clauses:
+		return BinaryLRAT
+	}
+	return BinaryDRAT
+}
+
+// damaged excuses a last step that the end of the head has cut.
+func damaged(head []byte, err error) bool {
+	return err != nil && (len(head) < headSize || !errors.Is(err, proof.ErrCutShort))
+}
+
+// fitsLRAT reports whether the head reads as binary LRAT whose hints name only clauses that came before.
+func fitsLRAT(head []byte, clauses proof.ID) bool {
 	highest := clauses
 	for step, err := range proof.LRATSteps(bytes.NewReader(head), proof.Binary) {
 		unknown := func(hint proof.ID) bool { return hint > highest || -hint > highest || hint < 0 && step.Delete }
-		asLRAT = asLRAT && !damaged(err) && !slices.ContainsFunc(step.Hints, unknown) && (step.Delete || err != nil || step.ID > clauses)
-		first, highest = cmp.Or(first, step.ID), max(highest, step.ID)
+		if damaged(head, err) || slices.ContainsFunc(step.Hints, unknown) {
+			return false
+		}
+		highest = max(highest, step.ID)
 	}
-	// If it is neither, the likelier one gives the better message.
-	return asLRAT || !asDRAT && first > clauses
+	return true
+}
+
+// firstID is that of the first lemma, if the head is binary LRAT.
+func firstID(head []byte) proof.ID {
+	for step := range proof.LRATSteps(bytes.NewReader(head), proof.Binary) {
+		if !step.Delete {
+			return step.ID
+		}
+	}
+	return 0
 }

@@ -11,8 +11,9 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// An lrat checks each step as it is read, by its hints alone. Each must be a unit or false in its
-// turn. Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp, "Efficient Certified RAT Verification".
+// An lrat checks each step as it is read, by its hints alone. Up to the conflict, each must be
+// a live clause that is a unit, false or true in its turn. A lemma replaces any clause that has
+// its id. Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp, "Efficient Certified RAT Verification".
 type lrat struct {
 	*store
 	Certificate
@@ -25,7 +26,8 @@ type lrat struct {
 	holding []int32
 	values  []value
 	trail   []lit
-	chain   []id
+	// chain has the hints that the lemma in hand has needed.
+	chain []id
 }
 
 func verifyLRAT(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, options Options) (*Certificate, error) {
@@ -92,32 +94,26 @@ func (z *lrat) apply(step *proof.Step, _ int64) error {
 		}
 		return nil
 	}
-	if z.lookUp(step.ID) != 0 {
-		return fmt.Errorf("the id %d is in use", step.ID)
-	}
-	z.chain = z.chain[:0]
-	for _, hint := range step.Hints {
-		c := z.lookUp(max(hint, -hint))
-		if c == 0 {
-			return fmt.Errorf("clause %d has the hint %d, which names no live clause", step.ID, hint)
-		}
-		if hint < 0 {
-			c = -c
-		}
-		z.chain = append(z.chain, c)
-	}
-	if z.intern(step.Clause); !z.room() {
+	z.intern(step.Clause)
+	if !z.room() {
 		return errTooLarge
 	}
 	c := z.add(z.clause)
-	z.values, z.holding = grown(z.values, 2*len(z.outer)), grown(z.holding, 2*len(z.outer))
-	used, err := z.justify(c, step.Hints)
-	if z.undo(0); err != nil {
+	z.values = grown(z.values, 2*len(z.outer))
+	z.holding = grown(z.holding, 2*len(z.outer))
+	z.chain = z.chain[:0]
+	err := z.justify(c, step.Hints)
+	z.undo(0)
+	if err != nil {
 		return fmt.Errorf("clause %d: %w", step.ID, err)
 	}
-	if z.Lemmas++; z.options.Trim {
+	z.Lemmas++
+	if z.options.Trim {
 		z.hints = grown(z.hints, int(c)+1)
-		z.hints[c] = slices.Clone(z.chain[:used])
+		z.hints[c] = slices.Clone(z.chain)
+	}
+	if z.lookUp(step.ID) != 0 {
+		z.remove(step.ID)
 	}
 	z.enter(step.ID)
 	return nil
@@ -148,60 +144,86 @@ func (z *lrat) falsify(c id, spared lit) bool {
 	return true
 }
 
-// run follows the positive hints from a place in the chain, up to any that is false. It returns
-// the place after the last that it used.
-func (z *lrat) run(at int, names []proof.ID) (next int, refuted bool, err error) {
-	for ; at < len(z.chain) && z.chain[at] > 0; at++ {
+// propagate follows hints up to the first that is negative, and reports whether one was false.
+func (z *lrat) propagate(hints []proof.ID) (refuted bool, err error) {
+	for _, hint := range hints {
+		if hint < 0 {
+			break
+		}
+		c := z.lookUp(hint)
+		if c == 0 {
+			return false, fmt.Errorf("the hint %d names no live clause", hint)
+		}
 		var last lit
-		open := 0
-		for _, l := range z.litsOf(z.chain[at]) {
-			if z.values[l] != isFalse {
-				last, open = l, open+1
+		open, satisfied := 0, false
+		for _, l := range z.litsOf(c) {
+			switch z.values[l] {
+			case isTrue:
+				satisfied = true
+			case unset:
+				last = l
+				open++
 			}
 		}
-		switch {
-		case open == 0:
-			return at + 1, true, nil
-		case open > 1 || z.values[last] == isTrue:
-			return at, false, fmt.Errorf("the hint %d is neither a unit nor false", names[at])
+		if satisfied {
+			continue
+		}
+		if open > 1 {
+			return false, fmt.Errorf("the hint %d is neither a unit nor false", hint)
+		}
+		z.chain = append(z.chain, c)
+		if open == 0 {
+			return true, nil
 		}
 		z.assign(last)
 	}
-	return at, false, nil
+	return false, nil
 }
 
-// justify returns how many hints the lemma needed.
-func (z *lrat) justify(c id, names []proof.ID) (int, error) {
+// justify checks a lemma by propagation, or else as a RAT on its first literal.
+func (z *lrat) justify(c id, hints []proof.ID) error {
 	if !z.falsify(c, ^lit(0)) {
-		return 0, nil
+		return nil
 	}
-	at, refuted, err := z.run(0, names)
+	refuted, err := z.propagate(hints)
 	switch {
 	case refuted || err != nil:
-		return at, err
+		return err
 	case len(z.litsOf(c)) == 0 || z.options.NoRAT:
-		return 0, errors.New("its hints lead to no conflict")
+		return errors.New("its hints lead to no conflict")
 	}
 	z.RATs++
-	opposite, shared, named := z.pivots[c].not(), len(z.trail), map[id]bool{}
-	for ; at < len(z.chain); at++ {
-		other := -z.chain[at]
-		if other < 0 {
+	opposite := z.pivots[c].not()
+	named := map[id]bool{}
+	for at, hint := range hints {
+		if hint > 0 {
 			continue
 		}
-		if named[other] = true; !slices.Contains(z.litsOf(other), opposite) {
-			return 0, fmt.Errorf("the hint %d names a clause without the negated pivot", names[at])
+		// Without the negated pivot there is no resolvent, and so nothing to show.
+		other := z.lookUp(-hint)
+		if other == 0 || named[other] || !slices.Contains(z.litsOf(other), opposite) {
+			continue
 		}
-		if z.falsify(other, opposite) {
-			if _, refuted, err = z.run(at+1, names); err == nil && !refuted {
-				err = fmt.Errorf("the hints after %d lead to no conflict", names[at])
-			}
-		}
-		if z.undo(shared); err != nil {
-			return 0, err
+		named[other] = true
+		if err := z.refuteResolvent(other, opposite, hints[at:]); err != nil {
+			return err
 		}
 	}
-	return at, z.othersBlocked(opposite, named)
+	return z.othersBlocked(opposite, named)
+}
+
+// refuteResolvent takes the hints from the one that names the other clause on.
+func (z *lrat) refuteResolvent(other id, opposite lit, hints []proof.ID) error {
+	defer z.undo(len(z.trail))
+	z.chain = append(z.chain, -other)
+	if !z.falsify(other, opposite) {
+		return nil
+	}
+	refuted, err := z.propagate(hints[1:])
+	if err == nil && !refuted {
+		return fmt.Errorf("the hints after %d lead to no conflict", hints[0])
+	}
+	return err
 }
 
 // othersBlocked checks that the clauses of a literal that no hint has named are true without it.

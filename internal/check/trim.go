@@ -49,36 +49,78 @@ func (c *Certificate) WriteLRAT(w io.Writer, format proof.Format) error {
 }
 
 func (s *store) trimmed(yield func(proof.Step) bool) {
-	last, names := s.lastUses(), make([]proof.ID, s.next())
-	lemma, deletion := proof.Step{ID: proof.ID(s.inputs)}, proof.Step{Delete: true}
+	t := trimmer{store: s, yield: yield, last: s.lastUses(), names: make([]proof.ID, s.next())}
+	t.lemma.ID = proof.ID(s.inputs)
+	t.deletion.Delete = true
 	for c := id(1); c <= s.inputs; c++ {
-		if names[c] = proof.ID(c); last[c] == 0 {
-			deletion.Hints = append(deletion.Hints, names[c])
+		t.names[c] = proof.ID(c)
+		if t.last[c] == 0 {
+			t.deletion.Hints = append(t.deletion.Hints, t.names[c])
+		}
+	}
+	c := id(0)
+	for written := range s.formula.Clauses() {
+		c++
+		if t.last[c] != 0 && len(written) > len(s.litsOf(c)) && !t.restate(c) {
+			return
 		}
 	}
 	for c := s.inputs + 1; c < s.next(); c++ {
-		if last[c] == 0 {
-			continue
-		}
-		if deletion.ID = lemma.ID; len(deletion.Hints) > 0 && !yield(deletion) {
-			return
-		}
-		lemma.ID++
-		names[c], lemma.Clause, lemma.Hints, deletion.Hints = lemma.ID, s.spell(lemma.Clause[:0], c), lemma.Hints[:0], deletion.Hints[:0]
-		for _, hint := range s.hints[c] {
-			if hint > 0 {
-				lemma.Hints = append(lemma.Hints, names[hint])
-			} else if last[-hint] >= c {
-				lemma.Hints = append(lemma.Hints, -names[-hint])
-			}
-		}
-		for _, hint := range s.hints[c] {
-			if hint = max(hint, -hint); last[hint] == c {
-				deletion.Hints, last[hint] = append(deletion.Hints, names[hint]), 0
-			}
-		}
-		if !yield(lemma) {
+		if t.last[c] != 0 && !t.derive(c) {
 			return
 		}
 	}
+}
+
+// A trimmer yields the steps of a trimmed proof. Its methods report false once no more are wanted.
+type trimmer struct {
+	*store
+	yield func(proof.Step) bool
+	// last is lastUses, and names has each clause's id in the output.
+	last  []id
+	names []proof.ID
+	// lemma is the latest, and deletion has what is to go before the next.
+	lemma, deletion proof.Step
+}
+
+// restate replaces an input clause that repeats a literal by a lemma that does not. Checkers such
+// as cake_lpr count every copy, and so would never take the clause for a unit.
+func (t *trimmer) restate(c id) bool {
+	original := t.names[c]
+	t.lemma.Hints = append(t.lemma.Hints[:0], original)
+	wanted := t.emit(c)
+	t.deletion.Hints = append(t.deletion.Hints, original)
+	return wanted
+}
+
+func (t *trimmer) derive(c id) bool {
+	t.lemma.Hints = t.lemma.Hints[:0]
+	for _, hint := range t.hints[c] {
+		if hint > 0 {
+			t.lemma.Hints = append(t.lemma.Hints, t.names[hint])
+		} else if t.last[-hint] >= c {
+			t.lemma.Hints = append(t.lemma.Hints, -t.names[-hint])
+		}
+	}
+	wanted := t.emit(c)
+	for _, hint := range t.hints[c] {
+		if used := max(hint, -hint); t.last[used] == c {
+			t.deletion.Hints = append(t.deletion.Hints, t.names[used])
+			t.last[used] = 0
+		}
+	}
+	return wanted
+}
+
+// emit yields any deletions that are due, and then a clause with the next id and the lemma's hints.
+func (t *trimmer) emit(c id) bool {
+	t.deletion.ID = t.lemma.ID
+	if len(t.deletion.Hints) > 0 && !t.yield(t.deletion) {
+		return false
+	}
+	t.deletion.Hints = t.deletion.Hints[:0]
+	t.lemma.ID++
+	t.names[c] = t.lemma.ID
+	t.lemma.Clause = t.spell(t.lemma.Clause[:0], c)
+	return t.yield(t.lemma)
 }

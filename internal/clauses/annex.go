@@ -17,12 +17,22 @@ func (s *Store) InAnnex(work func(Annex)) {
 func (a Annex) Name(l cnf.Lit) cnf.Lit { return a.store.names.Outer(l) }
 
 // Room is how many more names Fresh can give.
-func (a Annex) Room() int { return a.store.room() }
+func (a Annex) Room() int {
+	if a.store.reserved {
+		return 0
+	}
+	return a.store.room() + a.store.gap.Len()
+}
 
-// Fresh returns a name that no step has used.
+// Fresh returns a name that no step has used. It is above the input's, unless the input's
+// numbers reach so high that a gap among them has more room.
 func (a Annex) Fresh() cnf.Lit {
-	a.store.unnamed++
-	return (a.store.unnamed - 1).Pos()
+	next := &a.store.unnamed
+	if a.store.gap.Len() > a.store.room() {
+		next = &a.store.gap.From
+	}
+	*next++
+	return (*next - 1).Pos()
 }
 
 // Add logs a clause that follows by propagation, or is a RAT on its first literal.

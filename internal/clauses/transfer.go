@@ -158,5 +158,5 @@ func (s *Store) snapshot() (*cnf.Formula, Origin) {
 	}
 	// To the others, a retired variable that kept its number is a witness like any.
 	witnesses := s.witnesses || slices.ContainsFunc(s.flags, func(f flags) bool { return f&retired != 0 })
-	return f, Origin{Names: s.names.Spelt(s.Vars()), Unnamed: s.unnamed, Stack: s.stack.fork(), Witnesses: witnesses}
+	return f, Origin{Names: s.names.Spelt(s.Vars()), Unnamed: s.unnamed, Gap: s.gap, Stack: s.stack.fork(), Witnesses: witnesses}
 }

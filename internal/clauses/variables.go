@@ -15,7 +15,9 @@ type Origin struct {
 	Names cnf.Names
 	// Unnamed is the first name that is not taken.
 	Unnamed cnf.Var
-	Stack   Stack
+	// Gap has names below that which are free too. Only a proof can use them.
+	Gap   cnf.Gap
+	Stack Stack
 	// Witnesses says that a present variable may be a witness on the stack.
 	Witnesses bool
 }
@@ -27,6 +29,7 @@ type variables struct {
 	late map[cnf.Var]cnf.Var
 	// NewVar takes the name unnamed, and leaves the next nameGap to other parts.
 	unnamed, nameGap cnf.Var
+	gap              cnf.Gap
 	// reserved says that all names are kept for the input.
 	reserved, witnesses bool
 	// compacting says that the next renumbering drops the retired variables.
@@ -71,7 +74,7 @@ const (
 )
 
 func newVariables(vars int, origin Origin) variables {
-	v := variables{names: slices.Clip(origin.Names), late: map[cnf.Var]cnf.Var{}, unnamed: origin.Unnamed, witnesses: origin.Witnesses, flags: make([]flags, vars)}
+	v := variables{names: slices.Clip(origin.Names), late: map[cnf.Var]cnf.Var{}, unnamed: origin.Unnamed, gap: origin.Gap, witnesses: origin.Witnesses, flags: make([]flags, vars)}
 	for i := range v.flags {
 		v.flags[i] = allTouches
 	}

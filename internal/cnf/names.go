@@ -64,3 +64,23 @@ func (n Names) Spelt(vars int) Names {
 	}
 	return n
 }
+
+// A Gap is the variables from From on and below To, none of which is in a clause.
+type Gap struct{ From, To Var }
+
+// Len is the number of variables in it.
+func (g Gap) Len() int { return int(g.To - g.From) }
+
+// WidestGap returns the widest among a formula's own variables, given the names that Dense
+// returned. If those are nil, it looks only above the highest variable in a clause.
+func (f *Formula) WidestGap(names Names) Gap {
+	widest := Gap{Var(f.UsedVars()), Var(f.Vars())}
+	from := Var(0)
+	for _, name := range names {
+		if gap := (Gap{from, name}); gap.Len() > widest.Len() {
+			widest = gap
+		}
+		from = name + 1
+	}
+	return widest
+}

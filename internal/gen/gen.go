@@ -4,6 +4,7 @@ package gen
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )
@@ -80,4 +81,16 @@ func Chain(vars int) *cnf.Formula {
 		f.Add(x.Neg(), (x + 1).Pos())
 	}
 	return f
+}
+
+// WithRepeats returns f with one literal of about every other clause written twice.
+func WithRepeats(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
+	repeating := new(cnf.Formula)
+	for clause := range f.Clauses() {
+		if len(clause) > 0 && random.IntN(2) == 0 {
+			clause = append(slices.Clip(clause), clause[random.IntN(len(clause))])
+		}
+		repeating.Add(clause...)
+	}
+	return repeating
 }

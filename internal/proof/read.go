@@ -22,6 +22,9 @@ type Step struct {
 	Hints []ID
 }
 
+// Refutes reports whether the step adds the empty clause.
+func (s *Step) Refutes() bool { return !s.Delete && len(s.Clause) == 0 }
+
 // ErrCutShort ends the steps of a proof whose last is not whole.
 var ErrCutShort = errors.New("the proof ends within a step, so it seems cut short")
 

@@ -2,6 +2,7 @@ package proof
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -52,13 +53,21 @@ func (t *textSource) next() error {
 	return nil
 }
 
-func (t *textSource) skipLine() error {
+// skipComment passes over a lone CR if lines end in LF, as the reader of formulas does. On the
+// first line it goes by what the buffer holds.
+func (t *textSource) skipComment() error {
+	endsInLF := t.line > 1
+	if !endsInLF {
+		// Peeking at no more than is buffered cannot fail.
+		ahead, _ := t.in.Peek(t.in.Buffered())
+		endsInLF = bytes.Contains(bytes.TrimSpace(ahead), []byte("\n"))
+	}
 	for {
 		b, err := t.in.ReadByte()
 		if err != nil {
 			return err
 		}
-		if b == '\n' || b == '\r' {
+		if b == '\n' || b == '\r' && !endsInLF {
 			return t.in.UnreadByte()
 		}
 	}
@@ -67,7 +76,7 @@ func (t *textSource) skipLine() error {
 func (t *textSource) begin(step *Step, numbered bool) error {
 	err := t.next()
 	for err == nil && t.word[0] == 'c' && !t.midLine {
-		if err = t.skipLine(); err == nil {
+		if err = t.skipComment(); err == nil {
 			err = t.next()
 		}
 	}

@@ -35,7 +35,7 @@ type Start struct {
 // Input returns the Start that is the input itself.
 func Input(f *cnf.Formula) *Start {
 	dense, names := f.Dense()
-	return &Start{dense, clauses.Origin{Names: names, Unnamed: cnf.Var(f.Vars())}, f.End()}
+	return &Start{dense, clauses.Origin{Names: names, Unnamed: cnf.Var(f.Vars()), Gap: f.WidestGap(names)}, f.End()}
 }
 
 // Options say what a Simplifier may do.
