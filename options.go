@@ -2,10 +2,10 @@ package psat
 
 import (
 	"io"
-	"runtime"
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/session"
@@ -16,7 +16,8 @@ import (
 type Options struct {
 	_ struct{} // Later releases may add fields, so literals must name theirs.
 
-	// Threads is the number of workers in a hard call. 0 means [runtime.GOMAXPROCS].
+	// Threads is the number of workers in a hard call. 0 means the cores that the process may use:
+	// [runtime.GOMAXPROCS], or fewer if a cgroup or Slurm grants fewer.
 	Threads int
 	// Seed varies the search.
 	Seed uint64
@@ -44,7 +45,7 @@ func (o *Options) settings() (job.Settings, error) {
 		Threads: o.Threads, Seed: o.Seed, Deterministic: o.Deterministic, Lean: true, Tuning: job.DefaultTuning(),
 	}
 	if o.Threads == 0 {
-		settings.Threads = min(runtime.GOMAXPROCS(0), job.MaxThreads)
+		settings.Threads = min(cores.Usable(), job.MaxThreads)
 	}
 	if !o.Plain {
 		settings.Techniques = simplify.Default

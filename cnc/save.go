@@ -16,7 +16,11 @@ func (t *Tree) Snapshot() journal.Snapshot {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	p := t.report()
-	s := journal.Snapshot{Progress: journal.Progress{Refuted: p.Refuted, Spent: p.Spent, Left: p.Left}, Habits: make(journal.Habits)}
+	s := journal.Snapshot{Progress: journal.Progress{Refuted: p.Refuted, Spent: p.Spent}, Habits: make(journal.Habits)}
+	// Samples tell what cubes would take, which says nothing about a run that does not turn to them.
+	if p.Workers > 0 {
+		s.Progress.Left = p.Left
+	}
 	for name, h := range t.habits() {
 		s.Habits[name] = h.get()
 	}

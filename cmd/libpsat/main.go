@@ -8,15 +8,14 @@ package main
 import "C"
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"runtime"
 	"runtime/cgo"
 	"slices"
 	"unsafe"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/session"
 	"github.com/psat-solver/psat/internal/simplify"
@@ -34,7 +33,10 @@ type solver struct {
 
 func solverOf(c *C.struct_solver) *solver {
 	if c.handle == 0 {
-		s, threads := new(solver), cmp.Or(int(c.threads), min(runtime.GOMAXPROCS(0), job.MaxThreads))
+		s, threads := new(solver), int(c.threads)
+		if threads == 0 {
+			threads = min(cores.Usable(), job.MaxThreads)
+		}
 		s.session = session.New(&s.formula, job.Settings{Threads: threads, Lean: true, Techniques: simplify.Default, Tuning: job.DefaultTuning()})
 		c.handle = C.uintptr_t(cgo.NewHandle(s))
 	}

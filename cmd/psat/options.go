@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -18,6 +17,7 @@ import (
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/machine"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/ration"
 )
@@ -85,7 +85,7 @@ func (o *options) declare(flags *pflag.FlagSet) {
 		return err
 	})
 	flags.Func("memory", "use at most `SIZE`, such as 8G (default: the cgroup's limit, or what is free)", func(text string) (err error) {
-		o.memory, err = ration.Parse(text)
+		o.memory, err = machine.ParseSize(text)
 		return err
 	})
 	flags.Func("conflicts", "give up after `N` conflicts in each worker", func(text string) error {
@@ -256,15 +256,9 @@ func (o *options) complete(flags *pflag.FlagSet, args []string) error {
 	case o.threads > 0 && len(o.mix) > 0 && o.threads != len(o.mix):
 		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", o.threads, len(o.mix))
 	case o.threads == 0:
-		o.threads = usableCores()
+		o.threads = min(cores.Usable(), job.MaxThreads)
 	}
 	return o.checkJournal()
-}
-
-// usableCores also heeds Slurm, which may set neither an affinity mask nor a quota.
-func usableCores() int {
-	granted, _ := parseThreads(os.Getenv("SLURM_CPUS_PER_TASK"))
-	return min(cores.Usable(), cmp.Or(granted, job.MaxThreads))
 }
 
 // applyEnvironment sets the flags that PSAT_THREADS and PSAT_OPTIONS give, unless

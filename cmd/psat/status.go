@@ -99,7 +99,7 @@ func statusSummary(survey cluster.Survey) string {
 	}
 	switch {
 	case outlook.Work == 0:
-		return summary + "Time left: unknown until a cube is refuted.\n"
+		return summary + "Time left: unknown until the run works on cubes, and has refuted 1% of the search space.\n"
 	case outlook.Time == 0:
 		return summary + fmt.Sprintf("Time left: about %s on one core. Nothing is running.\n", roughly(outlook.Work))
 	}

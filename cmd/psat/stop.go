@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/psat-solver/psat/internal/machine"
 	"github.com/psat-solver/psat/internal/ration"
 )
 
@@ -73,12 +74,13 @@ func dieOf(received os.Signal) {
 func (r *run) begin(ctx context.Context) (_ context.Context, end func()) {
 	ctx, stop := stops{r.time, r.timeAdvice(), r.journalDir != ""}.watch(ctx)
 	r.start, r.out = time.Now(), newPrinter(os.Stdout, r.quiet, stop)
-	limit := ration.Available
-	if given := r.memory; given > 0 {
-		limit = func() ration.Bytes { return given }
+	given := r.memory
+	limit := func() ration.Bytes { return given }
+	if given == 0 {
+		limit = machine.DefaultLimit()
 	}
 	r.ration = ration.New(ration.System{
-		Limit: limit, Used: ration.Resident, Collect: debug.FreeOSMemory, Stop: stop,
+		Limit: limit, Used: machine.Resident, Collect: debug.FreeOSMemory, Stop: stop,
 		Tell: func(step string) { complain("warning", step) },
 	})
 	g, memory := &guard{out: r.out, cause: func() error { return context.Cause(ctx) }}, r.ration

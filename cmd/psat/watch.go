@@ -10,6 +10,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/live"
 	"github.com/psat-solver/psat/portfolio"
 )
@@ -81,7 +82,7 @@ func cubeProgress(p job.Progress) string {
 
 // timeLeft is empty until there is an estimate.
 func timeLeft(p job.Progress) string {
-	if p.Refuted == 0 || p.Workers == 0 {
+	if !journal.CarriesEstimate(p.Refuted) || p.Workers == 0 {
 		return ""
 	}
 	return "about " + roughly(p.Left/float64(p.Workers))

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/psat-solver/psat/internal/claim"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/journal"
@@ -34,7 +35,9 @@ type Run struct {
 // Open takes up the journal of a shard or of a whole run, or prepares a new one. The Run must be closed.
 func (p Problem) Open(ctx context.Context, shard journal.Shard, proofs bool) (*Run, error) {
 	header := journal.Header{Problem: journal.ProblemOf(p.Formula, p.Cubes), Shard: shard, Proofs: proofs}
-	writer, err := p.Folder.Open(ctx, header)
+	writer, err := p.Folder.Open(ctx, header, func(ctx context.Context, stem string) (journal.Claim, error) {
+		return claim.Take(ctx, stem)
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -181,3 +181,28 @@ func TestOutlook(t *testing.T) {
 		t.Errorf("got %+v, want %+v", o, want)
 	}
 }
+
+func TestNoOutlookFromTooLittle(t *testing.T) {
+	for _, p := range []journal.Progress{{Refuted: 1e-5, Spent: 1, Left: 1e5, Workers: 2}, {Refuted: 0.5, Spent: 1, Workers: 2}} {
+		s := Standing{Stage: Running, Progress: p}
+		if o := OutlookOf(s); s.Estimated() || o.Work != 0 || o.Time != 0 {
+			t.Errorf("%+v gives %+v", p, o)
+		}
+	}
+}
+
+func TestOnlyTheNewestFormatIsWritten(t *testing.T) {
+	x := stored(t, "shards")
+	before, err := os.ReadFile(x.file("shard-2-of-3.journal"))
+	must(t, err)
+	x.finish(journal.Shard{Index: 2, Count: 3})
+	x.finish(journal.Shard{Index: 3, Count: 3})
+	for name, want := range map[string][]byte{
+		"shard-2-of-3.journal": bytes.Replace(before, []byte("format 1"), []byte("format 2"), 1),
+		"shard-3-of-3.journal": []byte("psat journal, format 2\n"),
+	} {
+		if got, _ := os.ReadFile(x.file(name)); !bytes.HasPrefix(got, want) {
+			t.Errorf("%s begins with %.30q", name, got)
+		}
+	}
+}

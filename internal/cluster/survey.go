@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 
+	"github.com/psat-solver/psat/internal/claim"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/journal"
 )
@@ -60,7 +61,7 @@ func (s *Survey) add(folder journal.Folder, state *journal.State) {
 		standing.Stage = Satisfied
 	case state.Finished():
 		standing.Stage, standing.Refuted, standing.Left = Finished, 1, 0
-	case folder.Running(state.Shard):
+	case claim.Held(folder.Stem(state.Shard)):
 		standing.Stage = Running
 	}
 	if s.Proofs = s.Proofs || state.Proofs; state.Shard.Whole() {
@@ -86,7 +87,9 @@ func (s *Survey) In(stages ...Stage) (indices []int) {
 }
 
 // Estimated reports whether Left means anything.
-func (s *Standing) Estimated() bool { return s.Stage == Finished || s.Refuted > 0 }
+func (s *Standing) Estimated() bool {
+	return s.Stage == Finished || s.Left > 0 && journal.CarriesEstimate(s.Refuted)
+}
 
 // An Outlook is what some journals have left, if there is no model.
 type Outlook struct {
@@ -103,7 +106,7 @@ func OutlookOf(standings ...Standing) (o Outlook) {
 			estimated, cost = estimated+1, cost+s.Spent+s.Left
 		}
 	}
-	if estimated == 0 {
+	if estimated == 0 || !journal.CarriesEstimate(o.Refuted) {
 		return o
 	}
 	for _, s := range standings {

@@ -12,8 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofrs/flock"
-
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
@@ -23,7 +21,6 @@ type Folder string
 
 const (
 	journalSuffix = ".journal"
-	lockSuffix    = ".lock"
 	// foundFolder has an empty file for each journal with a model, so that one look tells of any.
 	foundFolder = "found"
 	wholeName   = "run"
@@ -45,12 +42,15 @@ func (f Folder) path(shard Shard, suffix string) string {
 	return filepath.Join(string(f), shard.name()+suffix)
 }
 
+// Stem is what the paths of a journal's files begin with.
+func (f Folder) Stem(shard Shard) string { return f.path(shard, "") }
+
 // Owns reports whether a file belongs to a journal, or would to one in the folder own.
 func Owns(path string, own Folder) bool {
 	folder, file := filepath.Split(path)
 	name, suffix, _ := strings.Cut(file, ".")
 	shard, named := shardNamed(name)
-	if !named || !regexp.MustCompile(`^(journal|lock|\d+\.drat)$`).MatchString(suffix) {
+	if !named || !regexp.MustCompile(`^(journal|lock|owner|\d+\.drat)$`).MatchString(suffix) {
 		return false
 	}
 	_, err := os.Stat(Folder(folder).path(shard, journalSuffix))
@@ -126,14 +126,6 @@ func (f Folder) Peek(ctx context.Context) (*State, error) {
 		}
 	}
 	return nil, err
-}
-
-// Running reports whether a writer has a journal open.
-func (f Folder) Running(shard Shard) bool {
-	lock := flock.New(f.path(shard, lockSuffix), flock.SetFlag(os.O_RDONLY))
-	free, err := lock.TryRLock()
-	_ = lock.Close()
-	return err == nil && !free
 }
 
 // Announce tells the other writers that a journal has a model.

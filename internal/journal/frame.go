@@ -25,7 +25,7 @@ const (
 )
 
 // A format is a version of the file. They differ only in a model: the first has all its words, and the
-// second those that are not zero, each after its place.
+// second those that are not zero, each after its place. Only the newest is written.
 type format int
 
 const (
@@ -33,14 +33,6 @@ const (
 	sparse format = 2
 	newest        = sparse
 )
-
-// formatFor keeps to the first unless a model could take megabytes, so that earlier releases read most journals.
-func formatFor(vars int) format {
-	if vars > 1<<24 {
-		return sparse
-	}
-	return dense
-}
 
 func (f format) firstLine() string { return opening + strconv.Itoa(int(f)) + "\n" }
 

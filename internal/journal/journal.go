@@ -112,6 +112,13 @@ type Progress struct {
 	Refuted, Spent, Left float64
 }
 
+// leastForEstimate is the share of the search space that must be refuted before the time that the
+// rest takes is estimated. The first few cubes can be off by orders of magnitude.
+const leastForEstimate = 0.01
+
+// CarriesEstimate reports whether so much of a search space says anything about the rest.
+func CarriesEstimate(refuted float64) bool { return refuted >= leastForEstimate }
+
 // Habits are numbers by which a run steers, such as its cut-off. No answer rests on them, so a
 // reader ignores those that it does not know, and does without those that are missing.
 type Habits map[string]float64

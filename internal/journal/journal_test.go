@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/claim"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 )
@@ -25,13 +26,54 @@ func must(t testing.TB, err error) {
 	}
 }
 
+func take(ctx context.Context, stem string) (Claim, error) { return claim.Take(ctx, stem) }
+
 func begun(t testing.TB, folder Folder, h Header) *Writer {
 	t.Helper()
-	w, err := folder.Open(t.Context(), h)
+	w, err := folder.Open(t.Context(), h, take)
 	must(t, err)
 	_, err = w.Begin()
 	must(t, err)
 	return w
+}
+
+// A noClaim keeps nobody away, and has no heartbeat that hours of simulated time would have to sync.
+type noClaim struct{}
+
+func (noClaim) Check() error { return nil }
+func (noClaim) Close() error { return nil }
+
+func takeNothing(context.Context, string) (Claim, error) { return noClaim{}, nil }
+
+func begunAlone(t testing.TB, h Header) *Writer {
+	t.Helper()
+	w, err := Folder(t.TempDir()).Open(t.Context(), h, takeNothing)
+	must(t, err)
+	_, err = w.Begin()
+	must(t, err)
+	return w
+}
+
+func TestWritersThatNoClaimKeptApartDestroyNothing(t *testing.T) {
+	first := begunAlone(t, Header{})
+	late, err := first.folder.Open(t.Context(), Header{}, takeNothing)
+	must(t, err)
+	must(t, first.Save(Snapshot{Habits: Habits{"first": 1}}))
+	if _, err := late.Begin(); err == nil || late.Close() != nil || reread(t, first.folder).Habits["first"] != 1 {
+		t.Fatalf("a writer that had read an older journal began with %v", err)
+	}
+
+	second, err := first.folder.Open(t.Context(), Header{}, takeNothing)
+	must(t, err)
+	_, err = second.Begin()
+	must(t, errors.Join(err, second.Save(Snapshot{Habits: Habits{"second": 1}})))
+	if err := first.Save(Snapshot{}); !strings.Contains(fmt.Sprint(err), "another process has changed it") {
+		t.Errorf("the first writer went on with %v", err)
+	}
+	must(t, errors.Join(first.Close(), second.Close()))
+	if s := reread(t, first.folder); s.Habits["second"] != 1 || s.Torn != 0 {
+		t.Errorf("the journal has %v, and %d torn bytes", s.Habits, s.Torn)
+	}
 }
 
 func reread(t *testing.T, folder Folder) *State {
@@ -64,20 +106,20 @@ func TestRefusals(t *testing.T) {
 		"one of 3 shards, not of 4":   {Problem: ours, Shard: Shard{2, 4}},
 		"was begun without proofs, s": {Problem: ours, Shard: Shard{1, 3}, Proofs: true},
 	} {
-		if _, err := folder.Open(t.Context(), h); !strings.Contains(fmt.Sprint(err), want) {
+		if _, err := folder.Open(t.Context(), h, take); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if after, _ := os.ReadDir(string(folder)); len(after) != len(before) || !folder.Running(second) {
+	if after, _ := os.ReadDir(string(folder)); len(after) != len(before) || !claim.Held(folder.Stem(second)) {
 		t.Errorf("the refusals have left %v, or taken the lock", after)
 	}
-	if must(t, w.Close()); folder.Running(second) {
+	if must(t, w.Close()); claim.Held(folder.Stem(second)) {
 		t.Error("the lock outlasts the writer")
 	}
 	for content, want := range map[string]string{"psat journal, format 3\n": "newer psat", "p cnf 1 1\n1 0\n": "not a journal"} {
 		path := folder.path(second, journalSuffix)
 		must(t, os.WriteFile(path, []byte(content), 0o666))
-		_, err := folder.Open(t.Context(), Header{Problem: ours, Shard: second})
+		_, err := folder.Open(t.Context(), Header{Problem: ours, Shard: second}, take)
 		if after, _ := os.ReadFile(path); !strings.Contains(fmt.Sprint(err), want) || string(after) != content {
 			t.Errorf("got %v, want %q", err, want)
 		}
@@ -86,7 +128,7 @@ func TestRefusals(t *testing.T) {
 
 func TestSyncsKeepToTheStatedInterval(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		w := begun(t, Folder(t.TempDir()), Header{})
+		w := begunAlone(t, Header{})
 		ctx, stop := context.WithTimeout(t.Context(), time.Hour)
 		defer stop()
 		last, round := time.Now(), w.Round()
@@ -107,7 +149,7 @@ func TestSyncsKeepToTheStatedInterval(t *testing.T) {
 func TestLemmasAreSavedOnceAndWithinTheAllowance(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const vars = 1 << 22
-		w := begun(t, Folder(t.TempDir()), Header{Problem: Problem{Vars: vars}})
+		w := begunAlone(t, Header{Problem: Problem{Vars: vars}})
 		var pairs [][]cnf.Lit
 		for v := range cnf.Var(recalled) {
 			pairs = append(pairs, []cnf.Lit{v.Pos(), (v + 1).Neg()})
@@ -151,8 +193,8 @@ func FuzzRecords(f *testing.F) {
 	h := Header{Problem: Problem{Vars: 9}, Shard: Shard{1, 2}, Own: []int{0, 5}}
 	root := Node{Children: &[2]Node{{Closed: true, Core: cnf.Clause(1)}, {Same: true}}, Share: 0.5}
 	c := checkpoint{Snapshot: Snapshot{Habits: Habits{"a": 1}, Changes: []Change{{1, root}}}, run: 1, lemmas: []Lemma{{cnf.Clause(1, 2), 1}}}
-	for size := range len(c.encode(dense)) + 1 {
-		f.Add([]byte(h.encode()), []byte(c.encode(dense)[:size]))
+	for size := range len(c.encode()) + 1 {
+		f.Add([]byte(h.encode()), []byte(c.encode()[:size]))
 	}
 	f.Fuzz(func(t *testing.T, header, record []byte) {
 		first, _ := frame(header)

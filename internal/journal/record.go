@@ -42,7 +42,7 @@ func newState(path string, h Header) *State {
 	if h.Shard.Whole() {
 		trees = 1
 	}
-	return &State{Header: h, Trees: make([]Node, trees), Facts: new(cnf.Formula), path: path, format: formatFor(h.Vars)}
+	return &State{Header: h, Trees: make([]Node, trees), Facts: new(cnf.Formula), path: path, format: newest}
 }
 
 // A checkpoint is all that one sync adds.
@@ -58,7 +58,7 @@ type checkpoint struct {
 // Verdicts are stored by their place here.
 func verdicts() []cnf.Verdict { return []cnf.Verdict{cnf.Unknown, cnf.Satisfiable, cnf.Unsatisfiable} }
 
-func (c *checkpoint) encode(f format) (e encoder) {
+func (c *checkpoint) encode() (e encoder) {
 	e.count(c.run)
 	e.count(c.segment.number)
 	e.number(c.segment.length)
@@ -80,7 +80,7 @@ func (c *checkpoint) encode(f format) (e encoder) {
 		e.lits(lemma.Lits)
 	}
 	e.count(slices.Index(verdicts(), c.Verdict))
-	e.model(c.Model, f)
+	e.model(c.Model)
 	return e
 }
 
@@ -129,18 +129,7 @@ func (d *decoder) progress() (Progress, Habits) {
 	return p, habits
 }
 
-func (e *encoder) model(model cnf.Model, f format) {
-	if f == dense {
-		words := make([]uint64, model.Span())
-		for i, word := range model.Words() {
-			words[i] = word
-		}
-		e.count(len(words))
-		for _, word := range words {
-			e.word(word)
-		}
-		return
-	}
+func (e *encoder) model(model cnf.Model) {
 	words := maps.Collect(model.Words())
 	e.count(len(words))
 	for i, word := range model.Words() {

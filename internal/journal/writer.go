@@ -5,27 +5,40 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"time"
 
-	"github.com/gofrs/flock"
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/proof"
 )
 
+// A Claim keeps other writers away from a journal.
+type Claim interface {
+	// Check returns an error if another has taken over all the same.
+	Check() error
+	Close() error
+}
+
+// A Claimer claims the files whose paths begin with stem.
+type Claimer func(ctx context.Context, stem string) (Claim, error)
+
 // A Writer is one run's hold on a journal. Note and Round are for any goroutine, and the rest for one.
 type Writer struct {
 	folder Folder
-	lock   *flock.Flock
+	claim  Claim
 	// state is the journal as it was opened. Its end is 0 if it is new.
 	state *State
 	// file is nil until Begin, and segment also without proofs.
 	file    *os.File
 	segment *segment
-	loans   []loan
-	began   time.Time
+	// size is that of the file, as this writer found it or last left it.
+	size  int64
+	loans []loan
+	began time.Time
 	// round rises shortly before each sync.
 	round    atomic.Int64
 	notebook notebook
@@ -33,9 +46,9 @@ type Writer struct {
 	failure error
 }
 
-// Open locks a journal and reads it, or prepares a new one with the header. It changes no journal.
+// Open claims a journal and reads it, or prepares a new one with the header. It changes no journal.
 // If the folder's journals have proofs, then so does this one.
-func (f Folder) Open(ctx context.Context, h Header) (*Writer, error) {
+func (f Folder) Open(ctx context.Context, h Header, take Claimer) (*Writer, error) {
 	other, err := f.Peek(ctx)
 	if other != nil {
 		err = other.serves(&h)
@@ -46,8 +59,13 @@ func (f Folder) Open(ctx context.Context, h Header) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{folder: f, lock: flock.New(f.path(h.Shard, lockSuffix), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))}
-	if err = w.takeLock(ctx, h.Shard); err == nil {
+	claim, err := take(ctx, f.Stem(h.Shard))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.path(h.Shard, journalSuffix), err)
+	}
+	w := &Writer{folder: f, claim: claim}
+	w.size, err = sizeOf(f.path(h.Shard, journalSuffix))
+	if err == nil {
 		w.state, err = f.read(ctx, h.Shard, reading{})
 	}
 	if w.state == nil {
@@ -76,18 +94,30 @@ func (s *State) lacksProofs() error {
 	return fmt.Errorf("%s was begun without proofs, so it cannot give one; start again in another folder", s.path)
 }
 
-// takeLock waits a little, since a look at who is running holds the lock for a moment.
-func (w *Writer) takeLock(ctx context.Context, shard Shard) error {
-	const patience, pause = 500 * time.Millisecond, 10 * time.Millisecond
-	waiting, stop := context.WithTimeout(ctx, patience)
-	defer stop()
-	switch locked, err := w.lock.TryLockContext(waiting, pause); {
-	case locked || ctx.Err() != nil:
-		return context.Cause(ctx)
-	case waiting.Err() == nil:
-		return fmt.Errorf("cannot lock %s: %w", w.lock.Path(), err)
+// sizeOf is 0 for a file that is missing. On NFS only an open file is sure to have its present size.
+func sizeOf(path string) (int64, error) {
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
+		return 0, nil
 	}
-	return fmt.Errorf("%s: another psat is writing it", w.folder.path(shard, journalSuffix))
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = file.Close() }()
+	return file.Seek(0, io.SeekEnd)
+}
+
+// checkAlone must pass before the file is changed. It also notices a writer that made no claim.
+func (w *Writer) checkAlone() error {
+	if err := w.claim.Check(); err != nil {
+		return err
+	}
+	size, err := sizeOf(w.state.path)
+	if err == nil && size != w.size {
+		return fmt.Errorf("%s: another process has changed it", w.state.path)
+	}
+	return err
 }
 
 // State returns the journal as it was opened. The caller must not change it.
@@ -103,18 +133,11 @@ func (w *Writer) Assign(own []int) {
 	w.state = newState(w.state.path, h)
 }
 
-// Begin drops a torn tail, and starts a run. It returns where the proof goes, which is nil without proofs.
+// Begin drops a torn tail, and starts a run. The journal must have no verdict. It returns where
+// the proof goes, which is nil without proofs.
 func (w *Writer) Begin() (output *proof.Output, err error) {
 	s := w.state
-	if w.file, err = os.OpenFile(s.path, os.O_WRONLY|os.O_CREATE, 0o666); err == nil {
-		err = w.file.Truncate(s.end)
-	}
-	if err == nil {
-		_, err = w.file.Seek(s.end, 0)
-	}
-	if err == nil && w.IsNew() {
-		err = w.append(s.format.firstLine(), s.encode())
-	}
+	err = w.openFile()
 	if err == nil && s.Proofs {
 		if w.segment, err = s.newSegment(); err == nil {
 			output = w.segment.output
@@ -125,6 +148,34 @@ func (w *Writer) Begin() (output *proof.Output, err error) {
 	w.began = time.Now()
 	w.notebook.open(s, output.NewBuffer())
 	return output, w.fail(err)
+}
+
+// openFile leaves the file with a header, in the newest format, and ready for the next record.
+func (w *Writer) openFile() (err error) {
+	s := w.state
+	if err := w.checkAlone(); err != nil {
+		return err
+	}
+	w.file, err = os.OpenFile(s.path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return err
+	}
+	if err := w.file.Truncate(s.end); err != nil {
+		return err
+	}
+	w.size = s.end
+	if w.IsNew() {
+		return w.append(newest.firstLine(), s.encode())
+	}
+	// A run goes on only from a journal without a model, whose records are alike in both formats.
+	// So one digit converts it, and lengths that other journals have noted stay true.
+	if s.format != newest {
+		if _, err := w.file.WriteAt([]byte(newest.firstLine()), 0); err != nil {
+			return err
+		}
+		return w.file.Sync()
+	}
+	return nil
 }
 
 // syncFolder makes new names last. Some systems cannot, and have no need to.
@@ -144,13 +195,18 @@ func (w *Writer) fail(err error) error {
 
 func (w *Writer) append(before string, content []byte) error {
 	record, err := frame(content)
-	if err == nil {
-		_, err = w.file.Write(append([]byte(before), record...))
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		err = w.file.Sync()
+	if err := w.checkAlone(); err != nil {
+		return err
 	}
-	return err
+	record = append([]byte(before), record...)
+	if _, err := w.file.WriteAt(record, w.size); err != nil {
+		return err
+	}
+	w.size += int64(len(record))
+	return w.file.Sync()
 }
 
 // Save syncs a snapshot, and the lemmas so far. The proof must have been given all that it rests on.
@@ -164,7 +220,7 @@ func (w *Writer) Save(snapshot Snapshot) (err error) {
 		c.segment, err = w.segment.sync()
 	}
 	if err == nil {
-		err = w.append("", c.encode(w.state.format))
+		err = w.append("", c.encode())
 	}
 	return w.fail(err)
 }
@@ -205,7 +261,7 @@ func (w *Writer) Keep(ctx context.Context, snapshot func() Snapshot) error {
 	}
 }
 
-// Close ends the run, and gives up the lock.
+// Close ends the run, and gives up the claim.
 func (w *Writer) Close() (err error) {
 	if w.file != nil && w.failure == nil {
 		err = w.fail(w.append("", nil))
@@ -217,5 +273,5 @@ func (w *Writer) Close() (err error) {
 	if w.segment != nil {
 		_ = w.segment.file.Close()
 	}
-	return errors.Join(err, w.lock.Close())
+	return errors.Join(err, w.claim.Close())
 }

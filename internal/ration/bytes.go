@@ -1,11 +1,6 @@
 package ration
 
-import (
-	"errors"
-	"strings"
-
-	"github.com/docker/go-units"
-)
+import "fmt"
 
 // Bytes is an amount of memory.
 type Bytes int64
@@ -18,20 +13,14 @@ const (
 	Endless Bytes = 1 << 60
 )
 
-// Parse reads an amount such as 512M or 1.5G. A bare number is bytes. A small one is
-// refused, since other solvers would read it as megabytes.
-func Parse(text string) (Bytes, error) {
-	n, err := units.RAMInBytes(text)
-	bare := strings.Trim(text, "0123456789.") == ""
-	if err != nil || n <= 0 || Bytes(n) > Endless || bare && Bytes(n) < MiB {
-		return 0, errors.New("expected an amount with a unit, such as 512M or 8G")
-	}
-	return Bytes(n), nil
-}
-
-// String gives up to four digits, in a form that Parse reads.
+// String gives up to four digits, in a form that --memory reads.
 func (b Bytes) String() string {
-	return units.CustomSize("%.4g%s", float64(b), 1024, []string{"B", "K", "M", "G", "T", "P", "E"})
+	amount, units := float64(b), "BKMGTPE"
+	for amount >= 1024 {
+		amount /= 1024
+		units = units[1:]
+	}
+	return fmt.Sprintf("%.4g%c", amount, units[0])
 }
 
 func (b Bytes) percent(n Bytes) Bytes { return b / 100 * n }

@@ -24,7 +24,7 @@ var ErrRetired = errors.New("retired to save memory")
 
 // A System is what a Ration works with. Any goroutine may call its functions.
 type System struct {
-	// Limit may rise from call to call. It is asked again only when memory is short.
+	// Limit may change from call to call, as other processes take memory or free it.
 	Limit, Used func() Bytes
 	// Collect returns once garbage has gone back to the system.
 	Collect func()

@@ -121,24 +121,18 @@ func TestAdmit(t *testing.T) {
 	}
 }
 
-func TestParse(t *testing.T) {
-	for text, want := range map[string]Bytes{
-		"8G": 8 * GiB, "1.5g": 1536 * MiB, "512MB": 512 * MiB, "64MiB": 64 * MiB, "1073741824": GiB, (700 * MiB).String(): 700 * MiB,
-		"4000": 0, "0G": 0, "-1G": 0, "": 0, "G": 0, "8X": 0, "1e30G": 0, "NaN G": 0,
-	} {
-		if got, err := Parse(text); got != want || (err == nil) != (want > 0) {
-			t.Errorf("%q gives %v, %v", text, got, err)
+// Shards that start together each see nearly all the memory free.
+func TestALimitThatFallsIsHeeded(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		m := newMachine()
+		worker, leave := m.Enlist(t.Context())
+		defer leave()
+		m.watch(t)
+		m.use(50)
+		m.limit.Store(54)
+		m.use(50)
+		if !Retired(worker) || m.Squeezes() != 1 || m.stopped.Load() != nil {
+			t.Errorf("retired: %v, after %d squeezes, and stopped by %v", Retired(worker), m.Squeezes(), m.stopped.Load())
 		}
-	}
-}
-
-func TestTheMachineIsMeasured(t *testing.T) {
-	const size = 64 * MiB
-	before, block := Resident(), make([]byte, size)
-	for i := range block {
-		block[i] = 1
-	}
-	if grown := Resident() - before; grown < size/2 || Available() < size || Available() > Endless/2 || block[0] != 1 {
-		t.Errorf("it grew by %v, and %v is available", grown, Available())
-	}
+	})
 }

@@ -17,11 +17,16 @@ const (
 	overrun = 105
 )
 
+// LimitWithin returns the limit whose overrun still fits into so much memory.
+func LimitWithin(most Bytes) Bytes { return most / overrun * 100 }
+
 // A watcher has what one look at the memory passes on to the next.
 type watcher struct {
 	*Ration
 	// low is the least in use since the last squeeze.
-	low     Bytes
+	low Bytes
+	// asked is when the limit was last brought up to date.
+	asked   time.Time
 	stopped bool
 }
 
@@ -50,11 +55,12 @@ func pause(room Bytes) time.Duration {
 }
 
 func (w *watcher) look(used Bytes) (isOverrun bool) {
+	w.updateLimit()
+	limit := w.Limit()
 	w.low = min(w.low, used)
-	if limit := w.Limit(); used >= limit.percent(tight) && used >= w.low+limit.percent(step) {
+	if used >= limit.percent(tight) && used >= w.low+limit.percent(step) {
 		w.relieve(used)
 	}
-	limit := w.Limit()
 	// What is under way may free enough.
 	settled := w.collecting.Load() == 0 && w.leaving.Load() == 0
 	switch {
@@ -70,12 +76,19 @@ func (w *watcher) look(used Bytes) (isOverrun bool) {
 	return false
 }
 
-func (w *watcher) relieve(used Bytes) {
-	w.limit.Store(int64(max(w.Limit(), w.system.Limit())))
-	if w.low = used; used < w.Limit().percent(tight) {
-		return
+// updateLimit asks no more often than is cheap, since the default limit takes several files to read.
+func (w *watcher) updateLimit() {
+	const shortestGap = 10 * time.Millisecond
+	if time.Since(w.asked) >= shortestGap {
+		w.asked = time.Now()
+		w.limit.Store(int64(w.system.Limit()))
 	}
-	if w.Squeeze(); w.collecting.CompareAndSwap(0, 1) {
+}
+
+func (w *watcher) relieve(used Bytes) {
+	w.low = used
+	w.Squeeze()
+	if w.collecting.CompareAndSwap(0, 1) {
 		go func() {
 			defer w.collecting.Dec()
 			w.system.Collect()

@@ -3,7 +3,6 @@ package simplify
 import (
 	"fmt"
 	"iter"
-	"slices"
 	"strings"
 	"time"
 
@@ -45,9 +44,6 @@ func (t Technique) String() string {
 		"parity", "count", "symmetry", "exhaust",
 	}[t]
 }
-
-// Retired lists the techniques that are gone. Flags accept their names, and statistics show them with zeros.
-func Retired() []string { return []string{"lucky", "probe"} }
 
 // A Set is some of the techniques.
 type Set uint32
@@ -105,7 +101,7 @@ func ParseSet(text string) (set Set, err error) {
 				named = SetOf(t)
 			}
 		}
-		if set |= named; named == 0 && !slices.Contains(Retired(), strings.TrimSpace(name)) {
+		if set |= named; named == 0 {
 			return 0, fmt.Errorf("unknown technique %+q; expected some of %v", name, All)
 		}
 	}

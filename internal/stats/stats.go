@@ -115,9 +115,6 @@ func (r Run) File() File {
 		file.Workers = append(file.Workers, r.worker(report, r.Histories[i]))
 	}
 	file.SimplifySeconds = simplifying.Time.Seconds()
-	for _, name := range simplify.Retired() {
-		file.Techniques[name] = Technique{}
-	}
 	for t := range simplify.All.Members() {
 		tally := simplifying.Techniques[t]
 		file.Techniques[t.String()] = Technique{tally.Runs, tally.Time.Seconds(), tally.Ticks, tally.Tried, tally.Found}

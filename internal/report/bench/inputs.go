@@ -15,7 +15,7 @@ import (
 	"strings"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/machine"
 	"github.com/psat-solver/psat/internal/report/launch"
 	"github.com/psat-solver/psat/internal/report/page"
 )
@@ -139,7 +139,7 @@ func (f *Formula) unpack() (*os.File, error) {
 		return nil, err
 	}
 	unpack := func(file io.Reader) error {
-		return cnf.Unpack(plain, &cnf.Source{Reader: file, MostUnpacked: int64(ration.Available())})
+		return cnf.Unpack(plain, &cnf.Source{Reader: file, MostUnpacked: int64(machine.DefaultLimit()())})
 	}
 	if err := withFile(f.path, unpack); err != nil {
 		launch.Discard(plain)
