@@ -4,7 +4,7 @@ GOLANGCI_LINT ?= golangci-lint
 # The packages whose behaviour the tag "checked" changes.
 SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./internal/session ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/exhaust ./internal/pace ./internal/ration ./internal/proof ./internal/check ./internal/journal ./internal/cluster ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
+CONCURRENT = ./share ./internal/exhaust ./internal/pace ./internal/ration ./internal/proof ./internal/check ./internal/claim ./internal/journal ./internal/cluster ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
 
 .PHONY: build install dist test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test
 

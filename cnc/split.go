@@ -1,7 +1,6 @@
 package cnc
 
 import (
-	"context"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -11,11 +10,11 @@ import (
 )
 
 // Split makes all the cubes of a formula, for another run or another solver to conquer.
-// Once ctx ends, or lookahead meets a model, the open branches become cubes as they are.
-func Split(ctx context.Context, spec job.Split) job.Cubes {
+// Once the meter stops, or lookahead meets a model, the open branches become cubes as they are.
+func Split(meter *effort.Meter, spec job.Split) job.Cubes {
 	start := spec.Start
 	s := splitter{
-		solver: lookahead.New(start.Formula, start.Names, spec.Added, spec.Lookahead, effort.Until(ctx), nil),
+		solver: lookahead.New(start.Formula, start.Names, spec.Added, spec.Lookahead, meter, nil),
 		cutoff: newCutoff(spec.Cutoff, start.Vars()),
 	}
 	var root branch

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
@@ -35,7 +36,7 @@ func TestCubesCoverEverythingAndRefutedOnesHaveNoModel(t *testing.T) {
 			job.Cutoff{}, job.Cutoff{Limit: 12}, job.Cutoff{Rule: job.Depth, Limit: 3}, job.Cutoff{Rule: job.Assigned, Limit: 6}, job.Cutoff{Rule: job.Adaptive},
 			job.Cutoff{Rule: job.Count, Limit: 6}))
 		spec.Lookahead, spec.Order = testkit.Lookahead(random), testkit.Cubing(random).Order
-		cubes := Split(t.Context(), spec)
+		cubes := Split(effort.Until(t.Context()), spec)
 		wrong := slices.ContainsFunc(cubes.Refuted, func(cube []cnf.Lit) bool { return testkit.Satisfiable(f, cube...) })
 		if wrong || !coverEverything(cubes) || cubes.Verdict != cnf.Unknown && (cubes.Verdict == cnf.Satisfiable) != testkit.Satisfiable(f) {
 			t.Fatalf("seed %d: %+v", seed, cubes)
@@ -53,7 +54,7 @@ func TestStoppedSplitStillCovers(t *testing.T) {
 	cancel()
 	// Lookahead notices after its first period.
 	f := gen.Random(testkit.Rand(0), 24, 1000, 7)
-	cubes, all := Split(ctx, splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 6})), Split(t.Context(), splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 6}))
+	cubes, all := Split(effort.Until(ctx), splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 6})), Split(effort.Until(t.Context()), splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 6}))
 	if !coverEverything(cubes) || len(cubes.Open) < 2 || len(cubes.Open) >= len(all.Open) {
 		t.Errorf("%d cubes, against %d", len(cubes.Open), len(all.Open))
 	}
@@ -62,10 +63,10 @@ func TestStoppedSplitStillCovers(t *testing.T) {
 func TestFixedCutoffsAndOrders(t *testing.T) {
 	f := gen.VanDerWaerden(5, 5, 178)
 	spec := splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 4})
-	inDepth := Split(t.Context(), spec).Open
+	inDepth := Split(effort.Until(t.Context()), spec).Open
 	spec.Order = job.LimitedDiscrepancy
 	var places []int
-	for _, cube := range Split(t.Context(), spec).Open {
+	for _, cube := range Split(effort.Until(t.Context()), spec).Open {
 		places = append(places, slices.IndexFunc(inDepth, func(other []cnf.Lit) bool { return slices.Equal(cube, other) }))
 	}
 	// The ones of a place in the full tree are its right branches.
@@ -74,7 +75,7 @@ func TestFixedCutoffsAndOrders(t *testing.T) {
 	}
 	// Nothing propagates so high up, so all three rules agree.
 	for _, cutoff := range []job.Cutoff{{Rule: job.Assigned, Limit: 3}, {Limit: 176}, {Rule: job.Depth, Limit: 3}} {
-		if cubes := Split(t.Context(), splitOf(f, cutoff)); len(cubes.Open) != 8 || len(cubes.Open[0]) != 3 {
+		if cubes := Split(effort.Until(t.Context()), splitOf(f, cutoff)); len(cubes.Open) != 8 || len(cubes.Open[0]) != 3 {
 			t.Errorf("%+v: %v", cutoff, cubes.Open)
 		}
 	}
@@ -82,7 +83,7 @@ func TestFixedCutoffsAndOrders(t *testing.T) {
 
 func TestACountGivesAboutSoManyCubes(t *testing.T) {
 	for _, wanted := range []int{20, 200} {
-		cubes := Split(t.Context(), splitOf(gen.VanDerWaerden(5, 5, 178), job.Cutoff{Rule: job.Count, Limit: wanted}))
+		cubes := Split(effort.Until(t.Context()), splitOf(gen.VanDerWaerden(5, 5, 178), job.Cutoff{Rule: job.Count, Limit: wanted}))
 		if got := len(cubes.Open) + len(cubes.Refuted); 3*got < 2*wanted || 2*got > 3*wanted {
 			t.Errorf("%d cubes, for %d", got, wanted)
 		}

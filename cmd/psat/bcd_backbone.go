@@ -39,7 +39,7 @@ func newBackboneCommand(code *exitCode) *cobra.Command {
 	flags.BoolVar(&r.complete, "complete", false, "find all that hold for the whole formula, which means solving it")
 	r.declareOutput(flags, "write the s, b and e lines to `OUT`")
 	r.declareMethod(flags, false)
-	r.declareSome(flags, "seed")
+	r.declareSome(flags, "seed", "ticks")
 	return r.finish(command, code, r.backbone)
 }
 
@@ -55,7 +55,8 @@ func (r *backboneRun) backbone(ctx context.Context) (exitCode, error) {
 	if r.complete || d.Rest.Len()+d.Empty == 0 {
 		status, meaning = "COMPLETE", "these were completed on the whole formula: there are no others"
 	}
-	facts := d.Backbone(ctx, scope, r.seed)
+	ctx, meter := r.metered(ctx)
+	facts := d.Backbone(ctx, meter, scope, r.seed)
 	if facts.Refuted {
 		return exitUnsatisfiable, r.answer(func(out *printer) error {
 			out.answer(cnf.Unsatisfiable)

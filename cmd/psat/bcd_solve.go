@@ -43,7 +43,7 @@ func newBlockedSolveCommand(code *exitCode) *cobra.Command {
 	})
 	flags.Func("samples", "print `N` models (default 1)", storePositive(&r.samples))
 	r.declareOutput(flags, "write the s and v lines to `OUT`")
-	r.declareSome(flags, "seed")
+	r.declareSome(flags, "seed", "ticks")
 	return r.finish(command, code, r.solve)
 }
 
@@ -55,7 +55,7 @@ func (r *blockedSolveRun) solve(ctx context.Context) (code exitCode, err error) 
 		return exitError, err
 	}
 	var d *bcd.Decomposition
-	meter := effort.Until(ctx)
+	ctx, meter := r.metered(ctx)
 	if r.formula != nil {
 		stopped := *r
 		r.guard.expect(func(out *printer, _ error) (exitCode, error) {

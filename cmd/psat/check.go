@@ -101,7 +101,7 @@ func (r *checkRun) verify(ctx context.Context) error {
 	}
 	var contents []content
 	if r.lratPath != "" {
-		contents = append(contents, content{r.lratPath, func(w io.Writer) error { return certificate.WriteLRAT(w, r.proofFormat) }})
+		contents = append(contents, content{r.lratPath, func(w io.Writer) error { return certificate.WriteLRAT(w, r.proofFormat) }}.compressed())
 	}
 	if r.corePath != "" {
 		core := certificate.Core()

@@ -1,14 +1,9 @@
 package main
 
 import (
-	"bufio"
-	"fmt"
-	"io"
 	"strconv"
 
 	"github.com/spf13/pflag"
-
-	"github.com/psat-solver/psat/internal/job"
 )
 
 // clientOptions let psat stand in for CaDiCaL, Kissat or MiniSat under another program.
@@ -22,18 +17,26 @@ type clientOptions struct {
 
 func (o *options) declareClients(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.minisat, "minisat", false, "write MiniSat's result file to the second argument")
-	flags.FuncP("t", "t", "the same as --time `SECONDS`, as for CaDiCaL", func(text string) (err error) {
-		o.time, err = parseTime(text)
+	flags.FuncP("t", "t", "the same as --time `SECONDS`, and 0 is no limit, as for CaDiCaL", func(text string) (err error) {
 		o.shortTime = true
+		if text == "0" {
+			o.time = 0
+			return nil
+		}
+		o.time, err = parseTime(text)
 		return err
 	})
 	for _, name := range [...]string{"sat", "unsat", "default"} {
 		flags.Bool(name, false, "accepted for clients of CaDiCaL and Kissat; no effect")
 	}
-	flags.Func("shrink", "accepted likewise, with any `N`", func(text string) error {
+	flags.Func("shrink", "accepted likewise, alone or with any `N`", func(text string) error {
+		if _, err := strconv.ParseBool(text); err == nil {
+			return nil
+		}
 		_, err := parseCount(text, 31)
 		return err
 	})
+	flags.Lookup("shrink").NoOptDefVal = "1"
 }
 
 // timeAdvice is for those who meant -t as threads.
@@ -42,22 +45,4 @@ func (o *options) timeAdvice() string {
 		return " (-t gives seconds; --threads gives the number of workers)"
 	}
 	return ""
-}
-
-func (r *run) writeResult() error {
-	err := writeTogether(content{r.resultPath, func(w io.Writer) error {
-		out := bufio.NewWriter(w)
-		_, _ = out.WriteString(map[job.Answer]string{job.Satisfiable: "SAT\n", job.Unsatisfiable: "UNSAT\n", job.Unknown: "INDET\n"}[r.result.Answer])
-		if r.result.Answer == job.Satisfiable {
-			for l := range r.result.Model.Literals(r.formula.Stated()) {
-				_, _ = out.Write(append(strconv.AppendInt(out.AvailableBuffer(), int64(l.DIMACS()), 10), ' '))
-			}
-			_, _ = out.WriteString("0\n")
-		}
-		return out.Flush()
-	}})
-	if err != nil {
-		return fmt.Errorf("cannot write the result: %w", err)
-	}
-	return nil
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/journal"
 )
@@ -131,6 +132,8 @@ func (r *clusterRun) completePlan() (err error) {
 		p.CollectFlags = append(p.CollectFlags, "--certify")
 	}
 	switch {
+	case r.proofPath == standardOutput:
+		return errors.New("--proof needs a file, since another job writes it")
 	case r.lrat && r.proofPath == "":
 		return errors.New("--lrat needs a file for the proof, which --proof names")
 	case r.lrat:
@@ -211,7 +214,7 @@ func (r *clusterRun) prepareFolder(ctx context.Context) error {
 	if other, err := journal.Folder(r.journalDir).Peek(ctx); other != nil || err != nil {
 		return cmp.Or(err, fmt.Errorf("%s holds journals, but not their %s; name another folder with --journal", r.journalDir, cluster.CubesFile))
 	}
-	cubes := r.split(ctx)
+	cubes := r.split(ctx, effort.Until(ctx))
 	if ctx.Err() != nil {
 		return stoppedWhile(ctx, "splitting")
 	}

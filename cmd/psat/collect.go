@@ -40,6 +40,7 @@ func newCollectCommand(code *exitCode) *cobra.Command {
 			if r.lrat && r.proofPath == "" {
 				return errors.New("--lrat needs a file for the proof, as in psat collect FILE PROOF --journal DIR --lrat")
 			}
+			r.settleProofStream(command.Flags())
 			ctx, end := r.begin(command.Context())
 			defer end()
 			*code, err = r.collect(ctx)

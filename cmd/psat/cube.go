@@ -13,6 +13,7 @@ import (
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/simplify"
@@ -64,7 +65,7 @@ func newCubeCommand() *cobra.Command {
 	flags.FuncP("output", "o", "write the formula and its cubes to `OUT`", storePath(&r.outPath))
 	r.declareCutoff(flags, "free")
 	flags.BoolVar(&r.estimate, "estimate", false, "predict the time of cube-and-conquer from a sample")
-	r.declareSome(flags, "cube-order", "cube-eval", "threads", "seed", "time", "memory", "plain", "without", "with", "quiet", "relaxed", "strict")
+	r.declareSome(flags, "cube-order", "cube-eval", "threads", "seed", "time", "ticks", "memory", "plain", "without", "with", "quiet", "relaxed", "strict")
 	return command
 }
 
@@ -79,7 +80,8 @@ func (r *cubeRun) writeCubes(ctx context.Context) error {
 	if err := r.readFor(ctx, cubedMark.output("the cubes", r.outPath)); err != nil {
 		return err
 	}
-	cubes := r.split(ctx)
+	ctx, meter := r.metered(ctx)
+	cubes := r.split(ctx, meter)
 	stopped := context.Cause(ctx)
 	if err := writeTogether(r.cubesContent(r.outPath, cubes)); err != nil {
 		return fmt.Errorf("cannot write the cubes: %w", err)
@@ -90,7 +92,7 @@ func (r *cubeRun) writeCubes(ctx context.Context) error {
 	return nil
 }
 
-func (r *cubeRun) split(ctx context.Context) job.Cubes {
+func (r *cubeRun) split(ctx context.Context, meter *effort.Meter) job.Cubes {
 	start, tuning := simplify.Input(r.formula), job.DefaultTuning()
 	// Added variables would hide clauses from lookahead, and it may not branch on them.
 	if set := r.techniques() &^ simplify.SetOf(simplify.Factor); set != 0 {
@@ -99,7 +101,7 @@ func (r *cubeRun) split(ctx context.Context) job.Cubes {
 	if ctx.Err() != nil {
 		return job.Cubes{Open: [][]cnf.Lit{{}}}
 	}
-	return cnc.Split(ctx, job.Split{
+	return cnc.Split(meter, job.Split{
 		Start: start, Added: cnf.Var(r.formula.Vars()), Cutoff: r.cutoff, Order: r.cubing.Order,
 		Lookahead: lookahead.Options{Evaluation: r.cubing.Evaluation, Tuning: tuning.Cubes.Lookahead},
 	})

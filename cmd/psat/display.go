@@ -56,6 +56,7 @@ func (r *run) printResult() exitCode {
 	if p := r.progress; p.Cubes > 0 {
 		r.out.comment("cubes: %d refuted, %d pruned by cores, %d split again, in %.2f seconds of all workers", p.Cubes, p.Pruned, p.Resplit, p.Spent)
 	}
+	r.printWorkers()
 	r.printTechniques(sum(r.reports).Simplifying)
 	r.printStatistics()
 	return exitFor(r.result.Answer)

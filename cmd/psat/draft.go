@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // A draft is a file in the making, in the folder of the one that it will become.
@@ -31,9 +32,8 @@ func newDraft(path string) (*draft, error) {
 	if err != nil {
 		return nil, fmt.Errorf("folder %s: %w", folder, errors.Unwrap(err))
 	}
-	// Who could not read the old file must not read the new one. Some file systems have no modes.
 	if old, err := os.Stat(d.target); err == nil {
-		_ = d.Chmod(old.Mode().Perm())
+		inherit(d.File, old)
 	}
 	return d, nil
 }
@@ -69,6 +69,19 @@ func (d *draft) seal() (err error) {
 }
 
 func (d *draft) publish() error { return os.Rename(d.hidden, d.target) }
+
+// syncFolder makes the rename outlast a crash. Some systems cannot sync a folder, nor can a user
+// who may not read it, so only a failure of the disk is an error.
+func (d *draft) syncFolder() error {
+	folder, err := os.Open(filepath.Dir(d.target))
+	if err == nil {
+		err = errors.Join(folder.Sync(), folder.Close())
+	}
+	if errors.Is(err, syscall.EIO) || errors.Is(err, syscall.ENOSPC) {
+		return err
+	}
+	return nil
+}
 
 // discard does nothing to a draft that was published.
 func (d *draft) discard() {

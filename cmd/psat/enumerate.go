@@ -11,7 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/session"
 )
 
@@ -54,7 +56,7 @@ func newEnumerateCommand(code *exitCode) *cobra.Command {
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.Func("limit", "stop after `N` models", storePositive(&e.limit))
-	e.declareSome(flags, "assume", "phases", "prefer", "threads", "time", "memory", "seed", "deterministic", "plain", "without", "with",
+	e.declareSome(flags, "assume", "phases", "prefer", "threads", "time", "ticks", "memory", "seed", "deterministic", "plain", "without", "with",
 		"quiet", "no-model", "xor", "relaxed", "strict")
 	return command
 }
@@ -72,9 +74,13 @@ func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
 	if e.formula != nil {
 		slices.Sort(shown)
 		e.shown = slices.Compact(shown)
-		if err = e.printModels(ctx); ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		err = e.printModels(ctx)
+		switch {
+		case ctx.Err() != nil && errors.Is(err, ctx.Err()):
 			err, ended = nil, context.Cause(ctx)
-		} else {
+		case errors.Is(err, session.ErrLimit):
+			err, ended = nil, errTickLimit
+		default:
 			ended = nil
 		}
 	}
@@ -126,8 +132,19 @@ func (e *enumeration) printModels(ctx context.Context) error {
 		if err != nil || !e.printModel(model, vars) {
 			return err
 		}
+		if e.outOfTicks(asked) {
+			return session.ErrLimit
+		}
 	}
 	return nil
+}
+
+// outOfTicks counts a tick for each model too, since some need no search.
+func (e *enumeration) outOfTicks(asked *session.Session) bool {
+	if e.ticks == (job.Limit[cdcl.Ticks]{}) {
+		return false
+	}
+	return e.ticks.Less(asked.Reports()[0].Ticks + cdcl.Ticks(e.count)).Reached()
 }
 
 // printModel reports whether another is wanted.

@@ -13,7 +13,7 @@ import (
 )
 
 // Sampling goes on in rounds of about a tenth of a second. It ends with enough samples,
-// or at the time limit, or without one after about a minute.
+// or at a limit of time or ticks, or without one after about a minute.
 const (
 	roundTicks    = 4_000_000
 	enoughSamples = 300
@@ -66,5 +66,8 @@ func (r *cubeRun) printSampled(threads int) error {
 
 func (r *cubeRun) sampling(ctx context.Context, round int) bool {
 	more := r.time > 0 || round < mostRounds && r.progress.Samples < enoughSamples
+	if r.ticks != (job.Limit[cdcl.Ticks]{}) {
+		more = !r.ticks.Less(cdcl.Ticks(round) * roundTicks).Reached()
+	}
 	return more && r.result.Answer == job.Unknown && ctx.Err() == nil
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/journal"
+	"github.com/psat-solver/psat/internal/proof"
 )
 
 // An output is a file that the run will write.
@@ -25,7 +27,7 @@ type output struct {
 // that would destroy a formula or each other.
 func (o *options) checkOutputs() error {
 	var outputs []output
-	if o.proofPath != "" {
+	if o.proofPath != "" && o.proofPath != standardOutput {
 		outputs = append(outputs, output{"the proof", o.proofPath, false})
 	}
 	if o.resultPath != "" {
@@ -41,7 +43,14 @@ func (o *options) checkOutputs() error {
 		}
 		outputs = append(outputs, output{"the profile", path, false})
 	}
-	return o.checkEach(outputs)
+	if err := o.checkEach(outputs); err != nil {
+		return err
+	}
+	if o.proofIsOperand && o.proofPath != "" && !writtenInPlace(o.proofPath) && !holdsNothingButAProof(o.proofPath) {
+		return fmt.Errorf("cannot write the proof to %s: it holds something that is not clearly a proof, and will not be overwritten; "+
+			"psat solves one file at a time, and --proof would replace it", o.proofPath)
+	}
+	return nil
 }
 
 func (o *options) checkEach(outputs []output) error {
@@ -115,6 +124,32 @@ func holdsFormula(path string) bool {
 		return false
 	}
 	return cnf.NamesFormula(path) || cnf.LooksLikeDIMACS(file)
+}
+
+// holdsNothingButAProof is true of a file that is missing or empty too. Text that only adds clauses
+// could be a formula, so then the name must say that it is a proof.
+func holdsNothingButAProof(path string) bool {
+	const headSize = 4 << 20
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+		return true
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	named := regexp.MustCompile(`(?i)(^proof|\.(proof|d?rup|[dl]rat))(\.(gz|xz|zst))?$`).MatchString(filepath.Base(path))
+	// A run that was killed leaves its compression unfinished, so what can be read decides.
+	var head []byte
+	text, err := cnf.Unwrap(file)
+	if err == nil {
+		head, err = io.ReadAll(io.LimitReader(text, headSize))
+	}
+	if len(head) == 0 {
+		return err == nil || named
+	}
+	likeness := proof.Recognize(head)
+	return likeness == proof.Certain || likeness == proof.Possible && named
 }
 
 // holdsCubes goes by a first line of cubes. A binary proof starts with the same letter,

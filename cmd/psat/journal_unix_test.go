@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -117,6 +118,11 @@ func TestOneWriterAtATimeAndSIGTERMSaves(t *testing.T) {
 	if second := succeeds(t, exitError, args...); !strings.Contains(second.stderr.String(), "another psat is writing it") {
 		t.Error(&second.stderr)
 	}
+	// With a lock file of its own, a writer is as one on another machine with local locks.
+	must(t, os.Remove(filepath.Join(folder, "shard-1-of-2.lock")))
+	if third := succeeds(t, exitError, args...); !strings.Contains(third.stderr.String(), "another psat is writing it, as process") {
+		t.Error(&third.stderr)
+	}
 	before := survey(t, folder).Shards[0]
 	must(t, first.Process.Signal(syscall.SIGTERM))
 	must(t, first.Wait())
@@ -168,4 +174,31 @@ func TestTheManualsLineForGNUParallel(t *testing.T) {
 		t.Fatalf("%v: %s", err, output)
 	}
 	succeeds(t, exitUnsatisfiable, "collect", cubes, "--journal", filepath.Join(folder, "shards"))
+}
+
+func TestSchedulersSignalsSaveTheJournal(t *testing.T) {
+	t.Parallel()
+	input := fileOf(t, endless())
+	for _, sent := range []syscall.Signal{syscall.SIGXCPU, syscall.SIGHUP, syscall.SIGUSR1, syscall.SIGUSR2, syscall.SIGALRM} {
+		if signal.Ignored(sent) {
+			continue
+		}
+		folder := t.TempDir()
+		signalAt(t, psat(t, input, "--journal", folder, "-j1", "-v"), "c threads", sent)
+		if saved(t, folder) == 0 {
+			t.Errorf("%v has saved nothing", sent)
+		}
+	}
+}
+
+func TestUnderNohupAHangUpStopsNothing(t *testing.T) {
+	t.Parallel()
+	p := psat(t, fileOf(t, endless()), "-j1")
+	underShell(t, p, "trap '' HUP")
+	startUntil(t, p, "c read")
+	must(t, p.Process.Signal(syscall.SIGHUP))
+	must(t, p.Process.Signal(syscall.SIGTERM))
+	if must(t, p.Wait()); !strings.Contains(p.stderr.String(), syscall.SIGTERM.String()) {
+		t.Error(&p.stderr)
+	}
 }

@@ -9,6 +9,8 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -33,6 +35,7 @@ const description = `psat decides whether a DIMACS CNF formula can be satisfied,
 
 FILE may be compressed (gzip, xz, bzip2, zstd, lzma). If it is absent or -,
 psat reads standard input. PROOF, if given, receives a DRAT proof, or LRAT with --lrat.
+It replaces only an empty file or an earlier proof, and - is standard output.
 If FILE is iCNF, psat answers each of its queries in turn.
 
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
@@ -46,11 +49,17 @@ const examples = `  psat formula.cnf                           solve on every co
   encoder | psat -q --stats run.json         read a pipe, print only the answer`
 
 func main() {
-	// A closed pipe must be an error with status 1, not a silent death.
-	signal.Ignore(syscall.SIGPIPE)
+	// A closed pipe must be an error with status 1, not a silent death. The signal is caught
+	// and not ignored, since children would inherit that.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	defer refuseTooLarge()
 	code := exitUnknown
-	err := newCommand(&code).Execute()
+	args, err := translateMiniSat(os.Args[1:])
+	if err == nil {
+		command := newCommand(&code)
+		command.SetArgs(args)
+		err = command.Execute()
+	}
 	exit(code, err)
 }
 
@@ -66,10 +75,23 @@ func refuseTooLarge() {
 
 func exit(code exitCode, err error) {
 	if err != nil {
-		complain("error", err.Error())
+		complain("error", withoutRepeats(err))
 		code = exitError
 	}
 	os.Exit(int(code))
+}
+
+// withoutRepeats words an error. One failure, such as a full disk, often fails several steps in
+// turn, whose errors are then joined. So it drops each line that another already says.
+func withoutRepeats(err error) string {
+	var kept []string
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		if !slices.ContainsFunc(kept, func(earlier string) bool { return strings.HasSuffix(earlier, line) }) {
+			kept = slices.DeleteFunc(kept, func(earlier string) bool { return strings.HasSuffix(line, earlier) })
+			kept = append(kept, line)
+		}
+	}
+	return strings.Join(kept, "\n")
 }
 
 func newCommand(code *exitCode) *cobra.Command {

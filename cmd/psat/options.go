@@ -22,8 +22,11 @@ import (
 	"github.com/psat-solver/psat/internal/ration"
 )
 
-// standardInput is the file name that stands for it.
-const standardInput = "-"
+// These file names stand for the process's own streams.
+const (
+	standardInput  = "-"
+	standardOutput = "-"
+)
 
 // standardInputName is what messages call it.
 const standardInputName = "<stdin>"
@@ -55,12 +58,15 @@ type options struct {
 	quiet         bool
 	noModel       bool
 	proofPath     string
-	proofFormat   proof.Format
-	journalDir    string
-	shard         journal.Shard
-	statsPath     string
-	profile       profileKind
-	profileDir    string
+	// proofIsOperand says that no flag named the proof, so the user may have meant another input.
+	proofIsOperand bool
+	verbosity      int
+	proofFormat    proof.Format
+	journalDir     string
+	shard          journal.Shard
+	statsPath      string
+	profile        profileKind
+	profileDir     string
 }
 
 func (o *options) declare(flags *pflag.FlagSet) {
@@ -84,7 +90,7 @@ func (o *options) declare(flags *pflag.FlagSet) {
 		o.time, err = parseTime(text)
 		return err
 	})
-	flags.Func("memory", "use at most `SIZE`, such as 8G (default: the cgroup's limit, or what is free)", func(text string) (err error) {
+	flags.Func("memory", "use at most `SIZE`, such as 8G (default: what is free, on the machine and in the cgroup)", func(text string) (err error) {
 		o.memory, err = machine.ParseSize(text)
 		return err
 	})
@@ -108,8 +114,15 @@ func (o *options) declare(flags *pflag.FlagSet) {
 	o.declareTechniques(flags)
 	flags.BoolVar(&o.noShare, "no-share", false, "exchange no clauses between workers")
 	flags.BoolVarP(&o.quiet, "quiet", "q", false, "print no c lines")
+	flags.CountVarP(&o.verbosity, "verbose", "v", "also print the settings, progress every second, and each worker's counters")
 	flags.BoolVarP(&o.noModel, "no-model", "n", false, "print no v lines")
-	flags.Func("proof", "write a DRAT proof to `FILE`", storePath(&o.proofPath))
+	flags.Func("proof", "write a DRAT proof to `FILE`: compressed if that ends in .gz, .xz or .zst, and to standard output if it is -", func(text string) error {
+		if text == "" {
+			return errors.New("expected a path, or -")
+		}
+		o.proofPath = text
+		return nil
+	})
 	flags.BoolVar(&o.lrat, "lrat", false, "write the proof as LRAT, once it has passed its check")
 	flags.BoolVar(&o.certify, "certify", false, "say UNSATISFIABLE only after checking a proof")
 	flags.BoolFunc("binary", "write the proof in binary (default true)", o.storeFormat(proof.Binary, proof.Text))
@@ -230,6 +243,7 @@ func (o *options) takeArguments(flags *pflag.FlagSet, args []string) error {
 	case flags.Changed("proof"):
 		return errors.New("the proof is named twice: by --proof and by the second argument")
 	}
+	o.proofIsOperand = true
 	return flags.Set("proof", args[1])
 }
 
@@ -258,7 +272,11 @@ func (o *options) complete(flags *pflag.FlagSet, args []string) error {
 	case o.threads == 0:
 		o.threads = min(cores.Usable(), job.MaxThreads)
 	}
-	return o.checkJournal()
+	if err := o.checkJournal(); err != nil {
+		return err
+	}
+	o.settleProofStream(flags)
+	return nil
 }
 
 // applyEnvironment sets the flags that PSAT_THREADS and PSAT_OPTIONS give, unless
@@ -281,6 +299,7 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 		"threads": "workers", "workers": "threads",
 		"binary": "no-binary", "no-binary": "binary",
 		"time": "t", "t": "time",
+		"quiet": "verbose", "verbose": "quiet",
 		"strict": "relaxed", "relaxed": "strict",
 	}
 	overridden := make(map[string]bool)

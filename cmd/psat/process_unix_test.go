@@ -4,9 +4,11 @@ package main
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -114,5 +116,83 @@ func TestRedirectedInputIsNotOverwritten(t *testing.T) {
 	p.Stdin = open(t, path)
 	if code := p.run(); code != exitError || !strings.Contains(p.stderr.String(), "it is the input") {
 		t.Errorf("exit status %d: %s", code, &p.stderr)
+	}
+}
+
+func TestAnOpenFileIsAppendedTo(t *testing.T) {
+	input := fileOf(t, gen.Pigeonhole(4, 3))
+	for _, c := range []struct {
+		args           []string
+		redirect, want string
+	}{
+		{[]string{"--proof", "/dev/stdout"}, ">>log", "\n0\ns UNSATISFIABLE\n"},
+		{[]string{"/dev/stdout"}, ">>log", "\n0\ns UNSATISFIABLE\n"},
+		{[]string{"/dev/stderr"}, "2>>log", "\n0\n"},
+		{[]string{"/dev/fd/3"}, "3>>log", "\n0\n"},
+		{[]string{"--stats", "/dev/fd/3"}, "3>>log", "}\n"},
+	} {
+		p := psat(t, append(c.args, "--no-binary", "-q")...)
+		p.Args = slices.Insert(p.Args, 1, input)
+		p.Dir = t.TempDir()
+		log := writeFile(t, filepath.Join(p.Dir, "log"), "earlier\n")
+		underShell(t, p, "exec "+c.redirect)
+		code := p.run()
+		if got, _ := os.ReadFile(log); code != exitUnsatisfiable || !strings.HasPrefix(string(got), "earlier\n") || !strings.HasSuffix(string(got), c.want) {
+			t.Errorf("%v: exit status %d, leaving %q: %s", c.args, code, got, &p.stderr)
+		}
+	}
+}
+
+func TestAReplacedFileKeepsItsOwnerAndGroup(t *testing.T) {
+	const user, group = 1234, 5678
+	path := writeFile(t, filepath.Join(t.TempDir(), "stats.json"), "old")
+	if os.Chown(path, user, group) != nil {
+		t.Skip("this check needs the right to give files away")
+	}
+	succeeds(t, exitSatisfiable, fileOf(t, gen.Queens(5)), "--stats", path)
+	info, err := os.Stat(path)
+	must(t, err)
+	if stat, _ := info.Sys().(*syscall.Stat_t); stat.Uid != user || stat.Gid != group || info.Size() < 100 {
+		t.Errorf("it has %d bytes, and belongs to %d:%d", info.Size(), stat.Uid, stat.Gid)
+	}
+}
+
+func TestAFailureIsReportedOnce(t *testing.T) {
+	if _, err := os.Stat("/dev/full"); err != nil {
+		t.Skip("this check needs /dev/full")
+	}
+	folder, input := t.TempDir(), fileOf(t, gen.Pigeonhole(7, 6))
+	packed := filepath.Join(folder, "proof.gz")
+	must(t, os.Symlink("/dev/full", packed))
+	for _, args := range [][]string{
+		{input, "/dev/full", "--journal", filepath.Join(folder, "work")},
+		{input, "/dev/full", "--journal", filepath.Join(folder, "work")},
+		{input, packed},
+		{input, packed, "--lrat"},
+		{"check", input, fileOf(t, gen.Of())},
+		{"cube", input, "-o", "/dev/full"},
+		{"bcd", "backbone", input, "-o", "/dev/full"},
+	} {
+		for _, prelude := range []string{":", "exec >/dev/full"} {
+			p := psat(t, args...)
+			underShell(t, p, prelude)
+			code := p.run()
+			lines := strings.Split(strings.TrimPrefix(p.stderr.String(), "psat: error: "), "\n")
+			if code != exitError || len(slices.Compact(slices.Sorted(slices.Values(lines)))) != len(lines) {
+				t.Errorf("%v after %q: exit status %d: %s", args, prelude, code, &p.stderr)
+			}
+		}
+	}
+}
+
+func TestChildrenDieOfAClosedPipe(t *testing.T) {
+	formula := fileOf(t, gen.Queens(5))
+	folder := t.TempDir()
+	mark := filepath.Join(folder, "survived")
+	script := writeFile(t, filepath.Join(folder, "solver.sh"), "touch \"$1.began\"; kill -s PIPE $$; touch \"$1\"\n")
+	_ = psat(t, "bench", filepath.Dir(formula), "--against", fmt.Sprintf("sh %q %q", script, mark)).run()
+	_, began := os.Stat(mark + ".began")
+	if _, survived := os.Stat(mark); began != nil || survived == nil {
+		t.Errorf("began: %v; survived: %v", began, survived)
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 
+	"github.com/spf13/pflag"
+
 	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
@@ -15,13 +17,26 @@ import (
 // A proving is where a solve's DRAT goes. For --lrat and --certify that is a temporary file, which
 // is checked afterwards. So workers need no ids for their clauses.
 type proving struct {
-	// file is the user's, and scratch the temporary one. Either may be nil.
-	file, scratch *os.File
-	format        proof.Format
-	output        *proof.Output
+	// file is the user's, and packer compresses into it if its name says so. scratch is the
+	// temporary file. Each may be nil.
+	file, packer io.WriteCloser
+	scratch      *os.File
+	format       proof.Format
+	output       *proof.Output
 }
 
 func (o *options) proves() bool { return o.proofPath != "" || o.certify }
+
+// settleProofStream is for a proof on standard output, where the s line follows it. It is text for
+// a path of -, unless a flag says otherwise. c lines are left out unless it is text DRAT, which allows them.
+func (o *options) settleProofStream(flags *pflag.FlagSet) {
+	if o.proofPath == standardOutput && !flags.Changed("binary") && !flags.Changed("no-binary") {
+		o.proofFormat = proof.Text
+	}
+	if o.proofPath != "" && ownStream(o.proofPath) == os.Stdout && (o.lrat || o.proofFormat == proof.Binary) {
+		o.quiet = true
+	}
+}
 
 // beginProof returns what must be closed even after an error.
 func (r *run) beginProof() (p proving, err error) {
@@ -35,11 +50,11 @@ func (r *run) beginProof() (p proving, err error) {
 		writers = append(writers, p.scratch)
 	}
 	if r.proofPath != "" {
-		if p.file, err = createInPlace(r.proofPath); err != nil {
+		if err := p.open(r.proofPath); err != nil {
 			return p, fmt.Errorf("cannot write the proof: %w", err)
 		}
 		if !r.lrat {
-			p.format, writers = r.proofFormat, append(writers, p.file)
+			p.format, writers = r.proofFormat, append(writers, p.packer)
 		}
 	}
 	if len(writers) > 0 {
@@ -48,13 +63,29 @@ func (r *run) beginProof() (p proving, err error) {
 	return p, nil
 }
 
+func (p *proving) open(path string) error {
+	file, err := createInPlace(path)
+	if err != nil {
+		return err
+	}
+	packer, err := compressor(file, path)
+	if err != nil {
+		return errors.Join(err, file.Close())
+	}
+	p.file, p.packer = file, packer
+	return nil
+}
+
 func (p proving) close() error {
 	if p.scratch != nil {
 		_ = p.scratch.Close()
 		_ = os.Remove(p.scratch.Name())
 	}
-	if p.file != nil {
-		return p.file.Close()
+	if p.file == nil {
+		return nil
+	}
+	if err := errors.Join(p.packer.Close(), p.file.Close()); err != nil {
+		return fmt.Errorf("cannot write the proof: %w", err)
 	}
 	return nil
 }
@@ -77,7 +108,7 @@ func (r *run) endProof(ctx context.Context, p proving) error {
 		return fmt.Errorf("the refutation failed its check, so there is no answer: %w", err)
 	}
 	if r.printCertificate(certificate); r.lrat && p.file != nil {
-		if err := certificate.WriteLRAT(p.file, r.proofFormat); err != nil {
+		if err := certificate.WriteLRAT(p.packer, r.proofFormat); err != nil {
 			return fmt.Errorf("cannot write the proof: %w", err)
 		}
 	}

@@ -99,7 +99,7 @@ func (r *run) whyUnknown(ctx context.Context) string {
 	case slices.ContainsFunc(r.reports, func(report job.Report) bool { return r.conflicts.Less(report.Conflicts).Reached() }):
 		return "reached the conflict limit"
 	}
-	return "reached the tick limit"
+	return errTickLimit.Error()
 }
 
 func (r *run) writeStats() error {
@@ -169,6 +169,7 @@ func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, 
 	if err != nil {
 		return err
 	}
+	r.printSettings(settings)
 	r.steps = settings.Proof
 	r.expectUnknown(ctx, solver)
 	var progress sync.WaitGroup

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -10,6 +11,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/machine"
 	"github.com/psat-solver/psat/internal/ration"
 )
@@ -39,7 +41,7 @@ func (s stops) watch(ctx context.Context) (context.Context, context.CancelCauseF
 		timeout = time.After(s.limit)
 	}
 	signals := make(chan os.Signal, 2)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	signal.Notify(signals, stopSignals()...)
 	go func() {
 		var first time.Time
 		select {
@@ -51,7 +53,7 @@ func (s stops) watch(ctx context.Context) (context.Context, context.CancelCauseF
 		case <-ctx.Done():
 		}
 		for received := range signals {
-			if time.Since(first) > echo && (!s.saving || received == os.Interrupt) {
+			if time.Since(first) > echo && !repeats(received) && (!s.saving || received == os.Interrupt) {
 				dieOf(received)
 			}
 		}
@@ -95,4 +97,22 @@ func (r *run) begin(ctx context.Context) (_ context.Context, end func()) {
 	context.AfterFunc(ctx, g.await)
 	r.guard = g
 	return ctx, g.dismiss
+}
+
+// errTickLimit is the cause of work that has used the ticks it was allowed.
+var errTickLimit = errors.New("reached the tick limit")
+
+// metered is for work on one goroutine. It returns a meter that stops at --ticks or when ctx
+// ends, and a context that then has the cause.
+func (r *run) metered(ctx context.Context) (context.Context, *effort.Meter) {
+	const period = 1 << 15
+	ctx, stop := context.WithCancelCause(ctx)
+	meter := new(effort.Meter)
+	meter.Start(period, func() bool {
+		if r.ticks.Less(meter.Spent()).Reached() {
+			stop(errTickLimit)
+		}
+		return ctx.Err() == nil
+	})
+	return ctx, meter
 }

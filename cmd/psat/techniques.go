@@ -38,6 +38,7 @@ func (r *run) provable(techniques simplify.Set) simplify.Set {
 		switch {
 		case simplify.Unproved.Has(t):
 			r.out.comment("proof: %v stays off, since it writes no DRAT steps", t)
+			techniques &^= simplify.SetOf(t)
 		case simplify.Extending.Has(t) && r.lrat:
 			r.out.comment("proof: %v stays off, since --lrat adds no variables", t)
 			techniques &^= simplify.SetOf(t)

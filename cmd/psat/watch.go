@@ -26,6 +26,9 @@ const (
 )
 
 func (r *run) pause() time.Duration {
+	if r.verbosity > 0 {
+		return shortestPause
+	}
 	return min(max(time.Since(r.start)/10, shortestPause), longestPause)
 }
 

@@ -5,12 +5,30 @@ import (
 	"errors"
 	"io"
 	"os"
+	"path/filepath"
 )
 
-// createInPlace opens path for writing only, so that a pipe sees its reader go.
-func createInPlace(path string) (*os.File, error) {
-	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+// createInPlace opens path for writing only, so that a pipe sees its reader go. It empties a file,
+// unless that was handed to the process already open, as by a shell's >>.
+func createInPlace(path string) (io.WriteCloser, error) {
+	if stream := ownStream(path); stream != nil {
+		return keptOpen{stream}, nil
+	}
+	flags := os.O_WRONLY | os.O_CREATE | os.O_TRUNC
+	if namesDescriptor(path) {
+		flags = os.O_WRONLY | os.O_APPEND
+	}
+	file, err := os.OpenFile(path, flags, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	return file, nil
 }
+
+// keptOpen is a stream that outlasts whoever writes to it.
+type keptOpen struct{ io.Writer }
+
+func (keptOpen) Close() error { return nil }
 
 // A content is a file to write, and how.
 type content struct {
@@ -40,7 +58,7 @@ func writeTogether(contents ...content) error {
 			return err
 		}
 	}
-	for _, step := range [...]func(*draft) error{(*draft).sync, (*draft).seal, (*draft).publish} {
+	for _, step := range [...]func(*draft) error{(*draft).sync, (*draft).seal, (*draft).publish, (*draft).syncFolder} {
 		for _, d := range drafts {
 			if err := step(d); err != nil {
 				return err
@@ -51,9 +69,6 @@ func writeTogether(contents ...content) error {
 }
 
 func (c content) writeInPlace() error {
-	if stream := ownStream(c.path); stream != nil {
-		return c.write(stream)
-	}
 	file, err := createInPlace(c.path)
 	if err != nil {
 		return err
@@ -63,6 +78,9 @@ func (c content) writeInPlace() error {
 
 // ownStream is nil unless path leads to standard output or standard error.
 func ownStream(path string) *os.File {
+	if path == standardOutput {
+		return os.Stdout
+	}
 	info, _ := os.Stat(path)
 	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
 		if streamInfo, _ := stream.Stat(); os.SameFile(info, streamInfo) {
@@ -72,9 +90,18 @@ func ownStream(path string) *os.File {
 	return nil
 }
 
+// namesDescriptor reports whether path stands for one of the process's open files.
+func namesDescriptor(path string) bool {
+	folder := filepath.Dir(path)
+	return folder == "/dev/fd" || folder == "/proc/self/fd"
+}
+
+// appendedTo reports whether writing to path leaves whatever is there.
+func appendedTo(path string) bool { return ownStream(path) != nil || namesDescriptor(path) }
+
 func writtenInPlace(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && !info.Mode().IsRegular() || ownStream(path) != nil
+	return err == nil && !info.Mode().IsRegular() || appendedTo(path)
 }
 
 // asJSON returns a way to write a file's value.

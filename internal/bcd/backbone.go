@@ -41,9 +41,9 @@ const (
 // firstBatches of models are drawn before the engine is asked.
 const firstBatches = 32
 
-// Backbone finds all facts of the scope, or those that it can before ctx ends. The
-// decomposition may have added no variable.
-func (d *Decomposition) Backbone(ctx context.Context, scope Scope, seed uint64) (facts Facts) {
+// Backbone finds all facts of the scope, or those that it can before ctx ends or the meter stops.
+// The decomposition may have added no variable.
+func (d *Decomposition) Backbone(ctx context.Context, meter *effort.Meter, scope Scope, seed uint64) (facts Facts) {
 	f, rest := d.Large.Fork(), Set{new(cnf.Formula)}
 	if scope == WholeFormula {
 		rest = d.Rest
@@ -54,7 +54,7 @@ func (d *Decomposition) Backbone(ctx context.Context, scope Scope, seed uint64) 
 			f.Add()
 		}
 	}
-	p := newProver(d.Large, rest, rand.New(rand.NewPCG(seed, 3)), effort.Until(ctx))
+	p := newProver(d.Large, rest, rand.New(rand.NewPCG(seed, 3)), meter)
 	if p.engine = cdcl.New(ctx, f, d.Vars(), cdcl.DefaultOptions(), nil); p.engine == nil {
 		return facts
 	}

@@ -96,7 +96,7 @@ func TestBackboneAgainstBruteForce(t *testing.T) {
 		f := smallFormula(testkit.Rand(seed))
 		d := decompose(t, f, anyMethod(seed))
 		for scope, of := range map[bcd.Scope]*cnf.Formula{bcd.LargeSet: d.Large.Formula, bcd.WholeFormula: f} {
-			got := d.Backbone(t.Context(), scope, uint64(seed))
+			got := d.Backbone(t.Context(), effort.Until(t.Context()), scope, uint64(seed))
 			backbone, equal, none := factsOf(of, f.Vars())
 			if !slices.Equal(got.Backbone, backbone) || !reflect.DeepEqual(got.Classes, equal) || got.Refuted != none || got.Finished == none {
 				t.Fatalf("seed %d, scope %d: got %+v, want %v and %v", seed, scope, got, backbone, equal)
@@ -128,7 +128,7 @@ func TestBackboneProvesWhatSamplesOnlySuggest(t *testing.T) {
 	conjoin(43, 1, inputs)
 	sparse, far := spread(f)
 	for _, scope := range []bcd.Scope{bcd.LargeSet, bcd.WholeFormula} {
-		got := decompose(t, sparse, "default").Backbone(t.Context(), scope, 0)
+		got := decompose(t, sparse, "default").Backbone(t.Context(), effort.Until(t.Context()), scope, 0)
 		want := [][]cnf.Lit{{far(cnf.FromDIMACS(41)), far(cnf.FromDIMACS(43))}}
 		if len(got.Backbone) > 0 || !reflect.DeepEqual(got.Classes, want) || scope == bcd.LargeSet && got.Disproved == 0 {
 			t.Errorf("scope %d: %+v", scope, got)
@@ -137,7 +137,7 @@ func TestBackboneProvesWhatSamplesOnlySuggest(t *testing.T) {
 }
 
 func TestAChainTakesFewQuestions(t *testing.T) {
-	got := decompose(t, gen.Chain(5000), "default").Backbone(t.Context(), bcd.LargeSet, 0)
+	got := decompose(t, gen.Chain(5000), "default").Backbone(t.Context(), effort.Until(t.Context()), bcd.LargeSet, 0)
 	if !got.Finished || len(got.Backbone)+len(got.Classes) > 0 || got.Sampled < 1000 || got.Disproved > 10 {
 		t.Errorf("%+v", got)
 	}
@@ -148,10 +148,11 @@ func TestBackboneStoppedEarlyClaimsOnlyWhatItProved(t *testing.T) {
 	t.Parallel()
 	d := decompose(t, gen.Commutativity(6), "default")
 	counted := testkit.Countdown(t.Context(), 1<<30)
-	all := d.Backbone(counted, bcd.LargeSet, 0)
+	all := d.Backbone(counted, effort.Until(counted), bcd.LargeSet, 0)
 	looks, some := 1<<30-counted.Looks, 0
 	for _, share := range []float64{0, 0.02, 0.3, 0.6, 0.9} {
-		got := d.Backbone(testkit.Countdown(t.Context(), int(share*float64(looks))), bcd.LargeSet, 0)
+		ctx := testkit.Countdown(t.Context(), int(share*float64(looks)))
+		got := d.Backbone(ctx, effort.Until(ctx), bcd.LargeSet, 0)
 		some += len(got.Classes)
 		for _, class := range got.Classes {
 			for _, l := range class[1:] {

@@ -17,6 +17,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/journal"
@@ -237,7 +238,7 @@ func (x *trial) anyCubes() *cnf.Formula {
 	if x.random.IntN(3) == 0 {
 		return gen.Random(x.random, min(6, x.Formula.Vars()), 1+x.random.IntN(14), 1, 2, 2, 3, 4)
 	}
-	split := cnc.Split(x.Context(), job.Split{
+	split := cnc.Split(effort.Until(x.Context()), job.Split{
 		Start: simplify.Input(x.Formula), Added: cnf.Var(x.Formula.Vars()), Lookahead: testkit.Lookahead(x.random),
 		Cutoff: testkit.Pick(x.random, job.Cutoff{Rule: job.Depth, Limit: 2}, job.Cutoff{Rule: job.Count, Limit: 10}),
 	})

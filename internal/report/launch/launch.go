@@ -30,7 +30,8 @@ func Words(line string) ([]string, error) {
 
 // An Outcome is how a process ended.
 type Outcome struct {
-	Elapsed time.Duration
+	// Processor is the time that it ran on any core, summed over its threads.
+	Elapsed, Processor time.Duration
 	// PeakBytes is that of its largest process, or 0 where the system does not say.
 	PeakBytes int64
 	// Status is -1 after a signal.
@@ -70,6 +71,7 @@ func Run(ctx context.Context, words []string, limit time.Duration, stdout *os.Fi
 	if state := command.ProcessState; state != nil {
 		_ = killAll()
 		outcome.Status, outcome.PeakBytes, outcome.Complaint = state.ExitCode(), peakOf(state), lastLine(stderr)
+		outcome.Processor = state.UserTime() + state.SystemTime()
 	} else if !errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
 		return outcome, err
 	}

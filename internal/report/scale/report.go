@@ -33,7 +33,8 @@ type Formula struct {
 
 // A Curve has points for rising thread counts, from 1.
 type Curve struct {
-	// Recommended is 0 if no measured point had an answer in every run.
+	// Recommended is 0 if no measured point had an answer in every run, or if the counts cannot be
+	// compared because one was starved.
 	Recommended int     `json:"recommended_threads"`
 	Points      []Point `json:"points"`
 }
@@ -52,9 +53,13 @@ type Point struct {
 	PeakBytes  int64                `json:"peak_bytes"`
 	Wins       map[job.Strategy]int `json:"wins"`
 	Runs       []Run                `json:"runs,omitempty"`
+	// Starved says that measured workers had to wait for cores, as on a busy machine.
+	Starved bool `json:"starved"`
 
 	// speedUps has one for each seed.
 	speedUps []float64
+	// granted is the share of the time that its workers had work in which they had a core too.
+	granted float64
 }
 
 // A Spread is a geometric mean over the seeds, with the lowest and the highest.
@@ -91,6 +96,24 @@ func (p *Point) sumUp(runs []Run, speedUps []float64) {
 			p.Wins[run.Workers[run.Winner].Strategy]++
 		}
 	}
+	p.noteStarving(runs)
+}
+
+// noteStarving lets a few hundredths of a second pass, which any run can lose.
+func (p *Point) noteStarving(runs []Run) {
+	const minGranted, maxLostSeconds = 0.85, 0.05
+	var work, processor float64
+	for _, run := range runs {
+		work += run.WorkSeconds
+		processor += run.ProcessorSeconds
+	}
+	p.granted = processor / work
+	p.Starved = !p.Simulated && processor < minGranted*work && work-processor > maxLostSeconds*float64(len(runs))
+}
+
+// incomparable reports whether the measured points say more about the machine's load than about psat.
+func (c *Curve) incomparable() bool {
+	return len(c.Points) > 1 && !c.Points[1].Simulated && slices.ContainsFunc(c.Points, func(p Point) bool { return p.Starved })
 }
 
 // nearlyBest is the part of the best speed-up that is too close to it to be worth more cores.
@@ -98,6 +121,10 @@ const nearlyBest = 0.9
 
 // recommend picks the fewest measured threads that always answered, and are nearly the best.
 func (c *Curve) recommend() {
+	if c.incomparable() {
+		c.Recommended = 0
+		return
+	}
 	best := 0.0
 	sound := slices.DeleteFunc(slices.Clone(c.Points), func(p Point) bool { return p.Simulated || p.Solved < p.Tried })
 	for _, p := range sound {

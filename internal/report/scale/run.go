@@ -39,6 +39,10 @@ type Run struct {
 	// Shares add up to 1, over all workers' time.
 	Shares  map[Activity]float64 `json:"shares"`
 	Workers []Worker             `json:"workers"`
+	// WorkSeconds is the wall-clock time that its workers had work, summed, and ProcessorSeconds
+	// the time that the system let it run. Neither is simulated.
+	WorkSeconds      float64 `json:"work_seconds"`
+	ProcessorSeconds float64 `json:"processor_seconds"`
 }
 
 // A Worker is one of a Run.
@@ -78,11 +82,21 @@ func (s *series) runOf(file stats.File, seed int, simulated bool) Run {
 		}
 		worker.extend(activityOf(job.Waiting.String()), run.Seconds)
 		run.Workers = append(run.Workers, worker)
+		run.WorkSeconds += workSeconds(w)
 	}
 	if file.Answer == stats.Unknown {
 		run.Seconds = s.Limit.Seconds()
 	}
 	return run
+}
+
+func workSeconds(w stats.Worker) (seconds float64) {
+	for phase, cost := range w.Phases {
+		if phase != job.Waiting.String() {
+			seconds += cost.Seconds
+		}
+	}
+	return seconds
 }
 
 func (w *Worker) extend(activity Activity, end float64) {

@@ -83,7 +83,7 @@ type series struct {
 
 func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err error) {
 	for seed := range s.Seeds {
-		file, err := s.solve(ctx, threads, seed)
+		file, processor, err := s.solve(ctx, threads, seed)
 		if err != nil {
 			return nil, err
 		}
@@ -95,7 +95,9 @@ func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err err
 		if threads == 1 {
 			s.seconds, s.ticks = s.seconds+file.Seconds-file.ParseSeconds, s.ticks+float64(criticalPath(file))
 		}
-		runs = append(runs, s.runOf(file, seed, threads > s.Cores))
+		run := s.runOf(file, seed, threads > s.Cores)
+		run.ProcessorSeconds = processor.Seconds()
+		runs = append(runs, run)
 		s.Tell(page.Printable(s.file), threads, runs[seed])
 	}
 	return runs, nil
@@ -103,7 +105,8 @@ func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err err
 
 func (s *series) secondsPerTick() float64 { return s.seconds / max(s.ticks, 1) }
 
-func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File, err error) {
+// solve also returns the processor time of the run.
+func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File, processor time.Duration, err error) {
 	words := slices.Concat([]string{s.Program}, s.Options, []string{
 		"--quiet", "--no-model", "--threads", strconv.Itoa(threads), "--seed", strconv.Itoa(seed), "--stats", s.statsPath,
 	})
@@ -115,10 +118,10 @@ func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File,
 	}
 	outcome, err := launch.Run(ctx, append(words, "--", s.file), 0, nil)
 	if err != nil {
-		return file, err
+		return file, 0, err
 	}
 	if !slices.Contains([]int{0, 10, 20}, outcome.Status) {
-		return file, fmt.Errorf("the run with %s ended with status %d: %s", counted(threads, "thread"), outcome.Status,
+		return file, 0, fmt.Errorf("the run with %s ended with status %d: %s", counted(threads, "thread"), outcome.Status,
 			page.Printable(strings.TrimPrefix(outcome.Complaint, "psat: error: ")))
 	}
 	text, err := os.ReadFile(s.statsPath)
@@ -130,7 +133,7 @@ func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File,
 	} else if err == nil && len(file.Workers) < threads {
 		err = fmt.Errorf("only %d of %s fit into the memory", len(file.Workers), counted(threads, "thread"))
 	}
-	return file, err
+	return file, outcome.Processor, err
 }
 
 // criticalPath is the winner's clock, or without a winner the latest.

@@ -2,6 +2,7 @@ package scale
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -58,5 +59,20 @@ func TestSimulatedTimeIsTheWinnersClockAtOneThreadsPrice(t *testing.T) {
 		run.Workers[1].ImportShare, run.Workers[1].Timeline)
 	if want := "300 4 [0.25 0 0 0.637 0 0.0187 0.0938] 0.1 [{parse 1} {waiting 2} {search 4}]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestRunsThatWaitedForCoresRecommendNothing(t *testing.T) {
+	for processor, want := range map[float64]int{19.5: 1, 12: 0} {
+		alone, both := timed(10), timed(10)
+		alone[0].WorkSeconds, alone[0].ProcessorSeconds = 10, 10
+		both[0].WorkSeconds, both[0].ProcessorSeconds = 20, processor
+		var f Formula
+		f.add(1, false, alone)
+		f.add(2, false, both)
+		told := strings.Contains(f.advice()[0], "2 threads did not get their cores: they had only 60%")
+		if f.Recommended != want || told != (want == 0) {
+			t.Errorf("with %g seconds on cores it recommends %d: %v", processor, f.Recommended, f.advice())
+		}
 	}
 }

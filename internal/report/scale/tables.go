@@ -75,11 +75,23 @@ func (c Curve) section(heading, timeHeading string) page.Section {
 		}
 		time.Rows = append(time.Rows, row)
 	}
-	advice := "No thread count is recommended: none that was measured had an answer in every run."
-	if c.Recommended > 0 {
-		advice = fmt.Sprintf("Recommended: %s, the fewest within 10%% of the best measured speed-up.", counted(c.Recommended, "thread"))
+	return page.Section{Heading: heading, Notes: c.advice(), Tables: []page.Table{speed, time}, Plots: []*page.Plot{c.speedUpPlot(), c.sharesPlot()}}
+}
+
+func (c Curve) advice() (notes []string) {
+	for _, p := range c.Points {
+		if p.Starved {
+			notes = append(notes, fmt.Sprintf("The runs with %s did not get their cores: they had only %.0f%% of the processor time that they could use, "+
+				"so their times are too long.", counted(p.Threads, "thread"), 100*p.granted))
+		}
 	}
-	return page.Section{Heading: heading, Notes: []string{advice}, Tables: []page.Table{speed, time}, Plots: []*page.Plot{c.speedUpPlot(), c.sharesPlot()}}
+	switch {
+	case c.Recommended > 0:
+		return append(notes, fmt.Sprintf("Recommended: %s, the fewest within 10%% of the best measured speed-up.", counted(c.Recommended, "thread")))
+	case c.incomparable():
+		return append(notes, "No thread count is recommended, since the machine was busy. Run this again when it is idle, or give --cores the number that are free.")
+	}
+	return append(notes, "No thread count is recommended: none that was measured had an answer in every run.")
 }
 
 func (p Point) winners() string {

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// This file lets psat stand in for MiniSat: it reads that solver's flags, and writes its result file.
+
+// translateMiniSat replaces MiniSat's flags by psat's, if --minisat is among the arguments. Those
+// have one dash, so the flag parser would take them for a row of letters.
+func translateMiniSat(args []string) ([]string, error) {
+	flags := args
+	if end := slices.Index(args, "--"); end >= 0 {
+		flags = args[:end]
+	}
+	translated := []string{}
+	if !slices.Contains(flags, "--minisat") {
+		return append(translated, args...), nil
+	}
+	for _, flag := range flags {
+		own, err := forMiniSatFlag(flag)
+		if err != nil {
+			return nil, fmt.Errorf("invalid argument %+q: %w", flag, err)
+		}
+		translated = append(translated, own...)
+	}
+	return append(translated, args[len(flags):]...), nil
+}
+
+// forMiniSatFlag returns any other argument as it is.
+func forMiniSatFlag(flag string) ([]string, error) {
+	name, value, _ := strings.Cut(flag, "=")
+	switch name {
+	case "-pre":
+		return nil, nil
+	case "-no-pre":
+		return []string{"--plain"}, nil
+	case "-verb":
+		own, known := map[string][]string{"0": {"--quiet"}, "1": nil, "2": {"--verbose"}}[value]
+		if !known {
+			return nil, errors.New("expected 0, 1 or 2")
+		}
+		return own, nil
+	case "-cpu-lim":
+		return forMiniSatLimit(value, "--time=%d")
+	case "-mem-lim":
+		return forMiniSatLimit(value, "--memory=%dM")
+	case "-rnd-seed":
+		seed, err := strconv.ParseFloat(value, 64)
+		if err != nil || math.IsNaN(seed) || seed < 0 {
+			return nil, errors.New("expected a number from 0")
+		}
+		return []string{fmt.Sprintf("--seed=%.0f", min(seed, math.MaxInt64))}, nil
+	}
+	return []string{flag}, nil
+}
+
+// forMiniSatLimit takes 0 and the highest value for no limit. MiniSat's versions use one or the other.
+func forMiniSatLimit(value, format string) ([]string, error) {
+	limit, err := parseCount(value, 31)
+	if err != nil || limit == 0 || limit == math.MaxInt32 {
+		return nil, err
+	}
+	return []string{fmt.Sprintf(format, limit)}, nil
+}
+
+func (r *run) writeResult() error {
+	err := writeTogether(content{r.resultPath, func(w io.Writer) error {
+		out := bufio.NewWriter(w)
+		_, _ = out.WriteString(map[job.Answer]string{job.Satisfiable: "SAT\n", job.Unsatisfiable: "UNSAT\n", job.Unknown: "INDET\n"}[r.result.Answer])
+		if r.result.Answer == job.Satisfiable {
+			for l := range r.result.Model.Literals(r.formula.Stated()) {
+				_, _ = out.Write(append(strconv.AppendInt(out.AvailableBuffer(), int64(l.DIMACS()), 10), ' '))
+			}
+			_, _ = out.WriteString("0\n")
+		}
+		return out.Flush()
+	}})
+	if err != nil {
+		return fmt.Errorf("cannot write the result: %w", err)
+	}
+	return nil
+}
