@@ -6,7 +6,7 @@ SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./internal/session 
 # The packages that run goroutines side by side.
 CONCURRENT = ./share ./internal/exhaust ./internal/pace ./internal/ration ./internal/proof ./internal/check ./internal/claim ./internal/journal ./internal/cluster ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
 
-.PHONY: build install dist test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test
+.PHONY: build install dist test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test record-counters compare-counters
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/psat ./cmd/psat
@@ -66,6 +66,15 @@ lint:
 
 bench:
 	$(GO) test -p 1 -run '^$$' -bench . ./...
+
+# A refactoring must change no search. Record the counters before it, and compare them after each step.
+COUNTERS = $(GO) test -count 1 ./internal/testkit/counters -psat $(CURDIR)/bin/psat -counters $(CURDIR)/bin/counters
+record-counters: build
+	mkdir -p bin/counters
+	$(COUNTERS) -record
+
+compare-counters: build
+	$(COUNTERS)
 
 # Each run starts from another seed, which a failure names.
 FUZZ_TIME ?= 20m

@@ -135,8 +135,8 @@ func fitsLRAT(head []byte, clauses proof.ID) bool {
 
 // firstID is that of the first lemma, if the head is binary LRAT.
 func firstID(head []byte) proof.ID {
-	for step := range proof.LRATSteps(bytes.NewReader(head), proof.Binary) {
-		if !step.Delete {
+	for step, err := range proof.LRATSteps(bytes.NewReader(head), proof.Binary) {
+		if err == nil && !step.Delete {
 			return step.ID
 		}
 	}

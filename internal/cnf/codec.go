@@ -66,7 +66,7 @@ type gzipMembers struct {
 
 func (g gzipMembers) Read(p []byte) (int, error) {
 	n, err := g.member.Read(p)
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		return n, err
 	}
 	next, err := g.packed.Peek(1)
