@@ -2,9 +2,9 @@ GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
 # The packages whose behaviour the tag "checked" changes.
-SEARCH = ./internal/cdcl ./internal/simplify ./internal/fuzz ./internal/session ./worker ./portfolio
+SEARCH = ./internal/cdcl ./internal/inprocess ./internal/testkit/fuzz ./internal/session ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/exhaust ./internal/pace ./internal/ration ./internal/proof ./internal/check ./internal/claim ./internal/journal ./internal/cluster ./portfolio ./internal/fuzz ./internal/session . ./cmd/psat
+CONCURRENT = ./share ./internal/simulate ./internal/clock ./internal/sys/memlimit ./internal/proof ./internal/check ./internal/sys/claim ./internal/checkpoint ./internal/cluster ./portfolio ./internal/testkit/fuzz ./internal/session . ./cmd/psat
 
 .PHONY: build install dist test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test record-counters compare-counters
 
@@ -37,7 +37,7 @@ ipasir-test: ipasir
 test:
 	$(GO) test ./...
 	$(GO) test -tags checked $(SEARCH)
-	$(GO) test -tags checked,purego ./internal/cdcl ./internal/fuzz
+	$(GO) test -tags checked,purego ./internal/cdcl ./internal/testkit/fuzz
 
 # The test is built first, since Slurm's namespace has no network.
 slurm-test:
@@ -47,13 +47,13 @@ slurm-test:
 # This needs qemu-user. An emulator on x86-64 keeps that processor's stricter order of memory.
 ARM64 = GOARCH=arm64 $(GO) test -short -exec qemu-aarch64
 arm64-test:
-	$(ARM64) -v -run AssemblyAndTwin ./internal/cdcl | grep -e '--- PASS'
+	$(ARM64) -v -run AssemblyAndGeneric ./internal/cdcl | grep -e '--- PASS'
 	$(ARM64) ./share ./portfolio
 
 # The race detector needs a C compiler, and cannot see into assembly.
 race:
 	$(GO) test -race -short -tags purego $(CONCURRENT)
-	$(GO) test -race -run Pipeline ./internal/cnf
+	$(GO) test -race -run Pipeline ./internal/format/dimacs
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "needs gofmt: $$unformatted"; exit 1; }
@@ -80,7 +80,7 @@ compare-counters: build
 FUZZ_TIME ?= 20m
 FUZZ_SEED ?= $(shell date +%s)
 fuzz:
-	$(GO) test -v -timeout 0 -run TestFuzz ./internal/fuzz -for $(FUZZ_TIME) -seed $(FUZZ_SEED)
+	$(GO) test -v -timeout 0 -run TestFuzz ./internal/testkit/fuzz -for $(FUZZ_TIME) -seed $(FUZZ_SEED)
 
 # Go keeps the input of a failure in the package's testdata, where make test runs it.
 READER_TIME ?= 10m

@@ -5,11 +5,12 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/cores"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/session"
-	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/sys/cores"
 )
 
 // Options describe a solver for its whole life. The zero value suits most uses.
@@ -37,18 +38,18 @@ type Options struct {
 	Progress func(Stats)
 }
 
-func (o *Options) settings() (job.Settings, error) {
+func (o *Options) settings() (job.Config, error) {
 	if o.Threads < 0 || o.Threads > job.MaxThreads {
-		return job.Settings{}, misuse("Threads is %d, and must be from 0 to %d", o.Threads, job.MaxThreads)
+		return job.Config{}, misuse("Threads is %d, and must be from 0 to %d", o.Threads, job.MaxThreads)
 	}
-	settings := job.Settings{
-		Threads: o.Threads, Seed: o.Seed, Deterministic: o.Deterministic, Lean: true, Tuning: job.DefaultTuning(),
+	settings := job.Config{
+		Threads: o.Threads, Seed: o.Seed, Deterministic: o.Deterministic, LazyWorkers: true, Tuning: job.DefaultTuning(),
 	}
 	if o.Threads == 0 {
 		settings.Threads = min(cores.Usable(), job.MaxThreads)
 	}
 	if !o.Plain {
-		settings.Techniques = simplify.Default
+		settings.Techniques = inprocess.Default
 	}
 	if format := proof.Binary; o.Proof != nil {
 		if o.TextProof {
@@ -78,15 +79,15 @@ func (s *Solver) SetLimits(limits Limits) error {
 		return err
 	}
 	defer s.leave()
-	s.call.Conflicts, s.call.Ticks = limitOf(cdcl.Count(limits.Conflicts)), limitOf(cdcl.Ticks(limits.Ticks))
+	s.call.Conflicts, s.call.Ticks = limitOf(effort.Count(limits.Conflicts)), limitOf(effort.Ticks(limits.Ticks))
 	return nil
 }
 
-func limitOf[T ~int64](n T) job.Limit[T] {
+func limitOf[T ~int64](n T) effort.Limit[T] {
 	if n == 0 {
-		return job.Limit[T]{}
+		return effort.Limit[T]{}
 	}
-	return job.AtMost(n)
+	return effort.AtMost(n)
 }
 
 // Stats sum the work of all workers, over all calls of [Solver.Solve] and [Solver.MinimizeCore].

@@ -20,6 +20,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/session"
 )
@@ -139,17 +140,17 @@ func (s *Solver) ReadDIMACS(r io.Reader) (warnings []string, err error) {
 		return nil, err
 	}
 	defer s.leave()
-	f, problems, err := cnf.Read(r, "DIMACS", cnf.ReadOptions{})
+	file, err := dimacs.Read(r, "DIMACS", dimacs.Options{})
 	if err != nil {
 		return nil, fmt.Errorf("psat: %w", err)
 	}
-	for clause := range f.Clauses() {
+	for clause := range file.Formula.Clauses() {
 		s.formula.Add(clause...)
 	}
-	for _, problem := range problems {
-		warnings = append(warnings, problem.Error())
+	for _, warning := range file.Warnings {
+		warnings = append(warnings, warning.Error())
 	}
-	s.declare(Var(f.Vars()))
+	s.declare(Var(file.Formula.Vars()))
 	return warnings, nil
 }
 
@@ -164,5 +165,5 @@ func (s *Solver) WriteDIMACS(w io.Writer) error {
 	defer s.leave()
 	f := s.formula.Fork()
 	f.Declare(int(s.Vars()))
-	return cnf.Write(w, f)
+	return dimacs.Write(w, f)
 }

@@ -71,7 +71,7 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Result, error) 
 	switch result, err := s.session.Solve(ctx, call); {
 	case err != nil:
 		return Result{}, err
-	case result.Answer == job.Satisfiable:
+	case result.Verdict == cnf.Satisfiable:
 		return Result{Status: Satisfiable, Model: Model{result.Model, s.Vars()}}, nil
 	default:
 		return Result{Status: Unsatisfiable, Failed: outer(session.Failed(call.Assumptions, result.Core))}, nil

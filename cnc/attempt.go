@@ -9,19 +9,19 @@ import (
 // This file is the life of a leaf. It is examined, and then split or attempted. An
 // attempt refutes it, or runs out of budget and has it split after all.
 
-func (s *Seat) noteAttempt(outcome job.Outcome) {
+func (s *Member) noteAttempt(outcome job.Outcome) {
 	t, n, a := s.tree, s.leaf, &s.attempt
 	a.spent += outcome.Ticks
 	n.own += outcome.Ticks + outcome.Upkeep
 	if a.action == job.Examine && outcome.Verdict != lookahead.Unknown {
 		n.seen = outcome.Node
-		t.gauge.noteExamined(n, a.spent)
+		t.threshold.noteExamined(n, a.spent)
 	}
 	switch {
 	case outcome.Verdict == lookahead.Refuted:
 		t.progress.Cubes++
 		if a.action == job.Conquer {
-			t.judge.noteCore(len(outcome.Core), len(s.task.Cube))
+			t.mode.noteCore(len(outcome.Core), len(s.task.Cube))
 		}
 		if core := t.refute(n, outcome.Core); len(core) <= t.spec.Tuning.SharedSize {
 			s.lemma = cnf.Negated(core)
@@ -42,9 +42,9 @@ func (s *Seat) noteAttempt(outcome job.Outcome) {
 	}
 }
 
-func (s *Seat) splitOrAttempt() {
+func (s *Member) splitOrAttempt() {
 	t, n := s.tree, s.leaf
-	if n.overrun || !t.gauge.cuts(n) {
+	if n.overrun || !t.threshold.cuts(n) {
 		t.split(n, n.seen)
 		if s.diving {
 			s.hold(t.randomBelow(n))
@@ -53,7 +53,8 @@ func (s *Seat) splitOrAttempt() {
 		}
 		return
 	}
-	if s.attempt = (attempt{action: t.referee.method, fair: true}); n.kind == stuck {
+	s.attempt = (attempt{action: t.selector.method, fair: true})
+	if n.kind == stuck {
 		s.attempt = attempt{action: job.Conquer}
 	}
 }
@@ -65,7 +66,7 @@ func (t *Tree) split(n *node, seen lookahead.Node) {
 }
 
 // splitExplored stays with the branch that lookahead is in, so that no work is lost.
-func (s *Seat) splitExplored(seen lookahead.Node) {
+func (s *Member) splitExplored(seen lookahead.Node) {
 	t, n := s.tree, s.leaf
 	t.split(n, seen)
 	next := &n.children[0]
@@ -80,43 +81,43 @@ func (s *Seat) splitExplored(seen lookahead.Node) {
 }
 
 // overBudget is soon true while a worker has no cube, so that none idles at the tail.
-func (s *Seat) overBudget() bool {
+func (s *Member) overBudget() bool {
 	const worthSplitting = 3
 	t, spent := s.tree, float64(s.attempt.spent)
-	return spent > t.gauge.budget() || t.idle > 0 && t.root.waiting == noRank && spent > worthSplitting*t.gauge.nodeTicks
+	return spent > t.threshold.budget() || t.idle > 0 && t.root.waiting == noRank && spent > worthSplitting*t.threshold.nodeTicks
 }
 
 // endAttempt has the gauge and the referee learn from the attempt.
-func (s *Seat) endAttempt(givenUp bool) {
+func (s *Member) endAttempt(givenUp bool) {
 	t, n, a := s.tree, s.leaf, s.attempt
 	if givenUp {
 		t.progress.Resplit++
 	}
 	s.stale = s.stale || a.action == job.Conquer
-	if givenUp && float64(a.spent) <= t.gauge.budget() {
+	if givenUp && float64(a.spent) <= t.threshold.budget() {
 		return
 	}
 	if n.seen.Verdict != lookahead.Unknown && !n.overrun && (a.fair || a.action == job.Examine) {
-		t.gauge.noteCost(n, a.spent)
+		t.threshold.noteCost(n, a.spent)
 	}
 	if a.action == job.Conquer || !givenUp {
-		t.gauge.noteEngine(givenUp)
+		t.threshold.noteEngine(givenUp)
 	}
 	// On a tiny cube both methods mostly pay for getting there.
 	const tiny = 8
-	if a.fair && tiny*float64(a.spent) >= t.gauge.least() {
-		s.rematch = t.referee.offer(n, a.action, a.spent)
+	if a.fair && tiny*float64(a.spent) >= t.threshold.least() {
+		s.rematch = t.selector.offer(n, a.action, a.spent)
 	}
 }
 
-func (s *Seat) noteRematch(outcome job.Outcome) {
+func (s *Member) noteRematch(outcome job.Outcome) {
 	t, m := s.tree, s.rematch
 	m.spent += float64(outcome.Ticks)
 	refuted := outcome.Verdict == lookahead.Refuted
 	if !refuted && outcome.Verdict != lookahead.Stuck && m.spent < m.limit {
 		return
 	}
-	t.referee.settle(m, refuted)
+	t.selector.record(m, refuted)
 	s.rematch, s.stale = nil, s.stale || m.method == job.Conquer
 	if refuted && !m.node.closed {
 		t.progress.Cubes++

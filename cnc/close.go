@@ -29,7 +29,8 @@ func (t *Tree) close(n *node, core []cnf.Lit) []cnf.Lit {
 			n = n.parent
 		}
 		n.shut()
-		if n.core = core; n.isTop() || !n.sibling().closed {
+		n.core = core
+		if n.isTop() || !n.sibling().closed {
 			t.refresh(n)
 			t.closedTop(n)
 			return core

@@ -16,7 +16,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -32,20 +32,20 @@ type Tree struct {
 	tops []*node
 	// proof is committed before the mutex is released, so that every core that a
 	// worker can see is in the proof.
-	proof   *proof.Buffer
-	random  *rand.Rand
-	cores   coreIndex
-	gauge   gauge
-	referee referee
-	judge   judge
-	// seats counts those in each role, and idle those that found no cube.
-	seats [job.Sampler + 1]int
-	idle  int
+	proof     *proof.Buffer
+	random    *rand.Rand
+	cores     coreIndex
+	threshold threshold
+	selector  conquerSelector
+	mode      modeSwitch
+	// members counts those in each role, and idle those that found no cube.
+	members [job.Sampler + 1]int
+	idle    int
 	// taken counts the cubes that were asked for.
-	taken    cdcl.Count
+	taken    effort.Count
 	progress job.Progress
 	// ticks and time went into cubes.
-	ticks cdcl.Ticks
+	ticks effort.Ticks
 	time  time.Duration
 }
 
@@ -54,10 +54,11 @@ func New(spec job.Tree) *Tree {
 	spec.Assumptions = slices.Clone(spec.Assumptions)
 	t := &Tree{
 		spec: spec, root: &node{share: 1}, proof: spec.Proof.NewBuffer(), random: rand.New(rand.NewPCG(spec.Seed, 11)),
-		cores: make(coreIndex), gauge: newGauge(spec.Tuning), referee: newReferee(spec), judge: newJudge(spec),
+		cores: make(coreIndex), threshold: newThreshold(spec.Tuning), selector: newConquerSelector(spec), mode: newModeSwitch(spec),
 	}
 	resumed := spec.Saved != nil && spec.Saved.Runs > 0
-	if t.tops = []*node{t.root}; spec.Cubing.Only {
+	t.tops = []*node{t.root}
+	if spec.Cubing.Only {
 		t.tops = nil
 		t.bundleUp(t.root, slices.Collect(spec.Cubing.Given.Clauses()))
 	} else if spec.Cubing.Given != nil && !resumed {
@@ -74,11 +75,11 @@ func New(spec job.Tree) *Tree {
 }
 
 // Join adds a seat for a worker.
-func (t *Tree) Join(role job.Role) *Seat {
+func (t *Tree) Join(role job.Role) *Member {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	t.seats[role]++
-	return &Seat{tree: t, role: role, home: t.root}
+	t.members[role]++
+	return &Member{tree: t, role: role, home: t.root}
 }
 
 // Progress says how far the tree has come.
@@ -96,10 +97,12 @@ func (t *Tree) report() job.Progress {
 			p.Closed++
 		}
 	}
-	if p.Workers = t.seats[job.Cuber]; t.judge.cubing {
-		p.Workers += t.seats[job.Follower] + t.seats[job.Sampler]
+	p.Workers = t.members[job.Cuber]
+	if t.mode.cubing {
+		p.Workers += t.members[job.Follower] + t.members[job.Sampler]
 	}
-	if p.Refuted, p.Spent = t.root.refuted, t.time.Seconds(); t.ticks > 0 {
+	p.Refuted, p.Spent = t.root.refuted, t.time.Seconds()
+	if t.ticks > 0 {
 		p.Left = t.root.left * p.Spent / float64(t.ticks)
 	}
 	return p

@@ -22,7 +22,7 @@ func newCutoff(c job.Cutoff, vars int) cutoff {
 	switch {
 	case c.Rule == job.Depth:
 		return func(_ lookahead.Node, at place) bool { return at.depth >= c.Limit }
-	case c.Rule == job.Count:
+	case c.Rule == job.CubeCount:
 		// The mean cube has about two thirds of the largest one's share.
 		return func(_ lookahead.Node, at place) bool { return at.share*float64(c.Limit) < 1.5 }
 	case c.Rule == job.Assigned:
@@ -40,7 +40,8 @@ func adaptiveProduct(vars int) cutoff {
 	const rise, fall, deep = 1.05, 0.7, 20
 	theta := 1000.0
 	return func(n lookahead.Node, at place) bool {
-		if theta *= rise; n.Verdict == lookahead.Refuted || at.depth > deep {
+		theta *= rise
+		if n.Verdict == lookahead.Refuted || at.depth > deep {
 			theta *= fall
 		}
 		return float64(at.depth)*float64(n.Assigned) > theta*float64(vars)

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
@@ -41,7 +41,7 @@ type node struct {
 	waiting rank
 	refuted float64
 	// own is the part of spent that went into this very node.
-	own, spent cdcl.Ticks
+	own, spent effort.Ticks
 	// left estimates the ticks to come. It needs some share to be refuted.
 	left float64
 }
@@ -131,7 +131,8 @@ func (t *Tree) refreshAll() {
 }
 
 func (t *Tree) sumUp(n *node) {
-	switch n.saved = false; {
+	n.saved = false
+	switch {
 	case n.closed:
 		n.holders, n.waiting, n.refuted, n.left = 0, noRank, 1, 0
 	case n.children == nil:

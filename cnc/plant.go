@@ -42,7 +42,8 @@ func contradictory(lits map[cnf.Lit]bool) bool {
 func (n *node) insert(cube []cnf.Lit, wanted map[cnf.Lit]bool) {
 	for n.children != nil {
 		first, second := &n.children[0], &n.children[1]
-		if n = second; wanted[first.lit] {
+		n = second
+		if wanted[first.lit] {
 			n = first
 		}
 		wanted[n.lit] = false
@@ -64,7 +65,8 @@ func (n *node) shareOut() {
 	nodes := n.subtree()
 	// On the way up, share counts the leaves.
 	for _, n := range slices.Backward(nodes) {
-		if n.share = 1; n.children != nil {
+		n.share = 1
+		if n.children != nil {
 			a, b := &n.children[0], &n.children[1]
 			n.share = a.share + b.share
 			a.share, b.share = a.share/n.share, b.share/n.share

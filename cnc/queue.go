@@ -18,7 +18,8 @@ func (t *Tree) nearest(home *node) *node {
 	}
 	for n.children != nil {
 		a, b := &n.children[0], &n.children[1]
-		if n = a; a.waiting != best || b.waiting == best && b.holders < a.holders {
+		n = a
+		if a.waiting != best || b.waiting == best && b.holders < a.holders {
 			n = b
 		}
 	}
@@ -31,7 +32,8 @@ func (t *Tree) randomBelow(n *node) *node {
 		a, b := &n.children[0], &n.children[1]
 		switch {
 		case max(a.waiting, b.waiting) < lastRank:
-			if n = a; t.random.Float64() > chance(a, b) {
+			n = a
+			if t.random.Float64() > chance(a, b) {
 				n = b
 			}
 		case a.waiting <= b.waiting:
@@ -61,7 +63,8 @@ func (t *Tree) leastHeld() *node {
 	n := t.root
 	for n.children != nil {
 		a, b := &n.children[0], &n.children[1]
-		if n = a; a.holders == 0 || b.holders > 0 && b.holders < a.holders {
+		n = a
+		if a.holders == 0 || b.holders > 0 && b.holders < a.holders {
 			n = b
 		}
 	}

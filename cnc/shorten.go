@@ -6,15 +6,15 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// mostComparisons is about a second's worth. Their number can be quadratic.
-const mostComparisons = 1 << 29
+// maxComparisons is about a second's worth. Their number can be quadratic.
+const maxComparisons = 1 << 29
 
 // shorten applies self-subsumption to the refuted cubes until nothing changes, and
 // then to the open ones. A cube loses a literal if with that one negated it would lie
 // within a refuted cube, and goes if it lies within one as it is. So they still cover
 // all that they did.
 func shorten(refuted, open [][]cnf.Lit) (fewerRefuted, fewerOpen [][]cnf.Lit) {
-	s := shortener{comparisons: mostComparisons}
+	s := shortener{comparisons: maxComparisons}
 	entries := make([]entry, len(refuted))
 	for i, lits := range refuted {
 		entries[i].set(lits)
@@ -66,7 +66,8 @@ func (e *entry) set(lits []cnf.Lit) { e.lits, e.signature = lits, signatureOf(li
 func (s *shortener) reduce(e *entry) bool {
 	for _, l := range e.lits {
 		others := s.index[l.Var()]
-		if s.comparisons -= len(others); e.gone || s.comparisons < 0 {
+		s.comparisons -= len(others)
+		if e.gone || s.comparisons < 0 {
 			return false
 		}
 		for _, other := range others {
@@ -89,7 +90,8 @@ func (e *entry) reduceBy(refuted []cnf.Lit) bool {
 			flipped = at
 		}
 	}
-	if e.gone = flipped < 0; !e.gone {
+	e.gone = flipped < 0
+	if !e.gone {
 		e.set(slices.Delete(e.lits, flipped, flipped+1))
 	}
 	return true

@@ -14,11 +14,12 @@ import (
 func Split(meter *effort.Meter, spec job.Split) job.Cubes {
 	start := spec.Start
 	s := splitter{
-		solver: lookahead.New(start.Formula, start.Names, spec.Added, spec.Lookahead, meter, nil),
+		solver: lookahead.New(start.Formula, start.VarMap, spec.Added, spec.Lookahead, meter, nil),
 		cutoff: newCutoff(spec.Cutoff, start.Vars()),
 	}
 	var root branch
-	if s.grow(&root); root.refuted {
+	s.grow(&root)
+	if root.refuted {
 		s.cubes.Verdict = cnf.Unsatisfiable
 	}
 	s.collect(&root)

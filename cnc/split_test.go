@@ -9,14 +9,14 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
 func splitOf(f *cnf.Formula, cutoff job.Cutoff) job.Split {
-	return job.Split{Start: simplify.Input(f), Added: cnf.Var(f.Vars()), Cutoff: cutoff, Lookahead: lookahead.Options{Tuning: lookahead.DefaultTuning()}}
+	return job.Split{Start: inprocess.Input(f), Added: cnf.Var(f.Vars()), Cutoff: cutoff, Lookahead: lookahead.Options{Tuning: lookahead.DefaultTuning()}}
 }
 
 func coverEverything(cubes job.Cubes) bool {
@@ -34,7 +34,7 @@ func TestCubesCoverEverythingAndRefutedOnesHaveNoModel(t *testing.T) {
 		f := testkit.Formula(random, 22)
 		spec := splitOf(f, testkit.Pick(random,
 			job.Cutoff{}, job.Cutoff{Limit: 12}, job.Cutoff{Rule: job.Depth, Limit: 3}, job.Cutoff{Rule: job.Assigned, Limit: 6}, job.Cutoff{Rule: job.Adaptive},
-			job.Cutoff{Rule: job.Count, Limit: 6}))
+			job.Cutoff{Rule: job.CubeCount, Limit: 6}))
 		spec.Lookahead, spec.Order = testkit.Lookahead(random), testkit.Cubing(random).Order
 		cubes := Split(effort.Until(t.Context()), spec)
 		wrong := slices.ContainsFunc(cubes.Refuted, func(cube []cnf.Lit) bool { return testkit.Satisfiable(f, cube...) })
@@ -83,7 +83,7 @@ func TestFixedCutoffsAndOrders(t *testing.T) {
 
 func TestACountGivesAboutSoManyCubes(t *testing.T) {
 	for _, wanted := range []int{20, 200} {
-		cubes := Split(effort.Until(t.Context()), splitOf(gen.VanDerWaerden(5, 5, 178), job.Cutoff{Rule: job.Count, Limit: wanted}))
+		cubes := Split(effort.Until(t.Context()), splitOf(gen.VanDerWaerden(5, 5, 178), job.Cutoff{Rule: job.CubeCount, Limit: wanted}))
 		if got := len(cubes.Open) + len(cubes.Refuted); 3*got < 2*wanted || 2*got > 3*wanted {
 			t.Errorf("%d cubes, for %d", got, wanted)
 		}

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
@@ -24,7 +24,7 @@ func inOrder(cubing job.Cubing) *Tree {
 	return New(job.Tree{Cubing: cubing, Tuning: tuning})
 }
 
-func next(t *testing.T, s *Seat, outcome job.Outcome) job.Task {
+func next(t *testing.T, s *Member, outcome job.Outcome) job.Task {
 	t.Helper()
 	task, err := s.Next(outcome)
 	if err != nil {
@@ -57,7 +57,8 @@ func handedOut(t *testing.T, cubing job.Cubing, firstCore ...int) string {
 	s := inOrder(cubing).Join(job.Cuber)
 	for task := next(t, s, job.Outcome{}); task.Action != job.Finish; {
 		core := task.Cube
-		if cubes = append(cubes, task.Cube); len(cubes) == 1 && len(firstCore) > 0 {
+		cubes = append(cubes, task.Cube)
+		if len(cubes) == 1 && len(firstCore) > 0 {
 			core = cnf.Clause(firstCore...)
 		}
 		if task.Action != job.Conquer {
@@ -110,7 +111,7 @@ func TestSchedules(t *testing.T) {
 		job.Multiconv:    "[[1] [1] [1]] then [-1]",
 	} {
 		tree := inOrder(job.Cubing{Given: fullTree(1), Schedule: schedule})
-		seats := []*Seat{tree.Join(job.Cuber), tree.Join(job.Cuber), tree.Join(job.Cuber)}
+		seats := []*Member{tree.Join(job.Cuber), tree.Join(job.Cuber), tree.Join(job.Cuber)}
 		var cubes [][]cnf.Lit
 		for _, s := range seats {
 			cubes = append(cubes, next(t, s, job.Outcome{}).Cube)
@@ -186,15 +187,17 @@ func (w *world) perform(task job.Task) job.Outcome {
 	case job.Search:
 		w.searched += sliceTicks
 	case job.Examine:
-		if o.Ticks = nodeTicks; open == 0 && !w.hardened {
+		o.Ticks = nodeTicks
+		if open == 0 && !w.hardened {
 			o.Verdict, o.Core = lookahead.Refuted, task.Cube
 		}
 	default:
 		if attempt != w.attempt {
 			w.attempt, w.spent = attempt, 0
 		}
-		if w.spent += sliceTicks; w.spent >= cost {
-			o.Ticks -= cdcl.Ticks(w.spent - cost)
+		w.spent += sliceTicks
+		if w.spent >= cost {
+			o.Ticks -= effort.Ticks(w.spent - cost)
 			o.Verdict, o.Core = lookahead.Refuted, task.Cube
 		}
 	}
@@ -204,7 +207,7 @@ func (w *world) perform(task job.Task) job.Outcome {
 }
 
 // play runs one seat until the tree is closed, or until is true.
-func (w *world) play(t *testing.T, s *Seat, until func() bool) (finished bool) {
+func (w *world) play(t *testing.T, s *Member, until func() bool) (finished bool) {
 	if w.ticks == nil {
 		w.ticks = map[job.Action]float64{}
 	}
@@ -216,7 +219,7 @@ func (w *world) play(t *testing.T, s *Seat, until func() bool) (finished bool) {
 	return true
 }
 
-func seatIn(role job.Role) *Seat {
+func seatIn(role job.Role) *Member {
 	return New(job.Tree{Literals: 10_000, Tuning: job.DefaultTuning().Cubes}).Join(role)
 }
 
@@ -240,11 +243,12 @@ func TestRematchesComeSoonerInDoubt(t *testing.T) {
 	const cost = 1_000_000
 	// The engine has lost many, and takes so many ticks for one more.
 	attemptsUntilNext := func(ticks float64) (attempts int) {
-		r := newReferee(job.Tree{Tuning: job.DefaultTuning().Cubes})
+		r := newConquerSelector(job.Tree{Tuning: job.DefaultTuning().Cubes})
 		r.settled, r.engine, r.lookahead = firstFew, 100*cost, cost
 		m := r.offer(&node{closed: true}, job.Explore, cost)
 		m.spent = ticks
-		if r.settle(m, true); r.method != job.Explore {
+		r.record(m, true)
+		if r.method != job.Explore {
 			t.Fatalf("one rematch has changed the method: %+v", r)
 		}
 		for r.credit = -cost; r.offer(&node{closed: true}, job.Explore, cost) == nil; {
@@ -274,17 +278,17 @@ func TestDefaultMixTurnsToCubesOnlyWhereTheyPay(t *testing.T) {
 	}
 
 	hard, s := &world{vars: 38, engine: 1500, lookahead: 500}, seatIn(job.Sampler)
-	hard.play(t, s, func() bool { return hard.searched > 1e9 || s.tree.judge.cubing })
-	if share := float64(s.tree.ticks) / hard.searched; share == 0 || share > job.DefaultTuning().Cubes.SampleShare || s.tree.judge.cubing {
+	hard.play(t, s, func() bool { return hard.searched > 1e9 || s.tree.mode.cubing })
+	if share := float64(s.tree.ticks) / hard.searched; share == 0 || share > job.DefaultTuning().Cubes.SampleShare || s.tree.mode.cubing {
 		t.Errorf("with a hard tree, cubes got %v of the search", share)
 	}
 
 	deceptive, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(job.Sampler)
 	follower := s.tree.Join(job.Follower)
-	deceptive.play(t, s, func() bool { return s.tree.judge.cubing })
+	deceptive.play(t, s, func() bool { return s.tree.mode.cubing })
 	followed := next(t, follower, job.Outcome{}).Action
 	deceptive.hardened, deceptive.vars = true, 1000
-	deceptive.play(t, s, func() bool { return !s.tree.judge.cubing || s.tree.ticks > 1e9 })
+	deceptive.play(t, s, func() bool { return !s.tree.mode.cubing || s.tree.ticks > 1e9 })
 	if back := next(t, follower, job.Outcome{}).Action; followed == job.Search || back != job.Search || s.tree.Progress().Workers != 0 {
 		t.Errorf("with a tree that turns hard, a follower had task %d and then %d, after %d ticks", followed, back, s.tree.ticks)
 	}
@@ -302,9 +306,10 @@ func TestWorkersDoNotTurnBackOnOneSign(t *testing.T) {
 		"short cores":                {100, 0.5, 50, true, true},
 		"short cores, no other hope": {100, 0.5, 50, false, false},
 	} {
-		j, e := judge{tuning: job.DefaultTuning().Cubes, cubing: true, searched: 20, needed: c.needed, assumed: 100}, steady
+		j, e := modeSwitch{tuning: job.DefaultTuning().Cubes, cubing: true, searched: 20, needed: c.needed, assumed: 100}, steady
 		e.left, e.refuted, e.keepsUp = c.left, c.refuted, c.keepsUp
-		if j.decide(e); j.cubing != c.stays {
+		j.decide(e)
+		if j.cubing != c.stays {
 			t.Errorf("%s: cubing is %v", name, j.cubing)
 		}
 	}

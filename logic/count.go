@@ -70,7 +70,8 @@ func (c *Circuit) merge(a, b []psat.Lit, outputs int) []psat.Lit {
 
 // compare appends the higher and the lower of two, as far as there is room.
 func (c *Circuit) compare(sorted []psat.Lit, a, b psat.Lit, room int) []psat.Lit {
-	if sorted = append(sorted, c.Or(a, b)); len(sorted) < room {
+	sorted = append(sorted, c.Or(a, b))
+	if len(sorted) < room {
 		sorted = append(sorted, c.And(a, b))
 	}
 	return sorted

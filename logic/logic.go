@@ -51,7 +51,8 @@ func (c *Circuit) Err() error { return c.err }
 func (c *Circuit) accepts(lits ...psat.Lit) bool {
 	highest := psat.Var(0)
 	for _, l := range lits {
-		if highest = max(highest, l.Var()); !l.Valid() && c.err == nil {
+		highest = max(highest, l.Var())
+		if !l.Valid() && c.err == nil {
 			c.err = fmt.Errorf("%w: %d is no literal", psat.ErrMisuse, l)
 		}
 	}
@@ -100,7 +101,8 @@ func (c *Circuit) unlessFailed(l psat.Lit) psat.Lit {
 func (c *Circuit) output(g gate, define func(out psat.Lit)) psat.Lit {
 	out, made := c.gates[g]
 	if !made {
-		if out = c.Input(); c.err == nil {
+		out = c.Input()
+		if c.err == nil {
 			define(out)
 			c.gates[g] = out
 		}

@@ -53,7 +53,8 @@ func (c *Circuit) admit(objectives []Objective) error {
 	for i, objective := range objectives {
 		room := int64(math.MaxInt64)
 		for _, term := range objective {
-			if room -= max(term.Weight, -term.Weight); room < 0 || term.Weight == math.MinInt64 {
+			room -= max(term.Weight, -term.Weight)
+			if room < 0 || term.Weight == math.MinInt64 {
 				return fmt.Errorf("%w: the weights of objective %d add up to more than an int64 holds", psat.ErrMisuse, i)
 			}
 			c.accepts(term.Lit)
@@ -107,7 +108,8 @@ func (m *minimizer) minimize(ctx context.Context, objective Objective) error {
 			m.consider(result)
 			floor = m.lighter(floor - 1)
 		default:
-			if m.relax(result.Failed, floor); m.err != nil {
+			m.relax(result.Failed, floor)
+			if m.err != nil {
 				return m.err
 			}
 		}

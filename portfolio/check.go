@@ -15,7 +15,7 @@ type lastModel struct {
 
 // check returns an error unless a model satisfies the input as read, and the assumptions.
 func (s *Solver) check(model cnf.Model, assumptions []cnf.Lit) error {
-	if !s.settings.Growing {
+	if !s.settings.Incremental {
 		return model.Check(s.input, assumptions)
 	}
 	if s.last == nil {

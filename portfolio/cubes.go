@@ -5,13 +5,13 @@ import (
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/simplify"
 )
 
 // roleFor says when the worker at a seat takes cubes. In the default mix one seat in
 // eight samples, and one in thirty-two keeps searching, in case it is lucky.
-func roleFor(settings job.Settings, seat int) job.Role {
+func roleFor(settings job.Config, seat int) job.Role {
 	const samplers, searchers, searcher = 8, 32, 9
 	switch exact := len(settings.Mix) > 0; {
 	case exact && settings.Mix[seat%len(settings.Mix)] == job.CNC:
@@ -29,7 +29,7 @@ func roleFor(settings job.Settings, seat int) job.Role {
 func (s *Solver) suitCubers() {
 	const haste = 10
 	if mix := s.settings.Mix; len(mix) > 0 && !slices.ContainsFunc(mix, func(strategy job.Strategy) bool { return strategy != job.CNC }) {
-		s.settings.Techniques &^= simplify.SetOf(simplify.Factor)
+		s.settings.Techniques &^= inprocess.SetOf(inprocess.BVA)
 		s.settings.Tuning.Simplify.CommonBase /= haste
 	}
 }

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/share"
 	"github.com/psat-solver/psat/worker"
 )
@@ -16,7 +16,8 @@ func (s *Solver) Resize(threads int) error {
 		return fmt.Errorf("the number of workers must be from 1 to %d, not %d", job.MaxThreads, threads)
 	}
 	s.dropRetired()
-	if s.threads = threads; s.settings.Lean {
+	s.threads = threads
+	if s.settings.LazyWorkers {
 		threads = max(1, min(threads, len(s.workers)))
 	}
 	s.employ(threads)
@@ -30,15 +31,16 @@ func (s *Solver) employ(workers int) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.unseat()
-	if s.settings.Growing && s.settings.Techniques != 0 && s.start.Through != s.input.End() {
-		s.start = simplify.Input(s.input.Fork())
+	if s.settings.Incremental && s.settings.Techniques != 0 && s.start.Through != s.input.End() {
+		s.start = inprocess.Input(s.input.Fork())
 	}
-	if s.hub == nil && !s.settings.NoShare && (workers > 1 || !s.settings.Lean) {
+	if s.hub == nil && !s.settings.NoShare && (workers > 1 || !s.settings.LazyWorkers) {
 		sharing := s.settings.Tuning.Sharing
 		if s.pace != nil {
 			sharing = s.settings.Tuning.Lossless()
 		}
-		if s.hub = share.NewHub(sharing); len(s.workers) > 0 {
+		s.hub = share.NewHub(sharing)
+		if len(s.workers) > 0 {
 			s.workers[0].Connect(s.hub.Join())
 		}
 	}
@@ -51,7 +53,7 @@ func (s *Solver) employ(workers int) {
 func (s *Solver) hire() *worker.Worker {
 	spec := job.Worker{Input: s.start, Techniques: s.settings.Techniques, Proof: s.settings.Proof, Tuning: s.settings.Tuning}
 	spec.Guidance, spec.Evaluation, spec.Cubed = s.settings.Guidance, s.settings.Cubing.Evaluation, s.cubed
-	spec.OnlyCubes, spec.Journal, spec.Ration = s.settings.Cubing.Only, s.settings.Journal, s.settings.Ration
+	spec.OnlyCubes, spec.Journal, spec.Ration = s.settings.Cubing.Only, s.settings.Journal, s.settings.Memory
 	if spec.Techniques != 0 {
 		spec.Common, spec.Makes = &s.common, s.hired == 0
 	}
@@ -59,22 +61,24 @@ func (s *Solver) hire() *worker.Worker {
 		spec.Chore = &s.chore
 	}
 	// Who takes which trials depends on timing.
-	if spec.Techniques.Has(simplify.Exhaust) && (spec.Makes || s.pace == nil) {
+	if spec.Techniques.Has(inprocess.Simulate) && (spec.Makes || s.pace == nil) {
 		spec.Trials = &s.trials
 	}
 	if s.counter && spec.Makes {
-		spec.Techniques &^= simplify.SetOf(simplify.Count)
+		spec.Techniques &^= inprocess.SetOf(inprocess.Cardinality)
 	} else {
 		spec.Counts = s.counter && s.hired == counterSeat
 	}
 	spec.Strategy, spec.Options = diversify(s.settings, len(s.workers), s.hired)
-	if spec.Board = s.board; s.walkers && walks(len(s.workers)) {
+	spec.Board = s.board
+	if s.walkers && walks(len(s.workers)) {
 		spec.Strategy, spec.Tuning.Walking.Share = job.Walk, spec.Tuning.Walking.UnaskedShare
 	}
 	if thrifty(s.settings, len(s.workers)) {
 		spec.Tuning.Simplify.Thrift *= thriftiness
 	}
-	if spec.Seat, spec.Labelled, spec.Lean = len(s.workers), s.settings.Labelled, s.settings.Lean; s.settings.Growing {
+	spec.Seat, spec.Labelled, spec.Lean = len(s.workers), s.settings.Labelled, s.settings.LazyWorkers
+	if s.settings.Incremental {
 		spec.Growing = s.input
 	}
 	if s.pace != nil {

@@ -6,20 +6,21 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
-	"github.com/psat-solver/psat/internal/simplify"
 )
 
 // recall takes up a journal. Its facts join the input before anything is simplified. The
 // variables of its cubes stay, as those of given ones do.
-func (s *Solver) recall(state *journal.State) {
+func (s *Solver) recall(state *checkpoint.State) {
 	if state.Facts.Len() > 0 {
 		known := s.input.Fork()
 		for fact := range state.Facts.Clauses() {
 			known.Add(fact...)
 		}
-		s.start = simplify.Input(known)
+		s.start = inprocess.Input(known)
 		s.start.Through = s.input.End()
 	}
 	for i := range state.Trees {
@@ -39,20 +40,20 @@ func (s *Solver) recall(state *journal.State) {
 func (s *Solver) journalled(ctx context.Context, call job.Call) (job.Result, error) {
 	writer := s.settings.Journal
 	s.seatWorkers(call)
-	snapshot := func() journal.Snapshot {
-		taken := s.tree.Load().Snapshot()
+	snapshot := func() checkpoint.Update {
+		taken := s.tree.Load().Checkpoint()
 		taken.Progress.Workers = s.threads
 		return taken
 	}
 	keeping, done := context.WithCancel(ctx)
 	defer done()
 	keeper, keeping := errgroup.WithContext(keeping)
-	keeper.Go(func() error { return writer.Keep(keeping, snapshot) })
+	keeper.Go(func() error { return writer.SavePeriodically(keeping, snapshot) })
 	result, err := s.answer(keeping, call)
 	done()
 	err = cmp.Or(err, keeper.Wait())
 
-	if err == nil && result.Answer == job.Unknown && !s.Progress().Done {
+	if err == nil && result.Verdict == cnf.Unknown && !s.Progress().Done {
 		writer.MakeRoom()
 		for _, w := range s.workers {
 			err = cmp.Or(err, w.HandIn())
@@ -60,7 +61,7 @@ func (s *Solver) journalled(ctx context.Context, call job.Call) (job.Result, err
 	}
 	if err == nil {
 		last := snapshot()
-		last.Verdict, last.Model = result.Answer, result.Model
+		last.Verdict, last.Model = result.Verdict, result.Model
 		err = writer.Save(last)
 	}
 	return result, err

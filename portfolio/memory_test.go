@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
@@ -15,7 +15,7 @@ import (
 func TestFewerWorkersStartWhenMemoryIsShort(t *testing.T) {
 	need, settings := needOf(endless()), threads(16)
 	limit := (need.Shared + 7*need.Each/2) / 4 * 5
-	settings.Ration = ration.New(ration.System{Limit: func() ration.Bytes { return limit }, Tell: func(string) {}})
+	settings.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return limit }, Tell: func(string) {}})
 	for _, settings.Mix = range [][]job.Strategy{nil, {job.CNC, job.EVSIDS, job.Mixed, job.Walk}} {
 		if got := len(newSolver(t, endless(), settings).Reports()); got != 3 {
 			t.Errorf("%d workers started, of the mix %v", got, settings.Mix)
@@ -31,7 +31,7 @@ func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
 		return int64(stats.HeapAlloc)
 	}
 	settings := threads(3)
-	settings.Ration, settings.NoShare, settings.Mix = testkit.Ration(), true, []job.Strategy{job.Mixed, job.Mixed, job.Mixed}
+	settings.Memory, settings.NoShare, settings.Mix = testkit.Limiter(), true, []job.Strategy{job.Mixed, job.Mixed, job.Mixed}
 	before := live()
 	s := newSolver(t, endless(), settings)
 	solve(t, s, conflicts(2000))
@@ -39,8 +39,8 @@ func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	call.Listener.Poll = func() {
-		if !settings.Ration.Retire() {
-			settings.Ration.TakeOwed()
+		if !settings.Memory.Retire() {
+			settings.Memory.TakePendingRetirement()
 			cancel()
 		}
 	}
@@ -50,17 +50,18 @@ func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
 	if left := live() - before; left > all*2/3 || len(s.Reports()) != 3 {
 		t.Errorf("of %d bytes, %d are left, and %d reports", all, left, len(s.Reports()))
 	}
-	if solve(t, s, conflicts(10)); len(s.Reports()) != 1 {
+	solve(t, s, conflicts(10))
+	if len(s.Reports()) != 1 {
 		t.Errorf("the next call has %d workers", len(s.Reports()))
 	}
 }
 
 func TestNoWalkBeginsWithoutRoomForIt(t *testing.T) {
-	for used, walks := range map[ration.Bytes]bool{0: true, ration.GiB / 10 * 9: false} {
+	for used, walks := range map[memlimit.Bytes]bool{0: true, memlimit.GiB / 10 * 9: false} {
 		settings := threads(2)
 		settings.Mix, settings.Tuning.Engine.RephaseInterval = []job.Strategy{job.Walk, job.Mixed}, 10
 		settings.Tuning.Walking.Ahead, settings.Tuning.Walking.Share = 1, 0.1
-		settings.Ration = ration.New(ration.System{Limit: func() ration.Bytes { return ration.GiB }, Used: func() ration.Bytes { return used }})
+		settings.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return memlimit.GiB }, Used: func() memlimit.Bytes { return used }})
 		s := newSolver(t, endless(), settings)
 		solve(t, s, conflicts(3000))
 		for _, report := range s.Reports() {

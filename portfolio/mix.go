@@ -38,7 +38,7 @@ func presetFor(seat int) preset {
 
 // diversify chooses the strategy and options of the worker at a seat. Presets
 // repeat, but each serial number gives another seed.
-func diversify(settings job.Settings, seat, serial int) (job.Strategy, cdcl.Options) {
+func diversify(settings job.Config, seat, serial int) (job.Strategy, cdcl.Options) {
 	p := presetFor(seat)
 	exact := len(settings.Mix) > 0
 	if exact {
@@ -68,7 +68,7 @@ const thriftiness = 8
 
 // thrifty reports whether the worker at a seat seldom passes over all its clauses. Each worker
 // would find the same there, so a few do that, and the others search meanwhile.
-func thrifty(settings job.Settings, seat int) bool {
+func thrifty(settings job.Config, seat int) bool {
 	const group, thorough = 8, 2
 	return len(settings.Mix) == 0 && seat%group >= thorough
 }

@@ -16,13 +16,13 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/clock"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/exhaust"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
-	"github.com/psat-solver/psat/internal/pace"
-	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/simulate"
 	"github.com/psat-solver/psat/internal/walk"
 	"github.com/psat-solver/psat/internal/walk/board"
 	"github.com/psat-solver/psat/share"
@@ -32,23 +32,23 @@ import (
 // A Solver owns workers, which keep what they learnt from call to call. Only
 // Reports and Progress may be called while another method runs.
 type Solver struct {
-	settings job.Settings
+	settings job.Config
 	// input is the formula as read, and start the same for workers to load.
 	input *cnf.Formula
-	start *simplify.Start
+	start *inprocess.Snapshot
 	// common is what the first worker makes of it.
 	common atomic.Pointer[job.Common]
 	// chore is the work that it offers meanwhile.
-	chore atomic.Pointer[effort.Chore]
+	chore atomic.Pointer[effort.Task]
 	// trials are those of an input whose variables follow from a few.
-	trials atomic.Pointer[exhaust.Trials]
+	trials atomic.Pointer[simulate.Simulation]
 	// last checks the models of a growing input. It is nil before the first.
 	last *lastModel
 	// hub is nil until workers share.
 	hub *share.Hub
 	// pace is nil unless the solver is deterministic. It then has a clock for each worker.
-	pace   *pace.Group
-	clocks []*pace.Clock
+	pace   *clock.Group
+	clocks []*clock.Clock
 	// tree has the cubes for calls that assume the same. It is nil before the first.
 	tree    atomic.Pointer[cnc.Tree]
 	assumed []cnf.Lit
@@ -56,7 +56,7 @@ type Solver struct {
 	cubed   []cnf.Lit
 	isCubed map[cnf.Var]bool
 	// saved is what the journal held at the start, or nil.
-	saved *journal.State
+	saved *checkpoint.State
 	// walkers says that the default mix has some. board is nil unless any mix has, and shares.
 	walkers bool
 	board   *board.Board
@@ -76,28 +76,28 @@ type Solver struct {
 }
 
 // New returns a solver for the formula, which must not change afterwards, unless the settings let it grow.
-func New(formula *cnf.Formula, settings job.Settings) (*Solver, error) {
-	start := simplify.Input(formula.Fork())
-	threads := settings.Ration.Admit(cmp.Or(len(settings.Mix), settings.Threads), needOf(start.Formula))
+func New(formula *cnf.Formula, settings job.Config) (*Solver, error) {
+	start := inprocess.Input(formula.Fork())
+	threads := settings.Memory.Admit(cmp.Or(len(settings.Mix), settings.Threads), needOf(start.Formula))
 	settings.Threads, settings.Mix = threads, settings.Mix[:min(len(settings.Mix), max(1, threads))]
 	settings.Tuning = settings.Tuning.Among(threads)
-	if !settings.AnyModel || settings.Cubing.Given != nil || settings.Journal != nil {
-		settings.Techniques &^= simplify.SetOf(simplify.Symmetry, simplify.Exhaust)
+	if !settings.OneShot || settings.Cubing.Given != nil || settings.Journal != nil {
+		settings.Techniques &^= inprocess.SetOf(inprocess.Symmetry, inprocess.Simulate)
 	}
 	// Trials write no proof steps, and would be a switch away from an exact mix.
 	if settings.Proof != nil || len(settings.Mix) > 0 {
-		settings.Techniques &^= simplify.SetOf(simplify.Exhaust)
+		settings.Techniques &^= inprocess.SetOf(inprocess.Simulate)
 	}
 	s := &Solver{settings: settings, input: formula, start: start}
 	if settings.Deterministic {
-		s.pace = pace.NewGroup(settings.Tuning.Delay)
+		s.pace = clock.NewGroup(settings.Tuning.Delay)
 	}
-	s.walkers = len(settings.Mix) == 0 && (threads > 1 || !settings.Lean) && walk.Suits(s.start.Formula)
+	s.walkers = len(settings.Mix) == 0 && (threads > 1 || !settings.LazyWorkers) && walk.Suits(s.start.Formula)
 	if !settings.NoShare && (s.walkers || slices.Contains(settings.Mix, job.Walk)) {
 		s.board = new(board.Board)
 	}
-	s.counter = threads > counterSeat && settings.Proof == nil && settings.Techniques.Has(simplify.Count) &&
-		settings.Techniques != simplify.SetOf(simplify.Count)
+	s.counter = threads > counterSeat && settings.Proof == nil && settings.Techniques.Has(inprocess.Cardinality) &&
+		settings.Techniques != inprocess.SetOf(inprocess.Cardinality)
 	s.suitCubers()
 	if settings.Cubing.Given != nil {
 		s.adoptCubes()
@@ -145,7 +145,7 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 		return none, err
 	}
 	if ctx.Err() == nil && s.last.answers(call) {
-		return job.Result{Answer: job.Satisfiable, Model: s.last.model}, nil
+		return job.Result{Verdict: cnf.Satisfiable, Model: s.last.model}, nil
 	}
 	s.dropRetired()
 	solve := s.answer
@@ -153,7 +153,8 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 		solve = s.journalled
 	}
 	result, err := solve(ctx, call)
-	if s.failure = err; err != nil {
+	s.failure = err
+	if err != nil {
 		return none, err
 	}
 	return result, nil
@@ -162,13 +163,13 @@ func (s *Solver) Solve(ctx context.Context, call job.Call) (job.Result, error) {
 // answer runs the workers, and checks a model.
 func (s *Solver) answer(ctx context.Context, call job.Call) (job.Result, error) {
 	result, err := s.race(ctx, call)
-	if s.settings.Growing && result.Answer != job.Unknown {
+	if s.settings.Incremental && result.Verdict != cnf.Unknown {
 		s.unseat()
 	}
 	if err == nil {
 		err = s.settings.Proof.Flush()
 	}
-	if err == nil && result.Answer == job.Satisfiable {
+	if err == nil && result.Verdict == cnf.Satisfiable {
 		if err = s.check(result.Model, call.Assumptions); err != nil {
 			err = fmt.Errorf("internal error in worker %d: %w", result.Winner, err)
 		}
@@ -177,13 +178,13 @@ func (s *Solver) answer(ctx context.Context, call job.Call) (job.Result, error) 
 }
 
 func (s *Solver) checkAssumptions(call job.Call) error {
-	if s.settings.Journal != nil && (s.settings.Growing || len(call.Assumptions) > 0) {
+	if s.settings.Journal != nil && (s.settings.Incremental || len(call.Assumptions) > 0) {
 		return errors.New("a journal is for one formula, without assumptions")
 	}
-	if s.settings.Growing {
+	if s.settings.Incremental {
 		return nil
 	}
-	if s.settings.AnyModel && len(call.Assumptions) > 0 {
+	if s.settings.OneShot && len(call.Assumptions) > 0 {
 		return errors.New("this solver may have dropped models, so it takes no assumptions")
 	}
 	for _, l := range call.Assumptions {
@@ -196,6 +197,6 @@ func (s *Solver) checkAssumptions(call job.Call) error {
 
 // lacks reports whether no engine would have a literal's variable.
 func (s *Solver) lacks(l cnf.Lit) bool {
-	inner, known := s.start.Names.Inner(l)
+	inner, known := s.start.VarMap.Internal(l)
 	return !known || int(inner.Var()) >= s.start.Vars()
 }

@@ -14,23 +14,24 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/worker"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func threads(n int) job.Settings { return job.Settings{Threads: n, Tuning: job.DefaultTuning()} }
+func threads(n int) job.Config { return job.Config{Threads: n, Tuning: job.DefaultTuning()} }
 
 func endless() *cnf.Formula { return gen.Random(testkit.Rand(0), 240, 6000, 5) }
 
-func conflicts(n cdcl.Count) job.Call { return job.Call{Conflicts: job.AtMost(n)} }
+func conflicts(n effort.Count) job.Call { return job.Call{Conflicts: effort.AtMost(n)} }
 
-func newSolver(t testing.TB, f *cnf.Formula, settings job.Settings) *Solver {
+func newSolver(t testing.TB, f *cnf.Formula, settings job.Config) *Solver {
 	t.Helper()
 	s, err := New(f, settings)
 	if err != nil {
@@ -49,32 +50,33 @@ func solve(t testing.TB, s *Solver, call job.Call) job.Result {
 }
 
 func TestAnswersAndProofsAtAnyThreadCount(t *testing.T) {
-	var imported, refuted, wonByOthers cdcl.Count
+	var imported, refuted, wonByOthers effort.Count
 	for seed := range 300 {
 		random := testkit.Rand(seed)
 		small := seed%2 == 0
 		f := testkit.Formula(random, map[bool]int{true: 20, false: 110}[small])
 		var file bytes.Buffer
 		format := testkit.Pick(random, proof.Binary, proof.Text)
-		s := newSolver(t, f, job.Settings{
+		s := newSolver(t, f, job.Config{
 			Threads: testkit.Pick(random, 1, 2, 3, 9), Seed: uint64(seed), NoShare: seed%7 == 0,
 			Proof: proof.NewOutput(&file, format), Tuning: testkit.Tuning(random),
 		})
 		result := solve(t, s, job.Call{})
 		err := result.Model.Check(f, nil)
-		if result.Answer == job.Unsatisfiable {
+		if result.Verdict == cnf.Unsatisfiable {
 			err = naive.Refutation(f, &file, format)
 			refuted++
 		}
-		if err != nil || small && (result.Answer == job.Satisfiable) != testkit.Satisfiable(f) {
-			t.Fatalf("seed %d: answer %v: %v", seed, result.Answer, err)
+		if err != nil || small && (result.Verdict == cnf.Satisfiable) != testkit.Satisfiable(f) {
+			t.Fatalf("seed %d: answer %v: %v", seed, result.Verdict, err)
 		}
 		for _, report := range s.Reports() {
-			if imported += report.Imported; seed%7 == 0 && report.Imported+report.Exported > 0 {
+			imported += report.Imported
+			if seed%7 == 0 && report.Imported+report.Exported > 0 {
 				t.Fatalf("seed %d: sharing is off, but %+v", seed, report)
 			}
 		}
-		wonByOthers += cdcl.Count(min(result.Winner, 1))
+		wonByOthers += effort.Count(min(result.Winner, 1))
 	}
 	if imported < 20 || refuted < 20 || wonByOthers == 0 {
 		t.Errorf("only %d imports, %d refutations and %d wins by later workers", imported, refuted, wonByOthers)
@@ -87,7 +89,7 @@ func TestSolverOutlastsCallsAndChangesSize(t *testing.T) {
 		f := gen.Random(random, 20, 70, 3)
 		var file bytes.Buffer
 		checker := naive.New(f)
-		s := newSolver(t, f, job.Settings{Threads: 1, Proof: proof.NewOutput(&file, proof.Binary), Tuning: testkit.Tuning(random)})
+		s := newSolver(t, f, job.Config{Threads: 1, Proof: proof.NewOutput(&file, proof.Binary), Tuning: testkit.Tuning(random)})
 		for range 8 {
 			size := 1 + random.IntN(4)
 			if err := s.Resize(size); err != nil || len(s.Reports()) != size {
@@ -98,7 +100,7 @@ func TestSolverOutlastsCallsAndChangesSize(t *testing.T) {
 			if err := checker.Apply(&file, proof.Binary); err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
-			if want := testkit.Satisfiable(f, assumptions...); want != (result.Answer == job.Satisfiable) ||
+			if want := testkit.Satisfiable(f, assumptions...); want != (result.Verdict == cnf.Satisfiable) ||
 				!want && !checker.Implies(cnf.Negated(result.Core)) {
 				t.Fatalf("seed %d: under %v got %+v", seed, assumptions, result)
 			}
@@ -135,7 +137,7 @@ func TestFurtherWorkersStartOnlyIfNeeded(t *testing.T) {
 	settings := threads(4)
 	settings.Tuning.HeadStartTicks = 5000
 	hard := newSolver(t, endless(), settings)
-	if result := solve(t, hard, conflicts(200)); result.Answer != job.Unknown || result.Winner != job.NoWinner {
+	if result := solve(t, hard, conflicts(200)); result.Verdict != cnf.Unknown || result.Winner != job.NoWinner {
 		t.Errorf("got %+v at the conflict limit", result)
 	}
 	for i, report := range hard.Reports() {
@@ -169,7 +171,7 @@ func TestExactMixStartsAtOnce(t *testing.T) {
 }
 
 func TestWorkersDifferAndRunsRepeat(t *testing.T) {
-	paths := func(seed uint64) (ticks []cdcl.Ticks) {
+	paths := func(seed uint64) (ticks []effort.Ticks) {
 		settings := threads(20)
 		settings.NoShare, settings.Seed = true, seed
 		s := newSolver(t, gen.Pigeonhole(10, 9), settings)
@@ -200,8 +202,8 @@ func withStranger(t testing.TB, input *cnf.Formula, spec job.Worker) *Solver {
 }
 
 func TestFirstAnswerCancelsTheRest(t *testing.T) {
-	s := withStranger(t, endless(), job.Worker{Input: simplify.Input(gen.Pigeonhole(6, 5)), Options: cdcl.DefaultOptions()})
-	if result := solve(t, s, job.Call{}); result.Answer != job.Unsatisfiable || result.Winner != 1 {
+	s := withStranger(t, endless(), job.Worker{Input: inprocess.Input(gen.Pigeonhole(6, 5)), Options: cdcl.DefaultOptions()})
+	if result := solve(t, s, job.Call{}); result.Verdict != cnf.Unsatisfiable || result.Winner != 1 {
 		t.Errorf("got %+v", result)
 	}
 }
@@ -210,20 +212,20 @@ func expectFailure(t *testing.T, s *Solver, want string) {
 	t.Helper()
 	for range 2 {
 		result, err := s.Solve(t.Context(), job.Call{})
-		if err == nil || !strings.Contains(err.Error(), want) || result.Answer != job.Unknown {
-			t.Errorf("got answer %v and error %v, want only an error about %q", result.Answer, err, want)
+		if err == nil || !strings.Contains(err.Error(), want) || result.Verdict != cnf.Unknown {
+			t.Errorf("got answer %v and error %v, want only an error about %q", result.Verdict, err, want)
 		}
 	}
 }
 
 func TestWrongModelIsAnError(t *testing.T) {
-	expectFailure(t, withStranger(t, endless(), job.Worker{Input: simplify.Input(gen.Of([]int{1})), Options: cdcl.DefaultOptions()}),
+	expectFailure(t, withStranger(t, endless(), job.Worker{Input: inprocess.Input(gen.Of([]int{1})), Options: cdcl.DefaultOptions()}),
 		"worker 1: the model leaves clause")
 }
 
 func TestPanicIsAnError(t *testing.T) {
-	tooFewNames := job.Worker{Input: simplify.Input(gen.Of([]int{1, 2})), Options: cdcl.DefaultOptions()}
-	tooFewNames.Input.Names = cnf.Names{0}
+	tooFewNames := job.Worker{Input: inprocess.Input(gen.Of([]int{1, 2})), Options: cdcl.DefaultOptions()}
+	tooFewNames.Input.VarMap = cnf.VarMap{0}
 	expectFailure(t, withStranger(t, endless(), tooFewNames), "internal error in worker 1: runtime error")
 }
 
@@ -240,7 +242,7 @@ func TestUnwrittenProofIsAnError(t *testing.T) {
 func TestEndedContextGivesNoAnswer(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 	defer cancel()
-	if result, err := newSolver(t, endless(), threads(4)).Solve(ctx, job.Call{}); err != nil || result.Answer != job.Unknown {
+	if result, err := newSolver(t, endless(), threads(4)).Solve(ctx, job.Call{}); err != nil || result.Verdict != cnf.Unknown {
 		t.Errorf("got %+v and %v", result, err)
 	}
 }
@@ -257,7 +259,7 @@ func TestThreadCountIsBounded(t *testing.T) {
 // answer would, and reports the longest wait for the workers to end.
 func BenchmarkCancel(b *testing.B) {
 	f, settings := gen.Commutativity(250), threads(2)
-	settings.Techniques = simplify.Default
+	settings.Techniques = inprocess.Default
 	var longest time.Duration
 	for b.Loop() {
 		for delay := 5 * time.Millisecond; delay < 6*time.Second; delay += delay / 4 {
@@ -276,18 +278,20 @@ func BenchmarkCancel(b *testing.B) {
 func TestAScoutCountsForTheMaker(t *testing.T) {
 	for seed := range 10 {
 		settings := threads(counterSeat + 1)
-		settings.Techniques, settings.Seed, settings.Deterministic = simplify.Default, uint64(seed), seed%2 == 0
+		settings.Techniques, settings.Seed, settings.Deterministic = inprocess.Default, uint64(seed), seed%2 == 0
 		s := newSolver(t, gen.Pigeonhole(21, 20), settings)
 		result := solve(t, s, conflicts(100_000))
-		runs := func(seat int) cdcl.Count { return s.Reports()[seat].Simplifying.Techniques[simplify.Count].Runs }
-		if result.Answer != job.Unsatisfiable || runs(0) != 0 || runs(counterSeat) != 1 {
-			t.Fatalf("seed %d: %v, with %d counts by the maker and %d by the scout", seed, result.Answer, runs(0), runs(counterSeat))
+		runs := func(seat int) effort.Count {
+			return s.Reports()[seat].Simplifying.Techniques[inprocess.Cardinality].Runs
+		}
+		if result.Verdict != cnf.Unsatisfiable || runs(0) != 0 || runs(counterSeat) != 1 {
+			t.Fatalf("seed %d: %v, with %d counts by the maker and %d by the scout", seed, result.Verdict, runs(0), runs(counterSeat))
 		}
 	}
 }
 
 func TestScoutsHelpTheMakerUnlessRunsMustRepeat(t *testing.T) {
-	for _, set := range []simplify.Set{simplify.SetOf(simplify.Sample), simplify.SetOf(simplify.Factor, simplify.Subsume, simplify.Eliminate)} {
+	for _, set := range []inprocess.Set{inprocess.SetOf(inprocess.SimSweep), inprocess.SetOf(inprocess.BVA, inprocess.Subsume, inprocess.Eliminate)} {
 		helped := 0
 		// Whether a scout is in time is luck, so there are runs until some were.
 		for seed := 0; seed < 6 || helped < 3; seed++ {
@@ -297,7 +301,8 @@ func TestScoutsHelpTheMakerUnlessRunsMustRepeat(t *testing.T) {
 			settings := threads(2 + seed%4)
 			settings.Techniques, settings.Deterministic = set, seed%6 == 5
 			helpers := helpersOnMiter(t, seed, settings)
-			if helped += helpers; helpers > 0 && settings.Deterministic {
+			helped += helpers
+			if helpers > 0 && settings.Deterministic {
 				t.Errorf("%v, seed %d: a scout helped", set, seed)
 			}
 		}
@@ -305,7 +310,7 @@ func TestScoutsHelpTheMakerUnlessRunsMustRepeat(t *testing.T) {
 }
 
 // helpersOnMiter checks the answer, and counts the workers that simplified for another.
-func helpersOnMiter(t *testing.T, seed int, settings job.Settings) (helpers int) {
+func helpersOnMiter(t *testing.T, seed int, settings job.Config) (helpers int) {
 	random := testkit.Rand(seed)
 	// A miter that lacks a clause may have a model.
 	f, all := new(cnf.Formula), slices.Collect(gen.Miter(random, 8, 120, true).Clauses())
@@ -318,15 +323,15 @@ func helpersOnMiter(t *testing.T, seed int, settings job.Settings) (helpers int)
 	var file bytes.Buffer
 	settings.Proof = proof.NewOutput(&file, proof.Binary)
 	settings.Tuning.HeadStartTicks, settings.Tuning.PeriodTicks = 0, 500
-	settings.Tuning.Simplify.Division = simplify.Division{LeastClauses: 1, MostShared: 1}
+	settings.Tuning.Simplify.Division = inprocess.Division{MinClauses: 1, MaxShared: 1}
 	s := newSolver(t, f, settings)
 	result := solve(t, s, job.Call{})
 	err := result.Model.Check(f, nil)
-	if result.Answer == job.Unsatisfiable {
+	if result.Verdict == cnf.Unsatisfiable {
 		err = naive.Refutation(f, &file, proof.Binary)
 	}
 	if err != nil {
-		t.Fatalf("%v, seed %d: answer %v: %v", settings.Techniques, seed, result.Answer, err)
+		t.Fatalf("%v, seed %d: answer %v: %v", settings.Techniques, seed, result.Verdict, err)
 	}
 	for _, report := range s.Reports()[1:] {
 		if report.Simplifying.Ticks == 0 && report.Costs[job.Simplifying].Ticks > 0 {

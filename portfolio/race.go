@@ -12,9 +12,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/cores"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
 // race runs the workers until the first answers. An error in any of them outranks an
@@ -25,7 +27,8 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 		return result, err
 	}
 	s.employ(s.threads)
-	if s.seatWorkers(call); s.settings.Growing {
+	s.seatWorkers(call)
+	if s.settings.Incremental {
 		// A round pays in later calls. If answers cut it short, it might start over in every one.
 		firstCall.Rounds = ctx
 	}
@@ -38,7 +41,7 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	work := func(ctx context.Context, i int, call job.Call) (err error) {
 		results[i], err = s.run(ctx, i, call)
 		// Workers with clocks stop by themselves, at a time that repeats.
-		won := results[i].Answer != job.Unknown && first.CompareAndSwap(job.NoWinner, int32(i))
+		won := results[i].Verdict != cnf.Unknown && first.CompareAndSwap(job.NoWinner, int32(i))
 		if err != nil || s.pace == nil && (won || s.settings.Cubing.Only && !results[i].Retired) {
 			cancel()
 		}
@@ -48,7 +51,7 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	call.Listener = job.Listener{}
 	var spared []context.Context
 	for i := 1; i < len(s.workers); i++ {
-		own, leave := s.settings.Ration.Enlist(ctx)
+		own, leave := s.settings.Memory.Register(ctx)
 		spared = append(spared, own)
 		group.Go(func() error {
 			defer leave()
@@ -57,14 +60,14 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	}
 	err := work(ctx, 0, firstCall)
 	err = cmp.Or(err, group.Wait())
-	if first := slices.IndexFunc(spared, ration.Retired); first >= 0 {
+	if first := slices.IndexFunc(spared, memlimit.Retired); first >= 0 {
 		s.retired = len(spared) - first
 	}
 	winner, answered := int(first.Load()), first.Load() != job.NoWinner
 	if s.pace != nil {
 		winner, answered = s.pace.Winner()
 	}
-	if !answered || results[winner].Answer == job.Unknown {
+	if !answered || results[winner].Verdict == cnf.Unknown {
 		return job.Result{Winner: job.NoWinner}, err
 	}
 	return results[winner], err
@@ -87,15 +90,16 @@ func (s *Solver) tryAlone(ctx context.Context, call *job.Call) (result job.Resul
 	tuning := &s.settings.Tuning
 	ticks := tuning.HeadStart(s.start.Formula)
 	switch {
-	case len(s.settings.Mix) > 0 || !s.settings.Growing && s.threads == 1:
+	case len(s.settings.Mix) > 0 || !s.settings.Incremental && s.threads == 1:
 		return result, false, nil
-	case s.settings.Growing && s.resumes(*call):
+	case s.settings.Incremental && s.resumes(*call):
 		return result, false, nil
-	case s.settings.Growing:
+	case s.settings.Incremental:
 		s.unseat()
 		before, brief := s.workers[0].Report().Ticks, *call
-		brief.Brief, brief.Conflicts = true, job.AtMost(call.Conflicts.Cap(tuning.BriefConflicts))
-		if result, over, err = s.runAlone(ctx, brief, call); over {
+		brief.SearchOnly, brief.Conflicts = true, effort.AtMost(call.Conflicts.Cap(tuning.BriefConflicts))
+		result, over, err = s.runAlone(ctx, brief, call)
+		if over {
 			return result, over, err
 		}
 		ticks = tuning.HeadStartTicks - (s.workers[0].Report().Ticks - before)
@@ -106,19 +110,20 @@ func (s *Solver) tryAlone(ctx context.Context, call *job.Call) (result job.Resul
 		return result, false, nil
 	}
 	brief := *call
-	brief.Brief, brief.Ticks = s.settings.Growing, job.AtMost(call.Ticks.Cap(ticks))
+	brief.SearchOnly, brief.Ticks = s.settings.Incremental, effort.AtMost(call.Ticks.Cap(ticks))
 	return s.runAlone(ctx, brief, call)
 }
 
 func (s *Solver) runAlone(ctx context.Context, brief job.Call, rest *job.Call) (result job.Result, over bool, err error) {
 	before := s.workers[0].Report()
 	s.startClocks(1)
-	if result, err = s.run(ctx, 0, brief); err != nil || result.Answer != job.Unknown {
+	result, err = s.run(ctx, 0, brief)
+	if err != nil || result.Verdict != cnf.Unknown {
 		return result, true, err
 	}
 	after := s.workers[0].Report()
 	rest.Conflicts, rest.Ticks, rest.Phases = rest.Conflicts.Less(after.Conflicts-before.Conflicts), rest.Ticks.Less(after.Ticks-before.Ticks), nil
-	return job.Result{Winner: job.NoWinner}, brief.Brief && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
+	return job.Result{Winner: job.NoWinner}, brief.SearchOnly && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
 }
 
 // run runs one worker, and turns its panic into an error.

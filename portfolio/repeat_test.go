@@ -10,10 +10,11 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
@@ -33,14 +34,14 @@ func timeless(reports []job.Report) []job.Report {
 }
 
 // exercised counts what the runs have done, so that a test can tell that it did.
-type exercised struct{ imports, cubes, rounds, laterWinners cdcl.Count }
+type exercised struct{ imports, cubes, rounds, laterWinners effort.Count }
 
 // transcript makes some calls, checks their answers, and returns all that must repeat.
 func (e *exercised) transcript(t *testing.T, seed int) string {
 	random := testkit.Rand(seed)
 	f := testkit.Pick(random, testkit.Formula(random, 110), gen.Structured(random, 30, 150), gen.Pigeonhole(6, 5), gen.Commutativity(3))
 	var steps, text bytes.Buffer
-	settings := job.Settings{
+	settings := job.Config{
 		Threads: testkit.Pick(random, 2, 3, 8, 11), Seed: uint64(seed), Deterministic: true, Techniques: testkit.Techniques(random),
 		Cubing: testkit.Cubing(random), Proof: proof.NewOutput(&steps, proof.Binary), Tuning: testkit.Tuning(random),
 	}
@@ -49,16 +50,16 @@ func (e *exercised) transcript(t *testing.T, seed int) string {
 	}
 	s, checker := newSolver(t, f, settings), naive.New(f)
 	clause := slices.Collect(f.Clauses())[0]
-	for _, call := range []job.Call{{Ticks: job.AtMost(cdcl.Ticks(random.IntN(3000)))}, {Assumptions: cnf.Negated(clause[:1])}, {}} {
+	for _, call := range []job.Call{{Ticks: effort.AtMost(effort.Ticks(random.IntN(3000)))}, {Assumptions: cnf.Negated(clause[:1])}, {}} {
 		result := solve(t, s, call)
-		if err := checker.Apply(&steps, proof.Binary); err != nil || result.Answer == job.Unsatisfiable && !checker.Implies(cnf.Negated(result.Core)) {
+		if err := checker.Apply(&steps, proof.Binary); err != nil || result.Verdict == cnf.Unsatisfiable && !checker.Implies(cnf.Negated(result.Core)) {
 			t.Fatalf("seed %d: the proof does not bear out %+v: %v", seed, result, err)
 		}
 		fmt.Fprintf(&text, "%+v\n%+v\n%+v\n", result, timeless(s.Reports()), s.Histories())
-		e.laterWinners += cdcl.Count(min(max(result.Winner, 0), 1))
+		e.laterWinners += effort.Count(min(max(result.Winner, 0), 1))
 	}
 	for _, r := range s.Reports() {
-		e.imports, e.cubes, e.rounds = e.imports+r.Imported, e.cubes+r.CubesRefuted, e.rounds+r.Simplifying.Techniques[simplify.Vivify].Runs
+		e.imports, e.cubes, e.rounds = e.imports+r.Imported, e.cubes+r.CubesRefuted, e.rounds+r.Simplifying.Techniques[inprocess.Vivify].Runs
 	}
 	return text.String()
 }
@@ -76,7 +77,8 @@ func TestDeterministicRunsRepeatOnAnyCores(t *testing.T) {
 			runtime.GOMAXPROCS(cores)
 			transcripts = append(transcripts, e.transcript(t, seed))
 		}
-		if transcripts = slices.Compact(transcripts); len(transcripts) > 1 {
+		transcripts = slices.Compact(transcripts)
+		if len(transcripts) > 1 {
 			t.Fatalf("seed %d: one run gave\n%s\nand another\n%s", seed, transcripts[0], transcripts[1])
 		}
 	}
@@ -90,17 +92,17 @@ func TestLedgersAddUp(t *testing.T) {
 	// Lookahead is off, since its ticks count half.
 	settings.Deterministic, settings.Cubing.Never = true, true
 	s := newSolver(t, gen.Commutativity(12), settings)
-	solve(t, s, job.Call{Ticks: job.AtMost[cdcl.Ticks](5_000_000)})
+	solve(t, s, job.Call{Ticks: effort.AtMost[effort.Ticks](5_000_000)})
 	for seat, r := range s.Reports() {
-		var clock cdcl.Ticks
+		var clock effort.Ticks
 		for _, cost := range r.Costs {
 			clock += cost.Ticks
 		}
-		h, used := s.Histories()[seat], cdcl.Count(0)
+		h, used := s.Histories()[seat], effort.Count(0)
 		for _, count := range h.UsedFrom[:settings.Threads] {
 			used += count
 		}
-		if sat := clock - r.Ticks - cdcl.Ticks(r.Reheaped); sat < 0 || sat > r.Costs[job.Waiting].Ticks || r.Costs[job.Importing].Ticks <= r.ImportTicks {
+		if sat := clock - r.Ticks - effort.Ticks(r.Reheaped); sat < 0 || sat > r.Costs[job.Waiting].Ticks || r.Costs[job.Importing].Ticks <= r.ImportTicks {
 			t.Errorf("worker %d has %d ticks, and the costs %+v", seat, r.Ticks, r.Costs)
 		}
 		if end := int64(len(h.Timeline)) * h.Step; max(end-int64(clock), int64(clock)-end) > h.Step || !slices.Contains(h.Timeline, job.Searching) {

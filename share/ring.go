@@ -4,6 +4,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 )
 
@@ -87,7 +88,7 @@ func (r *ring) write(clause job.Shared, kept job.Period) bool {
 
 // read copies the next whole entry before head into clause, and moves the
 // cursor past it. It reports false if there is none within the period.
-func (r *ring) read(cursor *uint64, head uint64, through job.Limit[job.Period], clause *job.Shared) bool {
+func (r *ring) read(cursor *uint64, head uint64, through effort.Limit[job.Period], clause *job.Shared) bool {
 	for *cursor < head {
 		at := *cursor
 		h := header(r.word(at).Load())

@@ -16,6 +16,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 )
 
@@ -107,7 +108,8 @@ func (p *Port) Publish(period job.Period) (sent int) {
 	p.volume.earn(period-p.period, p.peers())
 	p.units, p.period = p.units[:0], period
 	for clause := range p.volume.best() {
-		if clause.Period = period; p.filter.admit(clause.Lits, period) && p.own.ring.write(clause, p.hub.tuning.Kept) {
+		clause.Period = period
+		if p.filter.admit(clause.Lits, period) && p.own.ring.write(clause, p.hub.tuning.Kept) {
 			p.volume.spend(clause)
 			p.own.latest.Store(int64(period))
 			sent++
@@ -120,10 +122,10 @@ func (p *Port) Publish(period job.Period) (sent int) {
 // up to and including a period: by producer, units first. Each clause's literals
 // last until the next is yielded. Clauses long before that period, or else before
 // their producer's last, are skipped, so that a reader who was away finds a bounded backlog.
-func (p *Port) Receive(through job.Limit[job.Period]) iter.Seq[job.Shared] {
+func (p *Port) Receive(through effort.Limit[job.Period]) iter.Seq[job.Shared] {
 	return func(yield func(job.Shared) bool) {
 		clause := &p.scratch
-		last, bounded := through.Most()
+		last, bounded := through.Bound()
 		for producer, from := range *p.hub.outlets.Load() {
 			if producer == len(p.cursors) {
 				p.cursors = append(p.cursors, cursor{units: from.units.start()})

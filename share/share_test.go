@@ -10,10 +10,11 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 )
 
-var always job.Limit[job.Period]
+var always effort.Limit[job.Period]
 
 func tuned(change func(*job.Sharing)) *Hub {
 	tuning := job.DefaultTuning().Sharing
@@ -28,7 +29,7 @@ func publish(p *Port, period job.Period, clauses ...[]int) int {
 	return p.Publish(period)
 }
 
-func expect(t *testing.T, p *Port, through job.Limit[job.Period], want ...string) {
+func expect(t *testing.T, p *Port, through effort.Limit[job.Period], want ...string) {
 	t.Helper()
 	var got []string
 	for c := range p.Receive(through) {
@@ -45,11 +46,11 @@ func TestReadersGetOthersClausesOnceAndStopAtAPeriod(t *testing.T) {
 	publish(b, 1, []int{1, -2, 3}, []int{-4})
 	publish(b, 2, []int{5, 6}, []int{7})
 	expect(t, b, always)
-	expect(t, a, job.AtMost[job.Period](0))
-	expect(t, a, job.AtMost[job.Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
+	expect(t, a, effort.AtMost[job.Period](0))
+	expect(t, a, effort.AtMost[job.Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
 	expect(t, a, always, "[7] glue 0 from 1 at 2", "[5 6] glue 1 from 1 at 2")
 	expect(t, a, always)
-	expect(t, hub.Join(), job.AtMost[job.Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
+	expect(t, hub.Join(), effort.AtMost[job.Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
 }
 
 func TestFilterStopsRepeatsAndForgets(t *testing.T) {
@@ -82,7 +83,7 @@ func TestVolumeSendsTheBestWithinItsBudget(t *testing.T) {
 func TestIntakeStaysBoundedAsWorkersAreAdded(t *testing.T) {
 	const periods = 100
 	intake := func(workers int) (literals int) {
-		hub := tuned(func(s *job.Sharing) { s.Volume, s.MostIntake, s.SavedPeriods, s.MaxSize = 20, 60, 4, 2 })
+		hub := tuned(func(s *job.Sharing) { s.Volume, s.MaxIntake, s.SavedPeriods, s.MaxSize = 20, 60, 4, 2 })
 		ports := make([]*Port, workers)
 		for i := range ports {
 			ports[i] = hub.Join()
@@ -115,7 +116,7 @@ func TestOldClausesAreSkippedButNoUnit(t *testing.T) {
 	publish(writer, 2, []int{4, 5})
 	publish(writer, 6, []int{6, 7})
 	want := []string{"[1] glue 0 from 0 at 1", "[4 5] glue 1 from 0 at 2", "[6 7] glue 1 from 0 at 6"}
-	expect(t, paced, job.AtMost[job.Period](6), want...)
+	expect(t, paced, effort.AtMost[job.Period](6), want...)
 	publish(free, 1000)
 	expect(t, free, always, want...)
 }
@@ -208,7 +209,8 @@ func readAll(t *testing.T, port *Port, writers *atomic.Int32, stalls bool, sent 
 				return
 			}
 			nextClause[got.Producer] = got.Period + 1
-			if clauses++; stalls {
+			clauses++
+			if stalls {
 				runtime.Gosched()
 			}
 		}

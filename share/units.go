@@ -4,6 +4,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 )
 
@@ -56,7 +57,7 @@ func (u *unitLog) append(l cnf.Lit, period job.Period) {
 
 // read copies the next unit into clause and moves the cursor past it. It reports
 // false if there is none within the period.
-func (at *unitCursor) read(through job.Limit[job.Period], clause *job.Shared) bool {
+func (at *unitCursor) read(through effort.Limit[job.Period], clause *job.Shared) bool {
 	if at.index == chunkUnits {
 		next := at.chunk.next.Load()
 		if next == nil {

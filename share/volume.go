@@ -18,10 +18,10 @@ import (
 // rises with the credit saved, so it settles where offers match earnings.
 type volume struct {
 	tuning job.Sharing
-	// saved is the credit as a share of mostCredit, which is what SavedPeriods earn.
-	saved, mostCredit float64
-	staged            []stagedClause
-	lits              []cnf.Lit
+	// saved is the credit as a share of maxCredit, which is what SavedPeriods earn.
+	saved, maxCredit float64
+	staged           []stagedClause
+	lits             []cnf.Lit
 }
 
 type stagedClause struct{ glue, size, start int }
@@ -35,15 +35,15 @@ func newVolume(tuning job.Sharing) volume {
 func (v *volume) bar() int { return 1 + int(float64(v.tuning.MaxGlue-1)*v.saved) }
 
 // earn adds the credit of some periods. It shrinks as peers join, so that what each worker
-// receives grows with the square root of their number, and only up to MostIntake.
+// receives grows with the square root of their number, and only up to MaxIntake.
 func (v *volume) earn(periods job.Period, peers int) {
 	n := float64(max(peers, 1))
-	earned := min(float64(v.tuning.Volume)*math.Sqrt(n), float64(v.tuning.MostIntake)) / n
-	v.mostCredit = max(earned*float64(v.tuning.SavedPeriods), float64(v.tuning.MaxSize))
-	v.saved = min(1, v.saved+float64(periods)*earned/v.mostCredit)
+	earned := min(float64(v.tuning.Volume)*math.Sqrt(n), float64(v.tuning.MaxIntake)) / n
+	v.maxCredit = max(earned*float64(v.tuning.SavedPeriods), float64(v.tuning.MaxSize))
+	v.saved = min(1, v.saved+float64(periods)*earned/v.maxCredit)
 }
 
-func (v *volume) spend(clause job.Shared) { v.saved -= float64(len(clause.Lits)) / v.mostCredit }
+func (v *volume) spend(clause job.Shared) { v.saved -= float64(len(clause.Lits)) / v.maxCredit }
 
 func (v *volume) stage(clause job.Shared) {
 	v.staged = append(v.staged, stagedClause{clause.Glue, len(clause.Lits), len(v.lits)})
@@ -58,7 +58,7 @@ func (v *volume) best() iter.Seq[job.Shared] {
 			return cmp.Or(a.glue-b.glue, a.size-b.size, a.start-b.start)
 		})
 		for _, c := range v.staged {
-			if c.size > int(math.Round(v.saved*v.mostCredit)) || !yield(job.Shared{Lits: v.lits[c.start:][:c.size], Glue: c.glue}) {
+			if c.size > int(math.Round(v.saved*v.maxCredit)) || !yield(job.Shared{Lits: v.lits[c.start:][:c.size], Glue: c.glue}) {
 				break
 			}
 		}

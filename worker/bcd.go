@@ -4,10 +4,9 @@ import (
 	"context"
 
 	"github.com/psat-solver/psat/internal/bcd"
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/simplify"
 )
 
 // The bcd strategy is evsids, with the first decisions guided by a blocked clause
@@ -20,10 +19,10 @@ type guider struct {
 	meter effort.Meter
 	// begun says that the common formula has been seen to, and until is then known.
 	begun bool
-	until cdcl.Count
+	until effort.Count
 	// open counts the open variables as of the last decomposition.
 	open           int
-	decompositions cdcl.Count
+	decompositions effort.Count
 }
 
 // decomposing reports whether a decomposition is due.
@@ -54,14 +53,14 @@ func (w *Worker) decompose(ctx context.Context) {
 		if err != nil {
 			return
 		}
-		w.solver.Guide(bcd.NewGuide(d, start.Names), g.until)
+		w.solver.Guide(bcd.NewGuide(d, start.VarMap), g.until)
 		g.decompositions++
 	}
 	g.begun, g.open = true, w.remaining()
 }
 
 // occurring counts the variables that are in a clause.
-func occurring(start *simplify.Start) (vars int) {
+func occurring(start *inprocess.Snapshot) (vars int) {
 	seen := make([]bool, start.Vars())
 	for clause := range start.Formula.Clauses() {
 		for _, l := range clause {

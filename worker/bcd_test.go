@@ -7,15 +7,16 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/bcd"
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/worker"
 )
 
-func conflicts(n cdcl.Count) job.Call { return job.Call{Conflicts: job.AtMost(n)} }
+func conflicts(n effort.Count) job.Call { return job.Call{Conflicts: effort.AtMost(n)} }
 
 func TestWithoutGuidanceBCDIsEVSIDS(t *testing.T) {
 	// It has over 30 clauses per variable, which only BCD3 minds.
@@ -35,10 +36,11 @@ func TestWithoutGuidanceBCDIsEVSIDS(t *testing.T) {
 
 func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
 	spec := specFor(gen.Commutativity(14), job.BCD)
-	spec.Techniques, spec.Common = simplify.SetOf(simplify.Eliminate, simplify.Compact), new(atomic.Pointer[job.Common])
+	spec.Techniques, spec.Common = inprocess.SetOf(inprocess.Eliminate, inprocess.Compact), new(atomic.Pointer[job.Common])
 	spec.Tuning.HeadStartTicks, spec.Tuning.PeriodTicks = 0, 1000
 	scout := worker.New(spec, nil)
-	if run(t, scout, conflicts(50)); scout.Report().Guided+scout.Report().Decompositions > 0 {
+	run(t, scout, conflicts(50))
+	if scout.Report().Guided+scout.Report().Decompositions > 0 {
 		t.Errorf("while scouting: %+v", scout.Report())
 	}
 
@@ -51,7 +53,8 @@ func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
 	_, err := maker.Run(spy{ctx, func() {
 		// The time of a round is reported once it is over.
 		if maker.Report().Simplifying.Time > 0 {
-			if looks++; looks == 5 {
+			looks++
+			if looks == 5 {
 				cancel()
 			}
 		}
@@ -62,29 +65,31 @@ func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
 		t.Errorf("when cancelled: %+v", r)
 	}
 	for _, w := range []*worker.Worker{maker, scout} {
-		if run(t, w, conflicts(200)); err != nil || w.Report().Guided == 0 || w.Report().Decompositions != 1 {
+		run(t, w, conflicts(200))
+		if err != nil || w.Report().Guided == 0 || w.Report().Decompositions != 1 {
 			t.Errorf("with the common formula: %+v, %v", w.Report(), err)
 		}
 	}
 }
 
 func TestGuidedAnswersAgainstBruteForce(t *testing.T) {
-	var guided, again cdcl.Count
+	var guided, again effort.Count
 	for seed := range 400 {
 		random := testkit.Rand(seed)
 		f, tuning := testkit.Formula(random, 24), testkit.Tuning(random)
-		spec := job.Worker{Input: simplify.Input(f), Strategy: job.BCD, Options: testkit.Options(random), Techniques: testkit.Techniques(random), Tuning: tuning}
+		spec := job.Worker{Input: inprocess.Input(f), Strategy: job.BCD, Options: testkit.Options(random), Techniques: testkit.Techniques(random), Tuning: tuning}
 		spec.Guidance = job.Guidance{Mode: bcd.BCD1, Again: seed%2 == 0}
 		w := worker.New(spec, nil)
 		for _, size := range []int{2, 1, 0} {
 			assumed := gen.RandomClause(random, f.UsedVars(), size)
 			result := run(t, w, job.Call{Assumptions: assumed})
-			if sat := result.Answer == job.Satisfiable; sat != testkit.Satisfiable(f, assumed...) || sat && result.Model.Check(f, assumed) != nil {
+			if sat := result.Verdict == cnf.Satisfiable; sat != testkit.Satisfiable(f, assumed...) || sat && result.Model.Check(f, assumed) != nil {
 				t.Fatalf("seed %d, assuming %v: %+v", seed, assumed, result)
 			}
 		}
 		r := w.Report()
-		if guided, again = guided+r.Guided, again+max(0, r.Decompositions-1); !spec.Guidance.Again && r.Decompositions > 1 {
+		guided, again = guided+r.Guided, again+max(0, r.Decompositions-1)
+		if !spec.Guidance.Again && r.Decompositions > 1 {
 			t.Fatalf("seed %d: %d decompositions", seed, r.Decompositions)
 		}
 	}

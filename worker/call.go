@@ -12,7 +12,7 @@ func (w *Worker) ask(call job.Call) {
 	}
 	w.solver.Assume(call.Assumptions)
 	w.solver.Prefer(call.Preferred)
-	w.engine.Tap(call.Listener.LearntSize)
+	w.engine.RecordLearnt(call.Listener.LearntSize)
 	w.phases = call.Phases
 }
 

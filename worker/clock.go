@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
@@ -15,7 +15,7 @@ import (
 
 // A pacer is a worker's side of that.
 type pacer struct {
-	time, satOut cdcl.Ticks
+	time, satOut effort.Ticks
 	// call ends the waits. The work has its own context, which stop ends at a time that
 	// repeats: once the worker has seen another's answer.
 	call context.Context
@@ -23,7 +23,7 @@ type pacer struct {
 }
 
 // ticks is all the work done.
-func (w *Worker) ticks() cdcl.Ticks {
+func (w *Worker) ticks() effort.Ticks {
 	ticks := w.charged + w.scouted.Ticks + w.walker.ticks + w.guider.meter.Spent() + w.cuber.meter.Spent()
 	if w.solver != nil {
 		ticks += w.engine.Stats().Ticks + w.solver.Ticks()
@@ -35,23 +35,24 @@ func (w *Worker) ticks() cdcl.Ticks {
 //
 // Clocks should run equally fast. So a tick of lookahead counts half, and the work on the heap
 // and the slowness of simplifying are added.
-func (w *Worker) now() cdcl.Ticks {
+func (w *Worker) now() effort.Ticks {
 	ahead := w.cuber.meter.Spent()
-	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerTick + cdcl.Ticks(w.scouted.Reheaped)
+	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerTick + effort.Ticks(w.scouted.Reheaped)
 	if w.solver != nil {
-		weighed += cdcl.Ticks(w.engine.Stats().Reheaped) + w.solver.Slowness()
+		weighed += effort.Ticks(w.engine.Stats().Reheaped) + w.solver.Slowness()
 	}
 	w.pacer.time = max(w.pacer.time, weighed+w.pacer.satOut)
 	return w.pacer.time
 }
 
-func (w *Worker) period(time cdcl.Ticks) job.Period {
+func (w *Worker) period(time effort.Ticks) job.Period {
 	return job.Period(time / w.spec.Tuning.PeriodTicks)
 }
 
 // rest sits out a slice.
 func (w *Worker) rest() {
-	if w.pacer.satOut += w.spec.Tuning.PeriodTicks; w.spec.Clock == nil {
+	w.pacer.satOut += w.spec.Tuning.PeriodTicks
+	if w.spec.Clock == nil {
 		time.Sleep(time.Millisecond)
 	}
 }
@@ -114,14 +115,14 @@ func (w *Worker) takeTurn() bool {
 }
 
 // sees reports whether the worker may take what another gave out at a time.
-func (w *Worker) sees(time cdcl.Ticks) bool {
+func (w *Worker) sees(time effort.Ticks) bool {
 	return w.spec.Clock == nil || time < w.spec.Clock.Horizon()
 }
 
 // seenPeriods bounds the periods of which it sees all.
-func (w *Worker) seenPeriods() job.Limit[job.Period] {
+func (w *Worker) seenPeriods() effort.Limit[job.Period] {
 	if w.spec.Clock == nil {
-		return job.Limit[job.Period]{}
+		return effort.Limit[job.Period]{}
 	}
-	return job.AtMost(w.period(w.spec.Clock.Horizon()) - 1)
+	return effort.AtMost(w.period(w.spec.Clock.Horizon()) - 1)
 }

@@ -21,28 +21,28 @@ import (
 
 // A cuber is a worker's side of the tree.
 type cuber struct {
-	seat *cnc.Seat
+	seat *cnc.Member
 	task job.Task
 	// due is the time until which it has leave to search.
-	due cdcl.Ticks
+	due effort.Ticks
 	// solver is made on the common formula when first needed. Its steps rest on nothing
 	// else, so it has a buffer of its own.
 	solver *lookahead.Solver
 	proof  *proof.Buffer
 	meter  effort.Meter
 	// ticks and time are the worker's as of the last outcome.
-	ticks cdcl.Ticks
+	ticks effort.Ticks
 	time  time.Time
 	// unreported are the ticks that the task has had since then.
-	unreported cdcl.Ticks
-	refuted    cdcl.Count
+	unreported effort.Ticks
+	refuted    effort.Count
 	// conquering are the engine's ticks on cubes, and upkeep those between such slices.
-	conquering, upkeep cdcl.Ticks
+	conquering, upkeep effort.Ticks
 }
 
 // Sit gives the worker a seat for its next calls, which must have the assumptions of
 // that seat's tree. With nil it only searches.
-func (w *Worker) Sit(seat *cnc.Seat) {
+func (w *Worker) Sit(seat *cnc.Member) {
 	c := &w.cuber
 	c.seat, c.task, c.due, c.unreported = seat, job.Task{}, 0, 0
 }
@@ -57,11 +57,11 @@ func (c *cuber) lookingAhead() bool {
 func (w *Worker) skipsRound() bool {
 	c, tuning := &w.cuber, &w.spec.Tuning
 	return (c.task.Action != job.Search || c.task.Idle) &&
-		tuning.Cubes.SimplifyShare*float64(c.conquering)-float64(c.upkeep) < float64(tuning.Simplify.LeastBase)/4
+		tuning.Cubes.SimplifyShare*float64(c.conquering)-float64(c.upkeep) < float64(tuning.Simplify.MinBase)/4
 }
 
 // advance spends a slice on the task, and gets the next.
-func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget) (result job.Result, err error) {
+func (w *Worker) advance(ctx context.Context, call job.Call, budget effort.Budget) (result job.Result, err error) {
 	c := &w.cuber
 	switch c.task.Action {
 	case job.Conquer:
@@ -77,7 +77,7 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 	outcome, result := w.perform(ctx, call, budget)
 	// Imports pile up while the engine rests, and say nothing about the cube that meets them.
 	c.unreported += w.ticks() - before - (w.engine.Stats().ImportTicks - importTicks)
-	if result.Answer != job.Unknown || c.seat == nil || w.common() == nil || w.putsOff(outcome) || !w.takeTurn() {
+	if result.Verdict != cnf.Unknown || c.seat == nil || w.common() == nil || w.putsOff(outcome) || !w.takeTurn() {
 		return result, nil
 	}
 	// A core follows from clauses that the next slice may delete, so it is passed on now.
@@ -92,16 +92,17 @@ func (w *Worker) advance(ctx context.Context, call job.Call, budget cdcl.Budget)
 		c.conquering, c.upkeep = c.conquering+outcome.Ticks, c.upkeep+outcome.Upkeep
 	}
 	c.ticks, c.unreported, c.time = w.ticks(), 0, c.time.Add(outcome.Time)
-	if c.task, err = c.seat.Next(outcome); err != nil {
+	c.task, err = c.seat.Next(outcome)
+	if err != nil {
 		return result, err
 	}
-	if c.task.Leave > 0 {
-		c.due = w.now() + c.task.Leave
+	if c.task.ReportAfter > 0 {
+		c.due = w.now() + c.task.ReportAfter
 	}
 	return w.accept(), nil
 }
 
-func (w *Worker) perform(ctx context.Context, call job.Call, budget cdcl.Budget) (outcome job.Outcome, result job.Result) {
+func (w *Worker) perform(ctx context.Context, call job.Call, budget effort.Budget) (outcome job.Outcome, result job.Result) {
 	c := &w.cuber
 	switch {
 	case c.task.Action == job.Finish:
@@ -117,17 +118,17 @@ func (w *Worker) perform(ctx context.Context, call job.Call, budget cdcl.Budget)
 	w.engine.Focus(c.task.Action == job.Conquer)
 	switch status := w.engine.Run(budget); {
 	case status == cdcl.Satisfiable:
-		result = job.Result{Answer: job.Satisfiable, Model: w.solver.Model()}
+		result = job.Result{Verdict: cnf.Satisfiable, Model: w.solver.Model()}
 	case status == cdcl.Paused:
 	case c.task.Action == job.Conquer && !w.engine.Refuted():
 		outcome.Verdict, outcome.Core = lookahead.Refuted, w.solver.Core()
 	default:
-		result = job.Result{Answer: job.Unsatisfiable, Core: w.solver.Core()}
+		result = job.Result{Verdict: cnf.Unsatisfiable, Core: w.solver.Core()}
 	}
 	return outcome, result
 }
 
-func (w *Worker) lookAhead(ctx context.Context, call job.Call, budget cdcl.Budget) (outcome job.Outcome, result job.Result) {
+func (w *Worker) lookAhead(ctx context.Context, call job.Call, budget effort.Budget) (outcome job.Outcome, result job.Result) {
 	c, common := &w.cuber, w.common()
 	if budget.Conflicts == 0 || budget.Ticks == 0 {
 		return outcome, result
@@ -136,11 +137,11 @@ func (w *Worker) lookAhead(ctx context.Context, call job.Call, budget cdcl.Budge
 	if c.solver == nil {
 		options := lookahead.Options{Evaluation: w.spec.Evaluation, Tuning: w.spec.Tuning.Cubes.Lookahead}
 		c.proof = w.spec.Proof.NewBuffer()
-		added := w.spec.Input.Unnamed
+		added := w.spec.Input.NextExternal
 		if w.spec.Growing != nil {
 			added = cnf.MaxVars
 		}
-		c.solver = lookahead.New(common.Formula, common.Names, added, options, &c.meter, c.proof)
+		c.solver = lookahead.New(common.Formula, common.VarMap, added, options, &c.meter, c.proof)
 	}
 	if c.task.Action == job.Examine {
 		outcome.Node = c.solver.Examine(c.task.Cube)
@@ -153,8 +154,9 @@ func (w *Worker) lookAhead(ctx context.Context, call job.Call, budget cdcl.Budge
 	case lookahead.Satisfied:
 		// Lookahead knows nothing of assumptions that the common formula has lost.
 		model := c.solver.Model()
-		if common.Stack.Extend(&model); model.Check(new(cnf.Formula), call.Assumptions) == nil {
-			return outcome, job.Result{Answer: job.Satisfiable, Model: model}
+		common.Stack.Extend(&model)
+		if model.Check(new(cnf.Formula), call.Assumptions) == nil {
+			return outcome, job.Result{Verdict: cnf.Satisfiable, Model: model}
 		}
 		outcome.Verdict = lookahead.Stuck
 	}
@@ -168,7 +170,7 @@ func (w *Worker) accept() job.Result {
 		if len(task.Cube) == 0 {
 			w.engine.Refute()
 		}
-		return job.Result{Answer: job.Unsatisfiable, Core: append([]cnf.Lit(nil), task.Cube...)}
+		return job.Result{Verdict: cnf.Unsatisfiable, Core: append([]cnf.Lit(nil), task.Cube...)}
 	}
 	if task.Forget {
 		w.engine.Forget(w.spec.Tuning.Cubes.KeptClauses)
@@ -182,7 +184,8 @@ func (w *Worker) accept() job.Result {
 // addWork counts a node as a decision and a refuted leaf as a conflict, so that limits
 // and rates cover lookahead.
 func (c *cuber) addWork(report *job.Report) {
-	if report.CubesRefuted = c.refuted; c.solver != nil {
+	report.CubesRefuted = c.refuted
+	if c.solver != nil {
 		report.Lookahead = c.solver.Stats()
 		report.AddWork(cdcl.Stats{Decisions: report.Lookahead.Nodes, Conflicts: report.Lookahead.Leaves})
 	}

@@ -6,18 +6,19 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/cnc"
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/worker"
 )
 
 // Workers take turns, so the interleaving repeats for a seed.
 func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
-	seen := map[string]cdcl.Count{}
+	seen := map[string]effort.Count{}
 	for seed := range 600 {
 		random, small := testkit.Rand(seed), seed%3 == 0
 		f := testkit.Pick(random, testkit.Formula(random, 90), gen.Pigeonhole(6, 5), gen.Commutativity(4), gen.VanDerWaerden(3, 6, 31+seed%2))
@@ -36,11 +37,11 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 		other.Sit(tree.Join(roles[1]))
 
 		var result job.Result
-		for result.Answer == job.Unknown {
-			result = run(t, testkit.Pick(random, maker, other), job.Call{Ticks: job.AtMost[cdcl.Ticks](300)})
+		for result.Verdict == cnf.Unknown {
+			result = run(t, testkit.Pick(random, maker, other), job.Call{Ticks: effort.AtMost[effort.Ticks](300)})
 		}
-		if err := errors.Join(output.Flush(), verify(f, result, &file)); err != nil || small && (result.Answer == job.Satisfiable) != testkit.Satisfiable(f) {
-			t.Fatalf("seed %d: answer %d: %v", seed, result.Answer, err)
+		if err := errors.Join(output.Flush(), verify(f, result, &file)); err != nil || small && (result.Verdict == cnf.Satisfiable) != testkit.Satisfiable(f) {
+			t.Fatalf("seed %d: answer %d: %v", seed, result.Verdict, err)
 		}
 		p, r := tree.Progress(), other.Report()
 		seen["cubes"] += r.CubesRefuted
@@ -48,7 +49,7 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 		seen["pruned cubes"] += p.Pruned
 		seen["cubes split again"] += p.Resplit
 		seen["restored clauses"] += r.Simplifying.Restored
-		seen["closed roots"] += cdcl.Count(p.Refuted)
+		seen["closed roots"] += effort.Count(p.Refuted)
 		if roles[1] == job.Follower {
 			seen["cubes of followers"] += r.CubesRefuted
 		} else if roles[0] == job.Searcher {
@@ -57,7 +58,8 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 		}
 	}
 	for what, n := range seen {
-		if t.Log(n, what); n < 20 {
+		t.Log(n, what)
+		if n < 20 {
 			t.Errorf("only %d %s", n, what)
 		}
 	}
@@ -65,17 +67,19 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 
 func TestLimitsAndCancellationCoverLookahead(t *testing.T) {
 	spec := specFor(gen.VanDerWaerden(3, 15, 218), job.CNC)
-	spec.Tuning.PeriodTicks, spec.Techniques = 1000, simplify.SetOf()
+	spec.Tuning.PeriodTicks, spec.Techniques = 1000, inprocess.SetOf()
 	w := worker.New(spec, nil)
 	w.Sit(cnc.New(job.Tree{Tuning: spec.Tuning.Cubes}).Join(job.Cuber))
-	if run(t, w, conflicts(300)); w.Report().Conflicts != 300 || w.Report().Lookahead.Leaves == 0 {
+	run(t, w, conflicts(300))
+	if w.Report().Conflicts != 300 || w.Report().Lookahead.Leaves == 0 {
 		t.Errorf("at the limit: %+v", w.Report())
 	}
-	if run(t, w, conflicts(3000)); w.Report().CubesRefuted == 0 || w.Report().Imported > 0 {
+	run(t, w, conflicts(3000))
+	if w.Report().CubesRefuted == 0 || w.Report().Imported > 0 {
 		t.Errorf("a lone worker must refute cubes, and import nothing: %+v", w.Report())
 	}
 	before := w.Report().Ticks
-	if result, err := w.Run(testkit.Countdown(t.Context(), 20), job.Call{}); err != nil || result.Answer != job.Unknown || w.Report().Ticks-before > 200_000 {
+	if result, err := w.Run(testkit.Countdown(t.Context(), 20), job.Call{}); err != nil || result.Verdict != cnf.Unknown || w.Report().Ticks-before > 200_000 {
 		t.Errorf("got %+v and %v after %d ticks", result, err, w.Report().Ticks-before)
 	}
 }

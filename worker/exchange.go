@@ -4,6 +4,8 @@ import (
 	"cmp"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 )
 
@@ -13,13 +15,14 @@ func (w *Worker) commit() error { return cmp.Or(w.proof.Commit(), w.cuber.proof.
 // must be in it before another worker can build on the clause.
 func (w *Worker) send() error {
 	err := w.commit()
-	if w.keepPace(); err != nil || !w.sharing() {
+	w.keepPace()
+	if err != nil || !w.sharing() {
 		return err
 	}
 	for lits, glue := range w.solver.Offered() {
 		w.port.Offer(job.Shared{Lits: lits, Glue: int(glue)})
 	}
-	w.exported += cdcl.Count(w.port.Publish(w.period(w.now())))
+	w.exported += effort.Count(w.port.Publish(w.period(w.now())))
 	w.askForOffers()
 	return nil
 }
@@ -33,14 +36,14 @@ func (w *Worker) receive() {
 	if w.sharing() && !w.solver.Owed() && !w.absorbed() {
 		w.enter(job.Importing)
 		for clause := range w.port.Receive(w.seenPeriods()) {
-			w.charged += receiveTicks + cdcl.Ticks(len(clause.Lits))
-			w.solver.Import(clause.Lits, cdcl.Glue(clause.Glue), cdcl.Source(clause.Producer))
+			w.charged += receiveTicks + effort.Ticks(len(clause.Lits))
+			w.solver.Import(clause.Lits, cnf.Glue(clause.Glue), cdcl.Source(clause.Producer))
 		}
 	}
 }
 
 // takeImportTicks returns what the engine has spent on imports since the last call.
-func (w *Worker) takeImportTicks() (ticks cdcl.Ticks) {
+func (w *Worker) takeImportTicks() (ticks effort.Ticks) {
 	if w.engine != nil {
 		ticks = w.engine.Stats().ImportTicks - w.importTicks
 		w.importTicks += ticks
@@ -55,6 +58,6 @@ func (w *Worker) askForOffers() {
 			// Longer ones mostly name the cube, and are of no use outside it.
 			maxSize = min(maxSize, w.spec.Tuning.Cubes.SharedSize)
 		}
-		w.engine.Offer(cdcl.Glue(maxGlue), maxSize)
+		w.engine.SetExportLimits(cnf.Glue(maxGlue), maxSize)
 	}
 }

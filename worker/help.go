@@ -10,7 +10,7 @@ import (
 // What a scout learns is thrown away. So it leaves its search when the maker of the common formula
 // has work to share.
 
-func (w *Worker) delegate(chore effort.Chore) {
+func (w *Worker) delegate(chore effort.Task) {
 	if chore == nil {
 		w.spec.Chore.Store(nil)
 	} else {
@@ -37,7 +37,7 @@ func (w *Worker) helps(ctx context.Context) bool {
 }
 
 // metered runs work outside the engine, and charges it to the worker as it goes.
-func (w *Worker) metered(work effort.Chore, pause func() bool) {
+func (w *Worker) metered(work effort.Task, pause func() bool) {
 	var meter effort.Meter
 	before := w.charged
 	meter.Start(w.spec.Tuning.Simplify.PauseTicks, func() bool {

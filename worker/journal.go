@@ -58,5 +58,5 @@ func (w *Worker) HandIn() error {
 	if err := w.commit(); err != nil {
 		return err
 	}
-	return w.spec.Journal.Note(w.solver.Findings(maxSize))
+	return w.spec.Journal.AddLemmas(w.solver.Findings(maxSize))
 }

@@ -15,17 +15,17 @@ import (
 // The ledger books a worker's ticks and time to phases, and tells the profiler which one
 // is on. It steers nothing.
 type ledger struct {
-	phase job.Phase
+	phase job.State
 	began time.Time
 	// booked is the sum of the costs.
 	booked job.Cost
-	costs  [job.Phases]job.Cost
+	costs  [job.States]job.Cost
 	// timeline is nil if none is kept.
 	timeline *timeline
 	// byTicks lays the timeline out by ticks, which repeat, and not by time.
 	byTicks bool
 	// labels is nil unless a profile is being recorded.
-	labels *[job.Phases]context.Context
+	labels *[job.States]context.Context
 	region *trace.Region
 }
 
@@ -35,10 +35,10 @@ func newLedger(spec job.Worker) ledger {
 		l.timeline = new(timeline)
 	}
 	if spec.Labelled {
-		l.labels = new([job.Phases]context.Context)
+		l.labels = new([job.States]context.Context)
 		name := strconv.Itoa(spec.Seat)
 		ctx, _ := trace.NewTask(context.Background(), "worker "+name)
-		for phase := range job.Phases {
+		for phase := range job.States {
 			l.labels[phase] = pprof.WithLabels(ctx, pprof.Labels("worker", name, "strategy", string(spec.Strategy), "phase", phase.String()))
 		}
 	}
@@ -46,7 +46,7 @@ func newLedger(spec job.Worker) ledger {
 }
 
 // enter books all since the last call to the phase that was on, and begins another.
-func (w *Worker) enter(phase job.Phase) {
+func (w *Worker) enter(phase job.State) {
 	l, now := &w.ledger, w.now()
 	cost := job.Cost{Ticks: now - l.booked.Ticks, Time: time.Since(l.began) - l.booked.Time}
 	l.booked = job.Cost{Ticks: now, Time: l.booked.Time + cost.Time}
@@ -74,7 +74,7 @@ func (l *ledger) unlabel() {
 	}
 }
 
-func (l *ledger) book(phase job.Phase, cost job.Cost) {
+func (l *ledger) book(phase job.State, cost job.Cost) {
 	l.costs[phase].Ticks += cost.Ticks
 	l.costs[phase].Time += cost.Time
 	switch {
@@ -91,10 +91,10 @@ type timeline struct {
 	// A step is 1<<shift long.
 	shift uint
 	end   int64
-	steps [256][job.Phases]int64
+	steps [256][job.States]int64
 }
 
-func (t *timeline) extend(phase job.Phase, length int64) {
+func (t *timeline) extend(phase job.State, length int64) {
 	for (t.end+length)>>t.shift >= int64(len(t.steps)) {
 		for i := 1; i < len(t.steps); i++ {
 			for p, amount := range t.steps[i] {
@@ -118,7 +118,7 @@ func (w *Worker) History() job.History {
 	history := job.History{Step: 1 << t.shift}
 	for step := range (t.end + history.Step/2) >> t.shift {
 		amounts := t.steps[step][:]
-		history.Timeline = append(history.Timeline, job.Phase(slices.Index(amounts, slices.Max(amounts))))
+		history.Timeline = append(history.Timeline, job.State(slices.Index(amounts, slices.Max(amounts))))
 	}
 	if w.engine != nil {
 		history.UsedFrom = w.engine.UsedFrom()

@@ -3,9 +3,9 @@ package worker
 import (
 	"context"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/simplify"
 )
 
 // While one worker makes the common formula, the others scout: they search the
@@ -39,11 +39,12 @@ func (w *Worker) load(ctx context.Context, call job.Call) error {
 	w.enter(job.Loading)
 	start, options, scouting := w.role()
 	// Loading takes long without a pause, so the others are told of its end beforehand.
-	w.charged += loadTicks * cdcl.Ticks(start.Formula.Literals())
+	w.charged += loadTicks * effort.Ticks(start.Formula.Literals())
 	if w.spec.Clock != nil {
 		w.spec.Clock.Skip(w.now())
 	}
-	if w.solver = simplify.New(ctx, start, search, options, w.proof); w.solver != nil {
+	w.solver = inprocess.New(ctx, start, search, options, w.proof)
+	if w.solver != nil {
 		w.engine, w.scouting = w.solver.Engine(), scouting
 		w.solver.Keep(w.spec.Cubed)
 		w.ask(call)
@@ -58,9 +59,9 @@ func (w *Worker) seesCommon() bool {
 	return common != nil && w.sees(common.Made)
 }
 
-func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouting bool) {
+func (w *Worker) role() (start *inprocess.Snapshot, options inprocess.Options, scouting bool) {
 	spec := &w.spec
-	options = simplify.Options{Techniques: spec.Techniques, Growing: spec.Growing != nil, Tuning: spec.Tuning.Simplify}
+	options = inprocess.Options{Techniques: spec.Techniques, Growing: spec.Growing != nil, Tuning: spec.Tuning.Simplify}
 	// The segments of a proof could not agree on added variables.
 	options.AddsNothing = spec.Journal != nil && spec.Proof != nil
 	if spec.Makes && spec.Chore != nil {
@@ -73,9 +74,9 @@ func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouti
 	case spec.Makes:
 		options.Publish, options.Patience = w.publish, spec.Tuning.HeadStart(spec.Input.Formula)
 	case spec.Counts:
-		options.Techniques, options.Counts, scouting = simplify.SetOf(simplify.Count), true, true
+		options.Techniques, options.Counts, scouting = inprocess.SetOf(inprocess.Cardinality), true, true
 	case w.seesCommon():
-		return spec.Common.Load().Start, options, false
+		return spec.Common.Load().Snapshot, options, false
 	default:
 		options.Techniques, scouting = 0, true
 	}
@@ -83,14 +84,14 @@ func (w *Worker) role() (start *simplify.Start, options simplify.Options, scouti
 }
 
 // publish hands over the common formula, once the proof has all its clauses.
-func (w *Worker) publish(common *simplify.Start) {
+func (w *Worker) publish(common *inprocess.Snapshot) {
 	if w.send() == nil {
-		w.spec.Common.Store(&job.Common{Start: common, Made: w.now()})
+		w.spec.Common.Store(&job.Common{Snapshot: common, Made: w.now()})
 	}
 }
 
 // common returns the common formula once the engine has it, and nil before.
-func (w *Worker) common() *simplify.Start {
+func (w *Worker) common() *inprocess.Snapshot {
 	switch {
 	case w.scouting:
 		return nil
@@ -98,7 +99,7 @@ func (w *Worker) common() *simplify.Start {
 		return w.spec.Input
 	}
 	if common := w.spec.Common.Load(); common != nil {
-		return common.Start
+		return common.Snapshot
 	}
 	return nil
 }

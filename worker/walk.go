@@ -3,7 +3,7 @@ package worker
 import (
 	"context"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 )
 
@@ -18,10 +18,10 @@ const tradingWalks = 4
 func (w *Worker) walkUnasked(ctx context.Context) bool {
 	k, tuning := &w.walker, &w.spec.Tuning.Walking
 	others := w.ticks() - k.ticks
-	credit := tuning.Ahead*cdcl.Ticks(w.spec.Input.Formula.Literals()) + cdcl.Ticks(tuning.Share*float64(others)) - k.ticks
+	credit := tuning.Ahead*effort.Ticks(w.spec.Input.Formula.Literals()) + effort.Ticks(tuning.Share*float64(others)) - k.ticks
 	// The engine needs time to read a model off its phases. It gets ever more, so that it ends.
-	resting := others < k.ended+cdcl.Ticks(k.walks)*(1+k.setUp+cdcl.Ticks(w.engine.Vars()))
-	if credit <= 0 || resting || w.cuber.task.Action != job.Search || w.solver.Owed() || !w.affordsWalk() || !w.engine.Settle() {
+	resting := others < k.ended+effort.Ticks(k.walks)*(1+k.setUp+effort.Ticks(w.engine.Vars()))
+	if credit <= 0 || resting || w.cuber.task.Action != job.Search || w.solver.Owed() || !w.affordsWalk() || !w.engine.PropagateRoot() {
 		return false
 	}
 	if k.walks%tradingWalks != tradingWalks-1 || !w.takePhases() {

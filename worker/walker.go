@@ -4,9 +4,10 @@ import (
 	"context"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/clock"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/walk"
 	"github.com/psat-solver/psat/internal/walk/board"
 )
@@ -17,24 +18,24 @@ import (
 type walker struct {
 	search *walk.Walker
 	// left is the budget of the walk under way, and 0 between walks.
-	left  cdcl.Ticks
-	ticks cdcl.Ticks
-	walks cdcl.Count
+	left  effort.Ticks
+	ticks effort.Ticks
+	walks effort.Count
 	// setUp is what the last walk took to begin, and ended the ticks of all else at its end.
-	setUp, ended cdcl.Ticks
+	setUp, ended effort.Ticks
 	// best is that walk's, by name.
 	best []cnf.Lit
 	// reader has no board unless some worker's strategy is walk. traded counts what it took.
 	reader board.Reader
-	traded cdcl.Count
+	traded effort.Count
 }
 
 func newWalker(spec job.Worker) walker {
-	return walker{search: walk.New(spec.Options.Seed), reader: board.Reader{Board: spec.Board, Seat: spec.Seat}}
+	return walker{search: walk.New(spec.Options.Seed), reader: board.Reader{Board: spec.Board, Worker: spec.Seat}}
 }
 
 // walks spends up to budget on local search, and reports false if none is due.
-func (w *Worker) walks(ctx context.Context, budget cdcl.Ticks) bool {
+func (w *Worker) walks(ctx context.Context, budget effort.Ticks) bool {
 	k := &w.walker
 	switch {
 	case k.left > 0:
@@ -46,7 +47,7 @@ func (w *Worker) walks(ctx context.Context, budget cdcl.Ticks) bool {
 		return false
 	}
 	// A walk's setup is a debt, which search must repay before the next.
-	credit := cdcl.Ticks(w.spec.Tuning.WalkShare*float64(w.engine.Stats().Ticks+w.solver.Ticks())) - k.ticks
+	credit := effort.Ticks(w.spec.Tuning.WalkShare*float64(w.engine.Stats().Ticks+w.solver.Ticks())) - k.ticks
 	if credit <= 0 || !w.affordsWalk() {
 		return false
 	}
@@ -57,7 +58,7 @@ func (w *Worker) walks(ctx context.Context, budget cdcl.Ticks) bool {
 	return true
 }
 
-func (k *walker) begin(ctx context.Context, e *cdcl.Engine, budget cdcl.Ticks) {
+func (k *walker) begin(ctx context.Context, e *cdcl.Engine, budget effort.Ticks) {
 	if cost, ok := k.search.Start(ctx, e.Vars(), e.Irredundant(), e.Phase); ok {
 		k.left, k.setUp = budget, cost
 		k.ticks += cost
@@ -65,7 +66,7 @@ func (k *walker) begin(ctx context.Context, e *cdcl.Engine, budget cdcl.Ticks) {
 	}
 }
 
-func (w *Worker) walkOn(budget cdcl.Ticks) {
+func (w *Worker) walkOn(budget effort.Ticks) {
 	k := &w.walker
 	spent := k.search.Run(min(budget, k.left))
 	k.ticks += spent
@@ -91,8 +92,9 @@ func (w *Worker) postPhases(best []cnf.Lit, broken int) {
 	if k.reader.Board == nil && w.spec.Strategy != job.Walk {
 		return
 	}
-	if k.best = w.solver.Named(best); k.reader.Board != nil {
-		seenByAll := pace.Never
+	k.best = w.solver.Named(best)
+	if k.reader.Board != nil {
+		seenByAll := clock.Never
 		if w.spec.Clock != nil {
 			// A reader may be a delay behind, and sees what is a delay older still.
 			seenByAll = w.spec.Clock.Now() - 2*w.spec.Tuning.Delay.Most

@@ -16,10 +16,10 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/ration"
-	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/share"
 )
 
@@ -27,15 +27,15 @@ import (
 type Worker struct {
 	spec job.Worker
 	// solver and its engine are nil until a call has loaded a formula.
-	solver *simplify.Simplifier
+	solver *inprocess.Simplifier
 	engine *cdcl.Engine
 	// scouting says that the engine has the input, while the common formula is made.
 	scouting bool
 	// helped is the last of the maker's chores that it has run.
-	helped *effort.Chore
+	helped *effort.Task
 	// scouted is the work of that engine once it is gone, and counted that of its simplifier.
 	scouted   cdcl.Stats
-	counted   simplify.Stats
+	counted   inprocess.Stats
 	proof     *proof.Buffer
 	port      *share.Port
 	walker    walker
@@ -48,12 +48,12 @@ type Worker struct {
 	listener job.Listener
 	pacer    pacer
 	ledger   ledger
-	exported cdcl.Count
+	exported effort.Count
 	// squeezes is the ration's count, as far as the engine has heard.
 	squeezes int64
 	// charged are the ticks of loading and exchange. importTicks are the engine's, as
 	// far as the ledger has them.
-	charged, importTicks cdcl.Ticks
+	charged, importTicks effort.Ticks
 
 	// mutex guards report, the only field that other goroutines touch.
 	mutex  sync.Mutex
@@ -69,7 +69,7 @@ func New(spec job.Worker, port *share.Port) *Worker {
 		port:   port,
 		walker: newWalker(spec),
 		ledger: newLedger(spec),
-		report: job.Report{Strategy: spec.Strategy, Phase: job.Waiting},
+		report: job.Report{Strategy: spec.Strategy, State: job.Waiting},
 	}
 }
 
@@ -91,12 +91,13 @@ func (w *Worker) Run(ctx context.Context, call job.Call) (result job.Result, err
 	ctx = w.joinRace(ctx)
 	defer func() {
 		// The others of a shard might wait for ever for a cube that this one keeps.
-		w.leaveRace(result.Answer != job.Unknown || w.spec.OnlyCubes && !result.Retired)
+		w.leaveRace(result.Verdict != cnf.Unknown || w.spec.OnlyCubes && !result.Retired)
 		w.ledger.unlabel()
 	}()
 	result, err = w.loop(ctx, call)
 	w.enter(job.Waiting)
-	if result.Retired = ration.Retired(ctx); result.Retired {
+	result.Retired = memlimit.Retired(ctx)
+	if result.Retired {
 		w.retire()
 	}
 	return result, err
@@ -104,7 +105,8 @@ func (w *Worker) Run(ctx context.Context, call job.Call) (result job.Result, err
 
 func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 	start := w.Report()
-	if w.cuber.time, w.listener = time.Now(), call.Listener; w.solver != nil {
+	w.cuber.time, w.listener = time.Now(), call.Listener
+	if w.solver != nil {
 		w.ask(call)
 	}
 	for now := start; ctx.Err() == nil; {
@@ -113,15 +115,16 @@ func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 		}
 		conflicts := call.Conflicts.Less(now.Conflicts - start.Conflicts)
 		ticks := call.Ticks.Less(now.Ticks - start.Ticks)
-		budget := cdcl.Budget{Ticks: ticks.Cap(w.spec.Tuning.PeriodTicks), Conflicts: conflicts.Cap(math.MaxInt64)}
+		budget := effort.Budget{Ticks: ticks.Cap(w.spec.Tuning.PeriodTicks), Conflicts: conflicts.Cap(math.MaxInt64)}
 		last := conflicts.Reached() || ticks.Reached()
 		var (
 			result job.Result
 			err    error
 		)
-		switch w.enter(w.phase()); {
+		w.enter(w.phase())
+		switch {
 		case w.catchesUp():
-		case call.Brief && !w.solver.Owed():
+		case call.SearchOnly && !w.solver.Owed():
 			result, err = w.advance(ctx, call, budget)
 		case !last && w.helps(ctx):
 		case !last && w.exhausting():
@@ -143,7 +146,8 @@ func (w *Worker) loop(ctx context.Context, call job.Call) (job.Result, error) {
 		w.recall()
 		w.heedSqueeze()
 		w.receive()
-		if now = w.publishReport(phase); result.Answer != job.Unknown || last || w.cuber.task.Action == job.Quit {
+		now = w.publishReport(phase)
+		if result.Verdict != cnf.Unknown || last || w.cuber.task.Action == job.Quit {
 			return result, nil
 		}
 	}
@@ -162,7 +166,7 @@ func (w *Worker) simplify(ctx context.Context) {
 }
 
 // phase is that of the present task.
-func (w *Worker) phase() job.Phase {
+func (w *Worker) phase() job.State {
 	switch c := &w.cuber; {
 	case c.lookingAhead():
 		return job.LookingAhead
@@ -171,7 +175,7 @@ func (w *Worker) phase() job.Phase {
 	case c.task.Idle || w.spec.OnlyCubes:
 		return job.Waiting
 	case w.scouting:
-		return job.Scouting
+		return job.EarlySearch
 	}
 	return job.Searching
 }
@@ -179,7 +183,7 @@ func (w *Worker) phase() job.Phase {
 // remaining counts the variables that are still open.
 func (w *Worker) remaining() int { return w.engine.Vars() - int(w.engine.Stats().Fixed) }
 
-func (w *Worker) publishReport(phase job.Phase) job.Report {
+func (w *Worker) publishReport(phase job.State) job.Report {
 	w.enter(w.ledger.phase)
 	report := job.Report{
 		Stats:          w.engine.Stats(),
@@ -190,7 +194,7 @@ func (w *Worker) publishReport(phase job.Phase) job.Report {
 		Simplifying:    w.solver.Stats(),
 		Decompositions: w.guider.decompositions,
 		Costs:          w.ledger.costs,
-		Phase:          phase,
+		State:          phase,
 	}
 	report.AddWork(w.scouted)
 	report.Simplifying.Add(w.counted)

@@ -12,17 +12,18 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/share"
 	"github.com/psat-solver/psat/worker"
 )
 
 func specFor(f *cnf.Formula, strategy job.Strategy) job.Worker {
-	return job.Worker{Input: simplify.Input(f), Strategy: strategy, Options: cdcl.DefaultOptions(), Tuning: job.DefaultTuning()}
+	return job.Worker{Input: inprocess.Input(f), Strategy: strategy, Options: cdcl.DefaultOptions(), Tuning: job.DefaultTuning()}
 }
 
 func run(t *testing.T, w *worker.Worker, call job.Call) job.Result {
@@ -36,7 +37,7 @@ func run(t *testing.T, w *worker.Worker, call job.Call) job.Result {
 
 // Workers take turns, so the interleaving repeats for a seed.
 func TestWorkersShareOneValidProof(t *testing.T) {
-	var walks, imported, refuted cdcl.Count
+	var walks, imported, refuted effort.Count
 	for seed := range 400 {
 		random := testkit.Rand(seed)
 		f, tuning := testkit.Formula(random, testkit.Pick(random, 22, 90)), testkit.Tuning(random)
@@ -44,14 +45,14 @@ func TestWorkersShareOneValidProof(t *testing.T) {
 		output, hub := proof.NewOutput(&file, proof.Binary), share.NewHub(tuning.Sharing)
 		var workers []*worker.Worker
 		for _, strategy := range job.Strategies() {
-			spec := job.Worker{Input: simplify.Input(f), Strategy: strategy, Options: testkit.Options(random), Proof: output, Tuning: tuning}
+			spec := job.Worker{Input: inprocess.Input(f), Strategy: strategy, Options: testkit.Options(random), Proof: output, Tuning: tuning}
 			workers = append(workers, worker.New(spec, hub.Join()))
 		}
 		var result job.Result
-		for result.Answer == job.Unknown {
-			result = run(t, testkit.Pick(random, workers...), job.Call{Ticks: job.AtMost[cdcl.Ticks](200)})
+		for result.Verdict == cnf.Unknown {
+			result = run(t, testkit.Pick(random, workers...), job.Call{Ticks: effort.AtMost[effort.Ticks](200)})
 		}
-		if result.Answer == job.Unsatisfiable {
+		if result.Verdict == cnf.Unsatisfiable {
 			refuted++
 		}
 		if err := errors.Join(output.Flush(), verify(f, result, &file)); err != nil {
@@ -66,13 +67,13 @@ func TestWorkersShareOneValidProof(t *testing.T) {
 }
 
 func TestStrategiesDifferAsNamed(t *testing.T) {
-	paths := map[cdcl.Ticks]bool{}
+	paths := map[effort.Ticks]bool{}
 	// What sets cnc apart is its seat at a tree.
 	for _, strategy := range []job.Strategy{job.Mixed, job.EVSIDS, job.Partial, job.BCD} {
 		spec := specFor(gen.Commutativity(9), strategy)
 		spec.Options.Tuning.PartialThreshold = 1
 		w := worker.New(spec, nil)
-		run(t, w, job.Call{Conflicts: job.AtMost[cdcl.Count](300)})
+		run(t, w, job.Call{Conflicts: effort.AtMost[effort.Count](300)})
 		r := w.Report()
 		if r.Conflicts != 300 || (r.PartialBacktracks > 0) != (strategy == job.Partial) || (r.Guided > 0) != (strategy == job.BCD) || paths[r.Ticks] {
 			t.Errorf("%s: %+v", strategy, r)
@@ -93,7 +94,7 @@ func TestLocalSearchHandsOverItsModel(t *testing.T) {
 	solves := func(share float64) bool {
 		spec := specFor(f, job.Mixed)
 		spec.Options.Modes, spec.Options.Tuning.RephaseInterval, spec.Tuning.WalkShare = cdcl.StableOnly, 50, share
-		return run(t, worker.New(spec, nil), job.Call{Conflicts: job.AtMost[cdcl.Count](1500)}).Answer == job.Satisfiable
+		return run(t, worker.New(spec, nil), job.Call{Conflicts: effort.AtMost[effort.Count](1500)}).Verdict == cnf.Satisfiable
 	}
 	if with, without := solves(100), solves(0); !with || without {
 		t.Errorf("solved with walks: %v; without: %v", with, without)
@@ -106,7 +107,7 @@ func TestCancellationIsSeenWithinAPeriod(t *testing.T) {
 	spec.Tuning.PeriodTicks = 1000
 	w := worker.New(spec, nil)
 	result, err := w.Run(testkit.Countdown(t.Context(), 20), job.Call{})
-	if ticks := w.Report().Ticks; err != nil || result.Answer != job.Unknown || ticks < 19_000 || ticks > 30_000 {
+	if ticks := w.Report().Ticks; err != nil || result.Verdict != cnf.Unknown || ticks < 19_000 || ticks > 30_000 {
 		t.Errorf("got %+v and %v after %d ticks, want about 20 periods", result, err, ticks)
 	}
 }
@@ -123,7 +124,7 @@ func TestExchangeDoesNotAllocate(t *testing.T) {
 	b := worker.New(spec, hub.Join())
 	turns := func() {
 		for _, w := range [...]*worker.Worker{a, b} {
-			run(t, w, job.Call{Ticks: job.AtMost[cdcl.Ticks](50_000)})
+			run(t, w, job.Call{Ticks: effort.AtMost[effort.Ticks](50_000)})
 		}
 	}
 	for range 40 {
@@ -136,7 +137,7 @@ func TestExchangeDoesNotAllocate(t *testing.T) {
 }
 
 // team returns the maker of the common formula, and another worker.
-func team(f *cnf.Formula, tuning job.Tuning, set simplify.Set, output *proof.Output) (maker, other *worker.Worker) {
+func team(f *cnf.Formula, tuning job.Tuning, set inprocess.Set, output *proof.Output) (maker, other *worker.Worker) {
 	spec, hub := specFor(f, job.Mixed), share.NewHub(tuning.Sharing)
 	spec.Tuning, spec.Options.Tuning, spec.Techniques, spec.Proof = tuning, tuning.Engine, set, output
 	spec.Common = new(atomic.Pointer[job.Common])
@@ -148,8 +149,8 @@ func team(f *cnf.Formula, tuning job.Tuning, set simplify.Set, output *proof.Out
 func TestScoutSharesNothingAndThenTakesTheCommonFormula(t *testing.T) {
 	f, tuning := gen.Pigeonhole(10, 9), job.DefaultTuning()
 	tuning.HeadStartTicks, tuning.PeriodTicks, tuning.Sharing.MaxGlue = 0, 1000, 100
-	maker, scout := team(f, tuning, simplify.Default&^simplify.Structural, nil)
-	some := job.Call{Conflicts: job.AtMost[cdcl.Count](200)}
+	maker, scout := team(f, tuning, inprocess.Default&^inprocess.Structural, nil)
+	some := job.Call{Conflicts: effort.AtMost[effort.Count](200)}
 	run(t, scout, some)
 	if r := scout.Report(); r.Conflicts != 200 || r.Exported+r.Imported > 0 || r.Simplifying.Ticks > 0 || r.Remaining != f.UsedVars() {
 		t.Errorf("while scouting: %+v", r)
@@ -160,14 +161,14 @@ func TestScoutSharesNothingAndThenTakesTheCommonFormula(t *testing.T) {
 	if r.Conflicts != 400 || r.Exported == 0 || r.Imported == 0 || r.Remaining != maker.Report().Remaining || r.Remaining == f.UsedVars() {
 		t.Errorf("after scouting: %+v", r)
 	}
-	if r.Simplifying.Techniques[simplify.Factor].Runs > 0 || maker.Report().Simplifying.Techniques[simplify.Factor].Runs != 1 {
+	if r.Simplifying.Techniques[inprocess.BVA].Runs > 0 || maker.Report().Simplifying.Techniques[inprocess.BVA].Runs != 1 {
 		t.Error("variables may be added only once, by the maker")
 	}
 }
 
 // Workers take turns, so that each imports clauses on variables that it has dropped.
 func TestSimplifyingWorkersShareOneValidProof(t *testing.T) {
-	var private, imported cdcl.Count
+	var private, imported effort.Count
 	for seed := range 300 {
 		random := testkit.Rand(seed)
 		f := testkit.Pick(random, testkit.Formula(random, 100), gen.Pigeonhole(6, 5), gen.Commutativity(4), gen.Miter(random, 12, 40, true))
@@ -175,13 +176,13 @@ func TestSimplifyingWorkersShareOneValidProof(t *testing.T) {
 		output := proof.NewOutput(&file, proof.Binary)
 		maker, other := team(f, testkit.Tuning(random), testkit.Techniques(random), output)
 		var result job.Result
-		for result.Answer == job.Unknown {
-			result = run(t, testkit.Pick(random, maker, other), job.Call{Conflicts: job.AtMost[cdcl.Count](2)})
+		for result.Verdict == cnf.Unknown {
+			result = run(t, testkit.Pick(random, maker, other), job.Call{Conflicts: effort.AtMost[effort.Count](2)})
 		}
 		if err := errors.Join(output.Flush(), verify(f, result, &file)); err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
-		private += other.Report().Simplifying.Techniques[simplify.Eliminate].Found
+		private += other.Report().Simplifying.Techniques[inprocess.Eliminate].Found
 		imported += other.Report().Imported
 	}
 	if private < 100 || imported < 100 {
@@ -190,7 +191,7 @@ func TestSimplifyingWorkersShareOneValidProof(t *testing.T) {
 }
 
 func verify(f *cnf.Formula, result job.Result, steps io.Reader) error {
-	if result.Answer == job.Satisfiable {
+	if result.Verdict == cnf.Satisfiable {
 		return errors.Join(result.Model.Check(f, nil), naive.New(f).Apply(steps, proof.Binary))
 	}
 	return naive.Refutation(f, steps, proof.Binary)
@@ -211,7 +212,7 @@ func TestProofHasTheCommonFormulaBeforeOthersDo(t *testing.T) {
 	f := gen.Of([]int{1, 2, 3, 4}, []int{1, 2, 3, -4})
 	var file bytes.Buffer
 	spec, checker, looks := specFor(f, job.Mixed), naive.New(f), 0
-	spec.Techniques, spec.Proof = simplify.SetOf(simplify.Subsume), proof.NewOutput(&file, proof.Binary)
+	spec.Techniques, spec.Proof = inprocess.SetOf(inprocess.Subsume), proof.NewOutput(&file, proof.Binary)
 	spec.Common, spec.Makes, spec.Tuning.HeadStartTicks = new(atomic.Pointer[job.Common]), true, 0
 	_, err := worker.New(spec, nil).Run(spy{t.Context(), func() {
 		if spec.Common.Load() != nil {

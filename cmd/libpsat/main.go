@@ -15,10 +15,10 @@ import (
 	"unsafe"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/cores"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/session"
-	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/sys/cores"
 )
 
 func main() {}
@@ -37,7 +37,7 @@ func solverOf(c *C.struct_solver) *solver {
 		if threads == 0 {
 			threads = min(cores.Usable(), job.MaxThreads)
 		}
-		s.session = session.New(&s.formula, job.Settings{Threads: threads, Lean: true, Techniques: simplify.Default, Tuning: job.DefaultTuning()})
+		s.session = session.New(&s.formula, job.Config{Threads: threads, LazyWorkers: true, Techniques: inprocess.Default, Tuning: job.DefaultTuning()})
 		c.handle = C.uintptr_t(cgo.NewHandle(s))
 	}
 	return cgo.Handle(c.handle).Value().(*solver)
@@ -75,7 +75,7 @@ func psat_solve(c *C.struct_solver) C.int {
 		return 0
 	case err != nil:
 		C.psat_fail(C.CString(err.Error()))
-	case result.Answer == job.Satisfiable:
+	case result.Verdict == cnf.Satisfiable:
 		words := resize[uint64](&c.model, result.Model.Span())
 		clear(words)
 		for i, word := range result.Model.Words() {

@@ -15,7 +15,7 @@ import (
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/mapfile"
+	"github.com/psat-solver/psat/internal/format/mapfile"
 )
 
 const bcdDescription = `bcd works with blocked sets: formulas that blocked clause elimination empties, and
@@ -57,7 +57,8 @@ func (r *bcdRun) finish(command *cobra.Command, code *exitCode, do func(context.
 		r.input = args[0]
 		ctx, end := r.begin(command.Context())
 		defer end()
-		if *code, err = do(ctx); err != nil {
+		*code, err = do(ctx)
+		if err != nil {
 			return err
 		}
 		return r.out.flush()
@@ -77,7 +78,8 @@ func (r *bcdRun) declareMap(flags *pflag.FlagSet) {
 func (r *bcdRun) declareMethod(flags *pflag.FlagSet, solitaire bool) {
 	r.method = bcd.DefaultMethod()
 	flags.Func("method", "decompose by `METHOD`: "+bcd.MethodHelp, func(text string) (err error) {
-		if r.method, err = bcd.ParseMethod(text); err == nil && r.method.AddsVariable() && !solitaire {
+		r.method, err = bcd.ParseMethod(text)
+		if err == nil && r.method.AddsVariable() && !solitaire {
 			err = errors.New("only psat bcd decompose takes a method that adds a variable")
 		}
 		return err
@@ -100,8 +102,8 @@ func (r *bcdRun) decompose(ctx context.Context, outputs ...output) (*bcd.Decompo
 		return nil, err
 	}
 	began := time.Now()
-	r.guard.expect(func(*printer, error) (exitCode, error) { return exitError, stoppedWhile(ctx, "decomposing") }, false)
-	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), func() { r.guard.expect(nil, true) })
+	r.watchdog.expect(func(*printer, error) (exitCode, error) { return exitError, stoppedWhile(ctx, "decomposing") }, false)
+	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), func() { r.watchdog.expect(nil, true) })
 	if errors.Is(err, bcd.ErrStopped) {
 		err = stoppedWhile(ctx, "decomposing")
 	}

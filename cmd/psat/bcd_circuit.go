@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/psat-solver/psat/internal/aiger"
+	"github.com/psat-solver/psat/internal/format/aiger"
 )
 
 const circuitDescription = `circuit writes an and-inverter graph whose one output can be true exactly if FILE
@@ -69,7 +69,7 @@ func (r *circuitRun) extract(ctx context.Context) error {
 	if r.ascii || strings.EqualFold(filepath.Ext(r.outPath), ".aag") {
 		format = aiger.ASCII
 	}
-	if err := r.write(d.Outer(d.Large), content{r.outPath, func(w io.Writer) error { return circuit.Write(w, format) }}); err != nil {
+	if err := r.write(d.External(d.Large), content{r.outPath, func(w io.Writer) error { return circuit.Write(w, format) }}); err != nil {
 		return err
 	}
 	r.out.comment("wrote %d inputs and %d gates", circuit.Inputs(), circuit.Gates())

@@ -43,6 +43,6 @@ func (r *bcdRun) writeSets(ctx context.Context) error {
 		return nil
 	}
 	return r.write(nil,
-		decomposedMark.content(largePath, d.Outer(d.Large), r.remarks(d)...),
-		decomposedMark.content(restPath, d.Outer(d.Rest), r.remarks(d)...))
+		decomposedMark.content(largePath, d.External(d.Large), r.remarks(d)...),
+		decomposedMark.content(restPath, d.External(d.Rest), r.remarks(d)...))
 }

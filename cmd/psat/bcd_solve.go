@@ -58,16 +58,17 @@ func (r *blockedSolveRun) solve(ctx context.Context) (code exitCode, err error) 
 	ctx, meter := r.metered(ctx)
 	if r.formula != nil {
 		stopped := *r
-		r.guard.expect(func(out *printer, _ error) (exitCode, error) {
+		r.watchdog.expect(func(out *printer, _ error) (exitCode, error) {
 			stopped.out = out
 			code, err := stopped.answerModels(ctx, nil, nil)
 			return code, cmp.Or(err, out.flush())
 		}, false)
-		if d, err = bcd.Order(r.formula, meter); err != nil && !errors.Is(err, bcd.ErrStopped) {
+		d, err = bcd.Order(r.formula, meter)
+		if err != nil && !errors.Is(err, bcd.ErrStopped) {
 			return exitError, fmt.Errorf("%s: %w; psat bcd decompose splits it into two that are", r.inputName(), err)
 		}
 	}
-	r.guard.expect(nil, true)
+	r.watchdog.expect(nil, true)
 	return r.answerModels(ctx, d, meter)
 }
 
@@ -87,7 +88,8 @@ func (r *blockedSolveRun) printModels(ctx context.Context, out *printer, d *bcd.
 			if err := model.Check(r.formula); err != nil {
 				return exitError, fmt.Errorf("internal error: %w", err)
 			}
-			if printed++; printed == 1 {
+			printed++
+			if printed == 1 {
 				out.answer(cnf.Satisfiable)
 			}
 			if !out.values(model.Literals()) || printed == r.samples {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/testkit"
 )
@@ -15,7 +16,8 @@ import (
 func succeed(t *testing.T, folder string, args ...string) {
 	t.Helper()
 	p := psat(t, args...)
-	if p.Dir = folder; p.run() != 0 {
+	p.Dir = folder
+	if p.run() != 0 {
 		t.Fatalf("psat %v: %s", args, &p.stderr)
 	}
 }
@@ -30,7 +32,8 @@ func TestWrittenSetsAreBlockedInOrder(t *testing.T) {
 		succeed(t, folder, "bcd", "decompose", fileOf(t, f), "-o", "p", "--method", method)
 		var parts []*cnf.Formula
 		for _, name := range []string{"p.large.cnf", "p.rest.cnf"} {
-			part, _, err := cnf.Read(open(t, filepath.Join(folder, name)), name, cnf.ReadOptions{Strict: true})
+			input, err := dimacs.Read(open(t, filepath.Join(folder, name)), name, dimacs.Options{Strict: true})
+			part := input.Formula
 			must(t, err)
 			must(t, testkit.BlockedInOrder(part))
 			parts = append(parts, part)
@@ -67,7 +70,8 @@ func TestABCAgreesOnCircuits(t *testing.T) {
 		solver.run()
 		back.Stdin = &solver.stdout
 		code := back.run()
-		if checkOutput(t, back.stdout.String(), code, f); (code == exitSatisfiable) != satisfiable {
+		checkOutput(t, back.stdout.String(), code, f)
+		if (code == exitSatisfiable) != satisfiable {
 			t.Errorf("formula %d: the round trip gives the status %d", i, code)
 		}
 	}

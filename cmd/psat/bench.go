@@ -112,7 +112,8 @@ func (r *benchRun) plan(folder string) (*bench.Results, error) {
 // resume takes over earlier runs, and returns the file to save new ones in: that of --json
 // if it can be read again, and otherwise one in the user's cache, until the last run.
 func (r *benchRun) resume(results *bench.Results) (store string, err error) {
-	if store = r.jsonPath; store == "" || writtenInPlace(store) {
+	store = r.jsonPath
+	if store == "" || writtenInPlace(store) {
 		cache, err := os.UserCacheDir()
 		if err == nil {
 			store = filepath.Join(cache, "psat", "bench-"+results.Key()+".json")

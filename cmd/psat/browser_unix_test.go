@@ -72,7 +72,8 @@ func TestPagesAreReadableInABrowser(t *testing.T) {
 		"bench": {[]string{".", "--against", "mock 20 '<b>'"}, []string{"Formulas solved within a time", "A against B: mock 20 '<b>'"}},
 	} {
 		p := psat(t, append([]string{command, "--html", "page.html", "--json", command + ".json"}, page.args...)...)
-		if p.Dir = folder; p.run() != 0 {
+		p.Dir = folder
+		if p.run() != 0 {
 			t.Fatal(&p.stderr)
 		}
 		for _, scheme := range []string{"light", "dark"} {

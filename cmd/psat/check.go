@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/check"
-	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/sys/cores"
 )
 
 const checkDescription = `check verifies a solver's answer for FILE. ANSWER is a model, or a DRAT or LRAT proof,
@@ -30,7 +30,7 @@ type checkRun struct {
 }
 
 func newCheckCommand() *cobra.Command {
-	r := checkRun{run: run{options: options{proofFormat: proof.Text}}}
+	r := checkRun{run: run{choices: choices{proofFormat: proof.Text}}}
 	command := &cobra.Command{
 		Use:                   "check FILE ANSWER [flags]",
 		Short:                 "verify a model, or a DRAT or LRAT proof",
@@ -44,9 +44,9 @@ func newCheckCommand() *cobra.Command {
 			r.input, r.answerPath = args[0], args[1]
 			ctx, end := r.begin(command.Context())
 			defer end()
-			r.guard.expect(func(out *printer, _ error) (exitCode, error) { return exitError, printVerdict(out, context.Cause(ctx)) }, false)
+			r.watchdog.expect(func(out *printer, _ error) (exitCode, error) { return exitError, printVerdict(out, context.Cause(ctx)) }, false)
 			err := r.verify(ctx)
-			r.guard.dismiss()
+			r.watchdog.dismiss()
 			return printVerdict(r.out, err)
 		},
 	}
@@ -69,7 +69,7 @@ func printVerdict(out *printer, fault error) error {
 	return errors.Join(fault, out.flush())
 }
 
-func (o *options) declareCheckers(flags *pflag.FlagSet) {
+func (o *choices) declareCheckers(flags *pflag.FlagSet) {
 	flags.FuncP("threads", "j", "check on `N` threads (default: the cores this process may use)", func(text string) (err error) {
 		o.threads, err = parseThreads(text)
 		return err
@@ -93,10 +93,12 @@ func (r *checkRun) verify(ctx context.Context) error {
 		certificate, err = check.Verify(ctx, r.formula, in, name, options)
 		return err
 	})
-	if done(); !finished {
+	done()
+	if !finished {
 		return cmp.Or(err, context.Cause(ctx))
 	}
-	if r.printCertificate(certificate); certificate.Kind == check.Model && len(outputs) > 0 {
+	r.printCertificate(certificate)
+	if certificate.Kind == check.Model && len(outputs) > 0 {
 		return fmt.Errorf("%s is a valid model, so there is no proof or core to write", r.answerPath)
 	}
 	var contents []content
@@ -117,7 +119,7 @@ func (r *checkRun) verify(ctx context.Context) error {
 // checking returns the options for a check, whose progress is printed until done is called.
 func (r *run) checking(ctx context.Context, trim bool) (options check.Options, done func()) {
 	relaxCollector()
-	options = check.Options{Threads: cores.Usable(), Trim: trim, NoRAT: r.lrat, Progress: new(check.Progress), Ration: r.ration}
+	options = check.Options{Threads: cores.Usable(), Trim: trim, NoRAT: r.lrat, Progress: new(check.Progress), Memory: r.limiter}
 	if r.threads > 0 {
 		// Each has its own copy of the live clauses, and gains nothing without a core.
 		options.Threads = min(r.threads, options.Threads)

@@ -15,7 +15,7 @@ type clientOptions struct {
 	shortTime bool
 }
 
-func (o *options) declareClients(flags *pflag.FlagSet) {
+func (o *choices) declareClients(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.minisat, "minisat", false, "write MiniSat's result file to the second argument")
 	flags.FuncP("t", "t", "the same as --time `SECONDS`, and 0 is no limit, as for CaDiCaL", func(text string) (err error) {
 		o.shortTime = true
@@ -40,7 +40,7 @@ func (o *options) declareClients(flags *pflag.FlagSet) {
 }
 
 // timeAdvice is for those who meant -t as threads.
-func (o *options) timeAdvice() string {
+func (o *choices) timeAdvice() string {
 	if o.shortTime {
 		return " (-t gives seconds; --threads gives the number of workers)"
 	}

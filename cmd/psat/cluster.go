@@ -13,11 +13,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cluster"
-	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
 )
 
 const clusterDescription = `cluster splits FILE into cubes, and submits a Slurm job array with a task for each shard,
@@ -55,8 +55,9 @@ func newClusterCommand() *cobra.Command {
 			if len(args) != 1 || r.plan.Shards == 0 {
 				return errors.New("expected psat cluster FILE --shards N, and then any flags for sbatch after --")
 			}
-			if r.input = args[0]; !command.Flags().Changed("cutoff") {
-				r.cutoff = job.Cutoff{Rule: job.Count, Limit: cubesPerShard * r.plan.Shards}
+			r.input = args[0]
+			if !command.Flags().Changed("cutoff") {
+				r.cutoff = job.Cutoff{Rule: job.CubeCount, Limit: cubesPerShard * r.plan.Shards}
 			}
 			ctx, end := r.begin(command.Context())
 			defer end()
@@ -66,7 +67,7 @@ func newClusterCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.Func("shards", "deal the cubes to `N` tasks", func(text string) (err error) {
-		r.plan.Shards, err = parseFromOne(text, journal.MaxShards)
+		r.plan.Shards, err = parseFromOne(text, checkpoint.MaxShards)
 		return err
 	})
 	flags.Func("journal", "keep all files in `DIR` (default: FILE's name and .psat, in the current folder)", storePath(&r.journalDir))
@@ -99,7 +100,8 @@ func (r *clusterRun) launch(ctx context.Context) error {
 	}
 	var array cluster.JobID
 	if idle != nil {
-		if array, err = cluster.Submit(ctx, r.plan.ShardsCommand(idle), os.Stderr); err != nil {
+		array, err = cluster.Submit(ctx, r.plan.ShardsCommand(idle), os.Stderr)
+		if err != nil {
 			return err
 		}
 		r.out.comment("submitted job %s, for the shards %s of %d", array, cluster.Ranges(idle), r.plan.Shards)
@@ -122,7 +124,8 @@ func (r *clusterRun) completePlan() (err error) {
 		return err
 	}
 	r.journalDir = cmp.Or(r.journalDir, filepath.Base(r.input)+".psat")
-	if p.ShardFlags, err = passedFlags(r.solverFlags, "threads", "workers", "lrat", "certify", "xor", "phases", "prefer"); err != nil {
+	p.ShardFlags, err = passedFlags(r.solverFlags, "threads", "workers", "lrat", "certify", "xor", "phases", "prefer")
+	if err != nil {
 		return err
 	}
 	if r.proves() {
@@ -142,7 +145,8 @@ func (r *clusterRun) completePlan() (err error) {
 	if r.proofPath != "" {
 		p.CollectFlags = append(p.CollectFlags, "--proof", resolve(r.proofPath))
 	}
-	if p.Folder, err = filepath.Abs(r.journalDir); err == nil {
+	p.Folder, err = filepath.Abs(r.journalDir)
+	if err == nil {
 		p.Program, err = os.Executable()
 	}
 	return cmp.Or(err, p.CheckFlags())
@@ -150,7 +154,7 @@ func (r *clusterRun) completePlan() (err error) {
 
 // idleShards returns those to submit.
 func (r *clusterRun) idleShards(ctx context.Context) (idle []int, err error) {
-	survey, err := cluster.SurveyOf(ctx, journal.Folder(r.journalDir))
+	survey, err := cluster.SurveyOf(ctx, checkpoint.Folder(r.journalDir))
 	switch started := survey.Shards != nil || survey.Whole != nil; {
 	case err != nil:
 		return nil, err
@@ -174,7 +178,8 @@ func (r *clusterRun) printPlan(idle []int) error {
 	for _, script := range r.plan.Scripts() {
 		text += "==> " + cluster.Command(script.Path) + " <==\n" + script.Text + "\n"
 	}
-	if text += "==> commands <==\n"; idle != nil {
+	text += "==> commands <==\n"
+	if idle != nil {
 		text, array = text+cluster.Command(r.plan.ShardsCommand(idle)...)+"\n", "ARRAY_JOB_ID"
 	}
 	_, err := io.WriteString(os.Stdout, text+cluster.Command(r.plan.CollectCommand(array)...)+"\n")
@@ -211,7 +216,7 @@ func (r *clusterRun) prepareFolder(ctx context.Context) error {
 		}
 		return writeTogether(contents...)
 	}
-	if other, err := journal.Folder(r.journalDir).Peek(ctx); other != nil || err != nil {
+	if other, err := checkpoint.Folder(r.journalDir).Peek(ctx); other != nil || err != nil {
 		return cmp.Or(err, fmt.Errorf("%s holds journals, but not their %s; name another folder with --journal", r.journalDir, cluster.CubesFile))
 	}
 	cubes := r.split(ctx, effort.Until(ctx))
@@ -228,14 +233,11 @@ func (r *clusterRun) prepareFolder(ctx context.Context) error {
 // checkCubes returns an error unless the folder's cubes are those of the formula.
 func (r *clusterRun) checkCubes(ctx context.Context) error {
 	path := r.plan.Path(cluster.CubesFile)
-	clauses, err := r.readFile(ctx, path, func(text io.Reader, name string, options cnf.ReadOptions) (*cnf.Formula, []*cnf.Problem, error) {
-		f, _, warnings, err := cnf.ReadICNF(text, name, options)
-		return f, warnings, err
-	})
+	file, err := r.readFile(ctx, path, dimacs.ClausesThenCubes)
 	switch {
-	case clauses == nil:
+	case file.Formula == nil:
 		return cmp.Or(err, stoppedWhile(ctx, "reading"))
-	case journal.Digest(clauses) != journal.Digest(r.formula):
+	case checkpoint.Digest(file.Formula) != checkpoint.Digest(r.formula):
 		return fmt.Errorf("%s has the cubes of another formula; name another folder with --journal", path)
 	}
 	r.out.comment("going on with the cubes in %s", cluster.Command(path))

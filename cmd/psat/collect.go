@@ -57,12 +57,12 @@ func newCollectCommand(code *exitCode) *cobra.Command {
 }
 
 func (r *run) collect(ctx context.Context) (exitCode, error) {
-	r.guard.expect(func(out *printer, fault error) (exitCode, error) {
+	r.watchdog.expect(func(out *printer, fault error) (exitCode, error) {
 		if fault != nil {
 			return exitError, fault
 		}
 		complain("no answer", context.Cause(ctx).Error())
-		return out.answer(job.Unknown), out.flush()
+		return out.answer(cnf.Unknown), out.flush()
 	}, false)
 	err := errors.Join(r.checkOutputs(), checkFolder(r.journalDir))
 	if err == nil {
@@ -73,22 +73,22 @@ func (r *run) collect(ctx context.Context) (exitCode, error) {
 		collection, err = r.problem().Collect(ctx, job.DefaultTuning())
 	}
 	if err == nil && collection != nil {
-		r.result = job.Result{Answer: collection.Verdict, Model: collection.Model}
+		r.result = job.Result{Verdict: collection.Verdict, Model: collection.Model}
 		err = r.proveCollected(ctx, collection)
 	}
-	r.guard.dismiss()
+	r.watchdog.dismiss()
 	if err = unlessStopped(ctx, err); err != nil {
 		return exitError, err
 	}
 	var advice []string
-	if r.result.Answer == job.Unknown && ctx.Err() == nil {
+	if r.result.Verdict == cnf.Unknown && ctx.Err() == nil {
 		r.reason, advice = r.missing(collection)
 	}
 	for _, line := range advice {
 		r.out.comment("%s", line)
 	}
-	if r.result.Answer == job.Unknown {
-		r.out.answer(job.Unknown)
+	if r.result.Verdict == cnf.Unknown {
+		r.out.answer(cnf.Unknown)
 	} else {
 		r.printAnswer(r.result, r.formula.Stated(), nil)
 	}
@@ -98,10 +98,10 @@ func (r *run) collect(ctx context.Context) (exitCode, error) {
 	if r.quiet && advice != nil {
 		r.reason = strings.Join(append([]string{r.reason}, advice...), "\n")
 	}
-	if r.result.Answer == job.Unknown {
+	if r.result.Verdict == cnf.Unknown {
 		complain("no answer", r.whyUnknown(ctx))
 	}
-	return exitFor(r.result.Answer), nil
+	return exitFor(r.result.Verdict), nil
 }
 
 func checkFolder(path string) error {
@@ -122,7 +122,8 @@ func (r *run) proveCollected(ctx context.Context, c *cluster.Collection) (err er
 	case c.Whole == nil || c.Whole.Stage != cluster.Finished:
 		r.out.comment("all %d cubes are refuted, and they cover all assignments", c.Cubes.Len())
 	}
-	if r.certify = r.certify || c.Proofs && r.proofPath == ""; !r.proves() {
+	r.certify = r.certify || c.Proofs && r.proofPath == ""
+	if !r.proves() {
 		return nil
 	}
 	proving, err := r.beginProof()
@@ -135,7 +136,7 @@ func (r *run) proveCollected(ctx context.Context, c *cluster.Collection) (err er
 
 // missing returns why a collection has no answer, and some lines on how to get one.
 func (r *run) missing(c *cluster.Collection) (reason string, advice []string) {
-	const mostListed = 8
+	const maxListed = 8
 	conquer := []string{"psat", "conquer", asOperand(r.input), "--journal", r.journalDir}
 	if r.cubesPath != "" {
 		conquer = append(conquer, "--cubes", r.cubesPath)
@@ -160,7 +161,7 @@ func (r *run) missing(c *cluster.Collection) (reason string, advice []string) {
 	switch idle := c.In(cluster.Stopped, cluster.NotStarted); {
 	case advice == nil:
 		advice = []string{finish + command}
-	case len(idle) > mostListed:
+	case len(idle) > maxListed:
 		list := strings.Trim(fmt.Sprint(idle), "[]")
 		advice = append(advice, fmt.Sprintf("%sfor i in %s; do %s --shard $i/%d; done", finish, list, command, len(c.Shards)))
 	default:

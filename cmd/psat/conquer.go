@@ -4,15 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
 )
 
 const conquerDescription = `conquer solves a formula by the cubes that come with it: FILE is iCNF, or CNF with
@@ -23,7 +22,7 @@ Flags, output and exit status are those of a solve. With --shard it solves only 
 own share of the cubes, and prints a model or s UNKNOWN; psat collect gives the answer.`
 
 func newConquerCommand(code *exitCode) *cobra.Command {
-	var chosen options
+	var chosen choices
 	command := &cobra.Command{
 		Use:                   "conquer FILE [PROOF] [flags]",
 		Short:                 "solve a formula by given cubes",
@@ -51,19 +50,19 @@ func newConquerCommand(code *exitCode) *cobra.Command {
 	}
 	chosen.declareCubesFile(command.Flags())
 	command.Flags().Func("shard", "solve only share `I/N` of the cubes, for psat collect; needs --journal", func(text string) (err error) {
-		chosen.shard, err = journal.ParseShard(text)
+		chosen.shard, err = checkpoint.ParseShard(text)
 		return err
 	})
 	chosen.declare(command.Flags())
 	return command
 }
 
-func (o *options) declareCubesFile(flags *pflag.FlagSet) {
+func (o *choices) declareCubesFile(flags *pflag.FlagSet) {
 	flags.Func("cubes", "read the cubes from `F`, which has only lines such as 'a 1 -2 0'", storePath(&o.cubesPath))
 }
 
 // cubeAlways makes every worker a cnc one, unless the user has named a mix.
-func (o *options) cubeAlways() error {
+func (o *choices) cubeAlways() error {
 	if len(o.mix) == 0 {
 		o.mix = slices.Repeat([]job.Strategy{job.CNC}, o.threads)
 	}
@@ -75,15 +74,16 @@ func (o *options) cubeAlways() error {
 
 // readWithCubes sets the formula and its cubes, unless ctx ends first.
 func (r *run) readWithCubes(ctx context.Context) (err error) {
-	var cubes *cnf.Formula
+	var file dimacs.File
 	if r.cubesPath == "" {
-		err = r.readBy(ctx, func(text io.Reader, name string, options cnf.ReadOptions) (f *cnf.Formula, warnings []*cnf.Problem, err error) {
-			f, cubes, warnings, err = cnf.ReadICNF(text, name, options)
-			return f, warnings, err
-		})
-	} else if cubes, err = r.readFile(ctx, r.cubesPath, cnf.ReadCubes); cubes != nil {
-		err = r.read(ctx)
+		file, err = r.readAs(ctx, dimacs.ClausesThenCubes)
+	} else {
+		file, err = r.readFile(ctx, r.cubesPath, dimacs.OnlyCubes)
+		if file.Cubes != nil {
+			err = r.read(ctx)
+		}
 	}
+	cubes := file.Cubes
 	if r.formula == nil {
 		return err
 	}

@@ -14,9 +14,10 @@ import (
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
-	"github.com/psat-solver/psat/internal/simplify"
 )
 
 const cubeDescription = `cube splits FILE by lookahead, and writes iCNF: the clauses as they are, and cubes
@@ -86,17 +87,18 @@ func (r *cubeRun) writeCubes(ctx context.Context) error {
 	if err := writeTogether(r.cubesContent(r.outPath, cubes)); err != nil {
 		return fmt.Errorf("cannot write the cubes: %w", err)
 	}
-	if r.printCubes(cubes); stopped != nil {
+	r.printCubes(cubes)
+	if stopped != nil {
 		complain("warning", "splitting ended early: "+stopped.Error())
 	}
 	return nil
 }
 
 func (r *cubeRun) split(ctx context.Context, meter *effort.Meter) job.Cubes {
-	start, tuning := simplify.Input(r.formula), job.DefaultTuning()
+	start, tuning := inprocess.Input(r.formula), job.DefaultTuning()
 	// Added variables would hide clauses from lookahead, and it may not branch on them.
-	if set := r.techniques() &^ simplify.SetOf(simplify.Factor); set != 0 {
-		start = simplify.OnceUnlessStopped(ctx, r.formula, set, tuning.Simplify)
+	if set := r.techniques() &^ inprocess.SetOf(inprocess.BVA); set != 0 {
+		start = inprocess.OnceUnlessStopped(ctx, r.formula, set, tuning.Simplify)
 	}
 	if ctx.Err() != nil {
 		return job.Cubes{Open: [][]cnf.Lit{{}}}
@@ -112,7 +114,7 @@ func (r *cubeRun) cubesContent(path string, cubes job.Cubes) content {
 		if _, err := fmt.Fprintf(w, "%sc the first %d cubes are refuted\n", cubedMark, len(cubes.Refuted)); err != nil {
 			return err
 		}
-		return cnf.WriteICNF(w, r.formula, slices.Concat(cubes.Refuted, cubes.Open))
+		return dimacs.WriteICNF(w, r.formula, slices.Concat(cubes.Refuted, cubes.Open))
 	}}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
@@ -49,7 +50,8 @@ func TestConqueringProvesTheInput(t *testing.T) {
 	}
 	t.Parallel()
 	forEachSplit(t, func(f *cnf.Formula, cubes string, want exitCode) {
-		clauses, _, _, err := cnf.ReadICNF(open(t, cubes), cubes, cnf.ReadOptions{Strict: true})
+		input, err := dimacs.Read(open(t, cubes), cubes, dimacs.Options{Syntax: dimacs.ClausesThenCubes, Strict: true})
+		clauses := input.Formula
 		must(t, err)
 		if testkit.DIMACS(t, clauses) != testkit.DIMACS(t, f) {
 			t.Error("the clauses were changed")

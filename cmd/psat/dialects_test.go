@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
@@ -35,7 +35,8 @@ func TestCollectedDialects(t *testing.T) {
 			case code != want || named != (note != ""):
 				t.Errorf("%s as %s: exit status %d, and %q", cells[0], name, code, &p.stderr)
 			case want != exitError:
-				f, _, err := cnf.Read(open(t, path), path, cnf.ReadOptions{})
+				input, err := dimacs.Read(open(t, path), path, dimacs.Options{})
+				f := input.Formula
 				must(t, err)
 				checkOutput(t, p.stdout.String(), code, f)
 			case !strings.Contains(message, note) || strings.Contains(p.stdout.String(), "\ns "):

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/session"
-	"github.com/psat-solver/psat/internal/simplify"
 )
 
 // sum adds up the counters that are printed. Remaining is the first worker's.
@@ -46,7 +46,7 @@ func roughly(seconds float64) string {
 func (r *run) printResult() exitCode {
 	switch {
 	case r.formula == nil:
-		r.out.answer(job.Unknown)
+		r.out.answer(cnf.Unknown)
 	case r.queries == nil:
 		r.printAnswer(r.result, r.formula.Stated(), r.assumptions)
 	}
@@ -59,15 +59,16 @@ func (r *run) printResult() exitCode {
 	r.printWorkers()
 	r.printTechniques(sum(r.reports).Simplifying)
 	r.printStatistics()
-	return exitFor(r.result.Answer)
+	return exitFor(r.result.Verdict)
 }
 
 // printAnswer lists the failed assumptions unless those are nil.
 func (r *run) printAnswer(result job.Result, vars int, assumptions []cnf.Lit) {
-	switch r.out.answer(result.Answer); {
-	case result.Answer == job.Satisfiable && !r.noModel:
+	r.out.answer(result.Verdict)
+	switch {
+	case result.Verdict == cnf.Satisfiable && !r.noModel:
 		r.out.model(result.Model, vars)
-	case result.Answer == job.Unsatisfiable && assumptions != nil:
+	case result.Verdict == cnf.Unsatisfiable && assumptions != nil:
 		r.out.wrapped('f', slices.Values(session.Failed(assumptions, result.Core)))
 	}
 }
@@ -80,12 +81,12 @@ func (r *run) printDecided(verdict cnf.Verdict) {
 }
 
 // printTechniques lists those that ran.
-func (r *run) printTechniques(stats simplify.Stats) {
+func (r *run) printTechniques(stats inprocess.Stats) {
 	if stats.Time == 0 {
 		return
 	}
 	r.out.comment("%-12s %6s %9s %13s %11s %11s", "technique", "runs", "seconds", "ticks", "tried", "yield")
-	for t := range simplify.All.Members() {
+	for t := range inprocess.All.Members() {
 		if tally := stats.Techniques[t]; tally.Runs > 0 {
 			r.out.comment("%-12v %6d %9.2f %13d %11d %11d", t, tally.Runs, tally.Time.Seconds(), tally.Ticks, tally.Tried, tally.Found)
 		}
@@ -96,7 +97,7 @@ func (r *run) printTechniques(stats simplify.Stats) {
 // printStatistics keeps to Kissat's columns, which client programs read.
 func (r *run) printStatistics() {
 	t, used, seconds := sum(r.reports), resourcesUsed(), time.Since(r.start).Seconds()
-	counter := func(name string, n cdcl.Count, per float64, unit string) {
+	counter := func(name string, n effort.Count, per float64, unit string) {
 		rate := 0.0
 		if per > 0 {
 			rate = float64(n) / per
@@ -109,7 +110,7 @@ func (r *run) printStatistics() {
 	counter("restarts", t.Restarts, seconds, "per second")
 	counter("exported", t.Exported, seconds, "per second")
 	counter("imported", t.Imported, seconds, "per second")
-	counter("ticks", cdcl.Count(t.Ticks), seconds, "per second")
+	counter("ticks", effort.Count(t.Ticks), seconds, "per second")
 	r.out.comment("%-30s %12d bytes %10.0f MB", "maximum-resident-set-size:", used.peakBytes, float64(used.peakBytes)/(1<<20))
 	r.out.comment("%-30s %32.2f seconds", "process-time:", used.processTime.Seconds())
 	r.out.comment("%-30s %32.2f seconds", "wall-clock-time:", seconds)

@@ -10,8 +10,8 @@ import (
 	"syscall"
 )
 
-// A draft is a file in the making, in the folder of the one that it will become.
-type draft struct {
+// A tempFile is a file in the making, in the folder of the one that it will become.
+type tempFile struct {
 	*os.File
 	target string
 	// hidden is its name until then. If the system lets it, it has none while it is written, so
@@ -20,12 +20,13 @@ type draft struct {
 	named  bool
 }
 
-func newDraft(path string) (*draft, error) {
-	d := &draft{target: resolve(path)}
+func newTempFile(path string) (*tempFile, error) {
+	d := &tempFile{target: resolve(path)}
 	folder := filepath.Dir(d.target)
 	d.hidden = filepath.Join(folder, ".psat-"+rand.Text())
 	var err error
-	if d.File = createUnnamed(folder, path); d.File == nil {
+	d.File = createUnnamed(folder, path)
+	if d.File == nil {
 		d.File, err = os.OpenFile(d.hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 		d.named = true
 	}
@@ -39,12 +40,12 @@ func newDraft(path string) (*draft, error) {
 }
 
 // Write names the target in an error, since the user has never seen the draft's name.
-func (d *draft) Write(p []byte) (int, error) {
+func (d *tempFile) Write(p []byte) (int, error) {
 	n, err := d.File.Write(p)
 	return n, d.blame(err)
 }
 
-func (d *draft) blame(err error) error {
+func (d *tempFile) blame(err error) error {
 	if failed, ok := errors.AsType[*fs.PathError](err); ok {
 		failed.Path = d.target
 	}
@@ -52,7 +53,7 @@ func (d *draft) blame(err error) error {
 }
 
 // sync comes before any rename. Otherwise a crash could leave an empty file where the old one was.
-func (d *draft) sync() error {
+func (d *tempFile) sync() error {
 	if err := d.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
 		return d.blame(err)
 	}
@@ -60,7 +61,7 @@ func (d *draft) sync() error {
 }
 
 // seal closes the draft, under its hidden name.
-func (d *draft) seal() (err error) {
+func (d *tempFile) seal() (err error) {
 	if !d.named {
 		err = giveName(d.File, d.hidden)
 		d.named = err == nil
@@ -68,11 +69,11 @@ func (d *draft) seal() (err error) {
 	return errors.Join(err, d.blame(d.Close()))
 }
 
-func (d *draft) publish() error { return os.Rename(d.hidden, d.target) }
+func (d *tempFile) publish() error { return os.Rename(d.hidden, d.target) }
 
 // syncFolder makes the rename outlast a crash. Some systems cannot sync a folder, nor can a user
 // who may not read it, so only a failure of the disk is an error.
-func (d *draft) syncFolder() error {
+func (d *tempFile) syncFolder() error {
 	folder, err := os.Open(filepath.Dir(d.target))
 	if err == nil {
 		err = errors.Join(folder.Sync(), folder.Close())
@@ -84,8 +85,9 @@ func (d *draft) syncFolder() error {
 }
 
 // discard does nothing to a draft that was published.
-func (d *draft) discard() {
-	if _ = d.Close(); d.named {
+func (d *tempFile) discard() {
+	_ = d.Close()
+	if d.named {
 		_ = os.Remove(d.hidden)
 	}
 }

@@ -4,16 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/session"
 )
 
@@ -64,16 +63,12 @@ func newEnumerateCommand(code *exitCode) *cobra.Command {
 func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
 	ctx, end := e.begin(ctx)
 	defer end()
-	e.guard.expect(func(out *printer, fault error) (exitCode, error) { return e.conclude(out, context.Cause(ctx), fault) }, false)
-	var shown []cnf.Var
-	err := e.readBy(ctx, func(text io.Reader, name string, options cnf.ReadOptions) (f *cnf.Formula, warnings []*cnf.Problem, err error) {
-		f, shown, warnings, err = cnf.ReadProjected(text, name, options)
-		return f, warnings, err
-	})
+	e.watchdog.expect(func(out *printer, fault error) (exitCode, error) { return e.conclude(out, context.Cause(ctx), fault) }, false)
+	file, err := e.readAs(ctx, dimacs.Projected)
 	ended := context.Cause(ctx)
 	if e.formula != nil {
-		slices.Sort(shown)
-		e.shown = slices.Compact(shown)
+		slices.Sort(file.Shown)
+		e.shown = slices.Compact(file.Shown)
 		err = e.printModels(ctx)
 		switch {
 		case ctx.Err() != nil && errors.Is(err, ctx.Err()):
@@ -84,7 +79,7 @@ func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
 			ended = nil
 		}
 	}
-	e.guard.dismiss()
+	e.watchdog.dismiss()
 	return e.conclude(e.out, ended, err)
 }
 
@@ -122,7 +117,7 @@ func (e *enumeration) printModels(ctx context.Context) error {
 		}
 	}
 	settings := e.settings()
-	settings.Lean = true
+	settings.LazyWorkers = true
 	asked := session.New(e.formula, settings)
 	models := asked.Models(ctx, vars, call)
 	if e.shown == nil {
@@ -141,17 +136,18 @@ func (e *enumeration) printModels(ctx context.Context) error {
 
 // outOfTicks counts a tick for each model too, since some need no search.
 func (e *enumeration) outOfTicks(asked *session.Session) bool {
-	if e.ticks == (job.Limit[cdcl.Ticks]{}) {
+	if e.ticks == (effort.Limit[effort.Ticks]{}) {
 		return false
 	}
-	return e.ticks.Less(asked.Reports()[0].Ticks + cdcl.Ticks(e.count)).Reached()
+	return e.ticks.Less(asked.Reports()[0].Ticks + effort.Ticks(e.count)).Reached()
 }
 
 // printModel reports whether another is wanted.
 func (e *enumeration) printModel(model cnf.Model, vars iter.Seq[cnf.Var]) bool {
 	e.out.mutex.Lock()
 	defer e.out.mutex.Unlock()
-	if e.count++; e.count == 1 {
+	e.count++
+	if e.count == 1 {
 		e.out.answer(cnf.Satisfiable)
 	}
 	lits := func(yield func(cnf.Lit) bool) {

@@ -6,9 +6,10 @@ import (
 	"errors"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/cores"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/sys/cores"
 	"github.com/psat-solver/psat/portfolio"
 )
 
@@ -17,7 +18,7 @@ import (
 const (
 	roundTicks    = 4_000_000
 	enoughSamples = 300
-	mostRounds    = 600
+	maxRounds     = 600
 )
 
 // printEstimate samples with the cores at hand, and takes more threads to scale perfectly.
@@ -29,7 +30,7 @@ func (r *cubeRun) printEstimate(ctx context.Context) error {
 	}
 	expect := func() {
 		stopped := *r
-		r.guard.expect(func(out *printer, _ error) (exitCode, error) {
+		r.watchdog.expect(func(out *printer, _ error) (exitCode, error) {
 			stopped.out = out
 			return exitUnknown, errors.Join(stopped.printSampled(threads), out.flush())
 		}, false)
@@ -37,11 +38,12 @@ func (r *cubeRun) printEstimate(ctx context.Context) error {
 	expect()
 	solver, err := portfolio.New(r.formula, r.settings())
 	for round := 0; err == nil && r.sampling(ctx, round); round++ {
-		r.result, err = solver.Solve(ctx, job.Call{Ticks: job.AtMost[cdcl.Ticks](roundTicks)})
+		r.result, err = solver.Solve(ctx, job.Call{Ticks: effort.AtMost[effort.Ticks](roundTicks)})
 		r.progress = solver.Progress()
 		expect()
 	}
-	if r.guard.dismiss(); err != nil {
+	r.watchdog.dismiss()
+	if err != nil {
 		return err
 	}
 	return r.printSampled(threads)
@@ -50,8 +52,8 @@ func (r *cubeRun) printEstimate(ctx context.Context) error {
 func (r *cubeRun) printSampled(threads int) error {
 	p, seconds := r.progress, time.Since(r.start).Seconds()
 	switch {
-	case r.result.Answer != job.Unknown:
-		r.printDecided(r.result.Answer)
+	case r.result.Verdict != cnf.Unknown:
+		r.printDecided(r.result.Verdict)
 	case p.Refuted == 0:
 		return errors.New("no estimate: no sampled cube was refuted; allow more with --time")
 	default:
@@ -65,9 +67,9 @@ func (r *cubeRun) printSampled(threads int) error {
 }
 
 func (r *cubeRun) sampling(ctx context.Context, round int) bool {
-	more := r.time > 0 || round < mostRounds && r.progress.Samples < enoughSamples
-	if r.ticks != (job.Limit[cdcl.Ticks]{}) {
-		more = !r.ticks.Less(cdcl.Ticks(round) * roundTicks).Reached()
+	more := r.time > 0 || round < maxRounds && r.progress.Samples < enoughSamples
+	if r.ticks != (effort.Limit[effort.Ticks]{}) {
+		more = !r.ticks.Less(effort.Ticks(round) * roundTicks).Reached()
 	}
-	return more && r.result.Answer == job.Unknown && ctx.Err() == nil
+	return more && r.result.Verdict == cnf.Unknown && ctx.Err() == nil
 }

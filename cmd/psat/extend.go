@@ -9,7 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mapfile"
+	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/mapfile"
 )
 
 const extendDescription = `extend reads a solver's answer for a formula that psat simplify or psat bcd wrote,
@@ -46,7 +47,7 @@ func newExtendCommand(code *exitCode) *cobra.Command {
 func (r *run) extend(ctx context.Context, mapPath, answerPath string) (exitCode, error) {
 	var (
 		m      *mapfile.Map
-		answer cnf.Answer
+		answer dimacs.Answer
 		model  cnf.Model
 	)
 	err := r.readWhole(ctx, mapPath, func(text io.Reader, name string) (err error) {
@@ -57,10 +58,12 @@ func (r *run) extend(ctx context.Context, mapPath, answerPath string) (exitCode,
 		return exitError, err
 	}
 	err = r.readWhole(ctx, answerPath, func(text io.Reader, name string) (err error) {
-		if answer, err = cnf.ReadAnswer(text, name); err != nil || answer.Verdict != cnf.Satisfiable {
+		answer, err = dimacs.ReadAnswer(text, name)
+		if err != nil || answer.Verdict != cnf.Satisfiable {
 			return err
 		}
-		if model, err = m.Extend(answer.Model); err != nil {
+		model, err = m.Extend(answer.Model)
+		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		return nil

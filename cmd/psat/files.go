@@ -11,8 +11,9 @@ import (
 	"path/filepath"
 	"regexp"
 
-	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/journal"
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/proof"
 )
 
@@ -25,7 +26,7 @@ type output struct {
 
 // checkOutputs refuses, before any work, outputs that could not be written or
 // that would destroy a formula or each other.
-func (o *options) checkOutputs() error {
+func (o *choices) checkOutputs() error {
 	var outputs []output
 	if o.proofPath != "" && o.proofPath != standardOutput {
 		outputs = append(outputs, output{"the proof", o.proofPath, false})
@@ -53,7 +54,7 @@ func (o *options) checkOutputs() error {
 	return nil
 }
 
-func (o *options) checkEach(outputs []output) error {
+func (o *choices) checkEach(outputs []output) error {
 	for i, out := range outputs {
 		if err := o.checkOutput(out, outputs[:i]); err != nil {
 			return fmt.Errorf("cannot write %s to %s: %w", out.what, out.path, err)
@@ -62,15 +63,15 @@ func (o *options) checkEach(outputs []output) error {
 	return nil
 }
 
-func (o *options) checkOutput(out output, others []output) error {
+func (o *choices) checkOutput(out output, others []output) error {
 	path := out.path
-	var own journal.Folder
+	var own checkpoint.Folder
 	if o.journalDir != "" {
-		own = journal.Folder(resolve(o.journalDir))
+		own = checkpoint.Folder(resolve(o.journalDir))
 	}
 	info, err := os.Stat(path)
 	switch {
-	case journal.Owns(resolve(path), own):
+	case checkpoint.Owns(resolve(path), own):
 		err = errors.New("that name belongs to a journal, and it will not be overwritten")
 	case errors.Is(err, fs.ErrNotExist):
 		err = probeFolder(path)
@@ -123,7 +124,7 @@ func holdsFormula(path string) bool {
 	if _, err := file.ReadAt(first[:], 0); err != nil || first[0] == 'a' || first[0] == '{' {
 		return false
 	}
-	return cnf.NamesFormula(path) || cnf.LooksLikeDIMACS(file)
+	return dimacs.NamesFormula(path) || dimacs.LooksLikeDIMACS(file)
 }
 
 // holdsNothingButAProof is true of a file that is missing or empty too. Text that only adds clauses
@@ -141,7 +142,7 @@ func holdsNothingButAProof(path string) bool {
 	named := regexp.MustCompile(`(?i)(^proof|\.(proof|d?rup|[dl]rat))(\.(gz|xz|zst))?$`).MatchString(filepath.Base(path))
 	// A run that was killed leaves its compression unfinished, so what can be read decides.
 	var head []byte
-	text, err := cnf.Unwrap(file)
+	text, err := stream.Unwrap(file)
 	if err == nil {
 		head, err = io.ReadAll(io.LimitReader(text, headSize))
 	}
@@ -199,7 +200,7 @@ func resolve(path string) string {
 
 // probeFolder finds out whether a file could be created at path.
 func probeFolder(path string) error {
-	d, err := newDraft(path)
+	d, err := newTempFile(path)
 	if err == nil {
 		d.discard()
 	}

@@ -20,8 +20,8 @@ With --palindromic, the colouring must read the same backwards.
 
 Exit status: 0, or 1 for an error.`
 
-// mostLiterals stops a typing error from taking all memory.
-const mostLiterals = 200_000_000
+// maxLiterals stops a typing error from taking all memory.
+const maxLiterals = 200_000_000
 
 func newGenCommand() *cobra.Command {
 	command := &cobra.Command{
@@ -55,13 +55,14 @@ func writeVDW(args []string, palindromic bool, path string) error {
 	}
 	for i, text := range args {
 		var err error
-		if numbers[i], err = strconv.Atoi(text); err != nil || numbers[i] < 1 || numbers[i] > cnf.MaxVars {
+		numbers[i], err = strconv.Atoi(text)
+		if err != nil || numbers[i] < 1 || numbers[i] > cnf.MaxVars {
 			return fmt.Errorf("expected a whole number from 1 to %d, found %+q", cnf.MaxVars, text)
 		}
 	}
 	k1, k2, n := numbers[0], numbers[1], numbers[2]
-	if literals := gen.VanDerWaerdenLiterals(k1, k2, n); literals > mostLiterals {
-		return fmt.Errorf("that is about %.2g literals; the limit is %d", literals, mostLiterals)
+	if literals := gen.VanDerWaerdenLiterals(k1, k2, n); literals > maxLiterals {
+		return fmt.Errorf("that is about %.2g literals; the limit is %d", literals, maxLiterals)
 	}
 	generate, remark := gen.VanDerWaerden, fmt.Sprintf("van der Waerden: lengths %d and %d, numbers 1 to %d", k1, k2, n)
 	if palindromic {
@@ -71,7 +72,7 @@ func writeVDW(args []string, palindromic bool, path string) error {
 	if path == "" {
 		return formula.write(os.Stdout)
 	}
-	if err := new(options).checkEach([]output{generatedMark.output("the formula", path)}); err != nil {
+	if err := new(choices).checkEach([]output{generatedMark.output("the formula", path)}); err != nil {
 		return err
 	}
 	return writeTogether(formula)

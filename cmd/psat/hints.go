@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/job"
 )
 
@@ -61,9 +62,10 @@ func (r *run) readHints(ctx context.Context, path string, vars int) ([]cnf.Lit, 
 	if path == "" {
 		return nil, nil
 	}
-	var answer cnf.Answer
+	var answer dimacs.Answer
 	finished, err := r.readInput(ctx, path, func(text io.Reader, name string) (err error) {
-		if answer, err = cnf.ReadAnswer(text, name); err == nil && answer.Verdict != cnf.Satisfiable {
+		answer, err = dimacs.ReadAnswer(text, name)
+		if err == nil && answer.Verdict != cnf.Satisfiable {
 			err = errors.New(name + " has no literals to take as hints")
 		}
 		return err

@@ -6,21 +6,22 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cluster"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/portfolio"
 )
 
 // This file is a solve with --journal, whole or as a shard.
 
 func (r *run) problem() cluster.Problem {
-	return cluster.Problem{Formula: r.formula, Cubes: r.cubing.Given, Folder: journal.Folder(r.journalDir)}
+	return cluster.Problem{Formula: r.formula, Cubes: r.cubing.Given, Folder: checkpoint.Folder(r.journalDir)}
 }
 
 // checkJournal refuses the flags that cannot go with --journal or --shard.
-func (o *options) checkJournal() error {
+func (o *choices) checkJournal() error {
 	switch shard := !o.shard.Whole(); {
 	case o.journalDir != "" && o.steered():
 		return errors.New("--assume, --phases and --prefer cannot go with --journal")
@@ -36,7 +37,7 @@ func (o *options) checkJournal() error {
 }
 
 // resume goes on from the journal. It opens the proof only after that, so that a refusal leaves an old one alone.
-func (r *run) resume(ctx context.Context, settings job.Settings, call job.Call) (err error) {
+func (r *run) resume(ctx context.Context, settings job.Config, call job.Call) (err error) {
 	held, err := r.problem().Open(ctx, r.shard, r.proves())
 	if err != nil {
 		return unlessStopped(ctx, err)
@@ -47,13 +48,14 @@ func (r *run) resume(ctx context.Context, settings job.Settings, call job.Call) 
 	var proving proving
 	defer func() { err = errors.Join(err, proving.close()) }()
 	if r.shard.Whole() {
-		if proving, err = r.beginProof(); err != nil {
+		proving, err = r.beginProof()
+		if err != nil {
 			return err
 		}
 	}
-	outcome, err := held.Solve(ctx, settings, func(ctx context.Context, settings job.Settings) (job.Result, job.Progress, error) {
+	outcome, err := held.Solve(ctx, settings, func(ctx context.Context, settings job.Config) (job.Result, job.Progress, error) {
 		if state.Proofs {
-			settings.Techniques = r.provable(settings.Techniques &^ simplify.Extending)
+			settings.Techniques = r.provable(settings.Techniques &^ inprocess.Extending)
 		}
 		err := r.drive(ctx, r.formula, settings, func(ctx context.Context, solver *portfolio.Solver) (err error) {
 			r.result, err = solver.Solve(ctx, call)
@@ -61,12 +63,13 @@ func (r *run) resume(ctx context.Context, settings job.Settings, call job.Call) 
 		})
 		return r.result, r.progress, err
 	})
-	switch r.result = outcome.Result; {
+	r.result = outcome.Result
+	switch {
 	case err != nil:
 		return err
 	case !r.shard.Whole():
 		r.printShard(outcome, len(state.Own))
-	case r.result.Answer == job.Unsatisfiable && proving.output != nil:
+	case r.result.Verdict == cnf.Unsatisfiable && proving.output != nil:
 		err = errors.Join(held.Folder.Join(ctx, proving.output.NewBuffer(), true), proving.output.Flush())
 		return r.endJoined(ctx, proving, err)
 	}
@@ -86,13 +89,14 @@ func (r *run) endJoined(ctx context.Context, p proving, joining error) error {
 	if joining == nil {
 		return r.endProof(ctx, p)
 	}
-	if r.result = (job.Result{Winner: job.NoWinner}); unlessStopped(ctx, joining) == nil {
+	r.result = (job.Result{Winner: job.NoWinner})
+	if unlessStopped(ctx, joining) == nil {
 		return nil
 	}
 	return fmt.Errorf("cannot join the proof: %w", joining)
 }
 
-func (r *run) printJournal(state *journal.State) {
+func (r *run) printJournal(state *checkpoint.State) {
 	if state.Torn > 0 {
 		r.out.comment("journal: dropping a torn tail of %d bytes", state.Torn)
 	}
@@ -110,7 +114,8 @@ func (r *run) printJournal(state *journal.State) {
 
 func (r *run) printShard(outcome cluster.Outcome, cubes int) {
 	done := fmt.Sprintf("shard %v has refuted %d of its %d cubes", r.shard, outcome.Closed, cubes)
-	switch r.out.comment("%s", done); {
+	r.out.comment("%s", done)
+	switch {
 	case outcome.Closed == cubes:
 		r.reason = done + "; psat collect gives the answer"
 	case outcome.StoppedBy != nil && outcome.StoppedBy.Whole():

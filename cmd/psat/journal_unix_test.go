@@ -15,10 +15,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
-	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
@@ -36,7 +36,7 @@ func succeeds(t *testing.T, want exitCode, args ...string) *process {
 
 func survey(t *testing.T, folder string) cluster.Survey {
 	t.Helper()
-	s, err := cluster.SurveyOf(t.Context(), journal.Folder(folder))
+	s, err := cluster.SurveyOf(t.Context(), checkpoint.Folder(folder))
 	must(t, err)
 	return s
 }
@@ -75,8 +75,10 @@ func TestKilledRunsResume(t *testing.T) {
 			_, err := io.Copy(&p.stdout, rest)
 			must(t, err)
 			code, lasted := exitCodeOf(p.Wait()), time.Since(began)
-			if killer.Stop(); code >= 0 {
-				if checkOutput(t, p.stdout.String(), code, f); code != want {
+			killer.Stop()
+			if code >= 0 {
+				checkOutput(t, p.stdout.String(), code, f)
+				if code != want {
 					t.Fatalf("trial %d: exit status %d: %s", trial, code, &p.stderr)
 				}
 				break
@@ -86,7 +88,7 @@ func TestKilledRunsResume(t *testing.T) {
 				t.Fatalf("trial %d: the journal has lost %v", trial, -gained)
 			}
 			if whole := survey(t, folder).Whole; whole == nil || whole.Stage == cluster.Stopped {
-				losses = append(losses, min(delay, lasted)-gained-journal.Interval(gained))
+				losses = append(losses, min(delay, lasted)-gained-checkpoint.Interval(gained))
 			}
 		}
 	}
@@ -151,7 +153,8 @@ func TestAModelStopsARunningShard(t *testing.T) {
 	must(t, stuck.Start())
 	awaits(func() bool { s := survey(t, folder); return s.Shards != nil && s.Shards[0].Elapsed > 0 })
 	succeeds(t, exitSatisfiable, append(args, "2/2")...)
-	if must(t, stuck.Wait()); !strings.Contains(stuck.stderr.String(), "shard 2/2 has found a model") {
+	must(t, stuck.Wait())
+	if !strings.Contains(stuck.stderr.String(), "shard 2/2 has found a model") {
 		t.Error(&stuck.stderr)
 	}
 }
@@ -162,7 +165,8 @@ func TestTheManualsLineForGNUParallel(t *testing.T) {
 	manual, err := os.ReadFile(filepath.Join(testkit.Root(), "docs", "clusters.md"))
 	must(t, err)
 	_, line, found := strings.Cut(string(manual), "\nparallel ")
-	if line, _, _ = strings.Cut(line, "\n"); !found {
+	line, _, _ = strings.Cut(line, "\n")
+	if !found {
 		t.Fatal("the manual has no such line")
 	}
 	folder := t.TempDir()
@@ -198,7 +202,8 @@ func TestUnderNohupAHangUpStopsNothing(t *testing.T) {
 	startUntil(t, p, "c read")
 	must(t, p.Process.Signal(syscall.SIGHUP))
 	must(t, p.Process.Signal(syscall.SIGTERM))
-	if must(t, p.Wait()); !strings.Contains(p.stderr.String(), syscall.SIGTERM.String()) {
+	must(t, p.Wait())
+	if !strings.Contains(p.stderr.String(), syscall.SIGTERM.String()) {
 		t.Error(&p.stderr)
 	}
 }

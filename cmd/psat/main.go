@@ -95,7 +95,7 @@ func withoutRepeats(err error) string {
 }
 
 func newCommand(code *exitCode) *cobra.Command {
-	var chosen options
+	var chosen choices
 	command := &cobra.Command{
 		Use:                   "psat [flags] [FILE [PROOF]]",
 		Short:                 "a parallel SAT solver",

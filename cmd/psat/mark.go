@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 )
 
 // A mark is the first line of a formula that psat wrote, and so may write again.
@@ -33,7 +34,7 @@ func (m mark) content(path string, f *cnf.Formula, remarks ...string) content {
 		if _, err := io.WriteString(w, head); err != nil {
 			return err
 		}
-		return cnf.Write(w, f)
+		return dimacs.Write(w, f)
 	}}
 }
 

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/cnf"
 )
 
 // This file lets psat stand in for MiniSat: it reads that solver's flags, and writes its result file.
@@ -76,8 +76,8 @@ func forMiniSatLimit(value, format string) ([]string, error) {
 func (r *run) writeResult() error {
 	err := writeTogether(content{r.resultPath, func(w io.Writer) error {
 		out := bufio.NewWriter(w)
-		_, _ = out.WriteString(map[job.Answer]string{job.Satisfiable: "SAT\n", job.Unsatisfiable: "UNSAT\n", job.Unknown: "INDET\n"}[r.result.Answer])
-		if r.result.Answer == job.Satisfiable {
+		_, _ = out.WriteString(map[cnf.Verdict]string{cnf.Satisfiable: "SAT\n", cnf.Unsatisfiable: "UNSAT\n", cnf.Unknown: "INDET\n"}[r.result.Verdict])
+		if r.result.Verdict == cnf.Satisfiable {
 			for l := range r.result.Model.Literals(r.formula.Stated()) {
 				_, _ = out.Write(append(strconv.AppendInt(out.AvailableBuffer(), int64(l.DIMACS()), 10), ' '))
 			}

@@ -11,15 +11,15 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/bcd"
-	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/cores"
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/lookahead"
-	"github.com/psat-solver/psat/internal/machine"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/internal/sys/machine"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
 // These file names stand for the process's own streams.
@@ -31,14 +31,14 @@ const (
 // standardInputName is what messages call it.
 const standardInputName = "<stdin>"
 
-// options are all that the user chose for one solve.
-type options struct {
+// choices are all that the user chose for one solve.
+type choices struct {
 	input string
 	// inputKind says what the input is, unless it is a formula.
 	inputKind string
 	// cubesPath and answerPath are a second input, if there is one.
 	cubesPath, answerPath string
-	reading               cnf.ReadOptions
+	reading               dimacs.Options
 	threads               int
 	mix                   []job.Strategy
 	guidance              job.Guidance
@@ -51,10 +51,10 @@ type options struct {
 	clientOptions
 	questionOptions
 	lrat, certify bool
-	time          time.Duration // 0 is no limit
-	memory        ration.Bytes  // 0 is what is available
-	conflicts     job.Limit[cdcl.Count]
-	ticks         job.Limit[cdcl.Ticks]
+	time          time.Duration  // 0 is no limit
+	memory        memlimit.Bytes // 0 is what is available
+	conflicts     effort.Limit[effort.Count]
+	ticks         effort.Limit[effort.Ticks]
 	quiet         bool
 	noModel       bool
 	proofPath     string
@@ -63,13 +63,13 @@ type options struct {
 	verbosity      int
 	proofFormat    proof.Format
 	journalDir     string
-	shard          journal.Shard
+	shard          checkpoint.Shard
 	statsPath      string
 	profile        profileKind
 	profileDir     string
 }
 
-func (o *options) declare(flags *pflag.FlagSet) {
+func (o *choices) declare(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.FuncP("threads", "j", "run `N` workers (default: the cores this process may use)", func(text string) (err error) {
 		o.threads, err = parseThreads(text)
@@ -96,12 +96,12 @@ func (o *options) declare(flags *pflag.FlagSet) {
 	})
 	flags.Func("conflicts", "give up after `N` conflicts in each worker", func(text string) error {
 		n, err := parseCount(text, 63)
-		o.conflicts = job.AtMost(cdcl.Count(n))
+		o.conflicts = effort.AtMost(effort.Count(n))
 		return err
 	})
 	flags.Func("ticks", "give up after `N` ticks of work in each worker", func(text string) error {
 		n, err := parseCount(text, 63)
-		o.ticks = job.AtMost(cdcl.Ticks(n))
+		o.ticks = effort.AtMost(effort.Ticks(n))
 		return err
 	})
 	flags.Func("seed", "vary the search by the number `N` (default 0)", func(text string) (err error) {
@@ -140,7 +140,7 @@ func (o *options) declare(flags *pflag.FlagSet) {
 	o.declareClients(flags)
 }
 
-func (o *options) declareCubing(flags *pflag.FlagSet) {
+func (o *choices) declareCubing(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.cubing.Never, "no-cube", false, "never move the default mix to cube-and-conquer")
 	flags.Func("cube-order", "take cubes in `ORDER` depth-first or discrepancy (default depth-first)", func(text string) (err error) {
 		o.cubing.Order, err = job.ParseOrder(text)
@@ -157,7 +157,7 @@ func (o *options) declareCubing(flags *pflag.FlagSet) {
 }
 
 // declareSome declares only the named flags, for a command other than solving.
-func (o *options) declareSome(flags *pflag.FlagSet, names ...string) {
+func (o *choices) declareSome(flags *pflag.FlagSet, names ...string) {
 	all := pflag.NewFlagSet("psat", pflag.ContinueOnError)
 	o.declare(all)
 	for _, name := range names {
@@ -177,20 +177,22 @@ func storePath(path *string) func(string) error {
 
 func storePositive(n *uint64) func(string) error {
 	return func(text string) (err error) {
-		if *n, err = parseCount(text, 63); err != nil || *n == 0 {
+		*n, err = parseCount(text, 63)
+		if err != nil || *n == 0 {
 			return errors.New("expected a whole number from 1")
 		}
 		return nil
 	}
 }
 
-func (o *options) storeFormat(ifTrue, ifFalse proof.Format) func(string) error {
+func (o *choices) storeFormat(ifTrue, ifFalse proof.Format) func(string) error {
 	return func(text string) error {
 		on, err := strconv.ParseBool(text)
 		if err != nil {
 			return errors.New("expected true or false")
 		}
-		if o.proofFormat = ifFalse; on {
+		o.proofFormat = ifFalse
+		if on {
 			o.proofFormat = ifTrue
 		}
 		return nil
@@ -228,11 +230,12 @@ func parseTime(text string) (time.Duration, error) {
 }
 
 // takeArguments reads FILE and PROOF.
-func (o *options) takeArguments(flags *pflag.FlagSet, args []string) error {
+func (o *choices) takeArguments(flags *pflag.FlagSet, args []string) error {
 	if len(args) > 2 {
 		return fmt.Errorf("expected at most FILE and PROOF, but got %d arguments", len(args))
 	}
-	if o.input = standardInput; len(args) > 0 {
+	o.input = standardInput
+	if len(args) > 0 {
 		o.input = args[0]
 	}
 	switch {
@@ -248,7 +251,7 @@ func (o *options) takeArguments(flags *pflag.FlagSet, args []string) error {
 }
 
 // complete adds the arguments and the environment's defaults to parsed flags.
-func (o *options) complete(flags *pflag.FlagSet, args []string) error {
+func (o *choices) complete(flags *pflag.FlagSet, args []string) error {
 	if err := o.takeArguments(flags, args); err != nil {
 		return err
 	}
@@ -328,6 +331,6 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 func optionFlags() *pflag.FlagSet {
 	flags := pflag.NewFlagSet("psat", pflag.ContinueOnError)
 	flags.Usage = func() {}
-	new(options).declare(flags)
+	new(choices).declare(flags)
 	return flags
 }

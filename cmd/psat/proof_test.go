@@ -63,10 +63,12 @@ func TestLRATSuitsLean(t *testing.T) {
 		}
 		last := proof.ID(f.Len())
 		for step, err := range proof.LRATSteps(open(t, output), proof.Binary) {
-			if must(t, err); step.Delete {
+			must(t, err)
+			if step.Delete {
 				continue
 			}
-			if last++; step.ID != last || slices.ContainsFunc(step.Clause, func(l cnf.Lit) bool { return int(l.Var()) >= f.Vars() }) {
+			last++
+			if step.ID != last || slices.ContainsFunc(step.Clause, func(l cnf.Lit) bool { return int(l.Var()) >= f.Vars() }) {
 				t.Fatalf("step %+v should have the id %d, and old variables", step, last)
 			}
 		}

@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -25,11 +27,11 @@ type proving struct {
 	output       *proof.Output
 }
 
-func (o *options) proves() bool { return o.proofPath != "" || o.certify }
+func (o *choices) proves() bool { return o.proofPath != "" || o.certify }
 
 // settleProofStream is for a proof on standard output, where the s line follows it. It is text for
 // a path of -, unless a flag says otherwise. c lines are left out unless it is text DRAT, which allows them.
-func (o *options) settleProofStream(flags *pflag.FlagSet) {
+func (o *choices) settleProofStream(flags *pflag.FlagSet) {
 	if o.proofPath == standardOutput && !flags.Changed("binary") && !flags.Changed("no-binary") {
 		o.proofFormat = proof.Text
 	}
@@ -42,7 +44,8 @@ func (o *options) settleProofStream(flags *pflag.FlagSet) {
 func (r *run) beginProof() (p proving, err error) {
 	var writers []io.Writer
 	if r.lrat || r.certify {
-		if p.scratch, err = os.CreateTemp("", "psat-*.drat"); err != nil {
+		p.scratch, err = os.CreateTemp("", "psat-*.drat")
+		if err != nil {
 			return p, fmt.Errorf("cannot keep the proof for its check; TMPDIR names the folder: %w", err)
 		}
 		// Where an open file can go, not even a kill leaves it behind.
@@ -68,7 +71,7 @@ func (p *proving) open(path string) error {
 	if err != nil {
 		return err
 	}
-	packer, err := compressor(file, path)
+	packer, err := stream.Compressor(file, path)
 	if err != nil {
 		return errors.Join(err, file.Close())
 	}
@@ -92,7 +95,7 @@ func (p proving) close() error {
 
 // endProof checks a refutation if that was asked for. It withdraws the answer if ctx ends first.
 func (r *run) endProof(ctx context.Context, p proving) error {
-	if p.scratch == nil || r.result.Answer != job.Unsatisfiable {
+	if p.scratch == nil || r.result.Verdict != cnf.Unsatisfiable {
 		return nil
 	}
 	if _, err := p.scratch.Seek(0, io.SeekStart); err != nil {
@@ -100,14 +103,16 @@ func (r *run) endProof(ctx context.Context, p proving) error {
 	}
 	options, done := r.checking(ctx, r.lrat)
 	certificate, err := check.DRAT(ctx, r.formula, p.scratch, p.format, options)
-	switch done(); {
+	done()
+	switch {
 	case err != nil && errors.Is(err, context.Cause(ctx)):
 		r.result = job.Result{Winner: job.NoWinner}
 		return nil
 	case err != nil:
 		return fmt.Errorf("the refutation failed its check, so there is no answer: %w", err)
 	}
-	if r.printCertificate(certificate); r.lrat && p.file != nil {
+	r.printCertificate(certificate)
+	if r.lrat && p.file != nil {
 		if err := certificate.WriteLRAT(p.packer, r.proofFormat); err != nil {
 			return fmt.Errorf("cannot write the proof: %w", err)
 		}

@@ -3,9 +3,9 @@ package main
 import (
 	"context"
 	"errors"
-	"io"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/portfolio"
 )
@@ -14,11 +14,8 @@ import (
 
 // readQueries is read, for CNF or iCNF.
 func (r *run) readQueries(ctx context.Context) error {
-	var queries []cnf.Query
-	err := r.readBy(ctx, func(text io.Reader, name string, options cnf.ReadOptions) (f *cnf.Formula, warnings []*cnf.Problem, err error) {
-		f, queries, warnings, err = cnf.ReadQueries(text, name, options)
-		return f, warnings, err
-	})
+	file, err := r.readAs(ctx, dimacs.CNFOrQueries)
+	queries := file.Queries
 	if r.formula == nil || queries == nil {
 		return err
 	}
@@ -45,7 +42,8 @@ func (r *run) reveal(known *cnf.Formula, next *cnf.Place, query cnf.Query) {
 		return
 	}
 	for _, clause := range r.formula.From(next) {
-		if known.Add(clause...); known.Len() == query.Clauses {
+		known.Add(clause...)
+		if known.Len() == query.Clauses {
 			return
 		}
 	}
@@ -54,7 +52,7 @@ func (r *run) reveal(known *cnf.Formula, next *cnf.Place, query cnf.Query) {
 // answerQueries prints each answer as it comes. The result has a model if any query had one, and is
 // else Unknown if any was. So for a file of cubes it is the formula's, as far as they cover that.
 func (r *run) answerQueries(ctx context.Context, solver *portfolio.Solver, known *cnf.Formula, next cnf.Place, call job.Call) error {
-	r.result.Answer = job.Unsatisfiable
+	r.result.Verdict = cnf.Unsatisfiable
 	for i, query := range r.queries {
 		r.reveal(known, &next, query)
 		call.Assumptions = query.Assumptions
@@ -62,19 +60,20 @@ func (r *run) answerQueries(ctx context.Context, solver *portfolio.Solver, known
 		if err != nil {
 			return err
 		}
-		if r.result.Answer != job.Satisfiable && (r.result.Answer != job.Unknown || result.Answer != job.Unsatisfiable) {
+		if r.result.Verdict != cnf.Satisfiable && (r.result.Verdict != cnf.Unknown || result.Verdict != cnf.Unsatisfiable) {
 			r.result = result
 		}
 		r.out.mutex.Lock()
 		r.printAnswer(result, known.Vars(), query.Assumptions)
 		err = r.out.flush()
-		last := err != nil || ctx.Err() != nil && result.Answer == job.Unknown || i == len(r.queries)-1
+		last := err != nil || ctx.Err() != nil && result.Verdict == cnf.Unknown || i == len(r.queries)-1
 		if last {
-			r.guard.ended()
-		} else if result.Answer == job.Satisfiable {
-			r.guard.word = r.unknown(ctx, solver)
+			r.watchdog.ended()
+		} else if result.Verdict == cnf.Satisfiable {
+			r.watchdog.fallback = r.unknown(ctx, solver)
 		}
-		if r.out.mutex.Unlock(); last {
+		r.out.mutex.Unlock()
+		if last {
 			return err
 		}
 		call.Phases = nil

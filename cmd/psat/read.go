@@ -8,8 +8,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/stream"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
 // readFor reads the formula for a command that has nothing to say without it. It
@@ -33,16 +34,16 @@ func stoppedWhile(ctx context.Context, doing string) error {
 // from a pipe cannot be interrupted, so it runs in a goroutine that may be left to
 // die with the process.
 func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader, name string) error) (bool, error) {
-	source, name := &cnf.Source{Reader: os.Stdin, MostUnpacked: int64(r.ration.Limit())}, nameOf(path)
+	source, name := &stream.Source{Reader: os.Stdin, MaxUnpacked: int64(r.limiter.Limit())}, nameOf(path)
 	done := make(chan error, 1)
 	fault := func() error {
-		if cause := context.Cause(ctx); errors.Is(cause, ration.ErrSpent) && source.Compressed() {
+		if cause := context.Cause(ctx); errors.Is(cause, memlimit.ErrExhausted) && source.Compressed() {
 			return fmt.Errorf("%s: unpacking it %w", name, cause)
 		}
 		return nil
 	}
-	r.guard.suspect(fault)
-	r.guard.watchMemory()
+	r.watchdog.suspect(fault)
+	r.watchdog.watchMemory()
 	go func() {
 		if path != standardInput {
 			file, err := os.Open(path)
@@ -57,7 +58,7 @@ func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader,
 	}()
 	select {
 	case err := <-done:
-		r.guard.suspect(nil)
+		r.watchdog.suspect(nil)
 		return err == nil, err
 	case <-ctx.Done():
 		return false, fault()
@@ -74,37 +75,38 @@ func (r *run) readWhole(ctx context.Context, path string, read func(r io.Reader,
 }
 
 // read sets the formula, unless ctx ends first.
-func (r *run) read(ctx context.Context) error { return r.readBy(ctx, cnf.Read) }
-
-// A reader is cnf.Read, or one like it.
-type reader func(io.Reader, string, cnf.ReadOptions) (*cnf.Formula, []*cnf.Problem, error)
-
-func (r *run) readBy(ctx context.Context, read reader) (err error) {
-	if r.formula, err = r.readFile(ctx, r.input, read); r.formula != nil {
-		tuneCollector(r.formula)
-		r.out.comment("read %d variables and %d clauses in %.3f seconds",
-			r.formula.Stated(), r.formula.Len(), time.Since(r.start).Seconds())
-	}
+func (r *run) read(ctx context.Context) error {
+	_, err := r.readAs(ctx, dimacs.CNF)
 	return err
 }
 
-// readFile prints any warnings. It returns nil if ctx ends first.
-func (r *run) readFile(ctx context.Context, path string, read reader) (*cnf.Formula, error) {
-	var (
-		formula  *cnf.Formula
-		warnings []*cnf.Problem
-	)
+// readAs is read for a file that may hold more than clauses.
+func (r *run) readAs(ctx context.Context, syntax dimacs.Syntax) (dimacs.File, error) {
+	file, err := r.readFile(ctx, r.input, syntax)
+	r.formula = file.Formula
+	if r.formula != nil {
+		tuneCollector(r.formula)
+		r.out.comment("read %d variables and %d clauses in %.3f seconds", r.formula.Stated(), r.formula.Len(), time.Since(r.start).Seconds())
+	}
+	return file, err
+}
+
+// readFile prints any warnings. It returns the zero File if ctx ends first.
+func (r *run) readFile(ctx context.Context, path string, syntax dimacs.Syntax) (dimacs.File, error) {
+	var file dimacs.File
+	reading := r.reading
+	reading.Syntax = syntax
 	finished, err := r.readInput(ctx, path, func(text io.Reader, name string) (err error) {
-		formula, warnings, err = read(text, name, r.reading)
+		file, err = dimacs.Read(text, name, reading)
 		return err
 	})
 	if !finished {
-		return nil, err
+		return dimacs.File{}, err
 	}
-	for _, warning := range warnings {
+	for _, warning := range file.Warnings {
 		complain("warning", warning.Error())
 	}
-	return formula, nil
+	return file, nil
 }
 
 // nameOf is what messages call an input.

@@ -49,7 +49,8 @@ func TestTheReadmesCommandsWork(t *testing.T) {
 
 func TestTheCLibraryHasTheSameRelease(t *testing.T) {
 	header, err := os.ReadFile(filepath.Join(testkit.Root(), "cmd", "libpsat", "bridge.h"))
-	if must(t, err); !strings.Contains(string(header), `PSAT_RELEASE "`+release+`"`) {
+	must(t, err)
+	if !strings.Contains(string(header), `PSAT_RELEASE "`+release+`"`) {
 		t.Errorf("it is not %s", release)
 	}
 }

@@ -63,7 +63,7 @@ func (r *reporting) check(inputs []string, more ...output) error {
 		}
 	}
 	for _, input := range inputs {
-		if err := (&options{input: input}).checkEach(outputs); err != nil {
+		if err := (&choices{input: input}).checkEach(outputs); err != nil {
 			return err
 		}
 	}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/report/scale"
+	"github.com/psat-solver/psat/internal/sys/cores"
 )
 
 const scaleDescription = `scale solves each FILE with several thread counts and seeds. It gives the speed-up,
@@ -44,7 +44,8 @@ func newScaleCommand() *cobra.Command {
 		r.plan.Threads = nil
 		for word := range strings.SplitSeq(text, ",") {
 			n, err := parseFromOne(word, scale.MaxThreads)
-			if r.plan.Threads = append(r.plan.Threads, n); err != nil {
+			r.plan.Threads = append(r.plan.Threads, n)
+			if err != nil {
 				return err
 			}
 		}
@@ -100,10 +101,12 @@ func (r *scaleRun) complete() (err error) {
 	p.Limit, p.Tell = r.limit, func(file string, threads int, run scale.Run) {
 		r.tell("%s, threads %d, seed %d: %s, %.2f s %s", file, threads, run.Seed, run.Answer, run.Seconds, scale.Timing(run.Simulated))
 	}
-	if p.Options, err = passedFlags(r.flags, "threads", "workers", "seed", "ticks", "conflicts"); err != nil {
+	p.Options, err = passedFlags(r.flags, "threads", "workers", "seed", "ticks", "conflicts")
+	if err != nil {
 		return err
 	}
-	if p.Program, err = os.Executable(); err != nil {
+	p.Program, err = os.Executable()
+	if err != nil {
 		return err
 	}
 	return r.check(p.Files)

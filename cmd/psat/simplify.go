@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mapfile"
-	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/format/mapfile"
+	"github.com/psat-solver/psat/internal/inprocess"
 )
 
 const simplifyDescription = `simplify writes a smaller formula for another solver. It has a model exactly if
@@ -56,7 +56,7 @@ func (r *simplifyRun) simplify(ctx context.Context) error {
 		return err
 	}
 
-	simplified, stats := simplify.Once(ctx, r.formula, r.techniques(), simplify.DefaultTuning())
+	simplified, stats := inprocess.Once(ctx, r.formula, r.techniques(), inprocess.DefaultTuning())
 	err = writeTogether(
 		content{r.mapPath, mapfile.Of(r.formula, simplified).Write},
 		simplifiedMark.content(r.formulaPath, simplified.Formula))

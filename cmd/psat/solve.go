@@ -11,21 +11,21 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/ration"
-	"github.com/psat-solver/psat/internal/stats"
+	"github.com/psat-solver/psat/internal/report/stats"
+	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/portfolio"
 )
 
 // A run is one use of a command that reads a formula.
 type run struct {
-	options
-	start  time.Time
-	out    *printer
-	guard  *guard
-	ration *ration.Ration
+	choices
+	start    time.Time
+	out      *printer
+	watchdog *watchdog
+	limiter  *memlimit.Limiter
 	// endProfile writes any profile, at its first call.
 	endProfile func() error
 	// formula is nil, and reports is empty, if the run was stopped while reading.
@@ -46,8 +46,8 @@ type run struct {
 
 // solve reads, solves and prints. Files are written before the answer is, so
 // that an answer never stands beside a failure.
-func solve(ctx context.Context, chosen options, read func(*run, context.Context) error) (exitCode, error) {
-	r := run{options: chosen, result: job.Result{Winner: job.NoWinner}}
+func solve(ctx context.Context, chosen choices, read func(*run, context.Context) error) (exitCode, error) {
+	r := run{choices: chosen, result: job.Result{Winner: job.NoWinner}}
 	ctx, end := r.begin(ctx)
 	defer end()
 	err := r.checkOutputs()
@@ -61,16 +61,18 @@ func solve(ctx context.Context, chosen options, read func(*run, context.Context)
 	r.out.comment("psat %s", version())
 	r.expectUnknown(ctx, nil)
 	pprof.Do(ctx, pprof.Labels("phase", "parse"), func(ctx context.Context) { err = read(&r, ctx) })
-	if r.parsing = time.Since(r.start); err == nil && r.formula != nil {
+	r.parsing = time.Since(r.start)
+	if err == nil && r.formula != nil {
 		r.expectUnknown(ctx, nil)
 		err = r.search(ctx)
 	}
-	r.guard.dismiss()
+	r.watchdog.dismiss()
 	return r.conclude(ctx, err)
 }
 
 func (r *run) conclude(ctx context.Context, err error) (exitCode, error) {
-	if err = cmp.Or(err, r.endProfile()); err == nil && r.statsPath != "" {
+	err = cmp.Or(err, r.endProfile())
+	if err == nil && r.statsPath != "" {
 		err = r.writeStats()
 	}
 	if err == nil && r.resultPath != "" {
@@ -84,7 +86,7 @@ func (r *run) conclude(ctx context.Context, err error) (exitCode, error) {
 	if err := r.out.flush(); err != nil {
 		return exitError, err
 	}
-	if r.result.Answer == job.Unknown {
+	if r.result.Verdict == cnf.Unknown {
 		complain("no answer", r.whyUnknown(ctx))
 	}
 	return code, nil
@@ -113,9 +115,9 @@ func (r *run) writeStats() error {
 	return nil
 }
 
-func (r *run) settings() job.Settings {
-	return job.Settings{
-		Threads: r.threads, Mix: r.mix, Seed: r.seed, NoShare: r.noShare, Techniques: r.techniques(), AnyModel: true, Ration: r.ration,
+func (r *run) settings() job.Config {
+	return job.Config{
+		Threads: r.threads, Mix: r.mix, Seed: r.seed, NoShare: r.noShare, Techniques: r.techniques(), OneShot: true, Memory: r.limiter,
 		Deterministic: r.deterministic, Labelled: r.profile.mode != nil, Guidance: r.guidance, Cubing: r.cubing, Tuning: job.DefaultTuning(),
 	}
 }
@@ -135,7 +137,8 @@ func (r *run) search(ctx context.Context) (err error) {
 		settings = settings.ForGrowing(r.proves())
 	}
 	if r.pin {
-		if settings.Pins, err = cores.Allowed(); err != nil {
+		settings.Pins, err = cores.Allowed()
+		if err != nil {
 			return err
 		}
 	}
@@ -147,7 +150,8 @@ func (r *run) search(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if settings.Proof = proving.output; r.proves() {
+	settings.Proof = proving.output
+	if r.proves() {
 		settings.Techniques = r.provable(settings.Techniques)
 	}
 	err = r.drive(ctx, known, settings, func(ctx context.Context, solver *portfolio.Solver) (err error) {
@@ -164,7 +168,7 @@ func (r *run) search(ctx context.Context) (err error) {
 }
 
 // drive makes a solver, shows its progress while ask runs, and keeps its counters.
-func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Settings, ask func(context.Context, *portfolio.Solver) error) error {
+func (r *run) drive(ctx context.Context, f *cnf.Formula, settings job.Config, ask func(context.Context, *portfolio.Solver) error) error {
 	solver, err := portfolio.New(f, settings)
 	if err != nil {
 		return err

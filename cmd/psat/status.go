@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cluster"
-	"github.com/psat-solver/psat/internal/journal"
 )
 
 const statusDescription = `status shows how far the journals in DIR had come at their last sync, and how long
@@ -32,7 +32,7 @@ func newStatusCommand() *cobra.Command {
 			if err := checkFolder(args[0]); err != nil {
 				return err
 			}
-			survey, err := cluster.SurveyOf(command.Context(), journal.Folder(args[0]))
+			survey, err := cluster.SurveyOf(command.Context(), checkpoint.Folder(args[0]))
 			switch {
 			case err != nil:
 				return err

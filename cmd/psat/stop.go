@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/machine"
-	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/sys/machine"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
 // This file ends a run early: at the time limit, at the memory limit, or on a signal.
@@ -77,15 +77,15 @@ func (r *run) begin(ctx context.Context) (_ context.Context, end func()) {
 	ctx, stop := stops{r.time, r.timeAdvice(), r.journalDir != ""}.watch(ctx)
 	r.start, r.out = time.Now(), newPrinter(os.Stdout, r.quiet, stop)
 	given := r.memory
-	limit := func() ration.Bytes { return given }
+	limit := func() memlimit.Bytes { return given }
 	if given == 0 {
 		limit = machine.DefaultLimit()
 	}
-	r.ration = ration.New(ration.System{
+	r.limiter = memlimit.New(memlimit.System{
 		Limit: limit, Used: machine.Resident, Collect: debug.FreeOSMemory, Stop: stop,
 		Tell: func(step string) { complain("warning", step) },
 	})
-	g, memory := &guard{out: r.out, cause: func() error { return context.Cause(ctx) }}, r.ration
+	g, memory := &watchdog{out: r.out, cause: func() error { return context.Cause(ctx) }}, r.limiter
 	g.running, g.ended = context.WithCancel(context.Background())
 	g.watchMemory = sync.OnceFunc(func() {
 		go func() {
@@ -95,7 +95,7 @@ func (r *run) begin(ctx context.Context) (_ context.Context, end func()) {
 		}()
 	})
 	context.AfterFunc(ctx, g.await)
-	r.guard = g
+	r.watchdog = g
 	return ctx, g.dismiss
 }
 

@@ -24,7 +24,8 @@ func onTerminal(t *testing.T, p *process, size pty.Winsize, mark string, withStd
 	}
 	defer func() { _ = screen.Close() }()
 	must(t, pty.Setsize(screen, &size))
-	if p.Stderr = terminal; withStdout {
+	p.Stderr = terminal
+	if withStdout {
 		p.Stdout = terminal
 	}
 	must(t, p.Start())
@@ -33,7 +34,8 @@ func onTerminal(t *testing.T, p *process, size pty.Winsize, mark string, withStd
 	lines := bufio.NewReader(screen)
 	for strings.Count(got.String(), mark) < 2 {
 		line, err := lines.ReadString('\n')
-		if got.WriteString(line); err != nil {
+		got.WriteString(line)
+		if err != nil {
 			t.Fatalf("%v after %q", err, &got)
 		}
 	}

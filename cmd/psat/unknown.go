@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/portfolio"
@@ -14,24 +15,25 @@ import (
 // expectUnknown makes the last word that of a solve without an answer. solver may be nil. If one
 // has a journal, that is saved once its workers have stopped.
 func (r *run) expectUnknown(ctx context.Context, solver *portfolio.Solver) {
-	r.guard.expect(r.unknown(ctx, solver), solver != nil && r.journalDir != "")
+	r.watchdog.expect(r.unknown(ctx, solver), solver != nil && r.journalDir != "")
 }
 
-func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) lastWord {
+func (r *run) unknown(ctx context.Context, solver *portfolio.Solver) fallbackOutput {
 	stopped := *r
 	// One query's model stands, whatever becomes of the others.
-	if r.queries == nil || r.result.Answer != job.Satisfiable {
+	if r.queries == nil || r.result.Verdict != cnf.Satisfiable {
 		stopped.result = job.Result{Winner: job.NoWinner}
 	}
 	return func(out *printer, fault error) (exitCode, error) {
-		if stopped.out = out; solver != nil {
+		stopped.out = out
+		if solver != nil {
 			stopped.reports, stopped.progress = solver.Reports(), solver.Progress()
 		}
 		if stopped.steps != nil {
 			flushBriefly(stopped.steps)
 		}
 		if stopped.queries != nil {
-			out.answer(job.Unknown)
+			out.answer(cnf.Unknown)
 		}
 		stopped.histories = make([]job.History, len(stopped.reports))
 		return stopped.conclude(ctx, fault)

@@ -4,7 +4,7 @@ import "github.com/psat-solver/psat/internal/job"
 
 // This file is what --verbose adds.
 
-func (r *run) printSettings(settings job.Settings) {
+func (r *run) printSettings(settings job.Config) {
 	if r.verbosity == 0 {
 		return
 	}
@@ -14,7 +14,7 @@ func (r *run) printSettings(settings job.Settings) {
 	}
 	r.out.comment("threads: %d", threads)
 	r.out.comment("seed: %d", settings.Seed)
-	r.out.comment("memory limit: %v", r.ration.Limit())
+	r.out.comment("memory limit: %v", r.limiter.Limit())
 	if r.time > 0 {
 		r.out.comment("time limit: %.3f seconds", r.time.Seconds())
 	}

@@ -9,9 +9,9 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
-	"github.com/psat-solver/psat/internal/live"
+	"github.com/psat-solver/psat/internal/report/live"
 	"github.com/psat-solver/psat/portfolio"
 )
 
@@ -85,7 +85,7 @@ func cubeProgress(p job.Progress) string {
 
 // timeLeft is empty until there is an estimate.
 func timeLeft(p job.Progress) string {
-	if !journal.CarriesEstimate(p.Refuted) || p.Workers == 0 {
+	if !checkpoint.CarriesEstimate(p.Refuted) || p.Workers == 0 {
 		return ""
 	}
 	return "about " + roughly(p.Left/float64(p.Workers))

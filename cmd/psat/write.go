@@ -6,13 +6,15 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+
+	"github.com/psat-solver/psat/internal/format/stream"
 )
 
 // createInPlace opens path for writing only, so that a pipe sees its reader go. It empties a file,
 // unless that was handed to the process already open, as by a shell's >>.
 func createInPlace(path string) (io.WriteCloser, error) {
-	if stream := ownStream(path); stream != nil {
-		return keptOpen{stream}, nil
+	if own := ownStream(path); own != nil {
+		return stream.KeptOpen{Writer: own}, nil
 	}
 	flags := os.O_WRONLY | os.O_CREATE | os.O_TRUNC
 	if namesDescriptor(path) {
@@ -25,11 +27,6 @@ func createInPlace(path string) (io.WriteCloser, error) {
 	return file, nil
 }
 
-// keptOpen is a stream that outlasts whoever writes to it.
-type keptOpen struct{ io.Writer }
-
-func (keptOpen) Close() error { return nil }
-
 // A content is a file to write, and how.
 type content struct {
 	path  string
@@ -40,7 +37,7 @@ type content struct {
 // written, so that none is ever seen in part. A pipe, a device or one of the
 // process's own streams is written in place.
 func writeTogether(contents ...content) error {
-	var drafts []*draft
+	var drafts []*tempFile
 	for _, c := range contents {
 		if writtenInPlace(c.path) {
 			if err := c.writeInPlace(); err != nil {
@@ -48,7 +45,7 @@ func writeTogether(contents ...content) error {
 			}
 			continue
 		}
-		d, err := newDraft(c.path)
+		d, err := newTempFile(c.path)
 		if err != nil {
 			return err
 		}
@@ -58,7 +55,7 @@ func writeTogether(contents ...content) error {
 			return err
 		}
 	}
-	for _, step := range [...]func(*draft) error{(*draft).sync, (*draft).seal, (*draft).publish, (*draft).syncFolder} {
+	for _, step := range [...]func(*tempFile) error{(*tempFile).sync, (*tempFile).seal, (*tempFile).publish, (*tempFile).syncFolder} {
 		for _, d := range drafts {
 			if err := step(d); err != nil {
 				return err

@@ -55,7 +55,8 @@ func (d *Decomposition) Backbone(ctx context.Context, meter *effort.Meter, scope
 		}
 	}
 	p := newProver(d.Large, rest, rand.New(rand.NewPCG(seed, 3)), meter)
-	if p.engine = cdcl.New(ctx, f, d.Vars(), cdcl.DefaultOptions(), nil); p.engine == nil {
+	p.engine = cdcl.New(ctx, f, d.Vars(), cdcl.DefaultOptions(), nil)
+	if p.engine == nil {
 		return facts
 	}
 	if scope == WholeFormula {
@@ -65,25 +66,25 @@ func (d *Decomposition) Backbone(ctx context.Context, meter *effort.Meter, scope
 		p.neighbours()
 	}
 	p.sample(firstBatches)
-	units, pairs := p.docket.candidates.count()
-	p.stroller = newStroller(f, p.engine.Vars(), p.meter)
-	p.settleAll()
-	facts.Sampled, facts.Finished, facts.Disproved = units+pairs, p.docket.finished, p.disproved
-	facts.collect(p.docket.facts(), d.Names)
+	units, pairs := p.queue.candidates.count()
+	p.flipper = newModelFlipper(f, p.engine.Vars(), p.meter)
+	p.decideAll()
+	facts.Sampled, facts.Finished, facts.Disproved = units+pairs, p.queue.finished, p.disproved
+	facts.collect(p.queue.facts(), d.VarMap)
 	return facts
 }
 
-func (f *Facts) collect(proved []member, names cnf.Names) {
+func (f *Facts) collect(proved []member, names cnf.VarMap) {
 	classes := map[cnf.Lit][]cnf.Lit{}
 	for _, m := range proved {
-		classes[m.leader] = append(classes[m.leader], names.Outer(m.lit))
+		classes[m.leader] = append(classes[m.leader], names.External(m.lit))
 	}
 	for leader, class := range classes {
 		if leader == always {
 			f.Backbone = slices.Sorted(slices.Values(class))
 			continue
 		}
-		class = append(class, names.Outer(leader))
+		class = append(class, names.External(leader))
 		slices.Sort(class)
 		sign := class[0] & 1
 		for i := range class {

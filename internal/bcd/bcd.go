@@ -33,8 +33,8 @@ type Decomposition struct {
 	Large, Rest Set
 	// Empty counts the empty clauses, which no blocked set can hold.
 	Empty int
-	// Names gives each variable its number in the input.
-	Names cnf.Names
+	// VarMap gives each variable its number in the input.
+	VarMap cnf.VarMap
 	// Declared is the input's number of variables, and one more after Solitaire.
 	Declared int
 	// Propagated says that units stand for the clauses that they satisfy. The sets
@@ -55,16 +55,16 @@ func (d *Decomposition) Quality() float64 {
 	return float64(d.Large.Len()) / float64(d.Large.Len()+d.Rest.Len())
 }
 
-// Outer returns the clauses of one of the sets in the input's numbering.
-func (d *Decomposition) Outer(s Set) *cnf.Formula {
+// External returns the clauses of one of the sets in the input's numbering.
+func (d *Decomposition) External(s Set) *cnf.Formula {
 	outer := s.Fork()
-	if d.Names != nil {
+	if d.VarMap != nil {
 		var renamed []cnf.Lit
 		outer = new(cnf.Formula)
 		for clause := range s.Clauses() {
 			renamed = renamed[:0]
 			for _, l := range clause {
-				renamed = append(renamed, d.Names.Outer(l))
+				renamed = append(renamed, d.VarMap.External(l))
 			}
 			outer.Add(renamed...)
 		}

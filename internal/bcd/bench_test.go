@@ -7,6 +7,7 @@ import (
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/testkit"
 )
@@ -19,7 +20,8 @@ func BenchmarkMillionClauses(b *testing.B) {
 	} {
 		text := testkit.DIMACS(b, f)
 		parse := func() *cnf.Formula {
-			f, _, err := cnf.Read(strings.NewReader(text), name, cnf.ReadOptions{})
+			input, err := dimacs.Read(strings.NewReader(text), name, dimacs.Options{})
+			f := input.Formula
 			must(b, err)
 			return f
 		}

@@ -1,14 +1,14 @@
 package bcd
 
-import "github.com/psat-solver/psat/internal/cdcl"
+import "github.com/psat-solver/psat/internal/effort"
 
 // The default method's budget. Elimination takes about five ticks per literal, and
 // the cheap methods twelve.
 const (
 	ticksPerLiteral = 16
-	// leastTicks is about a tenth of a second.
-	leastTicks = 4_000_000
-	// A rest of less than one clause in negligible gets only leastTicks.
+	// minTicks is about a tenth of a second.
+	minTicks = 4_000_000
+	// A rest of less than one clause in negligible gets only minTicks.
 	negligible = 1000
 )
 
@@ -16,8 +16,9 @@ const (
 // that with what is left of the budget. Unit decomposition needs no try of its own,
 // since the gate-aware method begins as that.
 func (z *decomposer) best() (s split, ok bool) {
-	limit := z.meter.Spent() + leastTicks
-	if s = z.greedy(); z.meter.Stopped() {
+	limit := z.meter.Spent() + minTicks
+	s = z.greedy()
+	if z.meter.Stopped() {
 		return s, false
 	}
 	z.noteResult()
@@ -25,7 +26,7 @@ func (z *decomposer) best() (s split, ok bool) {
 		s = other
 	}
 	if len(s.rest) >= z.len()/negligible {
-		limit += ticksPerLiteral * cdcl.Ticks(len(z.lits))
+		limit += ticksPerLiteral * effort.Ticks(len(z.lits))
 	}
 	return z.sift(s, limit), true
 }

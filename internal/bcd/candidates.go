@@ -24,7 +24,7 @@ type member struct {
 	proved bool
 }
 
-func (m member) unsettled() bool { return !m.proved && m.leader != m.lit }
+func (m member) undecided() bool { return !m.proved && m.leader != m.lit }
 
 // always leads the literals that have been true in every model.
 const always = ^cnf.Lit(0)

@@ -1,8 +1,8 @@
 package bcd
 
 import (
-	"github.com/psat-solver/psat/internal/aiger"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/aiger"
 )
 
 // Circuit returns reconstruction as a circuit. Input i is the first version of
@@ -45,7 +45,7 @@ func (w wires) deny(scratch []aiger.Lit, lits []cnf.Lit) []aiger.Lit {
 func (d *Decomposition) versions(b *aiger.Builder) wires {
 	w := make(wires, d.Vars())
 	for x := range cnf.Var(len(w)) {
-		w[x] = aiger.Input(d.Names.Outer(x.Pos()).Var())
+		w[x] = aiger.Input(d.VarMap.External(x.Pos()).Var())
 	}
 	var denied []aiger.Lit
 	for clause := range d.Large.Backward() {

@@ -31,7 +31,7 @@ func newDecomposer(f *cnf.Formula, meter *effort.Meter) (*decomposer, error) {
 	}
 	dense, names := f.Dense()
 	t := tableOf(dense, meter)
-	return &decomposer{eliminator: newEliminator(t), result: Decomposition{Empty: t.empty, Names: names, Declared: f.Vars()}}, nil
+	return &decomposer{eliminator: newEliminator(t), result: Decomposition{Empty: t.empty, VarMap: names, Declared: f.Vars()}}, nil
 }
 
 // A Salvage is called, perhaps twice, once there is a result to improve. If the meter stops after that,
@@ -76,7 +76,8 @@ func (z *decomposer) start(how starter) (s split, ok bool) {
 	case pure, trivial:
 		s = z.pure()
 	case unit, propagate:
-		if s, ok = z.unit(how == propagate); !ok {
+		s, ok = z.unit(how == propagate)
+		if !ok {
 			s, z.result.FellBack = z.pure(), true
 		}
 	case gates:
@@ -105,7 +106,8 @@ func (z *decomposer) publish(s split) (*Decomposition, error) {
 		s.large, s.rest = s.rest, s.large
 	}
 	d := z.result
-	if d.Large, d.Rest = z.set(slices.Concat(z.tautologies, s.large)), z.set(s.rest); z.meter.Stopped() {
+	d.Large, d.Rest = z.set(slices.Concat(z.tautologies, s.large)), z.set(s.rest)
+	if z.meter.Stopped() {
 		return nil, ErrStopped
 	}
 	return &d, nil

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/bcd"
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
@@ -19,7 +18,7 @@ func movers() []string   { return []string{"blocked", "blockable", "eager", "qui
 
 // checkSplit holds a decomposition that adds no variable to its promises.
 func checkSplit(f *cnf.Formula, d *bcd.Decomposition) error {
-	large, rest := d.Outer(d.Large), d.Outer(d.Rest)
+	large, rest := d.External(d.Large), d.External(d.Rest)
 	empties := formulaOf(make([][]cnf.Lit, d.Empty))
 	switch same := testkit.SameClauses(f, large, rest, empties); {
 	case large.Len() < rest.Len() || large.Vars() != f.Vars() || rest.Vars() != f.Vars():
@@ -88,7 +87,8 @@ func TestOrderKnowsBlockedSets(t *testing.T) {
 		}
 		blocked++
 		d, err := bcd.Order(f, effort.Until(t.Context()))
-		if must(t, err); checkSplit(f, d) != nil || d.Rest.Len() > 0 {
+		must(t, err)
+		if checkSplit(f, d) != nil || d.Rest.Len() > 0 {
 			t.Fatalf("seed %d: %v", seed, checkSplit(f, d))
 		}
 	}
@@ -136,7 +136,8 @@ func TestDefaultIsAtLeastAsGoodAsTheCheapMethods(t *testing.T) {
 		for _, name := range []string{"pure", "unit", "gates"} {
 			least = min(least, decompose(t, f, name).Rest.Len())
 		}
-		if sifted += least - best; best > least {
+		sifted += least - best
+		if best > least {
 			t.Fatalf("seed %d: a rest of %d, against %d", seed, best, least)
 		}
 	}
@@ -170,7 +171,7 @@ func TestSolitaireKeepsTheModels(t *testing.T) {
 		random := testkit.Rand(seed)
 		f := smallFormula(random)
 		d := decompose(t, f, testkit.Pick(random, "solitaire", "trivial", "pure+eager+solitaire", "propagate+solitaire"))
-		large, rest := d.Outer(d.Large), d.Outer(d.Rest)
+		large, rest := d.External(d.Large), d.External(d.Rest)
 		must(t, testkit.BlockedInOrder(large))
 		unit, both := cnf.Var(f.Vars()).Neg(), formulaOf(clausesOf(large), clausesOf(rest))
 		if !testkit.SameClauses(formulaOf([][]cnf.Lit{{unit}}), rest) || !slices.Equal(modelsOf(both, f.Vars()+1), modelsOf(f, f.Vars())) {
@@ -194,7 +195,8 @@ func TestHasteBoundsTheWorkAndOrderStaysExact(t *testing.T) {
 	f, meter := hypercube(13, 1), effort.Until(t.Context())
 	gates, _ := bcd.ParseMethod("gates")
 	d, err := bcd.Decompose(f, gates, meter, nil)
-	if must(t, err); d.Rest.Len() == 0 || meter.Spent() > 30*cdcl.Ticks(f.Literals()) || !testkit.SameClauses(f, d.Large.Formula, d.Rest.Formula) {
+	must(t, err)
+	if d.Rest.Len() == 0 || meter.Spent() > 30*effort.Ticks(f.Literals()) || !testkit.SameClauses(f, d.Large.Formula, d.Rest.Formula) {
 		t.Errorf("a rest of %d after %d ticks for %d literals", d.Rest.Len(), meter.Spent(), f.Literals())
 	}
 	f = hypercube(10, 1)
@@ -243,7 +245,8 @@ func TestStoppingGivesAValidResultOrNone(t *testing.T) {
 			none++
 			continue
 		}
-		if must(t, err); checkSplit(f, d) != nil {
+		must(t, err)
+		if checkSplit(f, d) != nil {
 			t.Fatalf("seed %d, %v: %v", seed, method, checkSplit(f, d))
 		}
 		if meter.Stopped() {

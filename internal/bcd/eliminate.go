@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // An eliminator is blocked clause elimination on some clauses of a table.
@@ -25,9 +25,9 @@ type eliminator struct {
 	order []slot
 	// frozen, unless nil, marks the variables that may not block.
 	frozen []bool
-	// hurried says that haste has made a difference since load.
-	hasty, hurried bool
-	credit         int64
+	// skippedPartners says that haste has made a difference since load.
+	bounded, skippedPartners bool
+	credit                   int64
 
 	loaded []id
 	states []state
@@ -68,7 +68,7 @@ const (
 )
 
 func newEliminator(t *table) *eliminator {
-	return &eliminator{table: t, lists: mem.Make[list](2*t.vars, 2*t.vars), hasty: true}
+	return &eliminator{table: t, lists: mem.Make[list](2*t.vars, 2*t.vars), bounded: true}
 }
 
 // load starts afresh with these clauses. None may be empty or a tautology.
@@ -83,14 +83,16 @@ func (e *eliminator) load(ids []id) {
 		e.states, e.links = mem.Make[state](e.len(), e.len()), mem.Make[link](len(e.lits), len(e.lits))
 	}
 	e.loaded, e.listed, e.gone, e.order = ids, e.listed[:0], e.gone[:0], make([]slot, 0, len(ids))
-	e.credit, e.hurried = firstCredit, false
+	e.credit, e.skippedPartners = firstCredit, false
 	for _, c := range ids {
-		if e.meter.Visit(1); e.meter.Stopped() {
+		e.meter.Visit(1)
+		if e.meter.Stopped() {
 			return
 		}
 		e.states[c] = state{e.starts[c], e.starts[c+1], noSlot, true}
 		for _, l := range e.clause(c) {
-			if e.lists[l].size++; e.lists[l].size == 1 {
+			e.lists[l].size++
+			if e.lists[l].size == 1 {
 				e.listed = append(e.listed, l)
 			}
 		}
@@ -105,7 +107,8 @@ func (e *eliminator) fill() {
 	}
 	e.pool = mem.Zeroed(e.pool, int(total))
 	for _, c := range e.loaded {
-		if e.meter.Visit(1); e.meter.Stopped() {
+		e.meter.Visit(1)
+		if e.meter.Stopped() {
 			return
 		}
 		for _, l := range e.clause(c) {
@@ -146,8 +149,8 @@ func (e *eliminator) run() {
 	}
 }
 
-// emptiesInHaste reports whether a hasty run leaves none of the clauses.
-func (e *eliminator) emptiesInHaste(ids []id) bool {
+// emptiesQuickly reports whether a hasty run leaves none of the clauses.
+func (e *eliminator) emptiesQuickly(ids []id) bool {
 	e.load(ids)
 	e.run()
 	return len(e.order) == len(ids)
@@ -155,12 +158,12 @@ func (e *eliminator) emptiesInHaste(ids []id) bool {
 
 // empties reports whether the clauses are a blocked set, however long that takes.
 func (e *eliminator) empties(ids []id) bool {
-	if !e.emptiesInHaste(ids) && e.hurried && !e.meter.Stopped() {
+	if !e.emptiesQuickly(ids) && e.skippedPartners && !e.meter.Stopped() {
 		first := e.order
 		e.load(slices.DeleteFunc(slices.Clone(ids), func(c id) bool { return !e.live(c) }))
-		e.hasty = false
+		e.bounded = false
 		e.run()
-		e.order, e.hasty = append(first, e.order...), true
+		e.order, e.bounded = append(first, e.order...), true
 	}
 	return len(e.order) == len(ids)
 }
@@ -172,7 +175,8 @@ func (e *eliminator) drop(c id) {
 }
 
 func (e *eliminator) remove(c id) {
-	if e.states[c].live = false; e.states[c].waiter != noSlot {
+	e.states[c].live = false
+	if e.states[c].waiter != noSlot {
 		e.gone = append(e.gone, c)
 	}
 }
@@ -183,7 +187,8 @@ func (e *eliminator) wake() {
 		e.gone = e.gone[:len(e.gone)-1]
 		for at != noSlot && !e.meter.Stopped() {
 			c, next := e.links[at].clause, e.links[at].next
-			if e.meter.Visit(1); e.live(c) {
+			e.meter.Visit(1)
+			if e.live(c) {
 				e.examine(c, at)
 			}
 			at = next
@@ -221,8 +226,8 @@ func (e *eliminator) hindrance(lits []cnf.Lit, l cnf.Lit) (id, bool) {
 		case !e.live(partner):
 			list.size--
 			partners[i] = partners[list.size]
-		case e.hasty && e.credit < 0 && list.size > fewPartners:
-			e.hurried = true
+		case e.bounded && e.credit < 0 && list.size > fewPartners:
+			e.skippedPartners = true
 			return partner, true
 		case !clash(lits, e.loadedClause(partner), l.Var()):
 			return partner, true

@@ -62,14 +62,16 @@ func (f *flipper) search() []cnf.Lit {
 func (f *flipper) flip(l cnf.Lit) {
 	f.lits[l.Var()] = l
 	for _, c := range f.occurrences(l) {
-		if f.support[c]++; f.support[c] == 1 {
+		f.support[c]++
+		if f.support[c] == 1 {
 			last := f.broken[len(f.broken)-1]
 			f.broken[f.places[c]], f.places[last] = last, f.places[c]
 			f.broken = f.broken[:len(f.broken)-1]
 		}
 	}
 	for _, c := range f.occurrences(l.Not()) {
-		if f.support[c]--; f.support[c] == 0 {
+		f.support[c]--
+		if f.support[c] == 0 {
 			f.list(c)
 		}
 	}

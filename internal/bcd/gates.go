@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // gateClauses marks the loaded clauses that seem to define a variable. It only
@@ -61,7 +61,8 @@ func (e *eliminator) markTwins(gate []bool) {
 	long := e.where(func(lits []cnf.Lit) bool { return len(lits) > 2 })
 	seen := mem.Make[entry](2*len(long), 2*len(long))
 	for _, c := range long {
-		if e.meter.Visit(1); e.meter.Stopped() {
+		e.meter.Visit(1)
+		if e.meter.Stopped() {
 			return
 		}
 		var wide uint64

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // greedy is the gate-aware method. It eliminates, and whenever that is stuck it
@@ -18,13 +18,13 @@ import (
 func (z *decomposer) greedy() split { return z.greedyWithin(math.MaxInt) }
 
 // greedyWithin gives up once the rest has more than so many clauses.
-func (z *decomposer) greedyWithin(mostRest int) split {
+func (z *decomposer) greedyWithin(maxRest int) split {
 	z.load(z.all())
 	g := newGreedy(z.eliminator)
 	z.run()
 	units := g.dropUnits()
 	var rest []slot
-	for !z.meter.Stopped() && len(rest)+len(units) <= mostRest {
+	for !z.meter.Stopped() && len(rest)+len(units) <= maxRest {
 		l, found := g.cheapest()
 		if !found {
 			break
@@ -73,7 +73,8 @@ func newGreedy(e *eliminator) *greedy {
 		weights: mem.Make[uint32](2*e.vars, 2*e.vars), kept: make([]bool, 2*e.vars), ranks: make([]uint8, e.vars),
 	}
 	for _, c := range e.loaded {
-		if e.meter.Visit(1); e.meter.Stopped() {
+		e.meter.Visit(1)
+		if e.meter.Stopped() {
 			break
 		}
 		for _, l := range e.clause(c) {
@@ -111,7 +112,8 @@ func (g *greedy) give(c id) {
 func (g *greedy) discount(c id) {
 	g.meter.Visit(2)
 	for _, l := range g.clause(c) {
-		if g.weights[l] -= g.weight(c); g.ranks[l.Var()] != unranked {
+		g.weights[l] -= g.weight(c)
+		if g.ranks[l.Var()] != unranked {
 			g.ranks[l.Var()], g.changed = unranked, append(g.changed, l.Var())
 		}
 	}
@@ -134,7 +136,8 @@ func (g *greedy) cheapest() (cnf.Lit, bool) {
 	for ; g.lowest < ranks; g.lowest++ {
 		for bucket := &g.buckets[g.lowest]; len(*bucket) > 0; {
 			x := (*bucket)[len(*bucket)-1]
-			if *bucket = (*bucket)[:len(*bucket)-1]; g.ranks[x] == g.lowest {
+			*bucket = (*bucket)[:len(*bucket)-1]
+			if g.ranks[x] == g.lowest {
 				return g.side(x), true
 			}
 		}

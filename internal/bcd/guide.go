@@ -16,7 +16,7 @@ const windowClauses = 6
 // The clauses are the large set and then the rest, each opposite to the order of
 // elimination. A variable's position is its first binary clause, or else its first.
 type Guide struct {
-	names cnf.Names
+	varMap cnf.VarMap
 	// Clause i is lits[starts[i]:starts[i+1]], in the input's numbering.
 	lits   []cnf.Lit
 	starts []uint32
@@ -26,14 +26,14 @@ type Guide struct {
 
 // NewGuide returns the guide for a decomposition of a formula whose variables have
 // these names.
-func NewGuide(d *Decomposition, names cnf.Names) *Guide {
+func NewGuide(d *Decomposition, names cnf.VarMap) *Guide {
 	g := &Guide{
 		positions: make([]uint32, d.Vars()),
 		lits:      make([]cnf.Lit, 0, d.Large.Literals()+d.Rest.Literals()),
 		starts:    make([]uint32, 1, 1+d.Large.Len()+d.Rest.Len()),
 	}
 	for x := range cnf.Var(d.Vars()) {
-		g.names = append(g.names, names.Outer(d.Names.Outer(x.Pos())).Var())
+		g.varMap = append(g.varMap, names.External(d.VarMap.External(x.Pos())).Var())
 	}
 	inBinary := make([]bool, d.Vars())
 	for _, set := range [...]Set{d.Large, d.Rest} {
@@ -42,7 +42,7 @@ func NewGuide(d *Decomposition, names cnf.Names) *Guide {
 				if x := l.Var(); g.positions[x] == 0 || len(clause) == 2 && !inBinary[x] {
 					g.positions[x], inBinary[x] = uint32(len(g.starts)), len(clause) == 2
 				}
-				g.lits = append(g.lits, g.names.Outer(l))
+				g.lits = append(g.lits, g.varMap.External(l))
 			}
 			g.starts = append(g.starts, uint32(len(g.lits)))
 		}
@@ -53,7 +53,7 @@ func NewGuide(d *Decomposition, names cnf.Names) *Guide {
 // Window yields the clauses from a variable's position on. It speaks in names.
 func (g *Guide) Window(name cnf.Var) iter.Seq[[]cnf.Lit] {
 	return func(yield func([]cnf.Lit) bool) {
-		l, known := g.names.Inner(name.Pos())
+		l, known := g.varMap.Internal(name.Pos())
 		if !known || int(l.Var()) >= len(g.positions) || g.positions[l.Var()] == 0 {
 			return
 		}

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/bcd"
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 )
 
@@ -15,7 +15,7 @@ func TestWindowsStartAtTheFirstBinaryClause(t *testing.T) {
 	// In the guide's order, the first literals are 11 to 17, and then 18 and 19.
 	large := gen.Of([]int{17, 1}, []int{16, 3, 4}, []int{15, 1}, []int{14, 2, 3}, []int{13, 5}, []int{12, 1, 2}, []int{11, 1, 5})
 	d := inOrder(t, large, gen.Of([]int{19, 6, 7}, []int{18, 4}))
-	names := make(cnf.Names, d.Vars())
+	names := make(cnf.VarMap, d.Vars())
 	for x := range names {
 		names[x] = cnf.Var(x + 100)
 	}
@@ -38,27 +38,27 @@ func TestThresholds(t *testing.T) {
 	for _, c := range []struct {
 		name          string
 		clauses, vars int
-		want          [3]cdcl.Count
+		want          [3]effort.Count
 	}{
 		// The sizes in Chen's table 1. Where two modes agree there, so do their times.
-		{"korf-18", 207_000, 7178, [...]cdcl.Count{6e6, 5e5, 6e6}},
-		{"group_mulr", 4_302_000, 1_052_071, [...]cdcl.Count{0, 3e4, 3e4}},
-		{"52bits_12", 19_000, 872, [...]cdcl.Count{6e6, 5e5, 5e5}},
-		{"aes_64_1", 2000, 276, [...]cdcl.Count{6e6, 5e5, 5e5}},
-		{"grieu-vmpc-31", 104_000, 961, [...]cdcl.Count{6e6, 5e5, 0}},
-		{"gss-22", 52_000, 9330, [...]cdcl.Count{6e6, 5e5, 6e6}},
+		{"korf-18", 207_000, 7178, [...]effort.Count{6e6, 5e5, 6e6}},
+		{"group_mulr", 4_302_000, 1_052_071, [...]effort.Count{0, 3e4, 3e4}},
+		{"52bits_12", 19_000, 872, [...]effort.Count{6e6, 5e5, 5e5}},
+		{"aes_64_1", 2000, 276, [...]effort.Count{6e6, 5e5, 5e5}},
+		{"grieu-vmpc-31", 104_000, 961, [...]effort.Count{6e6, 5e5, 0}},
+		{"gss-22", 52_000, 9330, [...]effort.Count{6e6, 5e5, 6e6}},
 		// The edges of the rules.
-		{"", 3199, 1600, [...]cdcl.Count{6e6, 0, 0}},
-		{"", 3200, 1600, [...]cdcl.Count{6e6, 5e5, 6e6}},
-		{"", 450_000, 15_000, [...]cdcl.Count{6e6, 5e5, 6e6}},
-		{"", 450_000, 15_001, [...]cdcl.Count{6e6, 5e5, 5e5}},
-		{"", 1_500_000, 500_000, [...]cdcl.Count{6e6, 5e5, 5e5}},
-		{"", 1_500_001, 500_000, [...]cdcl.Count{0, 5e5, 5e5}},
-		{"", 5_000_000, 1_500_000, [...]cdcl.Count{0, 3e4, 3e4}},
-		{"", 5_000_001, 1_000_000, [...]cdcl.Count{0, 0, 0}},
-		{"", 4_000_000, 1_500_001, [...]cdcl.Count{0, 0, 0}},
+		{"", 3199, 1600, [...]effort.Count{6e6, 0, 0}},
+		{"", 3200, 1600, [...]effort.Count{6e6, 5e5, 6e6}},
+		{"", 450_000, 15_000, [...]effort.Count{6e6, 5e5, 6e6}},
+		{"", 450_000, 15_001, [...]effort.Count{6e6, 5e5, 5e5}},
+		{"", 1_500_000, 500_000, [...]effort.Count{6e6, 5e5, 5e5}},
+		{"", 1_500_001, 500_000, [...]effort.Count{0, 5e5, 5e5}},
+		{"", 5_000_000, 1_500_000, [...]effort.Count{0, 3e4, 3e4}},
+		{"", 5_000_001, 1_000_000, [...]effort.Count{0, 0, 0}},
+		{"", 4_000_000, 1_500_001, [...]effort.Count{0, 0, 0}},
 	} {
-		var got []cdcl.Count
+		var got []effort.Count
 		for _, name := range []string{"BCD1", "bcd2", "3"} {
 			mode, err := bcd.ParseMode(name)
 			must(t, err)

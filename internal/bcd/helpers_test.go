@@ -68,7 +68,8 @@ func smallFormula(random *rand.Rand) *cnf.Formula {
 	default:
 		f = smallCircuit(random, vars+2)
 	}
-	if f.Declare(f.UsedVars() + random.IntN(2)); random.IntN(40) == 0 {
+	f.Declare(f.UsedVars() + random.IntN(2))
+	if random.IntN(40) == 0 {
 		f.Add()
 	}
 	return f

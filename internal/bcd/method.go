@@ -57,7 +57,8 @@ func ParseMethod(text string) (Method, error) {
 		case i == 0 && slices.Contains([]starter{best, pure, unit, propagate, gates, trivial}, starter(name)):
 			m.start = starter(name)
 		case slices.Contains([]mover{blocked, blockable, eager, quick, sift}, mover(name)):
-			if m.movers = append(m.movers, mover(name)); i == 0 {
+			m.movers = append(m.movers, mover(name))
+			if i == 0 {
 				m.start = unit
 			}
 		default:

@@ -122,7 +122,7 @@ func (d *Decomposition) model(lits []cnf.Lit, partial bool, random *rand.Rand) *
 		m.seed = random.Uint64()
 	}
 	for _, l := range lits {
-		l = d.Names.Outer(l)
+		l = d.VarMap.External(l)
 		m.values.Set(l)
 		m.assigned.Set(l.Var().Pos())
 	}

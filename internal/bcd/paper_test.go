@@ -60,7 +60,8 @@ func TestProposition2UnitPropagationKeepsSetsBlocked(t *testing.T) {
 			if i < 0 {
 				break
 			}
-			if f, propagated = assigned(f, clausesOf(f)[i][0]), propagated+1; !isBlocked(t, f) {
+			f, propagated = assigned(f, clausesOf(f)[i][0]), propagated+1
+			if !isBlocked(t, f) {
 				t.Fatalf("seed %d: %v is not blocked", seed, clausesOf(f))
 			}
 		}
@@ -107,12 +108,14 @@ func TestPropositions4And5TernaryReconstructionFindsAllModels(t *testing.T) {
 		for path := []choice{}; ; path[len(path)-1].taken++ {
 			depth, meter := 0, effort.Until(t.Context())
 			lits := large.Ternary(func(n int) int {
-				if depth++; depth > len(path) {
+				depth++
+				if depth > len(path) {
 					path = append(path, choice{0, n})
 				}
 				return path[depth-1].taken
 			}, meter)
-			if open += large.Vars() - len(lits); int(meter.Spent()) > large.Len() {
+			open += large.Vars() - len(lits)
+			if int(meter.Spent()) > large.Len() {
 				t.Fatalf("seed %d: %d ticks for %d clauses", seed, meter.Spent(), large.Len())
 			}
 			for a := range assignment(1) << large.Vars() {
@@ -154,7 +157,8 @@ func TestExample1Versions(t *testing.T) {
 			x12 := x11 || denied(c[0][1], x31) && denied(c[0][2], x2)
 			for x, last := range []bool{x12, x2, x31, x4} {
 				circuit, err := inOrder(t, formulaOf(c), gen.Of([]int{x + 1})).Circuit()
-				if must(t, err); testkit.Satisfiable(circuit.CNF(), start.literals(4)...) != last {
+				must(t, err)
+				if testkit.Satisfiable(circuit.CNF(), start.literals(4)...) != last {
 					t.Fatalf("%v from %04b: the last version of x%d should be %v", c, start, x+1, last)
 				}
 			}
@@ -181,7 +185,8 @@ func TestFormula1DefinesTheNextVersion(t *testing.T) {
 		}
 	}
 	f, err = d.Reencode(bcd.Reencoding{Versioning: bcd.Shared})
-	if must(t, err); !testkit.SameClauses(d.Large.Formula, f) {
+	must(t, err)
+	if !testkit.SameClauses(d.Large.Formula, f) {
 		t.Errorf("without versions: %v", clausesOf(f))
 	}
 }
@@ -189,7 +194,7 @@ func TestFormula1DefinesTheNextVersion(t *testing.T) {
 func TestTrivialSolitaire(t *testing.T) {
 	d := decompose(t, gen.Of([]int{1, 2}, []int{-1}, []int{-2}), "trivial")
 	large, rest := gen.Of([]int{3, 1, 2}, []int{3, -1}, []int{3, -2}), gen.Of([]int{-3})
-	if !testkit.SameClauses(large, d.Outer(d.Large)) || !testkit.SameClauses(rest, d.Outer(d.Rest)) {
+	if !testkit.SameClauses(large, d.External(d.Large)) || !testkit.SameClauses(rest, d.External(d.Rest)) {
 		t.Errorf("got %v and %v", clausesOf(d.Large.Formula), clausesOf(d.Rest.Formula))
 	}
 }

@@ -26,10 +26,10 @@ type prover struct {
 	// If there is a goal, the first model that satisfies it too is kept as the witness,
 	// and ends the work.
 	goal Set
-	// stroller, unless nil, has the engine's clauses. It needs whole models, and a docket that nobody shares.
-	stroller *stroller
+	// flipper, unless nil, has the engine's clauses. It needs whole models, and a docket that nobody shares.
+	flipper *modelFlipper
 
-	docket *docket
+	queue *candidateQueue
 	// imported counts the docket's lemmas that the engine has, and disproved its models.
 	imported, disproved int
 	batch               batch
@@ -40,7 +40,7 @@ type prover struct {
 
 func newProver(large, rest Set, random *rand.Rand, meter *effort.Meter) *prover {
 	return &prover{
-		large: large, rest: rest, docket: newDocket(large, rest),
+		large: large, rest: rest, queue: newCandidateQueue(large, rest),
 		batch: make(batch, large.Vars()), program: large.compile(meter), random: random, meter: meter,
 		found: func([]cnf.Lit, bool) {},
 	}
@@ -49,7 +49,7 @@ func newProver(large, rest Set, random *rand.Rand, meter *effort.Meter) *prover 
 // partner returns a prover for another goroutine, with the same docket and as yet no engine.
 func (p *prover) partner(random *rand.Rand, meter *effort.Meter) *prover {
 	return &prover{
-		large: p.large, rest: p.rest, goal: p.goal, docket: p.docket,
+		large: p.large, rest: p.rest, goal: p.goal, queue: p.queue,
 		batch: make(batch, p.large.Vars()), program: p.program, random: random, meter: meter,
 	}
 }
@@ -82,11 +82,11 @@ func (p *prover) neighbours() {
 	p.refine()
 }
 
-// stroll refines by flips of the engine's model. One flip can rule out another, so it sets out twice.
-func (p *prover) stroll() {
-	if s := p.stroller; s != nil && s.stroll(p.engine.Model(), p.meter) {
-		s.stroll(p.engine.Model(), p.meter)
-		p.docket.candidates.part(s.alone)
+// flipModel refines by flips of the engine's model. One flip can rule out another, so it sets out twice.
+func (p *prover) flipModel() {
+	if s := p.flipper; s != nil && s.flipAll(p.engine.Model(), p.meter) {
+		s.flipAll(p.engine.Model(), p.meter)
+		p.queue.candidates.part(s.alone)
 	}
 }
 
@@ -117,26 +117,26 @@ func (p *prover) refine() {
 			witness = p.batch.lane(bits.TrailingZeros64(uint64(where)), nil)
 		}
 	}
-	p.docket.refine(p.batch, witness, p.meter)
+	p.queue.refine(p.batch, witness, p.meter)
 }
 
-func (p *prover) done() bool { return p.docket.closed.Load() || p.meter.Stopped() }
+func (p *prover) done() bool { return p.queue.closed.Load() || p.meter.Stopped() }
 
-// settleAll takes candidates until there are none, or it is done.
-func (p *prover) settleAll() {
+// decideAll takes candidates until there are none, or it is done.
+func (p *prover) decideAll() {
 	for !p.done() && !p.engine.Refuted() {
-		if at, conflicts, found := p.docket.take(p.meter); found {
-			p.settle(at, conflicts)
+		if at, conflicts, found := p.queue.take(p.meter); found {
+			p.decide(at, conflicts)
 		}
 	}
 }
 
-// settle proves that a member equals its leader, or makes it a leader itself, unless
+// decide proves that a member equals its leader, or makes it a leader itself, unless
 // a question is too hard.
-func (p *prover) settle(at int, conflicts cdcl.Count) {
+func (p *prover) decide(at int, conflicts effort.Count) {
 	for !p.done() {
-		m, doubt, unsettled := p.docket.look(at)
-		if !unsettled {
+		m, doubt, undecided := p.queue.look(at)
+		if !undecided {
 			return
 		}
 		claims := [][]cnf.Lit{{m.lit}}
@@ -149,16 +149,16 @@ func (p *prover) settle(at int, conflicts cdcl.Count) {
 		case cdcl.Satisfiable:
 			p.disproved++
 			p.neighbours()
-			p.stroll()
+			p.flipModel()
 		case cdcl.Unsatisfiable:
-			p.docket.accept(at, m)
+			p.queue.accept(at, m)
 		}
 	}
 }
 
 // prove makes lemmas of the clauses. If they are in doubt, it first asks for a
 // model that breaks each.
-func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts cdcl.Count) cdcl.Status {
+func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts effort.Count) cdcl.Status {
 	for _, clause := range claims {
 		if doubt {
 			if status := p.ask(conflicts, cnf.Negated(clause)...); status != cdcl.Unsatisfiable {
@@ -166,14 +166,15 @@ func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts cdcl.Count) cdc
 			}
 		}
 		p.found(clause, doubt)
-		p.docket.addLemma(clause)
+		p.queue.addLemma(clause)
 	}
 	return cdcl.Unsatisfiable
 }
 
-func (p *prover) ask(conflicts cdcl.Count, assumptions ...cnf.Lit) cdcl.Status {
+func (p *prover) ask(conflicts effort.Count, assumptions ...cnf.Lit) cdcl.Status {
 	const slice = 1 << 12
-	if p.engine.Assume(assumptions); p.cone != nil {
+	p.engine.Assume(assumptions)
+	if p.cone != nil {
 		p.cone.begin(assumptions)
 		p.engine.Confine()
 		p.widen()
@@ -185,12 +186,12 @@ func (p *prover) ask(conflicts cdcl.Count, assumptions ...cnf.Lit) cdcl.Status {
 		if status != cdcl.Paused || conflicts == 0 || p.done() {
 			return status
 		}
-		for _, lemma := range p.docket.lemmasFrom(p.imported) {
+		for _, lemma := range p.queue.lemmasFrom(p.imported) {
 			p.engine.Import(lemma, 1, 0)
 			p.imported++
 		}
 		before := p.engine.Stats()
-		status = p.engine.Run(cdcl.Budget{Ticks: slice, Conflicts: conflicts})
+		status = p.engine.Run(effort.Budget{Ticks: slice, Conflicts: conflicts})
 		conflicts -= p.engine.Stats().Conflicts - before.Conflicts
 		p.meter.Charge(1 + p.engine.Stats().Ticks - before.Ticks)
 	}

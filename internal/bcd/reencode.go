@@ -95,7 +95,8 @@ func (r *reencoder) encode(set Set, versioned []bool) {
 		}
 	}
 	advance := func(x cnf.Var) {
-		if latest[x] = r.Names.Outer(x.Pos()); flips[x] > 0 {
+		latest[x] = r.VarMap.External(x.Pos())
+		if flips[x] > 0 {
 			latest[x] = cnf.Var(r.next).Pos()
 			r.next = min(r.next+1, cnf.MaxVars+1)
 		}

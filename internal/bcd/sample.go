@@ -7,7 +7,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/clauses"
+	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/proof"
@@ -17,15 +17,15 @@ import (
 type Sampling struct {
 	// Batches of 64 models are drawn first.
 	Batches int
-	// The rest may have SmallRest clauses, or MostRest of all if that is more.
+	// The rest may have SmallRest clauses, or MaxRest of all if that is more.
 	SmallRest int
-	MostRest  float64
-	// No question is asked unless at least LeastPairs of the variables seem to equal
-	// another, and at most MostUnits as many seem constant. That is how two versions
+	MaxRest   float64
+	// No question is asked unless at least MinPairs of the variables seem to equal
+	// another, and at most MaxUnits as many seem constant. That is how two versions
 	// of one circuit look. Elsewhere the questions cost more than their answers save.
-	LeastPairs, MostUnits float64
+	MinPairs, MaxUnits float64
 	// Questions get PerCandidate for each, and Reward for each clause that they prove.
-	PerCandidate, Reward cdcl.Ticks
+	PerCandidate, Reward effort.Ticks
 }
 
 // What the decomposition and the samples cost for each literal.
@@ -34,8 +34,8 @@ const (
 	batchesPerTick = 3
 )
 
-// Each helper loads an engine, and takes in every lemma. With more than mostHelpers, little else would be left.
-const mostHelpers = 3
+// Each helper loads an engine, and takes in every lemma. With more than maxHelpers, little else would be left.
+const maxHelpers = 3
 
 // A Sampler sweeps the large set of a store's clauses. It pairs variables however
 // far apart they are, which sweeping by neighbourhoods cannot.
@@ -52,46 +52,48 @@ type Sampler struct {
 
 // NewSampler copies the store's clauses, unless the budget would not pay for their
 // samples. Until Run, the store must stay open, and may eliminate nothing.
-func NewSampler(s *clauses.Store, tuning Sampling, budget cdcl.Ticks) Sampler {
+func NewSampler(s *clausedb.DB, tuning Sampling, budget effort.Ticks) Sampler {
 	literals := 0
 	for l := range cnf.Lit(2 * s.Vars()) {
-		literals += s.Count(l)
+		literals += s.NumOccurrences(l)
 	}
-	if s.Meter.Scan(2 * s.Vars()); cdcl.Ticks(literals)*cdcl.Ticks(greedyTicks+siftTicks+tuning.Batches/batchesPerTick) > budget {
+	s.Meter.Scan(2 * s.Vars())
+	if effort.Ticks(literals)*effort.Ticks(greedyTicks+siftTicks+tuning.Batches/batchesPerTick) > budget {
 		return Sampler{}
 	}
 	// Proofs will rest on the copy, so it has only clauses that stay in the proof.
-	t, _ := tableOfStore(s, s.Lasting, s.Meter)
+	t, _ := tableOfStore(s, s.StaysInProof, s.Meter)
 	return Sampler{tuning: tuning, table: t}
 }
 
 // Run counts the units and equivalences that it found. If it meets a model of all
 // the clauses instead, it stops, and makes that the phases.
-func (z Sampler) Run(s *clauses.Store) (outcome effort.Outcome) {
+func (z Sampler) Run(s *clausedb.DB) (outcome effort.Outcome) {
 	if z.table == nil {
 		return outcome
 	}
 	var p *prover
 	s.Meter.Bound(func(meter *effort.Meter) {
 		z.table.meter = meter
-		if p = z.sample(); p != nil && z.promising(p) {
+		p = z.sample()
+		if p != nil && z.promising(p) {
 			outcome.Tried = z.sweep(s, p)
 		}
 	})
 	if p == nil {
 		return outcome
 	}
-	for _, l := range p.docket.witness {
-		s.Suggest(l)
+	for _, l := range p.queue.witness {
+		s.SetPhase(l)
 	}
-	for _, m := range p.docket.facts() {
+	for _, m := range p.queue.facts() {
 		switch {
 		case knows(s, m):
 			continue
 		case m.leader == always:
 			s.Fix(m.lit)
 		default:
-			s.Equate(m.lit, m.leader, true)
+			s.Merge(m.lit, m.leader, true)
 		}
 		outcome.Found++
 	}
@@ -102,14 +104,14 @@ func (z Sampler) Run(s *clauses.Store) (outcome effort.Outcome) {
 func (z Sampler) sample() *prover {
 	t := z.table
 	d := decomposer{eliminator: newEliminator(t)}
-	mostRest := max(z.tuning.SmallRest, int(z.tuning.MostRest*float64(t.len())))
-	parts := d.greedyWithin(mostRest)
-	if t.meter.Stopped() || len(parts.rest) > mostRest {
+	maxRest := max(z.tuning.SmallRest, int(z.tuning.MaxRest*float64(t.len())))
+	parts := d.greedyWithin(maxRest)
+	if t.meter.Stopped() || len(parts.rest) > maxRest {
 		return nil
 	}
 	if len(parts.rest) > 1 {
 		// One gate's clause in the rest would hide every equivalence above that gate.
-		parts = d.sift(parts, t.meter.Spent()+(siftTicks+1)*cdcl.Ticks(len(t.lits)))
+		parts = d.sift(parts, t.meter.Spent()+(siftTicks+1)*effort.Ticks(len(t.lits)))
 	}
 	p := newProver(t.set(parts.large), Set{new(cnf.Formula)}, rand.New(rand.NewPCG(0, 5)), t.meter)
 	p.goal = t.set(parts.rest)
@@ -119,16 +121,16 @@ func (z Sampler) sample() *prover {
 }
 
 func (z Sampler) promising(p *prover) bool {
-	units, pairs := p.docket.candidates.count()
-	return !p.done() && float64(pairs) >= z.tuning.LeastPairs*float64(len(p.docket.candidates.members)) &&
-		float64(units) <= z.tuning.MostUnits*float64(pairs)
+	units, pairs := p.queue.candidates.count()
+	return !p.done() && float64(pairs) >= z.tuning.MinPairs*float64(len(p.queue.candidates.members)) &&
+		float64(units) <= z.tuning.MaxUnits*float64(pairs)
 }
 
 // sweep settles candidates on a budget of its own, and returns how many there were.
-func (z Sampler) sweep(s *clauses.Store, p *prover) cdcl.Count {
-	units, pairs := p.docket.candidates.count()
-	s.Meter.Allow(z.tuning.PerCandidate * cdcl.Ticks(units+pairs))
-	p.docket.known = func(m member) bool { return knows(s, m) }
+func (z Sampler) sweep(s *clausedb.DB, p *prover) effort.Count {
+	units, pairs := p.queue.candidates.count()
+	s.Meter.Allow(z.tuning.PerCandidate * effort.Ticks(units+pairs))
+	p.queue.known = func(m member) bool { return knows(s, m) }
 	log := s.SideProof()
 	// earned is what the helpers have added to the budget, less what they have spent.
 	var earned, helpers atomic.Int64
@@ -136,29 +138,30 @@ func (z Sampler) sweep(s *clauses.Store, p *prover) cdcl.Count {
 		defer z.Delegate(nil)
 		z.Delegate(func(meter *effort.Meter) {
 			serial := helpers.Inc()
-			if serial > mostHelpers {
+			if serial > maxHelpers {
 				return
 			}
 			helper, charged := p.partner(rand.New(rand.NewPCG(uint64(serial), 5)), meter), meter.Spent()
-			helper.work(log.Fork(), z.tuning.Reward, func(reward cdcl.Ticks) {
+			helper.work(log.Fork(), z.tuning.Reward, func(reward effort.Ticks) {
 				earned.Add(int64(reward + charged - meter.Spent()))
 				charged = meter.Spent()
 			})
 		})
 	}
-	p.work(log.Fork(), z.tuning.Reward, func(reward cdcl.Ticks) {
-		s.Meter.Allow(s.Meter.Left() + reward + cdcl.Ticks(earned.Swap(0)))
+	p.work(log.Fork(), z.tuning.Reward, func(reward effort.Ticks) {
+		s.Meter.Allow(s.Meter.Left() + reward + effort.Ticks(earned.Swap(0)))
 	})
-	if p.docket.close(); p.docket.refuted {
+	p.queue.close()
+	if p.queue.refuted {
 		s.Refute()
 	}
-	return cdcl.Count(units + pairs)
+	return effort.Count(units + pairs)
 }
 
 // work gives the prover an engine, and settles candidates. Each proved clause pays its reward.
 //
 // A failed commit of the log fails again for the worker that owns the proof.
-func (p *prover) work(log *proof.Buffer, reward cdcl.Ticks, pay func(cdcl.Ticks)) {
+func (p *prover) work(log *proof.Buffer, reward effort.Ticks, pay func(effort.Ticks)) {
 	if p.done() {
 		return
 	}
@@ -169,18 +172,20 @@ func (p *prover) work(log *proof.Buffer, reward cdcl.Ticks, pay func(cdcl.Ticks)
 	defer p.engine.Free()
 	p.found = func(clause []cnf.Lit, asked bool) {
 		log.Add(clause...)
-		if _ = log.Commit(); asked {
+		_ = log.Commit()
+		if asked {
 			pay(reward)
 		}
 	}
-	p.settleAll()
-	if _ = log.Commit(); p.engine.Refuted() {
-		p.docket.refute()
+	p.decideAll()
+	_ = log.Commit()
+	if p.engine.Refuted() {
+		p.queue.refute()
 	}
 }
 
 // knows reports whether the store has fixed or merged a member already.
-func knows(s *clauses.Store, m member) bool {
+func knows(s *clausedb.DB, m member) bool {
 	l := s.Find(m.lit)
 	if m.leader == always {
 		return s.True(l)

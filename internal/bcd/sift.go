@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // siftTicks is about what a pass costs for each literal.
@@ -14,8 +14,8 @@ const siftTicks = 7
 // and whenever that is stuck it drops a clause of the rest. Those that were blocked
 // before their turn join the large set. Passes drop in different orders, until two
 // in a row gain under a hundredth of the rest, or the next might pass the limit.
-func (z *decomposer) sift(s split, limit cdcl.Ticks) split {
-	limit -= siftTicks * cdcl.Ticks(len(z.lits))
+func (z *decomposer) sift(s split, limit effort.Ticks) split {
+	limit -= siftTicks * effort.Ticks(len(z.lits))
 	random := rand.New(rand.NewPCG(0, 0))
 	for pass, poor := 0, 0; len(s.rest) > 0 && poor < 2 && z.meter.Spent() < limit; pass++ {
 		victims := z.clausesOf(s.rest)
@@ -24,7 +24,7 @@ func (z *decomposer) sift(s split, limit cdcl.Ticks) split {
 		} else if pass > 1 {
 			random.Shuffle(len(victims), func(i, j int) { victims[i], victims[j] = victims[j], victims[i] })
 		}
-		z.emptiesInHaste(z.inOrder(s.large, s.rest))
+		z.emptiesQuickly(z.inOrder(s.large, s.rest))
 		for _, c := range victims {
 			if z.live(c) {
 				z.wake()
@@ -38,7 +38,8 @@ func (z *decomposer) sift(s split, limit cdcl.Ticks) split {
 		}
 		// What is still live is part of the old large set, and keeps its order.
 		large := slices.Concat(z.order, z.stuck(s.large))
-		if poor++; 100*(len(large)-len(s.large)) >= len(s.rest) {
+		poor++
+		if 100*(len(large)-len(s.large)) >= len(s.rest) {
 			poor = 0
 		}
 		s = z.adopt(s, large)

@@ -15,7 +15,7 @@ func (d *Decomposition) solitaire(everywhere bool) (*Decomposition, error) {
 		return nil, errNoVariables
 	}
 	x, lone := cnf.Var(d.Vars()), *d
-	lone.Names = append(slices.Clip(d.Names.Spelt(d.Vars())), cnf.Var(d.Declared))
+	lone.VarMap = append(slices.Clip(d.VarMap.Explicit(d.Vars())), cnf.Var(d.Declared))
 	lone.Declared, lone.Empty = d.Declared+1, 0
 	lone.Large, lone.Rest = Set{new(cnf.Formula)}, Set{new(cnf.Formula)}
 	lone.Large.Declare(int(x) + 1)

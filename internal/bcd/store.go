@@ -1,17 +1,16 @@
 package bcd
 
 import (
-	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/clauses"
+	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
 
 // Eliminate moves blocked clauses from the store to its stack until none is left
 // or the budget is spent, and counts them.
-func Eliminate(s *clauses.Store) (outcome effort.Outcome) {
+func Eliminate(s *clausedb.DB) (outcome effort.Outcome) {
 	s.Meter.Bound(func(meter *effort.Meter) {
-		t, refs := tableOfStore(s, func(clauses.Ref) bool { return true }, meter)
+		t, refs := tableOfStore(s, func(clausedb.Ref) bool { return true }, meter)
 		e := newEliminator(t)
 		e.frozen = make([]bool, s.Vars())
 		for x := range e.frozen {
@@ -19,19 +18,19 @@ func Eliminate(s *clauses.Store) (outcome effort.Outcome) {
 		}
 		// A table that was cut short must not be used: it lacks partners.
 		if !meter.Stopped() && !s.Meter.Stopped() {
-			e.emptiesInHaste(t.all())
+			e.emptiesQuickly(t.all())
 		}
 		for _, at := range e.order {
 			s.Block(refs[t.owners[at]], t.lits[at])
 		}
-		outcome = effort.Outcome{Tried: cdcl.Count(t.len()), Found: cdcl.Count(len(e.order))}
+		outcome = effort.Outcome{Tried: effort.Count(t.len()), Found: effort.Count(len(e.order))}
 	})
 	return outcome
 }
 
 // tableOfStore copies the wanted irredundant clauses, and returns where each came from.
-func tableOfStore(s *clauses.Store, wanted func(clauses.Ref) bool, meter *effort.Meter) (*table, []clauses.Ref) {
-	var refs []clauses.Ref
+func tableOfStore(s *clausedb.DB, wanted func(clausedb.Ref) bool, meter *effort.Meter) (*table, []clausedb.Ref) {
+	var refs []clausedb.Ref
 	literals := 0
 	for r := range s.All() {
 		if !s.Redundant(r) && wanted(r) {

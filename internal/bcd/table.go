@@ -5,7 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // An id numbers the clauses of a table in the order given.
@@ -70,7 +70,8 @@ func (t *table) add(given ...cnf.Lit) id {
 			t.tautologies, tautology = append(t.tautologies, slot(at)), true
 		}
 	}
-	if t.meter.Scan(size); size == 0 {
+	t.meter.Scan(size)
+	if size == 0 {
 		t.empty++
 	}
 	return c
@@ -142,7 +143,8 @@ func (t *table) set(steps []slot) Set {
 	s.Declare(t.vars)
 	var clause []cnf.Lit
 	for _, at := range steps {
-		if t.meter.Visit(1); t.meter.Stopped() {
+		t.meter.Visit(1)
+		if t.meter.Stopped() {
 			break
 		}
 		given, repeats := t.repeats[t.owners[at]]

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // A Mode is one of Chen's three rules for how long guidance lasts.
@@ -28,7 +28,7 @@ func ParseMode(text string) (Mode, error) {
 
 // Threshold returns the conflicts for which decisions are guided, given the size of
 // the simplified formula. With 0 they never are.
-func (m Mode) Threshold(clauses, vars int) cdcl.Count {
+func (m Mode) Threshold(clauses, vars int) effort.Count {
 	const brief, usual, long = 30_000, 500_000, 6_000_000
 	switch {
 	case m == BCD1 && (clauses > 1_500_000 || vars > 500_000):

@@ -54,7 +54,8 @@ func (z *decomposer) propagate(trail []cnf.Lit, holds []bool) []cnf.Lit {
 	for i := 0; i < len(trail) && !holds[trail[i].Not()] && !z.meter.Stopped(); i++ {
 		for _, c := range z.occurrences(trail[i].Not()) {
 			lits := z.clause(c)
-			if falsified[c]++; int(falsified[c]) != len(lits)-1 {
+			falsified[c]++
+			if int(falsified[c]) != len(lits)-1 {
 				continue
 			}
 			// If all are false, any of them shows the conflict.

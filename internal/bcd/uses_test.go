@@ -27,7 +27,7 @@ func TestEachSolverDrawsManyModels(t *testing.T) {
 				f, _ = spread(f)
 			}
 			d := decompose(t, f, "default")
-			large, drawn, seen := d.Outer(d.Large), 0, map[string]bool{}
+			large, drawn, seen := d.External(d.Large), 0, map[string]bool{}
 			for model := range d.Models(solver, uint64(seed), effort.Until(t.Context())) {
 				lits := slices.Collect(model.Literals())
 				for clause := range large.Clauses() {
@@ -36,10 +36,12 @@ func TestEachSolverDrawsManyModels(t *testing.T) {
 					}
 				}
 				must(t, model.Check(large))
-				if partial += f.Vars() - len(lits); len(lits) > 0 && model.Check(formulaOf([][]cnf.Lit{{lits[0].Not()}})) == nil {
+				partial += f.Vars() - len(lits)
+				if len(lits) > 0 && model.Check(formulaOf([][]cnf.Lit{{lits[0].Not()}})) == nil {
 					t.Fatalf("seed %d: the check passes a false clause", seed)
 				}
-				if seen[fmt.Sprint(lits[:min(len(lits), 12)])], drawn = true, drawn+1; drawn == 70 || d.Names != nil {
+				seen[fmt.Sprint(lits[:min(len(lits), 12)])], drawn = true, drawn+1
+				if drawn == 70 || d.VarMap != nil {
 					break
 				}
 			}
@@ -101,7 +103,8 @@ func TestBackboneAgainstBruteForce(t *testing.T) {
 			if !slices.Equal(got.Backbone, backbone) || !reflect.DeepEqual(got.Classes, equal) || got.Refuted != none || got.Finished == none {
 				t.Fatalf("seed %d, scope %d: got %+v, want %v and %v", seed, scope, got, backbone, equal)
 			}
-			if units, classes = units+len(backbone), classes+len(equal); none {
+			units, classes = units+len(backbone), classes+len(equal)
+			if none {
 				refuted++
 			}
 		}
@@ -199,7 +202,8 @@ func TestCircuitIsTrueWhereReconstructionGivesAModel(t *testing.T) {
 		for range 10 {
 			inputs := assignment(random.IntN(1 << f.Vars()))
 			output := testkit.Satisfiable(encoded, inputs.literals(f.Vars())...)
-			if outputs[output]++; output != reconstructed(inputs, d.Large).satisfies(f) {
+			outputs[output]++
+			if output != reconstructed(inputs, d.Large).satisfies(f) {
 				t.Fatalf("seed %d: the inputs %b give %v", seed, inputs, output)
 			}
 		}

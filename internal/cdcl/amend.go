@@ -82,7 +82,8 @@ func (e *Engine) amendLiteral(watched cnf.Lit, level Level) bool {
 			e.stats.Ticks++
 			lits := e.arena.lits(ref)
 			other := lits[0] ^ lits[1] ^ watched
-			if blocker = other; !excused(other) {
+			blocker = other
+			if !excused(other) {
 				lits[0], lits[1] = other, watched
 				if t.values[other] == isFalse && e.allFalse(lits[firstUnwatched:]) {
 					list.end = keep + uint32(copy(w.pool[keep:], w.pool[next-watchWords:list.end]))

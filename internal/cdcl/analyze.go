@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // marks are a variable's part in one conflict analysis, and 0 outside it.
@@ -75,7 +75,7 @@ func (e *Engine) analyze() {
 	}
 	e.deriveFirstUIP()
 	e.shorten()
-	glue := Glue(len(e.analyzer.levels))
+	glue := cnf.Glue(len(e.analyzer.levels))
 	e.mode.noteConflict(glue, e.stats.Decisions)
 	e.bump()
 	e.clearAnalysis()
@@ -126,12 +126,14 @@ func (e *Engine) deriveFirstUIP() {
 			b.first = min(b.first, a.position)
 		}
 		position = z.open.takeLatest(position)
-		if open--; open == 0 {
+		open--
+		if open == 0 {
 			clause[0] = t.lits[position].Not()
 			z.clause, z.analyzed = clause, analyzed
 			return
 		}
-		if why = vars[t.lits[position].Var()].reason; why.isBinary() {
+		why = vars[t.lits[position].Var()].reason
+		if why.isBinary() {
 			z.pair[0] = why.other()
 			lits = z.pair[:1]
 		} else {
@@ -143,27 +145,28 @@ func (e *Engine) deriveFirstUIP() {
 // useClause returns the literals of a clause that analysis resolves. A learnt
 // clause is protected from the next reductions, and its glue may fall.
 func (e *Engine) useClause(ref clauseRef) []cnf.Lit {
-	lits, info := e.arena.lits(ref), e.arena.info(ref)
-	if !info.has(redundantFlag) {
+	lits, header := e.arena.lits(ref), e.arena.header(ref)
+	if !header.Has(cnf.RedundantFlag) {
 		return lits
 	}
-	if info.has(unusedImportFlag) {
+	if header.Has(unusedImportFlag) {
 		e.stats.ImportedUsed++
-		e.exchange.usedFrom[info.source()]++
+		e.exchange.usedFrom[sourceOf(header)]++
 	}
-	glue := info.glue()
+	glue := header.Glue()
 	if glue > 1 {
 		glue = e.glueOf(lits, glue)
 	}
 	e.reducer.noteUse(e.mode.stable, glue)
-	e.arena.setInfo(ref, info.withGlue(glue).withUsed(maxUsed)&^unusedImportFlag)
+	e.arena.setHeader(ref, header.WithGlue(glue).WithUsed(cnf.MaxUsed)&^unusedImportFlag)
 	return lits
 }
 
 // glueOf returns the glue of assigned literals, or limit if that is lower.
-func (e *Engine) glueOf(lits []cnf.Lit, limit Glue) Glue {
+func (e *Engine) glueOf(lits []cnf.Lit, limit cnf.Glue) cnf.Glue {
 	z := &e.analyzer
-	if z.stamp++; z.stamp == 0 {
+	z.stamp++
+	if z.stamp == 0 {
 		for i := range z.blocks {
 			z.blocks[i].stamp = 0
 		}
@@ -171,15 +174,16 @@ func (e *Engine) glueOf(lits []cnf.Lit, limit Glue) Glue {
 	}
 	vars, blocks, stamp := e.trail.vars, z.blocks, z.stamp
 	blocks[0].stamp = stamp
-	levels := Glue(0)
+	levels := cnf.Glue(0)
 	for _, l := range lits {
 		b := &blocks[vars[l.Var()].level]
-		var fresh Glue
+		var fresh cnf.Glue
 		if b.stamp != stamp {
 			fresh = 1
 		}
 		b.stamp = stamp
-		if levels += fresh; levels > limit {
+		levels += fresh
+		if levels > limit {
 			break
 		}
 	}

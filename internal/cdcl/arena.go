@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // The arena holds every clause of three or more literals in one pointer-free
@@ -47,13 +47,13 @@ func newArena(capacity int) arena {
 
 func (a *arena) end() clauseRef { return clauseRef(len(a.words) / 2) }
 
-func (a *arena) add(lits []cnf.Lit, info Tag) clauseRef {
+func (a *arena) add(lits []cnf.Lit, header cnf.Header) clauseRef {
 	ref, at := a.end(), len(a.words)
 	end := at + span(len(lits)).offset()
 	MustFit(int64(end))
 	a.words = mem.Extend(a.words, end)
 	clause := a.words[at:]
-	clause[infoWord], clause[scanWord], clause[sizeWord] = cnf.Lit(info), firstUnwatched, cnf.Lit(len(lits))
+	clause[infoWord], clause[scanWord], clause[sizeWord] = cnf.Lit(header), firstUnwatched, cnf.Lit(len(lits))
 	copy(clause[headerWords:], lits)
 	return ref
 }
@@ -63,16 +63,18 @@ func (a *arena) lits(r clauseRef) []cnf.Lit {
 	return a.words[at+headerWords : at+headerWords+int(a.words[at+sizeWord])]
 }
 
-func (a *arena) info(r clauseRef) Tag { return Tag(a.words[r.offset()+infoWord]) }
+func (a *arena) header(r clauseRef) cnf.Header { return cnf.Header(a.words[r.offset()+infoWord]) }
 
-func (a *arena) setInfo(r clauseRef, info Tag) { a.words[r.offset()+infoWord] = cnf.Lit(info) }
+func (a *arena) setHeader(r clauseRef, header cnf.Header) {
+	a.words[r.offset()+infoWord] = cnf.Lit(header)
+}
 
 // removeLiterals deletes the unwatched literals that drop selects.
 func (a *arena) removeLiterals(r clauseRef, drop func(cnf.Lit) bool) {
 	lits := a.lits(r)
 	size := firstUnwatched + len(slices.DeleteFunc(lits[firstUnwatched:], drop))
 	for filler := r + span(size); filler < r+span(len(lits)); filler++ {
-		a.setInfo(filler, fillerFlag)
+		a.setHeader(filler, fillerFlag)
 	}
 	a.words[r.offset()+sizeWord], a.words[r.offset()+scanWord] = cnf.Lit(size), firstUnwatched
 }
@@ -82,7 +84,7 @@ func (a *arena) removeLiterals(r clauseRef, drop func(cnf.Lit) bool) {
 func (a *arena) clausesFrom(r clauseRef) iter.Seq[clauseRef] {
 	return func(yield func(clauseRef) bool) {
 		for end := a.end(); r < end; {
-			if a.info(r).has(fillerFlag) {
+			if a.header(r).Has(fillerFlag) {
 				r++
 				continue
 			}

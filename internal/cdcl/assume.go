@@ -83,7 +83,7 @@ func (e *Engine) analyzeFailed(failed cnf.Lit) {
 // all that then holds, and false if there is a conflict.
 func (e *Engine) Imply() ([]cnf.Lit, bool) {
 	if e.adding() {
-		e.Settle()
+		e.PropagateRoot()
 	}
 	for !e.refuted {
 		switch {

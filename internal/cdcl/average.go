@@ -1,6 +1,10 @@
 package cdcl
 
-import "math"
+import (
+	"math"
+
+	"github.com/psat-solver/psat/internal/effort"
+)
 
 // An average is an exponential moving average, corrected for starting at 0.
 // Biere and Fröhlich, "Evaluating CDCL Restart Schemes".
@@ -28,8 +32,8 @@ func (a *average) value() float64 {
 }
 
 // logOf is 1 on a technique's first run and grows slowly: the L(n) of Tuning.
-func logOf(n Count) float64 { return math.Log10(float64(n + 9)) }
+func logOf(n effort.Count) float64 { return math.Log10(float64(n + 9)) }
 
-func scale(interval Count, factor float64) Count {
-	return Count(math.Round(float64(interval) * factor))
+func scale(interval effort.Count, factor float64) effort.Count {
+	return effort.Count(math.Round(float64(interval) * factor))
 }

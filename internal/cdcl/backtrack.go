@@ -1,6 +1,9 @@
 package cdcl
 
-import "github.com/psat-solver/psat/internal/cnf"
+import (
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
 
 // backtrack undoes every assignment above level, and saves its phase.
 //
@@ -16,13 +19,14 @@ func (e *Engine) backtrack(level Level) {
 	if keep < a.unsortedEnd {
 		start := keep
 		keep = t.sinkLowerLevels(level+1, keep, &a.scratch)
-		if a.unsortedEnd = keep; keep == start || level == 0 {
+		a.unsortedEnd = keep
+		if keep == start || level == 0 {
 			a.unsortedEnd = start
 		}
 	}
 	e.unassign(t.lits[keep:t.size])
 	if a.counting {
-		e.stats.PartialLevelsUndone += Count(t.level - level)
+		e.stats.PartialLevelsUndone += effort.Count(t.level - level)
 	}
 	t.size, t.head, t.level, t.starts = keep, keep, level, t.starts[:level]
 
@@ -45,7 +49,7 @@ func (e *Engine) unassign(lits []cnf.Lit) {
 	}
 	if e.mode.order == EVSIDS {
 		e.heap.release(lits)
-		e.stats.Reheaped += Count(len(lits))
+		e.stats.Reheaped += effort.Count(len(lits))
 	} else {
 		e.queue.release(lits)
 	}

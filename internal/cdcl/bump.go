@@ -1,5 +1,7 @@
 package cdcl
 
+import "github.com/psat-solver/psat/internal/effort"
+
 // The bumper raises the variables of a conflict in the order in use.
 //
 // When conflicts come quickly it adds the variables one step behind the learnt
@@ -9,7 +11,7 @@ package cdcl
 type bumper struct {
 	// skips is how many more conflicts go without reasons, and delay is what
 	// skips becomes after the next try.
-	skips, delay Count
+	skips, delay effort.Count
 }
 
 // reasonFlood is the growth of the bumped set at which reasons are given up.
@@ -45,7 +47,8 @@ func (e *Engine) addReasonSide() {
 				analyzed = append(analyzed, other.Var())
 			}
 		}
-		if flooded = len(analyzed) > reasonFlood*before; flooded {
+		flooded = len(analyzed) > reasonFlood*before
+		if flooded {
 			break
 		}
 	}

@@ -13,14 +13,14 @@ import (
 // discard marks a clause as garbage. Nothing may propagate until it is
 // unwatched or collected.
 func (e *Engine) discard(ref clauseRef) {
-	info := e.arena.info(ref)
-	if info.has(ownedFlag) {
+	header := e.arena.header(ref)
+	if header.Has(cnf.OwnedFlag) {
 		e.proof.Delete(e.arena.lits(ref)...)
 	}
-	if info.has(redundantFlag) {
+	if header.Has(cnf.RedundantFlag) {
 		e.stats.Learnt--
 	}
-	e.arena.setInfo(ref, info|garbageFlag)
+	e.arena.setHeader(ref, header|garbageFlag)
 }
 
 // removeFixed drops the clauses that are true at level 0 and the literals that
@@ -31,7 +31,7 @@ func (e *Engine) removeFixed() clauseRef {
 	isFixedTrue := func(l cnf.Lit) bool { return e.trail.fixed(l) == isTrue }
 	for ref := range e.arena.clausesFrom(firstClause) {
 		lits := e.arena.lits(ref)
-		if e.arena.info(ref).has(garbageFlag) || !slices.ContainsFunc(lits, isFixed) {
+		if e.arena.header(ref).Has(garbageFlag) || !slices.ContainsFunc(lits, isFixed) {
 			continue
 		}
 		first = min(first, ref)
@@ -51,19 +51,19 @@ func (e *Engine) strengthen(ref clauseRef, drop func(cnf.Lit) bool) {
 	r := &e.reducer
 	r.before = append(r.before[:0], e.arena.lits(ref)...)
 	e.arena.removeLiterals(ref, drop)
-	lits, info := e.arena.lits(ref), e.arena.info(ref)
+	lits, header := e.arena.lits(ref), e.arena.header(ref)
 	// A clause that is never deleted needs no step: with the units, a checker
 	// propagates it as if it were the shorter one.
-	if info.has(ownedFlag) {
+	if header.Has(cnf.OwnedFlag) {
 		e.proof.Add(lits...)
 		e.proof.Delete(r.before...)
 	}
 	if len(lits) > 2 {
 		return
 	}
-	e.arena.setInfo(ref, info&^ownedFlag)
+	e.arena.setHeader(ref, header&^cnf.OwnedFlag)
 	e.discard(ref)
-	e.attach(lits, info)
+	e.attach(lits, header)
 	for i, l := range lits {
 		if a := &e.trail.vars[l.Var()]; e.trail.values[l] == isTrue && a.reason == reason(ref) {
 			a.reason = binaryReason(lits[1-i])
@@ -97,10 +97,10 @@ func (e *Engine) collect(from clauseRef) {
 	end, firstRedundant := from, clauseRef(0)
 	for ref := range a.clausesFrom(from) {
 		moved := clauseRef(0)
-		if info := a.info(ref); !info.has(garbageFlag) {
+		if header := a.header(ref); !header.Has(garbageFlag) {
 			moved = end
 			end += span(len(a.lits(ref)))
-			if firstRedundant == 0 && info.has(redundantFlag) {
+			if firstRedundant == 0 && header.Has(cnf.RedundantFlag) {
 				firstRedundant = moved
 			}
 		}
@@ -120,7 +120,8 @@ func (e *Engine) collect(from clauseRef) {
 		}
 	}
 	a.words = a.words[:end.offset()]
-	if e.reducer.firstRedundant = firstRedundant; firstRedundant == 0 {
+	e.reducer.firstRedundant = firstRedundant
+	if firstRedundant == 0 {
 		e.reducer.firstRedundant = end
 	}
 	e.recent = recentClauses{}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // A question about a few gates of a large circuit needs values for their inputs alone. So
@@ -22,7 +23,7 @@ func (e *Engine) Admit(vars []cnf.Var) {
 		e.queue.moveToFront(v)
 	}
 	e.queue.rewind()
-	e.stats.Ticks += Ticks(len(vars))
+	e.stats.Ticks += effort.Ticks(len(vars))
 }
 
 // partComplete needs an unassigned variable.

@@ -21,7 +21,8 @@ func TestConfinedSearchAssignsItsPartAndWidensToAModel(t *testing.T) {
 		status, order := cdcl.Satisfiable, random.Perm(f.Vars())
 		for i := 0; i < len(order) && status == cdcl.Satisfiable; i++ {
 			e.Admit([]cnf.Var{cnf.Var(order[i])})
-			if status = e.Run(conflictsOnly(math.MaxInt64)); status != cdcl.Satisfiable {
+			status = e.Run(conflictsOnly(math.MaxInt64))
+			if status != cdcl.Satisfiable {
 				break
 			}
 			for _, x := range order[:i+1] {

@@ -25,7 +25,8 @@ func initialOrder(vars int, options Options, random *rand.Rand) []cnf.Var {
 
 // decide opens a level with the best unassigned variable, or a preferred or guided one. There must be one.
 func (e *Engine) decide() {
-	if e.stats.Decisions++; len(e.preferences.lits) > 0 && e.decidePreferred() {
+	e.stats.Decisions++
+	if len(e.preferences.lits) > 0 && e.decidePreferred() {
 		return
 	}
 	v := e.guidedVariable()

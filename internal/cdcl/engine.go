@@ -19,12 +19,12 @@ import (
 // ErrTooLarge is the value of the panic when clauses outgrow 32-bit offsets.
 var ErrTooLarge = errors.New("the clauses exceed the limit of 16 GiB per worker")
 
-// mostWords is what such an offset reaches.
-const mostWords = math.MaxUint32
+// maxWords is what such an offset reaches.
+const maxWords = math.MaxUint32
 
 // MustFit panics with ErrTooLarge if offsets cannot reach so many words.
 func MustFit(words int64) {
-	if words > min(mostWords, math.MaxInt/2) {
+	if words > min(maxWords, math.MaxInt/2) {
 		panic(ErrTooLarge)
 	}
 }
@@ -44,13 +44,13 @@ type Engine struct {
 	proof *proof.Buffer
 	// refuted says that the formula has no model under any assumptions.
 	refuted bool
-	// useTwin selects the Go kernel, so that tests can compare the two.
-	useTwin bool
+	// useGeneric selects the Go kernel, so that tests can compare the two.
+	useGeneric bool
 
 	amender     amender
 	analyzer    analyzer
 	heap        scoreHeap
-	queue       frontQueue
+	queue       vmtf
 	bumper      bumper
 	phases      phases
 	mode        mode
@@ -71,7 +71,7 @@ func newEngine(vars int, options Options, log *proof.Buffer) *Engine {
 		options: options,
 		proof:   log,
 		heap:    newScoreHeap(order, options.Tuning.ScoreDecay),
-		queue:   newFrontQueue(order),
+		queue:   newVMTF(order),
 		phases:  newPhases(vars, options, random),
 		mode:    newMode(options),
 		reducer: newReducer(options.Tuning),

@@ -4,21 +4,22 @@ import (
 	"iter"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // exchange holds the clauses on their way to and from other workers. The owner
 // empties and fills it between slices.
 type exchange struct {
 	// Learnt clauses are offered up to this glue and size.
-	maxGlue Glue
+	maxGlue cnf.Glue
 	maxSize int
 	outbox  batch
 	inbox   batch
-	// tapped has a copy of each learnt clause of up to tapSize literals, for the user.
-	tapped  batch
-	tapSize int
+	// recorded has a copy of each learnt clause of up to tapSize literals, for the user.
+	recorded     batch
+	recordedSize int
 	// usedFrom splits ImportedUsed by source.
-	usedFrom [Sources]Count
+	usedFrom [Sources]effort.Count
 }
 
 // A batch is a queue of clauses, each stored as size, tag and literals.
@@ -27,65 +28,68 @@ type batch struct {
 	next  int
 }
 
-func (b *batch) push(clause []cnf.Lit, tag Tag) {
-	b.words = append(append(b.words, cnf.Lit(len(clause)), cnf.Lit(tag)), clause...)
+func (b *batch) push(clause []cnf.Lit, header cnf.Header) {
+	b.words = append(append(b.words, cnf.Lit(len(clause)), cnf.Lit(header)), clause...)
 }
 
 func (b *batch) empty() bool { return len(b.words) == 0 }
 
 // pop returns a slice that lasts until the next push.
-func (b *batch) pop() ([]cnf.Lit, Tag) {
+func (b *batch) pop() ([]cnf.Lit, cnf.Header) {
 	entry := b.words[b.next:]
 	size := int(entry[0])
-	if b.next += 2 + size; b.next == len(b.words) {
+	b.next += 2 + size
+	if b.next == len(b.words) {
 		b.words, b.next = b.words[:0], 0
 	}
-	return entry[2 : 2+size], Tag(entry[1])
+	return entry[2 : 2+size], cnf.Header(entry[1])
 }
 
-// Offer makes the engine set aside, from now on, its units and the clauses that
+// SetExportLimits makes the engine set aside, from now on, its units and the clauses that
 // it learns up to a glue and a size. At first it offers nothing. An offered
 // clause is never deleted from the proof.
-func (e *Engine) Offer(maxGlue Glue, maxSize int) {
+func (e *Engine) SetExportLimits(maxGlue cnf.Glue, maxSize int) {
 	e.exchange.maxGlue, e.exchange.maxSize = maxGlue, maxSize
 }
 
-// Offered yields and forgets the clauses set aside. The owner must commit the
+// Exports yields and forgets the clauses set aside. The owner must commit the
 // proof before it passes them on.
-func (e *Engine) Offered() iter.Seq2[[]cnf.Lit, Glue] { return e.exchange.outbox.drained() }
+func (e *Engine) Exports() iter.Seq2[[]cnf.Lit, cnf.Glue] { return e.exchange.outbox.drained() }
 
-func (b *batch) drained() iter.Seq2[[]cnf.Lit, Glue] {
-	return func(yield func([]cnf.Lit, Glue) bool) {
+func (b *batch) drained() iter.Seq2[[]cnf.Lit, cnf.Glue] {
+	return func(yield func([]cnf.Lit, cnf.Glue) bool) {
 		for !b.empty() {
-			if clause, tag := b.pop(); !yield(clause, tag.glue()) {
+			if clause, header := b.pop(); !yield(clause, header.Glue()) {
 				return
 			}
 		}
 	}
 }
 
-// Tap makes the engine keep, from now on, the clauses that it learns up to a size.
-func (e *Engine) Tap(size int) { e.exchange.tapSize = size }
+// RecordLearnt makes the engine keep, from now on, the clauses that it learns up to a size.
+func (e *Engine) RecordLearnt(size int) { e.exchange.recordedSize = size }
 
-// Tapped yields and forgets them.
-func (e *Engine) Tapped() iter.Seq2[[]cnf.Lit, Glue] { return e.exchange.tapped.drained() }
+// RecordedLearnt yields and forgets them.
+func (e *Engine) RecordedLearnt() iter.Seq2[[]cnf.Lit, cnf.Glue] {
+	return e.exchange.recorded.drained()
+}
 
-// Share sets a logged clause aside if it is within the limits of Offer, and
+// Export sets a logged clause aside if it is within the limits of Offer, and
 // reports whether it did.
-func (e *Engine) Share(clause []cnf.Lit, glue Glue) bool {
+func (e *Engine) Export(clause []cnf.Lit, glue cnf.Glue) bool {
 	x := &e.exchange
 	if glue > x.maxGlue || len(clause) > x.maxSize {
 		return false
 	}
-	x.outbox.push(clause, redundantInfo(glue))
+	x.outbox.push(clause, cnf.LearntHeader(glue))
 	return true
 }
 
-// announceUnit logs and offers a unit that this engine derived.
-func (e *Engine) announceUnit(l cnf.Lit) {
+// exportUnit logs and offers a unit that this engine derived.
+func (e *Engine) exportUnit(l cnf.Lit) {
 	unit := [1]cnf.Lit{l}
 	e.proof.Add(unit[:]...)
-	e.Share(unit[:], 0)
+	e.Export(unit[:], 0)
 }
 
 // noteFixed sees each literal assigned at level 0. One that propagation implied
@@ -94,18 +98,18 @@ func (e *Engine) noteFixed(l cnf.Lit) {
 	e.stats.Fixed++
 	if a := &e.trail.vars[l.Var()]; a.reason != noReason {
 		a.reason = noReason
-		e.announceUnit(l)
+		e.exportUnit(l)
 	}
 }
 
 // Import queues a copy of a clause for the next Run. The formula must imply it,
 // the proof must hold it already, and no variable may occur in it twice.
-func (e *Engine) Import(clause []cnf.Lit, glue Glue, from Source) {
-	e.exchange.inbox.push(clause, importInfo(glue, from))
+func (e *Engine) Import(clause []cnf.Lit, glue cnf.Glue, from Source) {
+	e.exchange.inbox.push(clause, importedHeader(glue, from))
 }
 
 // UsedFrom splits ImportedUsed by source.
-func (e *Engine) UsedFrom() [Sources]Count { return e.exchange.usedFrom }
+func (e *Engine) UsedFrom() [Sources]effort.Count { return e.exchange.usedFrom }
 
 func (e *Engine) importing() bool { return !e.exchange.inbox.empty() }
 
@@ -115,13 +119,14 @@ const attachTicks = 3
 // importNext takes in one clause at the current level, whatever that is, and propagates it.
 func (e *Engine) importNext() {
 	before := e.stats.Ticks
-	if e.takeIn(e.exchange.inbox.pop()); !e.refuted {
+	e.importClause(e.exchange.inbox.pop())
+	if !e.refuted {
 		e.propagate()
 	}
 	e.stats.ImportTicks += e.stats.Ticks - before
 }
 
-func (e *Engine) takeIn(clause []cnf.Lit, tag Tag) {
+func (e *Engine) importClause(clause []cnf.Lit, header cnf.Header) {
 	t := &e.trail
 	lits := clause[:0]
 	for _, l := range clause {
@@ -132,7 +137,7 @@ func (e *Engine) takeIn(clause []cnf.Lit, tag Tag) {
 			lits = append(lits, l)
 		}
 	}
-	if tag.Redundant() {
+	if header.Redundant() {
 		e.stats.Imported++
 	}
 	e.stats.Ticks += attachTicks
@@ -143,7 +148,7 @@ func (e *Engine) takeIn(clause []cnf.Lit, tag Tag) {
 		e.addUnit(lits[0])
 	default:
 		e.chooseWatches(lits)
-		why := e.attach(lits, tag.withGlue(min(tag.glue(), Glue(len(lits)-1))))
+		why := e.attach(lits, header.WithGlue(min(header.Glue(), cnf.Glue(len(lits)-1))))
 		if t.values[lits[1]] == isFalse {
 			e.repair(lits[0], t.levelOf(lits[1]), why)
 		}

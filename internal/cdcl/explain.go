@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // An Explanation says why a Prober met a conflict or a true literal. Its slices
@@ -55,11 +56,12 @@ func (p *Prober) explain(l cnf.Lit, why reason) Explanation {
 			break
 		}
 		a := &t.vars[z.analyzed[next]]
-		if l, why = t.lits[a.position], a.reason; why != noReason {
+		l, why = t.lits[a.position], a.reason
+		if why != noReason {
 			lits = e.reasonLits(why)
 		}
 	}
-	e.stats.Ticks += Ticks(len(z.analyzed))
+	e.stats.Ticks += effort.Ticks(len(z.analyzed))
 	e.clearAnalysis()
 	p.decisions = x.Decisions
 	return x
@@ -67,7 +69,7 @@ func (p *Prober) explain(l cnf.Lit, why reason) Explanation {
 
 func (e *Engine) redundantReason(l cnf.Lit, why reason) bool {
 	if !why.isBinary() {
-		return e.arena.info(clauseRef(why)).Redundant()
+		return e.arena.header(clauseRef(why)).Redundant()
 	}
 	other := why.other()
 	if len(e.watches.binaries(other)) < len(e.watches.binaries(l)) {

@@ -4,7 +4,7 @@ import "slices"
 
 const HasAssembly = hasAssembly
 
-func (e *Engine) UseTwin() { e.useTwin = true }
+func (e *Engine) UseGenericKernel() { e.useGeneric = true }
 
 // SameMemory compares all that a kernel writes, but for the free space in lists.
 func (e *Engine) SameMemory(other *Engine) bool {

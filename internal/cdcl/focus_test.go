@@ -5,10 +5,13 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 )
 
-func conflictsOnly(n cdcl.Count) cdcl.Budget { return cdcl.Budget{Ticks: math.MaxInt64, Conflicts: n} }
+func conflictsOnly(n effort.Count) effort.Budget {
+	return effort.Budget{Ticks: math.MaxInt64, Conflicts: n}
+}
 
 func TestForgetKeepsFewClauses(t *testing.T) {
 	e := cdcl.New(t.Context(), gen.Pigeonhole(10, 9), 0, cdcl.DefaultOptions(), nil)
@@ -16,7 +19,8 @@ func TestForgetKeepsFewClauses(t *testing.T) {
 	before := e.Stats().Learnt
 	e.Forget(50)
 	// Reasons stay too, and the conflicts until the next decision add some.
-	if e.Run(conflictsOnly(10)); before < 300 || e.Stats().Learnt < 50 || e.Stats().Learnt > 100 {
+	e.Run(conflictsOnly(10))
+	if before < 300 || e.Stats().Learnt < 50 || e.Stats().Learnt > 100 {
 		t.Errorf("%d learnt clauses became %d", before, e.Stats().Learnt)
 	}
 }

@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // A loaded engine takes more variables and clauses at any level. It keeps its trail, so the cost
@@ -33,4 +33,4 @@ func (e *Engine) Add(clause []cnf.Lit) { e.additions.push(clause, 0) }
 
 func (e *Engine) adding() bool { return !e.additions.empty() }
 
-func (e *Engine) addNext() { e.takeIn(e.additions.pop()) }
+func (e *Engine) addNext() { e.importClause(e.additions.pop()) }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // guidedLevels is how many decisions are guided, after the one that picks the window.
@@ -22,14 +23,14 @@ const EndOfClause = ^cnf.Lit(0)
 type guidance struct {
 	guide Guide
 	// until is the count of conflicts at which guidance ends.
-	until Count
+	until effort.Count
 	// window is that of root, unless that is cnf.NoVar.
 	root   cnf.Var
 	window []cnf.Lit
 }
 
 // Guide has decisions guided until the engine has had so many conflicts.
-func (e *Engine) Guide(guide Guide, until Count) {
+func (e *Engine) Guide(guide Guide, until effort.Count) {
 	e.guidance = guidance{guide: guide, until: until, root: cnf.NoVar}
 }
 
@@ -42,7 +43,7 @@ func (e *Engine) guidedVariable() cnf.Var {
 	if root := t.lits[t.starts[first]].Var(); root != g.root {
 		g.root, g.window = root, g.guide(root, g.window[:0])
 	}
-	e.stats.Ticks += 1 + Ticks(len(g.window)/8)
+	e.stats.Ticks += 1 + effort.Ticks(len(g.window)/8)
 	best := cnf.NoVar
 	for rest := g.window; len(rest) > 0; {
 		clause := rest[:slices.Index(rest, EndOfClause)]

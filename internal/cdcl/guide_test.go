@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // With no clauses and the seed 0, free decisions go from the highest variable down.
@@ -16,7 +17,7 @@ func TestGuidanceCoversThreeDecisionsAfterTheFirstFreeOne(t *testing.T) {
 	}
 	for _, c := range []struct {
 		assumed, want []int
-		until, guided Count
+		until, guided effort.Count
 	}{
 		{[]int{10}, []int{10, 9, 6, 5, 4, 8, 7, 3, 2, 1}, 1, 3},
 		{[]int{-10, -10}, []int{-10, 9, 6, 5, 2, 8, 7, 4, 3, 1}, 1, 3},
@@ -33,7 +34,7 @@ func TestGuidanceCoversThreeDecisionsAfterTheFirstFreeOne(t *testing.T) {
 			return window
 		}, c.until)
 		e.Assume(cnf.Clause(c.assumed...))
-		e.Run(Budget{math.MaxInt64, math.MaxInt64})
+		e.Run(effort.Budget{Ticks: math.MaxInt64, Conflicts: math.MaxInt64})
 		if !slices.Equal(e.Model(), cnf.Clause(c.want...)) || e.Stats().Guided != c.guided {
 			t.Errorf("%+v: the trail is %v, with %d guided", c, e.Model(), e.Stats().Guided)
 		}

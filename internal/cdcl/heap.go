@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // scoreHeap orders variables by EVSIDS score: each conflict adds an increment
@@ -160,7 +160,8 @@ func (h *scoreHeap) bump(vars []cnf.Var) {
 			h.raise(slot, math.Float64bits(score), v)
 		}
 	}
-	if h.increment *= h.growth; h.increment > rescaleAbove {
+	h.increment *= h.growth
+	if h.increment > rescaleAbove {
 		h.rescale()
 	}
 }

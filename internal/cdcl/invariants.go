@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // These hold whenever propagation has ended without a conflict. Builds with the
@@ -42,7 +43,7 @@ func (e *Engine) checkConflict() {
 
 func (e *Engine) checkTrail() {
 	t := &e.trail
-	opened, fixed := Level(0), Count(0)
+	opened, fixed := Level(0), effort.Count(0)
 	for position, l := range t.assigned() {
 		for opened < t.level && int(t.starts[opened]) <= position {
 			opened++
@@ -70,7 +71,7 @@ func (e *Engine) checkReason(l cnf.Lit, a assignment) {
 	if a.reason.isBinary() {
 		require(e.hasBinary(l, lits[0]), "a binary reason exists", l)
 	} else {
-		require(!e.arena.info(clauseRef(a.reason)).has(garbageFlag), "a reason is alive", l)
+		require(!e.arena.header(clauseRef(a.reason)).Has(garbageFlag), "a reason is alive", l)
 		require(slices.Contains(lits[:firstUnwatched], l), "a reason watches its literal", l)
 	}
 	highest := Level(0)
@@ -107,7 +108,7 @@ func (e *Engine) checkWatches() {
 			blocker, ref := longs[at], clauseRef(longs[at+1])
 			lits := e.arena.lits(ref)
 			scan := int(e.arena.words[ref.offset()+scanWord])
-			require(!e.arena.info(ref).has(garbageFlag|reasonFlag|fillerFlag), "a watched clause is alive", l)
+			require(!e.arena.header(ref).Has(garbageFlag|reasonFlag|fillerFlag), "a watched clause is alive", l)
 			require(firstUnwatched <= scan && scan < len(lits), "the scan position is unwatched", l)
 			require(lits[0] == l || lits[1] == l, "the first two literals are the watches", l)
 			require(slices.Contains(lits, blocker) || t.fixed(blocker) == isFalse, "a blocker is of its clause", l)
@@ -115,11 +116,11 @@ func (e *Engine) checkWatches() {
 			watchCount++
 		}
 	}
-	learnt := Count(0)
+	learnt := effort.Count(0)
 	for ref := range e.arena.clausesFrom(firstClause) {
-		if info := e.arena.info(ref); !info.has(garbageFlag) {
+		if header := e.arena.header(ref); !header.Has(garbageFlag) {
 			watchCount -= 2
-			if info.has(redundantFlag) {
+			if header.Has(cnf.RedundantFlag) {
 				learnt++
 				require(ref >= e.reducer.firstRedundant, "reduction reaches every learnt clause", 0)
 			}

@@ -1,8 +1,11 @@
 package cdcl
 
-import "github.com/psat-solver/psat/internal/cnf"
+import (
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
 
-// kernelTwin is the propagation kernel in Go: the definition of what the
+// genericKernel is the propagation kernel in Go: the definition of what the
 // assembly does, and its stand-in on other processors.
 //
 // It propagates the trail's queue, whose literals are all at the current level.
@@ -12,7 +15,7 @@ import "github.com/psat-solver/psat/internal/cnf"
 //
 // Besides listTicks it charges a tick for each clause loaded, each watch moved
 // and each assignment.
-func (e *Engine) kernelTwin(budget Ticks) {
+func (e *Engine) genericKernel(budget effort.Ticks) {
 	t, w := &e.trail, &e.watches
 	limit := e.stats.Ticks + budget
 	for t.head < t.size && e.stats.Ticks < limit && w.spilled == 0 && !e.conflict.found() {
@@ -27,7 +30,7 @@ func (e *Engine) kernelTwin(budget Ticks) {
 }
 
 // listTicks is the cost of reading a watch list: one, and one per 128 bytes.
-func listTicks(list *watchList) Ticks { return 1 + Ticks((list.end-list.start)/32) }
+func listTicks(list *watchList) effort.Ticks { return 1 + effort.Ticks((list.end-list.start)/32) }
 
 // force makes l true for a reason, and reports false if that is a conflict.
 func (e *Engine) force(l cnf.Lit, why reason) bool {
@@ -63,7 +66,7 @@ func (e *Engine) visitLongs(falsified cnf.Lit, list *watchList) {
 			clause := e.arena.words[ref.offset():]
 			blocker = clause[headerWords] ^ clause[headerWords+1] ^ falsified
 			if values[blocker] != isTrue {
-				if at := hunt(clause, values); at != 0 {
+				if at := findWatch(clause, values); at != 0 {
 					e.moveWatch(clause, ref, falsified, at)
 					continue
 				}
@@ -80,10 +83,10 @@ func (e *Engine) visitLongs(falsified cnf.Lit, list *watchList) {
 	list.end = list.long + uint32(keep)
 }
 
-// hunt returns the index of an unwatched literal that is not false, or 0. It
+// findWatch returns the index of an unwatched literal that is not false, or 0. It
 // resumes where it last stopped, or a long clause could cost quadratic time. Gent,
 // "Optimal Implementation of Watched Literals and More General Techniques".
-func hunt(clause []cnf.Lit, values []value) int {
+func findWatch(clause []cnf.Lit, values []value) int {
 	lits, scan := clause[headerWords:][:clause[sizeWord]], int(clause[scanWord])
 	for at := scan; at < len(lits); at++ {
 		if values[lits[at]] != isFalse {

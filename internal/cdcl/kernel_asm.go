@@ -2,10 +2,12 @@
 
 package cdcl
 
-// hasAssembly says that kernel is more than a call of its Go twin.
+import "github.com/psat-solver/psat/internal/effort"
+
+// hasAssembly says that kernel is more than a call of its Go generic.
 const hasAssembly = true
 
-// kernel is kernelTwin in assembly.
+// kernel is genericKernel in assembly.
 //
 //go:noescape
-func kernel(e *Engine, budget Ticks)
+func kernel(e *Engine, budget effort.Ticks)

@@ -2,7 +2,9 @@
 
 package cdcl
 
-// hasAssembly says that kernel is more than a call of its Go twin.
+import "github.com/psat-solver/psat/internal/effort"
+
+// hasAssembly says that kernel is more than a call of its Go generic.
 const hasAssembly = false
 
-func kernel(e *Engine, budget Ticks) { e.kernelTwin(budget) }
+func kernel(e *Engine, budget effort.Ticks) { e.genericKernel(budget) }

@@ -5,11 +5,12 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-func TestAssemblyAndTwinTakeTheSamePath(t *testing.T) {
+func TestAssemblyAndGenericKernelTakeTheSamePath(t *testing.T) {
 	if !cdcl.HasAssembly {
 		t.Skip("this build has only the Go kernel")
 	}
@@ -19,17 +20,17 @@ func TestAssemblyAndTwinTakeTheSamePath(t *testing.T) {
 		f := testkit.Pick(random, testkit.Formula(random, 120), testkit.Formula(random, 40),
 			gen.Pigeonhole(7, 6), gen.Commutativity(4), gen.Random(random, 25, 1200, 5, 6, 9))
 		options := testkit.Options(random)
-		assembly, twin := cdcl.New(t.Context(), f, 0, options, nil), cdcl.New(t.Context(), f, 0, options, nil)
-		twin.UseTwin()
+		assembly, generic := cdcl.New(t.Context(), f, 0, options, nil), cdcl.New(t.Context(), f, 0, options, nil)
+		generic.UseGenericKernel()
 		for slice := range 1500 {
-			if slice%50 == 49 && assembly.Settle() && twin.Settle() {
+			if slice%50 == 49 && assembly.PropagateRoot() && generic.PropagateRoot() {
 				assembly.ProbeClauses()
-				twin.ProbeClauses()
+				generic.ProbeClauses()
 			}
 			// One tick ends a slice after every propagation.
-			got, want := assembly.Run(ticks(1)), twin.Run(ticks(1))
-			if got != want || assembly.Stats() != twin.Stats() || !assembly.SameMemory(twin) {
-				t.Fatalf("seed %d, slice %d: the assembly is at\n%+v, and the twin at\n%+v", seed, slice, assembly.Stats(), twin.Stats())
+			got, want := assembly.Run(ticks(1)), generic.Run(ticks(1))
+			if got != want || assembly.Stats() != generic.Stats() || !assembly.SameMemory(generic) {
+				t.Fatalf("seed %d, slice %d: the assembly is at\n%+v, and the generic at\n%+v", seed, slice, assembly.Stats(), generic.Stats())
 			}
 			if got != cdcl.Paused {
 				break
@@ -47,7 +48,7 @@ func TestWarmSearchDoesNotAllocate(t *testing.T) {
 		options.Partial, options.Tuning.PartialThreshold = partial, 2
 		options.Tuning.ReduceInterval, options.Tuning.ModeInterval, options.Tuning.RephaseInterval = 50, 20, 20
 		e := cdcl.New(t.Context(), gen.Commutativity(12), 0, options, nil)
-		search := func(conflicts cdcl.Count) {
+		search := func(conflicts effort.Count) {
 			for end := e.Stats().Conflicts + conflicts; e.Stats().Conflicts < end; {
 				if e.Run(ticks(10_000)) != cdcl.Paused {
 					t.Fatal("the formula is too easy")
@@ -74,13 +75,13 @@ func BenchmarkSearch(b *testing.B) {
 		"pigeonhole": gen.Pigeonhole(13, 12),
 	}
 	for name, f := range formulas {
-		for _, kernel := range []string{"default", "twin"} {
+		for _, kernel := range []string{"default", "generic"} {
 			b.Run(name+"/"+kernel, func(b *testing.B) {
-				var propagations cdcl.Count
+				var propagations effort.Count
 				for b.Loop() {
 					e := cdcl.New(b.Context(), f, 0, cdcl.DefaultOptions(), nil)
-					if kernel == "twin" {
-						e.UseTwin()
+					if kernel == "generic" {
+						e.UseGenericKernel()
 					}
 					for status := cdcl.Paused; status == cdcl.Paused && e.Stats().Conflicts < 30_000; {
 						status = e.Run(ticks(1 << 15))

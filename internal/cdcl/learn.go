@@ -1,38 +1,41 @@
 package cdcl
 
-import "github.com/psat-solver/psat/internal/cnf"
+import (
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
 
 // learn backtracks, stores the learnt clause and asserts its first literal.
 // The second is the highest of the rest.
-func (e *Engine) learn(clause []cnf.Lit, glue Glue) {
+func (e *Engine) learn(clause []cnf.Lit, glue cnf.Glue) {
 	var level Level
 	if len(clause) > 1 {
 		level = e.trail.levelOf(clause[1])
 	}
 	if jump := e.trail.level - level; e.options.Partial && jump > e.options.Tuning.PartialThreshold {
 		e.stats.PartialBacktracks++
-		e.stats.PartialLevelsClassic += Count(jump)
+		e.stats.PartialLevelsClassic += effort.Count(jump)
 		e.amender.counting = true
 		e.backtrack(e.trail.level - 1)
 	} else {
 		e.backtrack(level)
 	}
 
-	if len(clause) <= e.exchange.tapSize {
-		e.exchange.tapped.push(clause, redundantInfo(glue))
+	if len(clause) <= e.exchange.recordedSize {
+		e.exchange.recorded.push(clause, cnf.LearntHeader(glue))
 	}
 	if len(clause) == 1 {
-		e.announceUnit(clause[0])
+		e.exportUnit(clause[0])
 		e.imply(clause[0], 0, noReason)
 		return
 	}
 	e.proof.Add(clause...)
-	info := redundantInfo(glue)
-	if !e.Share(clause, glue) {
-		info |= ownedFlag
+	header := cnf.LearntHeader(glue)
+	if !e.Export(clause, glue) {
+		header |= cnf.OwnedFlag
 	}
 	e.subsumeRecent(clause)
-	why := e.attach(clause, info)
+	why := e.attach(clause, header)
 	if !why.isBinary() {
 		e.recent.add(clauseRef(why))
 	}
@@ -70,7 +73,8 @@ func (e *Engine) subsumeRecent(clause []cnf.Lit) {
 		spare := len(lits) - len(clause)
 		for _, l := range lits {
 			if vars[l.Var()].marks != 1+marks(l&1) {
-				if spare--; spare < 0 {
+				spare--
+				if spare < 0 {
 					break
 				}
 			}

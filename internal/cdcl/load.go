@@ -5,8 +5,8 @@ import (
 	"iter"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // pollClauses is how many clauses are loaded between looks at the context.
@@ -16,7 +16,7 @@ const pollClauses = 1 << 14
 // to log, which may be nil. New returns nil if ctx ends first.
 func New(ctx context.Context, f *cnf.Formula, vars int, options Options, log *proof.Buffer) *Engine {
 	e := newEngine(max(vars, f.UsedVars()), options, log)
-	clauses := func(yield func([]cnf.Lit, Tag) bool) {
+	clauses := func(yield func([]cnf.Lit, cnf.Header) bool) {
 		for clause := range f.Clauses() {
 			if !yield(clause, 0) {
 				return
@@ -31,7 +31,7 @@ func New(ctx context.Context, f *cnf.Formula, vars int, options Options, log *pr
 
 // Load fills an engine that holds no clauses. It reads them twice. If ctx ends
 // first it reports false, and the engine still holds none.
-func (e *Engine) Load(ctx context.Context, clauses iter.Seq2[[]cnf.Lit, Tag]) bool {
+func (e *Engine) Load(ctx context.Context, clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 	e.trail, e.watches = newTrail(e.Vars()), newWatches(e.Vars())
 	e.analyzer.open = newPositionSet(e.Vars())
 	l := loader{Engine: e, ctx: ctx}
@@ -69,7 +69,7 @@ func (l *loader) cancelled() bool {
 	return due && l.ctx.Err() != nil
 }
 
-func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, Tag]) bool {
+func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 	words, binaries := 0, 0
 	for clause := range clauses {
 		if l.cancelled() {
@@ -87,7 +87,7 @@ func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, Tag]) bool {
 
 	lists := l.watches.lists
 	l.reducer.firstRedundant = firstClause
-	for given, tag := range clauses {
+	for given, header := range clauses {
 		if l.cancelled() {
 			return false
 		}
@@ -98,14 +98,14 @@ func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, Tag]) bool {
 		case len(clause) == 1:
 			l.units = append(l.units, clause[0])
 		case len(clause) == 2:
-			l.binaries = append(l.binaries, binaryWord(clause[0], tag), binaryWord(clause[1], tag))
+			l.binaries = append(l.binaries, binaryWord(clause[0], header), binaryWord(clause[1], header))
 			lists[clause[0]].long++
 			lists[clause[1]].long++
 		default:
-			l.arena.add(clause, tag)
+			l.arena.add(clause, header)
 			lists[clause[0]].end++
 			lists[clause[1]].end++
-			if tag.Redundant() {
+			if header.Redundant() {
 				l.stats.Learnt++
 			} else if l.stats.Learnt == 0 {
 				l.reducer.firstRedundant = l.arena.end()

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 )
 
@@ -18,7 +19,7 @@ func TestClausesBeyondTheOffsetsAreRefusedBeforeAnyIsStored(t *testing.T) {
 			t.Errorf("got %v, with an arena of %d words", err, cap(e.arena.words))
 		}
 	}()
-	e.Load(t.Context(), func(yield func([]cnf.Lit, Tag) bool) {
+	e.Load(t.Context(), func(yield func([]cnf.Lit, cnf.Header) bool) {
 		for i := 0; i < 1<<12 && yield(clause, 0); {
 			i++
 		}
@@ -26,8 +27,8 @@ func TestClausesBeyondTheOffsetsAreRefusedBeforeAnyIsStored(t *testing.T) {
 }
 
 func TestAPoolIsLaidOutBeforeItsOffsetsRunOut(t *testing.T) {
-	const needed = mostWords / 4 * 3
-	if !worthLayingOut(needed, mostWords/10*9) || worthLayingOut(needed, mostWords/10*8) || worthLayingOut(600, 1000) || !worthLayingOut(500, 1000) {
+	const needed = maxWords / 4 * 3
+	if !worthLayingOut(needed, maxWords/10*9) || worthLayingOut(needed, maxWords/10*8) || worthLayingOut(600, 1000) || !worthLayingOut(500, 1000) {
 		t.Error("it is laid out too late, or too often")
 	}
 }
@@ -35,11 +36,12 @@ func TestAPoolIsLaidOutBeforeItsOffsetsRunOut(t *testing.T) {
 func TestASqueezeDropsMoreThanAReduction(t *testing.T) {
 	keptShare := func(squeeze bool) float64 {
 		e := New(t.Context(), gen.Random(rand.New(rand.NewPCG(1, 1)), 300, 1350, 3), 0, DefaultOptions(), nil)
-		run := func(conflicts Count) { e.Run(Budget{Ticks: math.MaxInt32, Conflicts: conflicts}) }
+		run := func(conflicts effort.Count) { e.Run(effort.Budget{Ticks: math.MaxInt32, Conflicts: conflicts}) }
 		run(900)
 		before := e.stats.Learnt
-		if e.reducer.next = 0; squeeze {
-			e.Squeeze()
+		e.reducer.next = 0
+		if squeeze {
+			e.ForceReduction()
 		}
 		run(5)
 		return float64(e.stats.Learnt) / float64(before)
@@ -53,26 +55,26 @@ func TestASqueezeDropsMoreThanAReduction(t *testing.T) {
 func TestASqueezeGivesBackNoLiveClause(t *testing.T) {
 	const vars, size, clauses = 2000, 200, 20_000
 	e, random := New(t.Context(), new(cnf.Formula), vars, DefaultOptions(), nil), rand.New(rand.NewPCG(1, 1))
-	e.Load(t.Context(), func(yield func([]cnf.Lit, Tag) bool) {
+	e.Load(t.Context(), func(yield func([]cnf.Lit, cnf.Header) bool) {
 		for range clauses {
 			var clause []cnf.Lit
 			for x := range cnf.Var(size) {
 				clause = append(clause, (10*x + cnf.Var(1+random.IntN(9))).Pos())
 			}
-			if !yield(clause, Learnt(5)) {
+			if !yield(clause, cnf.LearntHeader(5)) {
 				return
 			}
 		}
 	})
-	e.Squeeze()
-	e.Run(Budget{Ticks: math.MaxInt32, Conflicts: 1})
+	e.ForceReduction()
+	e.Run(effort.Budget{Ticks: math.MaxInt32, Conflicts: 1})
 	kept := 0
 	for lits := range e.Clauses() {
 		if len(lits) == size && !slices.Contains(lits, 0) {
 			kept++
 		}
 	}
-	if e.stats.Squeezes != 1 || kept != clauses/2 {
-		t.Errorf("%d whole clauses are left after %d squeezes", kept, e.stats.Squeezes)
+	if e.stats.ForcedReductions != 1 || kept != clauses/2 {
+		t.Errorf("%d whole clauses are left after %d squeezes", kept, e.stats.ForcedReductions)
 	}
 }

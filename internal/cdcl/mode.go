@@ -1,5 +1,10 @@
 package cdcl
 
+import (
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
 // mode alternates between focused and stable search, since refutations want
 // quick restarts and models want few. Oh, "Between SAT and UNSAT".
 //
@@ -9,13 +14,13 @@ type mode struct {
 	stable bool
 	order  Order
 	// stretches counts the focused stretches begun.
-	stretches   Count
-	startTicks  Ticks
-	endTicks    Ticks
-	endConflict Count
+	stretches   effort.Count
+	startTicks  effort.Ticks
+	endTicks    effort.Ticks
+	endConflict effort.Count
 
 	focusedState, stableState modeState
-	lastDecisions             Count
+	lastDecisions             effort.Count
 }
 
 // modeState is what each mode measures for itself.
@@ -51,7 +56,7 @@ func (m *mode) state() *modeState {
 func (m *mode) restarts() *restarter  { return &m.state().restarts }
 func (m *mode) decisionRate() float64 { return m.state().decisionRate.value() }
 
-func (m *mode) noteConflict(glue Glue, decisions Count) {
+func (m *mode) noteConflict(glue cnf.Glue, decisions effort.Count) {
 	s := m.state()
 	s.restarts.noteConflict(glue)
 	s.decisionRate.add(float64(decisions - m.lastDecisions))
@@ -68,7 +73,8 @@ func (e *Engine) switchMode() {
 	m, now := &e.mode, e.stats.Ticks
 	e.stats.ModeSwitches++
 	e.backtrack(e.assumptions.levels())
-	if m.stable = !m.stable; m.stable {
+	m.stable = !m.stable
+	if m.stable {
 		m.order = EVSIDS
 		m.endTicks = now + (now - m.startTicks)
 	} else {

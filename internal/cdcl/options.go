@@ -1,5 +1,7 @@
 package cdcl
 
+import "github.com/psat-solver/psat/internal/effort"
+
 // Modes says which of the two search modes run. Focused mode restarts often
 // and suits refutation; stable mode restarts seldom and steers towards models.
 type Modes uint8
@@ -17,7 +19,7 @@ type Order uint8
 
 // The choices of Order.
 const (
-	MoveToFront Order = iota
+	VMTF Order = iota
 	EVSIDS
 )
 
@@ -54,7 +56,7 @@ type Options struct {
 // technique has run, and L(n) is log10(n+9).
 type Tuning struct {
 	// KernelTicks bounds one call of the kernel, which cannot be preempted.
-	KernelTicks Ticks
+	KernelTicks effort.Ticks
 	// ScoreDecay ages EVSIDS scores at each conflict; 0.5 to 0.999.
 	ScoreDecay float64
 	// MinimizeDepth bounds the recursion that minimises a learnt clause.
@@ -64,17 +66,17 @@ type Tuning struct {
 	// PartialThreshold is the longest jump that stays classic under Partial.
 	PartialThreshold Level
 	// ModeInterval scales the focused stretches: n·L(n)⁴ times it.
-	ModeInterval Count
+	ModeInterval effort.Count
 	// RestartUnit is the first interval of the geometric, nested and agility policies.
-	RestartUnit Count
+	RestartUnit effort.Count
 	// LubyUnit multiplies the Luby sequence.
-	LubyUnit Count
+	LubyUnit effort.Count
 	// RestartMargin is how far recent glue must exceed the long-run average; above 1.
 	RestartMargin float64
 	// ReduceInterval scales the time between reductions: √n times it.
-	ReduceInterval Count
+	ReduceInterval effort.Count
 	// RephaseInterval scales the time between rephasings: n·L(n)³ times it.
-	RephaseInterval Count
+	RephaseInterval effort.Count
 }
 
 // DefaultOptions are those of a lone worker.

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // The assembly kernel scales indices by these sizes.
@@ -28,16 +29,17 @@ func TestLayoutThatTheKernelAssumes(t *testing.T) {
 func TestRestartSchedules(t *testing.T) {
 	tuning := DefaultOptions().Tuning
 	tuning.LubyUnit = 10
-	for policy, want := range map[RestartPolicy][]Count{
+	for policy, want := range map[RestartPolicy][]effort.Count{
 		LubyRestarts:      {10, 10, 20, 10, 10, 20, 40, 10, 10, 20, 10, 10, 20, 40, 80, 10},
 		GeometricRestarts: {100, 150, 225, 338, 506},
 		NestedRestarts:    {100, 100, 110, 100, 110, 121, 100},
 		AgilityRestarts:   {100, 100, 110, 100},
 	} {
 		r := newRestarter(policy, tuning)
-		var got []Count
-		for waited := Count(1); len(got) < len(want); waited++ {
-			if r.noteConflict(5); r.due() {
+		var got []effort.Count
+		for waited := effort.Count(1); len(got) < len(want); waited++ {
+			r.noteConflict(5)
+			if r.due() {
 				got, waited = append(got, waited), 0
 			}
 		}
@@ -47,9 +49,10 @@ func TestRestartSchedules(t *testing.T) {
 	}
 }
 
-func restartsIn(r *restarter, conflicts int, glue Glue) (restarts int) {
+func restartsIn(r *restarter, conflicts int, glue cnf.Glue) (restarts int) {
 	for range conflicts {
-		if r.noteConflict(glue); r.due() {
+		r.noteConflict(glue)
+		if r.due() {
 			restarts++
 		}
 	}
@@ -113,7 +116,7 @@ func TestQueueMovesToFrontInOrderAcrossOverflow(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 100).Draw(t, "n")
 		want := identity(n)
-		q := newFrontQueue(want)
+		q := newVMTF(want)
 		q.clock = math.MaxUint32 - 20
 		for range 6 {
 			bumped := someVars(t, n)
@@ -194,7 +197,7 @@ func TestTiersFollowTheGluesInUse(t *testing.T) {
 	if tier1, tier2 := r.tiers(); tier1 != tier1Glue || tier2 != tier2Glue {
 		t.Errorf("the first tiers end at %d and %d", tier1, tier2)
 	}
-	for glue := range Glue(10) {
+	for glue := range cnf.Glue(10) {
 		r.noteUse(false, glue+1)
 		r.noteUse(true, glue+11)
 	}

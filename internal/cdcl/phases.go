@@ -4,7 +4,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // phases chooses the value of a decision. Saved phases return to the last
@@ -19,7 +20,7 @@ type phases struct {
 	// and since the last one to the best phases.
 	targetLength, bestLength int
 	original                 value
-	nextRephase              Count
+	nextRephase              effort.Count
 	wantsWalk                bool
 }
 
@@ -32,9 +33,9 @@ const (
 	toOriginal
 )
 
-func rephasingAt(n Count) rephasing {
+func rephasingAt(n effort.Count) rephasing {
 	cycle := [...]rephasing{toBest, toWalk, toInverted, toBest, toWalk, toOriginal}
-	return cycle[n%Count(len(cycle))]
+	return cycle[n%effort.Count(len(cycle))]
 }
 
 func newPhases(vars int, options Options, random *rand.Rand) phases {
@@ -144,7 +145,7 @@ func (e *Engine) SetPhase(l cnf.Lit) {
 // value, and saves those as phases. Local search is poor at following chains of
 // implications, so it starts from there. WarmUp reports whether it has finished
 // within the budget; Run and Assume abandon one that has not.
-func (e *Engine) WarmUp(budget Ticks) bool {
+func (e *Engine) WarmUp(budget effort.Ticks) bool {
 	t := &e.trail
 	if !e.phases.wantsWalk {
 		return true

@@ -3,7 +3,7 @@ package cdcl
 import (
 	"math/bits"
 
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // A positionSet holds trail positions, as bits. Analysis takes from it the latest

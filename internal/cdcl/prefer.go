@@ -38,7 +38,8 @@ func (e *Engine) decidePreferred() bool {
 	for next < len(p.lits) && e.trail.values[p.lits[next]] != unset {
 		next++
 	}
-	if p.passed = append(p.passed[:depth], next); next < len(p.lits) {
+	p.passed = append(p.passed[:depth], next)
+	if next < len(p.lits) {
 		e.trail.decide(p.lits[next])
 	}
 	return next < len(p.lits)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // A Prober lends propagation to vivification, which tries out literals. It leaves
@@ -12,7 +13,7 @@ import (
 // sorted by level. The engine must not run until the Prober is closed.
 type Prober struct {
 	e           *Engine
-	searchTicks Ticks
+	searchTicks effort.Ticks
 	// cleaning says that some clause was discarded.
 	cleaning  bool
 	decisions []cnf.Lit
@@ -39,7 +40,7 @@ func (p *Prober) Close() {
 }
 
 // Spent returns the ticks of propagation since it was last called.
-func (p *Prober) Spent() Ticks {
+func (p *Prober) Spent() effort.Ticks {
 	spent := p.e.stats.Ticks - p.searchTicks
 	p.e.stats.Ticks = p.searchTicks
 	return spent
@@ -96,7 +97,7 @@ func (p *Prober) Backtrack(level Level) {
 func (p *Prober) Ignore(c Clause) {
 	e := p.e
 	for _, ref := range [...]clauseRef{e.ignored, clauseRef(c)} {
-		if ref == 0 || e.arena.info(ref).has(garbageFlag) {
+		if ref == 0 || e.arena.header(ref).Has(garbageFlag) {
 			continue
 		}
 		for _, l := range e.arena.lits(ref)[:firstUnwatched] {
@@ -118,8 +119,9 @@ func (p *Prober) implies(ref clauseRef) bool {
 func (p *Prober) addUnit(l cnf.Lit) {
 	p.Ignore(NoClause)
 	p.Backtrack(0)
-	p.e.announceUnit(l)
-	if p.e.addUnit(l); !p.e.propagate() {
+	p.e.exportUnit(l)
+	p.e.addUnit(l)
+	if !p.e.propagate() {
 		p.e.Refute()
 	}
 }
@@ -144,15 +146,15 @@ func (p *Prober) Clauses(tier Tier) iter.Seq[Clause] {
 		}
 		tier1, tier2 := p.e.reducer.tiers()
 		for ref := range a.clausesFrom(from) {
-			tag, own := a.info(ref), Tier3
+			header, own := a.header(ref), Tier3
 			switch {
-			case tag.has(garbageFlag):
+			case header.Has(garbageFlag):
 				continue
-			case !tag.Redundant():
+			case !header.Redundant():
 				own = IrredundantTier
-			case tag.glue() <= tier1:
+			case header.Glue() <= tier1:
 				own = Tier1
-			case tag.glue() <= tier2:
+			case header.Glue() <= tier2:
 				own = Tier2
 			}
 			if own == tier && !yield(Clause(ref)) {
@@ -167,14 +169,14 @@ func (p *Prober) Clauses(tier Tier) iter.Seq[Clause] {
 func (p *Prober) Lits(c Clause) []cnf.Lit { return p.e.arena.lits(clauseRef(c)) }
 
 // Redundant reports whether a clause was learnt.
-func (p *Prober) Redundant(c Clause) bool { return p.e.arena.info(clauseRef(c)).Redundant() }
+func (p *Prober) Redundant(c Clause) bool { return p.e.arena.header(clauseRef(c)).Redundant() }
 
 // Tried returns what SetTried last set. It is false for a new clause.
-func (p *Prober) Tried(c Clause) bool { return p.e.arena.info(clauseRef(c)).has(triedFlag) }
+func (p *Prober) Tried(c Clause) bool { return p.e.arena.header(clauseRef(c)).Has(triedFlag) }
 
 // SetTried sets a flag that stays with the clause.
 func (p *Prober) SetTried(c Clause, tried bool) {
-	p.e.arena.setInfo(clauseRef(c), p.e.arena.info(clauseRef(c)).with(triedFlag, tried))
+	p.e.arena.setHeader(clauseRef(c), p.e.arena.header(clauseRef(c)).With(triedFlag, tried))
 }
 
 // Remove deletes the ignored clause.
@@ -207,13 +209,13 @@ func (p *Prober) Shorten(lits []cnf.Lit) {
 	if !p.Free(lits[1]) {
 		p.Backtrack(p.LevelOf(lits[1]) - 1)
 	}
-	tag, glue := e.arena.info(e.ignored), Glue(len(lits)-1)
-	if tag.Redundant() {
-		glue = min(glue, tag.glue())
-		tag = tag.withGlue(glue)
+	header, glue := e.arena.header(e.ignored), cnf.Glue(len(lits)-1)
+	if header.Redundant() {
+		glue = min(glue, header.Glue())
+		header = header.WithGlue(glue)
 	}
 	e.proof.Add(lits...)
-	tag = tag.WithOwned(!e.Share(lits, glue))
+	header = header.With(cnf.OwnedFlag, !e.Export(lits, glue))
 	p.Remove()
-	e.attach(lits, tag)
+	e.attach(lits, header)
 }

@@ -1,6 +1,9 @@
 package cdcl
 
-import "github.com/psat-solver/psat/internal/cnf"
+import (
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
 
 // A conflict is a clause whose literals are all false. It is stored like the
 // reason of lit, so lit matters only if the clause is binary.
@@ -22,8 +25,8 @@ func (e *Engine) propagate() bool {
 	from := t.head
 	for t.head < t.size && !e.conflict.found() {
 		before := t.size
-		if budget := e.options.Tuning.KernelTicks; e.useTwin {
-			e.kernelTwin(budget)
+		if budget := e.options.Tuning.KernelTicks; e.useGeneric {
+			e.genericKernel(budget)
 		} else {
 			kernel(e, budget)
 		}
@@ -36,7 +39,7 @@ func (e *Engine) propagate() bool {
 			}
 		}
 	}
-	e.stats.Propagations += Count(t.head - from)
+	e.stats.Propagations += effort.Count(t.head - from)
 	return !e.conflict.found() && !e.refuted
 }
 

@@ -5,7 +5,8 @@ import (
 	"math"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // The reducer deletes learnt clauses that no longer earn their propagation.
@@ -15,9 +16,9 @@ import (
 // tier 2 while it was used in the last two intervals. Most of the rest go,
 // worst first. The tiers' limits follow the glues that analysis really uses.
 type reducer struct {
-	next Count
+	next effort.Count
 	// rounds counts the reductions since the schedule began.
-	rounds Count
+	rounds effort.Count
 	// forgetting says that the next one keeps only so many clauses.
 	forgetting bool
 	kept       int
@@ -26,7 +27,7 @@ type reducer struct {
 	// No redundant clause lies before firstRedundant.
 	firstRedundant clauseRef
 	// fixedSeen is how many variables were fixed at the last cleaning.
-	fixedSeen               Count
+	fixedSeen               effort.Count
 	focusedUses, stableUses glueUses
 	sorter                  sorter
 	// before is the clause being strengthened, as it was.
@@ -34,7 +35,7 @@ type reducer struct {
 }
 
 // glueUses counts resolved clauses by glue. The last entry takes all higher.
-type glueUses [128]Count
+type glueUses [128]effort.Count
 
 const (
 	// The shares of all uses that the tiers cover, and their limits before any.
@@ -46,7 +47,7 @@ const (
 
 func newReducer(tuning Tuning) reducer { return reducer{next: tuning.ReduceInterval} }
 
-func (r *reducer) noteUse(stable bool, glue Glue) {
+func (r *reducer) noteUse(stable bool, glue cnf.Glue) {
 	uses := &r.focusedUses
 	if stable {
 		uses = &r.stableUses
@@ -55,22 +56,23 @@ func (r *reducer) noteUse(stable bool, glue Glue) {
 }
 
 // covering returns the lowest glue that covers a share of the uses, if any.
-func (u *glueUses) covering(share float64) (Glue, bool) {
-	var total, sum Count
+func (u *glueUses) covering(share float64) (cnf.Glue, bool) {
+	var total, sum effort.Count
 	for _, n := range u {
 		total += n
 	}
 	for glue, n := range u {
-		if sum += n; sum > 0 && float64(sum) >= share*float64(total) {
-			return Glue(glue), true
+		sum += n
+		if sum > 0 && float64(sum) >= share*float64(total) {
+			return cnf.Glue(glue), true
 		}
 	}
 	return 0, false
 }
 
 // tiers takes each limit from the mode that it serves, or else from the other.
-func (r *reducer) tiers() (tier1, tier2 Glue) {
-	limit := func(share float64, initial Glue, first, second *glueUses) Glue {
+func (r *reducer) tiers() (tier1, tier2 cnf.Glue) {
+	limit := func(share float64, initial cnf.Glue, first, second *glueUses) cnf.Glue {
 		if glue, ok := first.covering(share); ok {
 			return glue
 		}
@@ -83,16 +85,16 @@ func (r *reducer) tiers() (tier1, tier2 Glue) {
 	return tier1, max(tier1, limit(tier2Share, tier2Glue, &r.stableUses, &r.focusedUses))
 }
 
-func (i Tag) safe(tier1, tier2 Glue) bool {
-	return i.glue() <= tier1 && i.used() > 0 || i.glue() <= tier2 && i.used() >= maxUsed-1
+func safe(h cnf.Header, tier1, tier2 cnf.Glue) bool {
+	return h.Glue() <= tier1 && h.Used() > 0 || h.Glue() <= tier2 && h.Used() >= cnf.MaxUsed-1
 }
 
 // Best yields the redundant ones among some clauses that a reduction would not touch. Their glue is at least 1.
-func (e *Engine) Best(clauses iter.Seq2[[]cnf.Lit, Tag]) iter.Seq2[[]cnf.Lit, Glue] {
-	return func(yield func([]cnf.Lit, Glue) bool) {
+func (e *Engine) Best(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) iter.Seq2[[]cnf.Lit, cnf.Glue] {
+	return func(yield func([]cnf.Lit, cnf.Glue) bool) {
 		tier1, tier2 := e.reducer.tiers()
-		for lits, tag := range clauses {
-			if tag.Redundant() && (len(lits) == 2 || tag.safe(tier1, tier2)) && !yield(lits, max(1, tag.glue())) {
+		for lits, header := range clauses {
+			if header.Redundant() && (len(lits) == 2 || safe(header, tier1, tier2)) && !yield(lits, max(1, header.Glue())) {
 				return
 			}
 		}
@@ -108,17 +110,18 @@ func (e *Engine) Forget(kept int) {
 	r := &e.reducer
 	r.rounds, r.next = 0, e.stats.Conflicts+e.options.Tuning.ReduceInterval
 	// A pass over all clauses must drop enough to pay.
-	if r.forgetting, r.kept = e.stats.Learnt > Count(kept+kept/4), kept; r.forgetting {
+	r.forgetting, r.kept = e.stats.Learnt > effort.Count(kept+kept/4), kept
+	if r.forgetting {
 		r.next = e.stats.Conflicts
 	}
 }
 
-// Squeeze drops most of the long learnt clauses before the next decision, and gives back their
+// ForceReduction drops most of the long learnt clauses before the next decision, and gives back their
 // memory. It does nothing if they take too little for that to help.
-func (e *Engine) Squeeze() {
-	const leastPart = 8
+func (e *Engine) ForceReduction() {
+	const minPart = 8
 	r := &e.reducer
-	if learnt := len(e.arena.words) - r.firstRedundant.offset(); learnt > len(e.arena.words)/leastPart {
+	if learnt := len(e.arena.words) - r.firstRedundant.offset(); learnt > len(e.arena.words)/minPart {
 		r.squeezing, r.next = true, e.stats.Conflicts
 	}
 }
@@ -142,9 +145,10 @@ func (e *Engine) reduce() {
 	for _, key := range candidates[:dropped] {
 		e.discard(clauseRef(key))
 	}
-	if e.collect(from); r.squeezing {
+	e.collect(from)
+	if r.squeezing {
 		r.squeezing = false
-		e.stats.Squeezes++
+		e.stats.ForcedReductions++
 		mem.Release(e.arena.words[len(e.arena.words):])
 	}
 	r.next = e.stats.Conflicts + scale(e.options.Tuning.ReduceInterval, math.Sqrt(float64(r.rounds)))
@@ -153,8 +157,8 @@ func (e *Engine) reduce() {
 func (e *Engine) flagReasons() {
 	for _, l := range e.trail.assigned() {
 		if why := e.trail.vars[l.Var()].reason; why != noReason && !why.isBinary() {
-			if info := e.arena.info(clauseRef(why)); info.has(redundantFlag) {
-				e.arena.setInfo(clauseRef(why), info|reasonFlag)
+			if header := e.arena.header(clauseRef(why)); header.Has(cnf.RedundantFlag) {
+				e.arena.setHeader(clauseRef(why), header|reasonFlag)
 			}
 		}
 	}
@@ -168,18 +172,18 @@ func (e *Engine) rankCandidates() []uint64 {
 	tier1, tier2 := r.tiers()
 	keys := r.sorter.keys[:0]
 	for ref := range e.arena.clausesFrom(r.firstRedundant) {
-		info := e.arena.info(ref)
-		if !info.has(redundantFlag) || info.has(garbageFlag) {
+		header := e.arena.header(ref)
+		if !header.Has(cnf.RedundantFlag) || header.Has(garbageFlag) {
 			continue
 		}
-		glue, used := info.glue(), info.used()
-		e.arena.setInfo(ref, info.withUsed(max(used, 1)-1)&^reasonFlag)
-		if info.has(reasonFlag) || !r.forgetting && !r.squeezing && info.safe(tier1, tier2) {
+		glue, used := header.Glue(), header.Used()
+		e.arena.setHeader(ref, header.WithUsed(max(used, 1)-1)&^reasonFlag)
+		if header.Has(reasonFlag) || !r.forgetting && !r.squeezing && safe(header, tier1, tier2) {
 			continue
 		}
 		if r.forgetting {
 			// Glue counted the levels of other assumptions. Recent use says more.
-			glue = Glue(maxUsed - used)
+			glue = cnf.Glue(cnf.MaxUsed - used)
 		}
 		size := uint32(min(len(e.arena.lits(ref)), 1<<sizeBits-1))
 		keys = append(keys, pack(^(uint32(glue)<<sizeBits|size), uint32(ref)))

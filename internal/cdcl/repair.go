@@ -23,16 +23,16 @@ func (e *Engine) unwatch(ref clauseRef) {
 
 // attach stores a clause of two or more literals and watches the first two. It
 // returns the clause as the reason of the first.
-func (e *Engine) attach(lits []cnf.Lit, info Tag) reason {
+func (e *Engine) attach(lits []cnf.Lit, header cnf.Header) reason {
 	if len(lits) == 2 {
-		e.watches.addBinary(lits[0], binaryWord(lits[1], info))
-		e.watches.addBinary(lits[1], binaryWord(lits[0], info))
+		e.watches.addBinary(lits[0], binaryWord(lits[1], header))
+		e.watches.addBinary(lits[1], binaryWord(lits[0], header))
 		return binaryReason(lits[1])
 	}
-	if info.has(redundantFlag) {
+	if header.Has(cnf.RedundantFlag) {
 		e.stats.Learnt++
 	}
-	ref := e.arena.add(lits, info)
+	ref := e.arena.add(lits, header)
 	e.watch(ref)
 	return reason(ref)
 }

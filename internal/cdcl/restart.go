@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // RestartPolicy says when the search gives up its decisions.
@@ -37,11 +38,11 @@ const (
 // A restarter applies one policy. Each mode has its own.
 type restarter struct {
 	policy RestartPolicy
-	unit   Count
+	unit   effort.Count
 	margin float64
 	// waited counts the conflicts since the last restart, which must reach gap.
-	waited, gap Count
-	restarts    Count
+	waited, gap effort.Count
+	restarts    effort.Count
 	// step counts the terms of the Luby sequence.
 	step uint64
 	// inner and outer are the geometric series, in units.
@@ -68,7 +69,7 @@ func newRestarter(policy RestartPolicy, tuning Tuning) restarter {
 	return r
 }
 
-func (r *restarter) noteConflict(glue Glue) {
+func (r *restarter) noteConflict(glue cnf.Glue) {
 	r.waited++
 	r.fastGlue.add(float64(glue))
 	r.slowGlue.add(float64(glue))
@@ -94,15 +95,16 @@ func (r *restarter) due() bool {
 	return r.policy != AgilityRestarts || r.agility.value() < agilityLimit
 }
 
-func (r *restarter) nextGap() Count {
+func (r *restarter) nextGap() effort.Count {
 	switch r.policy {
 	case GlueRestarts:
-		return Count(logOf(r.restarts))
+		return effort.Count(logOf(r.restarts))
 	case LubyRestarts:
-		if r.step++; luby(r.step) > lubyCap {
+		r.step++
+		if luby(r.step) > lubyCap {
 			r.step = 1
 		}
-		return r.unit * Count(luby(r.step))
+		return r.unit * effort.Count(luby(r.step))
 	case GeometricRestarts:
 		r.inner *= geometricGrowth
 	default:
@@ -117,7 +119,8 @@ func (r *restarter) nextGap() Count {
 
 // begin starts a mode's stretch with the shortest Luby interval.
 func (r *restarter) begin() {
-	if r.waited = 0; r.policy == LubyRestarts {
+	r.waited = 0
+	if r.policy == LubyRestarts {
 		r.step, r.gap = 1, r.unit
 	}
 }

@@ -1,5 +1,7 @@
 package cdcl
 
+import "github.com/psat-solver/psat/internal/effort"
+
 // Status is how a slice of search ended.
 type Status uint8
 
@@ -13,17 +15,9 @@ const (
 	Unsatisfiable
 )
 
-// A Budget bounds one slice of search.
-type Budget struct {
-	// Ticks may be overdrawn by the propagation under way.
-	Ticks Ticks
-	// Conflicts is never overdrawn.
-	Conflicts Count
-}
-
 // Run searches until it has an answer or has spent the budget. Where slices end
 // makes no difference to the search.
-func (e *Engine) Run(budget Budget) Status {
+func (e *Engine) Run(budget effort.Budget) Status {
 	start := e.stats
 	e.endWarmUp()
 	for !e.refuted {

@@ -11,12 +11,13 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-func ticks(n cdcl.Ticks) cdcl.Budget { return cdcl.Budget{Ticks: n, Conflicts: math.MaxInt64} }
+func ticks(n effort.Ticks) effort.Budget { return effort.Budget{Ticks: n, Conflicts: math.MaxInt64} }
 
 // An audit checks every proof step and every answer of the engines it makes.
 type audit struct {
@@ -50,7 +51,7 @@ func (a *audit) engine(options cdcl.Options) *cdcl.Engine {
 }
 
 // slice runs one slice, and any warm-up that the engine asks for.
-func (a *audit) slice(e *cdcl.Engine, budget cdcl.Budget, assumptions []cnf.Lit) cdcl.Status {
+func (a *audit) slice(e *cdcl.Engine, budget effort.Budget, assumptions []cnf.Lit) cdcl.Status {
 	a.t.Helper()
 	e.Assume(assumptions)
 	status := e.Run(budget)
@@ -79,7 +80,7 @@ func (a *audit) slice(e *cdcl.Engine, budget cdcl.Budget, assumptions []cnf.Lit)
 	return status
 }
 
-func (a *audit) solve(e *cdcl.Engine, budget cdcl.Budget, assumptions []cnf.Lit) bool {
+func (a *audit) solve(e *cdcl.Engine, budget effort.Budget, assumptions []cnf.Lit) bool {
 	a.t.Helper()
 	for {
 		if status := a.slice(e, budget, assumptions); status != cdcl.Paused {
@@ -114,7 +115,7 @@ func TestAnswersMatchBruteForce(t *testing.T) {
 		f := testkit.Formula(random, 22)
 		a := newAudit(t, seed, f)
 		e := a.engine(testkit.Options(random))
-		got := a.solve(e, ticks(testkit.Pick[cdcl.Ticks](random, 1, 50, 1e9)), nil)
+		got := a.solve(e, ticks(testkit.Pick[effort.Ticks](random, 1, 50, 1e9)), nil)
 		if want := testkit.Satisfiable(f); got != want {
 			t.Fatalf("seed %d: satisfiable = %v, want %v", seed, got, want)
 		}
@@ -175,11 +176,12 @@ func TestAssumptionsGiveModelsAndCores(t *testing.T) {
 		for range 12 {
 			// Keep a prefix, as cubes do. The rest may repeat or clash.
 			assumptions = append(assumptions[:random.IntN(len(assumptions)+1)], gen.RandomClause(random, e.Vars(), random.IntN(5))...)
-			if e.Focus(random.IntN(2) == 0); random.IntN(4) == 0 {
+			e.Focus(random.IntN(2) == 0)
+			if random.IntN(4) == 0 {
 				e.Forget(random.IntN(3))
 			}
 			if random.IntN(4) == 0 {
-				a.slice(e, cdcl.Budget{Ticks: 40, Conflicts: cdcl.Count(random.IntN(2))}, assumptions)
+				a.slice(e, effort.Budget{Ticks: 40, Conflicts: effort.Count(random.IntN(2))}, assumptions)
 				continue
 			}
 			got := a.solve(e, ticks(30), assumptions)
@@ -223,12 +225,12 @@ func TestImportsAreRepairedAtAnyLevel(t *testing.T) {
 			options := testkit.Options(random)
 			options.Partial = seed%2 == 0 && options.Partial
 			e := a.engine(options)
-			e.Offer(4, 10)
+			e.SetExportLimits(4, 10)
 			engines = append(engines, e)
 		}
 		assumptions := gen.RandomClause(random, engines[0].Vars(), seed%3)
 		for e := engines[0]; a.slice(e, ticks(150), assumptions) == cdcl.Paused; e = testkit.Pick(random, engines...) {
-			for clause, glue := range e.Offered() {
+			for clause, glue := range e.Exports() {
 				for _, other := range engines {
 					if other != e {
 						other.Import(clause, glue, 0)
@@ -268,7 +270,7 @@ func TestSlicesDoNotChangeTheSearch(t *testing.T) {
 	for seed := range 40 {
 		random := testkit.Rand(seed)
 		f, options := testkit.Formula(random, 80), testkit.Options(random)
-		run := func(budget cdcl.Budget) cdcl.Stats {
+		run := func(budget effort.Budget) cdcl.Stats {
 			e := cdcl.New(t.Context(), f, 0, options, nil)
 			for before := e.Stats(); e.Run(budget) == cdcl.Paused; before = e.Stats() {
 				if spent := e.Stats().Conflicts - before.Conflicts; spent > budget.Conflicts {
@@ -278,7 +280,7 @@ func TestSlicesDoNotChangeTheSearch(t *testing.T) {
 			return e.Stats()
 		}
 		whole := run(ticks(1e12))
-		for _, budget := range []cdcl.Budget{ticks(7), {Ticks: 1e12, Conflicts: 1}} {
+		for _, budget := range []effort.Budget{ticks(7), {Ticks: 1e12, Conflicts: 1}} {
 			if sliced := run(budget); sliced != whole {
 				t.Fatalf("seed %d: slices of %+v gave\n%+v, but one slice gave\n%+v", seed, budget, sliced, whole)
 			}

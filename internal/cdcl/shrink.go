@@ -4,7 +4,8 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // Shrinking replaces all literals of one level in the learnt clause by that
@@ -25,7 +26,7 @@ func (e *Engine) shorten() {
 		if len(lits) == 1 {
 			clause = append(clause, lits[0])
 		} else if uip, ok := e.shrinkBlock(lits, level); ok {
-			e.stats.Shrunken += Count(len(lits) - 1)
+			e.stats.Shrunken += effort.Count(len(lits) - 1)
 			clause = append(clause, uip)
 		} else {
 			clause = e.minimizeBlock(clause, lits)
@@ -66,7 +67,8 @@ func (e *Engine) shrinkBlock(lits []cnf.Lit, level Level) (uip cnf.Lit, ok bool)
 	for open := len(lits); ; {
 		position = z.open.takeLatest(position)
 		l := t.lits[position]
-		if open--; open == 0 {
+		open--
+		if open == 0 {
 			e.acceptUIP(l.Var())
 			return l.Not(), true
 		}

@@ -1,6 +1,6 @@
 package cdcl
 
-import "github.com/psat-solver/psat/internal/mem"
+import "github.com/psat-solver/psat/internal/sys/mem"
 
 // pack joins a rank and what it ranks into one sortable word.
 func pack(rank, payload uint32) uint64 { return uint64(rank)<<32 | uint64(payload) }

@@ -1,44 +1,39 @@
 package cdcl
 
-// Ticks measure effort without a clock, so that runs repeat. One tick stands
-// for about one cache line touched by propagation.
-type Ticks int64
-
-// Count counts events, most often conflicts.
-type Count int64
+import "github.com/psat-solver/psat/internal/effort"
 
 // Stats are an engine's counters.
 type Stats struct {
-	Ticks                              Ticks
-	Conflicts, Decisions, Propagations Count
-	Restarts, Reductions, Rephasings   Count
-	ModeSwitches                       Count
-	// Squeezes are the reductions that were made to save memory.
-	Squeezes Count
+	Ticks                              effort.Ticks
+	Conflicts, Decisions, Propagations effort.Count
+	Restarts, Reductions, Rephasings   effort.Count
+	ModeSwitches                       effort.Count
+	// ForcedReductions are the reductions that were made to save memory.
+	ForcedReductions effort.Count
 	// Guided are the decisions that a Guide narrowed.
-	Guided Count
+	Guided effort.Count
 	// ReusedLevels were kept by restarts.
-	ReusedLevels Count
+	ReusedLevels effort.Count
 	// Reheaped are the variables that backtracking gave back to EVSIDS, which Ticks leave out.
-	Reheaped Count
+	Reheaped effort.Count
 	// Minimized and Shrunken are literals removed from learnt clauses.
-	Minimized, Shrunken Count
+	Minimized, Shrunken effort.Count
 	// Subsumed are learnt clauses that the next few made redundant.
-	Subsumed Count
+	Subsumed effort.Count
 	// Fixed are the present variables with a value at level 0.
-	Fixed Count
+	Fixed effort.Count
 	// Learnt is the number of long redundant clauses now held.
-	Learnt Count
+	Learnt effort.Count
 	// Imported are clauses and units taken in. ImportedUsed are those of three
 	// or more literals that conflict analysis has since resolved.
-	Imported, ImportedUsed Count
+	Imported, ImportedUsed effort.Count
 	// ImportTicks are the part of Ticks that took them in and propagated them.
-	ImportTicks Ticks
+	ImportTicks effort.Ticks
 	// Over the conflicts that took a partial backtrack: the levels undone,
 	// repairs included, and those that the classic jump would have undone.
-	PartialBacktracks, PartialLevelsUndone, PartialLevelsClassic Count
+	PartialBacktracks, PartialLevelsUndone, PartialLevelsClassic effort.Count
 	// The repairs, by kind, after partial backtracks and imports alike.
-	UnusualImplications, SpuriousConflicts, WrongLevels, VanishedConflicts Count
+	UnusualImplications, SpuriousConflicts, WrongLevels, VanishedConflicts effort.Count
 }
 
 // AddWork adds the counters of other that measure work done, and not those that

@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // Level is a decision level. Level 0 holds what the formula alone implies.

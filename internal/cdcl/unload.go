@@ -5,16 +5,16 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // Simplifiers that need every occurrence of a literal work on their own copy of
 // the clauses. The engine hands them over and frees its memory, keeps only what
 // it knows about variables, and later loads the result under new numbers.
 
-// Settle returns to level 0, takes in all clauses that wait, and propagates. It reports
+// PropagateRoot returns to level 0, takes in all clauses that wait, and propagates. It reports
 // false if the formula is refuted.
-func (e *Engine) Settle() bool {
+func (e *Engine) PropagateRoot() bool {
 	e.endWarmUp()
 	e.backtrack(0)
 	for !e.refuted {
@@ -46,10 +46,10 @@ func (e *Engine) Words() int {
 
 // Clauses yields the clauses of two or more literals, binary ones first. Each
 // slice lasts until the next is yielded.
-func (e *Engine) Clauses() iter.Seq2[[]cnf.Lit, Tag] { return e.clausesFrom(firstClause) }
+func (e *Engine) Clauses() iter.Seq2[[]cnf.Lit, cnf.Header] { return e.clausesFrom(firstClause) }
 
 // Redundant is Clauses without most of the long irredundant ones.
-func (e *Engine) Redundant() iter.Seq2[[]cnf.Lit, Tag] {
+func (e *Engine) Redundant() iter.Seq2[[]cnf.Lit, cnf.Header] {
 	return e.clausesFrom(e.reducer.firstRedundant)
 }
 
@@ -64,20 +64,20 @@ func (e *Engine) Fixed() iter.Seq[cnf.Lit] {
 	}
 }
 
-func (e *Engine) clausesFrom(first clauseRef) iter.Seq2[[]cnf.Lit, Tag] {
-	return func(yield func([]cnf.Lit, Tag) bool) {
+func (e *Engine) clausesFrom(first clauseRef) iter.Seq2[[]cnf.Lit, cnf.Header] {
+	return func(yield func([]cnf.Lit, cnf.Header) bool) {
 		var pair [2]cnf.Lit
 		for i := range e.watches.lists {
 			l := cnf.Lit(i)
 			for _, word := range e.watches.binaries(l) {
 				pair = [2]cnf.Lit{l, word &^ redundantBinary}
-				if l < pair[1] && !yield(pair[:], Tag(0).with(redundantFlag, word != pair[1])) {
+				if l < pair[1] && !yield(pair[:], cnf.Header(0).With(cnf.RedundantFlag, word != pair[1])) {
 					return
 				}
 			}
 		}
 		for ref := range e.arena.clausesFrom(first) {
-			if tag := e.arena.info(ref); !tag.has(garbageFlag) && !yield(e.arena.lits(ref), tag) {
+			if header := e.arena.header(ref); !header.Has(garbageFlag) && !yield(e.arena.lits(ref), header) {
 				return
 			}
 		}
@@ -90,8 +90,8 @@ func (e *Engine) Irredundant() iter.Seq[[]cnf.Lit] {
 	return func(yield func([]cnf.Lit) bool) {
 		var open []cnf.Lit
 	clauses:
-		for clause, tag := range e.Clauses() {
-			if tag.Redundant() {
+		for clause, header := range e.Clauses() {
+			if header.Redundant() {
 				continue
 			}
 			open = open[:0]
@@ -149,7 +149,8 @@ func (e *Engine) Renumber(from []cnf.Var) {
 func carry[T any](old []T, from []cnf.Var, initial T) []T {
 	carried := mem.Make[T](len(from), len(from))
 	for v, source := range from {
-		if carried[v] = initial; source != cnf.NoVar {
+		carried[v] = initial
+		if source != cnf.NoVar {
 			carried[v] = old[source]
 		}
 	}

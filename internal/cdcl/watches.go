@@ -2,7 +2,7 @@ package cdcl
 
 import (
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // watches holds, for each literal, the clauses to visit when it turns false.
@@ -41,8 +41,8 @@ const (
 )
 
 // binaryWord is how a list holds a binary clause with that other literal.
-func binaryWord(other cnf.Lit, tag Tag) cnf.Lit {
-	if tag.Redundant() {
+func binaryWord(other cnf.Lit, header cnf.Header) cnf.Lit {
+	if header.Redundant() {
 		return other | redundantBinary
 	}
 	return other
@@ -186,5 +186,5 @@ func (w *watches) defragment() {
 
 // worthLayingOut waits until half of a pool is waste, unless the offsets would run out first.
 func worthLayingOut(needed, used int64) bool {
-	return 2*needed <= used || used-needed > mostWords-used
+	return 2*needed <= used || used-needed > maxWords-used
 }

@@ -11,7 +11,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
 // The backward pass checks only the lemmas that the conflict rests on: the core. Every thread
@@ -58,7 +58,7 @@ func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format,
 	}
 	b := &backward{
 		history: h, options: options, marks: make([]atomic.Uint32, h.next()), news: make([]atomic.Int32, h.next()),
-		places: make([]place, options.Ration.AdmitMore(max(1, options.Threads), h.threadNeed())),
+		places: make([]place, options.Memory.AdmitMore(max(1, options.Threads), h.threadNeed())),
 	}
 	b.holders[0] = sync.OnceValue(func() [][]id { return h.listHolders(cnf.Var(f.UsedVars())) })
 	b.holders[1] = sync.OnceValue(func() [][]id { return h.listHolders(0) })
@@ -87,8 +87,8 @@ func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format,
 }
 
 // threadNeed estimates a thread's memory. It has its own copy of the live clauses.
-func (h *history) threadNeed() ration.Bytes {
-	return 200*ration.Bytes(len(h.units)) + 12*ration.Bytes(h.next()) + 40*ration.Bytes(h.inputs) + 8*ration.Bytes(h.formula.Literals())
+func (h *history) threadNeed() memlimit.Bytes {
+	return 200*memlimit.Bytes(len(h.units)) + 12*memlimit.Bytes(h.next()) + 40*memlimit.Bytes(h.inputs) + 8*memlimit.Bytes(h.formula.Literals())
 }
 
 func (b *backward) mark(c id) {

@@ -15,8 +15,9 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/ration"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
 // Options say how to check.
@@ -29,7 +30,7 @@ type Options struct {
 	NoRAT bool
 	// Progress and Ration may be nil.
 	Progress *Progress
-	Ration   *ration.Ration
+	Memory   *memlimit.Limiter
 }
 
 // Progress may be read while a check runs.
@@ -52,7 +53,7 @@ type Certificate struct {
 
 // Verify returns an error unless r holds a model of f, or a refutation. It may be compressed.
 func Verify(ctx context.Context, f *cnf.Formula, r io.Reader, name string, options Options) (*Certificate, error) {
-	unpacked, err := cnf.Unwrap(r)
+	unpacked, err := stream.Unwrap(r)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

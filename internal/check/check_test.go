@@ -159,12 +159,13 @@ func refutation(t *testing.T, random *rand.Rand) (*cnf.Formula, []proof.Step) {
 	for {
 		f := testkit.Pick(random, gen.Regular(random), testkit.Formula(random, 25), gen.Pigeonhole(5, 4), gen.Commutativity(3))
 		var file bytes.Buffer
-		solver, err := portfolio.New(f, job.Settings{
+		solver, err := portfolio.New(f, job.Config{
 			Threads: 1, Techniques: testkit.Techniques(random), Tuning: testkit.Tuning(random), Proof: proof.NewOutput(&file, proof.Binary),
 		})
 		must(t, err)
 		result, err := solver.Solve(t.Context(), job.Call{})
-		if must(t, err); result.Answer == job.Unsatisfiable {
+		must(t, err)
+		if result.Verdict == cnf.Unsatisfiable {
 			return f, collect(t, proof.Steps(&file, proof.Binary))
 		}
 	}
@@ -341,7 +342,8 @@ func TestMutatedProofsAgainstTheNaiveChecker(t *testing.T) {
 				f = weakened(random, f)
 			}
 			c, err := check.DRAT(t.Context(), f, asDRAT(steps), proof.Text, check.Options{Threads: 1 + turn%3, Trim: true})
-			if verdicts[err == nil]++; err != nil {
+			verdicts[err == nil]++
+			if err != nil {
 				if naive.Refutation(f, asDRAT(steps), proof.Text) == nil {
 					t.Fatalf("seed %d, turn %d: a valid proof failed: %v", seed, turn, err)
 				}
@@ -370,7 +372,7 @@ func mutateLRAT(t *testing.T, seed int, random *rand.Rand, f *cnf.Formula, steps
 func TestManyThreadsShareALongProof(t *testing.T) {
 	f := gen.Pigeonhole(8, 7)
 	var file bytes.Buffer
-	solver, err := portfolio.New(f, job.Settings{Threads: 1, Tuning: job.DefaultTuning(), Proof: proof.NewOutput(&file, proof.Binary)})
+	solver, err := portfolio.New(f, job.Config{Threads: 1, Tuning: job.DefaultTuning(), Proof: proof.NewOutput(&file, proof.Binary)})
 	must(t, err)
 	_, err = solver.Solve(t.Context(), job.Call{})
 	must(t, err)

@@ -50,13 +50,15 @@ func (t *thread) implied(clause []lit, shared int) bool {
 // first so many literals get a level each. It returns how many levels may stay.
 func (t *thread) refute(clause []lit, shared int) (levels int, conflict id) {
 	for _, l := range clause[:shared] {
-		switch levels = len(t.levels); t.values[l] {
+		levels = len(t.levels)
+		switch t.values[l] {
 		case isTrue:
 			return levels, 0
 		case unset:
 			t.open()
 			t.assign(l.not(), 0)
-			if conflict = t.propagateCore(); conflict != 0 {
+			conflict = t.propagateCore()
+			if conflict != 0 {
 				return levels, conflict
 			}
 		}

@@ -40,7 +40,8 @@ func verifyLRAT(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, opt
 	if err := follow(ctx, proof.LRATSteps(r, kind.format()), options.progress(), z.apply); err != nil {
 		return nil, err
 	}
-	if z.Checked = z.Lemmas; options.Trim {
+	z.Checked = z.Lemmas
+	if options.Trim {
 		z.proof = z.store
 	}
 	return &z.Certificate, nil
@@ -75,7 +76,8 @@ func (z *lrat) remove(name proof.ID) {
 		z.Absent++
 		return
 	}
-	if delete(z.far, name); name < proof.ID(len(z.near)) {
+	delete(z.far, name)
+	if name < proof.ID(len(z.near)) {
 		z.near[name] = 0
 	}
 	z.live[c] = false
@@ -231,7 +233,8 @@ func (z *lrat) othersBlocked(opposite lit, named map[id]bool) error {
 	left := int(z.holding[opposite]) - len(named)
 	for other := id(len(z.live)) - 1; other > 0 && left > 0; other-- {
 		if lits := z.litsOf(other); z.live[other] && slices.Contains(lits, opposite) && !named[other] {
-			if left--; !slices.ContainsFunc(lits, func(l lit) bool { return l != opposite && z.values[l] == isTrue }) {
+			left--
+			if !slices.ContainsFunc(lits, func(l lit) bool { return l != opposite && z.values[l] == isTrue }) {
 				return fmt.Errorf("its hints lead to no conflict, and none are for its resolvent with %s", z.describe(other))
 			}
 		}

@@ -5,11 +5,12 @@ import (
 	"io"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 )
 
 // verifyModel wants a value for every variable that a clause holds, and for none beyond the formula's.
 func verifyModel(f *cnf.Formula, r io.Reader, name string) error {
-	answer, err := cnf.ReadAnswer(r, name)
+	answer, err := dimacs.ReadAnswer(r, name)
 	if err != nil {
 		return err
 	}
@@ -18,7 +19,8 @@ func verifyModel(f *cnf.Formula, r io.Reader, name string) error {
 	}
 	given := make(map[cnf.Var]cnf.Lit, len(answer.Model))
 	for _, l := range answer.Model {
-		if given[l.Var()] = l; int(l.Var()) >= f.Vars() {
+		given[l.Var()] = l
+		if int(l.Var()) >= f.Vars() {
 			return fmt.Errorf("%s: the model sets variable %v, but the formula has only %d", name, l.Var().Pos(), f.Vars())
 		}
 	}
@@ -28,7 +30,8 @@ func verifyModel(f *cnf.Formula, r io.Reader, name string) error {
 		holds := false
 		for _, l := range clause {
 			value, set := given[l.Var()]
-			if holds = holds || value == l; !set {
+			holds = holds || value == l
+			if !set {
 				return fmt.Errorf("%s: the model is partial: it gives no value to variable %v, of clause %d", name, l.Var().Pos(), number)
 			}
 		}

@@ -7,7 +7,8 @@ func (p *propagator) propagateCore() (conflict id) {
 			warm = p.warm(t, p.head)
 		}
 		falsified := p.lits[p.head].not()
-		if conflict = p.visitBinaries(falsified); conflict == 0 {
+		conflict = p.visitBinaries(falsified)
+		if conflict == 0 {
 			conflict = p.visit(t, falsified, false)
 		}
 	}
@@ -32,7 +33,8 @@ func (p *propagator) propagate() (conflict id) {
 		if t.head >= warm[r] {
 			warm[r] = p.warm(t, t.head)
 		}
-		if conflict = p.visit(t, p.lits[t.head].not(), true); conflict == 0 && p.head < len(p.lits) {
+		conflict = p.visit(t, p.lits[t.head].not(), true)
+		if conflict == 0 && p.head < len(p.lits) {
 			conflict = p.propagateCore()
 		}
 	}
@@ -104,11 +106,13 @@ watches:
 				continue watches
 			}
 		}
-		if i++; values[other] == isFalse {
+		i++
+		if values[other] == isFalse {
 			conflict = c
 			break
 		}
-		if p.assign(other, c); yield {
+		p.assign(other, c)
+		if yield {
 			t.watches[falsified], t.resume = list, i
 			return 0
 		}

@@ -155,7 +155,8 @@ func (s *store) number(x cnf.Var) lit {
 func (s *store) spell(lits []cnf.Lit, c id) []cnf.Lit {
 	first := len(lits)
 	for _, l := range s.litsOf(c) {
-		if lits = append(lits, s.outer[l.variable()].Lit(l&1 == 0)); l == s.pivots[c] {
+		lits = append(lits, s.outer[l.variable()].Lit(l&1 == 0))
+		if l == s.pivots[c] {
 			lits[first], lits[len(lits)-1] = lits[len(lits)-1], lits[first]
 		}
 	}

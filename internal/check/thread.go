@@ -205,7 +205,8 @@ func (t *thread) resolventsImplied(c id) error {
 		if blocked {
 			continue
 		}
-		if t.mark(other); !t.implied(t.resolvent, len(t.litsOf(c))) {
+		t.mark(other)
+		if !t.implied(t.resolvent, len(t.litsOf(c))) {
 			return fmt.Errorf("%s follows neither by propagation nor as a RAT: its resolvent with %s does not", t.describe(c), t.describe(other))
 		}
 	}

@@ -77,7 +77,8 @@ func (p *propagator) attach(c id, lits []lit, r rank) {
 	offset := len(t.words)
 	t.words = append(append(roomy(t.words, header+len(lits)), lit(len(lits)), lit(c)), lits...)
 	own := t.words[offset+header:]
-	if p.chooseWatches(own); r == core {
+	p.chooseWatches(own)
+	if r == core {
 		p.free(own[0], own[1])
 	}
 	if len(lits) == 2 && r == core {
@@ -125,7 +126,8 @@ func (p *propagator) tidy() {
 		end := 1
 		for at := 1; at < len(t.words); {
 			clause := t.words[at:][:header+t.words[at]]
-			if at += len(clause); clause[1] != 0 {
+			at += len(clause)
+			if clause[1] != 0 {
 				p.refs[clause[1]] = uint32(end)
 				copy(t.words[end:], clause)
 				t.watch(end)

@@ -36,7 +36,8 @@ func (c *Certificate) Core() *cnf.Formula {
 	core, last, number := new(cnf.Formula), c.proof.lastUses(), 0
 	core.Declare(c.proof.formula.Vars())
 	for clause := range c.proof.formula.Clauses() {
-		if number++; last[number] != 0 {
+		number++
+		if last[number] != 0 {
 			core.Add(clause...)
 		}
 	}

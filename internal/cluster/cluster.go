@@ -10,32 +10,32 @@ import (
 	"sync"
 	"time"
 
-	"github.com/psat-solver/psat/internal/claim"
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
+	"github.com/psat-solver/psat/internal/sys/claim"
 )
 
 // A Problem is a formula, its cubes if any were given, and where its journals are.
 type Problem struct {
 	Formula, Cubes *cnf.Formula
-	Folder         journal.Folder
+	Folder         checkpoint.Folder
 }
 
 // A Run holds one journal open.
 type Run struct {
 	Problem
-	writer *journal.Writer
+	writer *checkpoint.Writer
 	// found is another journal, which has a model.
-	found *journal.State
+	found *checkpoint.State
 	// refuted are the cores that a whole run takes from shards.
 	refuted [][]cnf.Lit
 }
 
 // Open takes up the journal of a shard or of a whole run, or prepares a new one. The Run must be closed.
-func (p Problem) Open(ctx context.Context, shard journal.Shard, proofs bool) (*Run, error) {
-	header := journal.Header{Problem: journal.ProblemOf(p.Formula, p.Cubes), Shard: shard, Proofs: proofs}
-	writer, err := p.Folder.Open(ctx, header, func(ctx context.Context, stem string) (journal.Claim, error) {
+func (p Problem) Open(ctx context.Context, shard checkpoint.Shard, proofs bool) (*Run, error) {
+	header := checkpoint.Header{Fingerprint: checkpoint.FingerprintOf(p.Formula, p.Cubes), Shard: shard, Proofs: proofs}
+	writer, err := p.Folder.Open(ctx, header, func(ctx context.Context, stem string) (checkpoint.Claim, error) {
 		return claim.Take(ctx, stem)
 	})
 	if err != nil {
@@ -54,8 +54,9 @@ func (p Problem) Open(ctx context.Context, shard journal.Shard, proofs bool) (*R
 	case state.Verdict == cnf.Satisfiable:
 		err = state.CheckModel(p.Formula)
 	case !state.Finished():
-		if r.found = p.Folder.Found(ctx, p.Formula); shard.Whole() && r.found == nil {
-			err = r.borrow(ctx, header.Problem)
+		r.found = p.Folder.Found(ctx, p.Formula)
+		if shard.Whole() && r.found == nil {
+			err = r.borrow(ctx, header.Fingerprint)
 		}
 	}
 	if err != nil {
@@ -65,7 +66,7 @@ func (p Problem) Open(ctx context.Context, shard journal.Shard, proofs bool) (*R
 }
 
 // borrow spares a whole run what the folder's shards have done.
-func (r *Run) borrow(ctx context.Context, problem journal.Problem) error {
+func (r *Run) borrow(ctx context.Context, problem checkpoint.Fingerprint) error {
 	if r.Cubes == nil {
 		return nil
 	}
@@ -82,7 +83,7 @@ func (r *Run) borrow(ctx context.Context, problem journal.Problem) error {
 }
 
 // State returns the journal as it was opened.
-func (r *Run) State() *journal.State { return r.writer.State() }
+func (r *Run) State() *checkpoint.State { return r.writer.State() }
 
 // An Outcome is how a run has ended.
 type Outcome struct {
@@ -91,16 +92,16 @@ type Outcome struct {
 	// Closed counts a shard's refuted cubes, of all its runs.
 	Closed int
 	// StoppedBy, unless nil, is another journal, which has a model.
-	StoppedBy *journal.Shard
+	StoppedBy *checkpoint.Shard
 }
 
 // A Driver makes a solver with the settings and solves, until ctx ends.
-type Driver func(ctx context.Context, settings job.Settings) (job.Result, job.Progress, error)
+type Driver func(ctx context.Context, settings job.Config) (job.Result, job.Progress, error)
 
 // Solve goes on from the journal, unless there is nothing left to do.
-func (r *Run) Solve(ctx context.Context, settings job.Settings, drive Driver) (o Outcome, err error) {
+func (r *Run) Solve(ctx context.Context, settings job.Config, drive Driver) (o Outcome, err error) {
 	state := r.State()
-	o = Outcome{Result: job.Result{Answer: state.Verdict, Model: state.Model, Winner: job.NoWinner}, Closed: state.Closed()}
+	o = Outcome{Result: job.Result{Verdict: state.Verdict, Model: state.Model, Winner: job.NoWinner}, Closed: state.Closed()}
 	switch {
 	case state.Finished() && r.writer.IsNew():
 		// A shard without cubes must still be seen to have run.
@@ -111,22 +112,23 @@ func (r *Run) Solve(ctx context.Context, settings job.Settings, drive Driver) (o
 	switch {
 	case err != nil:
 		return Outcome{Result: job.Result{Winner: job.NoWinner}}, err
-	case o.Answer == job.Satisfiable && r.Cubes != nil:
+	case o.Verdict == cnf.Satisfiable && r.Cubes != nil:
 		if err = r.Folder.Announce(state.Shard); err != nil {
 			err = fmt.Errorf("the journal has a model, but the other shards cannot be told: %w", err)
 		}
-	case o.Answer == job.Unsatisfiable && !state.Shard.Whole():
+	case o.Verdict == cnf.Unsatisfiable && !state.Shard.Whole():
 		o.Result, o.Closed = job.Result{Winner: job.NoWinner}, len(state.Own)
-	case o.Answer == job.Unknown && r.found != nil && state.Shard.Whole():
-		o.Answer, o.Model = job.Satisfiable, r.found.Model
-	case o.Answer == job.Unknown && r.found != nil:
+	case o.Verdict == cnf.Unknown && r.found != nil && state.Shard.Whole():
+		o.Verdict, o.Model = cnf.Satisfiable, r.found.Model
+	case o.Verdict == cnf.Unknown && r.found != nil:
 		o.StoppedBy = &r.found.Shard
 	}
 	return o, err
 }
 
-func (r *Run) goOn(ctx context.Context, settings job.Settings, drive Driver) (o Outcome, err error) {
-	if settings.Proof, err = r.writer.Begin(); err != nil {
+func (r *Run) goOn(ctx context.Context, settings job.Config, drive Driver) (o Outcome, err error) {
+	settings.Proof, err = r.writer.Begin()
+	if err != nil {
 		return o, err
 	}
 	settings.Journal, settings.Cubing.Given, settings.Cubing.Refuted = r.writer, r.Cubes, r.refuted
@@ -149,7 +151,7 @@ func (r *Run) goOn(ctx context.Context, settings job.Settings, drive Driver) (o 
 }
 
 // awaitModel returns nil once ctx ends.
-func (r *Run) awaitModel(ctx context.Context) *journal.State {
+func (r *Run) awaitModel(ctx context.Context) *checkpoint.State {
 	const pause = 500 * time.Millisecond
 	for {
 		select {

@@ -14,15 +14,14 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/psat-solver/psat/cnc"
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/portfolio"
 )
@@ -57,7 +56,7 @@ type trial struct {
 func newTrial(t *testing.T, seed int, met map[string]int) *trial {
 	random := testkit.Rand(seed)
 	x := &trial{T: t, random: random, proofs: random.IntN(3) > 0, small: seed%3 > 0, met: met}
-	x.Folder = journal.Folder(filepath.Join(t.TempDir(), "work"))
+	x.Folder = checkpoint.Folder(filepath.Join(t.TempDir(), "work"))
 	switch {
 	case !x.small:
 		x.Formula = testkit.Pick(random, testkit.Formula(random, 80), gen.Miter(random, 7, 50, true), gen.Masked(random, gen.Parities(random, 12, 3, 2, true)))
@@ -69,11 +68,11 @@ func newTrial(t *testing.T, seed int, met map[string]int) *trial {
 }
 
 // settings differ from run to run in all that a user could change.
-func (x *trial) settings(shard journal.Shard) job.Settings {
+func (x *trial) settings(shard checkpoint.Shard) job.Config {
 	random := x.random
-	s := job.Settings{
-		Threads: testkit.Pick(random, 1, 2, 5), Seed: random.Uint64N(100), Techniques: testkit.Pick(random, 0, testkit.Techniques(random), simplify.All),
-		AnyModel: true, Deterministic: random.IntN(3) == 0, Cubing: testkit.Cubing(random), Tuning: testkit.Tuning(random),
+	s := job.Config{
+		Threads: testkit.Pick(random, 1, 2, 5), Seed: random.Uint64N(100), Techniques: testkit.Pick(random, 0, testkit.Techniques(random), inprocess.All),
+		OneShot: true, Deterministic: random.IntN(3) == 0, Cubing: testkit.Cubing(random), Tuning: testkit.Tuning(random),
 	}
 	if !shard.Whole() || random.IntN(2) == 0 {
 		s.Mix = slices.Repeat([]job.Strategy{job.CNC}, s.Threads)
@@ -82,21 +81,22 @@ func (x *trial) settings(shard journal.Shard) job.Settings {
 }
 
 // run opens a journal and solves in so many calls of so many ticks. Each call adds a record.
-func (x *trial) run(shard journal.Shard, calls int, ticks job.Limit[cdcl.Ticks]) Outcome {
+func (x *trial) run(shard checkpoint.Shard, calls int, ticks effort.Limit[effort.Ticks]) Outcome {
 	x.Helper()
 	held, err := x.Open(x.Context(), shard, x.proofs)
 	must(x, err)
 	defer func() { must(x, held.Close()) }()
 	x.checkState(held.State())
-	outcome, err := held.Solve(x.Context(), x.settings(shard), func(ctx context.Context, settings job.Settings) (result job.Result, p job.Progress, err error) {
+	outcome, err := held.Solve(x.Context(), x.settings(shard), func(ctx context.Context, settings job.Config) (result job.Result, p job.Progress, err error) {
 		// Some runs lose a worker in each call.
 		short, call := settings.Seed%3 == 0, job.Call{Ticks: ticks}
-		settings.Ration = testkit.Ration()
+		settings.Memory = testkit.Limiter()
 		solver, err := portfolio.New(x.Formula, settings)
-		for ; err == nil && calls > 0 && result.Answer == job.Unknown && (!p.Done || shard.Whole()); calls-- {
+		for ; err == nil && calls > 0 && result.Verdict == cnf.Unknown && (!p.Done || shard.Whole()); calls-- {
 			slice := 0
 			call.Listener.Poll = func() {
-				if slice++; short && slice == 3 && settings.Ration.Retire() {
+				slice++
+				if short && slice == 3 && settings.Memory.Retire() {
 					x.met["retirements"]++
 				}
 			}
@@ -109,13 +109,13 @@ func (x *trial) run(shard journal.Shard, calls int, ticks job.Limit[cdcl.Ticks])
 	return outcome
 }
 
-func (x *trial) runBriefly(shard journal.Shard, patience int) Outcome {
+func (x *trial) runBriefly(shard checkpoint.Shard, patience int) Outcome {
 	x.Helper()
-	return x.run(shard, 1+x.random.IntN(4), job.AtMost(cdcl.Ticks(1+x.random.IntN(100<<min(patience, 20)))))
+	return x.run(shard, 1+x.random.IntN(4), effort.AtMost(effort.Ticks(1+x.random.IntN(100<<min(patience, 20)))))
 }
 
 // checkState holds a journal to rule 10: the input implies all of it.
-func (x *trial) checkState(s *journal.State) {
+func (x *trial) checkState(s *checkpoint.State) {
 	x.Helper()
 	denied := slices.Collect(s.Cores())
 	x.met["cores"] += len(denied)
@@ -139,9 +139,9 @@ func (x *trial) checkState(s *journal.State) {
 	}
 }
 
-func refutedIn(s *journal.State) (share float64) {
-	var below func(n *journal.Node) float64
-	below = func(n *journal.Node) float64 {
+func refutedIn(s *checkpoint.State) (share float64) {
+	var below func(n *checkpoint.Node) float64
+	below = func(n *checkpoint.Node) float64 {
 		if n.Children == nil {
 			return map[bool]float64{true: 1}[n.Closed]
 		}
@@ -162,13 +162,13 @@ func (x *trial) crash(name string) {
 }
 
 // judge checks an answer, and with proofs the refutation that prove writes.
-func (x *trial) judge(answer job.Answer, model cnf.Model, prove func(*proof.Output) error) {
+func (x *trial) judge(answer cnf.Verdict, model cnf.Model, prove func(*proof.Output) error) {
 	x.Helper()
 	x.met[fmt.Sprint("answers ", answer)]++
 	switch {
-	case answer == job.Satisfiable:
+	case answer == cnf.Satisfiable:
 		must(x, model.Check(x.Formula, nil))
-	case answer == job.Unknown || x.small && testkit.Satisfiable(x.Formula):
+	case answer == cnf.Unknown || x.small && testkit.Satisfiable(x.Formula):
 		x.Fatalf("the answer is %v", answer)
 	case x.proofs:
 		var joined bytes.Buffer
@@ -188,7 +188,7 @@ func (x *trial) judge(answer job.Answer, model cnf.Model, prove func(*proof.Outp
 
 func (x *trial) judgeWhole(o Outcome) {
 	x.Helper()
-	x.judge(o.Answer, o.Model, func(output *proof.Output) error {
+	x.judge(o.Verdict, o.Model, func(output *proof.Output) error {
 		must(x, x.Folder.Join(x.Context(), output.NewBuffer(), true))
 		return output.Flush()
 	})
@@ -196,9 +196,9 @@ func (x *trial) judgeWhole(o Outcome) {
 
 func (x *trial) finishWhole() (o Outcome) {
 	x.Helper()
-	for runs := 0; o.Answer == job.Unknown; runs++ {
+	for runs := 0; o.Verdict == cnf.Unknown; runs++ {
 		x.crash("run")
-		o = x.runBriefly(journal.Shard{}, runs)
+		o = x.runBriefly(checkpoint.Shard{}, runs)
 	}
 	return o
 }
@@ -223,14 +223,14 @@ func TestResumedRunsAreRightWhateverTheySimplify(t *testing.T) {
 			}
 			first := x.finishWhole()
 			x.judgeWhole(first)
-			if again := x.run(journal.Shard{}, 0, job.Limit[cdcl.Ticks]{}); again.Answer != first.Answer || !slices.Equal(
+			if again := x.run(checkpoint.Shard{}, 0, effort.Limit[effort.Ticks]{}); again.Verdict != first.Verdict || !slices.Equal(
 				slices.Collect(again.Model.Literals(x.Formula.Vars())), slices.Collect(first.Model.Literals(x.Formula.Vars()))) {
 				t.Errorf("the answer %+v is repeated as %+v", first, again)
 			}
 		})
 	}
 	expect(t, met, 20, "cores", "facts of size 1", "facts of size 2", "learnt clauses", "resumed trees", "joined proofs",
-		fmt.Sprint("answers ", job.Satisfiable), fmt.Sprint("answers ", job.Unsatisfiable))
+		fmt.Sprint("answers ", cnf.Satisfiable), fmt.Sprint("answers ", cnf.Unsatisfiable))
 }
 
 // anyCubes may overlap, leave gaps, repeat a literal or contradict themselves.
@@ -239,8 +239,8 @@ func (x *trial) anyCubes() *cnf.Formula {
 		return gen.Random(x.random, min(6, x.Formula.Vars()), 1+x.random.IntN(14), 1, 2, 2, 3, 4)
 	}
 	split := cnc.Split(effort.Until(x.Context()), job.Split{
-		Start: simplify.Input(x.Formula), Added: cnf.Var(x.Formula.Vars()), Lookahead: testkit.Lookahead(x.random),
-		Cutoff: testkit.Pick(x.random, job.Cutoff{Rule: job.Depth, Limit: 2}, job.Cutoff{Rule: job.Count, Limit: 10}),
+		Start: inprocess.Input(x.Formula), Added: cnf.Var(x.Formula.Vars()), Lookahead: testkit.Lookahead(x.random),
+		Cutoff: testkit.Pick(x.random, job.Cutoff{Rule: job.Depth, Limit: 2}, job.Cutoff{Rule: job.CubeCount, Limit: 10}),
 	})
 	cubes := new(cnf.Formula)
 	for _, cube := range slices.Concat(split.Refuted, split.Open) {
@@ -257,16 +257,16 @@ func (x *trial) collect() *Collection {
 }
 
 // finishShard reports whether the shard has a model.
-func (x *trial) finishShard(shard journal.Shard) bool {
+func (x *trial) finishShard(shard checkpoint.Shard) bool {
 	own, err := Deal(x.Context(), x.Formula, x.Cubes, shard)
 	must(x, err)
 	cubes := slices.Collect(x.Cubes.Clauses())
 	for runs := 0; ; runs++ {
 		x.crash(fmt.Sprintf("shard-%d-of-%d", shard.Index, shard.Count))
 		switch o := x.runBriefly(shard, runs); {
-		case o.Answer == job.Unsatisfiable:
+		case o.Verdict == cnf.Unsatisfiable:
 			x.Fatalf("shard %v says unsatisfiable", shard)
-		case o.Answer == job.Satisfiable:
+		case o.Verdict == cnf.Satisfiable:
 			return true
 		case o.StoppedBy != nil:
 			x.met["stopped shards"]++
@@ -291,14 +291,14 @@ func TestShardsAndTheirCollection(t *testing.T) {
 			x.Cubes = x.anyCubes()
 			count, found := 1+x.random.IntN(4), false
 			for _, i := range x.random.Perm(count) {
-				shard := journal.Shard{Index: i + 1, Count: count}
+				shard := checkpoint.Shard{Index: i + 1, Count: count}
 				own, _ := Deal(t.Context(), x.Formula, x.Cubes, shard)
 				if c := x.collect(); len(own) > 0 && !found && (c.Verdict != cnf.Unknown || c.Open < len(own)) {
 					t.Fatalf("before shard %v, the verdict is %v with %d open cubes", shard, c.Verdict, c.Open)
 				}
 				if seed%5 == 0 {
 					// A whole run will take over.
-					found = x.runBriefly(shard, 2).Answer == job.Satisfiable || found
+					found = x.runBriefly(shard, 2).Verdict == cnf.Satisfiable || found
 				} else {
 					found = x.finishShard(shard) || found
 				}
@@ -335,7 +335,8 @@ func outside(cubes *cnf.Formula) *cnf.Formula {
 
 func (x *trial) checkMissing(c *Collection, unfinished bool) {
 	if c.Gap == nil {
-		if x.met["unfinished collections"]++; !unfinished || c.In(Stopped) == nil {
+		x.met["unfinished collections"]++
+		if !unfinished || c.In(Stopped) == nil {
 			x.Fatalf("%d cubes are open, of the shards %+v", c.Open, c.Shards)
 		}
 		return
@@ -361,7 +362,7 @@ func TestAShardSolvesOnlyItsOwnCubes(t *testing.T) {
 		x := newTrial(t, seed, make(map[string]int))
 		x.Formula, x.Cubes, x.small = guarded, new(cnf.Formula), false
 		x.Cubes.Add(guard.Not())
-		if o := x.run(journal.Shard{Index: 1, Count: 1}, 1, job.Limit[cdcl.Ticks]{}); o.Answer != job.Unknown || o.Closed != 1 {
+		if o := x.run(checkpoint.Shard{Index: 1, Count: 1}, 1, effort.Limit[effort.Ticks]{}); o.Verdict != cnf.Unknown || o.Closed != 1 {
 			t.Fatalf("seed %d: %+v", seed, o)
 		}
 		if c := x.collect(); c.Verdict != cnf.Unknown || !slices.Equal(c.Gap, []cnf.Lit{guard}) {

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/portfolio"
 )
 
@@ -36,7 +36,7 @@ type Collection struct {
 // Collect says Unsatisfiable only if a whole run has, or if each cube contains a shard's core and a
 // solve shows that the cubes leave no gap. So it does not rest on how the cubes were dealt.
 func (p Problem) Collect(ctx context.Context, tuning job.Tuning) (*Collection, error) {
-	c, problem := &Collection{Problem: p}, journal.ProblemOf(p.Formula, p.Cubes)
+	c, problem := &Collection{Problem: p}, checkpoint.FingerprintOf(p.Formula, p.Cubes)
 	cubes := slices.Collect(p.Cubes.Clauses())
 	closed := make([]bool, len(cubes))
 	for state, err := range p.Folder.States(ctx, &problem) {
@@ -46,7 +46,8 @@ func (p Problem) Collect(ctx context.Context, tuning job.Tuning) (*Collection, e
 		if err != nil {
 			return nil, err
 		}
-		if c.add(p.Folder, state); state.Shard.Whole() && state.Verdict == cnf.Unsatisfiable {
+		c.add(p.Folder, state)
+		if state.Shard.Whole() && state.Verdict == cnf.Unsatisfiable {
 			c.Verdict, c.whole = cnf.Unsatisfiable, true
 		}
 		if c.Verdict != cnf.Unknown {
@@ -58,7 +59,8 @@ func (p Problem) Collect(ctx context.Context, tuning job.Tuning) (*Collection, e
 			}
 		}
 	}
-	if c.Open = len(slices.DeleteFunc(closed, func(is bool) bool { return is })); c.Open > 0 {
+	c.Open = len(slices.DeleteFunc(closed, func(is bool) bool { return is }))
+	if c.Open > 0 {
 		return c, nil
 	}
 	return c, c.seekGap(ctx, tuning)
@@ -69,7 +71,7 @@ func (c *Collection) seekGap(ctx context.Context, tuning job.Tuning) error {
 	for cube := range c.Cubes.Clauses() {
 		outside.Add(cnf.Negated(cube)...)
 	}
-	settings := job.Settings{Threads: 1, Techniques: simplify.Default &^ simplify.Extending, Tuning: tuning}
+	settings := job.Config{Threads: 1, Techniques: inprocess.Default &^ inprocess.Extending, Tuning: tuning}
 	if c.Proofs {
 		settings.Proof = proof.NewOutput(&c.cover, proof.Binary)
 	}
@@ -78,10 +80,10 @@ func (c *Collection) seekGap(ctx context.Context, tuning job.Tuning) error {
 		return err
 	}
 	result, err := solver.Solve(ctx, job.Call{})
-	switch result.Answer {
-	case job.Unsatisfiable:
+	switch result.Verdict {
+	case cnf.Unsatisfiable:
 		c.Verdict = cnf.Unsatisfiable
-	case job.Satisfiable:
+	case cnf.Satisfiable:
 		// One false literal of each cube shows the gap.
 		c.Gap = []cnf.Lit{}
 		for clause := range outside.Clauses() {

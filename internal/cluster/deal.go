@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/journal"
 )
 
 // Each shard works out for itself which cubes are its own. They must all agree, on any machine and in
@@ -16,7 +16,7 @@ import (
 
 // Deal returns the places of a shard's cubes, in their order. The heaviest cube goes first, each to
 // the shard with the least so far.
-func Deal(ctx context.Context, formula, cubes *cnf.Formula, shard journal.Shard) (own []int, err error) {
+func Deal(ctx context.Context, formula, cubes *cnf.Formula, shard checkpoint.Shard) (own []int, err error) {
 	weights, err := weigh(ctx, formula, cubes)
 	if err != nil {
 		return nil, err
@@ -31,7 +31,8 @@ func Deal(ctx context.Context, formula, cubes *cnf.Formula, shard journal.Shard)
 		hands[i].index = i + 1
 	}
 	for _, place := range places {
-		if hands[0].load += weights[place]; hands[0].index == shard.Index {
+		hands[0].load += weights[place]
+		if hands[0].index == shard.Index {
 			own = append(own, place)
 		}
 		// The hands stay sorted.
@@ -51,7 +52,7 @@ type weight int64
 // so many as there are, which says how many variables halve the work. That is rough, so only the root
 // of the estimate counts, and only within bounds.
 func weigh(ctx context.Context, formula, cubes *cnf.Formula) ([]weight, error) {
-	const steps, mostHalvings = 16, 8
+	const steps, maxHalvings = 16, 8
 	assigned, err := propagate(ctx, formula, cubes)
 	var sum, open int64
 	for _, n := range assigned {
@@ -62,10 +63,11 @@ func weigh(ctx context.Context, formula, cubes *cnf.Formula) ([]weight, error) {
 	mean := max(1, steps*sum/max(1, open))
 	weights := make([]weight, len(assigned))
 	for place, n := range assigned {
-		if weights[place] = 1; n != refuted {
+		weights[place] = 1
+		if n != refuted {
 			// rise is the doublings from the mean, in steps. Within a doubling, weights are linear.
 			rise := (mean - steps*n) * steps * int64(bits.Len64(uint64(open))) / (2 * mean)
-			rise = min(max(rise, -steps*mostHalvings), steps*mostHalvings) + steps*mostHalvings
+			rise = min(max(rise, -steps*maxHalvings), steps*maxHalvings) + steps*maxHalvings
 			weights[place] = weight(steps+rise%steps) << (rise / steps)
 		}
 	}
@@ -92,7 +94,7 @@ func propagate(ctx context.Context, formula, cubes *cnf.Formula) ([]int64, error
 		}
 		inner = inner[:0]
 		for _, name := range cube {
-			if l, known := names.Inner(name); known && int(l.Var()) < engine.Vars() {
+			if l, known := names.Internal(name); known && int(l.Var()) < engine.Vars() {
 				inner = append(inner, l)
 			}
 		}

@@ -18,7 +18,8 @@ func TestBashReadsACommandAsItsWords(t *testing.T) {
 		t.Errorf("%q is not printable ASCII", command)
 	}
 	printed, err := exec.CommandContext(t.Context(), testkit.Program(t, "bash"), "-c", command).Output()
-	if must(t, err); string(printed) != strings.Join(words, "\x00")+"\x00" {
+	must(t, err)
+	if string(printed) != strings.Join(words, "\x00")+"\x00" {
 		t.Errorf("bash read %q", printed)
 	}
 }

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/gen"
-	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/journal"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
 )
@@ -28,7 +28,8 @@ func stored(t *testing.T, name string) *trial {
 	must(t, os.CopyFS(string(x.Folder), os.DirFS(filepath.Join("testdata", "format1", name))))
 	text, err := os.ReadFile(x.file("problem.icnf"))
 	must(t, err)
-	x.Formula, x.Cubes, _, err = cnf.ReadICNF(bytes.NewReader(text), name, cnf.ReadOptions{})
+	file, err := dimacs.Read(bytes.NewReader(text), name, dimacs.Options{Syntax: dimacs.ClausesThenCubes})
+	x.Formula, x.Cubes = file.Formula, file.Cubes
 	must(t, err)
 	x.proofs, x.small = name != "model", false
 	return x
@@ -36,21 +37,23 @@ func stored(t *testing.T, name string) *trial {
 
 func (x *trial) file(name string) string { return filepath.Join(string(x.Folder), name) }
 
-func (x *trial) finish(shard journal.Shard) Outcome { return x.run(shard, 1, job.Limit[cdcl.Ticks]{}) }
+func (x *trial) finish(shard checkpoint.Shard) Outcome {
+	return x.run(shard, 1, effort.Limit[effort.Ticks]{})
+}
 
 func TestFormat1StillOpens(t *testing.T) {
 	whole := stored(t, "whole")
-	whole.judgeWhole(whole.run(journal.Shard{}, 0, job.Limit[cdcl.Ticks]{}))
+	whole.judgeWhole(whole.run(checkpoint.Shard{}, 0, effort.Limit[effort.Ticks]{}))
 	model := stored(t, "model")
-	model.judgeWhole(model.run(journal.Shard{}, 0, job.Limit[cdcl.Ticks]{}))
+	model.judgeWhole(model.run(checkpoint.Shard{}, 0, effort.Limit[effort.Ticks]{}))
 
 	x := stored(t, "shards")
 	if c := x.collect(); !slices.Equal(c.In(Finished, Stopped), []int{1, 2}) || c.Shards[1].Stage != Stopped || c.Shards[1].Refuted == 0 {
 		t.Fatalf("%+v", c.Survey)
 	}
 	// The third shard must be dealt what the others were not.
-	x.finish(journal.Shard{Index: 2, Count: 3})
-	x.finish(journal.Shard{Index: 3, Count: 3})
+	x.finish(checkpoint.Shard{Index: 2, Count: 3})
+	x.finish(checkpoint.Shard{Index: 3, Count: 3})
 	c := x.collect()
 	x.judge(c.Verdict, c.Model, func(output *proof.Output) error { return c.Prove(t.Context(), output) })
 }
@@ -65,10 +68,11 @@ func TestAJournalCutAtAnyByteResumes(t *testing.T) {
 		for size := 0; size <= len(all); size += 1 + 10*(5-cases(5)) {
 			must(t, os.WriteFile(x.file("run.journal"), all[:size], 0o666))
 			survey, err := SurveyOf(t.Context(), x.Folder)
-			if must(t, err); survey.Whole != nil {
+			must(t, err)
+			if survey.Whole != nil {
 				elapsed = append(elapsed, survey.Whole.Elapsed)
 			}
-			x.judgeWhole(x.finish(journal.Shard{}))
+			x.judgeWhole(x.finish(checkpoint.Shard{}))
 			x.removeNewSegments()
 		}
 		// Each whole record before the cut still counts.
@@ -95,7 +99,7 @@ func TestDamageAtAnyByteIsRefusedAndLeftAlone(t *testing.T) {
 		damaged := slices.Clone(all)
 		damaged[at] ^= 1 << (at % 8)
 		must(t, os.WriteFile(x.file("run.journal"), damaged, 0o666))
-		_, err := x.Open(t.Context(), journal.Shard{}, false)
+		_, err := x.Open(t.Context(), checkpoint.Shard{}, false)
 		after, _ := os.ReadFile(x.file("run.journal"))
 		if err == nil || !bytes.Equal(after, damaged) || !strings.Contains(err.Error(), "damaged") && !strings.Contains(err.Error(), "newer psat") {
 			t.Fatalf("byte %d: %v", at, err)
@@ -118,7 +122,7 @@ func TestATailOfZerosOrNoiseIsDropped(t *testing.T) {
 				continue
 			}
 			must(t, os.WriteFile(x.file("run.journal"), slices.Concat(kept, tail), 0o666))
-			x.judgeWhole(x.finish(journal.Shard{}))
+			x.judgeWhole(x.finish(checkpoint.Shard{}))
 		}
 	}
 }
@@ -141,7 +145,7 @@ func TestADamagedProofIsNotJoined(t *testing.T) {
 
 func TestAWholeRunNeedsTheShardsThatItBorrowedFrom(t *testing.T) {
 	x := stored(t, "shards")
-	x.judgeWhole(x.finish(journal.Shard{}))
+	x.judgeWhole(x.finish(checkpoint.Shard{}))
 	must(t, os.Remove(x.file("shard-1-of-3.journal")))
 	if err := x.Folder.Join(t.Context(), nil, true); !strings.Contains(fmt.Sprint(err), "rests on shard 1") {
 		t.Error(err)
@@ -160,20 +164,21 @@ func TestDealingIsCompleteAndFollowsTheEstimate(t *testing.T) {
 	}
 	var sizes, all []int
 	for index := 1; index <= 4; index++ {
-		own, err := Deal(t.Context(), f, cubes, journal.Shard{Index: index, Count: 4})
+		own, err := Deal(t.Context(), f, cubes, checkpoint.Shard{Index: index, Count: 4})
 		must(t, err)
 		sizes, all = append(sizes, len(own)), append(all, own...)
 	}
-	if slices.Sort(all); len(all) != 65 || len(slices.Compact(all)) != 65 || !slices.Equal(sizes, []int{11, 18, 18, 18}) {
+	slices.Sort(all)
+	if len(all) != 65 || len(slices.Compact(all)) != 65 || !slices.Equal(sizes, []int{11, 18, 18, 18}) {
 		t.Errorf("the shards get %v cubes", sizes)
 	}
 }
 
 func TestOutlook(t *testing.T) {
 	o := OutlookOf(
-		Standing{Stage: Finished, Progress: journal.Progress{Refuted: 1, Spent: 100}},
-		Standing{Stage: Running, Progress: journal.Progress{Refuted: 0.5, Spent: 100, Left: 200, Workers: 4}},
-		Standing{Stage: Stopped, Progress: journal.Progress{Spent: 50, Workers: 4}},
+		Standing{Stage: Finished, Progress: checkpoint.Progress{Refuted: 1, Spent: 100}},
+		Standing{Stage: Running, Progress: checkpoint.Progress{Refuted: 0.5, Spent: 100, Left: 200, Workers: 4}},
+		Standing{Stage: Stopped, Progress: checkpoint.Progress{Spent: 50, Workers: 4}},
 		Standing{},
 	)
 	// The mean cost is 200.
@@ -183,7 +188,7 @@ func TestOutlook(t *testing.T) {
 }
 
 func TestNoOutlookFromTooLittle(t *testing.T) {
-	for _, p := range []journal.Progress{{Refuted: 1e-5, Spent: 1, Left: 1e5, Workers: 2}, {Refuted: 0.5, Spent: 1, Workers: 2}} {
+	for _, p := range []checkpoint.Progress{{Refuted: 1e-5, Spent: 1, Left: 1e5, Workers: 2}, {Refuted: 0.5, Spent: 1, Workers: 2}} {
 		s := Standing{Stage: Running, Progress: p}
 		if o := OutlookOf(s); s.Estimated() || o.Work != 0 || o.Time != 0 {
 			t.Errorf("%+v gives %+v", p, o)
@@ -195,8 +200,8 @@ func TestOnlyTheNewestFormatIsWritten(t *testing.T) {
 	x := stored(t, "shards")
 	before, err := os.ReadFile(x.file("shard-2-of-3.journal"))
 	must(t, err)
-	x.finish(journal.Shard{Index: 2, Count: 3})
-	x.finish(journal.Shard{Index: 3, Count: 3})
+	x.finish(checkpoint.Shard{Index: 2, Count: 3})
+	x.finish(checkpoint.Shard{Index: 3, Count: 3})
 	for name, want := range map[string][]byte{
 		"shard-2-of-3.journal": bytes.Replace(before, []byte("format 1"), []byte("format 2"), 1),
 		"shard-3-of-3.journal": []byte("psat journal, format 2\n"),

@@ -3,9 +3,9 @@ package cluster
 import (
 	"context"
 
-	"github.com/psat-solver/psat/internal/claim"
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/journal"
+	"github.com/psat-solver/psat/internal/sys/claim"
 )
 
 // A Stage is where a journal stands.
@@ -26,8 +26,8 @@ func (s Stage) String() string {
 
 // A Standing sums up one journal, as of its last sync.
 type Standing struct {
-	journal.Progress
-	Shard journal.Shard
+	checkpoint.Progress
+	Shard checkpoint.Shard
 	Stage Stage
 	// Closed of a shard's Cubes are refuted.
 	Closed, Cubes int
@@ -44,7 +44,7 @@ type Survey struct {
 }
 
 // SurveyOf reads a folder. It checks nothing against the formula.
-func SurveyOf(ctx context.Context, folder journal.Folder) (s Survey, err error) {
+func SurveyOf(ctx context.Context, folder checkpoint.Folder) (s Survey, err error) {
 	for state, err := range folder.States(ctx, nil) {
 		if err != nil {
 			return s, err
@@ -54,7 +54,7 @@ func SurveyOf(ctx context.Context, folder journal.Folder) (s Survey, err error) 
 	return s, nil
 }
 
-func (s *Survey) add(folder journal.Folder, state *journal.State) {
+func (s *Survey) add(folder checkpoint.Folder, state *checkpoint.State) {
 	standing := Standing{Progress: state.Progress, Shard: state.Shard, Stage: Stopped, Closed: state.Closed(), Cubes: len(state.Own)}
 	switch {
 	case state.Verdict == cnf.Satisfiable:
@@ -64,12 +64,13 @@ func (s *Survey) add(folder journal.Folder, state *journal.State) {
 	case claim.Held(folder.Stem(state.Shard)):
 		standing.Stage = Running
 	}
-	if s.Proofs = s.Proofs || state.Proofs; state.Shard.Whole() {
+	s.Proofs = s.Proofs || state.Proofs
+	if state.Shard.Whole() {
 		s.Whole = &standing
 		return
 	}
 	for len(s.Shards) < state.Shard.Count {
-		s.Shards = append(s.Shards, Standing{Shard: journal.Shard{Index: len(s.Shards) + 1, Count: state.Shard.Count}})
+		s.Shards = append(s.Shards, Standing{Shard: checkpoint.Shard{Index: len(s.Shards) + 1, Count: state.Shard.Count}})
 	}
 	s.Shards[state.Shard.Index-1] = standing
 }
@@ -88,7 +89,7 @@ func (s *Survey) In(stages ...Stage) (indices []int) {
 
 // Estimated reports whether Left means anything.
 func (s *Standing) Estimated() bool {
-	return s.Stage == Finished || s.Left > 0 && journal.CarriesEstimate(s.Refuted)
+	return s.Stage == Finished || s.Left > 0 && checkpoint.CarriesEstimate(s.Refuted)
 }
 
 // An Outlook is what some journals have left, if there is no model.
@@ -102,18 +103,20 @@ type Outlook struct {
 func OutlookOf(standings ...Standing) (o Outlook) {
 	var estimated, cost, workers float64
 	for _, s := range standings {
-		if o.Refuted += s.Refuted / float64(len(standings)); s.Estimated() {
+		o.Refuted += s.Refuted / float64(len(standings))
+		if s.Estimated() {
 			estimated, cost = estimated+1, cost+s.Spent+s.Left
 		}
 	}
-	if estimated == 0 || !journal.CarriesEstimate(o.Refuted) {
+	if estimated == 0 || !checkpoint.CarriesEstimate(o.Refuted) {
 		return o
 	}
 	for _, s := range standings {
 		if !s.Estimated() {
 			s.Left = max(s.Spent, cost/estimated-s.Spent)
 		}
-		if o.Work += s.Left; s.Stage == Running && s.Workers > 0 {
+		o.Work += s.Left
+		if s.Stage == Running && s.Workers > 0 {
 			workers, o.Time = workers+float64(s.Workers), max(o.Time, s.Left/float64(s.Workers))
 		}
 	}

@@ -53,7 +53,8 @@ func (c *Cover) Set(l Lit) {
 	if c.model.Holds(l) {
 		return
 	}
-	if c.model.Set(l); c.lists.Get(l.Not()) != 0 {
+	c.model.Set(l)
+	if c.lists.Get(l.Not()) != 0 {
 		for n := Number(c.lists.Swap(l.Not(), 0)); n != 0; n = c.clauses[n].next {
 			c.open = append(c.open, n)
 		}

@@ -22,10 +22,10 @@ type Formula struct {
 	used     int
 	clauses  int
 	literals int
-	// parities, unless nil, are XOR constraints that the last clauses encode. They use
+	// xors, unless nil, are XOR constraints that the last clauses encode. They use
 	// variables up to stated.
-	parities *Formula
-	stated   int
+	xors   *Formula
+	stated int
 }
 
 // Add appends a copy of the clause.

@@ -1,5 +1,5 @@
-// Package cnf owns literals, formulas and models, and reads and writes them as
-// DIMACS. It imports no other package of the project.
+// Package cnf owns literals, clauses, formulas and models. It knows no file format, and imports no other package of
+// the project.
 package cnf
 
 import (
@@ -83,4 +83,12 @@ func Negated(lits []Lit) []Lit {
 // Within reports whether each of a few literals is among the others.
 func Within(few, others []Lit) bool {
 	return !slices.ContainsFunc(few, func(l Lit) bool { return !slices.Contains(others, l) })
+}
+
+// AppendClause appends a clause's line of DIMACS, with its variables so named.
+func AppendClause(text []byte, clause []Lit, names VarMap) []byte {
+	for _, l := range clause {
+		text = append(strconv.AppendInt(text, int64(names.External(l).DIMACS()), 10), ' ')
+	}
+	return append(text, "0\n"...)
 }

@@ -66,8 +66,8 @@ func (m Model) Check(f *Formula, assumptions []Lit) error {
 
 // checkRest is for all but the clauses.
 func (m Model) checkRest(f *Formula, assumptions []Lit) error {
-	if f.parities != nil {
-		for lits := range f.parities.Clauses() {
+	if f.xors != nil {
+		for lits := range f.xors.Clauses() {
 			odd := false
 			for _, l := range lits {
 				odd = odd != m.Holds(l)
@@ -84,3 +84,13 @@ func (m Model) checkRest(f *Formula, assumptions []Lit) error {
 	}
 	return nil
 }
+
+// A Verdict is what a solver said of a formula.
+type Verdict uint8
+
+// The values of Verdict.
+const (
+	Unknown Verdict = iota
+	Satisfiable
+	Unsatisfiable
+)

@@ -38,10 +38,10 @@ func TestDenseRenumbersOnlySparseFormulas(t *testing.T) {
 	if got, want := numbersOf(dense), [][]int{{-3, 1}, {1, 2}}; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	if got := names.Outer(cnf.FromDIMACS(-3)).DIMACS(); got != -1_000_000_000 {
+	if got := names.External(cnf.FromDIMACS(-3)).DIMACS(); got != -1_000_000_000 {
 		t.Errorf("-3 stands for %d", got)
 	}
-	if _, found := names.Inner(cnf.FromDIMACS(8)); found {
+	if _, found := names.Internal(cnf.FromDIMACS(8)); found {
 		t.Error("found a variable that does not occur")
 	}
 }
@@ -54,7 +54,8 @@ func TestForksPartWaysAndReadBackwards(t *testing.T) {
 	fork.Add(cnf.Clause(-3)...)
 	for formula, last := range map[*cnf.Formula][]cnf.Lit{f: cnf.Clause(1, 2), fork: cnf.Clause(-3)} {
 		got := slices.Collect(formula.Backward())
-		if slices.Reverse(got); !slices.EqualFunc(got, append(slices.Clip(want), last), slices.Equal) {
+		slices.Reverse(got)
+		if !slices.EqualFunc(got, append(slices.Clip(want), last), slices.Equal) {
 			t.Errorf("the formula that should end in %v ends in %v", last, got[len(got)-2:])
 		}
 	}
@@ -70,7 +71,8 @@ func TestModelsAndTablesAgreeWithAMapAtAnyDistance(t *testing.T) {
 		for range 3000 {
 			x := cnf.Var(random.IntN(1<<(10+random.IntN(21)))) % cnf.MaxVars
 			value := random.IntN(4) > 0
-			if model.Set(x.Lit(value)); (table.Swap(x, uint32(x.Lit(value)&1^1)) == 1) != want[x] {
+			model.Set(x.Lit(value))
+			if (table.Swap(x, uint32(x.Lit(value)&1^1)) == 1) != want[x] {
 				t.Fatalf("seed %d: the table lost %d", seed, x)
 			}
 			want[x] = value
@@ -85,4 +87,15 @@ func TestModelsAndTablesAgreeWithAMapAtAnyDistance(t *testing.T) {
 			}
 		}
 	}
+}
+
+func numbersOf(f *cnf.Formula) (clauses [][]int) {
+	for clause := range f.Clauses() {
+		var numbers []int
+		for _, l := range clause {
+			numbers = append(numbers, l.DIMACS())
+		}
+		clauses = append(clauses, numbers)
+	}
+	return clauses
 }

@@ -28,9 +28,16 @@ func (f *Formula) From(next *Place) iter.Seq2[Place, []Lit] {
 				*next = Place{next.block + 1, 0}
 			}
 			p, clause := *next, f.At(*next)
-			if next.offset += 1 + uint32(len(clause)); !yield(p, clause) {
+			next.offset += 1 + uint32(len(clause))
+			if !yield(p, clause) {
 				return
 			}
 		}
 	}
+}
+
+// A Query is an "a" line of iCNF. It asks about the clauses before it.
+type Query struct {
+	Assumptions []Lit
+	Clauses     int
 }

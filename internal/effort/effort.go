@@ -4,41 +4,39 @@ package effort
 
 import (
 	"context"
-
-	"github.com/psat-solver/psat/internal/cdcl"
 )
 
 // A Meter counts the ticks of whichever technique is running.
 type Meter struct {
-	spent, limit cdcl.Ticks
-	period, due  cdcl.Ticks
+	spent, limit Ticks
+	period, due  Ticks
 	pause        func() bool
 	stopped      bool
 }
 
 // Start readies the meter for a round. About once per period it will call pause,
 // which reports whether to go on.
-func (m *Meter) Start(period cdcl.Ticks, pause func() bool) {
+func (m *Meter) Start(period Ticks, pause func() bool) {
 	m.period, m.due, m.pause, m.stopped = period, m.spent+period, pause, false
 }
 
 // Spent is the sum of all charges.
-func (m *Meter) Spent() cdcl.Ticks { return m.spent }
+func (m *Meter) Spent() Ticks { return m.spent }
 
 // Left is what remains of the budget.
-func (m *Meter) Left() cdcl.Ticks { return max(0, m.limit-m.spent) }
+func (m *Meter) Left() Ticks { return max(0, m.limit-m.spent) }
 
 // Allow sets the budget from now on.
-func (m *Meter) Allow(budget cdcl.Ticks) { m.limit = m.spent + budget }
+func (m *Meter) Allow(budget Ticks) { m.limit = m.spent + budget }
 
 // Charge counts work.
-func (m *Meter) Charge(ticks cdcl.Ticks) { m.spent += ticks }
+func (m *Meter) Charge(ticks Ticks) { m.spent += ticks }
 
 // Visit charges for reading so many clauses or lists, each in another place.
-func (m *Meter) Visit(places int) { m.spent += cdcl.Ticks(places) }
+func (m *Meter) Visit(places int) { m.spent += Ticks(places) }
 
 // Scan charges for reading so many words in a row.
-func (m *Meter) Scan(words int) { m.spent += 1 + cdcl.Ticks(words/8) }
+func (m *Meter) Scan(words int) { m.spent += 1 + Ticks(words/8) }
 
 // Stopped reports whether the round was cancelled.
 func (m *Meter) Stopped() bool {
@@ -87,16 +85,16 @@ func (m *Meter) chargeTo(outer *Meter, over func() bool) {
 	})
 }
 
-// A Purse adds to a meter's budget, until its funds are spent.
-type Purse struct {
+// A Bonus adds to a meter's budget, until its funds are spent.
+type Bonus struct {
 	*Meter
-	Funds cdcl.Ticks
+	Remaining Ticks
 }
 
 // Grant adds so many ticks, or what is left of the funds.
-func (p *Purse) Grant(ticks cdcl.Ticks) {
-	ticks = min(ticks, p.Funds)
-	p.Funds -= ticks
+func (p *Bonus) Grant(ticks Ticks) {
+	ticks = min(ticks, p.Remaining)
+	p.Remaining -= ticks
 	p.Allow(p.Left() + ticks)
 }
 
@@ -115,18 +113,19 @@ func (b *Backoff) Skip() bool {
 
 // Note records how a run went.
 func (b *Backoff) Note(good bool) {
-	if b.delay++; good {
+	b.delay++
+	if good {
 		b.delay = (b.delay - 1) / 2
 	}
 	b.skips = b.delay
 }
 
 // An Outcome is what one run of a technique looked at, and what it found.
-type Outcome struct{ Tried, Found cdcl.Count }
+type Outcome struct{ Tried, Found Count }
 
-// A Chore is a part in a technique's work. Any number of other goroutines may run it, or none. It
+// A Task is a part in a technique's work. Any number of other goroutines may run it, or none. It
 // returns soon after its meter stops, or the technique ends.
-type Chore func(*Meter)
+type Task func(*Meter)
 
 // A Delegate offers a chore to other workers, and withdraws it when given nil.
-type Delegate func(Chore)
+type Delegate func(Task)

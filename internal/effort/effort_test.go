@@ -15,7 +15,8 @@ func TestMeterPausesEachPeriodAndStaysStopped(t *testing.T) {
 	for m.Allow(1000); !m.Exhausted(); {
 		m.Charge(1)
 	}
-	if m.Pause(); m.Spent() != 50 || !m.Stopped() {
+	m.Pause()
+	if m.Spent() != 50 || !m.Stopped() {
 		t.Errorf("after %d ticks, stopped = %v; want a lasting stop at 50", m.Spent(), m.Stopped())
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // AddParity adds the clauses of an XOR constraint.
 func AddParity(f *cnf.Formula, lits []cnf.Lit, odd bool) {
-	for clause := range cnf.ParityClauses(lits, odd) {
+	for clause := range cnf.XORClauses(lits, odd) {
 		f.Add(clause...)
 	}
 }

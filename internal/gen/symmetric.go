@@ -54,7 +54,8 @@ func Symmetric(random *rand.Rand, vars int) *cnf.Formula {
 func Blemished(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
 	out, chosen, i := new(cnf.Formula), random.IntN(max(1, f.Len())), 0
 	for clause := range f.Clauses() {
-		if i++; i-1 != chosen || len(clause) == 0 {
+		i++
+		if i-1 != chosen || len(clause) == 0 {
 			out.Add(clause...)
 			continue
 		}

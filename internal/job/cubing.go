@@ -4,9 +4,9 @@ import (
 	"errors"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/journal"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -76,7 +76,7 @@ func ParseSchedule(text string) (Schedule, error) {
 type CubeTuning struct {
 	Lookahead lookahead.Tuning
 	// A cube should cost CubeTicks, and at least as much as CubeNodes of lookahead.
-	CubeTicks cdcl.Ticks
+	CubeTicks effort.Ticks
 	CubeNodes float64
 	// Overrun is how many times that it may cost before it is split.
 	Overrun float64
@@ -100,7 +100,7 @@ type CubeTuning struct {
 	FirstSample float64
 	// ScoutTicks is the most that a worker's scouting counts for as search. It was alone,
 	// with a worse formula, so it says little about how hard search will be.
-	ScoutTicks cdcl.Ticks
+	ScoutTicks effort.Ticks
 	// The mix turns to cubes once their estimate is within Patience times what search
 	// has spent, or within Eagerness times if lookahead can keep up with the engine.
 	Patience, Eagerness float64
@@ -114,7 +114,7 @@ type Tree struct {
 	Literals int
 	Seed     uint64
 	// Saved and Proof may be nil.
-	Saved  *journal.State
+	Saved  *checkpoint.State
 	Proof  *proof.Output
 	Tuning CubeTuning
 }
@@ -162,8 +162,8 @@ type Task struct {
 	Forget bool
 	// Idle says that the worker searches only for want of a cube.
 	Idle bool
-	// Leave is for how many ticks it may search without asking again.
-	Leave cdcl.Ticks
+	// ReportAfter is for how many ticks it may search without asking again.
+	ReportAfter effort.Ticks
 	// Lemma, unless empty, is a clause that is in the proof, and worth sharing.
 	Lemma []cnf.Lit
 }
@@ -176,7 +176,7 @@ type Outcome struct {
 	// Core is the part of a Refuted cube whose negation follows by propagation.
 	Core []cnf.Lit
 	// Ticks went into the task, and Upkeep into all else since the last.
-	Ticks, Upkeep cdcl.Ticks
+	Ticks, Upkeep effort.Ticks
 	// Time is that of both. It steers nothing.
 	Time time.Duration
 }
@@ -193,7 +193,7 @@ type Progress struct {
 	Refuted float64
 	// Cubes were refuted, and Pruned ones fell to the core of another. Samples were
 	// taken at random, and Resplit cubes were split after an attempt.
-	Cubes, Pruned, Samples, Resplit cdcl.Count
+	Cubes, Pruned, Samples, Resplit effort.Count
 	// Spent and Left are seconds, summed over the workers. Left is an estimate, which
 	// needs a refuted cube.
 	Spent, Left float64

@@ -9,16 +9,16 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/clock"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/cores"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/exhaust"
-	"github.com/psat-solver/psat/internal/journal"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/lookahead"
-	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/ration"
-	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/simulate"
+	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/internal/walk/board"
 )
 
@@ -26,8 +26,8 @@ import (
 // from taking all memory.
 const MaxThreads = 4096
 
-// Settings describe a solver for its whole life.
-type Settings struct {
+// Config describe a solver for its whole life.
+type Config struct {
 	// Threads is the number of workers in the default mix.
 	Threads int
 	// Mix, if not empty, names each worker's strategy instead. They all start
@@ -42,31 +42,32 @@ type Settings struct {
 	// Labelled has the workers tell the profiler who they are, and in which phase.
 	Labelled bool
 	// Techniques are the ways in which workers simplify. With none they only search.
-	Techniques simplify.Set
-	// AnyModel promises that no call assumes anything, and that nothing learnt outlives the
+	Techniques inprocess.Set
+	// OneShot promises that no call assumes anything, and that nothing learnt outlives the
 	// solver. Only then may it break symmetries, which loses models, or try all inputs.
-	AnyModel bool
-	// Growing lets the formula gain clauses between calls, and calls speak of any variable and give
+	OneShot bool
+	// Incremental lets the formula gain clauses between calls, and calls speak of any variable and give
 	// hints. Only ForGrowing may set it.
-	Growing bool
-	// Lean makes a worker only when a call needs it, and keeps no timelines.
-	Lean     bool
-	Guidance Guidance
-	Cubing   Cubing
+	Incremental bool
+	// LazyWorkers makes a worker only when a call needs it, and keeps no timelines.
+	LazyWorkers bool
+	Guidance    Guidance
+	Cubing      Cubing
 	// Journal, unless nil, has begun, and Proof is the one that it gave. The solver goes on from what
 	// it holds. It may neither grow nor assume anything.
-	Journal *journal.Writer
+	Journal *checkpoint.Writer
 	// Proof and Ration may be nil.
 	Proof  *proof.Output
-	Ration *ration.Ration
+	Memory *memlimit.Limiter
 	Tuning Tuning
 }
 
 // ForGrowing returns the settings with Growing, and without what that rules out.
-func (s Settings) ForGrowing(proves bool) Settings {
-	s.Growing, s.AnyModel = true, false
-	if s.Techniques &^= simplify.Final; proves {
-		s.Techniques &^= simplify.Extending
+func (s Config) ForGrowing(proves bool) Config {
+	s.Incremental, s.OneShot = true, false
+	s.Techniques &^= inprocess.Final
+	if proves {
+		s.Techniques &^= inprocess.Extending
 	}
 	return s
 }
@@ -75,14 +76,14 @@ func (s Settings) ForGrowing(proves bool) Settings {
 type Call struct {
 	Assumptions []cnf.Lit
 	// Limits apply to each worker, from the start of the call.
-	Conflicts Limit[cdcl.Count]
-	Ticks     Limit[cdcl.Ticks]
+	Conflicts effort.Limit[effort.Count]
+	Ticks     effort.Limit[effort.Ticks]
 	// Phases are where search begins. Of Preferred, each is true in a model if that is possible
 	// with those before it. Both need Settings.Growing.
 	Phases, Preferred []cnf.Lit
 	Listener          Listener
-	// Brief has a worker only search.
-	Brief bool
+	// SearchOnly has a worker only search.
+	SearchOnly bool
 	// Rounds, unless nil, is all that can end a round of simplification early.
 	Rounds context.Context
 }
@@ -97,51 +98,12 @@ type Listener struct {
 	LearntSize int
 }
 
-// A Limit bounds a counter. The zero value is no bound.
-type Limit[T ~int64] struct {
-	most T
-	set  bool
-}
-
-// AtMost returns the limit n.
-func AtMost[T ~int64](n T) Limit[T] { return Limit[T]{n, true} }
-
-// Less returns the limit that remains after spent.
-func (l Limit[T]) Less(spent T) Limit[T] { return Limit[T]{max(0, l.most-spent), l.set} }
-
-// Cap returns as much of wanted as the limit allows.
-func (l Limit[T]) Cap(wanted T) T {
-	if l.set {
-		return min(wanted, l.most)
-	}
-	return wanted
-}
-
-// Allows reports whether n is within the limit.
-func (l Limit[T]) Allows(n T) bool { return !l.set || n <= l.most }
-
-// Most returns the bound, if there is one.
-func (l Limit[T]) Most() (T, bool) { return l.most, l.set }
-
-// Reached reports whether nothing is left.
-func (l Limit[T]) Reached() bool { return l.set && l.most <= 0 }
-
-// Answer is the verdict on a call.
-type Answer = cnf.Verdict
-
-// The values of Answer.
-const (
-	Unknown       = cnf.Unknown
-	Satisfiable   = cnf.Satisfiable
-	Unsatisfiable = cnf.Unsatisfiable
-)
-
 // NoWinner is the Winner of a Result without an answer.
 const NoWinner = -1
 
 // A Result ends a call.
 type Result struct {
-	Answer Answer
+	Verdict cnf.Verdict
 	// Model is set if the answer is Satisfiable.
 	Model cnf.Model
 	// Core holds assumptions that fail together, if it is Unsatisfiable.
@@ -154,14 +116,14 @@ type Result struct {
 
 // A Common is the common formula, and its maker's time when that was done.
 type Common struct {
-	*simplify.Start
-	Made cdcl.Ticks
+	*inprocess.Snapshot
+	Made effort.Ticks
 }
 
 // A Worker describes one member of a portfolio.
 type Worker struct {
 	Seat  int
-	Input *simplify.Start
+	Input *inprocess.Snapshot
 	// Growing is the input as it is now, or nil if it never changes.
 	Growing *cnf.Formula
 	// Common is where the one worker that Makes the common formula puts it. The
@@ -170,12 +132,12 @@ type Worker struct {
 	Common *atomic.Pointer[Common]
 	Makes  bool
 	// Chore, unless nil, is where the maker offers work to the scouts.
-	Chore *atomic.Pointer[effort.Chore]
+	Chore *atomic.Pointer[effort.Task]
 	// Trials, unless nil, is where the maker puts those of a formula with few inputs.
-	Trials *atomic.Pointer[exhaust.Trials]
+	Trials *atomic.Pointer[simulate.Simulation]
 	// Counts says that it counts for the maker, before it leaves the input.
 	Counts     bool
-	Techniques simplify.Set
+	Techniques inprocess.Set
 	Strategy   Strategy
 	Guidance   Guidance
 	Evaluation lookahead.Evaluation
@@ -184,16 +146,16 @@ type Worker struct {
 	// OnlyCubes has it rest where it would search the whole formula.
 	OnlyCubes bool
 	// Journal may be nil.
-	Journal *journal.Writer
+	Journal *checkpoint.Writer
 	// Board is nil unless workers trade phases.
 	Board *board.Board
 	// Options are the engine's, before the strategy has had its say.
 	Options cdcl.Options
 	// Clock is nil unless the solver is deterministic. Its race must start before a call.
-	Clock          *pace.Clock
+	Clock          *clock.Clock
 	Labelled, Lean bool
 	Proof          *proof.Output
-	Ration         *ration.Ration
+	Ration         *memlimit.Limiter
 	Tuning         Tuning
 }
 
@@ -202,23 +164,23 @@ type Report struct {
 	cdcl.Stats
 	Strategy Strategy
 	// Exported counts the clauses and units that it published.
-	Exported cdcl.Count
+	Exported effort.Count
 	// Walks counts its local searches. Their cost, and that of simplifying, is
 	// part of Ticks.
-	Walks cdcl.Count
+	Walks effort.Count
 	// PhasesTaken counts those that began from another worker's assignment.
-	PhasesTaken cdcl.Count
-	Simplifying simplify.Stats
+	PhasesTaken effort.Count
+	Simplifying inprocess.Stats
 	// Decompositions counts those that guided it. Their cost is part of Ticks too.
-	Decompositions cdcl.Count
+	Decompositions effort.Count
 	// CubesRefuted are those that it finished itself, by either method.
-	CubesRefuted cdcl.Count
+	CubesRefuted effort.Count
 	// Lookahead's nodes are part of Decisions, and its leaves part of Conflicts.
 	Lookahead lookahead.Stats
 	// Remaining counts the variables that are still open.
 	Remaining int
 	// Costs add up to the worker's time, in which there are ticks that it sat out.
-	Costs [Phases]Cost
-	// Phase is what it did last, exchange aside.
-	Phase Phase
+	Costs [States]Cost
+	// State is what it did last, exchange aside.
+	State State
 }

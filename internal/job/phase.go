@@ -4,17 +4,18 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A Phase is a kind of work, for statistics and profiles.
-type Phase uint8
+// A State is a kind of work, for statistics and profiles.
+type State uint8
 
 // The values of Phase.
 const (
 	// Loading fills an engine.
-	Loading Phase = iota
-	// Scouting searches the input, until the common formula is made.
-	Scouting
+	Loading State = iota
+	// EarlySearch searches the input, until the common formula is made.
+	EarlySearch
 	// Simplifying covers decomposing too, and Searching local search.
 	Simplifying
 	Searching
@@ -25,18 +26,18 @@ const (
 	Importing
 	// Waiting is for the head start to end, for a cube, or for a slower worker's clock.
 	Waiting
-	// Phases counts them.
-	Phases
+	// States counts them.
+	States
 )
 
 // String is the name that files and profiles use.
-func (p Phase) String() string {
-	return [Phases]string{"load", "scout", "simplify", "search", "lookahead", "conquer", "import", "waiting"}[p]
+func (p State) String() string {
+	return [States]string{"load", "scout", "simplify", "search", "lookahead", "conquer", "import", "waiting"}[p]
 }
 
 // A Cost is what some work took.
 type Cost struct {
-	Ticks cdcl.Ticks
+	Ticks effort.Ticks
 	Time  time.Duration
 }
 
@@ -44,8 +45,8 @@ type Cost struct {
 type History struct {
 	// Timeline has the main phase of each of some equal steps. A Step is in ticks if the
 	// solver is deterministic, and otherwise in nanoseconds.
-	Timeline []Phase
+	Timeline []State
 	Step     int64
 	// UsedFrom splits ImportedUsed by the clause's producer.
-	UsedFrom [cdcl.Sources]cdcl.Count
+	UsedFrom [cdcl.Sources]effort.Count
 }

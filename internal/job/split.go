@@ -5,15 +5,15 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/lookahead"
-	"github.com/psat-solver/psat/internal/simplify"
 )
 
 // A Split asks for all the cubes of a formula at once.
 type Split struct {
-	Start *simplify.Start
+	Start *inprocess.Snapshot
 	// Added is the first name that is not the input's.
 	Added     cnf.Var
 	Cutoff    Cutoff
@@ -27,7 +27,7 @@ type Cubes struct {
 	Refuted, Open [][]cnf.Lit
 	// Verdict is Unknown unless lookahead has decided the formula.
 	Verdict cnf.Verdict
-	Nodes   cdcl.Count
+	Nodes   effort.Count
 }
 
 // A Cutoff says where splitting ends.
@@ -49,8 +49,8 @@ const (
 	Assigned
 	// Adaptive is the paper's threshold on the product of those two.
 	Adaptive
-	// Count ends at a share of the expected work that makes about so many cubes.
-	Count
+	// CubeCount ends at a share of the expected work that makes about so many cubes.
+	CubeCount
 )
 
 // CutoffHelp says what ParseCutoff reads.
@@ -59,7 +59,7 @@ const CutoffHelp = "free, free=N, depth=N, assigned=N, cubes=N or adaptive"
 // ParseCutoff reads a rule's name, and its number after an equals sign.
 func ParseCutoff(text string) (Cutoff, error) {
 	name, number, numbered := strings.Cut(text, "=")
-	rule, known := map[string]CutoffRule{"free": FreeVariables, "depth": Depth, "assigned": Assigned, "adaptive": Adaptive, "cubes": Count}[name]
+	rule, known := map[string]CutoffRule{"free": FreeVariables, "depth": Depth, "assigned": Assigned, "adaptive": Adaptive, "cubes": CubeCount}[name]
 	limit, err := strconv.ParseUint(number, 10, 31)
 	switch {
 	case known && numbered && rule != Adaptive && err == nil && limit > 0:

@@ -4,31 +4,32 @@ import (
 	"math"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/clock"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/exhaust"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/lookahead"
-	"github.com/psat-solver/psat/internal/pace"
-	"github.com/psat-solver/psat/internal/simplify"
+	"github.com/psat-solver/psat/internal/simulate"
 )
 
 // Tuning holds every number that steers a solve. None is a flag. Tests shrink
 // them so that small formulas reach every path.
 type Tuning struct {
 	Engine   cdcl.Tuning
-	Simplify simplify.Tuning
+	Simplify inprocess.Tuning
 	Sharing  Sharing
 	Cubes    CubeTuning
-	Exhaust  exhaust.Limits
+	Exhaust  simulate.Limits
 	// PeriodTicks is the length of a slice: the time between exchanges, and
 	// between looks at cancellation.
-	PeriodTicks cdcl.Ticks
+	PeriodTicks effort.Ticks
 	// Delay is how old the news of a deterministic worker is.
-	Delay pace.Delay
+	Delay clock.Delay
 	// HeadStartTicks is how long the first worker tries alone, loading included,
 	// before it simplifies.
-	HeadStartTicks cdcl.Ticks
+	HeadStartTicks effort.Ticks
 	// BriefConflicts is how many make a call hard if the input may grow, once it has also had those ticks.
-	BriefConflicts cdcl.Count
+	BriefConflicts effort.Count
 	// WalkShare is the effort of local search, as a share of the search's.
 	WalkShare float64
 	Walking   Walking
@@ -41,10 +42,10 @@ type Tuning struct {
 type Walking struct {
 	// It may spend Ahead for each literal of the input, and Share times its other work. In the
 	// default mix, where nobody has asked for it, UnaskedShare stands for Share.
-	Ahead               cdcl.Ticks
+	Ahead               effort.Ticks
 	Share, UnaskedShare float64
 	// Shortest and Longest bound one walk.
-	Shortest, Longest cdcl.Ticks
+	Shortest, Longest effort.Ticks
 }
 
 // Sharing tunes package share.
@@ -53,8 +54,8 @@ type Sharing struct {
 	RingWords int
 	// Volume is the literals that one of two workers may publish per period.
 	Volume int
-	// MostIntake is the literals that all of a worker's peers together may.
-	MostIntake int
+	// MaxIntake is the literals that all of a worker's peers together may.
+	MaxIntake int
 	// SavedPeriods is how many periods' unused volume may be spent later.
 	SavedPeriods int
 	// MaxGlue and MaxSize bound a shared clause, however much volume is unused.
@@ -86,11 +87,11 @@ type Shared struct {
 func DefaultTuning() Tuning {
 	return Tuning{
 		Engine:   cdcl.DefaultOptions().Tuning,
-		Simplify: simplify.DefaultTuning(),
+		Simplify: inprocess.DefaultTuning(),
 		Sharing: Sharing{
 			RingWords:     1 << 17,
 			Volume:        200,
-			MostIntake:    1000,
+			MaxIntake:     1000,
 			SavedPeriods:  128,
 			MaxGlue:       16,
 			MaxSize:       100,
@@ -104,9 +105,9 @@ func DefaultTuning() Tuning {
 			KeptClauses: 200, SimplifyShare: 0.03, SharedSize: 8, SampleShare: 0.03, FirstSample: 10,
 			ScoutTicks: 3_000_000, Patience: 5, Eagerness: 15,
 		},
-		Exhaust:        exhaust.Limits{Inputs: 44, Literals: 2 << 20, Wait: 100, Budget: 12, Patience: 0.5},
+		Exhaust:        simulate.Limits{Inputs: 44, Literals: 2 << 20, Wait: 100, Budget: 12, Patience: 0.5},
 		PeriodTicks:    1 << 15,
-		Delay:          pace.Delay{Least: 16 << 15, Most: 128 << 15, Divisor: 32},
+		Delay:          clock.Delay{Least: 16 << 15, Most: 128 << 15, Divisor: 32},
 		HeadStartTicks: 200_000,
 		BriefConflicts: 100,
 		WalkShare:      0.05,
@@ -118,24 +119,24 @@ func DefaultTuning() Tuning {
 // Among returns the numbers for so many workers. The more there are, the more is lost while
 // one works alone, or all do the same.
 func (t Tuning) Among(workers int) Tuning {
-	const mostHaste, mostParts = 16, 16
-	t.Simplify.Division.Parts = min(workers, mostParts)
-	t.Simplify.Haste = min(max(1, float64(workers)/2), mostHaste)
-	t.Simplify.Sampling.MostRest /= t.Simplify.Haste
+	const maxHaste, maxParts = 16, 16
+	t.Simplify.Division.Parts = min(workers, maxParts)
+	t.Simplify.Haste = min(max(1, float64(workers)/2), maxHaste)
+	t.Simplify.Sampling.MaxRest /= t.Simplify.Haste
 	// A run of factor that finds anything does so at once, and then earns its budget.
-	t.Simplify.Shares[simplify.Factor] /= math.Sqrt(t.Simplify.Haste)
+	t.Simplify.Shares[inprocess.BVA] /= math.Sqrt(t.Simplify.Haste)
 	// Many engines have too few cubes each to warm up.
 	t.Cubes.Coldness = 1 + (t.Cubes.Coldness-1)/t.Simplify.Haste
 	t.Exhaust.Patience /= float64(workers)
-	t.HeadStartTicks = cdcl.Ticks(float64(t.HeadStartTicks) / math.Sqrt(t.Simplify.Haste))
-	t.Delay.Least = cdcl.Ticks(float64(t.Delay.Least) / t.Simplify.Haste)
+	t.HeadStartTicks = effort.Ticks(float64(t.HeadStartTicks) / math.Sqrt(t.Simplify.Haste))
+	t.Delay.Least = effort.Ticks(float64(t.Delay.Least) / t.Simplify.Haste)
 	return t
 }
 
 // HeadStart is what is left of HeadStartTicks for search. Loading counts as a tick
 // per literal, so on a large formula there is none.
-func (t *Tuning) HeadStart(f *cnf.Formula) cdcl.Ticks {
-	return t.HeadStartTicks - cdcl.Ticks(f.Literals())
+func (t *Tuning) HeadStart(f *cnf.Formula) effort.Ticks {
+	return t.HeadStartTicks - effort.Ticks(f.Literals())
 }
 
 // Lossless returns the Sharing by which no reader that keeps pace is ever overrun. It may

@@ -1,8 +1,8 @@
 package lookahead
 
 import (
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // The prober tries literals in the last node's frame.
@@ -15,7 +15,7 @@ type prober struct {
 	// doubleBar is the evaluation above which a literal gets a double lookahead.
 	doubleBar float64
 	// until is the meter's reading at which it has looked enough at the frame.
-	until cdcl.Ticks
+	until effort.Ticks
 }
 
 func newProber(vars int) prober { return prober{implied: make([]uint64, 2*vars)} }
@@ -66,7 +66,7 @@ func (s *Solver) choose(n *node, candidates []candidate) {
 		return
 	}
 	l := best.direction()
-	n.verdict, n.branch, n.first, n.second = Open, s.names.Outer(l), best.evaluations[l&1], best.evaluations[l.Not()&1]
+	n.verdict, n.branch, n.first, n.second = Open, s.names.External(l), best.evaluations[l&1], best.evaluations[l.Not()&1]
 	n.assigned, n.free = s.trail.size, n.free-(s.trail.size-n.assigned)
 }
 
@@ -75,13 +75,14 @@ func (s *Solver) choose(n *node, candidates []candidate) {
 func (s *Solver) lookAtAll(f *frame, candidates []candidate) bool {
 	quiet, tuning := 0, &s.options.Tuning
 	s.charge()
-	s.prober.until = s.meter.Spent() + tuning.LookTicks + tuning.LookPerLiteral*cdcl.Ticks(f.literals())
+	s.prober.until = s.meter.Spent() + tuning.LookTicks + tuning.LookPerLiteral*effort.Ticks(f.literals())
 	for range tuning.Passes {
 		for i := range candidates {
 			if quiet == len(candidates) || s.lookedEnough() {
 				return true
 			}
-			if quiet++; s.trail.values[candidates[i].x.Pos()] != unset {
+			quiet++
+			if s.trail.values[candidates[i].x.Pos()] != unset {
 				continue
 			}
 			if !s.lookAt(f, &candidates[i]) {
@@ -126,7 +127,8 @@ func (s *Solver) lookAt(f *frame, c *candidate) bool {
 	for _, l := range p.necessary {
 		if t.values[l] != isTrue {
 			s.stats.Necessary++
-			if s.journal.learn(first, l); !s.fix(f, l) {
+			s.journal.learn(first, l)
+			if !s.fix(f, l) {
 				return false
 			}
 		}
@@ -156,12 +158,14 @@ func (s *Solver) lookTwice(f *frame, l cnf.Lit, evaluation float64) bool {
 			from := t.size
 			t.assign(second)
 			consistent := s.propagate(f)
-			if s.retract(f, from); consistent {
+			s.retract(f, from)
+			if consistent {
 				continue
 			}
 			s.stats.Learnt++
 			s.journal.learn(l.Not(), second.Not())
-			if t.assign(second.Not()); !s.propagate(f) {
+			t.assign(second.Not())
+			if !s.propagate(f) {
 				return false
 			}
 			f.learn(l.Not(), second.Not())

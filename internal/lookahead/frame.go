@@ -57,7 +57,7 @@ func (f *frame) learn(a, b cnf.Lit) {
 	}
 }
 
-func count(b bool) int {
+func countOccurrences(b bool) int {
 	if b {
 		return 1
 	}
@@ -77,7 +77,7 @@ func (f *frame) reduce(parent *frame, values []value) {
 	twos, threes := 0, 0
 	for _, c := range parent.binaries {
 		binaries[twos] = c
-		twos += count(values[c[0]]|values[c[1]] == unset)
+		twos += countOccurrences(values[c[0]]|values[c[1]] == unset)
 	}
 	for i := range parent.ternaries {
 		c := &parent.ternaries[i]
@@ -86,7 +86,7 @@ func (f *frame) reduce(parent *frame, values []value) {
 		all := valueA | valueB | values[last]
 		kept := &ternaries[threes]
 		kept[0], kept[1], kept[2] = a, b, last
-		threes += count(all == unset)
+		threes += countOccurrences(all == unset)
 		if valueA != unset {
 			a = last
 		}
@@ -94,7 +94,7 @@ func (f *frame) reduce(parent *frame, values []value) {
 			b = last
 		}
 		binaries[twos] = [2]cnf.Lit{a, b}
-		twos += count(all == isFalse)
+		twos += countOccurrences(all == isFalse)
 	}
 
 	long, starts := room(f.long, len(parent.long)+3), room(f.starts, longs+2)
@@ -103,19 +103,19 @@ func (f *frame) reduce(parent *frame, values []value) {
 		end, all := start, unset
 		for _, l := range parent.clause(i) {
 			long[end] = l
-			end += count(values[l] == unset)
+			end += countOccurrences(values[l] == unset)
 			all |= values[l]
 		}
-		size := (end - start) * count(all&isTrue == 0)
+		size := (end - start) * countOccurrences(all&isTrue == 0)
 		head := long[start : start+3]
 		binaries[twos] = [2]cnf.Lit{head[0], head[1]}
-		twos += count(size == 2)
+		twos += countOccurrences(size == 2)
 		three := &ternaries[threes]
 		three[0], three[1], three[2] = head[0], head[1], head[2]
-		threes += count(size == 3)
+		threes += countOccurrences(size == 3)
 		starts[kept] = uint32(start)
-		kept += count(size > 3)
-		start += size * count(size > 3)
+		kept += countOccurrences(size > 3)
+		start += size * countOccurrences(size > 3)
 	}
 	starts[kept] = uint32(start)
 	f.binaries, f.ternaries, f.long, f.starts = binaries[:twos], ternaries[:threes], long[:start], starts[:kept+1]
@@ -152,7 +152,8 @@ func (f *frame) index(candidates []cnf.Var) {
 			at.long += at.ternaries
 			at.end, end = at.long, at.long
 		}
-		if free[kept] = x; end > start {
+		free[kept] = x
+		if end > start {
 			kept++
 		} else {
 			lists[x.Pos()], lists[x.Neg()] = list{}, list{}

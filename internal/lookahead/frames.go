@@ -49,7 +49,8 @@ func (s *Solver) load(formula *cnf.Formula) {
 	for lits := range formula.Clauses() {
 		clause = append(clause[:0], lits...)
 		slices.Sort(clause)
-		switch clause = slices.Compact(clause); {
+		clause = slices.Compact(clause)
+		switch {
 		case tautology(clause):
 		case len(clause) < 2:
 			consistent = consistent && len(clause) == 1 && s.trail.assign(clause[0])
@@ -62,13 +63,14 @@ func (s *Solver) load(formula *cnf.Formula) {
 			f.starts = append(f.starts, uint32(len(f.long)))
 		}
 	}
-	f.index(cnf.Names(nil).Spelt(vars))
+	f.index(cnf.VarMap(nil).Explicit(vars))
 	for l := range f.weights {
 		f.weights[l] = 1 / s.options.Tuning.Discount
 	}
 	s.steps += 12 * formula.Literals()
 	s.frames = frames{base: f, most: max(1, s.options.Tuning.FrameWords/(1+wordsPerLiteral*f.literals()+wordsPerVariable*vars))}
-	if s.path = (path{{free: len(f.free)}}); !consistent {
+	s.path = (path{{free: len(f.free)}})
+	if !consistent {
 		s.refute()
 	}
 }
@@ -93,7 +95,8 @@ func (s *Solver) reframe() bool {
 	}
 	s.trail.head, s.trail.counted = parent.from, parent.from
 	consistent := s.propagate(parent)
-	if s.uncount(parent, parent.from); !consistent {
+	s.uncount(parent, parent.from)
+	if !consistent {
 		return false
 	}
 	f := s.frames.take()

@@ -8,7 +8,6 @@
 package lookahead
 
 import (
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/proof"
@@ -48,12 +47,12 @@ type Node struct {
 // Stats are a solver's counters.
 type Stats struct {
 	// Nodes were examined, and Leaves are those that were refuted at once.
-	Nodes, Leaves cdcl.Count
+	Nodes, Leaves effort.Count
 	// Failed literals, Necessary ones that both values of a variable imply, and
 	// binary clauses Learnt by double lookahead.
-	Failed, Necessary, Learnt cdcl.Count
+	Failed, Necessary, Learnt effort.Count
 	// Dropped are the frames that were given up to save memory.
-	Dropped cdcl.Count
+	Dropped effort.Count
 }
 
 // A Solver keeps the path to the last cube that it was given, so that the next one
@@ -62,7 +61,7 @@ type Solver struct {
 	options Options
 	meter   *effort.Meter
 	stats   Stats
-	names   cnf.Names
+	names   cnf.VarMap
 	// Variables from branchable on were added, and are never branched on.
 	branchable cnf.Var
 	// steps is work that the meter has yet to be charged.
@@ -71,20 +70,20 @@ type Solver struct {
 	trail   trail
 	path    path
 	frames  frames
-	journal journal
+	journal lemmaStack
 	ranker  ranker
 	prober  prober
 }
 
 // New returns a solver for a formula whose variables have these names. Those from
 // added on are not the input's. Its steps go to log, which may be nil.
-func New(f *cnf.Formula, names cnf.Names, added cnf.Var, options Options, meter *effort.Meter, log *proof.Buffer) *Solver {
+func New(f *cnf.Formula, names cnf.VarMap, added cnf.Var, options Options, meter *effort.Meter, log *proof.Buffer) *Solver {
 	vars := max(f.UsedVars(), len(names))
-	first, _ := names.Inner(added.Pos())
-	log.Rename(names)
+	first, _ := names.Internal(added.Pos())
+	log.SetVarMap(names)
 	s := &Solver{
 		options: options, meter: meter, names: names, branchable: first.Var(),
-		trail: newTrail(vars), journal: journal{log: log}, ranker: newRanker(vars), prober: newProber(vars),
+		trail: newTrail(vars), journal: lemmaStack{log: log}, ranker: newRanker(vars), prober: newProber(vars),
 	}
 	s.load(f)
 	s.charge()
@@ -106,7 +105,7 @@ func (s *Solver) Examine(cube []cnf.Lit) Node {
 // Explore searches under a cube, depth first. If the budget runs out the cube is
 // Open, and a call on it or on the branch under way goes on from there. Refuted
 // leaves count as conflicts. Stuck stands for any node below.
-func (s *Solver) Explore(cube []cnf.Lit, budget cdcl.Budget) Node {
+func (s *Solver) Explore(cube []cnf.Lit, budget effort.Budget) Node {
 	s.moveTo(cube)
 	ticks, leaves := s.meter.Spent()+budget.Ticks, s.stats.Leaves
 	for {
@@ -133,7 +132,7 @@ func (s *Solver) Explore(cube []cnf.Lit, budget cdcl.Budget) Node {
 func (s *Solver) Core() []cnf.Lit {
 	core := make([]cnf.Lit, len(s.journal.denials))
 	for i, l := range s.journal.denials {
-		core[i] = s.names.Outer(l.Not())
+		core[i] = s.names.External(l.Not())
 	}
 	return core
 }
@@ -141,7 +140,7 @@ func (s *Solver) Core() []cnf.Lit {
 // Model returns the assignment of a Satisfied node. Other variables may have any value.
 func (s *Solver) Model() (model cnf.Model) {
 	for _, l := range s.trail.assigned() {
-		model.Set(s.names.Outer(l))
+		model.Set(s.names.External(l))
 	}
 	return model
 }
@@ -162,6 +161,6 @@ func (s *Solver) describe(depth int) Node {
 const stepsPerTick = 11
 
 func (s *Solver) charge() {
-	s.meter.Charge(cdcl.Ticks(s.steps / stepsPerTick))
+	s.meter.Charge(effort.Ticks(s.steps / stepsPerTick))
 	s.steps %= stepsPerTick
 }

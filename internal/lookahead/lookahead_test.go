@@ -8,7 +8,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -18,7 +17,7 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-var endless = cdcl.Budget{Ticks: math.MaxInt32, Conflicts: math.MaxInt32}
+var endless = effort.Budget{Ticks: math.MaxInt32, Conflicts: math.MaxInt32}
 
 func plain(t *testing.T, f *cnf.Formula, options lookahead.Options) *lookahead.Solver {
 	return lookahead.New(f, nil, cnf.Var(f.Vars()), options, effort.Until(t.Context()), nil)
@@ -75,12 +74,12 @@ func TestVerdictsAgainstBruteForceAndTheChecker(t *testing.T) {
 		a.Solver = lookahead.New(a.f, nil, cnf.Var(a.f.Vars()), testkit.Lookahead(random), &meter, a.log)
 		var cube []cnf.Lit
 		for range 12 {
-			meter.Start(testkit.Pick[cdcl.Ticks](random, 20, 1<<30, 1<<30), func() bool { return random.IntN(8) > 0 })
+			meter.Start(testkit.Pick[effort.Ticks](random, 20, 1<<30, 1<<30), func() bool { return random.IntN(8) > 0 })
 			var n lookahead.Node
 			if random.IntN(3) == 0 {
 				n = a.Examine(cube)
 			} else {
-				n = a.Explore(cube, testkit.Pick(random, endless, cdcl.Budget{Ticks: 100, Conflicts: 2}))
+				n = a.Explore(cube, testkit.Pick(random, endless, effort.Budget{Ticks: 100, Conflicts: 2}))
 			}
 			if err := a.verify(n, cube); err != nil {
 				t.Fatalf("seed %d, cube %v: %v", seed, cube, err)
@@ -112,7 +111,8 @@ func TestSlicesAndMovingDownLoseNoWork(t *testing.T) {
 	slicesRun := 0
 	for n := (lookahead.Node{}); n.Verdict != lookahead.Refuted; slicesRun++ {
 		before := sliced.Stats().Leaves
-		if n = sliced.Explore(cube, cdcl.Budget{Ticks: math.MaxInt32, Conflicts: 1}); sliced.Stats().Leaves != before+1 {
+		n = sliced.Explore(cube, effort.Budget{Ticks: math.MaxInt32, Conflicts: 1})
+		if sliced.Stats().Leaves != before+1 {
 			t.Fatalf("a slice refuted %d leaves", sliced.Stats().Leaves-before)
 		}
 		if n.BranchRefuted {
@@ -126,7 +126,7 @@ func TestSlicesAndMovingDownLoseNoWork(t *testing.T) {
 
 func TestAddedVariablesAreNeverBranchedOn(t *testing.T) {
 	// The names are 2, 4, 6 and so on, and those from 10 on are added.
-	f, names := gen.Pigeonhole(6, 5), cnf.Names{}
+	f, names := gen.Pigeonhole(6, 5), cnf.VarMap{}
 	for x := range cnf.Var(f.Vars()) {
 		names = append(names, 2*x+1)
 	}
@@ -134,7 +134,8 @@ func TestAddedVariablesAreNeverBranchedOn(t *testing.T) {
 	cube := cnf.Clause(1, 1001)
 	n := s.Examine(cube)
 	for ; n.Verdict == lookahead.Open; n = s.Examine(cube) {
-		if cube = append(cube, n.Branch.Var().Neg()); !slices.Contains(names[:4], n.Branch.Var()) {
+		cube = append(cube, n.Branch.Var().Neg())
+		if !slices.Contains(names[:4], n.Branch.Var()) {
 			t.Fatalf("it branched on %v", n.Branch)
 		}
 	}
@@ -164,7 +165,7 @@ func TestDegenerateFormulas(t *testing.T) {
 }
 
 func TestANodeOfAChainCostsInProportion(t *testing.T) {
-	cost := func(vars int) cdcl.Ticks {
+	cost := func(vars int) effort.Ticks {
 		meter, options := effort.Until(t.Context()), defaults()
 		options.Tuning.LookTicks = 0
 		if n := lookahead.New(gen.Chain(vars), nil, cnf.Var(vars), options, meter, nil).Examine(nil); n.Verdict != lookahead.Open {

@@ -3,7 +3,7 @@ package lookahead
 import (
 	"errors"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // An Evaluation measures how far a literal reduces the formula.
@@ -50,7 +50,7 @@ type Tuning struct {
 	DoubleDecay float64
 	// Looking at a frame's candidates ends after LookTicks, and LookPerLiteral for each of its literals. On long
 	// chains of implications it would take quadratic time.
-	LookTicks, LookPerLiteral cdcl.Ticks
+	LookTicks, LookPerLiteral effort.Ticks
 	// FrameWords is the memory from which a node's frame replaces its parent's.
 	FrameWords int
 }

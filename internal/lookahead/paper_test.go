@@ -26,7 +26,8 @@ func (s *Solver) measure(l cnf.Lit) (float64, []value) {
 	}
 	f, from := s.path.top().frame, s.trail.size
 	defer s.retract(f, from)
-	if s.trail.assign(l); !s.propagate(f) {
+	s.trail.assign(l)
+	if !s.propagate(f) {
 		return 0, nil
 	}
 	scale := map[Evaluation]float64{NewClauses: 25, AssignedVariables: 1}[s.options.Evaluation]
@@ -58,7 +59,7 @@ func TestNewClausesAreWeighedByLength(t *testing.T) {
 			if values[l] == isTrue {
 				return 0
 			}
-			n += count(values[l] == unset)
+			n += countOccurrences(values[l] == unset)
 		}
 		return n
 	}
@@ -82,7 +83,8 @@ func TestNewClausesAreWeighedByLength(t *testing.T) {
 				want += math.Pow(5, float64(2-n))
 			}
 		}
-		if tested++; !near(got, want) {
+		tested++
+		if !near(got, want) {
 			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 		}
 	}

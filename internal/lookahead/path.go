@@ -60,11 +60,12 @@ func (s *Solver) push(name cnf.Lit, from origin) {
 	s.path = append(s.path, node{
 		decision: name, origin: from, trailStart: s.trail.size, mark: s.journal.mark(), assigned: parent.assigned, free: parent.free,
 	})
-	l, known := s.names.Inner(name)
+	l, known := s.names.Internal(name)
 	if !known || int(l) >= len(s.trail.values) || s.trail.values[l] == isTrue {
 		return
 	}
-	if s.journal.decide(l); !s.trail.assign(l) {
+	s.journal.decide(l)
+	if !s.trail.assign(l) {
 		s.refute()
 	}
 }
@@ -87,9 +88,10 @@ func (s *Solver) refute() {
 // leaveRefuted goes on from a refuted branch to its sibling, or refutes their parent.
 func (s *Solver) leaveRefuted() {
 	left := *s.path.top()
-	s.journal.bequeath(left.mark)
+	s.journal.passToParent(left.mark)
 	s.path.top().mark.lemmas++
-	if s.popTo(s.path.depth() - 1); left.origin == firstBranch {
+	s.popTo(s.path.depth() - 1)
+	if left.origin == firstBranch {
 		s.push(left.decision.Not(), secondBranch)
 	} else {
 		s.path.top().verdict = Refuted

@@ -38,14 +38,15 @@ func (s *Solver) propagateShort(f *frame) bool {
 				return false
 			}
 			values[l], values[l.Not()], lits[size] = isTrue, isFalse, l
-			size += count(was == unset)
+			size += countOccurrences(was == unset)
 		}
 		for pairs := pool[at.ternaries:at.long]; len(pairs) >= 2; pairs = pairs[2:] {
 			l, other := pairs[0], pairs[1]
 			if values[l]|values[other] != isFalse {
 				continue
 			}
-			if l ^= (l ^ other) * cnf.Lit(values[l]); values[l] == isFalse {
+			l ^= (l ^ other) * cnf.Lit(values[l])
+			if values[l] == isFalse {
 				t.size = size
 				return false
 			}
@@ -53,7 +54,8 @@ func (s *Solver) propagateShort(f *frame) bool {
 			size++
 		}
 		for next := at.learnt; next != 0; next = f.implications[next].next {
-			if t.size = size; !t.assign(f.implications[next].lit) {
+			t.size = size
+			if !t.assign(f.implications[next].lit) {
 				return false
 			}
 			size = t.size
@@ -72,7 +74,8 @@ func (s *Solver) countNext(f *frame) (consistent bool) {
 	s.steps += listSteps + 2*int(at.end-at.long)
 	consistent = true
 	for _, i := range f.pool[at.long:at.end] {
-		if left[i]--; left[i] == 1 && consistent {
+		left[i]--
+		if left[i] == 1 && consistent {
 			consistent = t.assignLast(f.clause(i))
 			s.steps += listSteps
 		}

@@ -31,8 +31,8 @@ func newRanker(vars int) ranker { return ranker{effects: make([]float64, 2*vars)
 // tiny keeps sums of weights, which can underflow, away from 0.
 const tiny = 1e-100
 
-// mostWeight keeps a longer clause from outweighing a shorter one.
-const mostWeight = 1
+// maxWeight keeps a longer clause from outweighing a shorter one.
+const maxWeight = 1
 
 func (s *Solver) weigh(f, parent *frame) {
 	s.weighOnce(f, parent.weights)
@@ -78,8 +78,9 @@ func (s *Solver) weighOnce(f *frame, old []float64) {
 	least, scale := (1-tuning.Bias)/tuning.Discount, tuning.Bias/tuning.Discount*2*float64(len(f.free))/total
 	for _, x := range f.free {
 		for l := x.Pos(); l <= x.Neg(); l++ {
-			if f.weights[l] = least + scale*sums[l]; f.weights[l] > mostWeight {
-				f.weights[l] = mostWeight
+			f.weights[l] = least + scale*sums[l]
+			if f.weights[l] > maxWeight {
+				f.weights[l] = maxWeight
 			}
 		}
 	}
@@ -126,8 +127,8 @@ func (c *candidate) direction() cnf.Lit { return c.x.Lit(c.evaluations[0] < c.ev
 // returns the first one's part. That is p^a where p^a + p^b = 1. Kullmann,
 // "Fundaments of Branching Heuristics".
 func share(a, b float64) float64 {
-	const halvings, mostRatio = 12, 50
-	ratio := min((b+tiny)/(a+tiny), mostRatio)
+	const halvings, maxRatio = 12, 50
+	ratio := min((b+tiny)/(a+tiny), maxRatio)
 	low, high := 0.0, 1.0
 	for range halvings {
 		if middle := (low + high) / 2; middle+math.Pow(middle, ratio) < 1 {

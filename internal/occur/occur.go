@@ -26,7 +26,8 @@ func New(f *cnf.Formula, meter *effort.Meter) *Index {
 		Vars: f.UsedVars(), lits: make([]cnf.Lit, 0, f.Literals()), starts: make([]uint32, 1, f.Len()+1), firsts: make([]uint32, 2*f.UsedVars()+1),
 	}
 	for clause := range f.Clauses() {
-		if meter.Visit(1); meter.Stopped() {
+		meter.Visit(1)
+		if meter.Stopped() {
 			return nil
 		}
 		x.add(clause)
@@ -36,7 +37,8 @@ func New(f *cnf.Formula, meter *effort.Meter) *Index {
 	}
 	x.holders = make([]Ref, len(x.lits))
 	for c := range x.Len() {
-		if meter.Visit(1); meter.Stopped() {
+		meter.Visit(1)
+		if meter.Stopped() {
 			return nil
 		}
 		for _, l := range x.Clause(c) {

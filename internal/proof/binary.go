@@ -33,7 +33,8 @@ type binarySource struct{ window }
 
 func (b *binarySource) begin(step *Step, numbered bool) error {
 	if len(b.unread) == 0 {
-		if b.fill(1); len(b.unread) == 0 {
+		b.fill(1)
+		if len(b.unread) == 0 {
 			return b.err
 		}
 	}

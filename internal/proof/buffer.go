@@ -25,15 +25,15 @@ const (
 // callers need not ask whether a proof is wanted.
 type Buffer struct {
 	output *Output
-	names  cnf.Names
+	names  cnf.VarMap
 	bytes  []byte
 	// refutes says that the last step is the empty clause.
 	refutes bool
 	failure error
 }
 
-// Rename gives the variables of later steps these names.
-func (b *Buffer) Rename(names cnf.Names) {
+// SetVarMap gives the variables of later steps these names.
+func (b *Buffer) SetVarMap(names cnf.VarMap) {
 	if b != nil {
 		b.names = names
 	}
@@ -76,7 +76,7 @@ func (b *Buffer) step(kind byte, clause []cnf.Lit) {
 	if b.output.format == Binary {
 		b.bytes = append(b.bytes, kind)
 		for _, l := range clause {
-			b.bytes = binary.AppendUvarint(b.bytes, uint64(b.names.Outer(l))+2)
+			b.bytes = binary.AppendUvarint(b.bytes, uint64(b.names.External(l))+2)
 		}
 		b.bytes = append(b.bytes, 0)
 		return

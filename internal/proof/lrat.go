@@ -14,7 +14,8 @@ func WriteLRAT(w io.Writer, format Format, steps iter.Seq[Step]) error {
 	}
 	var bytes []byte
 	for step := range steps {
-		switch bytes = bytes[:0]; {
+		bytes = bytes[:0]
+		switch {
 		case format == Text && step.Delete:
 			bytes = append(put(bytes, int64(step.ID)), "d "...)
 		case format == Text:
@@ -33,7 +34,8 @@ func WriteLRAT(w io.Writer, format Format, steps iter.Seq[Step]) error {
 		for _, hint := range step.Hints {
 			bytes = put(bytes, int64(hint))
 		}
-		if bytes = put(bytes, 0); format == Text {
+		bytes = put(bytes, 0)
+		if format == Text {
 			bytes[len(bytes)-1] = '\n'
 		}
 		if _, err := out.Write(bytes); err != nil {

@@ -9,8 +9,8 @@ import (
 const (
 	// writeSize is how many bytes are worth a write.
 	writeSize = 1 << 18
-	// mostPending is where workers wait for a slow reader, rather than fill memory.
-	mostPending = 1 << 26
+	// maxPending is where workers wait for a slow reader, rather than fill memory.
+	maxPending = 1 << 26
 )
 
 // An Output is the one ordered proof of a solve. It is safe for concurrent
@@ -51,7 +51,7 @@ func (o *Output) NewBuffer() *Buffer {
 func (o *Output) append(steps []byte, refutes bool) error {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	for o.writing && len(o.pending) >= mostPending {
+	for o.writing && len(o.pending) >= maxPending {
 		o.written.Wait()
 	}
 	if o.ended || o.failure != nil {
@@ -71,7 +71,8 @@ func (o *Output) write() {
 	o.mutex.Unlock()
 	_, err := o.writer.Write(full)
 	o.mutex.Lock()
-	if o.spare, o.writing = full, false; err != nil {
+	o.spare, o.writing = full, false
+	if err != nil {
 		o.failure = fmt.Errorf("cannot write the proof: %w", err)
 	}
 	o.written.Broadcast()

@@ -33,7 +33,8 @@ func TestEncodingsRoundTrip(t *testing.T) {
 		b.Delete(steps[0].Clause...)
 		b.Add(steps[1].Clause...)
 		b.Add()
-		if commit(t, output, b); file.String() != want {
+		commit(t, output, b)
+		if file.String() != want {
 			t.Errorf("got %q, want %q", file.String(), want)
 		}
 		var got []proof.Step
@@ -53,12 +54,13 @@ func TestBuffersAppearWholeInOrderUpToTheEmptyClause(t *testing.T) {
 	var file bytes.Buffer
 	output := proof.NewOutput(&file, proof.Text)
 	first, second, late := output.NewBuffer(), output.NewBuffer(), output.NewBuffer()
-	second.Rename(cnf.Names{41, 99})
+	second.SetVarMap(cnf.VarMap{41, 99})
 	first.Add(cnf.Clause(1)...)
 	second.Add(cnf.Clause(-2)...)
 	first.Add()
 	late.Add(cnf.Clause(3)...)
-	if commit(t, output, second, first, late); file.String() != "-100 0\n1 0\n0\n" {
+	commit(t, output, second, first, late)
+	if file.String() != "-100 0\n1 0\n0\n" {
 		t.Errorf("got %q", file.String())
 	}
 }
@@ -125,7 +127,8 @@ func TestOthersCommitWhileOneWrites(t *testing.T) {
 	quick.Add(cnf.Clause(2)...)
 	err := quick.Commit()
 	close(file.open)
-	if err = errors.Join(err, <-done, output.Flush()); err != nil || !strings.HasSuffix(file.String(), "1 1 0\n2 0\n") {
+	err = errors.Join(err, <-done, output.Flush())
+	if err != nil || !strings.HasSuffix(file.String(), "1 1 0\n2 0\n") {
 		t.Errorf("error %v, after %d bytes", err, file.Len())
 	}
 }

@@ -93,7 +93,8 @@ func (s *Step) readHints(in source) error {
 
 func (s *Step) readID(in source) error {
 	n, err := in.number()
-	if s.ID = ID(n); err == nil && n <= 0 {
+	s.ID = ID(n)
+	if err == nil && n <= 0 {
 		return errors.New("a clause's id must be above 0")
 	}
 	return err

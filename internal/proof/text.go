@@ -90,7 +90,8 @@ func (t *textSource) begin(step *Step, numbered bool) error {
 			err = within(t.next())
 		}
 		// The id of a deletion means nothing, and may be 0.
-		if step.ID = ID(id); err == nil && id <= 0 && string(t.word) != "d" {
+		step.ID = ID(id)
+		if err == nil && id <= 0 && string(t.word) != "d" {
 			err = fmt.Errorf("line %d: a clause's id must be above 0", t.line)
 		}
 		if err != nil {

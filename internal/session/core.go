@@ -42,9 +42,9 @@ func (s *Session) MinimalCore(ctx context.Context, call job.Call) ([]cnf.Lit, er
 			return nil, err
 		case err != nil:
 			return core, err
-		case result.Answer == job.Satisfiable && !fails:
+		case result.Verdict == cnf.Satisfiable && !fails:
 			return nil, ErrSatisfiable
-		case result.Answer == job.Satisfiable:
+		case result.Verdict == cnf.Satisfiable:
 			doubted--
 		default:
 			needed := core[doubted:]
@@ -54,7 +54,8 @@ func (s *Session) MinimalCore(ctx context.Context, call job.Call) ([]cnf.Lit, er
 			}
 			core = slices.Concat(core[:doubted], needed)
 		}
-		if call.Phases = nil; doubted == 0 {
+		call.Phases = nil
+		if doubted == 0 {
 			return core, nil
 		}
 	}

@@ -23,7 +23,7 @@ func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call job.C
 	return func(yield func(cnf.Model, error) bool) {
 		for other := []cnf.Lit(nil); ; call.Phases = nil {
 			result, err := s.Solve(ctx, call)
-			if result.Answer == job.Unsatisfiable || !yield(result.Model, err) || err != nil {
+			if result.Verdict == cnf.Unsatisfiable || !yield(result.Model, err) || err != nil {
 				return
 			}
 			other = other[:0]
@@ -65,7 +65,7 @@ func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call 
 		}
 		result, err := s.Solve(ctx, call)
 		// In a Gray code, each step flips one.
-		for step := uint64(1); result.Answer != job.Unsatisfiable && yield(result.Model, err) && err == nil; step++ {
+		for step := uint64(1); result.Verdict != cnf.Unsatisfiable && yield(result.Model, err) && err == nil; step++ {
 			x := free[bits.TrailingZeros64(step)]
 			result.Model.Set(x.Lit(result.Model.Holds(x.Neg())))
 			err = ctx.Err()

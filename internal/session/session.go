@@ -9,8 +9,8 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/portfolio"
 )
 
@@ -20,14 +20,14 @@ var ErrLimit = errors.New("psat: reached the limit before an answer")
 // A Session is not safe for concurrent use.
 type Session struct {
 	formula  *cnf.Formula
-	settings job.Settings
+	settings job.Config
 	// solver and propagator are made when first needed, so that they load what there is in one go.
 	solver     *portfolio.Solver
-	propagator *simplify.Simplifier
+	propagator *inprocess.Simplifier
 }
 
 // New returns a session on a formula, to which the caller may add between calls.
-func New(f *cnf.Formula, settings job.Settings) *Session {
+func New(f *cnf.Formula, settings job.Config) *Session {
 	return &Session{formula: f, settings: settings.ForGrowing(settings.Proof != nil)}
 }
 
@@ -42,12 +42,13 @@ func (s *Session) Reports() []job.Report {
 // Solve returns an answer or an error. That is ErrLimit or the context's if the session can go on.
 func (s *Session) Solve(ctx context.Context, call job.Call) (result job.Result, err error) {
 	if s.solver == nil {
-		if s.solver, err = portfolio.New(s.formula, s.settings); err != nil {
+		s.solver, err = portfolio.New(s.formula, s.settings)
+		if err != nil {
 			return result, err
 		}
 	}
 	result, err = s.solver.Solve(ctx, call)
-	if err == nil && result.Answer == job.Unknown {
+	if err == nil && result.Verdict == cnf.Unknown {
 		if err = ctx.Err(); err == nil {
 			err = ErrLimit
 		}
@@ -65,8 +66,8 @@ func (s *Session) Implied(assumptions []cnf.Lit) (lits []cnf.Lit, consistent boo
 		}
 	}()
 	if s.propagator == nil {
-		options := simplify.Options{Growing: true, Tuning: s.settings.Tuning.Simplify}
-		s.propagator = simplify.New(context.Background(), simplify.Input(s.formula), cdcl.DefaultOptions(), options, nil)
+		options := inprocess.Options{Growing: true, Tuning: s.settings.Tuning.Simplify}
+		s.propagator = inprocess.New(context.Background(), inprocess.Input(s.formula), cdcl.DefaultOptions(), options, nil)
 	}
 	for s.propagator.Behind(s.formula) {
 		s.propagator.Follow(s.formula)

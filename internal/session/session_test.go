@@ -12,14 +12,14 @@ import (
 	"go.uber.org/goleak"
 	"pgregory.net/rapid"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
+	"github.com/psat-solver/psat/internal/clock"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/pace"
 	"github.com/psat-solver/psat/internal/proof"
-	"github.com/psat-solver/psat/internal/simplify"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/portfolio"
 )
@@ -37,7 +37,7 @@ type trial struct {
 }
 
 // A tally shows that the trials reach what they are for.
-type tally struct{ restored, cubes, woken, cancelled, cores, refuted, learnt cdcl.Count }
+type tally struct{ restored, cubes, woken, cancelled, cores, refuted, learnt effort.Count }
 
 func (r *trial) satisfiable(t *rapid.T, assumptions ...cnf.Lit) bool {
 	f := r.formula.Fork()
@@ -47,15 +47,16 @@ func (r *trial) satisfiable(t *rapid.T, assumptions ...cnf.Lit) bool {
 	if f.UsedVars() <= 20 {
 		return testkit.Satisfiable(f)
 	}
-	fresh, err := portfolio.New(f, job.Settings{Threads: 1, Tuning: job.DefaultTuning()})
+	fresh, err := portfolio.New(f, job.Config{Threads: 1, Tuning: job.DefaultTuning()})
 	must(t, err)
 	result, err := fresh.Solve(t.Context(), job.Call{})
 	must(t, err)
-	return result.Answer == job.Satisfiable
+	return result.Verdict == cnf.Satisfiable
 }
 
 func must(t *rapid.T, err error) {
-	if t.Helper(); err != nil {
+	t.Helper()
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -85,11 +86,12 @@ func (r *trial) solve(t *rapid.T) {
 	result, err := r.Solve(t.Context(), call)
 	must(t, err)
 	if learnt != nil {
-		if r.seen.learnt++; len(learnt) > 3 || r.satisfiable(t, cnf.Negated(learnt)...) {
+		r.seen.learnt++
+		if len(learnt) > 3 || r.satisfiable(t, cnf.Negated(learnt)...) {
 			t.Fatalf("it learnt %v", learnt)
 		}
 	}
-	if result.Answer == job.Satisfiable {
+	if result.Verdict == cnf.Satisfiable {
 		must(t, result.Model.Check(r.formula, call.Assumptions))
 		r.checkPreferences(t, call, result.Model)
 		return
@@ -122,18 +124,19 @@ func (r *trial) interrupt(t *rapid.T) {
 	defer cancel()
 	call, polls := job.Call{Assumptions: r.lits(t, "assumed", 0, 3)}, rapid.IntRange(0, 300).Draw(t, "polls")
 	if rapid.Bool().Draw(t, "limited") {
-		call.Ticks = job.AtMost(cdcl.Ticks(10 * polls))
+		call.Ticks = effort.AtMost(effort.Ticks(10 * polls))
 	}
 	call.Listener.Poll = func() {
-		if polls--; polls < 0 {
+		polls--
+		if polls < 0 {
 			cancel()
 		}
 	}
 	switch result, err := r.Solve(ctx, call); {
 	case errors.Is(err, context.Canceled) || errors.Is(err, ErrLimit):
 		r.seen.cancelled++
-	case err != nil || (result.Answer == job.Satisfiable) != r.satisfiable(t, call.Assumptions...):
-		t.Fatalf("got %v, %v", result.Answer, err)
+	case err != nil || (result.Verdict == cnf.Satisfiable) != r.satisfiable(t, call.Assumptions...):
+		t.Fatalf("got %v, %v", result.Verdict, err)
 	}
 }
 
@@ -193,13 +196,15 @@ func (r *trial) imply(t *rapid.T) {
 		before = len(want)
 		for clause := range r.formula.Clauses() {
 			open := slices.DeleteFunc(Failed(clause, clause), falsified)
-			if conflict = conflict || len(open) == 0; len(open) == 1 && !slices.Contains(want, open[0]) {
+			conflict = conflict || len(open) == 0
+			if len(open) == 1 && !slices.Contains(want, open[0]) {
 				want = append(want, open[0])
 			}
 		}
 	}
 	slices.Sort(got)
-	if slices.Sort(want); consistent == conflict || consistent && !slices.Equal(got, slices.Compact(want)) {
+	slices.Sort(want)
+	if consistent == conflict || consistent && !slices.Equal(got, slices.Compact(want)) {
 		t.Fatalf("%v implies %v, %v; expected %v, %v", assumed, got, consistent, want, !conflict)
 	}
 }
@@ -223,9 +228,9 @@ func newTrial(random *rand.Rand, seen *tally) *trial {
 		}
 	}
 	random.Shuffle(len(r.vars), func(i, j int) { r.vars[i], r.vars[j] = r.vars[j], r.vars[i] })
-	settings := job.Settings{
-		Threads: testkit.Pick(random, 1, 1, 2, 3, 6), Seed: random.Uint64(), Lean: random.IntN(4) > 0, Deterministic: random.IntN(3) > 0,
-		Techniques: testkit.Pick(random, testkit.Techniques(random), simplify.Default, simplify.Default, 0), Tuning: testkit.Tuning(random),
+	settings := job.Config{
+		Threads: testkit.Pick(random, 1, 1, 2, 3, 6), Seed: random.Uint64(), LazyWorkers: random.IntN(4) > 0, Deterministic: random.IntN(3) > 0,
+		Techniques: testkit.Pick(random, testkit.Techniques(random), inprocess.Default, inprocess.Default, 0), Tuning: testkit.Tuning(random),
 	}
 	if random.IntN(8) == 0 {
 		settings.Mix = []job.Strategy{job.CNC, job.Walk, job.BCD}
@@ -271,7 +276,8 @@ func TestCallSequences(t *testing.T) {
 		}
 	}
 	rapid.Check(t, property)
-	if t.Logf("%+v", seen); min(seen.restored, seen.woken, seen.cancelled, seen.cores, seen.refuted, seen.learnt) == 0 {
+	t.Logf("%+v", seen)
+	if min(seen.restored, seen.woken, seen.cancelled, seen.cores, seen.refuted, seen.learnt) == 0 {
 		t.Errorf("something was never reached: %+v", seen)
 	}
 }
@@ -290,14 +296,14 @@ func TestEasyCallsMakeNoPassAndWakeNobody(t *testing.T) {
 	for clause := range gen.Random(random, 100, 600, 3).Clauses() {
 		f.Add(hard.Not(), hard+2+clause[0], hard+2+clause[1], hard+2+clause[2])
 	}
-	settings := job.Settings{Threads: 1, Lean: true, Techniques: simplify.Default, Tuning: job.DefaultTuning()}
+	settings := job.Config{Threads: 1, LazyWorkers: true, Techniques: inprocess.Default, Tuning: job.DefaultTuning()}
 	settings.Tuning.HeadStartTicks, settings.Tuning.BriefConflicts = 0, 20
 	s := New(f, settings)
-	if result, err := s.Solve(t.Context(), job.Call{Assumptions: []cnf.Lit{hard}}); result.Answer != job.Unsatisfiable {
+	if result, err := s.Solve(t.Context(), job.Call{Assumptions: []cnf.Lit{hard}}); result.Verdict != cnf.Unsatisfiable {
 		t.Fatal(result, err)
 	}
 	before := s.Reports()[0].Simplifying
-	if err := s.solver.Resize(4); err != nil || before.Techniques[simplify.Eliminate].Found < chains {
+	if err := s.solver.Resize(4); err != nil || before.Techniques[inprocess.Eliminate].Found < chains {
 		t.Fatal(err, before)
 	}
 	const calls = 300
@@ -318,7 +324,7 @@ func TestNoTechniqueTakesAName(t *testing.T) {
 	for seed := range 30 {
 		random := testkit.Rand(seed)
 		f := testkit.Pick(random, gen.Masked(random, gen.Parities(random, 20, 3, 3, false)), gen.Pigeonhole(9, 9))
-		settings := job.Settings{Mix: []job.Strategy{job.Mixed}, Techniques: simplify.All, Tuning: job.DefaultTuning()}
+		settings := job.Config{Mix: []job.Strategy{job.Mixed}, Techniques: inprocess.All, Tuning: job.DefaultTuning()}
 		settings.Tuning.HeadStartTicks = 0
 		s, fresh := New(f, settings), cnf.Var(f.Vars())
 		first, err := s.Solve(t.Context(), job.Call{})
@@ -327,8 +333,8 @@ func TestNoTechniqueTakesAName(t *testing.T) {
 			for x := range cnf.Var(30) {
 				call.Assumptions = append(call.Assumptions, (fresh + x).Lit(random.IntN(2) == 0))
 			}
-			if result, again := s.Solve(t.Context(), call); err != nil || again != nil || result.Answer != first.Answer {
-				t.Fatalf("seed %d: new variables changed the answer from %v to %v: %v, %v", seed, first.Answer, result.Answer, err, again)
+			if result, again := s.Solve(t.Context(), call); err != nil || again != nil || result.Verdict != first.Verdict {
+				t.Fatalf("seed %d: new variables changed the answer from %v to %v: %v, %v", seed, first.Verdict, result.Verdict, err, again)
 			}
 		}
 	}
@@ -337,16 +343,17 @@ func TestNoTechniqueTakesAName(t *testing.T) {
 func TestAnothersAnswerLetsTheFirstRoundFinish(t *testing.T) {
 	overtaken := 0
 	for seed := range 20 {
-		settings := job.Settings{Threads: 3, Deterministic: true, Lean: true, Techniques: simplify.Default, Tuning: job.DefaultTuning()}
+		settings := job.Config{Threads: 3, Deterministic: true, LazyWorkers: true, Techniques: inprocess.Default, Tuning: job.DefaultTuning()}
 		settings.Tuning.HeadStartTicks, settings.Tuning.BriefConflicts, settings.Tuning.PeriodTicks = 0, 1, 1000
-		settings.Tuning.Delay, settings.Tuning.Simplify.PauseTicks = pace.Delay{Most: 1000, Divisor: 1}, 1000
+		settings.Tuning.Delay, settings.Tuning.Simplify.PauseTicks = clock.Delay{Most: 1000, Divisor: 1}, 1000
 		s := New(gen.Random(testkit.Rand(seed), 80, 400, 3), settings)
 		result, err := s.Solve(t.Context(), job.Call{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		if result.Winner > 0 && s.Reports()[0].Simplifying.Ticks > 0 {
-			if overtaken++; s.Reports()[0].Simplifying.Techniques[simplify.Compact].Runs == 0 {
+			overtaken++
+			if s.Reports()[0].Simplifying.Techniques[inprocess.Compact].Runs == 0 {
 				t.Errorf("seed %d: the round was cut short", seed)
 			}
 		}

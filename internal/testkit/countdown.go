@@ -15,7 +15,8 @@ func Countdown(ctx context.Context, looks int) *Impatient { return &Impatient{ct
 
 // Err uses up a look.
 func (c *Impatient) Err() error {
-	if c.Looks--; c.Looks < 0 {
+	c.Looks--
+	if c.Looks < 0 {
 		return context.Canceled
 	}
 	return nil

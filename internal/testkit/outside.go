@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 )
 
 // Program returns the path of an outside program that has one of the names, or
@@ -59,7 +60,7 @@ func Golden(t testing.TB, name, text string) {
 func DIMACS(t testing.TB, f *cnf.Formula) string {
 	t.Helper()
 	var text strings.Builder
-	if err := cnf.Write(&text, f); err != nil {
+	if err := dimacs.Write(&text, f); err != nil {
 		t.Fatal(err)
 	}
 	return text.String()

@@ -13,7 +13,8 @@ func Suits(f *cnf.Formula) bool {
 	allowed := f.Len() / perShortClause
 	for clause := range f.Clauses() {
 		if len(clause) <= 2 {
-			if allowed--; allowed < 0 {
+			allowed--
+			if allowed < 0 {
 				return false
 			}
 		}

@@ -13,9 +13,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/mem"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // pollClauses is how many clauses are handled between looks at the context.
@@ -78,7 +78,7 @@ func (w *Walker) Release() {
 // variable twice. Start returns its cost, or false if ctx ended first.
 func (w *Walker) Start(
 	ctx context.Context, vars int, clauses iter.Seq[[]cnf.Lit], phase func(cnf.Var) cnf.Lit,
-) (cdcl.Ticks, bool) {
+) (effort.Ticks, bool) {
 	// Counting first spares the copies of growing arrays, which could not be cancelled.
 	count, literals := 0, 0
 	for clause := range clauses {
@@ -106,7 +106,7 @@ func (w *Walker) Start(
 	w.weights.fit(float64(len(w.lits))/float64(max(1, len(w.states))), w.walks)
 	w.walks++
 	w.best.reset(w.current, len(w.broken))
-	return cdcl.Ticks(len(w.lits)), true
+	return effort.Ticks(len(w.lits)), true
 }
 
 func (w *Walker) add(clause []cnf.Lit) {
@@ -166,11 +166,11 @@ func (w *Walker) markMended(id clauseID) {
 }
 
 // Run flips until no clause is false or the budget is spent, and returns its cost.
-func (w *Walker) Run(budget cdcl.Ticks) (spent cdcl.Ticks) {
+func (w *Walker) Run(budget effort.Ticks) (spent effort.Ticks) {
 	for len(w.broken) > 0 && spent < budget {
 		clause := w.clause(w.broken[w.random.IntN(len(w.broken))])
 		l := w.pick(clause)
-		spent += 2 + cdcl.Ticks(len(clause)+w.flip(l))/2
+		spent += 2 + effort.Ticks(len(clause)+w.flip(l))/2
 		w.best.noteFlip(w.current, l, len(w.broken))
 	}
 	return spent

@@ -14,7 +14,7 @@ import (
 	"github.com/go-air/gini/z"
 
 	"github.com/psat-solver/psat"
-	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 )
 
 func main() {
@@ -25,7 +25,8 @@ func main() {
 	// All get the same reader, so that none fails on a dialect.
 	file, err := os.Open(os.Args[2])
 	check(err)
-	f, _, err := cnf.Read(file, file.Name(), cnf.ReadOptions{})
+	input, err := dimacs.Read(file, file.Name(), dimacs.Options{})
+	f := input.Formula
 	check(err)
 	var clauses [][]int
 	for lits := range f.Clauses() {

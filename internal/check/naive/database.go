@@ -125,7 +125,8 @@ func (d *database) remove(lits []literal) bool {
 	}
 	c := copies[len(copies)-1]
 	c.deleted = true
-	if d.copies[key] = copies[:len(copies)-1]; len(copies) == 1 {
+	d.copies[key] = copies[:len(copies)-1]
+	if len(copies) == 1 {
 		delete(d.copies, key)
 	}
 	isReason := func(l literal) bool { return d.isTrue[l] && d.reasons[l] == c }

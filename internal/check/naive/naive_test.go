@@ -74,7 +74,8 @@ func TestRandomStepsAgainstPlainPropagation(t *testing.T) {
 					before.Add(old...)
 					after.Add(old...)
 				}
-				if after.Add(clause...); testkit.Satisfiable(before) && !testkit.Satisfiable(after) {
+				after.Add(clause...)
+				if testkit.Satisfiable(before) && !testkit.Satisfiable(after) {
 					t.Fatalf("seed %d: %v was accepted, and takes the last model from %v", seed, clause, clauses)
 				}
 				clauses = append(clauses, clause)

@@ -9,12 +9,13 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/report/launch"
-	"github.com/psat-solver/psat/internal/stats"
+	"github.com/psat-solver/psat/internal/report/stats"
 )
 
 // readAnswer goes by the s and v lines of the competitions, or else by the exit status.
-func readAnswer(output io.ReaderAt, outcome launch.Outcome) (answer cnf.Answer, hasModel bool, err error) {
+func readAnswer(output io.ReaderAt, outcome launch.Outcome) (answer dimacs.Answer, hasModel bool, err error) {
 	byStatus, regular := map[int]cnf.Verdict{0: cnf.Unknown, 10: cnf.Satisfiable, 20: cnf.Unsatisfiable}[outcome.Status]
 	if !regular {
 		return answer, false, fmt.Errorf("exit status %d: %s", outcome.Status, outcome.Complaint)
@@ -34,9 +35,9 @@ func readAnswer(output io.ReaderAt, outcome launch.Outcome) (answer cnf.Answer, 
 		}
 	}
 	if lines.Err() != nil || said != cnf.Satisfiable || values.Len() == 0 {
-		return cnf.Answer{Verdict: said}, false, lines.Err()
+		return dimacs.Answer{Verdict: said}, false, lines.Err()
 	}
-	answer, err = cnf.ReadAnswer(&values, "v lines")
+	answer, err = dimacs.ReadAnswer(&values, "v lines")
 	return answer, true, err
 }
 

@@ -13,7 +13,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/report/launch"
 	"github.com/psat-solver/psat/internal/report/page"
-	"github.com/psat-solver/psat/internal/stats"
+	"github.com/psat-solver/psat/internal/report/stats"
 )
 
 // Format is the version of the JSON file. Fields may be added within a version, but never

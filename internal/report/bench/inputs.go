@@ -15,9 +15,11 @@ import (
 	"strings"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/machine"
+	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/report/launch"
 	"github.com/psat-solver/psat/internal/report/page"
+	"github.com/psat-solver/psat/internal/sys/machine"
 )
 
 // A Solver is a command, and its totals over the formulas that all solvers have run on.
@@ -41,7 +43,8 @@ const placeholder = "{}"
 func ParseSolvers(commands []string, self string) (solvers []Solver, err error) {
 	for i, command := range commands {
 		s := Solver{Command: page.Printable(command)}
-		if s.words, err = launch.Words(command); err != nil {
+		s.words, err = launch.Words(command)
+		if err != nil {
 			return nil, err
 		}
 		switch {
@@ -52,7 +55,8 @@ func ParseSolvers(commands []string, self string) (solvers []Solver, err error) 
 		case s.words[0] == "psat":
 			s.words[0] = self
 		}
-		if s.words[0], err = exec.LookPath(s.words[0]); err == nil {
+		s.words[0], err = exec.LookPath(s.words[0])
+		if err == nil {
 			s.SHA256, err = digest(s.words[0])
 		}
 		if err != nil {
@@ -94,7 +98,7 @@ func FindFormulas(folder string) (formulas []Formula, err error) {
 	}
 	// The separator has a link to a folder followed.
 	err = filepath.WalkDir(folder+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || !cnf.NamesFormula(path) {
+		if err != nil || entry.IsDir() || !dimacs.NamesFormula(path) {
 			return err
 		}
 		name, err := filepath.Rel(folder, path)
@@ -139,7 +143,7 @@ func (f *Formula) unpack() (*os.File, error) {
 		return nil, err
 	}
 	unpack := func(file io.Reader) error {
-		return cnf.Unpack(plain, &cnf.Source{Reader: file, MostUnpacked: int64(machine.DefaultLimit()())})
+		return stream.Unpack(plain, &stream.Source{Reader: file, MaxUnpacked: int64(machine.DefaultLimit()())})
 	}
 	if err := withFile(f.path, unpack); err != nil {
 		launch.Discard(plain)
@@ -150,7 +154,8 @@ func (f *Formula) unpack() (*os.File, error) {
 
 func (f *Formula) read(path string) (formula *cnf.Formula, err error) {
 	err = withFile(path, func(file io.Reader) (err error) {
-		formula, _, err = cnf.Read(file, f.File, cnf.ReadOptions{})
+		input, err := dimacs.Read(file, f.File, dimacs.Options{})
+		formula = input.Formula
 		return err
 	})
 	return formula, err

@@ -6,7 +6,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/report/figures"
 	"github.com/psat-solver/psat/internal/report/page"
-	"github.com/psat-solver/psat/internal/stats"
+	"github.com/psat-solver/psat/internal/report/stats"
 )
 
 func (r *Results) plots() []*page.Plot {

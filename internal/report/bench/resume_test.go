@@ -32,7 +32,8 @@ func TestFormat1OpensWholeAndGivesItsTotals(t *testing.T) {
 	if runs, err := r.Resume([]byte(format1)); err != nil || runs != 2 {
 		t.Fatalf("%d runs, and %v", runs, err)
 	}
-	if r.sumUp(); math.Abs(r.Solvers[0].SGM-stored.Solvers[0].SGM) < 1e-9 {
+	r.sumUp()
+	if math.Abs(r.Solvers[0].SGM-stored.Solvers[0].SGM) < 1e-9 {
 		r.Solvers[0].SGM = stored.Solvers[0].SGM
 	}
 	if !reflect.DeepEqual(*r, stored) {

@@ -40,12 +40,14 @@ func (r *Results) sumUp() {
 	r.Complete = len(r.finished()) == len(r.Formulas)
 	for i := range r.Solvers {
 		s, runs := &r.Solvers[i], r.runsOf(r.Solvers[i])
-		if s.Solved, s.Faults = 0, 0; len(runs) > 0 {
+		s.Solved, s.Faults = 0, 0
+		if len(runs) > 0 {
 			seconds := figures.Of(runs, r.penalised)
 			s.PAR2, s.SGM = figures.Mean(seconds), figures.SGM(seconds)
 		}
 		for _, run := range runs {
-			if s.PeakBytes = max(s.PeakBytes, run.PeakBytes); run.solved() {
+			s.PeakBytes = max(s.PeakBytes, run.PeakBytes)
+			if run.solved() {
 				s.Solved++
 			} else if run.Status != TimedOut && run.Status != GaveUp {
 				s.Faults++
@@ -70,7 +72,8 @@ func (r *Results) Page() page.Page {
 		row := []string{f.File, "?"}
 		for _, s := range r.Solvers {
 			run, _ := f.runOf(s)
-			if row = append(row, run.cell()); run.solved() {
+			row = append(row, run.cell())
+			if run.solved() {
 				row[1] = string(run.Answer)
 			}
 			if run.Remark != "" {

@@ -32,12 +32,12 @@ func number(value float64) Tick {
 	return Tick{value, strconv.FormatFloat(rounded, 'f', -1, 64)}
 }
 
-// Linear returns an axis from 0, with round steps of at least leastStep.
-func Linear(title string, to, leastStep float64) Axis {
-	const mostTicks = 6
-	a := Axis{Title: title, To: max(to, leastStep), Grid: true}
-	step := leastStep
-	for i := 0; a.To/step > mostTicks; i++ {
+// Linear returns an axis from 0, with round steps of at least minStep.
+func Linear(title string, to, minStep float64) Axis {
+	const maxTicks = 6
+	a := Axis{Title: title, To: max(to, minStep), Grid: true}
+	step := minStep
+	for i := 0; a.To/step > maxTicks; i++ {
 		step *= [...]float64{2, 2.5, 2}[i%3]
 	}
 	for i := 0.0; i*step <= a.To; i++ {
@@ -63,9 +63,9 @@ func Logarithmic(title string, base, from, to float64) Axis {
 
 // Slots returns an axis on which slot i lies from i to i+1. Many get only some labels.
 func Slots(title string, count int, name func(i int) string) Axis {
-	const mostTicks = 8
+	const maxTicks = 8
 	a := Axis{Title: title, To: float64(count)}
-	for i := 0; i < count; i += (count + mostTicks - 1) / mostTicks {
+	for i := 0; i < count; i += (count + maxTicks - 1) / maxTicks {
 		a.Ticks = append(a.Ticks, Tick{float64(i) + 0.5, name(i)})
 	}
 	return a

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/report/page"
 )
 
@@ -79,10 +79,10 @@ func (r Run) workerAxis(title string) page.Axis {
 }
 
 func (r Run) timelinePlot() *page.Plot {
-	const leastRows, rowHeight, leastStep = 2, 30, 0.001
+	const minRows, rowHeight, minStep = 2, 30, 0.001
 	first := r.Workers[0].Timeline
-	seconds := page.Linear(Timing(r.Simulated)+" seconds", first[len(first)-1].EndSeconds, leastStep)
-	height := min(page.FullHeight, rowHeight*float64(max(len(r.Workers), leastRows)))
+	seconds := page.Linear(Timing(r.Simulated)+" seconds", first[len(first)-1].EndSeconds, minStep)
+	height := min(page.FullHeight, rowHeight*float64(max(len(r.Workers), minRows)))
 	plot := page.NewPlot("What each worker did", seconds, r.workerAxis("worker").Reversed(), height)
 	for i, w := range r.Workers {
 		from := 0.0
@@ -102,7 +102,7 @@ func (r Run) sharingPlot() *page.Plot {
 		caption += ", simulated"
 	}
 	plot := page.NewPlot(caption, r.workerAxis("learnt by worker"), r.workerAxis("used by worker").Reversed(), page.FullHeight)
-	var most cdcl.Count
+	var most effort.Count
 	for _, w := range r.Workers {
 		most = max(most, slices.Max(w.UsedFrom))
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/report/figures"
-	"github.com/psat-solver/psat/internal/stats"
+	"github.com/psat-solver/psat/internal/report/stats"
 )
 
 // Format is the version of the JSON file. Fields may be added within a version, but never

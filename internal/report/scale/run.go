@@ -1,9 +1,9 @@
 package scale
 
 import (
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/stats"
+	"github.com/psat-solver/psat/internal/report/stats"
 )
 
 // An Activity is where time goes. Each but the first stands for one or two phases.
@@ -33,9 +33,9 @@ type Run struct {
 	// Seconds is the limit if there is no answer.
 	Seconds float64 `json:"seconds"`
 	// Ticks is the critical path.
-	Ticks     cdcl.Ticks `json:"ticks"`
-	PeakBytes int64      `json:"peak_bytes"`
-	Winner    int        `json:"winner"`
+	Ticks     effort.Ticks `json:"ticks"`
+	PeakBytes int64        `json:"peak_bytes"`
+	Winner    int          `json:"winner"`
 	// Shares add up to 1, over all workers' time.
 	Shares  map[Activity]float64 `json:"shares"`
 	Workers []Worker             `json:"workers"`
@@ -49,9 +49,9 @@ type Run struct {
 type Worker struct {
 	Strategy job.Strategy `json:"strategy"`
 	// ImportShare is of its ticks.
-	ImportShare float64      `json:"import_share"`
-	UsedFrom    []cdcl.Count `json:"imported_used_from"`
-	Timeline    []Span       `json:"timeline"`
+	ImportShare float64        `json:"import_share"`
+	UsedFrom    []effort.Count `json:"imported_used_from"`
+	Timeline    []Span         `json:"timeline"`
 }
 
 // A Span went mostly into one activity. It begins where the last ends.

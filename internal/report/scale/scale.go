@@ -18,9 +18,10 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/report/launch"
 	"github.com/psat-solver/psat/internal/report/page"
-	"github.com/psat-solver/psat/internal/stats"
+	"github.com/psat-solver/psat/internal/report/stats"
 )
 
 // MaxThreads is how many workers can be told apart as the sources of a clause.
@@ -55,13 +56,15 @@ func (p Plan) Measure(ctx context.Context) (report Report, err error) {
 		formula := Formula{File: page.Printable(file)}
 		for _, threads := range counts {
 			var runs []Run
-			if runs, err = series.runSeeds(ctx, threads); err != nil {
+			runs, err = series.runSeeds(ctx, threads)
+			if err != nil {
 				err = fmt.Errorf("%s: %w", formula.File, err)
 				break
 			}
 			formula.add(threads, threads > p.Cores, runs)
 		}
-		if formula.Answer = series.answer; len(formula.Points) > 0 {
+		formula.Answer = series.answer
+		if len(formula.Points) > 0 {
 			report.Formulas = append(report.Formulas, formula)
 		}
 		if err != nil {
@@ -111,8 +114,8 @@ func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File,
 		"--quiet", "--no-model", "--threads", strconv.Itoa(threads), "--seed", strconv.Itoa(seed), "--stats", s.statsPath,
 	})
 	if threads > s.Cores {
-		const mostTicks = 1 << 60
-		words = append(words, "--deterministic", "--ticks", fmt.Sprintf("%.0f", min(s.Limit.Seconds()/s.secondsPerTick(), mostTicks)))
+		const maxTicks = 1 << 60
+		words = append(words, "--deterministic", "--ticks", fmt.Sprintf("%.0f", min(s.Limit.Seconds()/s.secondsPerTick(), maxTicks)))
 	} else {
 		words = append(words, "--time", s.Limit.String())
 	}
@@ -137,7 +140,7 @@ func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File,
 }
 
 // criticalPath is the winner's clock, or without a winner the latest.
-func criticalPath(file stats.File) (ticks cdcl.Ticks) {
+func criticalPath(file stats.File) (ticks effort.Ticks) {
 	for i, w := range file.Workers {
 		if i == file.Winner || file.Winner < 0 {
 			ticks = max(ticks, w.Clock())

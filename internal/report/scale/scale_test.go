@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/report/figures"
-	"github.com/psat-solver/psat/internal/stats"
+	"github.com/psat-solver/psat/internal/report/stats"
 )
 
 // timed returns a run for each time. One of 0 stands for no answer.
@@ -40,13 +40,14 @@ func TestSpeedUpsAndTheRecommendation(t *testing.T) {
 	g.add(1, false, timed(3, 3))
 	g.add(2, false, timed(3, 3))
 	r := Report{Seeds: 2, Formulas: []Formula{f, g}}
-	if r.sumUp(); len(r.Overall.Points) != 2 || fmt.Sprintf("%.3g %.3g", r.Overall.Points[1].SpeedUp, r.Overall.Points[1].Seconds) != "{2 1.41 2.83} 3.47" {
+	r.sumUp()
+	if len(r.Overall.Points) != 2 || fmt.Sprintf("%.3g %.3g", r.Overall.Points[1].SpeedUp, r.Overall.Points[1].Seconds) != "{2 1.41 2.83} 3.47" {
 		t.Errorf("overall: %+v", r.Overall)
 	}
 }
 
 func TestSimulatedTimeIsTheWinnersClockAtOneThreadsPrice(t *testing.T) {
-	worker := func(searched, imported, waited cdcl.Ticks) stats.Worker {
+	worker := func(searched, imported, waited effort.Ticks) stats.Worker {
 		return stats.Worker{
 			Ticks: searched + imported, Timeline: []stats.Span{{Phase: "waiting", End: float64(waited)}, {Phase: "search", End: 1000}},
 			Phases: map[string]stats.Cost{"search": {Ticks: searched, Seconds: 99}, "import": {Ticks: imported}, "waiting": {Ticks: waited}},

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // A Board is safe for concurrent use. The zero value is empty.
@@ -21,47 +21,47 @@ type Post struct {
 	// Phases are by the variables' names, and leave Broken clauses false.
 	Phases []cnf.Lit
 	Broken int
-	Time   cdcl.Ticks
+	Time   effort.Ticks
 }
 
 // Put adds a post. Of the seat's from before a time that every reader sees, it keeps only the last.
-func (b *Board) Put(seat int, post *Post, seenByAll cdcl.Ticks) {
+func (b *Board) Put(worker int, post *Post, seenByAll effort.Ticks) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	for len(b.posts) <= seat {
+	for len(b.posts) <= worker {
 		b.posts = append(b.posts, nil)
 	}
-	b.posts[seat] = append(b.posts[seat], post)
-	posts := b.posts[seat]
+	b.posts[worker] = append(b.posts[worker], post)
+	posts := b.posts[worker]
 	for len(posts) > 1 && posts[1].Time < seenByAll {
 		posts = slices.Delete(posts, 0, 1)
 	}
-	b.posts[seat] = posts
+	b.posts[worker] = posts
 }
 
 // A Reader remembers what one seat has had.
 type Reader struct {
-	Board *Board
-	Seat  int
-	had   map[int]*Post
+	Board  *Board
+	Worker int
+	had    map[int]*Post
 }
 
 // Take returns the best of the other seats' latest posts that it sees and has not had, or nil.
-func (r *Reader) Take(sees func(cdcl.Ticks) bool) (best *Post) {
+func (r *Reader) Take(sees func(effort.Ticks) bool) (best *Post) {
 	r.Board.mutex.Lock()
 	defer r.Board.mutex.Unlock()
 	if r.had == nil {
 		r.had = map[int]*Post{}
 	}
-	for seat, posts := range r.Board.posts {
+	for worker, posts := range r.Board.posts {
 		for _, post := range slices.Backward(posts) {
-			if seat == r.Seat || !sees(post.Time) {
+			if worker == r.Worker || !sees(post.Time) {
 				continue
 			}
-			if post != r.had[seat] && (best == nil || post.Broken < best.Broken) {
+			if post != r.had[worker] && (best == nil || post.Broken < best.Broken) {
 				best = post
 			}
-			r.had[seat] = post
+			r.had[worker] = post
 			break
 		}
 	}

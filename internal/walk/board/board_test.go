@@ -3,7 +3,7 @@ package board_test
 import (
 	"testing"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/walk/board"
 )
 
@@ -17,10 +17,10 @@ func TestAReaderTakesTheBestNewPostOfAnotherThatItSees(t *testing.T) {
 	b.Put(3, worse, 0)
 	reader := board.Reader{Board: &b}
 	for _, c := range []struct {
-		horizon cdcl.Ticks
+		horizon effort.Ticks
 		want    *board.Post
 	}{{5, nil}, {20, early}, {20, nil}, {40, late}, {40, nil}} {
-		if got := reader.Take(func(time cdcl.Ticks) bool { return time < c.horizon }); got != c.want {
+		if got := reader.Take(func(time effort.Ticks) bool { return time < c.horizon }); got != c.want {
 			t.Errorf("before %d: got %+v, want %+v", c.horizon, got, c.want)
 		}
 	}

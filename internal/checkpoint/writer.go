@@ -1,0 +1,279 @@
+package checkpoint
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"go.uber.org/atomic"
+
+	"github.com/psat-solver/psat/internal/proof"
+)
+
+// A Claim keeps other writers away from a journal.
+type Claim interface {
+	// Check returns an error if another has taken over all the same.
+	Check() error
+	Close() error
+}
+
+// A Claimer claims the files whose paths begin with stem.
+type Claimer func(ctx context.Context, stem string) (Claim, error)
+
+// A Writer is one run's hold on a journal. Note and Round are for any goroutine, and the rest for one.
+type Writer struct {
+	folder Folder
+	claim  Claim
+	// state is the journal as it was opened. Its end is 0 if it is new.
+	state *State
+	// file is nil until Begin, and segment also without proofs.
+	file    *os.File
+	segment *segment
+	// size is that of the file, as this writer found it or last left it.
+	size  int64
+	loans []loan
+	began time.Time
+	// round rises shortly before each sync.
+	round    atomic.Int64
+	notebook lemmaBudget
+	// failure is the first failed write. What follows a torn record would make it damage.
+	failure error
+}
+
+// Open claims a journal and reads it, or prepares a new one with the header. It changes no journal.
+// If the folder's journals have proofs, then so does this one.
+func (f Folder) Open(ctx context.Context, h Header, take Claimer) (*Writer, error) {
+	other, err := f.Peek(ctx)
+	if other != nil {
+		err = other.serves(&h)
+	}
+	if err == nil {
+		err = os.MkdirAll(string(f), 0o777)
+	}
+	if err != nil {
+		return nil, err
+	}
+	claim, err := take(ctx, f.Stem(h.Shard))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.path(h.Shard, journalSuffix), err)
+	}
+	w := &Writer{folder: f, claim: claim}
+	w.size, err = sizeOf(f.path(h.Shard, journalSuffix))
+	if err == nil {
+		w.state, err = f.read(ctx, h.Shard, reading{})
+	}
+	if w.state == nil {
+		w.state = newState(f.path(h.Shard, journalSuffix), h)
+	} else {
+		err = cmp.Or(w.state.serves(&h), w.state.checkSegments())
+	}
+	if err != nil {
+		return nil, errors.Join(err, w.Close())
+	}
+	return w, nil
+}
+
+func (s *State) serves(h *Header) error {
+	if err := s.agree(*h); err != nil {
+		return err
+	}
+	if h.Proofs && !s.Proofs {
+		return s.lacksProofs()
+	}
+	h.Proofs = s.Proofs
+	return nil
+}
+
+func (s *State) lacksProofs() error {
+	return fmt.Errorf("%s was begun without proofs, so it cannot give one; start again in another folder", s.path)
+}
+
+// sizeOf is 0 for a file that is missing. On NFS only an open file is sure to have its present size.
+func sizeOf(path string) (int64, error) {
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
+		return 0, nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = file.Close() }()
+	return file.Seek(0, io.SeekEnd)
+}
+
+// checkAlone must pass before the file is changed. It also notices a writer that made no claim.
+func (w *Writer) checkAlone() error {
+	if err := w.claim.Check(); err != nil {
+		return err
+	}
+	size, err := sizeOf(w.state.path)
+	if err == nil && size != w.size {
+		return fmt.Errorf("%s: another process has changed it", w.state.path)
+	}
+	return err
+}
+
+// State returns the journal as it was opened. The caller must not change it.
+func (w *Writer) State() *State { return w.state }
+
+// IsNew reports whether Assign is still to come.
+func (w *Writer) IsNew() bool { return w.state.end == 0 }
+
+// Assign gives a new shard its cubes.
+func (w *Writer) Assign(own []int) {
+	h := w.state.Header
+	h.Own = own
+	w.state = newState(w.state.path, h)
+}
+
+// Begin drops a torn tail, and starts a run. The journal must have no verdict. It returns where
+// the proof goes, which is nil without proofs.
+func (w *Writer) Begin() (output *proof.Output, err error) {
+	s := w.state
+	err = w.openFile()
+	if err == nil && s.Proofs {
+		w.segment, err = s.newSegment()
+		if err == nil {
+			output = w.segment.output
+		}
+	}
+	syncFolder(string(w.folder))
+	syncFolder(filepath.Join(string(w.folder), ".."))
+	w.began = time.Now()
+	w.notebook.open(s, output.NewBuffer())
+	return output, w.fail(err)
+}
+
+// openFile leaves the file with a header, in the newest format, and ready for the next record.
+func (w *Writer) openFile() (err error) {
+	s := w.state
+	if err := w.checkAlone(); err != nil {
+		return err
+	}
+	w.file, err = os.OpenFile(s.path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return err
+	}
+	if err := w.file.Truncate(s.end); err != nil {
+		return err
+	}
+	w.size = s.end
+	if w.IsNew() {
+		return w.append(newest.firstLine(), s.encode())
+	}
+	// A run goes on only from a journal without a model, whose records are alike in both formats.
+	// So one digit converts it, and lengths that other journals have noted stay true.
+	if s.format != newest {
+		if _, err := w.file.WriteAt([]byte(newest.firstLine()), 0); err != nil {
+			return err
+		}
+		return w.file.Sync()
+	}
+	return nil
+}
+
+// syncFolder makes new names last. Some systems cannot, and have no need to.
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
+}
+
+func (w *Writer) fail(err error) error {
+	if w.failure == nil && err != nil {
+		w.failure = fmt.Errorf("cannot write the journal: %w", err)
+	}
+	return w.failure
+}
+
+func (w *Writer) append(before string, content []byte) error {
+	record, err := frame(content)
+	if err != nil {
+		return err
+	}
+	if err := w.checkAlone(); err != nil {
+		return err
+	}
+	record = append([]byte(before), record...)
+	if _, err := w.file.WriteAt(record, w.size); err != nil {
+		return err
+	}
+	w.size += int64(len(record))
+	return w.file.Sync()
+}
+
+// Save syncs a snapshot, and the lemmas so far. The proof must have been given all that it rests on.
+func (w *Writer) Save(snapshot Update) (err error) {
+	if w.failure != nil {
+		return w.failure
+	}
+	c := checkpoint{Update: snapshot, run: w.state.Runs + 1, loans: w.loans, lemmas: w.notebook.take()}
+	c.Progress.Elapsed, w.loans = w.state.Progress.Elapsed+time.Since(w.began).Seconds(), nil
+	if w.segment != nil {
+		c.segment, err = w.segment.sync()
+	}
+	if err == nil {
+		err = w.append("", c.encode())
+	}
+	return w.fail(err)
+}
+
+// Interval is the time between syncs, in a run that has lasted so long. So a crash costs a small
+// part of a short run, and a long one writes little.
+func Interval(elapsed time.Duration) time.Duration {
+	const parts, shortest, longest = 20, 50 * time.Millisecond, time.Minute
+	return min(max(elapsed/parts, shortest), longest)
+}
+
+// Round changes when it is time for Note.
+func (w *Writer) Round() int64 { return w.round.Load() }
+
+// SavePeriodically saves a snapshot after each Interval, until ctx ends or that fails.
+func (w *Writer) SavePeriodically(ctx context.Context, snapshot func() Update) error {
+	const longestNotice = 200 * time.Millisecond
+	until := func(moment time.Time) bool {
+		select {
+		case <-ctx.Done():
+			return false
+		case <-time.After(time.Until(moment)):
+			return true
+		}
+	}
+	for last := time.Now(); ; {
+		interval := Interval(last.Sub(w.began))
+		if !until(last.Add(interval - min(interval/4, longestNotice))) {
+			return nil
+		}
+		w.round.Inc()
+		if !until(last.Add(interval)) {
+			return nil
+		}
+		last = time.Now()
+		if err := w.Save(snapshot()); err != nil {
+			return err
+		}
+	}
+}
+
+// Close ends the run, and gives up the claim.
+func (w *Writer) Close() (err error) {
+	if w.file != nil && w.failure == nil {
+		err = w.fail(w.append("", nil))
+	}
+	// All that counts was synced.
+	if w.file != nil {
+		_ = w.file.Close()
+	}
+	if w.segment != nil {
+		_ = w.segment.file.Close()
+	}
+	return errors.Join(err, w.claim.Close())
+}

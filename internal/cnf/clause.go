@@ -1,0 +1,60 @@
+package cnf
+
+// Glue is the number of decision levels in a learnt clause, less one. It is also known as LBD.
+type Glue uint32
+
+// A Header is the first word of a stored clause: its glue, its use counter and its flags. It stays with the clause
+// as that moves between the engine and the clause database. The zero Header is that of an irredundant clause which
+// must stay in the proof.
+type Header uint32
+
+const (
+	maxGlue   = 1<<12 - 1
+	usedShift = 12
+	// MaxUsed is what a use sets the counter to. Each reduction takes one off.
+	MaxUsed = 31
+)
+
+// The flags of a Header.
+const (
+	// RedundantFlag marks a clause without which the formula has the same models.
+	RedundantFlag Header = 1 << (17 + iota)
+	// OwnedFlag allows the clause's deletion from the proof: this worker logged it, and no other can know it.
+	OwnedFlag
+	// FirstEngineFlag and the bits above it mean something to the engine alone.
+	FirstEngineFlag
+)
+
+// LearntHeader returns the header of a redundant clause that has just been used.
+func LearntHeader(glue Glue) Header { return RedundantFlag.WithGlue(glue).WithUsed(MaxUsed) }
+
+// Has reports whether any of the flags is set.
+func (h Header) Has(flags Header) bool { return h&flags != 0 }
+
+// Redundant reports whether RedundantFlag is set.
+func (h Header) Redundant() bool { return h.Has(RedundantFlag) }
+
+// Owned reports whether OwnedFlag is set.
+func (h Header) Owned() bool { return h.Has(OwnedFlag) }
+
+// Glue returns the clause's glue, which is capped at 4,095.
+func (h Header) Glue() Glue { return Glue(h & maxGlue) }
+
+// Used returns the use counter.
+func (h Header) Used() uint32 { return uint32(h >> usedShift & MaxUsed) }
+
+// WithGlue returns the header with another glue.
+func (h Header) WithGlue(glue Glue) Header { return h&^maxGlue | Header(min(glue, maxGlue)) }
+
+// WithUsed returns the header with another use counter.
+func (h Header) WithUsed(used uint32) Header {
+	return h&^(MaxUsed<<usedShift) | Header(used<<usedShift)
+}
+
+// With returns the header with a flag set or cleared.
+func (h Header) With(flag Header, on bool) Header {
+	if on {
+		return h | flag
+	}
+	return h &^ flag
+}

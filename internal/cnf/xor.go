@@ -1,0 +1,63 @@
+package cnf
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+)
+
+// XORClauses yields the 2^(n-1) clauses which say that an odd number of n literals are true,
+// or an even number. Each lasts until the next is yielded.
+func XORClauses(lits []Lit, odd bool) iter.Seq[[]Lit] {
+	return func(yield func([]Lit) bool) {
+		clause := make([]Lit, len(lits))
+		for values := range uint(1) << len(lits) {
+			if (bits.OnesCount(values)%2 == 1) == odd {
+				continue
+			}
+			for i, l := range lits {
+				clause[i] = l ^ Lit(values>>i&1)
+			}
+			if !yield(clause) {
+				return
+			}
+		}
+	}
+}
+
+// piece is the most literals that a constraint has before it is cut.
+const piece = 5
+
+// AddXORs adds the clauses of constraints, with a new variable for each cut. It reports
+// false if there are not enough variables left.
+func (f *Formula) AddXORs(parities *Formula) bool {
+	f.Declare(parities.UsedVars())
+	f.xors, f.stated = parities, f.Vars()
+	for lits := range parities.Clauses() {
+		var carry []Lit
+		for len(carry)+len(lits) > piece {
+			if f.Vars() == MaxVars {
+				return false
+			}
+			sum, taken := Var(f.Vars()).Pos(), piece-1-len(carry)
+			f.addAll(XORClauses(slices.Concat(carry, lits[:taken], []Lit{sum}), false))
+			carry, lits = []Lit{sum}, lits[taken:]
+		}
+		f.addAll(XORClauses(append(carry, lits...), true))
+	}
+	return true
+}
+
+func (f *Formula) addAll(clauses iter.Seq[[]Lit]) {
+	for clause := range clauses {
+		f.Add(clause...)
+	}
+}
+
+// Stated is Vars, without those that encode XOR constraints.
+func (f *Formula) Stated() int {
+	if f.xors != nil {
+		return f.stated
+	}
+	return f.Vars()
+}

@@ -1,0 +1,267 @@
+// Package dimacs reads and writes DIMACS CNF and its relatives: iCNF, cube files, XOR lines and solvers' answers.
+package dimacs
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/stream"
+)
+
+// A Syntax says what a file may hold besides clauses.
+type Syntax uint8
+
+// The choices of Syntax.
+const (
+	// CNF is only clauses.
+	CNF Syntax = iota
+	// Projected is CNF whose lines "c ind 1 2 0" or "c p show 1 2 0" name the variables that models are to show.
+	Projected
+	// CNFOrQueries is CNF, or iCNF in which each "a" line asks about the clauses before it.
+	CNFOrQueries
+	// queries is what CNFOrQueries becomes at an iCNF header.
+	queries
+	// ClausesThenCubes is iCNF in which no clause follows an "a" line.
+	ClausesThenCubes
+	// OnlyCubes is nothing but "a" lines, as march_cu writes them.
+	OnlyCubes
+)
+
+func (s Syntax) hasCubes() bool { return s >= queries }
+
+// Options say what to expect of a file, and how much doubt about it is acceptable.
+type Options struct {
+	Syntax Syntax
+	// Relaxed accepts, with a warning, a file that seems cut short.
+	Relaxed bool
+	// Strict makes every warning an error.
+	Strict bool
+	// XOR accepts constraints in x lines, and encodes them as clauses.
+	XOR bool
+}
+
+// A File is what Read found.
+type File struct {
+	Formula, Cubes *cnf.Formula
+	// Queries is nil for CNF. For iCNF that was read as queries, it has at least one.
+	Queries []cnf.Query
+	// Shown is nil unless the file has a line that names variables to show.
+	Shown    []cnf.Var
+	Warnings []*stream.Diagnostic
+}
+
+// Read reads DIMACS, compressed or not. It accepts whatever has one meaning and never drops a clause. An error is a
+// *stream.Diagnostic, in which name stands for the source.
+func Read(r io.Reader, name string, options Options) (File, error) {
+	text, err := stream.Unwrap(r)
+	if err != nil {
+		return File{}, &stream.Diagnostic{File: name, Line: 1, Cause: err.Error()}
+	}
+	text, stop := stream.ReadAhead(text)
+	defer stop()
+	p := &parser{scanner: newScanner(text), name: name, options: options, syntax: options.Syntax}
+	p.formula, p.cubes, p.parities = new(cnf.Formula), new(cnf.Formula), new(cnf.Formula)
+	problem := p.parse()
+	if p.err != nil && !errors.Is(p.err, io.EOF) {
+		// A failed read explains whatever else seemed wrong.
+		problem = p.problem("%v", p.err)
+	}
+	switch {
+	case problem != nil:
+		return File{}, problem
+	case p.parities.Len() > 0 && !p.formula.AddXORs(p.parities):
+		return File{}, p.problemAt(p.lastLine, "encoding the XOR constraints would pass the limit of %d variables", cnf.MaxVars)
+	case options.Strict && len(p.warnings) > 0:
+		return File{}, p.problemAt(p.warnings[0].Line, "%s (an error under --strict)", p.warnings[0].Cause)
+	case p.highestShown > p.formula.Stated() && p.header.line != 0:
+		return File{}, p.problemAt(p.shownLine, "variable %d is to be shown, but the formula has only %d", p.highestShown, p.formula.Stated())
+	}
+	return File{p.formula, p.cubes, p.queries, p.shown, p.warnings}, nil
+}
+
+// LooksLikeDIMACS reports whether r begins with a CNF header, after any
+// comments and under any compression.
+func LooksLikeDIMACS(r io.Reader) bool {
+	text, err := stream.Unwrap(r)
+	if err != nil {
+		return false
+	}
+	s := newScanner(text)
+	for s.skipSpace() {
+		if word := s.word(); !isComment(word, true) {
+			return isHeader(word)
+		}
+		s.skipComment()
+	}
+	return false
+}
+
+type parser struct {
+	scanner
+	name     string
+	options  Options
+	formula  *cnf.Formula
+	header   header
+	clause   []cnf.Lit
+	warnings []*stream.Diagnostic
+	// Where the last word of a clause, the last empty clause and the first
+	// variable beyond the header stood.
+	lastLine, emptyLine, beyondLine int
+	endsEmpty                       bool
+	// firstLine is where clause began. wrapLine is where the first clause began that
+	// spans several lines, and paddedLine has the first number such as 03.
+	firstLine, wrapLine, paddedLine int
+
+	syntax Syntax
+	cubes  *cnf.Formula
+	// inCube says that clause is one. misplaced is a clause where only cubes may be.
+	inCube    bool
+	misplaced *stream.Diagnostic
+
+	queries []cnf.Query
+
+	// shown are the variables of a projection. The highest of them, from 1, is on shownLine.
+	shown                   []cnf.Var
+	highestShown, shownLine int
+
+	// parities has the XOR constraints, and inParity says that clause is one.
+	parities *cnf.Formula
+	inParity bool
+}
+
+func (p *parser) problem(format string, args ...any) *stream.Diagnostic {
+	return p.problemAt(p.line, format, args...)
+}
+
+func (p *parser) problemAt(line int, format string, args ...any) *stream.Diagnostic {
+	return &stream.Diagnostic{File: p.name, Line: line, Cause: fmt.Sprintf(format, args...)}
+}
+
+func (p *parser) warn(line int, format string, args ...any) {
+	p.warnings = append(p.warnings, p.problemAt(line, format, args...))
+}
+
+// isComment takes any line that starts with c. Later in a line it takes only a
+// lone c, since another word there is more likely a mistake in a clause.
+func isComment(word string, opensLine bool) bool {
+	return (word[0] == 'c' || word[0] == 'C') && (opensLine || len(word) == 1)
+}
+
+func (p *parser) parse() *stream.Diagnostic {
+	for p.misplaced == nil && p.skipSpace() {
+		if !p.inClause() {
+			p.firstLine = p.line
+		}
+		unread := len(p.unread)
+		var closed bool
+		p.clause, closed = p.plainLiterals(p.clause)
+		if len(p.unread) < unread {
+			// The last word may have ended its line.
+			p.lastLine = p.line
+			if p.fresh {
+				p.lastLine--
+			}
+			if closed {
+				p.closeClause()
+			}
+			continue
+		}
+		opensLine := p.fresh
+		var problem *stream.Diagnostic
+		switch word := p.word(); {
+		case p.syntax == Projected && opensLine && strings.EqualFold(word, "c"):
+			problem = p.parseComment()
+		case isComment(word, opensLine):
+			p.skipComment()
+		case isHeader(word):
+			problem = p.parseHeader()
+		case p.syntax.hasCubes() && strings.EqualFold(word, "a"):
+			problem = p.openCube()
+		case p.options.XOR && p.syntax != queries && opensParity(word):
+			problem = p.openParity(word)
+		case word == "%" || word[0] == ctrlZ:
+			problem = p.parseTrailer(word)
+		default:
+			problem = p.parseLiteral(word, opensLine)
+		}
+		if problem != nil {
+			return problem
+		}
+	}
+	return p.finish()
+}
+
+// inClause reports whether a clause, a cube or an XOR constraint awaits its closing 0.
+func (p *parser) inClause() bool { return len(p.clause) > 0 || p.inCube || p.inParity }
+
+func (p *parser) started() bool {
+	return p.formula.Len()+p.cubes.Len()+p.parities.Len() > 0 || p.inClause()
+}
+
+func (p *parser) closeClause() {
+	if p.wrapLine == 0 && p.lastLine != p.firstLine {
+		p.wrapLine = p.firstLine
+	}
+	if p.syntax.hasCubes() && p.closeAmongCubes() {
+		return
+	}
+	list := p.formula
+	if p.inParity {
+		list = p.parities
+	}
+	list.Add(p.clause...)
+	p.endsEmpty = len(p.clause) == 0 && !p.inParity
+	if p.endsEmpty {
+		p.emptyLine = p.lastLine
+	}
+	if p.beyondLine == 0 && list.UsedVars() > p.header.vars {
+		p.beyondLine = p.lastLine
+	}
+	p.clause, p.inParity = p.clause[:0], false
+}
+
+func (p *parser) parseLiteral(word string, opensLine bool) *stream.Diagnostic {
+	n, err := strconv.ParseInt(word, 10, 64)
+	switch {
+	case errors.Is(err, strconv.ErrRange) || n > cnf.MaxVars || n < -cnf.MaxVars:
+		return p.problem("literal %+q is beyond the limit of %d variables", word, cnf.MaxVars)
+	case err != nil || n == 0 && word[0] == '-':
+		if cause := foreignLine(word, p.header.line == 0 && !p.started()); opensLine && cause != "" {
+			return p.problem("%s", cause)
+		}
+		return p.problem("%s", notALiteral(word))
+	}
+	p.lastLine = p.line
+	if len(word) > 1 && word[0] == '0' && p.paddedLine == 0 {
+		p.paddedLine = p.line
+		p.warn(p.line, "%+q is read as %d, but may be a closing 0 that has lost its line break", word, n)
+	}
+	if n == 0 {
+		p.closeClause()
+	} else {
+		p.clause = append(p.clause, cnf.FromDIMACS(int(n)))
+	}
+	return nil
+}
+
+// parseTrailer reads on from an end mark: SATLIB's "%", which a lone 0 follows,
+// or the Ctrl-Z of DOS. Anything more might be a clause, and is refused.
+func (p *parser) parseTrailer(mark string) *stream.Diagnostic {
+	markLine, zeroAllowed := p.line, mark == "%"
+	for p.skipSpace() {
+		opensLine := p.fresh
+		switch word := p.word(); {
+		case isComment(word, opensLine):
+			p.skipComment()
+		case word == "0" && zeroAllowed:
+			zeroAllowed = false
+		case word[0] != ctrlZ:
+			return p.problem("%+q follows the end mark %+q on line %d", word, mark, markLine)
+		}
+	}
+	return nil
+}

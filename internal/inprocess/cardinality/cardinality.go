@@ -1,0 +1,128 @@
+// Package cardinality refutes formulas that ask for more than they have room for, such as the
+// pigeonhole principle, on which resolution needs exponential time. It recovers at-most-one
+// and cardinality constraints from the clauses. Then it matches what some of them demand
+// against what others supply, and sums the equations among them modulo small primes.
+// Biere, Le Berre, Lonca and Manthey, "Detecting Cardinality Constraints in CNF".
+//
+// It changes nothing unless it refutes, and writes no proof steps.
+package cardinality
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/clausedb"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// Limits let the work go on for as long as it finds constraints.
+type Limits struct {
+	// Reward is added for each clause that a constraint stands for. Rewards end at PerClause
+	// for each of the formula's.
+	Reward, PerClause effort.Ticks
+	// PerEquation is added to the budget for matching.
+	PerEquation effort.Ticks
+}
+
+// A constraint says that at least so many of its literals are true. Their variables differ.
+type constraint struct {
+	lits  []cnf.Lit
+	least int
+}
+
+type detector struct {
+	*clausedb.DB
+	limits  Limits
+	rewards effort.Bonus
+	// long has the irredundant clauses of three or more literals, longest first.
+	long    []clausedb.Ref
+	profile []profile
+	exclusions
+	cardinalities
+	// found counts the constraints.
+	found effort.Count
+}
+
+// A profile sums up a literal's clauses.
+type profile struct {
+	longest uint16
+	binary  bool
+	// rewards counts those that it has earned.
+	rewards uint8
+}
+
+// Run needs a settled store. It counts the constraints that it recovered, and 1 for a refutation.
+func Run(s *clausedb.DB, limits Limits) effort.Outcome {
+	z := &detector{DB: s, limits: limits, profile: make([]profile, 2*s.Vars()), exclusions: newExclusions(s.Vars())}
+	// Each of the three steps gets the budget.
+	budget := s.Meter.Left()
+	z.profileClauses()
+	s.Meter.Allow(budget)
+	z.findCardinalities()
+	s.Meter.Allow(budget)
+	equations := z.equations()
+	z.found += effort.Count(len(equations))
+	// Equations are rare in circuits. Where there are many, as in a tiling, matching is worth more.
+	budget += effort.Ticks(len(equations)) * limits.PerEquation
+	refuted := z.inconsistentModulo(equations)
+	s.Meter.Allow(budget)
+	if !refuted && !z.violatesHall() {
+		return effort.Outcome{Tried: z.found}
+	}
+	s.Refute()
+	return effort.Outcome{Tried: z.found, Found: 1}
+}
+
+func (z *detector) profileClauses() {
+	const classes = 64
+	var bySize [classes][]clausedb.Ref
+	var all effort.Ticks
+	for r := range z.All() {
+		if z.Redundant(r) {
+			continue
+		}
+		all++
+		lits := z.Lits(r)
+		size := min(len(lits), classes-1)
+		for _, l := range lits {
+			p := &z.profile[l]
+			p.longest, p.binary = max(p.longest, uint16(size)), p.binary || size == 2
+		}
+		if size > 2 {
+			bySize[size] = append(bySize[size], r)
+		}
+	}
+	z.rewards = effort.Bonus{Meter: z.Meter, Remaining: z.limits.PerClause * all}
+	slices.Reverse(bySize[:])
+	z.long = slices.Concat(bySize[:]...)
+}
+
+// reward pays for so many clauses that a constraint stands for.
+func (z *detector) reward(clauses int) { z.rewards.Grant(z.limits.Reward * effort.Ticks(clauses)) }
+
+// demandsOn returns the constraints that hold l, the strongest and longest first.
+func (z *detector) demandsOn(l cnf.Lit) []constraint {
+	demands := slices.Clone(z.holding[l])
+	z.Meter.Visit(4 + 2*z.NumOccurrences(l))
+	for _, r := range z.Occurrences(l) {
+		demands = append(demands, constraint{z.Lits(r), 1})
+	}
+	slices.SortStableFunc(demands, func(a, b constraint) int { return cmp.Or(b.least-a.least, len(b.lits)-len(a.lits)) })
+	return demands
+}
+
+// demands yields the cardinality constraints and then the long clauses, while the budget lasts.
+func (z *detector) demands(yield func(constraint) bool) {
+	for _, c := range z.all {
+		if z.Done() || !yield(c) {
+			return
+		}
+	}
+	for _, r := range z.long {
+		z.Meter.Visit(1)
+		if z.Done() || !z.covered[r] && !yield(constraint{z.Lits(r), 1}) {
+			return
+		}
+	}
+}

@@ -1,0 +1,150 @@
+// Package sweep finds units and equivalences that no pattern shows, such as the
+// matching wires of two circuits that were optimised apart. It hands a variable's
+// neighbourhood to a small solver. Models rule candidates out, and the solver
+// proves the rest. Biere, Fazekas, Fleury and Froleyks, "Clausal Equivalence
+// Sweeping".
+//
+// Each equivalence is substituted at once. That draws the two circuits together,
+// so the neighbourhood of the merged variable is swept next.
+package sweep
+
+import (
+	"math/rand/v2"
+
+	"github.com/psat-solver/psat/internal/clausedb"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess/subsolver"
+)
+
+// Limits bound a neighbourhood.
+type Limits struct{ Depth, Vars, Clauses int }
+
+// A Sweeper goes round the variables. After each lap its neighbourhoods grow.
+type Sweeper struct {
+	limits, most Limits
+	cursor       clausedb.Cursor
+	// passed counts the variables of the present lap.
+	passed int
+	// urgent holds, by name, merged variables that wait for their turn.
+	urgent []cnf.Lit
+	random *rand.PCG
+}
+
+// New returns a Sweeper whose limits grow from the first to the most.
+func New(first, most Limits, seed uint64) *Sweeper {
+	return &Sweeper{limits: first, most: most, random: rand.NewPCG(seed, 2)}
+}
+
+// StartAt moves the sweep to the variable with that name.
+func (w *Sweeper) StartAt(name cnf.Var) { w.cursor.MoveTo(name) }
+
+type run struct {
+	*Sweeper
+	*clausedb.DB
+	solver  *subsolver.Solver
+	outcome effort.Outcome
+	// waiting marks the variables in merged.
+	waiting []bool
+	merged  []cnf.Var
+	// expanded marks the variables whose clauses are all in the solver.
+	expanded []bool
+	candidates
+	lemmas cnf.Formula
+}
+
+// Run counts the units and equivalences that it found.
+func (w *Sweeper) Run(s *clausedb.DB) effort.Outcome {
+	z := run{Sweeper: w, DB: s, solver: subsolver.New(s.Vars(), s.Meter), waiting: make([]bool, s.Vars()), expanded: make([]bool, s.Vars())}
+	for _, name := range w.urgent {
+		if l, present := s.Internal(name); present {
+			z.prioritize(l.Var())
+		}
+	}
+	z.sweepMerged()
+	for x := range w.cursor.Lap(s.VarMap(), s.Vars()) {
+		z.sweep(x)
+		z.sweepMerged()
+		w.passed++
+		if w.passed >= s.Vars() {
+			w.passed = 0
+			w.limits = Limits{min(w.limits.Depth+1, w.most.Depth), min(2*w.limits.Vars, w.most.Vars), min(2*w.limits.Clauses, w.most.Clauses)}
+		}
+		if s.Done() {
+			break
+		}
+	}
+	w.urgent = w.urgent[:0]
+	for _, x := range z.merged {
+		w.urgent = append(w.urgent, s.VarMap().External(x.Pos()))
+	}
+	return z.outcome
+}
+
+func (z *run) prioritize(x cnf.Var) {
+	if !z.waiting[x] {
+		z.waiting[x], z.merged = true, append(z.merged, x)
+	}
+}
+
+func (z *run) sweepMerged() {
+	for len(z.merged) > 0 && !z.Done() {
+		x := z.merged[len(z.merged)-1]
+		z.merged, z.waiting[x] = z.merged[:len(z.merged)-1], false
+		z.sweep(x)
+	}
+}
+
+func (z *run) sweep(x cnf.Var) {
+	if !z.Active(x) || z.NumOccurrences(x.Pos()) == 0 || z.NumOccurrences(x.Neg()) == 0 || z.Done() {
+		return
+	}
+	z.outcome.Tried++
+	z.gather(x)
+	z.examine()
+	for lemma := range z.lemmas.Clauses() {
+		z.DropLemma(lemma...)
+	}
+	z.lemmas = cnf.Formula{}
+	z.Propagate()
+}
+
+// gather gives the solver the clauses around x, breadth first.
+func (z *run) gather(x cnf.Var) {
+	z.solver.Reset()
+	z.solver.Internal(x.Pos())
+	next, room := 0, z.limits.Clauses
+	for range z.limits.Depth {
+		for end := z.solver.Vars(); next < end && room > 0; next++ {
+			l := z.solver.External(subsolver.Lit(2 * next))
+			room = z.expand(l.Not(), z.expand(l, room))
+			z.expanded[l.Var()] = true
+		}
+	}
+	for i := range next {
+		z.expanded[z.solver.External(subsolver.Lit(2*i)).Var()] = false
+	}
+}
+
+// expand adds the clauses of l that are still missing, and returns the room left.
+func (z *run) expand(l cnf.Lit, room int) int {
+clauses:
+	for _, r := range z.Occurrences(l) {
+		if room == 0 || z.solver.Vars() >= z.limits.Vars {
+			return 0
+		}
+		z.Meter.Visit(1)
+		lits := z.Lits(r)
+		if len(lits) > z.limits.Vars {
+			continue
+		}
+		for _, other := range lits {
+			if z.expanded[other.Var()] {
+				continue clauses
+			}
+		}
+		z.solver.Add(lits, cnf.NoVar.Pos())
+		room--
+	}
+	return room
+}

@@ -1,0 +1,113 @@
+package symmetry
+
+import (
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
+
+// maxMisses is how many searches may fail for one orbit.
+const maxMisses = 3
+
+// A group holds the symmetries found so far, and the base: the literals that the order begins
+// with. It looks for more only where an orbit needs them.
+type group struct {
+	search
+	bonus  *effort.Bonus
+	reward effort.Ticks
+	// ranks has each variable's place in the base, from 1, or 0.
+	ranks []uint32
+	base  []cnf.Lit
+	// fixing are those of all that move no variable of the base.
+	all, fixing []permutation
+	// parents joins the literals of each orbit of those, if joined is set.
+	parents []cnf.Lit
+	joined  bool
+}
+
+func newGroup(p *partition, bonus *effort.Bonus, reward effort.Ticks) *group {
+	checker := newChecker(p.graph)
+	return &group{
+		search: search{p, p.twin(), checker}, bonus: bonus, reward: reward,
+		ranks: make([]uint32, p.literals/2), parents: slices.Clone(checker.image), joined: true,
+	}
+}
+
+func (g *group) movesBase(p permutation) bool {
+	return slices.ContainsFunc(p, func(m move) bool { return g.ranks[m.from.Var()] != 0 })
+}
+
+// extendBase makes l the next in the order, with true as its preferred value.
+func (g *group) extendBase(l cnf.Lit) {
+	g.base = append(g.base, l)
+	g.ranks[l.Var()] = uint32(len(g.base))
+	g.left.isolate(l)
+	g.right.isolate(l)
+	for _, p := range g.fixing {
+		g.bonus.Scan(2 * len(p))
+		for _, m := range p {
+			g.parents[m.from] = m.from
+		}
+	}
+	g.fixing, g.joined = slices.DeleteFunc(g.fixing, g.movesBase), false
+}
+
+func (g *group) root(l cnf.Lit) cnf.Lit {
+	for g.parents[l] != l {
+		g.parents[l] = g.parents[g.parents[l]]
+		l = g.parents[l]
+	}
+	return l
+}
+
+func (g *group) join(p permutation) {
+	g.bonus.Scan(2 * len(p))
+	for _, m := range p {
+		g.parents[g.root(m.from)] = g.root(m.to)
+	}
+}
+
+// orbit returns those of the targets to which some symmetry maps l, and fixes the base. It may
+// miss some. They must be in l's cell.
+func (g *group) orbit(l cnf.Lit, targets []cnf.Lit) []cnf.Lit {
+	if !g.joined {
+		for _, p := range g.fixing {
+			g.join(p)
+		}
+		g.joined = true
+	}
+	reached := func(other cnf.Lit) bool { return g.root(other) == g.root(l) }
+	targets = slices.Clone(targets)
+	open := slices.DeleteFunc(slices.Clone(targets), reached)
+	// Each symmetry starts where the last one ended, so that most of them outlast the next base literal.
+	for from, misses := l, 0; len(open) > 0 && !g.flips(l) && misses < maxMisses && !g.bonus.Exhausted(); {
+		// Reaching the negation gives a unit, and nothing could add to that.
+		to := from.Not()
+		if !slices.Contains(open, to) {
+			to = g.left.nearest(from, open)[0]
+		}
+		if p := g.find(from, to); p != nil && !g.movesBase(p) {
+			g.adopt(p)
+			if reached(to) {
+				from = to
+			}
+		} else {
+			misses++
+		}
+		open = slices.DeleteFunc(open, func(other cnf.Lit) bool { return reached(other) || g.root(other) == g.root(to) })
+	}
+	g.bonus.Scan(len(targets))
+	return slices.DeleteFunc(targets, func(other cnf.Lit) bool { return !reached(other) })
+}
+
+// flips reports whether the last orbit, that of l, holds its negation.
+func (g *group) flips(l cnf.Lit) bool { return g.root(l) == g.root(l.Not()) }
+
+func (g *group) adopt(p permutation) {
+	g.all, g.fixing = append(g.all, p), append(g.fixing, p)
+	g.join(p)
+	for _, m := range p {
+		g.bonus.Grant(g.reward * effort.Ticks(len(g.left.around(m.from))))
+	}
+}

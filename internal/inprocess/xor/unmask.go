@@ -1,0 +1,169 @@
+package xor
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/clausedb"
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// A constraint may be on a gate that an encoder has multiplied out, as in a ⊕ b ⊕ (p ∧ q).
+// The gate's inputs then give themselves away: they are in the same scopes, and these depend on
+// them through one bit. Unmasking names that bit by a new variable and restates the clauses.
+// Elimination can then drop the inputs, and leave a plain system.
+
+// maxInputs bounds a gate.
+const maxInputs = 3
+
+// A term is a gate, or a variable that stands for itself.
+type term struct {
+	inputs []cnf.Var
+	// output is cnf.NoVar until a gate has a variable, and table its value for each
+	// assignment of the inputs, as bits.
+	output cnf.Var
+	table  uint8
+}
+
+type unmasker struct {
+	*recovery
+	termOf []*term
+}
+
+// unmask returns the number of scopes that it restated.
+func unmask(s *clausedb.DB, scopes []xor) (restated int) {
+	z := unmasker{&recovery{store: s}, findTerms(scopes, s.Vars())}
+	for _, scope := range scopes {
+		if s.Done() {
+			break
+		}
+		if z.restate(scope.vars) {
+			restated++
+		}
+	}
+	return restated
+}
+
+func findTerms(scopes []xor, vars int) []*term {
+	signatures := make([]uint64, vars)
+	for _, scope := range scopes {
+		hash := hashOf(scope.lits())
+		for _, v := range scope.vars {
+			signatures[v] += hash * (hash>>32 | 1)
+		}
+	}
+	termOf := make([]*term, vars)
+	for _, scope := range scopes {
+		for _, v := range scope.vars {
+			if termOf[v] != nil {
+				continue
+			}
+			inputs := slices.DeleteFunc(slices.Clone(scope.vars), func(other cnf.Var) bool {
+				return signatures[other] != signatures[v] || termOf[other] != nil
+			})
+			t := &term{inputs: inputs, output: cnf.NoVar}
+			if len(inputs) == 1 || len(inputs) > maxInputs {
+				t = &term{[]cnf.Var{v}, v, 0b10}
+			}
+			for _, input := range t.inputs {
+				termOf[input] = t
+			}
+		}
+	}
+	return termOf
+}
+
+// restate replaces the clauses on a scope, if they are a constraint on terms of which one is a gate.
+func (z *unmasker) restate(scope []cnf.Var) bool {
+	// vars has each term's inputs in a row.
+	var (
+		terms []*term
+		vars  []cnf.Var
+	)
+	for _, v := range scope {
+		if t := z.termOf[v]; !slices.Contains(terms, t) {
+			terms, vars = append(terms, t), append(vars, t.inputs...)
+		}
+	}
+	if len(vars) != len(scope) || len(terms) == len(vars) || len(terms) < 2 {
+		return false
+	}
+	var out ruledOut
+	z.exact = [2][]clausedb.Ref{}
+	z.gather(vars[0], vars, &out, true)
+	tables, odd, found := out.separate(terms)
+	z.store.Meter.Visit(1 << len(vars))
+	if !found {
+		return false
+	}
+	var outputs, cases []cnf.Lit
+	for i, t := range terms {
+		if t.output == cnf.NoVar && !z.define(t, tables[i]) {
+			return false
+		}
+		outputs = append(outputs, t.output.Pos())
+		if len(t.inputs) > 1 {
+			cases = append(cases, xor{vars: t.inputs}.lits()...)
+		}
+	}
+	for clause := range cnf.XORClauses(outputs, odd) {
+		if z.store.Proving() {
+			z.store.WithExtension(func(annex clausedb.Extension) {
+				p := prover{Extension: annex, store: z.store}
+				p.split(p.names(clause), p.names(cases))
+			})
+		}
+		z.store.Add(clause...)
+	}
+	for _, r := range slices.Concat(z.exact[:]...) {
+		z.store.Remove(r)
+	}
+	return true
+}
+
+// separate reports whether the assignments that are left are those where the XOR of a function
+// of each term is odd. Each function is false where its inputs are, is not constant, and agrees
+// with any that its term has.
+func (out *ruledOut) separate(terms []*term) (tables []uint8, odd, found bool) {
+	width := 0
+	for _, t := range terms {
+		var table uint8
+		for a := range 1 << len(t.inputs) {
+			if out.has[a<<width] != out.has[0] {
+				table |= 1 << a
+			}
+		}
+		if table == 0 || t.output != cnf.NoVar && table != t.table {
+			return nil, false, false
+		}
+		tables, width = append(tables, table), width+len(t.inputs)
+	}
+	for a := range 1 << width {
+		ones, rest := 0, a
+		for i, t := range terms {
+			ones += bits.OnesCount8(tables[i] & (1 << (rest % (1 << len(t.inputs)))))
+			rest >>= len(t.inputs)
+		}
+		if (out.has[a] != out.has[0]) != (ones%2 == 1) {
+			return nil, false, false
+		}
+	}
+	return tables, out.has[0], true
+}
+
+// define gives a gate its variable, and reports false if no name is left.
+func (z *unmasker) define(t *term, table uint8) bool {
+	output, ok := z.store.NewVar()
+	if !ok {
+		return false
+	}
+	t.output, t.table = output, table
+	for a := range 1 << len(t.inputs) {
+		clause := []cnf.Lit{output.Lit(table>>a&1 != 0)}
+		for i, input := range t.inputs {
+			clause = append(clause, input.Lit(a>>i&1 == 0))
+		}
+		z.store.Add(clause...)
+	}
+	return true
+}

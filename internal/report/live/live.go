@@ -1,0 +1,161 @@
+// Package live draws a running solve on a terminal, each picture over the last.
+package live
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"strings"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/psat-solver/psat/internal/job"
+)
+
+// A State is a solve at one moment.
+type State struct {
+	Elapsed   time.Duration
+	PeakBytes int64
+	Reports   []job.Report
+	Progress  job.Progress
+	// Left words the time that cubes still need, if that is known.
+	Left string
+}
+
+// A View owns the lines that it last drew. Nothing else may write to the terminal until it
+// is cleared.
+type View struct {
+	terminal *os.File
+	colour   bool
+	// drawn has the length of each line.
+	drawn []int
+	last  State
+}
+
+// Open returns nil unless the file is a terminal that can move its cursor.
+func Open(file *os.File) *View {
+	if !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" || !prepare(file) {
+		return nil
+	}
+	return &View{terminal: file, colour: os.Getenv("NO_COLOR") == ""}
+}
+
+// Draw shows a state, unless the process is in the background.
+func (v *View) Draw(now State) {
+	if !inForeground(v.terminal) {
+		v.drawn = nil
+		return
+	}
+	width, height := v.size()
+	picture := v.erase(width)
+	// The last column and row stay empty, so that nothing wraps or scrolls away.
+	for _, line := range v.layOut(now, width-1, height-1) {
+		text := line.text[:min(len(line.text), width-1)]
+		v.drawn = append(v.drawn, len(text))
+		if v.colour && line.style != plain {
+			text = "\x1b[" + string(line.style) + "m" + text + "\x1b[0m"
+		}
+		picture += text + "\n"
+	}
+	v.last = now
+	_, _ = v.terminal.WriteString(picture)
+}
+
+// Clear removes the picture.
+func (v *View) Clear() {
+	if width, _ := v.size(); inForeground(v.terminal) {
+		_, _ = v.terminal.WriteString(v.erase(width))
+	}
+}
+
+func (v *View) size() (width, height int) {
+	width, height, err := term.GetSize(int(v.terminal.Fd()))
+	if err != nil || width < 1 || height < 1 {
+		return 80, 24
+	}
+	return width, height
+}
+
+// erase allows for lines that have wrapped since, in a window that was made narrower.
+func (v *View) erase(width int) string {
+	rows := 0
+	for _, length := range v.drawn {
+		rows += max(1, (length+width-1)/width)
+	}
+	v.drawn = v.drawn[:0]
+	if rows == 0 {
+		return ""
+	}
+	return fmt.Sprintf("\r\x1b[%dA\x1b[J", rows)
+}
+
+// A style is a parameter of the terminal's graphic rendition.
+type style string
+
+const plain, bold, faint, green, yellow style = "", "1", "2", "32", "33"
+
+type line struct {
+	text  string
+	style style
+}
+
+func (v *View) layOut(now State, width, height int) []line {
+	lines := []line{{fmt.Sprintf("psat %.1f s, peak memory %d MB", now.Elapsed.Seconds(), now.PeakBytes>>20), bold}}
+	if now.Progress.Workers > 0 {
+		lines = append(lines, line{bar(now, width), green})
+	}
+	lines = append(lines, line{row(width, "#", "strategy", "phase", "confl/s", "exported", "imported", "used"), faint})
+	for i, r := range now.Reports {
+		if hidden := len(now.Reports) - i; hidden > 1 && len(lines) >= height-1 {
+			lines = append(lines, line{fmt.Sprintf("and %d more workers", hidden), faint})
+			break
+		}
+		conflicts := r.Conflicts
+		if i < len(v.last.Reports) {
+			conflicts -= v.last.Reports[i].Conflicts
+		}
+		rate := float64(conflicts) / (now.Elapsed - v.last.Elapsed).Seconds()
+		text := row(width, fmt.Sprint(i), string(r.Strategy), r.State.String(),
+			short(rate), short(float64(r.Exported)), short(float64(r.Imported)), short(float64(r.ImportedUsed)))
+		lines = append(lines, line{text, map[job.State]style{job.Simplifying: yellow, job.Waiting: faint}[r.State]})
+	}
+	return lines[:min(len(lines), height)]
+}
+
+// row leaves out the phase if it is short of room, and then whole columns from the right.
+func row(width int, worker, strategy, phase string, counts ...string) string {
+	const fullWidth = 4 + 9 + 10 + 4*9
+	text := fmt.Sprintf("%4s %-8s", worker, strategy)
+	if width >= fullWidth {
+		text += fmt.Sprintf(" %-9s", phase)
+	}
+	for _, count := range counts {
+		if cell := fmt.Sprintf(" %8s", count); len(text)+len(cell) <= width {
+			text += cell
+		}
+	}
+	return text
+}
+
+func short(n float64) string {
+	for _, unit := range []string{"", "k", "M"} {
+		if n < 99_999.5 {
+			return fmt.Sprintf("%.0f%s", n, unit)
+		}
+		n /= 1000
+	}
+	return fmt.Sprintf("%.0fG", n)
+}
+
+// bar rounds down, so that a full one means all.
+func bar(now State, width int) string {
+	const least, most = 10, 40
+	tail := fmt.Sprintf("] %.1f%%", math.Floor(1000*now.Progress.Refuted)/10)
+	if left := ", " + now.Left + " left"; now.Left != "" && len("cubes ["+tail+left)+least <= width {
+		tail += left
+	}
+	cells := max(0, min(most, width-len("cubes ["+tail)))
+	full := min(cells, int(now.Progress.Refuted*float64(cells)))
+	return "cubes [" + strings.Repeat("#", full) + strings.Repeat(".", cells-full) + tail
+}

@@ -1,0 +1,149 @@
+package simulate_test
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/simulate"
+	"github.com/psat-solver/psat/internal/testkit"
+)
+
+func plan(ctx context.Context, f *cnf.Formula, inputs int) *simulate.Simulation {
+	limits := job.DefaultTuning().Exhaust
+	limits.Inputs, limits.Budget = inputs, 1000
+	dense, names := f.Dense()
+	return simulate.New(dense, names, limits, effort.Until(ctx))
+}
+
+// satisfiable runs all trials on some goroutines, and checks each model.
+func satisfiable(t *testing.T, f *cnf.Formula, trials *simulate.Simulation, runners int, budget effort.Ticks) bool {
+	t.Helper()
+	var (
+		group    sync.WaitGroup
+		mutex    sync.Mutex
+		verdicts = map[cnf.Verdict]int{}
+	)
+	for range runners {
+		group.Go(func() {
+			for runner := trials.Runner(); trials.Open(); {
+				verdict, model, _ := runner.Run(budget)
+				if err := model.Check(f, nil); verdict == cnf.Satisfiable && err != nil {
+					t.Errorf("%v\n%s", err, testkit.DIMACS(t, f))
+				}
+				mutex.Lock()
+				verdicts[verdict]++
+				mutex.Unlock()
+			}
+		})
+	}
+	group.Wait()
+	if min(1, verdicts[cnf.Satisfiable])+verdicts[cnf.Unsatisfiable] != 1 {
+		t.Fatalf("the verdicts are %v", verdicts)
+	}
+	return verdicts[cnf.Satisfiable] > 0
+}
+
+// thinned drops some clauses, which leaves gates with one side, and holes in their tables.
+func thinned(seed int, f *cnf.Formula) *cnf.Formula {
+	random, thin := testkit.Rand(seed), new(cnf.Formula)
+	rarity := testkit.Pick(random, 5, 30, 1000)
+	for clause := range f.Clauses() {
+		if random.IntN(rarity) > 0 {
+			thin.Add(clause...)
+		}
+	}
+	return thin
+}
+
+func TestTrialsAgreeWithBruteForce(t *testing.T) {
+	answers := map[bool]int{}
+	for seed := range 3000 {
+		random := testkit.Rand(seed)
+		f := thinned(seed, testkit.Pick(random,
+			testkit.Formula(random, 18), gen.Structured(random, 12, 6), gen.Miter(random, 4+random.IntN(6), 1+random.IntN(4), true)))
+		mixed := gen.Shuffled(random, f, testkit.Pick(random, 1, 2, 10_000))
+		trials := plan(t.Context(), mixed, 18)
+		if trials == nil {
+			continue
+		}
+		got := satisfiable(t, mixed, trials, 1+seed%3, testkit.Pick[effort.Ticks](random, 0, 300, 1<<30))
+		if !got && testkit.Satisfiable(f) {
+			t.Fatalf("seed %d: refuted a formula with a model", seed)
+		}
+		answers[got]++
+	}
+	if answers[true] < 500 || answers[false] < 500 {
+		t.Errorf("too few answers: %v", answers)
+	}
+}
+
+// lock forbids each assignment but the key, by a clause of its own.
+func lock(bits cnf.Var, key int) *cnf.Formula {
+	f := new(cnf.Formula)
+	for wrong := range 1 << bits {
+		var clause []cnf.Lit
+		for v := range bits {
+			clause = append(clause, v.Lit(wrong>>v&1 == 0))
+		}
+		if wrong != key {
+			f.Add(clause...)
+		}
+	}
+	return f
+}
+
+func TestNoBatchIsLeftOut(t *testing.T) {
+	const bits, stride = 12, 117
+	for key := 0; key < 1<<bits; key += stride {
+		f := lock(bits, key)
+		trials := plan(t.Context(), f, bits)
+		if trials.Inputs() < bits-1 || !satisfiable(t, f, trials, 1+key%2, trials.Cost()*effort.Ticks(key%5)/4) {
+			t.Fatalf("key %d was missed, with %d inputs", key, trials.Inputs())
+		}
+	}
+}
+
+func TestAMultipliersInputsAreFoundInAnyOrder(t *testing.T) {
+	const bits = 8
+	for seed := range 10 {
+		f := gen.Shuffled(testkit.Rand(seed), gen.Commutativity(bits), 1)
+		if trials := plan(t.Context(), f, 2*bits+2); trials == nil || satisfiable(t, f, trials, 2, 1000) {
+			t.Errorf("seed %d: no plan, or a model", seed)
+		}
+		if plan(t.Context(), f, bits) != nil {
+			t.Errorf("seed %d: a plan with half the inputs", seed)
+		}
+	}
+}
+
+func TestEdgeFormulas(t *testing.T) {
+	for _, f := range []*cnf.Formula{gen.Of(), gen.Of([]int{}), gen.Of([]int{1}, []int{-1}), gen.Of([]int{2, -2}), gen.Of([]int{3, 3}, []int{-3, 1, 1})} {
+		if satisfiable(t, f, plan(t.Context(), f, 1), 1, 0) != testkit.Satisfiable(f) {
+			t.Errorf("wrong on %v", slices.Collect(f.Clauses()))
+		}
+	}
+}
+
+func TestPlanningKeepsToItsBudgetAndCanBeCancelled(t *testing.T) {
+	f, limits := gen.VanDerWaerden(3, 12, 135), job.DefaultTuning().Exhaust
+	meter := effort.Until(t.Context())
+	if simulate.New(f, nil, limits, meter) != nil || meter.Spent() > (limits.Budget+2)*effort.Ticks(f.Literals()) {
+		t.Errorf("a plan, or %d ticks for %d literals", meter.Spent(), f.Literals())
+	}
+	circuit := gen.Commutativity(8)
+	for pauses := 0; ; pauses++ {
+		left := pauses
+		meter.Start(100, func() bool { left--; return left >= 0 })
+		if trials := simulate.New(circuit, nil, limits, meter); (trials == nil) != (left < 0) {
+			t.Fatalf("with %d pauses, %d are left, and the trials are %v", pauses, left, trials)
+		} else if trials != nil {
+			return
+		}
+	}
+}

@@ -1,0 +1,253 @@
+// Package fuzz runs whole solves on generated formulas with random options, and
+// checks every answer: a model against the formula, most refutations with the proof
+// checker, and both against a second solve that does not simplify. Only tests
+// import it.
+package fuzz
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/check/naive"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
+	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/portfolio"
+)
+
+// A Case is a formula, a solver for it, and the calls that it gets.
+type Case struct {
+	Clauses  [][]cnf.Lit
+	Settings job.Config
+	Format   proof.Format
+	// Unproved leaves the proof out, so that the techniques that write none can run.
+	Unproved bool
+	Calls    []Call
+}
+
+// A Call may first change the number of workers, and may be interrupted.
+type Call struct {
+	job.Call
+	Threads int
+	// Timeout is 0 for none.
+	Timeout time.Duration
+	// Shortage, unless 0, is how many of the first worker's slices pass between the steps against a lack of memory.
+	Shortage int
+}
+
+// Draw returns the case for a seed.
+func Draw(seed int) Case {
+	random := testkit.Rand(seed)
+	c := Case{Clauses: slices.Collect(drawFormula(random).Clauses()), Format: testkit.Pick(random, proof.Binary, proof.Text)}
+	c.Settings = job.Config{
+		Threads: testkit.Pick(random, 1, 1, 2, 2, 3, 5), Seed: random.Uint64N(3), NoShare: random.IntN(10) == 0,
+		Techniques: testkit.Techniques(random), Tuning: testkit.Tuning(random),
+	}
+	c.Settings.Guidance = job.Guidance{Mode: testkit.Pick(random, bcd.BCD1, bcd.BCD3), Again: random.IntN(2) == 0}
+	if random.IntN(4) == 0 {
+		for range c.Settings.Threads {
+			c.Settings.Mix = append(c.Settings.Mix, testkit.Pick(random, job.Strategies()...))
+		}
+	}
+	c.Settings.Deterministic = random.IntN(3) == 0
+	c.drawCubes(random)
+	c.Unproved = random.IntN(3) == 0
+	c.Settings.OneShot = c.Unproved && random.IntN(4) > 0
+	if c.Settings.OneShot && random.IntN(2) == 0 {
+		c.favourSymmetry(random)
+	}
+	for range testkit.Pick(random, 0, 0, 2, 6) {
+		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}
+		for range min(random.IntN(4), len(c.Clauses)) {
+			if clause := testkit.Pick(random, c.Clauses...); len(clause) > 0 && !c.Settings.OneShot {
+				call.Assumptions = append(call.Assumptions, testkit.Pick(random, clause...)^cnf.Lit(random.IntN(2)))
+			}
+		}
+		switch random.IntN(5) {
+		case 0:
+			call.Ticks = effort.AtMost(effort.Ticks(random.IntN(5000)))
+		case 1:
+			call.Timeout = time.Duration(1 + random.IntN(int(time.Millisecond)))
+		}
+		c.Calls = append(c.Calls, call)
+	}
+	c.Calls = append(c.Calls, Call{Threads: c.Settings.Threads})
+	for i := range c.Calls {
+		c.Calls[i].Shortage = testkit.Pick(random, 0, 0, 0, 1+random.IntN(30))
+	}
+	return c
+}
+
+// favourSymmetry removes what would keep that technique from its turn.
+func (c *Case) favourSymmetry(random *rand.Rand) {
+	c.Clauses, c.Settings.Cubing.Given = slices.Collect(gen.Regular(random).Clauses()), nil
+	c.Settings.Techniques |= inprocess.SetOf(inprocess.Symmetry)
+	c.Settings.Tuning.HeadStartTicks, c.Settings.Tuning.Simplify.CommonBase = 0, 100_000
+}
+
+// drawCubes gives some cases cubes that overlap and leave gaps, and some only cnc workers.
+func (c *Case) drawCubes(random *rand.Rand) {
+	c.Settings.Cubing = testkit.Cubing(random)
+	if random.IntN(4) == 0 {
+		c.Settings.Mix = slices.Repeat([]job.Strategy{job.CNC}, c.Settings.Threads)
+	}
+	if random.IntN(3) == 0 {
+		c.Settings.Cubing.Given = gen.Random(random, c.Formula().UsedVars()+2, random.IntN(30), 0, 1, 2, 3, 3, 6)
+	}
+}
+
+func drawFormula(random *rand.Rand) *cnf.Formula {
+	var f *cnf.Formula
+	switch random.IntN(18) {
+	case 0:
+		f = gen.Pigeonhole(4+random.IntN(3), 4+random.IntN(2))
+	case 1:
+		f = gen.Commutativity(2 + random.IntN(3))
+	case 2:
+		f = gen.Queens(3 + random.IntN(7))
+	case 3, 4, 5:
+		f = testkit.Formula(random, testkit.Pick(random, 20, 60, 120))
+	case 6, 7, 8, 9, 10, 11:
+		f = gen.Regular(random)
+	default:
+		f = gen.Structured(random, testkit.Pick(random, 5, 12, 30), testkit.Pick(random, 10, 40, 150))
+	}
+	if random.IntN(2) == 0 {
+		return f
+	}
+	sparse := 10_000
+	if cdcl.Checked {
+		// The checks are quadratic in unused variables, unless those are so many that they are dropped.
+		sparse *= 10
+	}
+	return gen.Shuffled(random, f, testkit.Pick(random, 1, 1, 2, sparse))
+}
+
+// Formula returns the case's clauses as a formula.
+func (c Case) Formula() *cnf.Formula {
+	f := new(cnf.Formula)
+	for _, clause := range c.Clauses {
+		f.Add(clause...)
+	}
+	return f
+}
+
+// Stats say what a case has exercised.
+type Stats struct {
+	inprocess.Stats
+	Cubes, Squeezes, Retirements effort.Count
+}
+
+// Run makes the calls, and returns what they did, or the first fault.
+func (c Case) Run(ctx context.Context) (stats Stats, err error) {
+	var steps bytes.Buffer
+	f, settings := c.Formula(), c.Settings
+	if !c.Unproved {
+		settings.Proof = proof.NewOutput(&steps, c.Format)
+	}
+	settings.Memory = testkit.Limiter()
+	solver, err := portfolio.New(f, settings)
+	if err != nil {
+		return stats, err
+	}
+	checker := naive.New(f)
+	for i, call := range c.Calls {
+		// Shrinking may have removed the last clause of an assumed variable.
+		call.Assumptions = slices.DeleteFunc(slices.Clone(call.Assumptions), func(l cnf.Lit) bool { return !c.mentions(l.Var()) })
+		call.Listener.Poll = call.starve(settings.Memory, &stats.Retirements)
+		result, err := call.on(ctx, solver)
+		if err == nil {
+			err = checker.Apply(&steps, c.Format)
+		}
+		if err == nil {
+			err = call.judge(ctx, result, f, func(clause []cnf.Lit) bool { return c.Unproved || checker.Implies(clause) })
+		}
+		if err != nil {
+			return stats, fmt.Errorf("call %d, assuming %v: %w", i, call.Assumptions, err)
+		}
+	}
+	for _, report := range solver.Reports() {
+		stats.Add(report.Simplifying)
+		stats.Cubes, stats.Squeezes = stats.Cubes+report.CubesRefuted, stats.Squeezes+report.ForcedReductions
+	}
+	return stats, nil
+}
+
+func (c Case) mentions(x cnf.Var) bool {
+	return slices.ContainsFunc(c.Clauses, func(clause []cnf.Lit) bool {
+		return slices.Contains(clause, x.Pos()) || slices.Contains(clause, x.Neg())
+	})
+}
+
+// starve squeezes only so often, since search must keep clauses in order to end.
+func (c Call) starve(memory *memlimit.Limiter, retirements *effort.Count) (poll func()) {
+	const maxSteps = 20
+	slices := 0
+	return func() {
+		slices++
+		if c.Shortage == 0 || slices%c.Shortage != 0 || slices > maxSteps*c.Shortage {
+			return
+		}
+		memory.ForceReduction()
+		if memory.Retire() {
+			*retirements++
+		}
+	}
+}
+
+// patience is far more than any case needs, so that a hang is a fault.
+const patience = 2 * time.Minute
+
+func (c Call) on(ctx context.Context, solver *portfolio.Solver) (job.Result, error) {
+	if err := solver.Resize(c.Threads); err != nil {
+		return job.Result{}, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, cmp.Or(c.Timeout, patience))
+	defer cancel()
+	return solver.Solve(ctx, c.Call)
+}
+
+func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, proved func([]cnf.Lit) bool) error {
+	switch result.Verdict {
+	case cnf.Unknown:
+		if c.Timeout == 0 && c.Ticks == (effort.Limit[effort.Ticks]{}) {
+			return errors.New("no answer, though there was no limit")
+		}
+		return nil
+	case cnf.Satisfiable:
+		if err := result.Model.Check(f, c.Assumptions); err != nil {
+			return err
+		}
+	case cnf.Unsatisfiable:
+		stray := slices.ContainsFunc(result.Core, func(l cnf.Lit) bool { return !slices.Contains(c.Assumptions, l) })
+		if stray || !proved(cnf.Negated(result.Core)) {
+			return fmt.Errorf("the core %v is not assumed, or the proof does not refute it", result.Core)
+		}
+	}
+	plain, err := portfolio.New(f, job.Config{Threads: 1, Tuning: job.DefaultTuning()})
+	if err != nil {
+		return err
+	}
+	assumed := c.Assumptions
+	if result.Verdict == cnf.Unsatisfiable {
+		assumed = result.Core
+	}
+	second, err := plain.Solve(ctx, job.Call{Assumptions: assumed})
+	if err == nil && second.Verdict != result.Verdict {
+		err = fmt.Errorf("answer %d, but %d without simplifying", result.Verdict, second.Verdict)
+	}
+	return err
+}
