@@ -4,13 +4,11 @@ import (
 	"io"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/session"
-	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/worker"
 )
 
 // Options describe a solver for its whole life. The zero value suits most uses.
@@ -38,26 +36,22 @@ type Options struct {
 	Progress func(Stats)
 }
 
-func (o *Options) settings() (job.Config, error) {
-	if o.Threads < 0 || o.Threads > job.MaxThreads {
-		return job.Config{}, misuse("Threads is %d, and must be from 0 to %d", o.Threads, job.MaxThreads)
+func (o *Options) config() (session.Config, error) {
+	if o.Threads < 0 || o.Threads > worker.MaxThreads {
+		return session.Config{}, misuse("Threads is %d, and must be from 0 to %d", o.Threads, worker.MaxThreads)
 	}
-	settings := job.Config{
-		Threads: o.Threads, Seed: o.Seed, Deterministic: o.Deterministic, LazyWorkers: true, Tuning: job.DefaultTuning(),
+	config := session.Library(o.Threads)
+	config.Solver.Seed, config.Solver.Deterministic = o.Seed, o.Deterministic
+	if o.Plain {
+		config.Solver.Techniques = 0
 	}
-	if o.Threads == 0 {
-		settings.Threads = min(cores.Usable(), job.MaxThreads)
+	if file := o.Proof; file != nil {
+		config.Proof.Create = func() (io.WriteCloser, error) { return stream.KeptOpen{Writer: file}, nil }
 	}
-	if !o.Plain {
-		settings.Techniques = inprocess.Default
+	if o.TextProof {
+		config.Proof.Format = proof.Text
 	}
-	if format := proof.Binary; o.Proof != nil {
-		if o.TextProof {
-			format = proof.Text
-		}
-		settings.Proof = proof.NewOutput(o.Proof, format)
-	}
-	return settings, nil
+	return config, nil
 }
 
 // Limits bound the work of each worker in one solve, and so end it at the same point every time.
@@ -108,11 +102,8 @@ func (s *Solver) Stats() (Stats, error) {
 	return statsOf(s.session.Reports()), nil
 }
 
-func statsOf(reports []job.Report) Stats {
-	var sum cdcl.Stats
-	for _, report := range reports {
-		sum.AddWork(report.Stats)
-	}
+func statsOf(reports []worker.Report) Stats {
+	sum := worker.Sum(reports)
 	return Stats{
 		Workers: len(reports), Conflicts: int64(sum.Conflicts), Decisions: int64(sum.Decisions),
 		Propagations: int64(sum.Propagations), Ticks: int64(sum.Ticks),
@@ -120,13 +111,13 @@ func statsOf(reports []job.Report) Stats {
 }
 
 // listener tells Progress how a session is doing.
-func (s *Solver) listener(of *session.Session) job.Listener {
+func (s *Solver) listener(of *session.Session) worker.Listener {
 	const interval = 100 * time.Millisecond
 	if s.progress == nil {
-		return job.Listener{}
+		return worker.Listener{}
 	}
 	told := time.Now()
-	return job.Listener{Poll: func() {
+	return worker.Listener{Poll: func() {
 		if time.Since(told) >= interval {
 			s.progress(statsOf(of.Reports()))
 			told = time.Now()

@@ -9,8 +9,8 @@ import (
 
 func TestTheDefaultThreadsHeedSlurm(t *testing.T) {
 	t.Setenv("SLURM_CPUS_PER_TASK", "1")
-	if settings, err := new(Options).settings(); err != nil || settings.Threads != 1 {
-		t.Errorf("got %d threads, and %v", settings.Threads, err)
+	if config, err := new(Options).config(); err != nil || config.Solver.Threads != 1 {
+		t.Errorf("got %d threads, and %v", config.Solver.Threads, err)
 	}
 }
 

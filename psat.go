@@ -21,8 +21,8 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/dimacs"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/worker"
 )
 
 // Errors that callers may want to tell apart, with [errors.Is].
@@ -44,19 +44,19 @@ type Solver struct {
 	vars    atomic.Int32
 	session *session.Session
 	// call has what outlasts a call, and the phases for the next.
-	call     job.Call
+	call     worker.Call
 	progress func(Stats)
 	scratch  []cnf.Lit
 }
 
 // New returns a solver without clauses.
 func New(options Options) (*Solver, error) {
-	settings, err := options.settings()
+	config, err := options.config()
 	if err != nil {
 		return nil, err
 	}
 	s := &Solver{progress: options.Progress}
-	s.session = session.New(&s.formula, settings)
+	s.session = session.New(&s.formula, config)
 	if err := s.SetLimits(options.Limits); err != nil {
 		return nil, err
 	}

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/worker"
 )
 
 // A Status is the answer to a call.
@@ -44,13 +44,13 @@ type Result struct {
 }
 
 // begin is enter for a call that solves. It uses up the phases.
-func (s *Solver) begin(ctx context.Context, assumptions []Lit) (job.Call, error) {
+func (s *Solver) begin(ctx context.Context, assumptions []Lit) (worker.Call, error) {
 	if ctx == nil {
-		return job.Call{}, misuse("the context is nil")
+		return worker.Call{}, misuse("the context is nil")
 	}
 	lits, err := s.enter(assumptions)
 	if err != nil {
-		return job.Call{}, err
+		return worker.Call{}, err
 	}
 	call := s.call
 	call.Assumptions, call.Listener, s.call.Phases = lits, s.listener(s.session), nil

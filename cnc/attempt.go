@@ -2,41 +2,40 @@ package cnc
 
 import (
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
 // This file is the life of a leaf. It is examined, and then split or attempted. An
 // attempt refutes it, or runs out of budget and has it split after all.
 
-func (s *Member) noteAttempt(outcome job.Outcome) {
+func (s *Member) noteAttempt(outcome Outcome) {
 	t, n, a := s.tree, s.leaf, &s.attempt
 	a.spent += outcome.Ticks
 	n.own += outcome.Ticks + outcome.Upkeep
-	if a.action == job.Examine && outcome.Verdict != lookahead.Unknown {
+	if a.action == Examine && outcome.Verdict != lookahead.Unknown {
 		n.seen = outcome.Node
 		t.threshold.noteExamined(n, a.spent)
 	}
 	switch {
 	case outcome.Verdict == lookahead.Refuted:
 		t.progress.Cubes++
-		if a.action == job.Conquer {
+		if a.action == Conquer {
 			t.mode.noteCore(len(outcome.Core), len(s.task.Cube))
 		}
-		if core := t.refute(n, outcome.Core); len(core) <= t.spec.Tuning.SharedSize {
+		if core := t.refute(n, outcome.Core); len(core) <= t.config.Tuning.SharedSize {
 			s.lemma = cnf.Negated(core)
 		}
 		s.endAttempt(false)
 	case outcome.Verdict == lookahead.Stuck:
-		n.kind, *a = stuck, attempt{action: job.Conquer}
-	case a.action == job.Examine && outcome.Verdict == lookahead.Open:
+		n.kind, *a = stuck, attempt{action: Conquer}
+	case a.action == Examine && outcome.Verdict == lookahead.Open:
 		s.splitOrAttempt()
-	case a.action == job.Explore && outcome.Verdict == lookahead.Open && s.overBudget():
+	case a.action == Explore && outcome.Verdict == lookahead.Open && s.overBudget():
 		s.endAttempt(true)
 		s.splitExplored(outcome.Node)
-	case a.action == job.Conquer && n.seen.Verdict != lookahead.Stuck && s.overBudget():
+	case a.action == Conquer && n.seen.Verdict != lookahead.Stuck && s.overBudget():
 		s.endAttempt(true)
-		n.overrun, *a = true, attempt{action: job.Examine}
+		n.overrun, *a = true, attempt{action: Examine}
 	default:
 		t.refresh(n)
 	}
@@ -48,14 +47,14 @@ func (s *Member) splitOrAttempt() {
 		t.split(n, n.seen)
 		if s.diving {
 			s.hold(t.randomBelow(n))
-		} else if t.spec.Cubing.Order == job.DepthFirst {
+		} else if t.config.Cubing.Order == DepthFirst {
 			s.hold(&n.children[0])
 		}
 		return
 	}
 	s.attempt = (attempt{action: t.selector.method, fair: true})
 	if n.kind == stuck {
-		s.attempt = attempt{action: job.Conquer}
+		s.attempt = attempt{action: Conquer}
 	}
 }
 
@@ -77,7 +76,7 @@ func (s *Member) splitExplored(seen lookahead.Node) {
 		next = &n.children[1]
 	}
 	s.hold(next)
-	s.attempt = attempt{action: job.Explore}
+	s.attempt = attempt{action: Explore}
 }
 
 // overBudget is soon true while a worker has no cube, so that none idles at the tail.
@@ -93,14 +92,14 @@ func (s *Member) endAttempt(givenUp bool) {
 	if givenUp {
 		t.progress.Resplit++
 	}
-	s.stale = s.stale || a.action == job.Conquer
+	s.stale = s.stale || a.action == Conquer
 	if givenUp && float64(a.spent) <= t.threshold.budget() {
 		return
 	}
-	if n.seen.Verdict != lookahead.Unknown && !n.overrun && (a.fair || a.action == job.Examine) {
+	if n.seen.Verdict != lookahead.Unknown && !n.overrun && (a.fair || a.action == Examine) {
 		t.threshold.noteCost(n, a.spent)
 	}
-	if a.action == job.Conquer || !givenUp {
+	if a.action == Conquer || !givenUp {
 		t.threshold.noteEngine(givenUp)
 	}
 	// On a tiny cube both methods mostly pay for getting there.
@@ -110,7 +109,7 @@ func (s *Member) endAttempt(givenUp bool) {
 	}
 }
 
-func (s *Member) noteRematch(outcome job.Outcome) {
+func (s *Member) noteRematch(outcome Outcome) {
 	t, m := s.tree, s.rematch
 	m.spent += float64(outcome.Ticks)
 	refuted := outcome.Verdict == lookahead.Refuted
@@ -118,7 +117,7 @@ func (s *Member) noteRematch(outcome job.Outcome) {
 		return
 	}
 	t.selector.record(m, refuted)
-	s.rematch, s.stale = nil, s.stale || m.method == job.Conquer
+	s.rematch, s.stale = nil, s.stale || m.method == Conquer
 	if refuted && !m.node.closed {
 		t.progress.Cubes++
 		t.refute(m.node, outcome.Core)

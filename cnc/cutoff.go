@@ -1,11 +1,53 @@
 package cnc
 
 import (
+	"errors"
 	"math"
+	"strconv"
+	"strings"
 
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
+
+// A Cutoff says where splitting ends.
+type Cutoff struct {
+	Rule CutoffRule
+	// Limit is the rule's number. With 0, that of FreeVariables adapts.
+	Limit int
+}
+
+// A CutoffRule is a kind of Cutoff.
+type CutoffRule uint8
+
+// The choices of CutoffRule.
+const (
+	// FreeVariables ends at fewer of those than the limit.
+	FreeVariables CutoffRule = iota
+	// Depth is the paper's method A, and Assigned its method B.
+	Depth
+	Assigned
+	// Adaptive is the paper's threshold on the product of those two.
+	Adaptive
+	// CubeCount ends at a share of the expected work that makes about so many cubes.
+	CubeCount
+)
+
+// CutoffHelp says what ParseCutoff reads.
+const CutoffHelp = "free, free=N, depth=N, assigned=N, cubes=N or adaptive"
+
+// ParseCutoff reads a rule's name, and its number after an equals sign.
+func ParseCutoff(text string) (Cutoff, error) {
+	name, number, numbered := strings.Cut(text, "=")
+	rule, known := map[string]CutoffRule{"free": FreeVariables, "depth": Depth, "assigned": Assigned, "adaptive": Adaptive, "cubes": CubeCount}[name]
+	limit, err := strconv.ParseUint(number, 10, 31)
+	switch {
+	case known && numbered && rule != Adaptive && err == nil && limit > 0:
+	case known && !numbered && (rule == FreeVariables || rule == Adaptive):
+	default:
+		return Cutoff{}, errors.New("expected " + CutoffHelp + ", with N above 0")
+	}
+	return Cutoff{rule, int(limit)}, nil
+}
 
 // A cutoff sees each node of a split in turn, and says whether an open one becomes a
 // cube. With no conquering to learn from, the adaptive ones go by refuted nodes: a
@@ -18,16 +60,16 @@ type place struct {
 	share float64
 }
 
-func newCutoff(c job.Cutoff, vars int) cutoff {
+func newCutoff(c Cutoff, vars int) cutoff {
 	switch {
-	case c.Rule == job.Depth:
+	case c.Rule == Depth:
 		return func(_ lookahead.Node, at place) bool { return at.depth >= c.Limit }
-	case c.Rule == job.CubeCount:
+	case c.Rule == CubeCount:
 		// The mean cube has about two thirds of the largest one's share.
 		return func(_ lookahead.Node, at place) bool { return at.share*float64(c.Limit) < 1.5 }
-	case c.Rule == job.Assigned:
+	case c.Rule == Assigned:
 		return func(n lookahead.Node, _ place) bool { return n.Assigned >= c.Limit }
-	case c.Rule == job.Adaptive:
+	case c.Rule == Adaptive:
 		return adaptiveProduct(vars)
 	case c.Limit > 0:
 		return func(n lookahead.Node, _ place) bool { return n.Free < c.Limit }

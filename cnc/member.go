@@ -3,16 +3,15 @@ package cnc
 import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
 // A Member is one worker's place at a Tree. It keeps its cube while the worker is away.
 type Member struct {
 	tree *Tree
-	role job.Role
+	role Role
 	// task is the last one given.
-	task job.Task
+	task Task
 	// leaf is nil unless the seat holds one, though others may have closed or split it.
 	leaf    *node
 	attempt attempt
@@ -30,7 +29,7 @@ type Member struct {
 
 // An attempt is the work on a leaf.
 type attempt struct {
-	action job.Action
+	action Action
 	spent  effort.Ticks
 	// fair says that spent is all that the leaf has cost, to one worker and one method.
 	fair bool
@@ -38,19 +37,19 @@ type attempt struct {
 
 // Next takes the outcome of the last task, and returns the next. The first is Search.
 // An error is a failed write of the proof.
-func (s *Member) Next(outcome job.Outcome) (job.Task, error) {
+func (s *Member) Next(outcome Outcome) (Task, error) {
 	t := s.tree
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	s.account(outcome)
 	switch {
-	case s.task.Action == job.Search || s.task.Action == job.Finish || s.task.Action == job.Quit:
+	case s.task.Action == Search || s.task.Action == Finish || s.task.Action == Quit:
 	case s.task.Rematch:
 		s.noteRematch(outcome)
 	case s.leaf.isOpenLeaf() || !s.leaf.closed && outcome.Verdict == lookahead.Refuted:
 		s.noteAttempt(outcome)
 	}
-	if t.members[job.Sampler] > 0 && t.mode.decide(t.evidence()) {
+	if t.members[Sampler] > 0 && t.mode.decide(t.evidence()) {
 		t.selector.startOver()
 	}
 	s.assign()
@@ -74,9 +73,9 @@ func (s *Member) Leave() {
 	s.leaf = nil
 }
 
-func (s *Member) account(outcome job.Outcome) {
+func (s *Member) account(outcome Outcome) {
 	t, ticks := s.tree, outcome.Ticks+outcome.Upkeep
-	if s.task.Action == job.Search {
+	if s.task.Action == Search {
 		if !s.idle {
 			s.stale, s.searched = true, s.searched+ticks
 			t.mode.noteSearch(ticks, t.evidence())
@@ -92,25 +91,25 @@ func (s *Member) account(outcome job.Outcome) {
 // assign sets the task.
 func (s *Member) assign() {
 	t := s.tree
-	cubing := s.role == job.Cuber || s.role != job.Searcher && t.mode.cubing
-	wanted := cubing || s.role == job.Sampler && t.mode.sampling
-	s.task = job.Task{Cube: append(s.task.Cube[:0], t.spec.Assumptions...)}
+	cubing := s.role == Cuber || s.role != Searcher && t.mode.cubing
+	wanted := cubing || s.role == Sampler && t.mode.sampling
+	s.task = Task{Cube: append(s.task.Cube[:0], t.config.Assumptions...)}
 	switch {
 	case wanted && s.rematch != nil && !t.root.closed:
 		s.task.Action, s.task.Rematch, s.task.Cube = s.rematch.method, true, s.rematch.node.cube(s.task.Cube)
 	case wanted && s.findLeaf(!cubing):
 		s.task.Action = s.attempt.action
-	case t.root.closed && t.spec.Cubing.Only:
-		s.task.Action = job.Quit
+	case t.root.closed && t.config.Cubing.Only:
+		s.task.Action = Quit
 	case t.root.closed:
-		s.task.Action, s.task.Cube = job.Finish, append(s.task.Cube[:0], t.root.core...)
+		s.task.Action, s.task.Cube = Finish, append(s.task.Cube[:0], t.root.core...)
 	}
-	s.setIdle(cubing && s.task.Action == job.Search)
+	s.setIdle(cubing && s.task.Action == Search)
 	s.task.Idle = s.idle
-	if !wanted && s.task.Action == job.Search {
+	if !wanted && s.task.Action == Search {
 		s.task.ReportAfter = s.reportInterval()
 	}
-	if s.task.Action == job.Conquer && s.stale && (s.role == job.Cuber || t.mode.committed) {
+	if s.task.Action == Conquer && s.stale && (s.role == Cuber || t.mode.committed) {
 		s.task.Forget, s.stale = true, false
 	}
 	s.task.Lemma, s.lemma = s.lemma, nil
@@ -166,10 +165,10 @@ func (s *Member) hold(leaf *node) {
 	switch {
 	case leaf.holders > 1:
 		// Lookahead would only repeat what the first holder does.
-		s.attempt = attempt{action: job.Conquer}
+		s.attempt = attempt{action: Conquer}
 	case leaf.kind == given || leaf.kind == uncovered:
 		s.attempt = attempt{action: s.tree.selector.method, fair: true}
 	default:
-		s.attempt = attempt{action: job.Examine}
+		s.attempt = attempt{action: Examine}
 	}
 }

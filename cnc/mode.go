@@ -2,14 +2,14 @@ package cnc
 
 import (
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // The modeSwitch moves the default mix to cubes and back. Nothing foretells how long search
 // will take, but the tree can be estimated. So workers turn to cubes once those cost
 // little compared with what search has already spent in vain.
 type modeSwitch struct {
-	tuning job.CubeTuning
+	tuning options.Cube
 	cubing bool
 	// committed says that cubes have had enough time to be worth what search has learnt.
 	committed bool
@@ -47,8 +47,8 @@ const (
 	burstGrowth  = 1.5
 )
 
-func newModeSwitch(spec job.Tree) modeSwitch {
-	return modeSwitch{tuning: spec.Tuning, burst: spec.Tuning.FirstSample * float64(spec.Literals)}
+func newModeSwitch(config Config) modeSwitch {
+	return modeSwitch{tuning: config.Tuning, burst: config.Tuning.FirstSample * float64(config.Literals)}
 }
 
 // evidence is what the judge knows of the tree.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
@@ -166,7 +165,7 @@ func (t *Tree) rank(leaf *node) rank {
 		return noRank
 	case leaf.kind == uncovered:
 		return lastRank
-	case t.spec.Cubing.Order == job.LimitedDiscrepancy:
+	case t.config.Cubing.Order == LimitedDiscrepancy:
 		return leaf.discrepancies
 	}
 	return 0

@@ -20,7 +20,7 @@ func (t *Tree) plant(cubes *cnf.Formula) {
 		for _, l := range cube {
 			wanted[l] = true
 		}
-		for _, l := range t.spec.Assumptions {
+		for _, l := range t.config.Assumptions {
 			wanted[l] = false
 		}
 		if !contradictory(wanted) {

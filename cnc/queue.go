@@ -2,8 +2,6 @@ package cnc
 
 import (
 	"math"
-
-	"github.com/psat-solver/psat/internal/job"
 )
 
 // The queue is the open leaves that nobody holds. Each node knows the best rank
@@ -74,15 +72,15 @@ func (t *Tree) leastHeld() *node {
 // pick returns a seat's next leaf or nil, and whether it begins a dive. Dives are
 // work like any other. They spread it over the tree, so that it can be estimated.
 func (t *Tree) pick(home *node, sampling bool) (leaf *node, dive bool) {
-	schedule, waits := t.spec.Cubing.Schedule, t.root.waiting != noRank
+	schedule, waits := t.config.Cubing.Schedule, t.root.waiting != noRank
 	switch {
-	case t.root.holders > 0 && (schedule == job.Multiconv || schedule == job.MultijobPlus && !waits):
+	case t.root.holders > 0 && (schedule == Multiconv || schedule == MultijobPlus && !waits):
 		return t.leastHeld(), false
 	case !waits:
 		return nil, false
 	}
 	t.taken++
-	if sampling || t.spec.Cubing.SampleOnly || float64(t.progress.Samples) < t.spec.Tuning.Dives*(math.Sqrt(float64(t.taken))-1) {
+	if sampling || t.config.Cubing.SampleOnly || float64(t.progress.Samples) < t.config.Tuning.Dives*(math.Sqrt(float64(t.taken))-1) {
 		t.progress.Samples++
 		return t.randomBelow(t.root), true
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
 )
 
 // This file puts a tree into a journal, and takes it out again.
@@ -134,7 +133,7 @@ func (t *Tree) heuristics() map[string]heuristic {
 		"threshold": amount(&g.freeVars), "maxFree": amount(&g.maxFree), "nodeTicks": amount(&g.nodeTicks),
 		"nodes": amount(&g.nodes), "gauged": amount(&g.cubes), "stretch": amount(&g.stretch),
 
-		"explores": either(&r.method, job.Conquer, job.Explore), "engine": amount(&r.engine), "lookahead": amount(&r.lookahead),
+		"explores": either(&r.method, Conquer, Explore), "engine": amount(&r.engine), "lookahead": amount(&r.lookahead),
 		"settled": amount(&r.settled),
 
 		"cubing": either(&j.cubing, false, true), "committed": either(&j.committed, false, true), "searched": amount(&j.searched),

@@ -2,7 +2,6 @@ package cnc
 
 import (
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
@@ -11,7 +10,7 @@ import (
 // a cube is done again by the other method, and the two are compared by their time, in ticks.
 type conquerSelector struct {
 	share, coldness float64
-	method          job.Action
+	method          Action
 	// The ticks of recent rematches, with a failure counted at its limit.
 	engine, lookahead float64
 	// credit is what attempts have earned, less what rematches have cost or may yet.
@@ -35,32 +34,32 @@ const (
 	memory = 0.85
 )
 
-func newConquerSelector(spec job.Tree) conquerSelector {
-	r := conquerSelector{share: spec.Tuning.RematchShare, coldness: spec.Tuning.Coldness, method: job.Explore}
-	if spec.Cubing.Given != nil {
-		r.method = job.Conquer
+func newConquerSelector(config Config) conquerSelector {
+	r := conquerSelector{share: config.Tuning.RematchShare, coldness: config.Tuning.Coldness, method: Explore}
+	if config.Cubing.Given != nil {
+		r.method = Conquer
 	}
 	return r
 }
 
-func rival(method job.Action) job.Action {
-	if method == job.Explore {
-		return job.Conquer
+func rival(method Action) Action {
+	if method == Explore {
+		return Conquer
 	}
-	return job.Explore
+	return Explore
 }
 
 // A rematch is a seat's second attempt at a cube.
 type rematch struct {
 	node   *node
-	method job.Action
+	method Action
 	// against is the cost of the first attempt.
 	against, limit, spent float64
 }
 
 // offer returns a rematch for an attempt, or nil if the attempts so far do not pay for
 // one. So a dear cube is the likelier to have one, however many workers there are.
-func (r *conquerSelector) offer(n *node, method job.Action, cost effort.Ticks) *rematch {
+func (r *conquerSelector) offer(n *node, method Action, cost effort.Ticks) *rematch {
 	share := r.share
 	if r.doubt || r.settled < firstFew && r.keepsUp() {
 		share = max(share, eagerShare)
@@ -85,16 +84,16 @@ func (r *conquerSelector) record(m *rematch, refuted bool) {
 	}
 	r.settled++
 	engine, ahead := min(m.spent, m.limit), m.against
-	if m.method == job.Explore {
+	if m.method == Explore {
 		engine, ahead = ahead, engine
 	} else {
 		engine /= r.coldness
 	}
 	r.engine, r.lookahead = memory*r.engine+engine, memory*r.lookahead+ahead
 	if r.lookahead < lookahead.TicksPerTick*r.engine {
-		r.method, r.doubt = job.Explore, clearly*lookahead.TicksPerTick*engine < ahead
+		r.method, r.doubt = Explore, clearly*lookahead.TicksPerTick*engine < ahead
 	} else {
-		r.method, r.doubt = job.Conquer, clearly*ahead < lookahead.TicksPerTick*engine
+		r.method, r.doubt = Conquer, clearly*ahead < lookahead.TicksPerTick*engine
 	}
 }
 

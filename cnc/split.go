@@ -5,17 +5,36 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
+// A SplitConfig asks for all the cubes of a formula at once.
+type SplitConfig struct {
+	// VarMap gives the external variables of Formula.
+	Formula *cnf.Formula
+	VarMap  cnf.VarMap
+	// Added is the first external variable that is not the input's.
+	Added     cnf.Var
+	Cutoff    Cutoff
+	Order     Order
+	Lookahead lookahead.Options
+}
+
+// Cubes together cover all assignments.
+type Cubes struct {
+	// Refuted are those that lookahead refuted, and Open the others.
+	Refuted, Open [][]cnf.Lit
+	// Verdict is Unknown unless lookahead has decided the formula.
+	Verdict cnf.Verdict
+	Nodes   effort.Count
+}
+
 // Split makes all the cubes of a formula, for another run or another solver to conquer.
 // Once the meter stops, or lookahead meets a model, the open branches become cubes as they are.
-func Split(meter *effort.Meter, spec job.Split) job.Cubes {
-	start := spec.Start
+func Split(meter *effort.Meter, config SplitConfig) Cubes {
 	s := splitter{
-		solver: lookahead.New(start.Formula, start.VarMap, spec.Added, spec.Lookahead, meter, nil),
-		cutoff: newCutoff(spec.Cutoff, start.Vars()),
+		solver: lookahead.New(config.Formula, config.VarMap, config.Added, config.Lookahead, meter, nil),
+		cutoff: newCutoff(config.Cutoff, max(config.Formula.UsedVars(), len(config.VarMap))),
 	}
 	var root branch
 	s.grow(&root)
@@ -23,7 +42,7 @@ func Split(meter *effort.Meter, spec job.Split) job.Cubes {
 		s.cubes.Verdict = cnf.Unsatisfiable
 	}
 	s.collect(&root)
-	if spec.Order == job.LimitedDiscrepancy {
+	if config.Order == LimitedDiscrepancy {
 		slices.SortStableFunc(s.open, func(a, b openCube) int { return a.discrepancies - b.discrepancies })
 	}
 	for _, cube := range s.open {
@@ -38,7 +57,7 @@ type splitter struct {
 	solver *lookahead.Solver
 	cutoff cutoff
 	open   []openCube
-	cubes  job.Cubes
+	cubes  Cubes
 }
 
 type branch struct {

@@ -9,17 +9,16 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
-	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-func splitOf(f *cnf.Formula, cutoff job.Cutoff) job.Split {
-	return job.Split{Start: inprocess.Input(f), Added: cnf.Var(f.Vars()), Cutoff: cutoff, Lookahead: lookahead.Options{Tuning: lookahead.DefaultTuning()}}
+func splitOf(f *cnf.Formula, cutoff Cutoff) SplitConfig {
+	return SplitConfig{Formula: f, Added: cnf.Var(f.Vars()), Cutoff: cutoff, Lookahead: lookahead.Options{Tuning: options.Default[options.Lookahead]()}}
 }
 
-func coverEverything(cubes job.Cubes) bool {
+func coverEverything(cubes Cubes) bool {
 	gaps := new(cnf.Formula)
 	for _, cube := range slices.Concat(cubes.Refuted, cubes.Open) {
 		gaps.Add(cnf.Negated(cube)...)
@@ -32,11 +31,11 @@ func TestCubesCoverEverythingAndRefutedOnesHaveNoModel(t *testing.T) {
 	for seed := range 1000 {
 		random := testkit.Rand(seed)
 		f := testkit.Formula(random, 22)
-		spec := splitOf(f, testkit.Pick(random,
-			job.Cutoff{}, job.Cutoff{Limit: 12}, job.Cutoff{Rule: job.Depth, Limit: 3}, job.Cutoff{Rule: job.Assigned, Limit: 6}, job.Cutoff{Rule: job.Adaptive},
-			job.Cutoff{Rule: job.CubeCount, Limit: 6}))
-		spec.Lookahead, spec.Order = testkit.Lookahead(random), testkit.Cubing(random).Order
-		cubes := Split(effort.Until(t.Context()), spec)
+		config := splitOf(f, testkit.Pick(random,
+			Cutoff{}, Cutoff{Limit: 12}, Cutoff{Rule: Depth, Limit: 3}, Cutoff{Rule: Assigned, Limit: 6}, Cutoff{Rule: Adaptive},
+			Cutoff{Rule: CubeCount, Limit: 6}))
+		config.Lookahead, config.Order = testkit.Lookahead(random), testkit.Pick(random, DepthFirst, LimitedDiscrepancy)
+		cubes := Split(effort.Until(t.Context()), config)
 		wrong := slices.ContainsFunc(cubes.Refuted, func(cube []cnf.Lit) bool { return testkit.Satisfiable(f, cube...) })
 		if wrong || !coverEverything(cubes) || cubes.Verdict != cnf.Unknown && (cubes.Verdict == cnf.Satisfiable) != testkit.Satisfiable(f) {
 			t.Fatalf("seed %d: %+v", seed, cubes)
@@ -54,7 +53,7 @@ func TestStoppedSplitStillCovers(t *testing.T) {
 	cancel()
 	// Lookahead notices after its first period.
 	f := gen.Random(testkit.Rand(0), 24, 1000, 7)
-	cubes, all := Split(effort.Until(ctx), splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 6})), Split(effort.Until(t.Context()), splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 6}))
+	cubes, all := Split(effort.Until(ctx), splitOf(f, Cutoff{Rule: Depth, Limit: 6})), Split(effort.Until(t.Context()), splitOf(f, Cutoff{Rule: Depth, Limit: 6}))
 	if !coverEverything(cubes) || len(cubes.Open) < 2 || len(cubes.Open) >= len(all.Open) {
 		t.Errorf("%d cubes, against %d", len(cubes.Open), len(all.Open))
 	}
@@ -62,11 +61,11 @@ func TestStoppedSplitStillCovers(t *testing.T) {
 
 func TestFixedCutoffsAndOrders(t *testing.T) {
 	f := gen.VanDerWaerden(5, 5, 178)
-	spec := splitOf(f, job.Cutoff{Rule: job.Depth, Limit: 4})
-	inDepth := Split(effort.Until(t.Context()), spec).Open
-	spec.Order = job.LimitedDiscrepancy
+	config := splitOf(f, Cutoff{Rule: Depth, Limit: 4})
+	inDepth := Split(effort.Until(t.Context()), config).Open
+	config.Order = LimitedDiscrepancy
 	var places []int
-	for _, cube := range Split(effort.Until(t.Context()), spec).Open {
+	for _, cube := range Split(effort.Until(t.Context()), config).Open {
 		places = append(places, slices.IndexFunc(inDepth, func(other []cnf.Lit) bool { return slices.Equal(cube, other) }))
 	}
 	// The ones of a place in the full tree are its right branches.
@@ -74,7 +73,7 @@ func TestFixedCutoffsAndOrders(t *testing.T) {
 		t.Errorf("the cubes come in the order %v", places)
 	}
 	// Nothing propagates so high up, so all three rules agree.
-	for _, cutoff := range []job.Cutoff{{Rule: job.Assigned, Limit: 3}, {Limit: 176}, {Rule: job.Depth, Limit: 3}} {
+	for _, cutoff := range []Cutoff{{Rule: Assigned, Limit: 3}, {Limit: 176}, {Rule: Depth, Limit: 3}} {
 		if cubes := Split(effort.Until(t.Context()), splitOf(f, cutoff)); len(cubes.Open) != 8 || len(cubes.Open[0]) != 3 {
 			t.Errorf("%+v: %v", cutoff, cubes.Open)
 		}
@@ -83,7 +82,7 @@ func TestFixedCutoffsAndOrders(t *testing.T) {
 
 func TestACountGivesAboutSoManyCubes(t *testing.T) {
 	for _, wanted := range []int{20, 200} {
-		cubes := Split(effort.Until(t.Context()), splitOf(gen.VanDerWaerden(5, 5, 178), job.Cutoff{Rule: job.CubeCount, Limit: wanted}))
+		cubes := Split(effort.Until(t.Context()), splitOf(gen.VanDerWaerden(5, 5, 178), Cutoff{Rule: CubeCount, Limit: wanted}))
 		if got := len(cubes.Open) + len(cubes.Refuted); 3*got < 2*wanted || 2*got > 3*wanted {
 			t.Errorf("%d cubes, for %d", got, wanted)
 		}

@@ -4,14 +4,14 @@ import (
 	"math"
 
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // The threshold is the cut-off of a growing tree. It is a threshold on free variables,
 // which follows what cubes really cost so that their mean is the target. It starts at
 // 0, so the first dive goes on until lookahead refutes a node.
 type threshold struct {
-	tuning   job.CubeTuning
+	tuning   options.Cube
 	freeVars float64
 	// maxFree is about the root's count.
 	maxFree int
@@ -31,7 +31,7 @@ const (
 	stretching, relaxing = 1.3, 0.9
 )
 
-func newThreshold(tuning job.CubeTuning) threshold { return threshold{tuning: tuning, stretch: 1} }
+func newThreshold(tuning options.Cube) threshold { return threshold{tuning: tuning, stretch: 1} }
 
 func (g *threshold) noteExamined(n *node, ticks effort.Ticks) {
 	g.nodes++
@@ -45,7 +45,7 @@ func (g *threshold) cuts(n *node) bool {
 
 // least is the cost below which a cube is not worth splitting.
 func (g *threshold) least() float64 {
-	return max(float64(g.tuning.CubeTicks), g.tuning.CubeNodes*g.nodeTicks)
+	return max(float64(g.tuning.Ticks), g.tuning.Nodes*g.nodeTicks)
 }
 
 func (g *threshold) target() float64 { return g.stretch * g.least() }

@@ -11,20 +11,20 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // These tests play the workers. Real ones meet the tree in packages worker and fuzz.
 
 // inOrder is a tree with neither dives nor rematches.
-func inOrder(cubing job.Cubing) *Tree {
-	tuning := job.DefaultTuning().Cubes
+func inOrder(cubing Cubing) *Tree {
+	tuning := options.Default[options.Cube]()
 	tuning.Dives, tuning.RematchShare = 0, -1
-	return New(job.Tree{Cubing: cubing, Tuning: tuning})
+	return New(Config{Cubing: cubing, Tuning: tuning})
 }
 
-func next(t *testing.T, s *Member, outcome job.Outcome) job.Task {
+func next(t *testing.T, s *Member, outcome Outcome) Task {
 	t.Helper()
 	task, err := s.Next(outcome)
 	if err != nil {
@@ -34,8 +34,8 @@ func next(t *testing.T, s *Member, outcome job.Outcome) job.Task {
 	return task
 }
 
-func refutedBy(core []cnf.Lit) job.Outcome {
-	return job.Outcome{Node: lookahead.Node{Verdict: lookahead.Refuted}, Core: core}
+func refutedBy(core []cnf.Lit) Outcome {
+	return Outcome{Node: lookahead.Node{Verdict: lookahead.Refuted}, Core: core}
 }
 
 // fullTree has the cubes on variables 1 to depth, true first.
@@ -52,16 +52,16 @@ func fullTree(depth int) *cnf.Formula {
 }
 
 // handedOut refutes each cube by all of it, but for the first, which gets this core.
-func handedOut(t *testing.T, cubing job.Cubing, firstCore ...int) string {
+func handedOut(t *testing.T, cubing Cubing, firstCore ...int) string {
 	var cubes [][]cnf.Lit
-	s := inOrder(cubing).Join(job.Cuber)
-	for task := next(t, s, job.Outcome{}); task.Action != job.Finish; {
+	s := inOrder(cubing).Join(Cuber)
+	for task := next(t, s, Outcome{}); task.Action != Finish; {
 		core := task.Cube
 		cubes = append(cubes, task.Cube)
 		if len(cubes) == 1 && len(firstCore) > 0 {
 			core = cnf.Clause(firstCore...)
 		}
-		if task.Action != job.Conquer {
+		if task.Action != Conquer {
 			t.Fatalf("after %v: %+v", cubes, task)
 		}
 		task = next(t, s, refutedBy(core))
@@ -74,26 +74,26 @@ func TestGivenCubesAreHandedOut(t *testing.T) {
 	figure := gen.Of([]int{5, 7, -8}, []int{5, 7, 8, 2}, []int{5, -7, 9}, []int{-5, 2, 8, 9}, []int{-5, 2, 8, -9})
 	for _, c := range []struct {
 		name   string
-		cubing job.Cubing
+		cubing Cubing
 		core   []int
 		want   string
 	}{
-		{"depth first", job.Cubing{Given: fullTree(2)}, nil, "[[1 2] [1 -2] [-1 2] [-1 -2]]"},
-		{"by discrepancies", job.Cubing{Given: fullTree(3), Order: job.LimitedDiscrepancy}, nil,
+		{"depth first", Cubing{Given: fullTree(2)}, nil, "[[1 2] [1 -2] [-1 2] [-1 -2]]"},
+		{"by discrepancies", Cubing{Given: fullTree(3), Order: LimitedDiscrepancy}, nil,
 			"[[1 2 3] [1 2 -3] [1 -2 3] [-1 2 3] [-1 2 -3] [-1 -2 3] [1 -2 -3] [-1 -2 -3]]"},
-		{"a core prunes above", job.Cubing{Given: fullTree(3)}, []int{1}, "[[1 2 3] [-1 2 3] [-1 2 -3] [-1 -2 3] [-1 -2 -3]]"},
-		{"a core prunes elsewhere", job.Cubing{Given: fullTree(3)}, []int{3}, "[[1 2 3] [1 2 -3] [1 -2 -3] [-1 2 -3] [-1 -2 -3]]"},
-		{"gaps come last", job.Cubing{Given: gen.Of([]int{1, 2}, []int{-1, 3})}, nil, "[[1 2] [-1 3] [-1 -3] [1 -2]]"},
-		{"no cube", job.Cubing{Given: gen.Of()}, nil, "[[]]"},
-		{"odd cubes", job.Cubing{Given: gen.Of([]int{1, 1}, []int{2, -2}, []int{3}, []int{3, 1})}, nil, "[[1 3] [1 -3] [-1 3] [-1 -3]]"},
+		{"a core prunes above", Cubing{Given: fullTree(3)}, []int{1}, "[[1 2 3] [-1 2 3] [-1 2 -3] [-1 -2 3] [-1 -2 -3]]"},
+		{"a core prunes elsewhere", Cubing{Given: fullTree(3)}, []int{3}, "[[1 2 3] [1 2 -3] [1 -2 -3] [-1 2 -3] [-1 -2 -3]]"},
+		{"gaps come last", Cubing{Given: gen.Of([]int{1, 2}, []int{-1, 3})}, nil, "[[1 2] [-1 3] [-1 -3] [1 -2]]"},
+		{"no cube", Cubing{Given: gen.Of()}, nil, "[[]]"},
+		{"odd cubes", Cubing{Given: gen.Of([]int{1, 1}, []int{2, -2}, []int{3}, []int{3, 1})}, nil, "[[1 3] [1 -3] [-1 3] [-1 -3]]"},
 	} {
 		if got := handedOut(t, c.cubing, c.core...); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 		}
 	}
 
-	s, count := inOrder(job.Cubing{Given: figure}).Join(job.Cuber), 0
-	for task := next(t, s, job.Outcome{}); task.Action != job.Finish; count++ {
+	s, count := inOrder(Cubing{Given: figure}).Join(Cuber), 0
+	for task := next(t, s, Outcome{}); task.Action != Finish; count++ {
 		if core := cnf.Clause(8, 2); slices.Contains(task.Cube, core[0]) && slices.Contains(task.Cube, core[1]) {
 			task.Cube = core
 		}
@@ -105,53 +105,53 @@ func TestGivenCubesAreHandedOut(t *testing.T) {
 }
 
 func TestSchedules(t *testing.T) {
-	for schedule, want := range map[job.Schedule]string{
-		job.Multijob:     "[[1] [-1] []] then []",
-		job.MultijobPlus: "[[1] [-1] [1]] then [-1]",
-		job.Multiconv:    "[[1] [1] [1]] then [-1]",
+	for schedule, want := range map[Schedule]string{
+		Multijob:     "[[1] [-1] []] then []",
+		MultijobPlus: "[[1] [-1] [1]] then [-1]",
+		Multiconv:    "[[1] [1] [1]] then [-1]",
 	} {
-		tree := inOrder(job.Cubing{Given: fullTree(1), Schedule: schedule})
-		seats := []*Member{tree.Join(job.Cuber), tree.Join(job.Cuber), tree.Join(job.Cuber)}
+		tree := inOrder(Cubing{Given: fullTree(1), Schedule: schedule})
+		seats := []*Member{tree.Join(Cuber), tree.Join(Cuber), tree.Join(Cuber)}
 		var cubes [][]cnf.Lit
 		for _, s := range seats {
-			cubes = append(cubes, next(t, s, job.Outcome{}).Cube)
+			cubes = append(cubes, next(t, s, Outcome{}).Cube)
 		}
 		// An empty queue is no answer.
 		after := next(t, seats[0], refutedBy(cubes[0]))
-		if got := fmt.Sprint(cubes, " then ", after.Cube); got != want || after.Action == job.Finish {
+		if got := fmt.Sprint(cubes, " then ", after.Cube); got != want || after.Action == Finish {
 			t.Errorf("schedule %d: got %s, want %s", schedule, got, want)
 		}
 	}
 }
 
 func TestHeldCubeFallsToAnothersCore(t *testing.T) {
-	tree := inOrder(job.Cubing{Given: fullTree(2)})
-	a, b := tree.Join(job.Cuber), tree.Join(job.Cuber)
-	first, second := next(t, a, job.Outcome{}), next(t, b, job.Outcome{})
+	tree := inOrder(Cubing{Given: fullTree(2)})
+	a, b := tree.Join(Cuber), tree.Join(Cuber)
+	first, second := next(t, a, Outcome{}), next(t, b, Outcome{})
 	after := next(t, a, refutedBy(cnf.Clause(2)))
-	if got := fmt.Sprint(first.Cube, second.Cube, after.Lemma, next(t, b, job.Outcome{}).Cube); got != "[1 2] [-1 2] [-2] [-1 -2]" || !after.Forget {
+	if got := fmt.Sprint(first.Cube, second.Cube, after.Lemma, next(t, b, Outcome{}).Cube); got != "[1 2] [-1 2] [-2] [-1 -2]" || !after.Forget {
 		t.Errorf("got %s, after %+v", got, after)
 	}
 }
 
 func TestHardCubeIsSplitAgainAndSoonerForAnIdleWorker(t *testing.T) {
 	slicesUntilSplit := func(idle bool) (n int) {
-		tree := inOrder(job.Cubing{Given: gen.Of([]int{})})
-		busy, other := tree.Join(job.Cuber), tree.Join(job.Cuber)
-		task := next(t, busy, job.Outcome{})
-		if idle && next(t, other, job.Outcome{}).Action != job.Search {
+		tree := inOrder(Cubing{Given: gen.Of([]int{})})
+		busy, other := tree.Join(Cuber), tree.Join(Cuber)
+		task := next(t, busy, Outcome{})
+		if idle && next(t, other, Outcome{}).Action != Search {
 			t.Fatal("there is only one cube")
 		}
-		for ; task.Action == job.Conquer; n++ {
-			task = next(t, busy, job.Outcome{Ticks: tree.spec.Tuning.CubeTicks})
+		for ; task.Action == Conquer; n++ {
+			task = next(t, busy, Outcome{Ticks: tree.config.Tuning.Ticks})
 		}
-		own := next(t, busy, job.Outcome{Node: lookahead.Node{Verdict: lookahead.Open, Branch: cnf.FromDIMACS(7), Share: 0.5}})
-		if got := fmt.Sprint(own.Cube, next(t, other, job.Outcome{}).Cube); task.Action != job.Examine || got != "[7] [-7]" {
+		own := next(t, busy, Outcome{Node: lookahead.Node{Verdict: lookahead.Open, Branch: cnf.FromDIMACS(7), Share: 0.5}})
+		if got := fmt.Sprint(own.Cube, next(t, other, Outcome{}).Cube); task.Action != Examine || got != "[7] [-7]" {
 			t.Errorf("after %+v, the cubes are %s", task, got)
 		}
 		return n
 	}
-	if alone, waitedFor := slicesUntilSplit(false), slicesUntilSplit(true); alone != int(job.DefaultTuning().Cubes.Overrun)+1 || waitedFor != 1 {
+	if alone, waitedFor := slicesUntilSplit(false), slicesUntilSplit(true); alone != int(options.Default[options.Cube]().Overrun)+1 || waitedFor != 1 {
 		t.Errorf("split after %d slices, and after %d with an idle worker", alone, waitedFor)
 	}
 }
@@ -168,25 +168,25 @@ type world struct {
 	// spent is the work on the present attempt, and searched that on the whole.
 	attempt         string
 	spent, searched float64
-	ticks           map[job.Action]float64
+	ticks           map[Action]float64
 }
 
 const sliceTicks, nodeTicks = 30_000, 1000
 
-func (w *world) perform(task job.Task) job.Outcome {
+func (w *world) perform(task Task) Outcome {
 	open := w.vars - len(task.Cube)
-	o := job.Outcome{Ticks: sliceTicks}
-	if task.Action == job.Examine || task.Action == job.Explore {
+	o := Outcome{Ticks: sliceTicks}
+	if task.Action == Examine || task.Action == Explore {
 		o.Node = lookahead.Node{Verdict: lookahead.Open, Branch: cnf.Var(len(task.Cube)).Pos(), Share: 0.5, Free: open}
 	}
-	cost := map[job.Action]float64{job.Conquer: w.engine, job.Explore: w.lookahead}[task.Action] * math.Exp2(float64(open))
+	cost := map[Action]float64{Conquer: w.engine, Explore: w.lookahead}[task.Action] * math.Exp2(float64(open))
 	if w.hardened {
 		cost *= 1e6
 	}
 	switch attempt := fmt.Sprint(task.Action, task.Cube); task.Action {
-	case job.Search:
+	case Search:
 		w.searched += sliceTicks
-	case job.Examine:
+	case Examine:
 		o.Ticks = nodeTicks
 		if open == 0 && !w.hardened {
 			o.Verdict, o.Core = lookahead.Refuted, task.Cube
@@ -209,9 +209,9 @@ func (w *world) perform(task job.Task) job.Outcome {
 // play runs one seat until the tree is closed, or until is true.
 func (w *world) play(t *testing.T, s *Member, until func() bool) (finished bool) {
 	if w.ticks == nil {
-		w.ticks = map[job.Action]float64{}
+		w.ticks = map[Action]float64{}
 	}
-	for task := s.task; task.Action != job.Finish; task = next(t, s, w.perform(task)) {
+	for task := s.task; task.Action != Finish; task = next(t, s, w.perform(task)) {
 		if until() {
 			return false
 		}
@@ -219,20 +219,20 @@ func (w *world) play(t *testing.T, s *Member, until func() bool) (finished bool)
 	return true
 }
 
-func seatIn(role job.Role) *Member {
-	return New(job.Tree{Literals: 10_000, Tuning: job.DefaultTuning().Cubes}).Join(role)
+func seatIn(role Role) *Member {
+	return New(Config{Literals: 10_000, Tuning: options.Default[options.Cube]()}).Join(role)
 }
 
 func never() bool { return false }
 
 func TestCubesGoToTheFasterMethodAtTheirTargetCost(t *testing.T) {
-	for faster, w := range map[job.Action]*world{
-		job.Conquer: {vars: 20, engine: 500, lookahead: 1500}, job.Explore: {vars: 20, engine: 1500, lookahead: 500},
+	for faster, w := range map[Action]*world{
+		Conquer: {vars: 20, engine: 500, lookahead: 1500}, Explore: {vars: 20, engine: 1500, lookahead: 500},
 	} {
-		s := seatIn(job.Cuber)
+		s := seatIn(Cuber)
 		w.play(t, s, never)
 		ideal, p := 500*math.Exp2(20), s.tree.Progress()
-		perCube := ideal / float64(p.Cubes) / float64(job.DefaultTuning().Cubes.CubeTicks)
+		perCube := ideal / float64(p.Cubes) / float64(options.Default[options.Cube]().Ticks)
 		if w.ticks[rival(faster)] > 0.05*ideal || float64(s.tree.ticks) > 1.1*ideal || perCube < 0.5 || perCube > 2 {
 			t.Errorf("method %d is faster: ticks %v against %v, with cubes of %.2f times the target", faster, w.ticks, ideal, perCube)
 		}
@@ -243,15 +243,15 @@ func TestRematchesComeSoonerInDoubt(t *testing.T) {
 	const cost = 1_000_000
 	// The engine has lost many, and takes so many ticks for one more.
 	attemptsUntilNext := func(ticks float64) (attempts int) {
-		r := newConquerSelector(job.Tree{Tuning: job.DefaultTuning().Cubes})
+		r := newConquerSelector(Config{Tuning: options.Default[options.Cube]()})
 		r.settled, r.engine, r.lookahead = firstFew, 100*cost, cost
-		m := r.offer(&node{closed: true}, job.Explore, cost)
+		m := r.offer(&node{closed: true}, Explore, cost)
 		m.spent = ticks
 		r.record(m, true)
-		if r.method != job.Explore {
+		if r.method != Explore {
 			t.Fatalf("one rematch has changed the method: %+v", r)
 		}
-		for r.credit = -cost; r.offer(&node{closed: true}, job.Explore, cost) == nil; {
+		for r.credit = -cost; r.offer(&node{closed: true}, Explore, cost) == nil; {
 			attempts++
 		}
 		return attempts
@@ -262,7 +262,7 @@ func TestRematchesComeSoonerInDoubt(t *testing.T) {
 }
 
 func TestEstimateAtATenth(t *testing.T) {
-	w, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(job.Cuber)
+	w, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(Cuber)
 	w.play(t, s, func() bool { return s.tree.Progress().Refuted > 0.1 })
 	early := s.tree.Progress()
 	w.play(t, s, never)
@@ -272,24 +272,24 @@ func TestEstimateAtATenth(t *testing.T) {
 }
 
 func TestDefaultMixTurnsToCubesOnlyWhereTheyPay(t *testing.T) {
-	easy, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(job.Sampler)
+	easy, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(Sampler)
 	if finished := easy.play(t, s, func() bool { return easy.searched > 1e9 }); !finished || easy.searched > 0.2*float64(s.tree.ticks) {
 		t.Errorf("with an easy tree: searched %v, cubes %v", easy.searched, s.tree.ticks)
 	}
 
-	hard, s := &world{vars: 38, engine: 1500, lookahead: 500}, seatIn(job.Sampler)
+	hard, s := &world{vars: 38, engine: 1500, lookahead: 500}, seatIn(Sampler)
 	hard.play(t, s, func() bool { return hard.searched > 1e9 || s.tree.mode.cubing })
-	if share := float64(s.tree.ticks) / hard.searched; share == 0 || share > job.DefaultTuning().Cubes.SampleShare || s.tree.mode.cubing {
+	if share := float64(s.tree.ticks) / hard.searched; share == 0 || share > options.Default[options.Cube]().SampleShare || s.tree.mode.cubing {
 		t.Errorf("with a hard tree, cubes got %v of the search", share)
 	}
 
-	deceptive, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(job.Sampler)
-	follower := s.tree.Join(job.Follower)
+	deceptive, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(Sampler)
+	follower := s.tree.Join(Follower)
 	deceptive.play(t, s, func() bool { return s.tree.mode.cubing })
-	followed := next(t, follower, job.Outcome{}).Action
+	followed := next(t, follower, Outcome{}).Action
 	deceptive.hardened, deceptive.vars = true, 1000
 	deceptive.play(t, s, func() bool { return !s.tree.mode.cubing || s.tree.ticks > 1e9 })
-	if back := next(t, follower, job.Outcome{}).Action; followed == job.Search || back != job.Search || s.tree.Progress().Workers != 0 {
+	if back := next(t, follower, Outcome{}).Action; followed == Search || back != Search || s.tree.Progress().Workers != 0 {
 		t.Errorf("with a tree that turns hard, a follower had task %d and then %d, after %d ticks", followed, back, s.tree.ticks)
 	}
 }
@@ -306,7 +306,7 @@ func TestWorkersDoNotTurnBackOnOneSign(t *testing.T) {
 		"short cores":                {100, 0.5, 50, true, true},
 		"short cores, no other hope": {100, 0.5, 50, false, false},
 	} {
-		j, e := modeSwitch{tuning: job.DefaultTuning().Cubes, cubing: true, searched: 20, needed: c.needed, assumed: 100}, steady
+		j, e := modeSwitch{tuning: options.Default[options.Cube](), cubing: true, searched: 20, needed: c.needed, assumed: 100}, steady
 		e.left, e.refuted, e.keepsUp = c.left, c.refuted, c.keepsUp
 		j.decide(e)
 		if j.cubing != c.stays {
@@ -316,11 +316,11 @@ func TestWorkersDoNotTurnBackOnOneSign(t *testing.T) {
 }
 
 func TestACubeOfASeatThatLeftIsHandedOutAgain(t *testing.T) {
-	tree := inOrder(job.Cubing{Given: fullTree(1)})
-	leaving, staying := tree.Join(job.Cuber), tree.Join(job.Cuber)
-	held, other := next(t, leaving, job.Outcome{}), next(t, staying, job.Outcome{})
+	tree := inOrder(Cubing{Given: fullTree(1)})
+	leaving, staying := tree.Join(Cuber), tree.Join(Cuber)
+	held, other := next(t, leaving, Outcome{}), next(t, staying, Outcome{})
 	leaving.Leave()
-	if task := next(t, staying, refutedBy(other.Cube)); task.Action != job.Conquer || !slices.Equal(task.Cube, held.Cube) || tree.Progress().Workers != 1 {
+	if task := next(t, staying, refutedBy(other.Cube)); task.Action != Conquer || !slices.Equal(task.Cube, held.Cube) || tree.Progress().Workers != 1 {
 		t.Errorf("after %v was given up, the task is %+v", held.Cube, task)
 	}
 }
@@ -332,8 +332,8 @@ func TestADeepTreeNeedsNoDeepStack(t *testing.T) {
 		cube[x] = cnf.Var(x).Pos()
 	}
 	cubes.Add(cube...)
-	s := inOrder(job.Cubing{Given: cubes}).Join(job.Cuber)
-	if first := next(t, s, job.Outcome{}); len(first.Cube) != len(cube) || next(t, s, refutedBy(nil)).Action != job.Finish {
+	s := inOrder(Cubing{Given: cubes}).Join(Cuber)
+	if first := next(t, s, Outcome{}); len(first.Cube) != len(cube) || next(t, s, refutedBy(nil)).Action != Finish {
 		t.Errorf("the first cube has %d literals, or the empty core did not close the tree", len(first.Cube))
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/worker"
 )
 
 // A lastModel lets a growing input be checked by what has changed.
@@ -15,7 +15,7 @@ type lastModel struct {
 
 // check returns an error unless a model satisfies the input as read, and the assumptions.
 func (s *Solver) check(model cnf.Model, assumptions []cnf.Lit) error {
-	if !s.settings.Incremental {
+	if !s.incremental() {
 		return model.Check(s.input, assumptions)
 	}
 	if s.last == nil {
@@ -32,7 +32,7 @@ func (s *Solver) check(model cnf.Model, assumptions []cnf.Lit) error {
 }
 
 // answers reports whether the last model will do for a call.
-func (m *lastModel) answers(call job.Call) bool {
+func (m *lastModel) answers(call worker.Call) bool {
 	fails := func(l cnf.Lit) bool { return !m.model.Holds(l) }
 	return m != nil && m.cover != nil && len(call.Phases)+len(call.Preferred) == 0 &&
 		!slices.ContainsFunc(call.Assumptions, fails) && m.cover.Check(nil) == nil

@@ -5,109 +5,93 @@ import (
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/worker"
 )
 
-// roleFor says when the worker at a seat takes cubes. In the default mix one seat in
-// eight samples, and one in thirty-two keeps searching, in case it is lucky.
-func roleFor(settings job.Config, seat int) job.Role {
-	const samplers, searchers, searcher = 8, 32, 9
-	switch exact := len(settings.Mix) > 0; {
-	case exact && settings.Mix[seat%len(settings.Mix)] == job.CNC:
-		return job.Cuber
-	case exact || settings.Cubing.Never || seat%searchers == searcher:
-		return job.Searcher
-	case seat%samplers == 0:
-		return job.Sampler
-	}
-	return job.Follower
-}
-
-// suitCubers makes the common formula more quickly if all workers wait for it to take
-// cubes. It also leaves out factor, whose variables would hide clauses from lookahead.
-func (s *Solver) suitCubers() {
-	const haste = 10
-	if mix := s.settings.Mix; len(mix) > 0 && !slices.ContainsFunc(mix, func(strategy job.Strategy) bool { return strategy != job.CNC }) {
-		s.settings.Techniques &^= inprocess.SetOf(inprocess.BVA)
-		s.settings.Tuning.Simplify.CommonBase /= haste
-	}
-}
-
-// seatWorkers gives the workers a tree for the call. The last one stands if it has the
-// same assumptions and workers.
-func (s *Solver) seatWorkers(call job.Call) {
+// joinTree makes the workers members of a cube tree for the call. The last tree stands if it has the same assumptions
+// and workers.
+func (s *Solver) joinTree(call worker.Call) {
 	switch {
-	case !s.cubes(call):
-		s.unseat()
-	case !s.resumes(call):
-		tree := cnc.New(job.Tree{
-			Assumptions: call.Assumptions, Cubing: s.settings.Cubing, Literals: s.input.Literals(), Seed: s.settings.Seed,
-			Saved: s.saved, Proof: s.settings.Proof, Tuning: s.settings.Tuning.Cubes,
-		})
-		for seat, w := range s.workers {
-			w.Sit(tree.Join(roleFor(s.settings, seat)))
+	case !s.suitsLookahead(call):
+		s.dropTree()
+	case !s.resumesTree(call):
+		c := &s.config
+		config := cnc.Config{
+			Assumptions: call.Assumptions, Cubing: c.Cubing, Literals: s.input.Literals(), Seed: c.Seed, Proof: c.Proof, Tuning: c.Tuning.Cube,
+		}
+		if c.Journal != nil {
+			config.Saved = c.Journal.State()
+		}
+		tree := cnc.New(config)
+		for id, w := range s.workers {
+			w.Join(tree.Join(c.cubeRole(id)))
 		}
 		s.assumed = slices.Clone(call.Assumptions)
 		s.tree.Store(tree)
 	}
 }
 
-// unseat leaves the workers without a tree.
-func (s *Solver) unseat() {
+func (s *Solver) dropTree() {
 	if s.tree.Swap(nil) != nil {
 		for _, w := range s.workers {
-			w.Sit(nil)
+			w.Join(nil)
 		}
 	}
 }
 
-// resumes reports whether a call goes on with the last one's tree.
-func (s *Solver) resumes(call job.Call) bool {
-	return s.tree.Load() != nil && slices.Equal(s.assumed, call.Assumptions) && s.cubes(call)
+// resumesTree reports whether a call goes on with the last one's tree.
+func (s *Solver) resumesTree(call worker.Call) bool {
+	return s.tree.Load() != nil && slices.Equal(s.assumed, call.Assumptions) && s.suitsLookahead(call)
 }
 
-// cubes reports whether lookahead can serve a call. It knows only the common formula, and
-// no preferences.
-func (s *Solver) cubes(call job.Call) bool {
-	common := s.common.Load()
+// suitsLookahead reports whether lookahead can serve a call. It knows only the preprocessed formula, and no preferences.
+func (s *Solver) suitsLookahead(call worker.Call) bool {
+	preprocessed := s.team.Preprocessed()
 	switch {
 	case len(call.Preferred) > 0:
 		return false
-	case common != nil:
-		return common.Through == s.input.End()
+	case preprocessed != nil:
+		return preprocessed.Through == s.input.End()
 	}
-	return s.settings.Techniques != 0 || s.start.Through == s.input.End()
+	return s.config.Techniques != 0 || s.start.Through == s.input.End()
 }
 
 // Progress says how far the cubes of the present call have come, or of the last.
-func (s *Solver) Progress() job.Progress {
+func (s *Solver) Progress() cnc.Progress {
 	if tree := s.tree.Load(); tree != nil {
 		return tree.Progress()
 	}
-	return job.Progress{}
+	return cnc.Progress{}
 }
 
-// adoptCubes drops the given cubes' literals on variables that no clause holds, and
-// notes the variables of the others.
+// adoptCubes drops the given cubes' literals on variables that no clause holds. It has the workers freeze the other
+// variables of those cubes, and those of the cubes in a journal.
 func (s *Solver) adoptCubes() {
-	adopted := new(cnf.Formula)
-	for cube := range s.settings.Cubing.Given.Clauses() {
-		cube = slices.DeleteFunc(slices.Clone(cube), s.lacks)
-		adopted.Add(cube...)
-		for _, l := range cube {
-			s.keep(l)
+	seen := make(map[cnf.Var]bool)
+	freeze := func(l cnf.Lit) {
+		if !seen[l.Var()] {
+			seen[l.Var()] = true
+			s.team.CubeVars = append(s.team.CubeVars, l)
 		}
 	}
-	s.settings.Cubing.Given = adopted
-}
-
-// keep has the workers keep a variable of some cube.
-func (s *Solver) keep(l cnf.Lit) {
-	if s.isCubed == nil {
-		s.isCubed = make(map[cnf.Var]bool)
+	if given := s.config.Cubing.Given; given != nil {
+		s.config.Cubing.Given = new(cnf.Formula)
+		for cube := range given.Clauses() {
+			cube = slices.DeleteFunc(slices.Clone(cube), s.lacks)
+			s.config.Cubing.Given.Add(cube...)
+			for _, l := range cube {
+				freeze(l)
+			}
+		}
 	}
-	if !s.isCubed[l.Var()] {
-		s.isCubed[l.Var()], s.cubed = true, append(s.cubed, l)
+	if s.config.Journal == nil {
+		return
+	}
+	for _, tree := range s.config.Journal.State().Trees {
+		for n := range tree.All() {
+			if n.Children != nil {
+				freeze(n.Branch)
+			}
+		}
 	}
 }

@@ -21,11 +21,11 @@ func needOf(f *cnf.Formula) memlimit.Need {
 
 // dropRetired must come before any work. Until then, workers that retired keep their counters.
 func (s *Solver) dropRetired() {
-	if s.settings.Memory.TakePendingRetirement() && len(s.workers) > 1 {
+	if s.config.Memory.TakePendingRetirement() && len(s.workers) > 1 {
 		s.retired = max(1, s.retired)
 	}
 	if s.retired > 0 {
 		s.threads, s.retired = len(s.workers)-s.retired, 0
-		s.employ(s.threads)
+		s.setWorkers(s.threads)
 	}
 }

@@ -5,9 +5,9 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/worker"
 )
 
 // The fuzzer checks the answers and proofs of solves that lose workers.
@@ -16,7 +16,7 @@ func TestFewerWorkersStartWhenMemoryIsShort(t *testing.T) {
 	need, settings := needOf(endless()), threads(16)
 	limit := (need.Shared + 7*need.Each/2) / 4 * 5
 	settings.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return limit }, Tell: func(string) {}})
-	for _, settings.Mix = range [][]job.Strategy{nil, {job.CNC, job.EVSIDS, job.Mixed, job.Walk}} {
+	for _, settings.Mix = range [][]worker.Strategy{nil, {worker.CNC, worker.EVSIDS, worker.Mixed, worker.Walk}} {
 		if got := len(newSolver(t, endless(), settings).Reports()); got != 3 {
 			t.Errorf("%d workers started, of the mix %v", got, settings.Mix)
 		}
@@ -31,11 +31,11 @@ func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
 		return int64(stats.HeapAlloc)
 	}
 	settings := threads(3)
-	settings.Memory, settings.NoShare, settings.Mix = testkit.Limiter(), true, []job.Strategy{job.Mixed, job.Mixed, job.Mixed}
+	settings.Memory, settings.NoShare, settings.Mix = testkit.Limiter(), true, []worker.Strategy{worker.Mixed, worker.Mixed, worker.Mixed}
 	before := live()
 	s := newSolver(t, endless(), settings)
 	solve(t, s, conflicts(2000))
-	all, call := live()-before, job.Call{}
+	all, call := live()-before, worker.Call{}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	call.Listener.Poll = func() {
@@ -59,8 +59,8 @@ func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
 func TestNoWalkBeginsWithoutRoomForIt(t *testing.T) {
 	for used, walks := range map[memlimit.Bytes]bool{0: true, memlimit.GiB / 10 * 9: false} {
 		settings := threads(2)
-		settings.Mix, settings.Tuning.Engine.RephaseInterval = []job.Strategy{job.Walk, job.Mixed}, 10
-		settings.Tuning.Walking.Ahead, settings.Tuning.Walking.Share = 1, 0.1
+		settings.Mix, settings.Tuning.Search.RephaseInterval = []worker.Strategy{worker.Walk, worker.Mixed}, 10
+		settings.Tuning.Walk.PerLiteral, settings.Tuning.Walk.Share = 1, 0.1
 		settings.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return memlimit.GiB }, Used: func() memlimit.Bytes { return used }})
 		s := newSolver(t, endless(), settings)
 		solve(t, s, conflicts(3000))

@@ -1,77 +1,105 @@
 package portfolio
 
 import (
+	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/worker"
 )
 
 // A preset is one row of the default mix.
 type preset struct {
-	strategy        job.Strategy
+	strategy        worker.Strategy
 	modes           cdcl.Modes
 	focused, stable cdcl.RestartPolicy
 	phase           cdcl.InitialPhase
 	targetAlways    bool
 }
 
-// presetFor returns the preset of the worker at a seat. The first two were
+// presetFor returns the preset of a worker. The first two were
 // chosen by timing; the rest spread over the other policies.
-func presetFor(seat int) preset {
+func presetFor(id int) preset {
 	const glue, luby = cdcl.GlueRestarts, cdcl.LubyRestarts
 	presets := [...]preset{
-		{job.Mixed, cdcl.FocusedOnly, glue, luby, cdcl.PhaseTrue, false},
-		{job.Partial, cdcl.StableFirst, glue, luby, cdcl.PhaseFalse, false},
-		{job.EVSIDS, cdcl.StableOnly, glue, luby, cdcl.PhaseTrue, false},
-		{job.BCD, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
-		{job.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, false},
-		{job.EVSIDS, cdcl.StableFirst, cdcl.AgilityRestarts, luby, cdcl.PhaseRandom, true},
-		{job.Partial, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},
-		{job.Mixed, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, true},
+		{worker.Mixed, cdcl.FocusedOnly, glue, luby, cdcl.PhaseTrue, false},
+		{worker.Partial, cdcl.StableFirst, glue, luby, cdcl.PhaseFalse, false},
+		{worker.EVSIDS, cdcl.StableOnly, glue, luby, cdcl.PhaseTrue, false},
+		{worker.BCD, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
+		{worker.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, false},
+		{worker.EVSIDS, cdcl.StableFirst, cdcl.AgilityRestarts, luby, cdcl.PhaseRandom, true},
+		{worker.Partial, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},
+		{worker.Mixed, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, true},
 	}
-	p := presets[seat%len(presets)]
+	p := presets[id%len(presets)]
 	// Guidance helps few formulas, and each guided worker would decompose the same way.
-	if seat >= len(presets) && p.strategy == job.BCD {
-		p.strategy = job.EVSIDS
+	if id >= len(presets) && p.strategy == worker.BCD {
+		p.strategy = worker.EVSIDS
 	}
 	return p
 }
 
-// diversify chooses the strategy and options of the worker at a seat. Presets
+// diversify chooses the strategy and options of a worker. Presets
 // repeat, but each serial number gives another seed.
-func diversify(settings job.Config, seat, serial int) (job.Strategy, cdcl.Options) {
-	p := presetFor(seat)
-	exact := len(settings.Mix) > 0
+func (c *Config) diversify(id, serial int) (worker.Strategy, cdcl.Options) {
+	p := presetFor(id)
+	exact := len(c.Mix) > 0
 	if exact {
-		p.strategy = settings.Mix[seat%len(settings.Mix)]
+		p.strategy = c.Mix[id%len(c.Mix)]
 	}
 	// A worker may keep to one mode only where the mix has the other.
-	if exact || settings.Threads == 1 {
-		p.modes = [...]cdcl.Modes{cdcl.FocusedFirst, cdcl.StableFirst}[seat%2]
+	if exact || c.Threads == 1 {
+		p.modes = [...]cdcl.Modes{cdcl.FocusedFirst, cdcl.StableFirst}[id%2]
 	}
 	const goldenRatio = 0x9e3779b97f4a7c15
 	return p.strategy, cdcl.Options{
-		Seed:            settings.Seed + uint64(serial)*goldenRatio,
+		Seed:            c.Seed + uint64(serial)*goldenRatio,
 		Modes:           p.modes,
 		FocusedRestarts: p.focused,
 		StableRestarts:  p.stable,
 		Phase:           p.phase,
 		TargetAlways:    p.targetAlways,
-		Tuning:          settings.Tuning.Engine,
+		Tuning:          c.Tuning.Search,
 	}
 }
 
-// walks reports whether a seat goes to local search, on a formula that suits it.
-func walks(seat int) bool { return seat%8 == 1 }
+// walks reports whether a worker is dedicated to local search, on a formula that suits it.
+func walks(id int) bool { return id%8 == 1 }
 
-// thriftiness is how many times as much search a thrifty worker wants for each pass.
-const thriftiness = 8
+// sparesPasses reports whether a worker seldom passes over all its clauses. Each worker would find the same there, so
+// two of every eight do that, and the others search meanwhile.
+func (c *Config) sparesPasses(id int) bool { return len(c.Mix) == 0 && id%8 >= 2 }
 
-// thrifty reports whether the worker at a seat seldom passes over all its clauses. Each worker
-// would find the same there, so a few do that, and the others search meanwhile.
-func thrifty(settings job.Config, seat int) bool {
-	const group, thorough = 8, 2
-	return len(settings.Mix) == 0 && seat%group >= thorough
+// cardinalityWorker, if there are so many, does cardinality reasoning on the input while worker 0 preprocesses.
+const cardinalityWorker = 4
+
+// preprocessingRole returns the role and the techniques of the worker that is spawned after so many others.
+func (c *Config) preprocessingRole(serial int) (worker.Role, inprocess.Set) {
+	others := c.Techniques &^ inprocess.SetOf(inprocess.Cardinality)
+	apart := c.Threads > cardinalityWorker && others != c.Techniques && others != 0
+	switch {
+	case c.Techniques == 0:
+		return worker.NoPreprocessing, 0
+	case serial == 0 && apart:
+		return worker.Preprocesses, others
+	case serial == 0:
+		return worker.Preprocesses, c.Techniques
+	case serial == cardinalityWorker && apart:
+		return worker.RunsCardinality, c.Techniques
+	}
+	return worker.SearchesEarly, c.Techniques
 }
 
-// counterSeat, if there are so many, counts on the input while the common formula is made.
-const counterSeat = 4
+// cubeRole says when a worker takes cubes. In the default mix one in eight samples them, and one in thirty-two keeps
+// searching, in case it is lucky.
+func (c *Config) cubeRole(id int) cnc.Role {
+	const samplers, searchers, searcher = 8, 32, 9
+	switch exact := len(c.Mix) > 0; {
+	case exact && c.Mix[id%len(c.Mix)] == worker.CNC:
+		return cnc.Cuber
+	case exact || c.Cubing.Never || id%searchers == searcher:
+		return cnc.Searcher
+	case id%samplers == 0:
+		return cnc.Sampler
+	}
+	return cnc.Follower
+}

@@ -17,21 +17,22 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/solver"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/worker"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func threads(n int) job.Config { return job.Config{Threads: n, Tuning: job.DefaultTuning()} }
+func threads(n int) Config { return Config{Threads: n, Tuning: inprocess.DefaultOptions()} }
 
 func endless() *cnf.Formula { return gen.Random(testkit.Rand(0), 240, 6000, 5) }
 
-func conflicts(n effort.Count) job.Call { return job.Call{Conflicts: effort.AtMost(n)} }
+func conflicts(n effort.Count) worker.Call { return worker.Call{Conflicts: effort.AtMost(n)} }
 
-func newSolver(t testing.TB, f *cnf.Formula, settings job.Config) *Solver {
+func newSolver(t testing.TB, f *cnf.Formula, settings Config) *Solver {
 	t.Helper()
 	s, err := New(f, settings)
 	if err != nil {
@@ -40,7 +41,7 @@ func newSolver(t testing.TB, f *cnf.Formula, settings job.Config) *Solver {
 	return s
 }
 
-func solve(t testing.TB, s *Solver, call job.Call) job.Result {
+func solve(t testing.TB, s *Solver, call worker.Call) worker.Result {
 	t.Helper()
 	result, err := s.Solve(t.Context(), call)
 	if err != nil {
@@ -57,11 +58,11 @@ func TestAnswersAndProofsAtAnyThreadCount(t *testing.T) {
 		f := testkit.Formula(random, map[bool]int{true: 20, false: 110}[small])
 		var file bytes.Buffer
 		format := testkit.Pick(random, proof.Binary, proof.Text)
-		s := newSolver(t, f, job.Config{
+		s := newSolver(t, f, Config{
 			Threads: testkit.Pick(random, 1, 2, 3, 9), Seed: uint64(seed), NoShare: seed%7 == 0,
 			Proof: proof.NewOutput(&file, format), Tuning: testkit.Tuning(random),
 		})
-		result := solve(t, s, job.Call{})
+		result := solve(t, s, worker.Call{})
 		err := result.Model.Check(f, nil)
 		if result.Verdict == cnf.Unsatisfiable {
 			err = naive.Refutation(f, &file, format)
@@ -89,14 +90,14 @@ func TestSolverOutlastsCallsAndChangesSize(t *testing.T) {
 		f := gen.Random(random, 20, 70, 3)
 		var file bytes.Buffer
 		checker := naive.New(f)
-		s := newSolver(t, f, job.Config{Threads: 1, Proof: proof.NewOutput(&file, proof.Binary), Tuning: testkit.Tuning(random)})
+		s := newSolver(t, f, Config{Threads: 1, Proof: proof.NewOutput(&file, proof.Binary), Tuning: testkit.Tuning(random)})
 		for range 8 {
 			size := 1 + random.IntN(4)
 			if err := s.Resize(size); err != nil || len(s.Reports()) != size {
 				t.Fatalf("%d workers, want %d: %v", len(s.Reports()), size, err)
 			}
 			assumptions := gen.RandomClause(random, f.UsedVars(), random.IntN(5))
-			result := solve(t, s, job.Call{Assumptions: assumptions})
+			result := solve(t, s, worker.Call{Assumptions: assumptions})
 			if err := checker.Apply(&file, proof.Binary); err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
@@ -115,29 +116,29 @@ func TestSparseVariablesKeepTheirNumbers(t *testing.T) {
 	settings := threads(2)
 	settings.Proof = proof.NewOutput(&file, proof.Text)
 	s := newSolver(t, f, settings)
-	if result := solve(t, s, job.Call{Assumptions: cnf.Clause(-a)}); !slices.Equal(result.Core, cnf.Clause(-a)) {
+	if result := solve(t, s, worker.Call{Assumptions: cnf.Clause(-a)}); !slices.Equal(result.Core, cnf.Clause(-a)) {
 		t.Errorf("got %+v", result)
 	}
 	if checker := naive.New(f); checker.Apply(&file, proof.Text) != nil || !checker.Implies(cnf.Clause(a)) {
 		t.Error("the proof is not in the input's numbers")
 	}
-	if _, err := s.Solve(t.Context(), job.Call{Assumptions: cnf.Clause(8)}); err == nil {
+	if _, err := s.Solve(t.Context(), worker.Call{Assumptions: cnf.Clause(8)}); err == nil {
 		t.Error("an assumption on an unknown variable was accepted")
 	}
-	if err := solve(t, s, job.Call{}).Model.Check(f, cnf.Clause(a, -b, c)); err != nil {
+	if err := solve(t, s, worker.Call{}).Model.Check(f, cnf.Clause(a, -b, c)); err != nil {
 		t.Error(err)
 	}
 }
 
 func TestFurtherWorkersStartOnlyIfNeeded(t *testing.T) {
 	easy := newSolver(t, gen.Queens(8), threads(4))
-	if result := solve(t, easy, job.Call{}); result.Winner != 0 || easy.Reports()[1].Ticks != 0 {
+	if result := solve(t, easy, worker.Call{}); result.Winner != 0 || easy.Reports()[1].Ticks != 0 {
 		t.Errorf("an easy formula woke a second worker: %+v", easy.Reports())
 	}
 	settings := threads(4)
-	settings.Tuning.HeadStartTicks = 5000
+	settings.Tuning.Workers.HeadStart = 5000
 	hard := newSolver(t, endless(), settings)
-	if result := solve(t, hard, conflicts(200)); result.Verdict != cnf.Unknown || result.Winner != job.NoWinner {
+	if result := solve(t, hard, conflicts(200)); result.Verdict != cnf.Unknown || result.Winner != worker.NoWinner {
 		t.Errorf("got %+v at the conflict limit", result)
 	}
 	for i, report := range hard.Reports() {
@@ -150,8 +151,10 @@ func TestFurtherWorkersStartOnlyIfNeeded(t *testing.T) {
 func TestFourThreadsRunEverySearchStrategy(t *testing.T) {
 	s := newSolver(t, endless(), threads(4))
 	solve(t, s, conflicts(3000))
-	for _, strategy := range []job.Strategy{job.Mixed, job.EVSIDS, job.Partial, job.BCD} {
-		if !slices.ContainsFunc(s.Reports(), func(r job.Report) bool { return r.Strategy == strategy && (r.Guided > 0) == (strategy == job.BCD) }) {
+	for _, strategy := range []worker.Strategy{worker.Mixed, worker.EVSIDS, worker.Partial, worker.BCD} {
+		if !slices.ContainsFunc(s.Reports(), func(r worker.Report) bool {
+			return r.Strategy == strategy && (r.Guided > 0) == (strategy == worker.BCD)
+		}) {
 			t.Errorf("no %s worker in %+v", strategy, s.Reports())
 		}
 	}
@@ -159,13 +162,13 @@ func TestFourThreadsRunEverySearchStrategy(t *testing.T) {
 
 func TestExactMixStartsAtOnce(t *testing.T) {
 	settings := threads(8)
-	settings.Mix = []job.Strategy{job.Partial, job.EVSIDS, job.Partial}
+	settings.Mix = []worker.Strategy{worker.Partial, worker.EVSIDS, worker.Partial}
 	s := newSolver(t, gen.Queens(4), settings)
-	var got []job.Strategy
+	var got []worker.Strategy
 	for _, report := range s.Reports() {
 		got = append(got, report.Strategy)
 	}
-	if _, over, _ := s.tryAlone(t.Context(), new(job.Call)); !slices.Equal(got, settings.Mix) || over || s.Reports()[0].Ticks > 0 {
+	if _, over, _ := s.tryAlone(t.Context(), new(worker.Call)); !slices.Equal(got, settings.Mix) || over || s.Reports()[0].Ticks > 0 {
 		t.Errorf("got %v with a head start of %d", got, s.Reports()[0].Ticks)
 	}
 }
@@ -192,18 +195,18 @@ func TestWorkersDifferAndRunsRepeat(t *testing.T) {
 
 // withStranger returns a solver for a hard formula, whose second worker is
 // replaced by one made from spec.
-func withStranger(t testing.TB, input *cnf.Formula, spec job.Worker) *Solver {
+func withStranger(t testing.TB, input *cnf.Formula, spec worker.Config) *Solver {
 	settings := threads(3)
-	settings.Tuning.HeadStartTicks = 0
+	settings.Tuning.Workers.HeadStart = 0
 	s := newSolver(t, input, settings)
-	spec.Strategy, spec.Tuning = job.Mixed, job.DefaultTuning()
+	spec.Strategy, spec.Tuning = worker.Mixed, inprocess.DefaultOptions()
 	s.workers[1] = worker.New(spec, nil)
 	return s
 }
 
 func TestFirstAnswerCancelsTheRest(t *testing.T) {
-	s := withStranger(t, endless(), job.Worker{Input: inprocess.Input(gen.Pigeonhole(6, 5)), Options: cdcl.DefaultOptions()})
-	if result := solve(t, s, job.Call{}); result.Verdict != cnf.Unsatisfiable || result.Winner != 1 {
+	s := withStranger(t, endless(), worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Pigeonhole(6, 5)), Search: cdcl.DefaultOptions()})
+	if result := solve(t, s, worker.Call{}); result.Verdict != cnf.Unsatisfiable || result.Winner != 1 {
 		t.Errorf("got %+v", result)
 	}
 }
@@ -211,7 +214,7 @@ func TestFirstAnswerCancelsTheRest(t *testing.T) {
 func expectFailure(t *testing.T, s *Solver, want string) {
 	t.Helper()
 	for range 2 {
-		result, err := s.Solve(t.Context(), job.Call{})
+		result, err := s.Solve(t.Context(), worker.Call{})
 		if err == nil || !strings.Contains(err.Error(), want) || result.Verdict != cnf.Unknown {
 			t.Errorf("got answer %v and error %v, want only an error about %q", result.Verdict, err, want)
 		}
@@ -219,12 +222,12 @@ func expectFailure(t *testing.T, s *Solver, want string) {
 }
 
 func TestWrongModelIsAnError(t *testing.T) {
-	expectFailure(t, withStranger(t, endless(), job.Worker{Input: inprocess.Input(gen.Of([]int{1})), Options: cdcl.DefaultOptions()}),
+	expectFailure(t, withStranger(t, endless(), worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Of([]int{1})), Search: cdcl.DefaultOptions()}),
 		"worker 1: the model leaves clause")
 }
 
 func TestPanicIsAnError(t *testing.T) {
-	tooFewNames := job.Worker{Input: inprocess.Input(gen.Of([]int{1, 2})), Options: cdcl.DefaultOptions()}
+	tooFewNames := worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Of([]int{1, 2})), Search: cdcl.DefaultOptions()}
 	tooFewNames.Input.VarMap = cnf.VarMap{0}
 	expectFailure(t, withStranger(t, endless(), tooFewNames), "internal error in worker 1: runtime error")
 }
@@ -242,13 +245,13 @@ func TestUnwrittenProofIsAnError(t *testing.T) {
 func TestEndedContextGivesNoAnswer(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 	defer cancel()
-	if result, err := newSolver(t, endless(), threads(4)).Solve(ctx, job.Call{}); err != nil || result.Verdict != cnf.Unknown {
+	if result, err := newSolver(t, endless(), threads(4)).Solve(ctx, worker.Call{}); err != nil || result.Verdict != cnf.Unknown {
 		t.Errorf("got %+v and %v", result, err)
 	}
 }
 
 func TestThreadCountIsBounded(t *testing.T) {
-	for _, n := range []int{0, job.MaxThreads + 1} {
+	for _, n := range []int{0, worker.MaxThreads + 1} {
 		if _, err := New(gen.Of(), threads(n)); err == nil {
 			t.Errorf("%d threads were accepted", n)
 		}
@@ -259,13 +262,13 @@ func TestThreadCountIsBounded(t *testing.T) {
 // answer would, and reports the longest wait for the workers to end.
 func BenchmarkCancel(b *testing.B) {
 	f, settings := gen.Commutativity(250), threads(2)
-	settings.Techniques = inprocess.Default
+	settings.Techniques = inprocess.Default()
 	var longest time.Duration
 	for b.Loop() {
 		for delay := 5 * time.Millisecond; delay < 6*time.Second; delay += delay / 4 {
 			ctx, cancel := context.WithTimeout(b.Context(), delay)
 			deadline, _ := ctx.Deadline()
-			if _, err := newSolver(b, f, settings).Solve(ctx, job.Call{}); err != nil {
+			if _, err := newSolver(b, f, settings).Solve(ctx, worker.Call{}); err != nil {
 				b.Fatal(err)
 			}
 			longest = max(longest, time.Since(deadline))
@@ -277,15 +280,15 @@ func BenchmarkCancel(b *testing.B) {
 
 func TestAScoutCountsForTheMaker(t *testing.T) {
 	for seed := range 10 {
-		settings := threads(counterSeat + 1)
-		settings.Techniques, settings.Seed, settings.Deterministic = inprocess.Default, uint64(seed), seed%2 == 0
+		settings := threads(cardinalityWorker + 1)
+		settings.Techniques, settings.Seed, settings.Deterministic = inprocess.Default(), uint64(seed), seed%2 == 0
 		s := newSolver(t, gen.Pigeonhole(21, 20), settings)
 		result := solve(t, s, conflicts(100_000))
 		runs := func(seat int) effort.Count {
 			return s.Reports()[seat].Simplifying.Techniques[inprocess.Cardinality].Runs
 		}
-		if result.Verdict != cnf.Unsatisfiable || runs(0) != 0 || runs(counterSeat) != 1 {
-			t.Fatalf("seed %d: %v, with %d counts by the maker and %d by the scout", seed, result.Verdict, runs(0), runs(counterSeat))
+		if result.Verdict != cnf.Unsatisfiable || runs(0) != 0 || runs(cardinalityWorker) != 1 {
+			t.Fatalf("seed %d: %v, with %d counts by the maker and %d by the scout", seed, result.Verdict, runs(0), runs(cardinalityWorker))
 		}
 	}
 }
@@ -310,7 +313,7 @@ func TestScoutsHelpTheMakerUnlessRunsMustRepeat(t *testing.T) {
 }
 
 // helpersOnMiter checks the answer, and counts the workers that simplified for another.
-func helpersOnMiter(t *testing.T, seed int, settings job.Config) (helpers int) {
+func helpersOnMiter(t *testing.T, seed int, settings Config) (helpers int) {
 	random := testkit.Rand(seed)
 	// A miter that lacks a clause may have a model.
 	f, all := new(cnf.Formula), slices.Collect(gen.Miter(random, 8, 120, true).Clauses())
@@ -322,10 +325,10 @@ func helpersOnMiter(t *testing.T, seed int, settings job.Config) (helpers int) {
 	}
 	var file bytes.Buffer
 	settings.Proof = proof.NewOutput(&file, proof.Binary)
-	settings.Tuning.HeadStartTicks, settings.Tuning.PeriodTicks = 0, 500
-	settings.Tuning.Simplify.Division = inprocess.Division{MinClauses: 1, MaxShared: 1}
+	settings.Tuning.Workers.HeadStart, settings.Tuning.Workers.Period = 0, 500
+	settings.Tuning.Parts = options.Parts{Max: 16, MinClauses: 1, MaxShared: 1}
 	s := newSolver(t, f, settings)
-	result := solve(t, s, job.Call{})
+	result := solve(t, s, worker.Call{})
 	err := result.Model.Check(f, nil)
 	if result.Verdict == cnf.Unsatisfiable {
 		err = naive.Refutation(f, &file, proof.Binary)
@@ -334,7 +337,7 @@ func helpersOnMiter(t *testing.T, seed int, settings job.Config) (helpers int) {
 		t.Fatalf("%v, seed %d: answer %v: %v", settings.Techniques, seed, result.Verdict, err)
 	}
 	for _, report := range s.Reports()[1:] {
-		if report.Simplifying.Ticks == 0 && report.Costs[job.Simplifying].Ticks > 0 {
+		if report.Simplifying.Ticks == 0 && report.Costs[worker.Simplifying].Ticks > 0 {
 			helpers++
 		}
 	}

@@ -11,24 +11,24 @@ import (
 	"go.uber.org/atomic"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/internal/sys/mem"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
+	"github.com/psat-solver/psat/worker"
 )
 
 // race runs the workers until the first answers. An error in any of them outranks an
 // answer. The first of them has the caller's goroutine.
-func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
+func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, error) {
 	firstCall := call
 	if result, over, err := s.tryAlone(ctx, &firstCall); over {
 		return result, err
 	}
-	s.employ(s.threads)
-	s.seatWorkers(call)
-	if s.settings.Incremental {
+	s.setWorkers(s.threads)
+	s.joinTree(call)
+	if s.incremental() {
 		// A round pays in later calls. If answers cut it short, it might start over in every one.
 		firstCall.Rounds = ctx
 	}
@@ -37,21 +37,21 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	group, ctx := errgroup.WithContext(ctx)
 	// A listener might not return.
 	defer func() { cancel(); _ = group.Wait() }()
-	results, first := make([]job.Result, len(s.workers)), atomic.NewInt32(job.NoWinner)
-	work := func(ctx context.Context, i int, call job.Call) (err error) {
+	results, first := make([]worker.Result, len(s.workers)), atomic.NewInt32(worker.NoWinner)
+	work := func(ctx context.Context, i int, call worker.Call) (err error) {
 		results[i], err = s.run(ctx, i, call)
 		// Workers with clocks stop by themselves, at a time that repeats.
-		won := results[i].Verdict != cnf.Unknown && first.CompareAndSwap(job.NoWinner, int32(i))
-		if err != nil || s.pace == nil && (won || s.settings.Cubing.Only && !results[i].Retired) {
+		won := results[i].Verdict != cnf.Unknown && first.CompareAndSwap(worker.NoWinner, int32(i))
+		if err != nil || s.group == nil && (won || s.config.Cubing.Only && !results[i].Retired) {
 			cancel()
 		}
 		return err
 	}
 	s.startClocks(len(s.workers))
-	call.Listener = job.Listener{}
+	call.Listener = worker.Listener{}
 	var spared []context.Context
 	for i := 1; i < len(s.workers); i++ {
-		own, leave := s.settings.Memory.Register(ctx)
+		own, leave := s.config.Memory.Register(ctx)
 		spared = append(spared, own)
 		group.Go(func() error {
 			defer leave()
@@ -63,20 +63,20 @@ func (s *Solver) race(ctx context.Context, call job.Call) (job.Result, error) {
 	if first := slices.IndexFunc(spared, memlimit.Retired); first >= 0 {
 		s.retired = len(spared) - first
 	}
-	winner, answered := int(first.Load()), first.Load() != job.NoWinner
-	if s.pace != nil {
-		winner, answered = s.pace.Winner()
+	winner, answered := int(first.Load()), first.Load() != worker.NoWinner
+	if s.group != nil {
+		winner, answered = s.group.Winner()
 	}
 	if !answered || results[winner].Verdict == cnf.Unknown {
-		return job.Result{Winner: job.NoWinner}, err
+		return worker.NoAnswer(), err
 	}
 	return results[winner], err
 }
 
 // startClocks begins a race of the first so many workers, if they have clocks.
 func (s *Solver) startClocks(workers int) {
-	if s.pace != nil {
-		s.pace.Start(s.clocks[:workers])
+	if s.group != nil {
+		s.group.Start(s.clocks[:workers])
 	}
 }
 
@@ -86,35 +86,35 @@ func (s *Solver) startClocks(workers int) {
 // If the input may grow there are many calls, so the head start lasts until there have been some
 // conflicts, and nothing in it passes over the formula. Otherwise a large formula has none: all
 // workers load side by side.
-func (s *Solver) tryAlone(ctx context.Context, call *job.Call) (result job.Result, over bool, err error) {
-	tuning := &s.settings.Tuning
-	ticks := tuning.HeadStart(s.start.Formula)
+func (s *Solver) tryAlone(ctx context.Context, call *worker.Call) (result worker.Result, over bool, err error) {
+	tuning := s.config.Tuning.Workers
+	ticks := worker.HeadStart(tuning, s.start.Formula)
 	switch {
-	case len(s.settings.Mix) > 0 || !s.settings.Incremental && s.threads == 1:
+	case len(s.config.Mix) > 0 || !s.incremental() && s.threads == 1:
 		return result, false, nil
-	case s.settings.Incremental && s.resumes(*call):
+	case s.incremental() && s.resumesTree(*call):
 		return result, false, nil
-	case s.settings.Incremental:
-		s.unseat()
+	case s.incremental():
+		s.dropTree()
 		before, brief := s.workers[0].Report().Ticks, *call
-		brief.SearchOnly, brief.Conflicts = true, effort.AtMost(call.Conflicts.Cap(tuning.BriefConflicts))
+		brief.SearchOnly, brief.Conflicts = true, effort.AtMost(call.Conflicts.Cap(tuning.EasyConflicts))
 		result, over, err = s.runAlone(ctx, brief, call)
 		if over {
 			return result, over, err
 		}
-		ticks = tuning.HeadStartTicks - (s.workers[0].Report().Ticks - before)
+		ticks = tuning.HeadStart - (s.workers[0].Report().Ticks - before)
 	default:
-		s.seatWorkers(*call)
+		s.joinTree(*call)
 	}
 	if ticks <= 0 {
 		return result, false, nil
 	}
 	brief := *call
-	brief.SearchOnly, brief.Ticks = s.settings.Incremental, effort.AtMost(call.Ticks.Cap(ticks))
+	brief.SearchOnly, brief.Ticks = s.incremental(), effort.AtMost(call.Ticks.Cap(ticks))
 	return s.runAlone(ctx, brief, call)
 }
 
-func (s *Solver) runAlone(ctx context.Context, brief job.Call, rest *job.Call) (result job.Result, over bool, err error) {
+func (s *Solver) runAlone(ctx context.Context, brief worker.Call, rest *worker.Call) (result worker.Result, over bool, err error) {
 	before := s.workers[0].Report()
 	s.startClocks(1)
 	result, err = s.run(ctx, 0, brief)
@@ -123,21 +123,21 @@ func (s *Solver) runAlone(ctx context.Context, brief job.Call, rest *job.Call) (
 	}
 	after := s.workers[0].Report()
 	rest.Conflicts, rest.Ticks, rest.Phases = rest.Conflicts.Less(after.Conflicts-before.Conflicts), rest.Ticks.Less(after.Ticks-before.Ticks), nil
-	return job.Result{Winner: job.NoWinner}, brief.SearchOnly && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
+	return worker.NoAnswer(), brief.SearchOnly && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
 }
 
 // run runs one worker, and turns its panic into an error.
-func (s *Solver) run(ctx context.Context, index int, call job.Call) (result job.Result, err error) {
+func (s *Solver) run(ctx context.Context, index int, call worker.Call) (result worker.Result, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			if limit, ok := cause.(error); ok && errors.Is(limit, cdcl.ErrTooLarge) {
+			if limit, ok := cause.(error); ok && errors.Is(limit, mem.ErrTooLarge) {
 				err = limit
 			} else {
 				err = fmt.Errorf("internal error in worker %d: %v\n%s", index, cause, debug.Stack())
 			}
 		}
 	}()
-	if pins := s.settings.Pins; len(pins) > 0 {
+	if pins := s.config.Pins; len(pins) > 0 {
 		release, err := cores.Pin(pins[index%len(pins)])
 		if err != nil {
 			return result, err

@@ -13,13 +13,14 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/internal/testkit/cubes"
+	"github.com/psat-solver/psat/worker"
 )
 
 // timeless drops all that comes from the wall clock.
-func timeless(reports []job.Report) []job.Report {
+func timeless(reports []worker.Report) []worker.Report {
 	for i := range reports {
 		r := &reports[i]
 		r.Simplifying.Time = 0
@@ -41,16 +42,16 @@ func (e *exercised) transcript(t *testing.T, seed int) string {
 	random := testkit.Rand(seed)
 	f := testkit.Pick(random, testkit.Formula(random, 110), gen.Structured(random, 30, 150), gen.Pigeonhole(6, 5), gen.Commutativity(3))
 	var steps, text bytes.Buffer
-	settings := job.Config{
+	settings := Config{
 		Threads: testkit.Pick(random, 2, 3, 8, 11), Seed: uint64(seed), Deterministic: true, Techniques: testkit.Techniques(random),
-		Cubing: testkit.Cubing(random), Proof: proof.NewOutput(&steps, proof.Binary), Tuning: testkit.Tuning(random),
+		Cubing: cubes.Choices(random), Proof: proof.NewOutput(&steps, proof.Binary), Tuning: testkit.Tuning(random),
 	}
 	if seed%4 == 0 {
-		settings.Mix = []job.Strategy{job.CNC, job.BCD, job.CNC, job.Partial}
+		settings.Mix = []worker.Strategy{worker.CNC, worker.BCD, worker.CNC, worker.Partial}
 	}
 	s, checker := newSolver(t, f, settings), naive.New(f)
 	clause := slices.Collect(f.Clauses())[0]
-	for _, call := range []job.Call{{Ticks: effort.AtMost(effort.Ticks(random.IntN(3000)))}, {Assumptions: cnf.Negated(clause[:1])}, {}} {
+	for _, call := range []worker.Call{{Ticks: effort.AtMost(effort.Ticks(random.IntN(3000)))}, {Assumptions: cnf.Negated(clause[:1])}, {}} {
 		result := solve(t, s, call)
 		if err := checker.Apply(&steps, proof.Binary); err != nil || result.Verdict == cnf.Unsatisfiable && !checker.Implies(cnf.Negated(result.Core)) {
 			t.Fatalf("seed %d: the proof does not bear out %+v: %v", seed, result, err)
@@ -92,7 +93,7 @@ func TestLedgersAddUp(t *testing.T) {
 	// Lookahead is off, since its ticks count half.
 	settings.Deterministic, settings.Cubing.Never = true, true
 	s := newSolver(t, gen.Commutativity(12), settings)
-	solve(t, s, job.Call{Ticks: effort.AtMost[effort.Ticks](5_000_000)})
+	solve(t, s, worker.Call{Ticks: effort.AtMost[effort.Ticks](5_000_000)})
 	for seat, r := range s.Reports() {
 		var clock effort.Ticks
 		for _, cost := range r.Costs {
@@ -102,10 +103,10 @@ func TestLedgersAddUp(t *testing.T) {
 		for _, count := range h.UsedFrom[:settings.Threads] {
 			used += count
 		}
-		if sat := clock - r.Ticks - effort.Ticks(r.Reheaped); sat < 0 || sat > r.Costs[job.Waiting].Ticks || r.Costs[job.Importing].Ticks <= r.ImportTicks {
+		if sat := clock - r.Ticks - effort.Ticks(r.Reheaped); sat < 0 || sat > r.Costs[worker.Waiting].Ticks || r.Costs[worker.Importing].Ticks <= r.ImportTicks {
 			t.Errorf("worker %d has %d ticks, and the costs %+v", seat, r.Ticks, r.Costs)
 		}
-		if end := int64(len(h.Timeline)) * h.Step; max(end-int64(clock), int64(clock)-end) > h.Step || !slices.Contains(h.Timeline, job.Searching) {
+		if end := int64(len(h.Timeline)) * h.Step; max(end-int64(clock), int64(clock)-end) > h.Step || !slices.Contains(h.Timeline, worker.Searching) {
 			t.Errorf("worker %d has a clock of %d, and the timeline %+v", seat, clock, h)
 		}
 		if used == 0 || used != r.ImportedUsed || h.UsedFrom[seat] != 0 {

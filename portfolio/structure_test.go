@@ -9,12 +9,12 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/worker"
 )
 
-func solveWith(t *testing.T, f *cnf.Formula, settings job.Config, call job.Call) (*Solver, job.Result) {
+func solveWith(t *testing.T, f *cnf.Formula, settings Config, call worker.Call) (*Solver, worker.Result) {
 	t.Helper()
 	solver, err := New(f, settings)
 	if err != nil {
@@ -33,14 +33,14 @@ func TestSymmetryIsBrokenOnlyIfAnyModelWillDo(t *testing.T) {
 		anyModel, broken bool
 		cubes            *cnf.Formula
 	}{{true, true, nil}, {false, false, nil}, {true, false, gen.Of([]int{1})}} {
-		settings := job.Config{Threads: 1, Techniques: inprocess.All, OneShot: c.anyModel, Tuning: job.DefaultTuning()}
-		settings.Tuning.HeadStartTicks, settings.Cubing.Given = 0, c.cubes
-		solver, _ := solveWith(t, f, settings, job.Call{})
+		settings := Config{Threads: 1, Techniques: inprocess.All, Modes: map[bool]Mode{true: OneShot}[c.anyModel], Tuning: inprocess.DefaultOptions()}
+		settings.Tuning.Workers.HeadStart, settings.Cubing.Given = 0, c.cubes
+		solver, _ := solveWith(t, f, settings, worker.Call{})
 		if tally := solver.Reports()[0].Simplifying.Techniques[inprocess.Symmetry]; (tally.Found > 0) != c.broken {
 			t.Errorf("%+v: %+v", c, tally)
 		}
 		for x := range cnf.Var(f.Vars()) {
-			result, err := solver.Solve(t.Context(), job.Call{Assumptions: []cnf.Lit{x.Pos()}})
+			result, err := solver.Solve(t.Context(), worker.Call{Assumptions: []cnf.Lit{x.Pos()}})
 			if c.anyModel != (err != nil) || err == nil && result.Verdict != cnf.Satisfiable {
 				t.Fatalf("%+v, assuming %v: answer %d, error %v", c, x.Pos(), result.Verdict, err)
 			}
@@ -57,9 +57,9 @@ func TestTheDefaultMixWalksWhereThatSuits(t *testing.T) {
 		formula *cnf.Formula
 		walks   bool
 	}{{gen.Random(random, 3000, 11_700, 3), true}, {gen.Commutativity(12), false}} {
-		settings := job.Config{Threads: 2, Deterministic: true, Techniques: inprocess.Default, Tuning: job.DefaultTuning()}
-		solver, result := solveWith(t, c.formula, settings, job.Call{Conflicts: effort.AtMost[effort.Count](5000)})
-		if second := solver.Reports()[1]; (second.Strategy == job.Walk) != c.walks || (result.Winner == 1) != c.walks {
+		settings := Config{Threads: 2, Deterministic: true, Techniques: inprocess.Default(), Tuning: inprocess.DefaultOptions()}
+		solver, result := solveWith(t, c.formula, settings, worker.Call{Conflicts: effort.AtMost[effort.Count](5000)})
+		if second := solver.Reports()[1]; (second.Strategy == worker.Walk) != c.walks || (result.Winner == 1) != c.walks {
 			t.Errorf("the second worker is %s, and the winner %d", second.Strategy, result.Winner)
 		}
 	}
@@ -67,11 +67,11 @@ func TestTheDefaultMixWalksWhereThatSuits(t *testing.T) {
 
 func TestWorkersTradePhasesAndThatRepeats(t *testing.T) {
 	for _, noShare := range []bool{false, true} {
-		var first [2]job.Report
+		var first [2]worker.Report
 		for run := range 3 {
-			settings := job.Config{Mix: []job.Strategy{job.Walk, job.EVSIDS}, NoShare: noShare, Deterministic: true, Tuning: testkit.Tuning(testkit.Rand(1))}
-			settings.Tuning.WalkShare, settings.Tuning.PeriodTicks = 1, 300
-			solver, result := solveWith(t, gen.Pigeonhole(7, 6), settings, job.Call{})
+			settings := Config{Mix: []worker.Strategy{worker.Walk, worker.EVSIDS}, NoShare: noShare, Deterministic: true, Tuning: testkit.Tuning(testkit.Rand(1))}
+			settings.Tuning.Walk.Effort, settings.Tuning.Workers.Period = 1, 300
+			solver, result := solveWith(t, gen.Pigeonhole(7, 6), settings, worker.Call{})
 			for i, report := range solver.Reports() {
 				if run == 0 {
 					first[i] = report
@@ -86,20 +86,20 @@ func TestWorkersTradePhasesAndThatRepeats(t *testing.T) {
 
 func TestOnlyAPlainSolveTriesAllInputs(t *testing.T) {
 	for name, c := range map[string]struct {
-		change func(*job.Config)
+		change func(*Config)
 		tried  bool
 	}{
-		"one thread":    {func(s *job.Config) { s.Threads = 1 }, true},
-		"three threads": {func(*job.Config) {}, true},
-		"deterministic": {func(s *job.Config) { s.Deterministic = true }, true},
-		"assumptions":   {func(s *job.Config) { s.OneShot = false }, false},
-		"an exact mix":  {func(s *job.Config) { s.Mix = []job.Strategy{job.EVSIDS} }, false},
-		"a proof":       {func(s *job.Config) { s.Proof = proof.NewOutput(io.Discard, proof.Binary) }, false},
+		"one thread":    {func(s *Config) { s.Threads = 1 }, true},
+		"three threads": {func(*Config) {}, true},
+		"deterministic": {func(s *Config) { s.Deterministic = true }, true},
+		"assumptions":   {func(s *Config) { s.Modes = 0 }, false},
+		"an exact mix":  {func(s *Config) { s.Mix = []worker.Strategy{worker.EVSIDS} }, false},
+		"a proof":       {func(s *Config) { s.Proof = proof.NewOutput(io.Discard, proof.Binary) }, false},
 	} {
-		settings := job.Config{Threads: 3, Techniques: inprocess.SetOf(inprocess.Simulate), OneShot: true, Tuning: job.DefaultTuning()}
-		settings.Tuning.Exhaust.Wait, settings.Tuning.Exhaust.Patience = 0, 0
+		settings := Config{Threads: 3, Techniques: inprocess.SetOf(inprocess.Simulate), Modes: OneShot, Tuning: inprocess.DefaultOptions()}
+		settings.Tuning.Simulate.Wait, settings.Tuning.Simulate.Patience = 0, 0
 		c.change(&settings)
-		solver, result := solveWith(t, gen.Commutativity(5), settings, job.Call{})
+		solver, result := solveWith(t, gen.Commutativity(5), settings, worker.Call{})
 		winner := solver.Reports()[result.Winner].Simplifying.Techniques[inprocess.Simulate]
 		if result.Verdict != cnf.Unsatisfiable || (winner.Found > 0) != c.tried {
 			t.Errorf("%s: answer %d, with %+v", name, result.Verdict, winner)

@@ -2,7 +2,7 @@ package share
 
 import (
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // A filter stops a clause that its port sent or received lately, in any order
@@ -13,21 +13,21 @@ type filter struct {
 	// slots is made at the first use.
 	slots  []filterSlot
 	size   int
-	memory job.Period
+	memory Period
 }
 
 type filterSlot struct {
 	// hash is 0 in an empty slot.
 	hash   uint64
-	period job.Period
+	period Period
 }
 
-func newFilter(tuning job.Sharing) filter {
-	return filter{size: tuning.FilterSlots, memory: tuning.FilterPeriods}
+func newFilter(tuning options.Share) filter {
+	return filter{size: powerOfTwo(tuning.FilterSlots), memory: Period(tuning.FilterPeriods)}
 }
 
 // admit reports whether the clause is new, and if so remembers it.
-func (f *filter) admit(clause []cnf.Lit, now job.Period) bool {
+func (f *filter) admit(clause []cnf.Lit, now Period) bool {
 	if f.slots == nil {
 		f.slots = make([]filterSlot, f.size)
 	}

@@ -1,11 +1,12 @@
 package share
 
 import (
+	"math/bits"
+
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 )
 
 // A ring holds one producer's latest clauses, for any number of readers.
@@ -38,17 +39,17 @@ const (
 	maxField    = 1<<glueShift - 1
 )
 
-func headerOf(clause job.Shared) header {
+func headerOf(clause Clause) header {
 	return header(clause.Period)<<periodShift | header(min(clause.Glue, maxField))<<glueShift | header(len(clause.Lits))
 }
 
-func (h header) size() int          { return int(h & maxField) }
-func (h header) glue() int          { return int(h >> glueShift & maxField) }
-func (h header) period() job.Period { return job.Period(h >> periodShift) }
+func (h header) size() int      { return int(h & maxField) }
+func (h header) glue() int      { return int(h >> glueShift & maxField) }
+func (h header) period() Period { return Period(h >> periodShift) }
 
 func entryWords(size int) uint64 { return uint64(1 + (size+1)/2) }
 
-func newRing(words int) *ring { return &ring{capacity: uint64(words)} }
+func newRing(words int) *ring { return &ring{capacity: uint64(powerOfTwo(words))} }
 
 func (r *ring) word(position uint64) *atomic.Uint64 {
 	return &r.words[position&(r.capacity-1)]
@@ -60,7 +61,7 @@ func (r *ring) fits(size int) bool {
 
 // write adds a clause that fits, unless it would overwrite one of the last kept periods.
 // Only the producer calls it.
-func (r *ring) write(clause job.Shared, kept job.Period) bool {
+func (r *ring) write(clause Clause, kept Period) bool {
 	if r.words == nil {
 		r.words = make([]atomic.Uint64, r.capacity)
 	}
@@ -88,7 +89,7 @@ func (r *ring) write(clause job.Shared, kept job.Period) bool {
 
 // read copies the next whole entry before head into clause, and moves the
 // cursor past it. It reports false if there is none within the period.
-func (r *ring) read(cursor *uint64, head uint64, through effort.Limit[job.Period], clause *job.Shared) bool {
+func (r *ring) read(cursor *uint64, head uint64, through effort.Limit[Period], clause *Clause) bool {
 	for *cursor < head {
 		at := *cursor
 		h := header(r.word(at).Load())
@@ -112,3 +113,6 @@ func (r *ring) read(cursor *uint64, head uint64, through effort.Limit[job.Period
 	}
 	return false
 }
+
+// powerOfTwo rounds down to one.
+func powerOfTwo(n int) int { return 1 << (bits.Len(uint(n)) - 1) }

@@ -1,12 +1,10 @@
-// Package share carries clauses between workers without locks. It knows nothing
-// of the engine.
+// Package share carries clauses and phases between workers. It knows nothing of the engine.
 //
-// Each producer owns a ring for clauses, which may lose them but never tears
-// them, and a log for units, which loses nothing. A reader never blocks a writer.
-// Each port limits the volume that it sends, and filters repeats out of what it
-// receives.
+// Each producer owns a ring for clauses, which may lose them but never tears them, and a log for units, which loses
+// nothing. Neither has a lock, and a reader never blocks a writer. Each port limits the volume that it sends, and
+// filters repeats out of what it receives.
 //
-// Programs have no need of this package: the portfolio drives it.
+// Programs should use package psat. This one may change in any release.
 package share
 
 import (
@@ -17,12 +15,25 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
 )
+
+// A Period numbers a worker's slices. Rings keep 40 bits of it, which last for years.
+type Period int64
+
+// A Clause is one that a worker has published, or is about to.
+type Clause struct {
+	Lits []cnf.Lit
+	Glue int
+	// Producer and Period say who published it, and when.
+	Producer int
+	Period   Period
+}
 
 // A Hub connects the ports of one solver.
 type Hub struct {
-	tuning job.Sharing
+	tuning options.Share
+	kept   Period
 	// outlets points to a slice that never changes; Join replaces it.
 	outlets atomic.Pointer[[]*outlet]
 }
@@ -35,9 +46,10 @@ type outlet struct {
 	units  *unitLog
 }
 
-// NewHub returns a hub without ports.
-func NewHub(tuning job.Sharing) *Hub {
-	h := &Hub{tuning: tuning}
+// NewHub returns a hub without ports. A writer leaves a clause in its ring for kept periods, even if it then has no
+// room for new ones.
+func NewHub(tuning options.Share, kept Period) *Hub {
+	h := &Hub{tuning: tuning, kept: kept}
 	h.outlets.Store(new([]*outlet))
 	return h
 }
@@ -60,14 +72,14 @@ type Port struct {
 	hub    *Hub
 	id     int
 	own    *outlet
-	period job.Period
+	period Period
 	// units and volume hold the offers since the last period.
 	units  []cnf.Lit
 	volume volume
 	filter filter
 	// cursors is indexed by producer.
 	cursors []cursor
-	scratch job.Shared
+	scratch Clause
 }
 
 type cursor struct {
@@ -87,7 +99,7 @@ func (p *Port) Wanted() (maxGlue, maxSize int) {
 }
 
 // Offer copies a clause, which must not be empty, for the next Publish.
-func (p *Port) Offer(clause job.Shared) {
+func (p *Port) Offer(clause Clause) {
 	if size := len(clause.Lits); size == 1 {
 		p.units = append(p.units, clause.Lits[0])
 	} else if size <= p.hub.tuning.MaxSize && p.own.ring.fits(size) {
@@ -98,7 +110,7 @@ func (p *Port) Offer(clause job.Shared) {
 // Publish sends all offered units, and the best clauses that the volume allows by
 // this period, and returns how many that made. Without peers it returns
 // 0, though the units are kept for any that join.
-func (p *Port) Publish(period job.Period) (sent int) {
+func (p *Port) Publish(period Period) (sent int) {
 	for _, unit := range p.units {
 		p.own.units.append(unit, period)
 	}
@@ -109,7 +121,7 @@ func (p *Port) Publish(period job.Period) (sent int) {
 	p.units, p.period = p.units[:0], period
 	for clause := range p.volume.best() {
 		clause.Period = period
-		if p.filter.admit(clause.Lits, period) && p.own.ring.write(clause, p.hub.tuning.Kept) {
+		if p.filter.admit(clause.Lits, period) && p.own.ring.write(clause, p.hub.kept) {
 			p.volume.spend(clause)
 			p.own.latest.Store(int64(period))
 			sent++
@@ -122,8 +134,8 @@ func (p *Port) Publish(period job.Period) (sent int) {
 // up to and including a period: by producer, units first. Each clause's literals
 // last until the next is yielded. Clauses long before that period, or else before
 // their producer's last, are skipped, so that a reader who was away finds a bounded backlog.
-func (p *Port) Receive(through effort.Limit[job.Period]) iter.Seq[job.Shared] {
-	return func(yield func(job.Shared) bool) {
+func (p *Port) Receive(through effort.Limit[Period]) iter.Seq[Clause] {
+	return func(yield func(Clause) bool) {
 		clause := &p.scratch
 		last, bounded := through.Bound()
 		for producer, from := range *p.hub.outlets.Load() {
@@ -134,7 +146,7 @@ func (p *Port) Receive(through effort.Limit[job.Period]) iter.Seq[job.Shared] {
 				continue
 			}
 			if !bounded {
-				last = job.Period(from.latest.Load())
+				last = Period(from.latest.Load())
 			}
 			at := &p.cursors[producer]
 			clause.Producer = producer
@@ -145,7 +157,7 @@ func (p *Port) Receive(through effort.Limit[job.Period]) iter.Seq[job.Shared] {
 			}
 			// A reader stops at the head that it saw, so no writer can hold it.
 			for head := from.ring.head.Load(); from.ring.read(&at.ring, head, through, clause); {
-				stale := last-clause.Period >= p.hub.tuning.Stale
+				stale := last-clause.Period >= Period(p.hub.tuning.Stale)
 				if !stale && p.filter.admit(clause.Lits, p.period) && !yield(*clause) {
 					return
 				}

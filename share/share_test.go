@@ -11,25 +11,25 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
 )
 
-var always effort.Limit[job.Period]
+var always effort.Limit[Period]
 
-func tuned(change func(*job.Sharing)) *Hub {
-	tuning := job.DefaultTuning().Sharing
+func tuned(change func(*options.Share)) *Hub {
+	tuning := options.Default[options.Share]()
 	change(&tuning)
-	return NewHub(tuning)
+	return NewHub(tuning, 0)
 }
 
-func publish(p *Port, period job.Period, clauses ...[]int) int {
+func publish(p *Port, period Period, clauses ...[]int) int {
 	for _, clause := range clauses {
-		p.Offer(job.Shared{Lits: cnf.Clause(clause...), Glue: len(clause) - 1})
+		p.Offer(Clause{Lits: cnf.Clause(clause...), Glue: len(clause) - 1})
 	}
 	return p.Publish(period)
 }
 
-func expect(t *testing.T, p *Port, through effort.Limit[job.Period], want ...string) {
+func expect(t *testing.T, p *Port, through effort.Limit[Period], want ...string) {
 	t.Helper()
 	var got []string
 	for c := range p.Receive(through) {
@@ -41,20 +41,20 @@ func expect(t *testing.T, p *Port, through effort.Limit[job.Period], want ...str
 }
 
 func TestReadersGetOthersClausesOnceAndStopAtAPeriod(t *testing.T) {
-	hub := tuned(func(*job.Sharing) {})
+	hub := tuned(func(*options.Share) {})
 	a, b := hub.Join(), hub.Join()
 	publish(b, 1, []int{1, -2, 3}, []int{-4})
 	publish(b, 2, []int{5, 6}, []int{7})
 	expect(t, b, always)
-	expect(t, a, effort.AtMost[job.Period](0))
-	expect(t, a, effort.AtMost[job.Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
+	expect(t, a, effort.AtMost[Period](0))
+	expect(t, a, effort.AtMost[Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
 	expect(t, a, always, "[7] glue 0 from 1 at 2", "[5 6] glue 1 from 1 at 2")
 	expect(t, a, always)
-	expect(t, hub.Join(), effort.AtMost[job.Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
+	expect(t, hub.Join(), effort.AtMost[Period](1), "[-4] glue 0 from 1 at 1", "[1 -2 3] glue 2 from 1 at 1")
 }
 
 func TestFilterStopsRepeatsAndForgets(t *testing.T) {
-	hub := tuned(func(s *job.Sharing) { s.FilterPeriods = 10 })
+	hub := tuned(func(s *options.Share) { s.FilterPeriods = 10 })
 	a, b, reader := hub.Join(), hub.Join(), hub.Join()
 	publish(a, 0, []int{1, 2, 3})
 	publish(b, 0, []int{3, 1, 2})
@@ -69,7 +69,7 @@ func TestFilterStopsRepeatsAndForgets(t *testing.T) {
 }
 
 func TestVolumeSendsTheBestWithinItsBudget(t *testing.T) {
-	hub := tuned(func(s *job.Sharing) { s.Volume, s.SavedPeriods = 5, 1 })
+	hub := tuned(func(s *options.Share) { s.Volume, s.SavedPeriods = 5, 1 })
 	a, b := hub.Join(), hub.Join()
 	publish(a, 1, []int{1, 2, 3, 4}, []int{5, 6, 7}, []int{8, 9}, []int{10})
 	expect(t, b, always, "[10] glue 0 from 0 at 1", "[8 9] glue 1 from 0 at 1", "[5 6 7] glue 2 from 0 at 1")
@@ -83,15 +83,15 @@ func TestVolumeSendsTheBestWithinItsBudget(t *testing.T) {
 func TestIntakeStaysBoundedAsWorkersAreAdded(t *testing.T) {
 	const periods = 100
 	intake := func(workers int) (literals int) {
-		hub := tuned(func(s *job.Sharing) { s.Volume, s.MaxIntake, s.SavedPeriods, s.MaxSize = 20, 60, 4, 2 })
+		hub := tuned(func(s *options.Share) { s.Volume, s.MaxIntake, s.SavedPeriods, s.MaxSize = 20, 60, 4, 2 })
 		ports := make([]*Port, workers)
 		for i := range ports {
 			ports[i] = hub.Join()
 		}
-		for period, x := job.Period(1), 1; period <= periods; period++ {
+		for period, x := Period(1), 1; period <= periods; period++ {
 			for _, port := range ports {
 				for range hub.tuning.Volume {
-					port.Offer(job.Shared{Lits: cnf.Clause(x, x+1), Glue: 1})
+					port.Offer(Clause{Lits: cnf.Clause(x, x+1), Glue: 1})
 					x++
 				}
 				port.Publish(period)
@@ -110,19 +110,20 @@ func TestIntakeStaysBoundedAsWorkersAreAdded(t *testing.T) {
 }
 
 func TestOldClausesAreSkippedButNoUnit(t *testing.T) {
-	hub := tuned(func(s *job.Sharing) { s.Stale = 5 })
+	hub := tuned(func(s *options.Share) { s.Stale = 5 })
 	writer, paced, free := hub.Join(), hub.Join(), hub.Join()
 	publish(writer, 1, []int{1}, []int{2, 3})
 	publish(writer, 2, []int{4, 5})
 	publish(writer, 6, []int{6, 7})
 	want := []string{"[1] glue 0 from 0 at 1", "[4 5] glue 1 from 0 at 2", "[6 7] glue 1 from 0 at 6"}
-	expect(t, paced, effort.AtMost[job.Period](6), want...)
+	expect(t, paced, effort.AtMost[Period](6), want...)
 	publish(free, 1000)
 	expect(t, free, always, want...)
 }
 
 func TestKeptClausesAreNotOverwritten(t *testing.T) {
-	hub := tuned(func(s *job.Sharing) { s.RingWords, s.Kept = 4, 3 })
+	hub := tuned(func(s *options.Share) { s.RingWords = 4 })
+	hub.kept = 3
 	writer, reader := hub.Join(), hub.Join()
 	publish(writer, 1, []int{1, 2}, []int{3, 4})
 	if sent := publish(writer, 3, []int{5, 6}); sent != 0 {
@@ -133,13 +134,13 @@ func TestKeptClausesAreNotOverwritten(t *testing.T) {
 }
 
 func TestLonePortWantsOnlyUnits(t *testing.T) {
-	if _, size := tuned(func(*job.Sharing) {}).Join().Wanted(); size != 1 {
+	if _, size := tuned(func(*options.Share) {}).Join().Wanted(); size != 1 {
 		t.Errorf("it wants clauses of size %d", size)
 	}
 }
 
 func TestStalledReaderSkipsClausesButNoUnit(t *testing.T) {
-	hub := tuned(func(s *job.Sharing) { s.RingWords = 4 })
+	hub := tuned(func(s *options.Share) { s.RingWords = 4 })
 	writer, reader := hub.Join(), hub.Join()
 	var want []string
 	for n := 1; n <= 3*chunkUnits; n++ {
@@ -151,18 +152,18 @@ func TestStalledReaderSkipsClausesButNoUnit(t *testing.T) {
 
 // numbered returns a clause in which every word follows from its serial number,
 // so that a mixture of two shows.
-func numbered(producer int, serial job.Period) job.Shared {
+func numbered(producer int, serial Period) Clause {
 	lits := make([]cnf.Lit, 2+serial%9)
 	for i := range lits {
 		lits[i] = cnf.Lit(serial)<<8 | cnf.Lit(producer)<<4 | cnf.Lit(i)
 	}
-	return job.Shared{Lits: lits, Glue: int(serial % 7), Producer: producer, Period: serial}
+	return Clause{Lits: lits, Glue: int(serial % 7), Producer: producer, Period: serial}
 }
 
 func TestTinyRingsNeverTear(t *testing.T) {
 	const writers, clauses = 2, 30_000
 	for _, words := range []int{8, 16, 64} {
-		hub := tuned(func(s *job.Sharing) { s.RingWords, s.FilterSlots = words, 1 })
+		hub := tuned(func(s *options.Share) { s.RingWords, s.FilterSlots = words, 1 })
 		var running atomic.Int32
 		var group sync.WaitGroup
 		for range writers {
@@ -170,9 +171,9 @@ func TestTinyRingsNeverTear(t *testing.T) {
 			running.Inc()
 			group.Go(func() {
 				defer running.Dec()
-				for serial := range job.Period(clauses) {
+				for serial := range Period(clauses) {
 					port.Offer(numbered(port.id, serial))
-					port.Offer(job.Shared{Lits: []cnf.Lit{cnf.Lit(serial)}})
+					port.Offer(Clause{Lits: []cnf.Lit{cnf.Lit(serial)}})
 					port.Publish(serial)
 					if serial%100 == 0 {
 						runtime.Gosched()
@@ -189,7 +190,7 @@ func TestTinyRingsNeverTear(t *testing.T) {
 }
 
 func readAll(t *testing.T, port *Port, writers *atomic.Int32, stalls bool, sent int) {
-	var nextUnit, nextClause [2]job.Period
+	var nextUnit, nextClause [2]Period
 	units, clauses := 0, 0
 	for last := false; !last; runtime.Gosched() {
 		last = writers.Load() == 0
@@ -228,11 +229,11 @@ func TestRingUnderOneFlatOutWriter(t *testing.T) {
 	var group sync.WaitGroup
 	defer group.Wait()
 	group.Go(func() {
-		for serial := range job.Period(clauses) {
+		for serial := range Period(clauses) {
 			r.write(numbered(0, serial), 0)
 		}
 	})
-	var got job.Shared
+	var got Clause
 	for cursor := uint64(0); got.Period < clauses-1; {
 		if !r.read(&cursor, r.head.Load(), always, &got) {
 			runtime.Gosched()

@@ -5,7 +5,6 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 )
 
 // A unitLog holds all of one producer's units. It needs no bound, since a worker
@@ -29,7 +28,7 @@ type unitChunk struct {
 
 type unitEntry struct {
 	lit    cnf.Lit
-	period job.Period
+	period Period
 }
 
 type unitCursor struct {
@@ -45,7 +44,7 @@ func newUnitLog() *unitLog {
 func (u *unitLog) start() unitCursor { return unitCursor{chunk: u.first} }
 
 // append adds a unit. Only the producer calls it.
-func (u *unitLog) append(l cnf.Lit, period job.Period) {
+func (u *unitLog) append(l cnf.Lit, period Period) {
 	if u.last.filled.Load() == chunkUnits {
 		next := new(unitChunk)
 		u.last.next.Store(next)
@@ -57,7 +56,7 @@ func (u *unitLog) append(l cnf.Lit, period job.Period) {
 
 // read copies the next unit into clause and moves the cursor past it. It reports
 // false if there is none within the period.
-func (at *unitCursor) read(through effort.Limit[job.Period], clause *job.Shared) bool {
+func (at *unitCursor) read(through effort.Limit[Period], clause *Clause) bool {
 	if at.index == chunkUnits {
 		next := at.chunk.next.Load()
 		if next == nil {

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // volume fixes how much a port sends, not how good a clause must be: any bar of
@@ -17,7 +17,7 @@ import (
 // Each period earns credit, and each literal sent spends it. The bar on glue
 // rises with the credit saved, so it settles where offers match earnings.
 type volume struct {
-	tuning job.Sharing
+	tuning options.Share
 	// saved is the credit as a share of maxCredit, which is what SavedPeriods earn.
 	saved, maxCredit float64
 	staged           []stagedClause
@@ -26,9 +26,9 @@ type volume struct {
 
 type stagedClause struct{ glue, size, start int }
 
-func newVolume(tuning job.Sharing) volume {
+func newVolume(tuning options.Share) volume {
 	v := volume{tuning: tuning}
-	v.earn(job.Period(tuning.SavedPeriods/4), 1)
+	v.earn(Period(tuning.SavedPeriods/4), 1)
 	return v
 }
 
@@ -36,29 +36,29 @@ func (v *volume) bar() int { return 1 + int(float64(v.tuning.MaxGlue-1)*v.saved)
 
 // earn adds the credit of some periods. It shrinks as peers join, so that what each worker
 // receives grows with the square root of their number, and only up to MaxIntake.
-func (v *volume) earn(periods job.Period, peers int) {
+func (v *volume) earn(periods Period, peers int) {
 	n := float64(max(peers, 1))
 	earned := min(float64(v.tuning.Volume)*math.Sqrt(n), float64(v.tuning.MaxIntake)) / n
 	v.maxCredit = max(earned*float64(v.tuning.SavedPeriods), float64(v.tuning.MaxSize))
 	v.saved = min(1, v.saved+float64(periods)*earned/v.maxCredit)
 }
 
-func (v *volume) spend(clause job.Shared) { v.saved -= float64(len(clause.Lits)) / v.maxCredit }
+func (v *volume) spend(clause Clause) { v.saved -= float64(len(clause.Lits)) / v.maxCredit }
 
-func (v *volume) stage(clause job.Shared) {
+func (v *volume) stage(clause Clause) {
 	v.staged = append(v.staged, stagedClause{clause.Glue, len(clause.Lits), len(v.lits)})
 	v.lits = append(v.lits, clause.Lits...)
 }
 
 // best yields the staged clauses that the credit covers, lowest glue first and
 // then shortest, and forgets them all.
-func (v *volume) best() iter.Seq[job.Shared] {
-	return func(yield func(job.Shared) bool) {
+func (v *volume) best() iter.Seq[Clause] {
+	return func(yield func(Clause) bool) {
 		slices.SortFunc(v.staged, func(a, b stagedClause) int {
 			return cmp.Or(a.glue-b.glue, a.size-b.size, a.start-b.start)
 		})
 		for _, c := range v.staged {
-			if c.size > int(math.Round(v.saved*v.maxCredit)) || !yield(job.Shared{Lits: v.lits[c.start:][:c.size], Glue: c.glue}) {
+			if c.size > int(math.Round(v.saved*v.maxCredit)) || !yield(Clause{Lits: v.lits[c.start:][:c.size], Glue: c.glue}) {
 				break
 			}
 		}

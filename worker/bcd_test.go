@@ -4,40 +4,38 @@ import (
 	"context"
 	"testing"
 
-	"go.uber.org/atomic"
-
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/solver"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/worker"
 )
 
-func conflicts(n effort.Count) job.Call { return job.Call{Conflicts: effort.AtMost(n)} }
+func conflicts(n effort.Count) worker.Call { return worker.Call{Conflicts: effort.AtMost(n)} }
 
 func TestWithoutGuidanceBCDIsEVSIDS(t *testing.T) {
 	// It has over 30 clauses per variable, which only BCD3 minds.
 	f := gen.Random(testkit.Rand(1), 40, 1700, 6)
-	report := func(strategy job.Strategy, mode bcd.Mode) job.Report {
+	report := func(strategy worker.Strategy, mode bcd.Mode) worker.Report {
 		spec := specFor(f, strategy)
 		spec.Guidance.Mode = mode
 		w := worker.New(spec, nil)
 		run(t, w, conflicts(200))
 		return w.Report()
 	}
-	plain, unguided, guided := report(job.EVSIDS, bcd.BCD1), report(job.BCD, bcd.BCD3), report(job.BCD, bcd.BCD1)
+	plain, unguided, guided := report(worker.EVSIDS, bcd.BCD1), report(worker.BCD, bcd.BCD3), report(worker.BCD, bcd.BCD1)
 	if plain.Stats != unguided.Stats || unguided.Decompositions > 0 || guided.Guided == 0 || guided.Decompositions != 1 {
 		t.Errorf("evsids: %+v\nBCD3: %+v\nBCD1: %+v", plain.Stats, unguided.Stats, guided.Stats)
 	}
 }
 
 func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
-	spec := specFor(gen.Commutativity(14), job.BCD)
-	spec.Techniques, spec.Common = inprocess.SetOf(inprocess.Eliminate, inprocess.Compact), new(atomic.Pointer[job.Common])
-	spec.Tuning.HeadStartTicks, spec.Tuning.PeriodTicks = 0, 1000
+	spec := specFor(gen.Commutativity(14), worker.BCD)
+	spec.Techniques, spec.Role = inprocess.SetOf(inprocess.Eliminate, inprocess.Compact), worker.SearchesEarly
+	spec.Tuning.Workers.HeadStart, spec.Tuning.Workers.Period = 0, 1000
 	scout := worker.New(spec, nil)
 	run(t, scout, conflicts(50))
 	if scout.Report().Guided+scout.Report().Decompositions > 0 {
@@ -45,7 +43,7 @@ func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
 	}
 
 	// The maker publishes first, and is then cancelled a few periods into decomposing.
-	spec.Makes = true
+	spec.Role = worker.Preprocesses
 	maker := worker.New(spec, nil)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
@@ -58,10 +56,10 @@ func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
 				cancel()
 			}
 		}
-	}}, job.Call{})
+	}}, worker.Call{})
 	r := maker.Report()
-	decomposing := r.Ticks - r.Simplifying.Ticks - r.Costs[job.Loading].Ticks
-	if spec.Common.Load() == nil || r.Conflicts+r.Decompositions > 0 || decomposing < 3000 || decomposing > 10_000 {
+	decomposing := r.Ticks - r.Simplifying.Ticks - r.Costs[worker.Loading].Ticks
+	if spec.Preprocessed() == nil || r.Conflicts+r.Decompositions > 0 || decomposing < 3000 || decomposing > 10_000 {
 		t.Errorf("when cancelled: %+v", r)
 	}
 	for _, w := range []*worker.Worker{maker, scout} {
@@ -77,12 +75,12 @@ func TestGuidedAnswersAgainstBruteForce(t *testing.T) {
 	for seed := range 400 {
 		random := testkit.Rand(seed)
 		f, tuning := testkit.Formula(random, 24), testkit.Tuning(random)
-		spec := job.Worker{Input: inprocess.Input(f), Strategy: job.BCD, Options: testkit.Options(random), Techniques: testkit.Techniques(random), Tuning: tuning}
-		spec.Guidance = job.Guidance{Mode: bcd.BCD1, Again: seed%2 == 0}
+		spec := worker.Config{Team: new(worker.Team), Input: solver.Input(f), Strategy: worker.BCD, Search: testkit.Options(random), Techniques: testkit.Techniques(random), Tuning: tuning}
+		spec.Guidance = worker.Guidance{Mode: bcd.BCD1, Again: seed%2 == 0}
 		w := worker.New(spec, nil)
 		for _, size := range []int{2, 1, 0} {
 			assumed := gen.RandomClause(random, f.UsedVars(), size)
-			result := run(t, w, job.Call{Assumptions: assumed})
+			result := run(t, w, worker.Call{Assumptions: assumed})
 			if sat := result.Verdict == cnf.Satisfiable; sat != testkit.Satisfiable(f, assumed...) || sat && result.Model.Check(f, assumed) != nil {
 				t.Fatalf("seed %d, assuming %v: %+v", seed, assumed, result)
 			}

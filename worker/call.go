@@ -1,43 +1,103 @@
 package worker
 
-import "github.com/psat-solver/psat/internal/job"
+import (
+	"context"
 
-// This file is a worker's side of what changes from call to call.
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+)
 
-// ask passes a call on to the engine.
-func (w *Worker) ask(call job.Call) {
-	if w.spec.Growing != nil {
+// A Call is one question to a portfolio or a worker.
+type Call struct {
+	Assumptions []cnf.Lit
+	// The limits apply to each worker, from the start of the call.
+	Conflicts effort.Limit[effort.Count]
+	Ticks     effort.Limit[effort.Ticks]
+	// Phases are where search begins. Of Preferred, each is true in a model if that is possible with those before it.
+	// Both need an incremental solver.
+	Phases, Preferred []cnf.Lit
+	Listener          Listener
+	// SearchOnly leaves out every activity that passes over the formula.
+	SearchOnly bool
+	// Rounds, unless nil, replaces the call's context in a round of inprocessing.
+	Rounds context.Context
+}
+
+// A Listener hears from worker 0, which runs on the caller's goroutine. Either function may be nil.
+type Listener struct {
+	// Poll is called about once a period.
+	Poll func()
+	// Learnt is given the learnt clauses of up to LearntSize literals. Each lasts until the function returns.
+	Learnt     func([]cnf.Lit)
+	LearntSize int
+}
+
+// NoWinner is the Winner of a Result that no worker has given.
+const NoWinner = -1
+
+// A Result ends a call.
+type Result struct {
+	Verdict cnf.Verdict
+	// Model is set if the verdict is Satisfiable. If it is Unsatisfiable, Core has assumptions that fail together.
+	Model cnf.Model
+	Core  []cnf.Lit
+	// Winner is the ID of the worker that answered.
+	Winner int
+	// Retired says that the worker has given up its memory.
+	Retired bool
+}
+
+// NoAnswer returns the Result of a call that was stopped.
+func NoAnswer() Result { return Result{Winner: NoWinner} }
+
+// The updater is the activity that brings an incremental solver up to date: it takes in the input's new clauses, and
+// then the call's phases.
+type updater struct {
+	uncounted
+	phases []cnf.Lit
+}
+
+// beginCall passes the rest of a call on to the solver.
+func (u *updater) beginCall(w *Worker) {
+	if w.config.Incremental != nil {
 		w.walker.abandon()
-		w.solver.Declare(w.spec.Growing)
+		w.solver.Declare(w.config.Incremental)
 	}
-	w.solver.Assume(call.Assumptions)
-	w.solver.Prefer(call.Preferred)
-	w.engine.RecordLearnt(call.Listener.LearntSize)
-	w.phases = call.Phases
+	w.solver.Assume(w.call.Assumptions)
+	w.solver.Prefer(w.call.Preferred)
+	w.engine.RecordLearnt(w.call.Listener.LearntSize)
+	u.phases = w.call.Phases
 }
 
-// catchesUp takes some new clauses, or else the phases, and reports false if there are none.
-func (w *Worker) catchesUp() bool {
-	switch {
-	case w.spec.Growing == nil || w.solver.Owed():
-		return false
-	case w.solver.Behind(w.spec.Growing):
-		w.solver.Follow(w.spec.Growing)
-	case len(w.phases) > 0:
-		w.solver.Hint(w.phases)
-		w.phases = nil
-	default:
-		return false
-	}
-	return true
+func (u *updater) due(w *Worker) bool {
+	input := w.config.Incremental
+	return input != nil && !w.solver.NeedsRestore() && (w.solver.Behind(input) || len(u.phases) > 0)
 }
 
-// tell must come between the engine's slices and any renumbering.
-func (w *Worker) tell() {
-	if w.listener.Learnt != nil {
-		w.solver.EmptyTap(w.listener.Learnt)
+func (u *updater) run(_ context.Context, w *Worker) (Result, error) {
+	if w.solver.Behind(w.config.Incremental) {
+		w.solver.Follow(w.config.Incremental)
+	} else {
+		w.solver.Hint(u.phases)
+		u.phases = nil
 	}
-	if w.listener.Poll != nil {
-		w.listener.Poll()
+	return Result{}, nil
+}
+
+// quickSearch puts search before all other activities, in a call that asks for that.
+type quickSearch struct{ uncounted }
+
+func (quickSearch) due(w *Worker) bool { return w.call.SearchOnly && !w.solver.NeedsRestore() }
+
+func (quickSearch) run(ctx context.Context, w *Worker) (Result, error) { return w.searcher.run(ctx, w) }
+
+// notifyListener must come between the engine's slices and any renumbering.
+func (w *Worker) notifyListener() {
+	listener := &w.call.Listener
+	if listener.Learnt != nil {
+		w.solver.DrainLearnt(listener.Learnt)
+	}
+	if listener.Poll != nil {
+		listener.Poll()
 	}
 }

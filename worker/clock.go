@@ -5,124 +5,125 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/share"
 )
 
-// A worker's time is its ticks, and those that it sat out. In a deterministic solver it
-// shows that on a pace.Clock, and these are the only places where it waits. Without a
-// clock they do nothing.
-
-// A pacer is a worker's side of that.
-type pacer struct {
-	time, satOut effort.Ticks
-	// call ends the waits. The work has its own context, which stop ends at a time that
-	// repeats: once the worker has seen another's answer.
+// The timer keeps a worker's time, in ticks. In a deterministic run the worker shows that time on its clock.Clock, and
+// this file has the only places where it waits for others. Without a clock they do nothing.
+type timer struct {
+	// charged are the ticks of work that neither the solver, local search nor lookahead counts.
+	charged effort.Ticks
+	// time is the last that now returned, and idle the part of it in which the worker did nothing.
+	time, idle effort.Ticks
+	// call ends the waits. The work has its own context, which stop ends at a time that repeats: once the worker has
+	// seen another's answer.
 	call context.Context
 	stop context.CancelFunc
 }
 
 // ticks is all the work done.
 func (w *Worker) ticks() effort.Ticks {
-	ticks := w.charged + w.scouted.Ticks + w.walker.ticks + w.guider.meter.Spent() + w.cuber.meter.Spent()
+	ticks := w.timer.charged + w.early.search.Ticks + w.walker.ticks + w.searcher.meter.Spent()
 	if w.solver != nil {
 		ticks += w.engine.Stats().Ticks + w.solver.Ticks()
 	}
 	return ticks
 }
 
-// now never falls, though ticks may as they pass from the engine to a simplifier.
+// now is the worker's time. It never falls, though ticks may as they pass from the engine to a pass.
 //
-// Clocks should run equally fast. So a tick of lookahead counts half, and the work on the heap
-// and the slowness of simplifying are added.
+// All clocks should run equally fast. So a tick of lookahead counts half, and the work on the EVSIDS heap and the
+// slowness of inprocessing are added.
 func (w *Worker) now() effort.Ticks {
-	ahead := w.cuber.meter.Spent()
-	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerTick + effort.Ticks(w.scouted.Reheaped)
+	ahead := w.searcher.meter.Spent()
+	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerTick + effort.Ticks(w.early.search.Reheaped)
 	if w.solver != nil {
-		weighed += effort.Ticks(w.engine.Stats().Reheaped) + w.solver.Slowness()
+		weighed += effort.Ticks(w.engine.Stats().Reheaped) + w.solver.Passes().ExtraTicks()
 	}
-	w.pacer.time = max(w.pacer.time, weighed+w.pacer.satOut)
-	return w.pacer.time
+	w.timer.time = max(w.timer.time, weighed+w.timer.idle)
+	return w.timer.time
 }
 
-func (w *Worker) period(time effort.Ticks) job.Period {
-	return job.Period(time / w.spec.Tuning.PeriodTicks)
+// metered runs work outside the solver, and charges it to the worker as it goes. pause reports whether to go on.
+func (w *Worker) metered(work effort.Task, pause func() bool) {
+	var meter effort.Meter
+	before := w.timer.charged
+	meter.Start(w.config.Tuning.Workers.Period, func() bool {
+		w.timer.charged = before + meter.Spent()
+		return pause()
+	})
+	work(&meter)
+	w.timer.charged = before + meter.Spent()
 }
 
-// rest sits out a slice.
-func (w *Worker) rest() {
-	w.pacer.satOut += w.spec.Tuning.PeriodTicks
-	if w.spec.Clock == nil {
+// pause is for long work that has nothing to export. It reports whether to go on.
+func (w *Worker) pause(ctx context.Context) bool {
+	w.keepPace()
+	w.notifyListener()
+	return ctx.Err() == nil
+}
+
+func (w *Worker) period(time effort.Ticks) share.Period {
+	return share.Period(time / w.config.Tuning.Workers.Period)
+}
+
+func (w *Worker) sitOutSlice() {
+	w.timer.idle += w.config.Tuning.Workers.Period
+	if w.config.Clock == nil {
 		time.Sleep(time.Millisecond)
 	}
 }
 
 // joinRace returns the context for the work of a call.
 func (w *Worker) joinRace(ctx context.Context) context.Context {
-	if p := &w.pacer; w.spec.Clock != nil {
-		p.satOut += max(0, w.spec.Clock.Now()-w.now())
-		p.call = ctx
-		ctx, p.stop = context.WithCancel(ctx)
+	if t := &w.timer; w.config.Clock != nil {
+		t.idle += max(0, w.config.Clock.Now()-w.now())
+		t.call = ctx
+		ctx, t.stop = context.WithCancel(ctx)
 	}
 	return ctx
 }
 
 func (w *Worker) leaveRace(answered bool) {
-	if w.spec.Clock != nil {
-		w.pacer.stop()
-		w.spec.Clock.Leave(answered)
+	if w.config.Clock != nil {
+		w.timer.stop()
+		w.config.Clock.Leave(answered)
 	}
 }
 
-// keepPace must come before anything is given to the others, and often besides.
+// keepPace advances the clock, and waits for slower workers. It must come before anything is given to the others, and
+// often besides.
 func (w *Worker) keepPace() {
-	if w.spec.Clock != nil {
-		phase := w.ledger.phase
-		w.enter(job.Waiting)
-		if !w.spec.Clock.Advance(w.pacer.call, w.now(), w.cuber.due) {
-			w.pacer.stop()
+	if w.config.Clock != nil {
+		state := w.profile.state
+		w.enter(Waiting)
+		if !w.config.Clock.Advance(w.timer.call, w.now(), w.searcher.reportAt) {
+			w.timer.stop()
 		}
-		w.enter(phase)
+		w.enter(state)
 	}
 }
 
-// goesOn is for the pauses of long work that has nothing to give out.
-func (w *Worker) goesOn(ctx context.Context) bool {
-	w.keepPace()
-	w.tell()
-	return ctx.Err() == nil
-}
-
-// putsOff reports whether the engine goes on with its cube unasked, to spare a wait for a turn.
-func (w *Worker) putsOff(outcome job.Outcome) bool {
-	return w.spec.Clock != nil && w.cuber.task.Action == job.Conquer && outcome.Verdict == lookahead.Unknown &&
-		w.cuber.unreported < w.spec.Tuning.Delay.Least/2
-}
-
-// takeTurn reports false if the worker is not yet due at the cube tree.
-func (w *Worker) takeTurn() bool {
-	if w.spec.Clock == nil {
-		return w.now() >= w.cuber.due
+// awaitTurn waits until no other worker could come to the cube tree at an earlier time.
+func (w *Worker) awaitTurn() {
+	if w.config.Clock != nil {
+		state := w.profile.state
+		w.enter(Waiting)
+		w.config.Clock.Turn(w.timer.call)
+		w.enter(state)
 	}
-	if w.spec.Clock.Now() < w.cuber.due {
-		return false
-	}
-	phase := w.ledger.phase
-	w.enter(job.Waiting)
-	w.spec.Clock.Turn(w.pacer.call)
-	w.enter(phase)
-	return true
 }
 
 // sees reports whether the worker may take what another gave out at a time.
 func (w *Worker) sees(time effort.Ticks) bool {
-	return w.spec.Clock == nil || time < w.spec.Clock.Horizon()
+	return w.config.Clock == nil || time < w.config.Clock.Horizon()
 }
 
-// seenPeriods bounds the periods of which it sees all.
-func (w *Worker) seenPeriods() effort.Limit[job.Period] {
-	if w.spec.Clock == nil {
-		return effort.Limit[job.Period]{}
+// seenPeriods bounds the periods of which the worker sees all.
+func (w *Worker) seenPeriods() effort.Limit[share.Period] {
+	if w.config.Clock == nil {
+		return effort.Limit[share.Period]{}
 	}
-	return effort.AtMost(w.period(w.spec.Clock.Horizon()) - 1)
+	return effort.AtMost(w.period(w.config.Clock.Horizon()) - 1)
 }

@@ -10,9 +10,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/internal/testkit/cubes"
 	"github.com/psat-solver/psat/worker"
 )
 
@@ -26,19 +26,19 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 			f = testkit.Formula(random, 22)
 		}
 		var file bytes.Buffer
-		output, tuning, cubing := proof.NewOutput(&file, proof.Binary), testkit.Tuning(random), testkit.Cubing(random)
+		output, tuning, cubing := proof.NewOutput(&file, proof.Binary), testkit.Tuning(random), cubes.Choices(random)
 		if seed%2 == 0 {
 			cubing.Given = gen.Random(random, testkit.Pick(random, min(7, f.UsedVars()), f.UsedVars()), random.IntN(60), 1, 3, 5)
 		}
-		maker, other := team(f, tuning, testkit.Techniques(random), output)
-		tree := cnc.New(job.Tree{Cubing: cubing, Literals: f.Literals(), Proof: output, Tuning: tuning.Cubes})
-		roles := testkit.Pick(random, [2]job.Role{job.Cuber, job.Cuber}, [2]job.Role{job.Searcher, job.Cuber}, [2]job.Role{job.Sampler, job.Follower})
-		maker.Sit(tree.Join(roles[0]))
-		other.Sit(tree.Join(roles[1]))
+		maker, other := team(f, tuning, testkit.Provable(random), output)
+		tree := cnc.New(cnc.Config{Cubing: cubing, Literals: f.Literals(), Proof: output, Tuning: tuning.Cube})
+		roles := testkit.Pick(random, [2]cnc.Role{cnc.Cuber, cnc.Cuber}, [2]cnc.Role{cnc.Searcher, cnc.Cuber}, [2]cnc.Role{cnc.Sampler, cnc.Follower})
+		maker.Join(tree.Join(roles[0]))
+		other.Join(tree.Join(roles[1]))
 
-		var result job.Result
+		var result worker.Result
 		for result.Verdict == cnf.Unknown {
-			result = run(t, testkit.Pick(random, maker, other), job.Call{Ticks: effort.AtMost[effort.Ticks](300)})
+			result = run(t, testkit.Pick(random, maker, other), worker.Call{Ticks: effort.AtMost[effort.Ticks](300)})
 		}
 		if err := errors.Join(output.Flush(), verify(f, result, &file)); err != nil || small && (result.Verdict == cnf.Satisfiable) != testkit.Satisfiable(f) {
 			t.Fatalf("seed %d: answer %d: %v", seed, result.Verdict, err)
@@ -50,9 +50,9 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 		seen["cubes split again"] += p.Resplit
 		seen["restored clauses"] += r.Simplifying.Restored
 		seen["closed roots"] += effort.Count(p.Refuted)
-		if roles[1] == job.Follower {
+		if roles[1] == cnc.Follower {
 			seen["cubes of followers"] += r.CubesRefuted
-		} else if roles[0] == job.Searcher {
+		} else if roles[0] == cnc.Searcher {
 			seen["exports to searchers"] += min(r.Exported, maker.Report().Imported)
 			seen["imports from searchers"] += r.Imported
 		}
@@ -66,10 +66,10 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 }
 
 func TestLimitsAndCancellationCoverLookahead(t *testing.T) {
-	spec := specFor(gen.VanDerWaerden(3, 15, 218), job.CNC)
-	spec.Tuning.PeriodTicks, spec.Techniques = 1000, inprocess.SetOf()
+	spec := specFor(gen.VanDerWaerden(3, 15, 218), worker.CNC)
+	spec.Tuning.Workers.Period, spec.Techniques = 1000, inprocess.SetOf()
 	w := worker.New(spec, nil)
-	w.Sit(cnc.New(job.Tree{Tuning: spec.Tuning.Cubes}).Join(job.Cuber))
+	w.Join(cnc.New(cnc.Config{Tuning: spec.Tuning.Cube}).Join(cnc.Cuber))
 	run(t, w, conflicts(300))
 	if w.Report().Conflicts != 300 || w.Report().Lookahead.Leaves == 0 {
 		t.Errorf("at the limit: %+v", w.Report())
@@ -79,7 +79,7 @@ func TestLimitsAndCancellationCoverLookahead(t *testing.T) {
 		t.Errorf("a lone worker must refute cubes, and import nothing: %+v", w.Report())
 	}
 	before := w.Report().Ticks
-	if result, err := w.Run(testkit.Countdown(t.Context(), 20), job.Call{}); err != nil || result.Verdict != cnf.Unknown || w.Report().Ticks-before > 200_000 {
+	if result, err := w.Run(testkit.Countdown(t.Context(), 20), worker.Call{}); err != nil || result.Verdict != cnf.Unknown || w.Report().Ticks-before > 200_000 {
 		t.Errorf("got %+v and %v after %d ticks", result, err, w.Report().Ticks-before)
 	}
 }

@@ -3,106 +3,119 @@ package worker
 import (
 	"context"
 
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
+	"github.com/psat-solver/psat/internal/solver"
 )
 
-// While one worker makes the common formula, the others scout: they search the
-// input as it is, so that no core is idle. A scout that has found no answer by
-// then throws its engine away, and starts again from the common formula. It has
-// shared nothing, since the common formula may have variables that it lacks.
+// While one worker preprocesses, the others search the input as it is, so that no core is idle. That is early search.
+// A worker that has found no answer by the end of it throws its solver away, and loads the preprocessed formula. It has
+// shared nothing, since that formula may have variables and clauses that it lacks.
+type earlySearch struct {
+	on bool
+	// search and inprocessing count the work of that solver, once it is gone.
+	search       cdcl.Stats
+	inprocessing inprocess.Stats
+}
 
-// loadTicks is for each literal.
+// loadTicks is the cost of loading a literal.
 const loadTicks = 2
 
-// load gives the worker an engine for the best formula that there is. It leaves
-// none if ctx ends first.
-func (w *Worker) load(ctx context.Context, call job.Call) error {
-	if w.scouting && w.seesCommon() && !w.solver.Due() && !w.engine.Refuted() {
-		w.enter(job.Loading)
-		w.cuber.ticks, w.cuber.unreported = max(0, w.ticks()-w.spec.Tuning.Cubes.ScoutTicks), 0
-		w.scouted, w.scouting, w.helped = w.engine.Stats(), false, nil
-		w.counted, w.spec.Counts = w.solver.Stats(), false
-		w.charged += w.solver.Ticks() + w.solver.Slowness()
-		w.walker.abandon()
-		w.solver.Free()
-		w.solver, w.engine = nil, nil
+// load gives the worker a solver for the best formula that there is. It reports false if ctx ends first.
+func (w *Worker) load(ctx context.Context) bool {
+	if w.early.on && w.seesPreprocessed() && !w.solver.Passes().Due() && !w.engine.Refuted() {
+		w.endEarlySearch()
 	}
 	if w.solver != nil {
-		return nil
+		return true
 	}
-	search, err := applyStrategy(w.spec.Strategy, w.spec.Options)
-	if err != nil {
-		return err
+	w.enter(Loading)
+	formula, config, early := w.solverConfig()
+	// Loading takes long without a pause, so the other workers' clocks are told of its end beforehand.
+	w.timer.charged += loadTicks * effort.Ticks(formula.Formula.Literals())
+	if w.config.Clock != nil {
+		w.config.Clock.Skip(w.now())
 	}
-	w.enter(job.Loading)
-	start, options, scouting := w.role()
-	// Loading takes long without a pause, so the others are told of its end beforehand.
-	w.charged += loadTicks * effort.Ticks(start.Formula.Literals())
-	if w.spec.Clock != nil {
-		w.spec.Clock.Skip(w.now())
+	w.solver = solver.New(ctx, formula, config, w.proof)
+	if w.solver == nil {
+		return false
 	}
-	w.solver = inprocess.New(ctx, start, search, options, w.proof)
-	if w.solver != nil {
-		w.engine, w.scouting = w.solver.Engine(), scouting
-		w.solver.Keep(w.spec.Cubed)
-		w.ask(call)
-		w.askForOffers()
-		w.keepPace()
-	}
-	return nil
+	w.engine, w.early.on = w.solver.Engine(), early
+	w.solver.Freeze(w.config.CubeVars)
+	w.updater.beginCall(w)
+	w.setExportLimits()
+	w.keepPace()
+	return true
 }
 
-func (w *Worker) seesCommon() bool {
-	common := w.spec.Common.Load()
-	return common != nil && w.sees(common.Made)
+func (w *Worker) endEarlySearch() {
+	w.enter(Loading)
+	// It was alone, on a worse formula, so its length says little about how hard search will be.
+	w.searcher.reportedTicks = max(0, w.ticks()-w.config.Tuning.Cube.EarlyTicks)
+	w.searcher.taskTicks = 0
+	w.early = earlySearch{search: w.engine.Stats(), inprocessing: w.solver.Stats()}
+	w.config.Role = SearchesEarly
+	w.timer.charged += w.solver.Ticks() + w.solver.Passes().ExtraTicks()
+	w.walker.abandon()
+	w.engine.Free()
+	w.solver, w.engine = nil, nil
 }
 
-func (w *Worker) role() (start *inprocess.Snapshot, options inprocess.Options, scouting bool) {
-	spec := &w.spec
-	options = inprocess.Options{Techniques: spec.Techniques, Growing: spec.Growing != nil, Tuning: spec.Tuning.Simplify}
-	// The segments of a proof could not agree on added variables.
-	options.AddsNothing = spec.Journal != nil && spec.Proof != nil
-	if spec.Makes && spec.Chore != nil {
-		options.Delegate = w.delegate
-	}
+func (w *Worker) seesPreprocessed() bool {
+	p := w.config.preprocessed.Load()
+	return p != nil && w.sees(p.time)
+}
+
+// solverConfig says what to load now, and whether that is for early search.
+func (w *Worker) solverConfig() (_ *solver.Snapshot, config solver.Config, early bool) {
+	c := &w.config
+	config = solver.Config{Search: c.Search, Incremental: c.Incremental != nil}
+	config.Techniques, config.Tuning = c.Techniques, c.Tuning
 	switch {
-	case spec.Common == nil:
-	case spec.Makes && spec.OnlyCubes:
-		options.Publish = w.publish
-	case spec.Makes:
-		options.Publish, options.Patience = w.publish, spec.Tuning.HeadStart(spec.Input.Formula)
-	case spec.Counts:
-		options.Techniques, options.Counts, scouting = inprocess.SetOf(inprocess.Cardinality), true, true
-	case w.seesCommon():
-		return spec.Common.Load().Snapshot, options, false
+	case c.Role == NoPreprocessing:
+	case c.Role == Preprocesses:
+		config.Start, config.Publish = inprocess.Preprocess, w.publish
+		if !c.OnlyCubes {
+			config.HeadStart = HeadStart(c.Tuning.Workers, c.Input.Formula)
+		}
+		if c.Help {
+			config.Delegate = c.delegate
+		}
+	case c.Role == RunsCardinality:
+		config.Start, config.Techniques = inprocess.OnlyCardinality, inprocess.SetOf(inprocess.Cardinality)
+		early = true
+	case w.seesPreprocessed():
+		return c.Preprocessed(), config, false
 	default:
-		options.Techniques, scouting = 0, true
+		config.Techniques = 0
+		early = true
 	}
-	return spec.Input, options, scouting
+	return c.Input, config, early
 }
 
-// publish hands over the common formula, once the proof has all its clauses.
-func (w *Worker) publish(common *inprocess.Snapshot) {
-	if w.send() == nil {
-		w.spec.Common.Store(&job.Common{Snapshot: common, Made: w.now()})
+// HeadStart is the ticks for which worker 0 searches before it preprocesses. Loading counts as a tick for each literal,
+// so on a large formula there are none.
+func HeadStart(tuning options.Workers, f *cnf.Formula) effort.Ticks {
+	return tuning.HeadStart - effort.Ticks(f.Literals())
+}
+
+// publish hands over the preprocessed formula, once the proof has all its clauses.
+func (w *Worker) publish(formula *solver.Snapshot) {
+	if w.export() == nil {
+		w.config.preprocessed.Store(&published{formula, w.now()})
 	}
 }
 
-// common returns the common formula once the engine has it, and nil before.
-func (w *Worker) common() *inprocess.Snapshot {
+// preprocessed returns the formula that all workers start from, once the solver has that one, and nil before.
+func (w *Worker) preprocessed() *solver.Snapshot {
 	switch {
-	case w.scouting:
+	case w.early.on:
 		return nil
-	case w.spec.Common == nil:
-		return w.spec.Input
+	case w.config.Role == NoPreprocessing:
+		return w.config.Input
 	}
-	if common := w.spec.Common.Load(); common != nil {
-		return common.Snapshot
-	}
-	return nil
+	return w.config.Preprocessed()
 }
-
-// sharing reports whether the engine has the common formula, and a port.
-func (w *Worker) sharing() bool { return w.port != nil && w.common() != nil }

@@ -15,10 +15,8 @@ import (
 	"unsafe"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/session"
-	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/worker"
 )
 
 func main() {}
@@ -33,11 +31,8 @@ type solver struct {
 
 func solverOf(c *C.struct_solver) *solver {
 	if c.handle == 0 {
-		s, threads := new(solver), int(c.threads)
-		if threads == 0 {
-			threads = min(cores.Usable(), job.MaxThreads)
-		}
-		s.session = session.New(&s.formula, job.Config{Threads: threads, LazyWorkers: true, Techniques: inprocess.Default, Tuning: job.DefaultTuning()})
+		s := new(solver)
+		s.session = session.New(&s.formula, session.Library(int(c.threads)))
 		c.handle = C.uintptr_t(cgo.NewHandle(s))
 	}
 	return cgo.Handle(c.handle).Value().(*solver)
@@ -69,7 +64,7 @@ func psat_solve(c *C.struct_solver) C.int {
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	result, err := s.session.Solve(ctx, job.Call{Assumptions: s.lits, Listener: s.listener(c, cancel)})
+	result, err := s.session.Solve(ctx, worker.Call{Assumptions: s.lits, Listener: s.listener(c, cancel)})
 	switch {
 	case errors.Is(err, context.Canceled):
 		return 0
@@ -91,7 +86,7 @@ func psat_solve(c *C.struct_solver) C.int {
 	return 20
 }
 
-func (s *solver) listener(c *C.struct_solver, cancel func()) (listener job.Listener) {
+func (s *solver) listener(c *C.struct_solver, cancel func()) (listener worker.Listener) {
 	if c.terminate != nil {
 		listener.Poll = func() {
 			if C.psat_terminate(c) != 0 {

@@ -15,7 +15,9 @@ import (
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/answer"
 	"github.com/psat-solver/psat/internal/format/mapfile"
+	"github.com/psat-solver/psat/internal/output"
 )
 
 const bcdDescription = `bcd works with blocked sets: formulas that blocked clause elimination empties, and
@@ -24,10 +26,9 @@ and the rest.`
 
 func newBCDCommand(code *exitCode) *cobra.Command {
 	command := &cobra.Command{
-		Use:                   "bcd decompose|solve|backbone|circuit|reencode FILE [flags]",
-		Short:                 "split a formula into blocked sets, and use them",
-		Long:                  bcdDescription,
-		DisableFlagsInUseLine: true,
+		Use:   "bcd decompose|solve|backbone|circuit|reencode FILE [flags]",
+		Short: "split a formula into blocked sets, and use them",
+		Long:  bcdDescription,
 		RunE: func(command *cobra.Command, _ []string) error {
 			return fmt.Errorf("expected psat %s", command.Use)
 		},
@@ -48,7 +49,6 @@ type bcdRun struct {
 // finish completes a command that takes one file, and -o if its use says so. The
 // command has declared its own flags.
 func (r *bcdRun) finish(command *cobra.Command, code *exitCode, do func(context.Context) (exitCode, error)) *cobra.Command {
-	command.DisableFlagsInUseLine, command.Flags().SortFlags = true, false
 	r.declareSome(command.Flags(), "time", "memory", "quiet", "relaxed", "strict")
 	command.RunE = func(command *cobra.Command, args []string) (err error) {
 		if len(args) != 1 || r.outPath == "" && strings.Contains(command.Use, " -o ") {
@@ -61,7 +61,7 @@ func (r *bcdRun) finish(command *cobra.Command, code *exitCode, do func(context.
 		if err != nil {
 			return err
 		}
-		return r.out.flush()
+		return r.out.Flush()
 	}
 	return command
 }
@@ -86,24 +86,14 @@ func (r *bcdRun) declareMethod(flags *pflag.FlagSet, solitaire bool) {
 	})
 }
 
-// wanted drops the outputs that were not asked for, and adds the map.
-func (r *bcdRun) wanted(outputs ...output) (wanted []output) {
-	for _, out := range append(outputs, output{"the map", r.mapPath, false}) {
-		if out.path != "" {
-			wanted = append(wanted, out)
-		}
-	}
-	return wanted
-}
-
 // decompose reads the formula for those outputs, splits it, and prints how well.
-func (r *bcdRun) decompose(ctx context.Context, outputs ...output) (*bcd.Decomposition, error) {
-	if err := r.readFor(ctx, r.wanted(outputs...)...); err != nil {
+func (r *bcdRun) decompose(ctx context.Context, outputs ...output.File) (*bcd.Decomposition, error) {
+	if err := r.readFor(ctx, append(outputs, output.File{What: "the map", Path: r.mapPath})...); err != nil {
 		return nil, err
 	}
 	began := time.Now()
-	r.watchdog.expect(func(*printer, error) (exitCode, error) { return exitError, stoppedWhile(ctx, "decomposing") }, false)
-	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), func() { r.watchdog.expect(nil, true) })
+	r.watchdog.Expect(r.fallback(func(*answer.Printer, error) (exitCode, error) { return exitError, stoppedWhile(ctx, "decomposing") }), false)
+	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), func() { r.watchdog.Expect(nil, true) })
 	if errors.Is(err, bcd.ErrStopped) {
 		err = stoppedWhile(ctx, "decomposing")
 	}
@@ -113,14 +103,14 @@ func (r *bcdRun) decompose(ctx context.Context, outputs ...output) (*bcd.Decompo
 	if cause := context.Cause(ctx); cause != nil {
 		complain("warning", "improving the decomposition ended early: "+cause.Error())
 	}
-	r.out.comment("method: %v", r.method)
+	r.out.Comment("method: %v", r.method)
 	for _, remark := range r.remarks(d) {
-		r.out.comment("%s", remark)
+		r.out.Comment("%s", remark)
 	}
 	// It is rounded down, so that 100% means all.
-	r.out.comment("quality: %.3f%% (%d clauses in the large set, %d in the rest)",
+	r.out.Comment("quality: %.3f%% (%d clauses in the large set, %d in the rest)",
 		math.Floor(1e5*d.Quality())/1e3, d.Large.Len(), d.Rest.Len())
-	r.out.comment("time: %.3f seconds", time.Since(began).Seconds())
+	r.out.Comment("time: %.3f seconds", time.Since(began).Seconds())
 	return d, nil
 }
 
@@ -139,23 +129,23 @@ func (r *bcdRun) remarks(d *bcd.Decomposition) (remarks []string) {
 }
 
 // write writes the results, and the map with this stack if one was asked for.
-func (r *bcdRun) write(stack *cnf.Formula, contents ...content) error {
+func (r *bcdRun) write(stack *cnf.Formula, contents ...output.Content) error {
 	if r.mapPath != "" {
-		contents = append(contents, content{r.mapPath, mapfile.Keeping(r.formula, stack).Write})
+		contents = append(contents, output.Of(r.mapPath, mapfile.Keeping(r.formula, stack).Write))
 	}
-	if err := writeTogether(contents...); err != nil {
+	if err := output.Write(contents...); err != nil {
 		return fmt.Errorf("cannot write the result: %w", err)
 	}
 	return nil
 }
 
 // answer has lines printed to the file of -o, or else to standard output.
-func (r *bcdRun) answer(lines func(*printer) error) error {
+func (r *bcdRun) answer(lines func(*answer.Printer) error) error {
 	if r.outPath == "" {
 		return lines(r.out)
 	}
-	return r.write(nil, content{r.outPath, func(w io.Writer) error {
-		out := newPrinter(w, true, nil)
-		return errors.Join(lines(out), out.flush())
-	}})
+	return r.write(nil, output.Of(r.outPath, func(w io.Writer) error {
+		out := answer.New(w, true, nil)
+		return errors.Join(lines(out), out.Flush())
+	}))
 }

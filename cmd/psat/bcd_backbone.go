@@ -7,6 +7,8 @@ import (
 
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/answer"
+	"github.com/psat-solver/psat/internal/output"
 )
 
 const backboneDescription = `backbone prints the literals that are true in every model, on b lines, and classes
@@ -44,7 +46,7 @@ func newBackboneCommand(code *exitCode) *cobra.Command {
 }
 
 func (r *backboneRun) backbone(ctx context.Context) (exitCode, error) {
-	d, err := r.decompose(ctx, output{"the backbone", r.outPath, false})
+	d, err := r.decompose(ctx, output.File{What: "the backbone", Path: r.outPath})
 	if err != nil {
 		return exitError, err
 	}
@@ -56,10 +58,10 @@ func (r *backboneRun) backbone(ctx context.Context) (exitCode, error) {
 		status, meaning = "COMPLETE", "these were completed on the whole formula: there are no others"
 	}
 	ctx, meter := r.metered(ctx)
-	facts := d.Backbone(ctx, meter, scope, r.seed)
+	facts := d.Backbone(ctx, meter, scope, r.solver.Seed)
 	if facts.Refuted {
-		return exitUnsatisfiable, r.answer(func(out *printer) error {
-			out.answer(cnf.Unsatisfiable)
+		return exitUnsatisfiable, r.answer(func(out *answer.Printer) error {
+			out.Verdict(cnf.Unsatisfiable)
 			return nil
 		})
 	}
@@ -67,16 +69,16 @@ func (r *backboneRun) backbone(ctx context.Context) (exitCode, error) {
 		status, meaning = "PARTIAL", "these hold for the formula, but there may be others"
 		complain("warning", "the search ended early: "+context.Cause(ctx).Error())
 	}
-	r.out.comment("samples left %d candidates, and the engine needed %d more models", facts.Sampled, facts.Disproved)
-	r.out.comment("proved %d backbone literals and %d classes of equivalent literals", len(facts.Backbone), len(facts.Classes))
-	r.out.comment("%s", meaning)
-	return exitUnknown, r.answer(func(out *printer) error {
-		out.status(status)
+	r.out.Comment("samples left %d candidates, and the engine needed %d more models", facts.Sampled, facts.Disproved)
+	r.out.Comment("proved %d backbone literals and %d classes of equivalent literals", len(facts.Backbone), len(facts.Classes))
+	r.out.Comment("%s", meaning)
+	return exitUnknown, r.answer(func(out *answer.Printer) error {
+		out.Status(status)
 		for _, l := range facts.Backbone {
-			out.clause('b', l)
+			out.Clause('b', l)
 		}
 		for _, class := range facts.Classes {
-			out.clause('e', class...)
+			out.Clause('e', class...)
 		}
 		return nil
 	})

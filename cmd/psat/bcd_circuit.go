@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/psat-solver/psat/internal/format/aiger"
+	"github.com/psat-solver/psat/internal/output"
 )
 
 const circuitDescription = `circuit writes an and-inverter graph whose one output can be true exactly if FILE
@@ -57,7 +58,7 @@ func newCircuitCommand(code *exitCode) *cobra.Command {
 }
 
 func (r *circuitRun) extract(ctx context.Context) error {
-	d, err := r.decompose(ctx, output{"the circuit", r.outPath, false})
+	d, err := r.decompose(ctx, output.File{What: "the circuit", Path: r.outPath})
 	if err != nil {
 		return err
 	}
@@ -69,16 +70,16 @@ func (r *circuitRun) extract(ctx context.Context) error {
 	if r.ascii || strings.EqualFold(filepath.Ext(r.outPath), ".aag") {
 		format = aiger.ASCII
 	}
-	if err := r.write(d.External(d.Large), content{r.outPath, func(w io.Writer) error { return circuit.Write(w, format) }}); err != nil {
+	if err := r.write(d.External(d.Large), output.Of(r.outPath, func(w io.Writer) error { return circuit.Write(w, format) })); err != nil {
 		return err
 	}
-	r.out.comment("wrote %d inputs and %d gates", circuit.Inputs(), circuit.Gates())
+	r.out.Comment("wrote %d inputs and %d gates", circuit.Inputs(), circuit.Gates())
 	return nil
 }
 
 func (r *circuitRun) encode(ctx context.Context) error {
 	r.inputKind = "a circuit"
-	if err := r.checkEach([]output{circuitMark.output("the formula", r.outPath)}); err != nil {
+	if err := r.guard().Check(output.Circuit.File("the formula", r.outPath)); err != nil {
 		return err
 	}
 	var circuit *aiger.Circuit
@@ -90,9 +91,9 @@ func (r *circuitRun) encode(ctx context.Context) error {
 		return err
 	}
 	f := circuit.CNF()
-	if err := r.write(nil, circuitMark.content(r.outPath, f)); err != nil {
+	if err := r.write(nil, output.Circuit.Formula(r.outPath, f)); err != nil {
 		return err
 	}
-	r.out.comment("wrote %d variables and %d clauses; the first %d variables are the inputs", f.Vars(), f.Len(), circuit.Inputs())
+	r.out.Comment("wrote %d variables and %d clauses; the first %d variables are the inputs", f.Vars(), f.Len(), circuit.Inputs())
 	return nil
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/psat-solver/psat/internal/output"
 )
 
 const decomposeDescription = `decompose splits FILE into two blocked sets, and writes P.large.cnf and P.rest.cnf.
@@ -28,10 +30,10 @@ func newDecomposeCommand(code *exitCode) *cobra.Command {
 }
 
 func (r *bcdRun) writeSets(ctx context.Context) error {
-	var outputs []output
+	var outputs []output.File
 	largePath, restPath := r.outPath+".large.cnf", r.outPath+".rest.cnf"
 	if r.outPath != "" {
-		outputs = []output{decomposedMark.output("the large set", largePath), decomposedMark.output("the rest", restPath)}
+		outputs = []output.File{output.Decomposed.File("the large set", largePath), output.Decomposed.File("the rest", restPath)}
 	}
 	d, err := r.decompose(ctx, outputs...)
 	switch {
@@ -43,6 +45,6 @@ func (r *bcdRun) writeSets(ctx context.Context) error {
 		return nil
 	}
 	return r.write(nil,
-		decomposedMark.content(largePath, d.External(d.Large), r.remarks(d)...),
-		decomposedMark.content(restPath, d.External(d.Rest), r.remarks(d)...))
+		output.Decomposed.Formula(largePath, d.External(d.Large), r.remarks(d)...),
+		output.Decomposed.Formula(restPath, d.External(d.Rest), r.remarks(d)...))
 }

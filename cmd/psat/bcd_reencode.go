@@ -7,6 +7,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/output"
 )
 
 const reencodeDescription = `reencode writes a formula that spells out how the models of FILE's blocked sets are
@@ -33,26 +34,23 @@ func newReencodeCommand(code *exitCode) *cobra.Command {
 	r.declareOutput(flags, "write the formula to `OUT`")
 	flags.BoolVar(&r.how.BothSets, "two-sets", false, "reencode the rest too, and not only the large set")
 	flags.Func("versions", "give versions to the variables that are `WHICH`: blocking in both sets, shared by both, or all (default blocking)",
-		func(text string) (err error) {
-			r.how.Versioning, err = bcd.ParseVersioning(text)
-			return err
-		})
+		store(&r.how.Versioning, bcd.ParseVersioning))
 	r.declareMap(flags)
 	r.declareMethod(flags, false)
 	return r.finish(command, code, func(ctx context.Context) (exitCode, error) { return exitUnknown, r.reencode(ctx) })
 }
 
 func (r *reencodeRun) reencode(ctx context.Context) error {
-	d, err := r.decompose(ctx, reencodedMark.output("the formula", r.outPath))
+	d, err := r.decompose(ctx, output.Reencoded.File("the formula", r.outPath))
 	if err != nil {
 		return err
 	}
 	f, err := d.Reencode(r.how)
 	if err == nil {
-		err = r.write(new(cnf.Formula), reencodedMark.content(r.outPath, f))
+		err = r.write(new(cnf.Formula), output.Reencoded.Formula(r.outPath, f))
 	}
 	if err == nil {
-		r.out.comment("wrote %d variables and %d clauses; the first %d variables are the input's", f.Vars(), f.Len(), r.formula.Vars())
+		r.out.Comment("wrote %d variables and %d clauses; the first %d variables are the input's", f.Vars(), f.Len(), r.formula.Vars())
 	}
 	return err
 }

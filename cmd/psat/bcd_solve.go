@@ -11,6 +11,8 @@ import (
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/answer"
+	"github.com/psat-solver/psat/internal/output"
 )
 
 const blockedSolveDescription = `solve finds models of a blocked set, in polynomial time, and checks each. FILE may
@@ -24,12 +26,12 @@ Exit status: 10, 0 if it was stopped before a model, or 1 for an error.`
 // A blockedSolveRun is one use of bcd solve.
 type blockedSolveRun struct {
 	bcdRun
-	solver  bcd.Solver
+	how     bcd.Solver
 	samples uint64
 }
 
 func newBlockedSolveCommand(code *exitCode) *cobra.Command {
-	r := blockedSolveRun{solver: bcd.Reconstruct, samples: 1}
+	r := blockedSolveRun{how: bcd.Reconstruct, samples: 1}
 	command := &cobra.Command{
 		Use:     "solve FILE [flags]",
 		Short:   "find models of a blocked set",
@@ -37,10 +39,7 @@ func newBlockedSolveCommand(code *exitCode) *cobra.Command {
 		Example: "  psat bcd solve parts.large.cnf --samples 100",
 	}
 	flags := command.Flags()
-	flags.Func("method", "solve by `METHOD` reconstruct, ternary or flip (default reconstruct)", func(text string) (err error) {
-		r.solver, err = bcd.ParseSolver(text)
-		return err
-	})
+	flags.Func("method", "solve by `METHOD` reconstruct, ternary or flip (default reconstruct)", store(&r.how, bcd.ParseSolver))
 	flags.Func("samples", "print `N` models (default 1)", storePositive(&r.samples))
 	r.declareOutput(flags, "write the s and v lines to `OUT`")
 	r.declareSome(flags, "seed", "ticks")
@@ -48,7 +47,7 @@ func newBlockedSolveCommand(code *exitCode) *cobra.Command {
 }
 
 func (r *blockedSolveRun) solve(ctx context.Context) (code exitCode, err error) {
-	if err = r.checkEach(r.wanted(output{"the models", r.outPath, false})); err == nil {
+	if err = r.guard().Check(output.File{What: "the models", Path: r.outPath}); err == nil {
 		err = r.read(ctx)
 	}
 	if err != nil {
@@ -58,22 +57,22 @@ func (r *blockedSolveRun) solve(ctx context.Context) (code exitCode, err error) 
 	ctx, meter := r.metered(ctx)
 	if r.formula != nil {
 		stopped := *r
-		r.watchdog.expect(func(out *printer, _ error) (exitCode, error) {
+		r.watchdog.Expect(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
 			stopped.out = out
 			code, err := stopped.answerModels(ctx, nil, nil)
-			return code, cmp.Or(err, out.flush())
-		}, false)
+			return code, cmp.Or(err, out.Flush())
+		}), false)
 		d, err = bcd.Order(r.formula, meter)
 		if err != nil && !errors.Is(err, bcd.ErrStopped) {
 			return exitError, fmt.Errorf("%s: %w; psat bcd decompose splits it into two that are", r.inputName(), err)
 		}
 	}
-	r.watchdog.expect(nil, true)
+	r.watchdog.Expect(nil, true)
 	return r.answerModels(ctx, d, meter)
 }
 
 func (r *blockedSolveRun) answerModels(ctx context.Context, d *bcd.Decomposition, meter *effort.Meter) (code exitCode, err error) {
-	err = r.answer(func(out *printer) (err error) {
+	err = r.answer(func(out *answer.Printer) (err error) {
 		code, err = r.printModels(ctx, out, d, meter)
 		return err
 	})
@@ -81,25 +80,25 @@ func (r *blockedSolveRun) answerModels(ctx context.Context, d *bcd.Decomposition
 }
 
 // printModels takes a nil decomposition if the run was stopped before there was one.
-func (r *blockedSolveRun) printModels(ctx context.Context, out *printer, d *bcd.Decomposition, meter *effort.Meter) (exitCode, error) {
+func (r *blockedSolveRun) printModels(ctx context.Context, out *answer.Printer, d *bcd.Decomposition, meter *effort.Meter) (exitCode, error) {
 	var printed uint64
 	if d != nil {
-		for model := range d.Models(r.solver, r.seed, meter) {
+		for model := range d.Models(r.how, r.solver.Seed, meter) {
 			if err := model.Check(r.formula); err != nil {
 				return exitError, fmt.Errorf("internal error: %w", err)
 			}
 			printed++
 			if printed == 1 {
-				out.answer(cnf.Satisfiable)
+				out.Verdict(cnf.Satisfiable)
 			}
-			if !out.values(model.Literals()) || printed == r.samples {
+			if !out.Values(model.Literals()) || printed == r.samples {
 				return exitSatisfiable, nil
 			}
 		}
 	}
 	if printed == 0 {
 		complain("no answer", context.Cause(ctx).Error())
-		return out.answer(cnf.Unknown), nil
+		return printVerdict(out, cnf.Unknown), nil
 	}
 	complain("warning", fmt.Sprintf("only %d of %d samples: %v", printed, r.samples, context.Cause(ctx)))
 	return exitSatisfiable, nil

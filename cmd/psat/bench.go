@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/report/bench"
+	"github.com/psat-solver/psat/internal/sys/stop"
 )
 
 const benchDescription = `bench runs psat and other solvers in turn on each formula in and below DIR. It checks
@@ -33,11 +34,10 @@ type benchRun struct {
 func newBenchCommand() *cobra.Command {
 	r := benchRun{reporting: reporting{limit: time.Minute}}
 	command := &cobra.Command{
-		Use:                   "bench DIR [--against 'CMD']... [flags]",
-		Short:                 "compare psat with other solvers",
-		Long:                  benchDescription,
-		Example:               "  psat bench formulas --against 'kissat -q' --against 'psat -j 1' --html bench.html",
-		DisableFlagsInUseLine: true,
+		Use:     "bench DIR [--against 'CMD']... [flags]",
+		Short:   "compare psat with other solvers",
+		Long:    benchDescription,
+		Example: "  psat bench formulas --against 'kissat -q' --against 'psat -j 1' --html bench.html",
 		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) != 1 {
 				return errors.New("expected psat bench DIR; each other solver needs its own --against")
@@ -47,10 +47,7 @@ func newBenchCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringArrayVar(&r.rivals, "against", nil, "run the solver `CMD` too; may be repeated")
-	flags.FuncP("threads", "j", "run psat with `N` workers (default: the cores at hand)", func(text string) (err error) {
-		r.threads, err = parseThreads(text)
-		return err
-	})
+	flags.FuncP("threads", "j", "run psat with `N` workers (default: the cores at hand)", store(&r.threads, parseThreads))
 	r.declare(flags)
 	flags.Func("csv", "write a row for each run to `FILE`", storePath(&r.csvPath))
 	return command
@@ -61,21 +58,24 @@ func (r *benchRun) run(ctx context.Context, folder string) error {
 	if err != nil {
 		return err
 	}
-	store, err := r.resume(results)
+	store, runs, err := results.Load(r.jsonPath)
 	if err != nil {
 		return err
 	}
-	ctx, stop := stops{}.watch(ctx)
-	defer stop(nil)
+	if runs > 0 {
+		r.tell("runs taken from %s: %d", store, runs)
+	}
+	ctx, cancel := stop.Triggers{}.Watch(ctx)
+	defer cancel(nil)
 	err = results.Fill(ctx, func(f bench.Formula, run bench.Run) error {
-		err := writeTogether(content{store, asJSON(results)})
+		err := output.Write(output.JSON(store, results))
 		r.tell("%s, %s: %s, %.2f s", f.File, run.Solver, run.Status, run.Seconds)
 		return err
 	})
 	if err != nil {
 		return fmt.Errorf("%w; the same command goes on from the runs in %s", err, store)
 	}
-	err = r.publish(results.Page(), content{r.jsonPath, asJSON(results)}, content{r.csvPath, results.WriteCSV})
+	err = r.publish(results.Page(), output.JSON(r.jsonPath, results), output.Of(r.csvPath, results.WriteCSV))
 	if err == nil && store != r.jsonPath {
 		err = os.Remove(store)
 	}
@@ -106,34 +106,5 @@ func (r *benchRun) plan(folder string) (*bench.Results, error) {
 	for _, f := range formulas {
 		paths = append(paths, f.Path())
 	}
-	return bench.New(solvers, formulas, r.limit), r.check(paths, output{"the table", r.csvPath, false})
-}
-
-// resume takes over earlier runs, and returns the file to save new ones in: that of --json
-// if it can be read again, and otherwise one in the user's cache, until the last run.
-func (r *benchRun) resume(results *bench.Results) (store string, err error) {
-	store = r.jsonPath
-	if store == "" || writtenInPlace(store) {
-		cache, err := os.UserCacheDir()
-		if err == nil {
-			store = filepath.Join(cache, "psat", "bench-"+results.Key()+".json")
-			err = os.MkdirAll(filepath.Dir(store), 0o777)
-		}
-		if err != nil {
-			return "", fmt.Errorf("there is no place to save the runs, so name a file with --json: %w", err)
-		}
-	}
-	text, err := os.ReadFile(store)
-	if errors.Is(err, os.ErrNotExist) || err == nil && len(text) == 0 {
-		return store, nil
-	}
-	runs := 0
-	if err == nil {
-		runs, err = results.Resume(text)
-	}
-	if err != nil {
-		return "", fmt.Errorf("cannot go on from %s: %w; remove it, or name another file with --json", store, err)
-	}
-	r.tell("runs taken from %s: %d", store, runs)
-	return store, nil
+	return bench.New(solvers, formulas, r.limit), r.check(paths, output.File{What: "the table", Path: r.csvPath})
 }

@@ -4,14 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/format/dimacs"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/portfolio"
 )
 
 const conquerDescription = `conquer solves a formula by the cubes that come with it: FILE is iCNF, or CNF with
@@ -24,52 +23,29 @@ own share of the cubes, and prints a model or s UNKNOWN; psat collect gives the 
 func newConquerCommand(code *exitCode) *cobra.Command {
 	var chosen choices
 	command := &cobra.Command{
-		Use:                   "conquer FILE [PROOF] [flags]",
-		Short:                 "solve a formula by given cubes",
-		Long:                  conquerDescription,
-		Example:               "  psat conquer cubes.icnf\n  psat conquer formula.cnf --cubes formula.cubes\n  psat conquer cubes.icnf --shard 3/64 --journal work",
-		DisableFlagsInUseLine: true,
+		Use:     "conquer FILE [PROOF] [flags]",
+		Short:   "solve a formula by given cubes",
+		Long:    conquerDescription,
+		Example: "  psat conquer cubes.icnf\n  psat conquer formula.cnf --cubes formula.cubes\n  psat conquer cubes.icnf --shard 3/64 --journal work",
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if len(args) == 0 {
 				return errors.New("expected psat conquer FILE [PROOF]")
 			}
-			if err = chosen.complete(command.Flags(), args); err != nil {
-				return err
-			}
-			if chosen.reading.XOR {
-				return errors.New("--xor cannot go with given cubes; encode the constraints as clauses")
-			}
-			if chosen.steered() {
-				return errors.New("--assume, --phases and --prefer cannot go with given cubes")
-			}
-			if err = chosen.cubeAlways(); err == nil {
+			chosen.solver.Modes = portfolio.Conquer | portfolio.GivenCubes
+			if err = chosen.complete(command.Flags(), args); err == nil {
 				*code, err = solve(command.Context(), chosen, (*run).readWithCubes)
 			}
 			return err
 		},
 	}
 	chosen.declareCubesFile(command.Flags())
-	command.Flags().Func("shard", "solve only share `I/N` of the cubes, for psat collect; needs --journal", func(text string) (err error) {
-		chosen.shard, err = checkpoint.ParseShard(text)
-		return err
-	})
+	command.Flags().Func("shard", "solve only share `I/N` of the cubes, for psat collect; needs --journal", store(&chosen.shard, checkpoint.ParseShard))
 	chosen.declare(command.Flags())
 	return command
 }
 
 func (o *choices) declareCubesFile(flags *pflag.FlagSet) {
 	flags.Func("cubes", "read the cubes from `F`, which has only lines such as 'a 1 -2 0'", storePath(&o.cubesPath))
-}
-
-// cubeAlways makes every worker a cnc one, unless the user has named a mix.
-func (o *choices) cubeAlways() error {
-	if len(o.mix) == 0 {
-		o.mix = slices.Repeat([]job.Strategy{job.CNC}, o.threads)
-	}
-	if !slices.Contains(o.mix, job.CNC) {
-		return errors.New("--workers names no cnc worker, so nobody would take the cubes")
-	}
-	return nil
 }
 
 // readWithCubes sets the formula and its cubes, unless ctx ends first.
@@ -93,7 +69,7 @@ func (r *run) readWithCubes(ctx context.Context) (err error) {
 		return fmt.Errorf("%s has variable %d, but %s has only %d; are these the cubes of another formula?",
 			r.cubesPath, cubes.Vars(), r.inputName(), r.formula.Vars())
 	}
-	r.cubing.Given = cubes
-	r.out.comment("read %d cubes", cubes.Len())
+	r.solver.Cubing.Given = cubes
+	r.out.Comment("read %d cubes", cubes.Len())
 	return nil
 }

@@ -4,20 +4,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/cnc"
-	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/format/dimacs"
-	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
-	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/output"
+	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/portfolio"
 )
 
 const cubeDescription = `cube splits FILE by lookahead, and writes iCNF: the clauses as they are, and cubes
@@ -33,18 +29,17 @@ Exit status: 0, or 1 for an error.`
 type cubeRun struct {
 	run
 	outPath  string
-	cutoff   job.Cutoff
+	cutoff   cnc.Cutoff
 	estimate bool
 }
 
 func newCubeCommand() *cobra.Command {
 	var r cubeRun
 	command := &cobra.Command{
-		Use:                   "cube FILE -o OUT.icnf|--estimate [flags]",
-		Short:                 "split a formula into cubes, or estimate their cost",
-		Long:                  cubeDescription,
-		Example:               "  psat cube formula.cnf -o cubes.icnf --cutoff depth=10\n  psat cube formula.cnf --estimate --threads 64",
-		DisableFlagsInUseLine: true,
+		Use:     "cube FILE -o OUT.icnf|--estimate [flags]",
+		Short:   "split a formula into cubes, or estimate their cost",
+		Long:    cubeDescription,
+		Example: "  psat cube formula.cnf -o cubes.icnf --cutoff depth=10\n  psat cube formula.cnf --estimate --threads 64",
 		RunE: func(command *cobra.Command, args []string) error {
 			switch {
 			case len(args) != 1 || r.estimate == (r.outPath != ""):
@@ -56,35 +51,34 @@ func newCubeCommand() *cobra.Command {
 			ctx, end := r.begin(command.Context())
 			defer end()
 			if r.estimate {
-				return errors.Join(r.printEstimate(ctx), r.out.flush())
+				return errors.Join(r.printEstimate(ctx), r.out.Flush())
 			}
-			return errors.Join(r.writeCubes(ctx), r.out.flush())
+			return errors.Join(r.writeCubes(ctx), r.out.Flush())
 		},
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.FuncP("output", "o", "write the formula and its cubes to `OUT`", storePath(&r.outPath))
 	r.declareCutoff(flags, "free")
 	flags.BoolVar(&r.estimate, "estimate", false, "predict the time of cube-and-conquer from a sample")
-	r.declareSome(flags, "cube-order", "cube-eval", "threads", "seed", "time", "ticks", "memory", "plain", "without", "with", "quiet", "relaxed", "strict")
+	r.declareSome(flags, "cube-order", "cube-eval", "threads", "seed", "time", "ticks", "memory", "plain", "without", "with", "set", "quiet", "relaxed", "strict")
 	return command
 }
 
 func (r *cubeRun) declareCutoff(flags *pflag.FlagSet, usual string) {
-	flags.Func("cutoff", "stop splitting by `RULE` "+job.CutoffHelp+" (default "+usual+")", func(text string) (err error) {
-		r.cutoff, err = job.ParseCutoff(text)
-		return err
-	})
+	flags.Func("cutoff", "stop splitting by `RULE` "+cnc.CutoffHelp+" (default "+usual+")", store(&r.cutoff, cnc.ParseCutoff))
 }
 
 func (r *cubeRun) writeCubes(ctx context.Context) error {
-	if err := r.readFor(ctx, cubedMark.output("the cubes", r.outPath)); err != nil {
+	if err := r.readFor(ctx, output.Cubed.File("the cubes", r.outPath)); err != nil {
 		return err
 	}
 	ctx, meter := r.metered(ctx)
-	cubes := r.split(ctx, meter)
+	cubes, err := r.split(ctx, meter)
+	if err != nil {
+		return err
+	}
 	stopped := context.Cause(ctx)
-	if err := writeTogether(r.cubesContent(r.outPath, cubes)); err != nil {
+	if err := output.Write(output.Cubes(r.outPath, r.formula, cubes.Refuted, cubes.Open)); err != nil {
 		return fmt.Errorf("cannot write the cubes: %w", err)
 	}
 	r.printCubes(cubes)
@@ -94,32 +88,14 @@ func (r *cubeRun) writeCubes(ctx context.Context) error {
 	return nil
 }
 
-func (r *cubeRun) split(ctx context.Context, meter *effort.Meter) job.Cubes {
-	start, tuning := inprocess.Input(r.formula), job.DefaultTuning()
-	// Added variables would hide clauses from lookahead, and it may not branch on them.
-	if set := r.techniques() &^ inprocess.SetOf(inprocess.BVA); set != 0 {
-		start = inprocess.OnceUnlessStopped(ctx, r.formula, set, tuning.Simplify)
-	}
-	if ctx.Err() != nil {
-		return job.Cubes{Open: [][]cnf.Lit{{}}}
-	}
-	return cnc.Split(meter, job.Split{
-		Start: start, Added: cnf.Var(r.formula.Vars()), Cutoff: r.cutoff, Order: r.cubing.Order,
-		Lookahead: lookahead.Options{Evaluation: r.cubing.Evaluation, Tuning: tuning.Cubes.Lookahead},
-	})
+func (r *cubeRun) split(ctx context.Context, meter *effort.Meter) (cnc.Cubes, error) {
+	const modes = portfolio.Stored | portfolio.OnlyLookahead
+	r.printOmissions(modes)
+	return r.newSession(modes, session.Observer{}).Split(ctx, r.cutoff, meter)
 }
 
-func (r *cubeRun) cubesContent(path string, cubes job.Cubes) content {
-	return content{path, func(w io.Writer) error {
-		if _, err := fmt.Fprintf(w, "%sc the first %d cubes are refuted\n", cubedMark, len(cubes.Refuted)); err != nil {
-			return err
-		}
-		return dimacs.WriteICNF(w, r.formula, slices.Concat(cubes.Refuted, cubes.Open))
-	}}
-}
-
-func (r *cubeRun) printCubes(cubes job.Cubes) {
-	r.out.comment("wrote %d refuted cubes and %d open ones, from %d nodes, after %.2f seconds",
+func (r *cubeRun) printCubes(cubes cnc.Cubes) {
+	r.out.Comment("wrote %d refuted cubes and %d open ones, from %d nodes, after %.2f seconds",
 		len(cubes.Refuted), len(cubes.Open), cubes.Nodes, time.Since(r.start).Seconds())
 	r.printDecided(cubes.Verdict)
 }

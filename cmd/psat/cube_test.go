@@ -6,12 +6,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/gen"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/report/comments"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
@@ -77,14 +78,14 @@ func TestCadicalReadsTheCubes(t *testing.T) {
 }
 
 func TestProgressLine(t *testing.T) {
-	for want, p := range map[string]job.Progress{
+	for want, p := range map[string]cnc.Progress{
 		"0.00% of the search space refuted, in 0 cubes":                           {Workers: 1},
 		"99.99% of the search space refuted, in 7 cubes; about 0.25 seconds left": {Workers: 4, Refuted: 0.999999, Cubes: 7, Left: 1},
 		"50.00% of the search space refuted, in 1 cubes; about 42 minutes left":   {Workers: 2, Refuted: 0.5, Cubes: 1, Left: 5000},
 		"0.00% of the search space refuted, in 1 cubes":                           {Workers: 1, Refuted: 1e-12, Cubes: 1, Left: 1e12},
 		"2.00% of the search space refuted, in 1 cubes; about 3.2e+04 years left": {Workers: 1, Refuted: 0.02, Cubes: 1, Left: 1e12},
 	} {
-		if got := cubeProgress(p); got != "cubes: "+want {
+		if got := comments.CubeProgress(p); got != "cubes: "+want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

@@ -12,8 +12,10 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/answer"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/portfolio"
 )
 
 const enumerateDescription = `enumerate lists the models of a formula, each once, on v lines that end in 0. If FILE has
@@ -37,11 +39,10 @@ type enumeration struct {
 func newEnumerateCommand(code *exitCode) *cobra.Command {
 	var e enumeration
 	command := &cobra.Command{
-		Use:                   "enumerate FILE [flags]",
-		Short:                 "list many models",
-		Long:                  enumerateDescription,
-		Example:               "  psat enumerate formula.cnf --limit 100\n  psat enumerate formula.cnf -q -n   only count them",
-		DisableFlagsInUseLine: true,
+		Use:     "enumerate FILE [flags]",
+		Short:   "list many models",
+		Long:    enumerateDescription,
+		Example: "  psat enumerate formula.cnf --limit 100\n  psat enumerate formula.cnf -q -n   only count them",
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if len(args) != 1 {
 				return errors.New("expected psat enumerate FILE")
@@ -53,9 +54,8 @@ func newEnumerateCommand(code *exitCode) *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.Func("limit", "stop after `N` models", storePositive(&e.limit))
-	e.declareSome(flags, "assume", "phases", "prefer", "threads", "time", "ticks", "memory", "seed", "deterministic", "plain", "without", "with",
+	e.declareSome(flags, "assume", "phases", "prefer", "threads", "time", "ticks", "memory", "seed", "deterministic", "plain", "without", "with", "set",
 		"quiet", "no-model", "xor", "relaxed", "strict")
 	return command
 }
@@ -63,7 +63,9 @@ func newEnumerateCommand(code *exitCode) *cobra.Command {
 func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
 	ctx, end := e.begin(ctx)
 	defer end()
-	e.watchdog.expect(func(out *printer, fault error) (exitCode, error) { return e.conclude(out, context.Cause(ctx), fault) }, false)
+	e.watchdog.Expect(e.fallback(func(out *answer.Printer, fault error) (exitCode, error) {
+		return e.conclude(out, context.Cause(ctx), fault)
+	}), false)
 	file, err := e.readAs(ctx, dimacs.Projected)
 	ended := context.Cause(ctx)
 	if e.formula != nil {
@@ -79,32 +81,32 @@ func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
 			ended = nil
 		}
 	}
-	e.watchdog.dismiss()
+	e.watchdog.Dismiss()
 	return e.conclude(e.out, ended, err)
 }
 
 // conclude takes the cause that ended the list early, or nil.
-func (e *enumeration) conclude(out *printer, ended, fault error) (exitCode, error) {
+func (e *enumeration) conclude(out *answer.Printer, ended, fault error) (exitCode, error) {
 	code := exitSatisfiable
 	switch {
 	case fault != nil:
 		return exitError, fault
 	case e.count == 0 && ended == nil:
-		code = out.answer(cnf.Unsatisfiable)
+		code = printVerdict(out, cnf.Unsatisfiable)
 	case e.count == 0:
 		complain("no answer", ended.Error())
-		code = out.answer(cnf.Unknown)
+		code = printVerdict(out, cnf.Unknown)
 	case ended != nil:
 		complain("warning", fmt.Sprintf("there may be more than these %d models: %v", e.count, ended))
 	}
-	out.count(e.count, ended == nil && (e.limit == 0 || e.count < e.limit))
-	return code, out.flush()
+	out.Count(e.count, ended == nil && (e.limit == 0 || e.count < e.limit))
+	return code, out.Flush()
 }
 
 func (e *enumeration) printModels(ctx context.Context) error {
 	const flushEvery = 100 * time.Millisecond
 	vars := e.vars()
-	call, err := e.question(ctx, e.formula.Stated())
+	call, err := e.call(ctx, e.formula.Stated())
 	if err != nil {
 		return err
 	}
@@ -113,12 +115,12 @@ func (e *enumeration) printModels(ctx context.Context) error {
 	call.Listener.Poll = func() {
 		if time.Since(flushed) >= flushEvery {
 			flushed = time.Now()
-			e.out.push()
+			e.out.Push()
 		}
 	}
-	settings := e.settings()
-	settings.LazyWorkers = true
-	asked := session.New(e.formula, settings)
+	e.solver.LazyWorkers = true
+	e.printOmissions(portfolio.Incremental)
+	asked := e.newSession(portfolio.Incremental, session.Observer{})
 	models := asked.Models(ctx, vars, call)
 	if e.shown == nil {
 		models = asked.WholeModels(ctx, vars, call)
@@ -144,16 +146,16 @@ func (e *enumeration) outOfTicks(asked *session.Session) bool {
 
 // printModel reports whether another is wanted.
 func (e *enumeration) printModel(model cnf.Model, vars iter.Seq[cnf.Var]) bool {
-	e.out.mutex.Lock()
-	defer e.out.mutex.Unlock()
+	e.out.Lock()
+	defer e.out.Unlock()
 	e.count++
 	if e.count == 1 {
-		e.out.answer(cnf.Satisfiable)
+		e.out.Verdict(cnf.Satisfiable)
 	}
 	lits := func(yield func(cnf.Lit) bool) {
 		vars(func(x cnf.Var) bool { return yield(x.Lit(model.Holds(x.Pos()))) })
 	}
-	return (e.noModel || e.out.values(lits)) && e.count != e.limit
+	return (e.noModel || e.out.Values(lits)) && e.count != e.limit
 }
 
 func (e *enumeration) vars() iter.Seq[cnf.Var] {

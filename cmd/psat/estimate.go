@@ -8,9 +8,12 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/format/answer"
+	"github.com/psat-solver/psat/internal/report/figures"
+	"github.com/psat-solver/psat/internal/session"
 	"github.com/psat-solver/psat/internal/sys/cores"
 	"github.com/psat-solver/psat/portfolio"
+	"github.com/psat-solver/psat/worker"
 )
 
 // Sampling goes on in rounds of about a tenth of a second. It ends with enough samples,
@@ -23,26 +26,28 @@ const (
 
 // printEstimate samples with the cores at hand, and takes more threads to scale perfectly.
 func (r *cubeRun) printEstimate(ctx context.Context) error {
-	threads := cmp.Or(r.threads, cores.Usable())
-	r.threads, r.cubing.SampleOnly = min(threads, cores.Usable()), true
-	if err := errors.Join(r.cubeAlways(), r.readFor(ctx)); err != nil {
+	threads := cmp.Or(r.solver.Threads, cores.Usable())
+	r.solver.Threads, r.solver.Cubing.SampleOnly = min(threads, cores.Usable()), true
+	if err := r.readFor(ctx); err != nil {
 		return err
 	}
 	expect := func() {
 		stopped := *r
-		r.watchdog.expect(func(out *printer, _ error) (exitCode, error) {
+		r.watchdog.Expect(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
 			stopped.out = out
-			return exitUnknown, errors.Join(stopped.printSampled(threads), out.flush())
-		}, false)
+			return exitUnknown, errors.Join(stopped.printSampled(threads), out.Flush())
+		}), false)
 	}
 	expect()
-	solver, err := portfolio.New(r.formula, r.settings())
+	r.printOmissions(portfolio.Conquer)
+	s := r.newSession(portfolio.Conquer, session.Observer{})
+	var err error
 	for round := 0; err == nil && r.sampling(ctx, round); round++ {
-		r.result, err = solver.Solve(ctx, job.Call{Ticks: effort.AtMost[effort.Ticks](roundTicks)})
-		r.progress = solver.Progress()
+		r.result, err = s.Run(ctx, worker.Call{Ticks: effort.AtMost[effort.Ticks](roundTicks)})
+		r.progress = s.Progress()
 		expect()
 	}
-	r.watchdog.dismiss()
+	r.watchdog.Dismiss()
 	if err != nil {
 		return err
 	}
@@ -57,12 +62,12 @@ func (r *cubeRun) printSampled(threads int) error {
 	case p.Refuted == 0:
 		return errors.New("no estimate: no sampled cube was refuted; allow more with --time")
 	default:
-		r.out.comment("%d samples refuted %.2g%% of the search space, in %.2f seconds", p.Samples, 100*p.Refuted, seconds)
+		r.out.Comment("%d samples refuted %.2g%% of the search space, in %.2f seconds", p.Samples, 100*p.Refuted, seconds)
 		// What did not go into cubes went into reading and simplifying.
-		seconds = max(0, seconds-p.Spent/float64(r.threads)) + (p.Spent+p.Left)/float64(threads)
-		r.out.comment("estimate: %s on %d threads", roughly(seconds), threads)
+		seconds = max(0, seconds-p.Spent/float64(r.solver.Threads)) + (p.Spent+p.Left)/float64(threads)
+		r.out.Comment("estimate: %s on %d threads", figures.Roughly(seconds), threads)
 	}
-	r.out.seconds(seconds)
+	r.out.Seconds(seconds)
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/mapfile"
+	"github.com/psat-solver/psat/internal/output"
 )
 
 const extendDescription = `extend reads a solver's answer for a formula that psat simplify or psat bcd wrote,
@@ -23,13 +24,12 @@ Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`
 func newExtendCommand(code *exitCode) *cobra.Command {
 	var r run
 	command := &cobra.Command{
-		Use:                   "extend M [MODEL] [flags]",
-		Short:                 "turn a model of a simplified formula into one of the original",
-		Long:                  extendDescription,
-		DisableFlagsInUseLine: true,
+		Use:   "extend M [MODEL] [flags]",
+		Short: "turn a model of a simplified formula into one of the original",
+		Long:  extendDescription,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if len(args) == 1 {
-				args = append(args, standardInput)
+				args = append(args, output.Standard)
 			}
 			if len(args) != 2 {
 				return errors.New("expected psat extend M [MODEL]")
@@ -46,9 +46,9 @@ func newExtendCommand(code *exitCode) *cobra.Command {
 
 func (r *run) extend(ctx context.Context, mapPath, answerPath string) (exitCode, error) {
 	var (
-		m      *mapfile.Map
-		answer dimacs.Answer
-		model  cnf.Model
+		m     *mapfile.Map
+		given dimacs.Answer
+		model cnf.Model
 	)
 	err := r.readWhole(ctx, mapPath, func(text io.Reader, name string) (err error) {
 		m, err = mapfile.Read(text, name)
@@ -58,11 +58,11 @@ func (r *run) extend(ctx context.Context, mapPath, answerPath string) (exitCode,
 		return exitError, err
 	}
 	err = r.readWhole(ctx, answerPath, func(text io.Reader, name string) (err error) {
-		answer, err = dimacs.ReadAnswer(text, name)
-		if err != nil || answer.Verdict != cnf.Satisfiable {
+		given, err = dimacs.ReadAnswer(text, name)
+		if err != nil || given.Verdict != cnf.Satisfiable {
 			return err
 		}
-		model, err = m.Extend(answer.Model)
+		model, err = m.Extend(given.Model)
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
@@ -71,9 +71,9 @@ func (r *run) extend(ctx context.Context, mapPath, answerPath string) (exitCode,
 	if err != nil {
 		return exitError, err
 	}
-	code := r.out.answer(answer.Verdict)
+	code := printVerdict(r.out, given.Verdict)
 	if code == exitSatisfiable {
-		r.out.model(model, m.Input.Vars())
+		r.out.Model(model, m.Input.Vars())
 	}
-	return code, r.out.flush()
+	return code, r.out.Flush()
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/output"
 )
 
 const vdwDescription = `vdw asks for two colours on the numbers 1 to N, with no arithmetic progression of
@@ -25,22 +26,20 @@ const maxLiterals = 200_000_000
 
 func newGenCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:                   "gen vdw K1 K2 N [flags]",
-		Short:                 "write a benchmark formula",
-		DisableFlagsInUseLine: true,
-		RunE:                  func(*cobra.Command, []string) error { return errors.New("expected psat gen vdw K1 K2 N") },
+		Use:   "gen vdw K1 K2 N [flags]",
+		Short: "write a benchmark formula",
+		RunE:  func(*cobra.Command, []string) error { return errors.New("expected psat gen vdw K1 K2 N") },
 	}
 	var (
 		palindromic bool
 		path        string
 	)
 	vdw := &cobra.Command{
-		Use:                   "vdw K1 K2 N [flags]",
-		Short:                 "write a van der Waerden formula",
-		Long:                  vdwDescription,
-		Example:               "  psat gen vdw 3 12 135 | psat",
-		DisableFlagsInUseLine: true,
-		RunE:                  func(_ *cobra.Command, args []string) error { return writeVDW(args, palindromic, path) },
+		Use:     "vdw K1 K2 N [flags]",
+		Short:   "write a van der Waerden formula",
+		Long:    vdwDescription,
+		Example: "  psat gen vdw 3 12 135 | psat",
+		RunE:    func(_ *cobra.Command, args []string) error { return writeVDW(args, palindromic, path) },
 	}
 	vdw.Flags().BoolVar(&palindromic, "palindromic", false, "ask for a colouring that reads the same backwards")
 	vdw.Flags().FuncP("output", "o", "write the formula to `OUT`, and not to standard output", storePath(&path))
@@ -68,12 +67,12 @@ func writeVDW(args []string, palindromic bool, path string) error {
 	if palindromic {
 		generate, remark = gen.Palindromic, remark+", palindromic"
 	}
-	formula := generatedMark.content(path, generate(k1, k2, n), remark)
+	formula := output.Generated.Formula(path, generate(k1, k2, n), remark)
 	if path == "" {
-		return formula.write(os.Stdout)
+		return formula.Write(os.Stdout)
 	}
-	if err := new(choices).checkEach([]output{generatedMark.output("the formula", path)}); err != nil {
+	if err := (output.Guard{}).Check(output.Generated.File("the formula", path)); err != nil {
 		return err
 	}
-	return writeTogether(formula)
+	return output.Write(formula)
 }

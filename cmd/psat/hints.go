@@ -12,17 +12,17 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/dimacs"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/worker"
 )
 
-// questionOptions narrow or steer the question that a solve answers.
-type questionOptions struct {
+// A question narrows or steers a solve.
+type question struct {
 	// assumptions is nil unless the flag was given.
 	assumptions            []cnf.Lit
 	phasesPath, preferPath string
 }
 
-func (o *questionOptions) declareQuestion(flags *pflag.FlagSet) {
+func (o *question) declareQuestion(flags *pflag.FlagSet) {
 	flags.Func("assume", "solve with this `LIST` of literals true, and print those that fail", func(text string) error {
 		o.assumptions = append([]cnf.Lit{}, o.assumptions...)
 		words := strings.Fields(strings.ReplaceAll(text, ",", " "))
@@ -41,14 +41,10 @@ func (o *questionOptions) declareQuestion(flags *pflag.FlagSet) {
 	flags.Func("prefer", "make each literal in `FILE` true if those before it allow", storePath(&o.preferPath))
 }
 
-func (o *questionOptions) steered() bool {
-	return o.assumptions != nil || o.phasesPath != "" || o.preferPath != ""
-}
-
-// question reads any hints, and returns the call for a formula with so many variables. If ctx
+// call reads any hints, and returns the call for a formula with so many variables. If ctx
 // ends first it may lack some.
-func (r *run) question(ctx context.Context, vars int) (call job.Call, err error) {
-	call = job.Call{Assumptions: r.assumptions, Conflicts: r.conflicts, Ticks: r.ticks}
+func (r *run) call(ctx context.Context, vars int) (call worker.Call, err error) {
+	call = worker.Call{Assumptions: r.assumptions, Conflicts: r.conflicts, Ticks: r.ticks}
 	if err = r.checkVariables("--assume", call.Assumptions, vars); err == nil {
 		call.Phases, err = r.readHints(ctx, r.phasesPath, vars)
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/sys/claim"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
@@ -36,7 +37,7 @@ func succeeds(t *testing.T, want exitCode, args ...string) *process {
 
 func survey(t *testing.T, folder string) cluster.Survey {
 	t.Helper()
-	s, err := cluster.SurveyOf(t.Context(), checkpoint.Folder(folder))
+	s, err := cluster.SurveyOf(t.Context(), checkpoint.Folder(folder), claim.Held)
 	must(t, err)
 	return s
 }

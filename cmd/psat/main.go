@@ -1,6 +1,6 @@
 // Command psat decides whether a formula in conjunctive normal form can be
 // satisfied, on all cores. This package owns flags, signals, files and printing,
-// and leaves all solving to the portfolio.
+// and leaves all else to package session.
 package main
 
 import (
@@ -15,7 +15,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/answer"
+	"github.com/psat-solver/psat/internal/format/minisat"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // release is in cmd/libpsat/bridge.h too.
@@ -54,7 +57,7 @@ func main() {
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	defer refuseTooLarge()
 	code := exitUnknown
-	args, err := translateMiniSat(os.Args[1:])
+	args, err := minisat.Translate(os.Args[1:])
 	if err == nil {
 		command := newCommand(&code)
 		command.SetArgs(args)
@@ -66,7 +69,7 @@ func main() {
 // refuseTooLarge is for the commands that load an engine outside a portfolio.
 func refuseTooLarge() {
 	cause := recover()
-	if err, ok := cause.(error); ok && errors.Is(err, cdcl.ErrTooLarge) {
+	if err, ok := cause.(error); ok && errors.Is(err, mem.ErrTooLarge) {
 		exit(exitError, err)
 	} else if cause != nil {
 		panic(cause)
@@ -97,18 +100,17 @@ func withoutRepeats(err error) string {
 func newCommand(code *exitCode) *cobra.Command {
 	var chosen choices
 	command := &cobra.Command{
-		Use:                   "psat [flags] [FILE [PROOF]]",
-		Short:                 "a parallel SAT solver",
-		Long:                  description,
-		Example:               examples,
-		Version:               version(),
-		SilenceErrors:         true,
-		SilenceUsage:          true,
-		DisableFlagsInUseLine: true,
-		Args:                  cobra.ArbitraryArgs,
+		Use:           "psat [flags] [FILE [PROOF]]",
+		Short:         "a parallel SAT solver",
+		Long:          description,
+		Example:       examples,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		Args:          cobra.ArbitraryArgs,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if err = chosen.complete(command.Flags(), args); err == nil {
-				*code, err = solve(command.Context(), chosen, (*run).readQueries)
+				*code, err = solve(command.Context(), chosen, (*run).readWithQueries)
 			}
 			return err
 		},
@@ -118,7 +120,9 @@ func newCommand(code *exitCode) *cobra.Command {
 	command.AddCommand(
 		newCheckCommand(), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
 		newCollectCommand(code), newClusterCommand(), newStatusCommand(), newScaleCommand(), newBenchCommand(), newGenCommand(),
+		newOptionsCommand(),
 	)
+	useHelp(command)
 	return command
 }
 
@@ -137,4 +141,14 @@ func version() string {
 // complain writes to standard error, whose failure nobody could be told of.
 func complain(kind, message string) {
 	_, _ = fmt.Fprintf(os.Stderr, "psat: %s: %s\n", kind, message)
+}
+
+func exitFor(verdict cnf.Verdict) exitCode {
+	return [...]exitCode{cnf.Unknown: exitUnknown, cnf.Satisfiable: exitSatisfiable, cnf.Unsatisfiable: exitUnsatisfiable}[verdict]
+}
+
+// printVerdict prints the s line, and returns the exit status that goes with it.
+func printVerdict(out *answer.Printer, verdict cnf.Verdict) exitCode {
+	out.Verdict(verdict)
+	return exitFor(verdict)
 }

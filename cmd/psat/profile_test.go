@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/google/pprof/profile"
+
+	"github.com/psat-solver/psat/internal/report/profiling"
 )
 
 // profiled returns the file of a short run in which two workers search and wait for each other.
@@ -18,16 +20,16 @@ func profiled(t *testing.T, kind string) []byte {
 	if code := p.run(); code != exitUnknown {
 		t.Fatalf("exit status %d: %s", code, &p.stderr)
 	}
-	chosen, err := parseProfile(kind)
+	chosen, err := profiling.Parse(kind)
 	must(t, err)
-	data, err := os.ReadFile(filepath.Join(folder, chosen.file))
+	data, err := os.ReadFile(filepath.Join(folder, chosen.Path("")))
 	must(t, err)
 	return data
 }
 
 func TestEveryProfileShowsTheWorkers(t *testing.T) {
 	for kind, want := range map[string][]string{
-		"cpu": {"0 evsids search", "1 partial search"}, "mem": {"cdcl.New"}, "block": {"pace.(*Clock).await"},
+		"cpu": {"0 evsids search", "1 partial search"}, "mem": {"cdcl.New"}, "block": {"clock.(*Clock).await"},
 		// Whether a lock is ever contended is luck.
 		"mutex": {"type contentions"},
 	} {

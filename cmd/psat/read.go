@@ -10,13 +10,14 @@ import (
 
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/stream"
+	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
 // readFor reads the formula for a command that has nothing to say without it. It
 // first refuses outputs that could not be written.
-func (r *run) readFor(ctx context.Context, outputs ...output) error {
-	err := r.checkEach(outputs)
+func (r *run) readFor(ctx context.Context, outputs ...output.File) error {
+	err := r.guard().Check(outputs...)
 	if err == nil {
 		err = r.read(ctx)
 	}
@@ -42,10 +43,10 @@ func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader,
 		}
 		return nil
 	}
-	r.watchdog.suspect(fault)
-	r.watchdog.watchMemory()
+	r.watchdog.Suspect(fault)
+	r.watchMemory()
 	go func() {
-		if path != standardInput {
+		if path != output.Standard {
 			file, err := os.Open(path)
 			if err != nil {
 				done <- err
@@ -58,7 +59,7 @@ func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader,
 	}()
 	select {
 	case err := <-done:
-		r.watchdog.suspect(nil)
+		r.watchdog.Suspect(nil)
 		return err == nil, err
 	case <-ctx.Done():
 		return false, fault()
@@ -86,7 +87,7 @@ func (r *run) readAs(ctx context.Context, syntax dimacs.Syntax) (dimacs.File, er
 	r.formula = file.Formula
 	if r.formula != nil {
 		tuneCollector(r.formula)
-		r.out.comment("read %d variables and %d clauses in %.3f seconds", r.formula.Stated(), r.formula.Len(), time.Since(r.start).Seconds())
+		r.out.Comment("read %d variables and %d clauses in %.3f seconds", r.formula.Stated(), r.formula.Len(), time.Since(r.start).Seconds())
 	}
 	return file, err
 }
@@ -111,8 +112,8 @@ func (r *run) readFile(ctx context.Context, path string, syntax dimacs.Syntax) (
 
 // nameOf is what messages call an input.
 func nameOf(path string) string {
-	if path == standardInput {
-		return standardInputName
+	if path == output.Standard {
+		return "<stdin>"
 	}
 	return path
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/report/launch"
 	"github.com/psat-solver/psat/internal/report/page"
 )
@@ -21,11 +22,7 @@ type reporting struct {
 }
 
 func (r *reporting) declare(flags *pflag.FlagSet) {
-	flags.SortFlags = false
-	flags.Func("time", fmt.Sprintf("allow each run `SECONDS`, or a time such as 90m (default %g)", r.limit.Seconds()), func(text string) (err error) {
-		r.limit, err = parseTime(text)
-		return err
-	})
+	flags.Func("time", fmt.Sprintf("allow each run `SECONDS`, or a time such as 90m (default %g)", r.limit.Seconds()), store(&r.limit, parseTime))
 	flags.StringVar(&r.flags, "options", "", "give psat these `FLAGS` in each run")
 	flags.Func("json", "write all results to `FILE`", storePath(&r.jsonPath))
 	flags.Func("html", "write a page with plots to `FILE`", storePath(&r.htmlPath))
@@ -55,15 +52,10 @@ func passedFlags(text string, taken ...string) ([]string, error) {
 }
 
 // check refuses outputs that could not be written, or that would destroy an input.
-func (r *reporting) check(inputs []string, more ...output) error {
-	var outputs []output
-	for _, out := range append(more, output{"the results", r.jsonPath, false}, output{"the page", r.htmlPath, false}) {
-		if out.path != "" {
-			outputs = append(outputs, out)
-		}
-	}
+func (r *reporting) check(inputs []string, more ...output.File) error {
+	files := append(more, output.File{What: "the results", Path: r.jsonPath}, output.File{What: "the page", Path: r.htmlPath})
 	for _, input := range inputs {
-		if err := (&choices{input: input}).checkEach(outputs); err != nil {
+		if err := (&choices{input: input}).guard().Check(files...); err != nil {
 			return err
 		}
 	}
@@ -79,14 +71,9 @@ func (r *reporting) tell(format string, args ...any) {
 
 // publish writes the page, and the other files that have a path. It prints the tables even
 // if that fails.
-func (r *reporting) publish(p page.Page, more ...content) error {
-	var contents []content
-	for _, c := range append(more, content{r.htmlPath, p.WriteHTML}) {
-		if c.path != "" {
-			contents = append(contents, c)
-		}
-	}
-	if err := errors.Join(writeTogether(contents...), p.WriteText(os.Stdout)); err != nil {
+func (r *reporting) publish(p page.Page, more ...output.Content) error {
+	contents := append(more, output.Of(r.htmlPath, p.WriteHTML))
+	if err := errors.Join(output.Write(contents...), p.WriteText(os.Stdout)); err != nil {
 		return fmt.Errorf("cannot write the report: %w", err)
 	}
 	return nil

@@ -10,8 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/report/scale"
 	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/internal/sys/stop"
 )
 
 const scaleDescription = `scale solves each FILE with several thread counts and seeds. It gives the speed-up,
@@ -29,11 +31,10 @@ type scaleRun struct {
 func newScaleCommand() *cobra.Command {
 	r := scaleRun{reporting{limit: 5 * time.Minute}, scale.Plan{Seeds: 3, Cores: cores.Usable()}}
 	command := &cobra.Command{
-		Use:                   "scale FILE... [flags]",
-		Short:                 "show how the time falls with more threads",
-		Long:                  scaleDescription,
-		Example:               "  psat scale formula.cnf --threads 1,2,4,8,16,32,64 --html scaling.html",
-		DisableFlagsInUseLine: true,
+		Use:     "scale FILE... [flags]",
+		Short:   "show how the time falls with more threads",
+		Long:    scaleDescription,
+		Example: "  psat scale formula.cnf --threads 1,2,4,8,16,32,64 --html scaling.html",
 		RunE: func(command *cobra.Command, args []string) error {
 			r.plan.Files = args
 			return r.run(command.Context())
@@ -65,8 +66,8 @@ func newScaleCommand() *cobra.Command {
 }
 
 func (r *scaleRun) run(ctx context.Context) error {
-	ctx, stop := stops{}.watch(ctx)
-	defer stop(nil)
+	ctx, cancel := stop.Triggers{}.Watch(ctx)
+	defer cancel(nil)
 	if err := r.complete(); err != nil {
 		return err
 	}
@@ -77,7 +78,7 @@ func (r *scaleRun) run(ctx context.Context) error {
 	if err != nil {
 		err = fmt.Errorf("%w; the report has the thread counts that were finished", err)
 	}
-	return errors.Join(err, r.publish(report.Page(), content{r.jsonPath, asJSON(report)}))
+	return errors.Join(err, r.publish(report.Page(), output.JSON(r.jsonPath, report)))
 }
 
 func (r *scaleRun) complete() (err error) {
@@ -86,7 +87,7 @@ func (r *scaleRun) complete() (err error) {
 		return errors.New("expected psat scale FILE, or several files")
 	}
 	for _, file := range p.Files {
-		if info, err := os.Stat(file); file == standardInput || err == nil && !info.Mode().IsRegular() {
+		if info, err := os.Stat(file); file == output.Standard || err == nil && !info.Mode().IsRegular() {
 			return fmt.Errorf("%s is not a regular file, and each run must read it anew", file)
 		} else if err != nil {
 			return err

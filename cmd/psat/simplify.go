@@ -9,7 +9,10 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/mapfile"
-	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/output"
+	"github.com/psat-solver/psat/internal/report/comments"
+	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/portfolio"
 )
 
 const simplifyDescription = `simplify writes a smaller formula for another solver. It has a model exactly if
@@ -27,11 +30,10 @@ type simplifyRun struct {
 func newSimplifyCommand() *cobra.Command {
 	var r simplifyRun
 	command := &cobra.Command{
-		Use:                   "simplify FILE -o OUT --map M [flags]",
-		Short:                 "write a smaller formula for another solver",
-		Long:                  simplifyDescription,
-		Example:               "  psat simplify formula.cnf -o small.cnf --map formula.map\n  kissat small.cnf | psat extend formula.map",
-		DisableFlagsInUseLine: true,
+		Use:     "simplify FILE -o OUT --map M [flags]",
+		Short:   "write a smaller formula for another solver",
+		Long:    simplifyDescription,
+		Example: "  psat simplify formula.cnf -o small.cnf --map formula.map\n  kissat small.cnf | psat extend formula.map",
 		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) != 1 || r.formulaPath == "" || r.mapPath == "" {
 				return errors.New("expected psat simplify FILE -o OUT --map M")
@@ -41,36 +43,39 @@ func newSimplifyCommand() *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.FuncP("output", "o", "write the simplified formula to `OUT`", storePath(&r.formulaPath))
 	flags.Func("map", "write what psat extend needs to `M`", storePath(&r.mapPath))
-	r.declareSome(flags, "time", "memory", "without", "with", "quiet", "relaxed", "strict")
+	r.declareSome(flags, "time", "memory", "without", "with", "set", "quiet", "relaxed", "strict")
 	return command
 }
 
 func (r *simplifyRun) simplify(ctx context.Context) error {
 	ctx, end := r.begin(ctx)
 	defer end()
-	err := r.readFor(ctx, output{"the map", r.mapPath, false}, simplifiedMark.output("the simplified formula", r.formulaPath))
+	err := r.readFor(ctx, output.File{What: "the map", Path: r.mapPath}, output.Simplified.File("the simplified formula", r.formulaPath))
 	if err != nil {
 		return err
 	}
 
-	simplified, stats := inprocess.Once(ctx, r.formula, r.techniques(), inprocess.DefaultTuning())
-	err = writeTogether(
-		content{r.mapPath, mapfile.Of(r.formula, simplified).Write},
-		simplifiedMark.content(r.formulaPath, simplified.Formula))
+	r.printOmissions(portfolio.Stored)
+	simplified, stats, err := r.newSession(portfolio.Stored, session.Observer{}).Simplify(ctx)
+	if err != nil {
+		return err
+	}
+	err = output.Write(
+		output.Of(r.mapPath, mapfile.Of(r.formula, simplified).Write),
+		output.Simplified.Formula(r.formulaPath, simplified.Formula))
 	if err != nil {
 		return fmt.Errorf("cannot write the result: %w", err)
 	}
-	r.printTechniques(stats)
+	comments.Techniques(r.out, stats)
 	f := simplified.Formula
-	r.out.comment("wrote %d variables and %d clauses", f.Vars(), f.Len())
+	r.out.Comment("wrote %d variables and %d clauses", f.Vars(), f.Len())
 	if f.Literals() == 0 {
 		r.printDecided([...]cnf.Verdict{cnf.Satisfiable, cnf.Unsatisfiable}[min(f.Len(), 1)])
 	}
 	if cause := context.Cause(ctx); cause != nil {
 		complain("warning", "simplifying ended early: "+cause.Error())
 	}
-	return r.out.flush()
+	return r.out.Flush()
 }

@@ -11,9 +11,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/cluster"
+	"github.com/psat-solver/psat/internal/cluster/slurm"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
@@ -64,7 +65,7 @@ func (s submission) awaitWork(shard int) {
 
 func (s submission) awaitAnswer() string {
 	awaits(func() bool { return s.slurm("squeue", "--noheader") == "" })
-	return s.read(cluster.AnswerFile)
+	return s.read("answer.txt")
 }
 
 func (s submission) read(name string) string {
@@ -91,7 +92,7 @@ func TestSlurmRefutesWithATaskCancelledAndResubmitted(t *testing.T) {
 	s.awaitWork(1)
 	s.slurm("scancel", job+"_1")
 	checkOutput(t, s.awaitAnswer(), exitUnknown, nil)
-	s.expect(cluster.AnswerFile, "shards stopped: 1 of 3")
+	s.expect("answer.txt", "shards stopped: 1 of 3")
 	s.expect("shard-1.log", "stopped by a signal")
 	if _, shards := s.submit(flags...); shards != "1" {
 		t.Errorf("the shards %s were submitted again", shards)
@@ -110,7 +111,7 @@ func TestSlurmFindsAModelWithATaskCancelledAndResubmitted(t *testing.T) {
 	// The first shard would never end, and the second has the models. It is held, so that it can be cancelled.
 	must(t, os.Mkdir(s.folder, 0o777))
 	_, clauses, _ := strings.Cut(testkit.DIMACS(t, f), "\n")
-	writeFile(t, filepath.Join(s.folder, cluster.CubesFile), fmt.Sprintf("%sp inccnf\n%sa %v 0\na %v 0\n", cubedMark, clauses, guard.Not(), guard))
+	writeFile(t, filepath.Join(s.folder, slurm.CubesFile), fmt.Sprintf("%sp inccnf\n%sa %v 0\na %v 0\n", output.Cubed, clauses, guard.Not(), guard))
 	job, _ := s.submit("--shards", "2", "--", "--hold")
 	s.slurm("scontrol", "release", job+"_1")
 	s.awaitWork(1)

@@ -5,98 +5,56 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"runtime/debug"
 	"sync"
-	"syscall"
 	"time"
 
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/answer"
+	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/sys/machine"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
+	"github.com/psat-solver/psat/internal/sys/stop"
+	"github.com/psat-solver/psat/worker"
 )
 
 // This file ends a run early: at the time limit, at the memory limit, or on a signal.
 
-// echo is the time in which a second signal counts as the same. timeout(1) sends
-// one to the process, and one to its group.
-const echo = 100 * time.Millisecond
-
-// stops say what ends a run.
-type stops struct {
-	// limit is 0 for none. advice follows the reason that it gives.
-	limit  time.Duration
-	advice string
-	// saving says that only an interrupt may keep a stopped run from saving its state. A scheduler
-	// and its script may each send SIGTERM.
-	saving bool
-}
-
-// watch returns a context that ends, with the reason as its cause, at the time limit or on a
-// signal. Any later signal ends the process at once.
-func (s stops) watch(ctx context.Context) (context.Context, context.CancelCauseFunc) {
-	ctx, stop := context.WithCancelCause(ctx)
-	var timeout <-chan time.Time
-	if s.limit > 0 {
-		timeout = time.After(s.limit)
-	}
-	signals := make(chan os.Signal, 2)
-	signal.Notify(signals, stopSignals()...)
-	go func() {
-		var first time.Time
-		select {
-		case received := <-signals:
-			first = time.Now()
-			stop(fmt.Errorf("stopped by a signal (%v)", received))
-		case <-timeout:
-			stop(fmt.Errorf("reached the time limit of %v%s", s.limit, s.advice))
-		case <-ctx.Done():
-		}
-		for received := range signals {
-			if time.Since(first) > echo && !repeats(received) && (!s.saving || received == os.Interrupt) {
-				dieOf(received)
-			}
-		}
-	}()
-	return ctx, stop
-}
-
-// dieOf lets a shell see the signal. A background job may have inherited the order to ignore it.
-func dieOf(received os.Signal) {
-	const signalled = 128
-	signal.Reset(received)
-	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(received) == nil {
-		time.Sleep(echo / 2)
-	}
-	number, _ := received.(syscall.Signal)
-	os.Exit(signalled + int(number))
-}
-
 // begin starts the clock, the printer and the guard, and returns the run's context.
 func (r *run) begin(ctx context.Context) (_ context.Context, end func()) {
-	ctx, stop := stops{r.time, r.timeAdvice(), r.journalDir != ""}.watch(ctx)
-	r.start, r.out = time.Now(), newPrinter(os.Stdout, r.quiet, stop)
+	ctx, cancel := stop.Triggers{Limit: r.time, Advice: r.timeAdvice, Saving: r.journalDir != ""}.Watch(ctx)
+	r.start, r.out = time.Now(), answer.New(os.Stdout, r.quiet, cancel)
 	given := r.memory
 	limit := func() memlimit.Bytes { return given }
 	if given == 0 {
 		limit = machine.DefaultLimit()
 	}
 	r.limiter = memlimit.New(memlimit.System{
-		Limit: limit, Used: machine.Resident, Collect: debug.FreeOSMemory, Stop: stop,
+		Limit: limit, Used: machine.Resident, Collect: debug.FreeOSMemory, Stop: cancel,
 		Tell: func(step string) { complain("warning", step) },
 	})
-	g, memory := &watchdog{out: r.out, cause: func() error { return context.Cause(ctx) }}, r.limiter
-	g.running, g.ended = context.WithCancel(context.Background())
-	g.watchMemory = sync.OnceFunc(func() {
+	slow := func() { complain("stopping", context.Cause(ctx).Error()+"; finishing the output, unless interrupted") }
+	watchdog, limiter := stop.NewWatchdog(ctx, r.out, slow), r.limiter
+	r.watchdog = watchdog
+	r.watchMemory = sync.OnceFunc(func() {
 		go func() {
-			if memory.Watch(g.running) {
-				g.step(true)
+			if limiter.Watch(watchdog.Running) {
+				watchdog.Fire(func() { exit(exitError, fmt.Errorf("%w, with no room left to finish", context.Cause(ctx))) })
 			}
 		}()
 	})
-	context.AfterFunc(ctx, g.await)
-	r.watchdog = g
-	return ctx, g.dismiss
+	return ctx, watchdog.Dismiss
+}
+
+// fallback returns what the watchdog does in place of work that does not stop. It prints with a printer of its own,
+// since it holds the lock of the run's.
+func (r *run) fallback(end func(out *answer.Printer, fault error) (exitCode, error)) stop.Fallback {
+	own, quiet := r.out, r.quiet
+	return func(fault error) {
+		_ = own.Flush()
+		exit(end(answer.New(os.Stdout, quiet, func(error) {}), fault))
+	}
 }
 
 // errTickLimit is the cause of work that has used the ticks it was allowed.
@@ -115,4 +73,44 @@ func (r *run) metered(ctx context.Context) (context.Context, *effort.Meter) {
 		return ctx.Err() == nil
 	})
 	return ctx, meter
+}
+
+// expectUnknown makes the fallback output that of a solve without an answer. A journal is saved once the
+// workers have stopped, however long that takes.
+func (r *run) expectUnknown(ctx context.Context) {
+	r.watchdog.Expect(r.unknown(ctx), r.searching != nil && r.journalDir != "")
+}
+
+func (r *run) unknown(ctx context.Context) stop.Fallback {
+	stopped := *r
+	// One query's model stands, whatever becomes of the others.
+	if r.queries == nil || r.result.Verdict != cnf.Satisfiable {
+		stopped.result = worker.NoAnswer()
+	}
+	return r.fallback(func(out *answer.Printer, fault error) (exitCode, error) {
+		stopped.out = out
+		if solver := stopped.searching; solver != nil {
+			stopped.reports, stopped.progress = solver.Reports(), solver.Progress()
+		}
+		flushBriefly(stopped.steps)
+		if stopped.queries != nil {
+			out.Verdict(cnf.Unknown)
+		}
+		stopped.histories = make([]worker.History, len(stopped.reports))
+		return stopped.conclude(ctx, fault)
+	})
+}
+
+// flushBriefly gives up soon, since the proof's reader may be what holds the work up.
+func flushBriefly(steps *proof.Output) {
+	flushed := make(chan struct{})
+	go func() {
+		// There is no answer that a failure could undo.
+		_ = steps.Flush()
+		close(flushed)
+	}()
+	select {
+	case <-flushed:
+	case <-time.After(stop.Grace / 2):
+	}
 }

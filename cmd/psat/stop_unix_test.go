@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/sys/stop"
 )
 
 // deafPipe is a named pipe that nobody opens, so whoever writes to it waits for ever.
@@ -50,7 +51,7 @@ func TestASecondInterruptEndsItAndLeavesNoDraft(t *testing.T) {
 		startUntil(t, p, "c read")
 		ended := make(chan exitCode)
 		go func() { ended <- exitCodeOf(p.Wait()) }()
-		for signals := time.Tick(2 * echo); ended != nil; {
+		for signals := time.Tick(2 * stop.Echo); ended != nil; {
 			select {
 			case <-signals:
 				_ = p.Process.Signal(os.Interrupt)
@@ -62,7 +63,9 @@ func TestASecondInterruptEndsItAndLeavesNoDraft(t *testing.T) {
 		if status.Signal() != syscall.SIGINT && status.ExitStatus() != 128+int(syscall.SIGINT) {
 			t.Errorf("after %q it ended with %v: %s", prelude, p.ProcessState, &p.stderr)
 		}
-		unnamed := createUnnamed(p.Dir, "")
+		// Only Linux has files without a name, and not on every file system.
+		const unnamedFile = 0x410000
+		unnamed, _ := os.OpenFile(p.Dir, unnamedFile|os.O_WRONLY, 0o666)
 		if left, _ := os.ReadDir(p.Dir); unnamed != nil && len(left) > 0 {
 			t.Errorf("it left %v", left)
 		}

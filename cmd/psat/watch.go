@@ -2,16 +2,16 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"os"
+	"sync"
 	"time"
 
 	"golang.org/x/term"
 
-	"github.com/psat-solver/psat/internal/checkpoint"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/report/comments"
 	"github.com/psat-solver/psat/internal/report/live"
+	"github.com/psat-solver/psat/internal/sys/machine"
 	"github.com/psat-solver/psat/portfolio"
 )
 
@@ -35,6 +35,9 @@ func (r *run) pause() time.Duration {
 // watch shows progress until ctx ends: live if standard error is a terminal, and as c
 // lines unless those would land in that view.
 func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
+	if r.quiet {
+		return
+	}
 	var frames, lines <-chan time.Time
 	view := live.Open(os.Stderr)
 	if view != nil {
@@ -51,42 +54,44 @@ func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
 			return
 		case <-frames:
 			p := solver.Progress()
-			view.Draw(live.State{Elapsed: time.Since(r.start), PeakBytes: resourcesUsed().peakBytes, Reports: solver.Reports(), Progress: p, Left: timeLeft(p)})
+			view.Draw(live.State{Elapsed: time.Since(r.start), PeakBytes: machine.Used().PeakBytes, Reports: solver.Reports(), Progress: p, Left: comments.TimeLeft(p)})
 		case <-lines:
-			r.printProgress(solver, printed%headingEvery == 0)
+			comments.Progress(r.out, time.Since(r.start), solver.Reports(), solver.Progress(), printed%headingEvery == 0)
 			printed++
 			nextLine()
 		}
 	}
 }
 
-func (r *run) printProgress(solver *portfolio.Solver, heading bool) {
-	if heading {
-		r.out.comment("%9s %7s %12s %10s %10s %11s %10s", "seconds", "MB", "conflicts", "restarts", "learnt", "shared", "variables")
-	}
-	t := sum(solver.Reports())
-	r.out.comment("%9.1f %7d %12d %10d %10d %11d %10d",
-		time.Since(r.start).Seconds(), resourcesUsed().peakBytes>>20, t.Conflicts, t.Restarts, t.Learnt, t.Exported, t.Remaining)
-	if p := solver.Progress(); p.Workers > 0 {
-		r.out.comment("%s", cubeProgress(p))
+// watchCheck prints the progress of a check until done is called, and then its result, unless that is nil.
+func (r *run) watchCheck(progress *check.Progress) (done func(*check.Certificate)) {
+	relaxCollector()
+	stopWatching := inBackground(context.Background(), func(ctx context.Context) {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(r.pause()):
+				r.out.Comment("checking at %.0f seconds: %d steps read, %.0f%% of the backward pass done",
+					time.Since(r.start).Seconds(), progress.Steps.Load(), 100*progress.Passed.Load())
+			}
+		}
+	})
+	return func(certificate *check.Certificate) {
+		stopWatching()
+		if certificate != nil {
+			comments.Certificate(r.out, time.Since(r.start), certificate)
+		}
 	}
 }
 
-// percent rounds a share down, so that 100% means all.
-func percent(share float64) string { return fmt.Sprintf("%.2f%%", math.Floor(1e4*share)/100) }
-
-func cubeProgress(p job.Progress) string {
-	line := fmt.Sprintf("cubes: %s of the search space refuted, in %d cubes", percent(p.Refuted), p.Cubes)
-	if left := timeLeft(p); left != "" {
-		line += "; " + left + " left"
+// inBackground runs work until ctx ends or stop is called. stop waits for it.
+func inBackground(ctx context.Context, work func(context.Context)) (stop func()) {
+	var running sync.WaitGroup
+	ctx, cancel := context.WithCancel(ctx)
+	running.Go(func() { work(ctx) })
+	return func() {
+		cancel()
+		running.Wait()
 	}
-	return line
-}
-
-// timeLeft is empty until there is an estimate.
-func timeLeft(p job.Progress) string {
-	if !checkpoint.CarriesEstimate(p.Refuted) || p.Workers == 0 {
-		return ""
-	}
-	return "about " + roughly(p.Left/float64(p.Workers))
 }

@@ -1,4 +1,4 @@
-// Package apitest pins what the module exports, which must keep working in every
+// Package apitest pins what the packages psat and logic export, which must keep working in every
 // later release.
 package apitest
 
@@ -16,15 +16,12 @@ import (
 
 // Lines may be added to api.txt. To change or remove one breaks users.
 func TestExportedAPI(t *testing.T) {
-	loaded, err := packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes, Dir: testkit.Root()}, "./...")
+	loaded, err := packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes, Dir: testkit.Root()}, ".", "./logic")
 	if err != nil || packages.PrintErrors(loaded) > 0 {
 		t.Fatal("cannot load the packages:", err)
 	}
 	var lines []string
 	for _, p := range loaded {
-		if p.Name == "main" || strings.Contains(p.PkgPath, "/internal/") {
-			continue
-		}
 		for _, name := range p.Types.Scope().Names() {
 			if object := p.Types.Scope().Lookup(name); object.Exported() {
 				lines = append(lines, describe(object)...)

@@ -10,23 +10,9 @@ import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
 )
-
-// Sampling tunes a Sampler.
-type Sampling struct {
-	// Batches of 64 models are drawn first.
-	Batches int
-	// The rest may have SmallRest clauses, or MaxRest of all if that is more.
-	SmallRest int
-	MaxRest   float64
-	// No question is asked unless at least MinPairs of the variables seem to equal
-	// another, and at most MaxUnits as many seem constant. That is how two versions
-	// of one circuit look. Elsewhere the questions cost more than their answers save.
-	MinPairs, MaxUnits float64
-	// Questions get PerCandidate for each, and Reward for each clause that they prove.
-	PerCandidate, Reward effort.Ticks
-}
 
 // What the decomposition and the samples cost for each literal.
 const (
@@ -43,7 +29,7 @@ const maxHelpers = 3
 // Merging even a few gates can hide which way a circuit runs. So it works on a copy
 // from before any was merged, and takes over what the store has found since.
 type Sampler struct {
-	tuning Sampling
+	tuning options.SimSweep
 	// table is nil if there is nothing to do.
 	table *table
 	// Delegate, unless nil, offers other workers a part in the questions.
@@ -52,7 +38,7 @@ type Sampler struct {
 
 // NewSampler copies the store's clauses, unless the budget would not pay for their
 // samples. Until Run, the store must stay open, and may eliminate nothing.
-func NewSampler(s *clausedb.DB, tuning Sampling, budget effort.Ticks) Sampler {
+func NewSampler(s *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sampler {
 	literals := 0
 	for l := range cnf.Lit(2 * s.Vars()) {
 		literals += s.NumOccurrences(l)

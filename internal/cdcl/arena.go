@@ -50,7 +50,7 @@ func (a *arena) end() clauseRef { return clauseRef(len(a.words) / 2) }
 func (a *arena) add(lits []cnf.Lit, header cnf.Header) clauseRef {
 	ref, at := a.end(), len(a.words)
 	end := at + span(len(lits)).offset()
-	MustFit(int64(end))
+	mem.MustFit(int64(end))
 	a.words = mem.Extend(a.words, end)
 	clause := a.words[at:]
 	clause[infoWord], clause[scanWord], clause[sizeWord] = cnf.Lit(header), firstUnwatched, cnf.Lit(len(lits))

@@ -8,26 +8,11 @@
 package cdcl
 
 import (
-	"errors"
-	"math"
 	"math/rand/v2"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
 )
-
-// ErrTooLarge is the value of the panic when clauses outgrow 32-bit offsets.
-var ErrTooLarge = errors.New("the clauses exceed the limit of 16 GiB per worker")
-
-// maxWords is what such an offset reaches.
-const maxWords = math.MaxUint32
-
-// MustFit panics with ErrTooLarge if offsets cannot reach so many words.
-func MustFit(words int64) {
-	if words > min(maxWords, math.MaxInt/2) {
-		panic(ErrTooLarge)
-	}
-}
 
 // Engine holds one search. It is not safe for concurrent use.
 type Engine struct {

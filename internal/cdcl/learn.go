@@ -12,7 +12,7 @@ func (e *Engine) learn(clause []cnf.Lit, glue cnf.Glue) {
 	if len(clause) > 1 {
 		level = e.trail.levelOf(clause[1])
 	}
-	if jump := e.trail.level - level; e.options.Partial && jump > e.options.Tuning.PartialThreshold {
+	if jump := e.trail.level - level; e.options.Partial && jump > Level(e.options.Tuning.PartialThreshold) {
 		e.stats.PartialBacktracks++
 		e.stats.PartialLevelsClassic += effort.Count(jump)
 		e.amender.counting = true

@@ -80,7 +80,7 @@ func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 		} else {
 			binaries += len(clause)
 		}
-		MustFit(int64(max(words, binaries)))
+		mem.MustFit(int64(max(words, binaries)))
 	}
 	l.arena = newArena(words + words/2)
 	l.binaries = mem.Make[cnf.Lit](0, binaries)

@@ -10,12 +10,13 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 func TestClausesBeyondTheOffsetsAreRefusedBeforeAnyIsStored(t *testing.T) {
 	e, clause := New(t.Context(), new(cnf.Formula), 1, DefaultOptions(), nil), make([]cnf.Lit, 1<<20)
 	defer func() {
-		if err, _ := recover().(error); !errors.Is(err, ErrTooLarge) || cap(e.arena.words) > len(clause) {
+		if err, _ := recover().(error); !errors.Is(err, mem.ErrTooLarge) || cap(e.arena.words) > len(clause) {
 			t.Errorf("got %v, with an arena of %d words", err, cap(e.arena.words))
 		}
 	}()
@@ -27,8 +28,8 @@ func TestClausesBeyondTheOffsetsAreRefusedBeforeAnyIsStored(t *testing.T) {
 }
 
 func TestAPoolIsLaidOutBeforeItsOffsetsRunOut(t *testing.T) {
-	const needed = maxWords / 4 * 3
-	if !worthLayingOut(needed, maxWords/10*9) || worthLayingOut(needed, maxWords/10*8) || worthLayingOut(600, 1000) || !worthLayingOut(500, 1000) {
+	const needed = mem.MaxWords / 4 * 3
+	if !worthLayingOut(needed, mem.MaxWords/10*9) || worthLayingOut(needed, mem.MaxWords/10*8) || worthLayingOut(600, 1000) || !worthLayingOut(500, 1000) {
 		t.Error("it is laid out too late, or too often")
 	}
 }

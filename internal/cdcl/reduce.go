@@ -6,6 +6,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
@@ -45,7 +46,7 @@ const (
 	firstDropShare, finalDropShare = 0.5, 0.9
 )
 
-func newReducer(tuning Tuning) reducer { return reducer{next: tuning.ReduceInterval} }
+func newReducer(tuning options.Search) reducer { return reducer{next: tuning.ReduceInterval} }
 
 func (r *reducer) noteUse(stable bool, glue cnf.Glue) {
 	uses := &r.focusedUses

@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // RestartPolicy says when the search gives up its decisions.
@@ -52,7 +53,7 @@ type restarter struct {
 	agility average
 }
 
-func newRestarter(policy RestartPolicy, tuning Tuning) restarter {
+func newRestarter(policy RestartPolicy, tuning options.Search) restarter {
 	r := restarter{
 		policy: policy, unit: tuning.RestartUnit, margin: tuning.RestartMargin,
 		inner: 1, outer: 1, step: 1,

@@ -128,7 +128,7 @@ func (w *watches) lay(list *watchList, from, to []cnf.Lit, room int) []cnf.Lit {
 
 // claim extends a pool by the words of one list.
 func (w *watches) claim(pool []cnf.Lit, words int) []cnf.Lit {
-	MustFit(int64(len(pool) + words))
+	mem.MustFit(int64(len(pool) + words))
 	if words > len(w.spills) {
 		w.spills = mem.Extend(w.spills, words)
 	}
@@ -149,7 +149,7 @@ func (w *watches) reserve() {
 	total := 0
 	for _, list := range w.lists {
 		total += size(list)
-		MustFit(int64(total))
+		mem.MustFit(int64(total))
 	}
 	w.pool = mem.Make[cnf.Lit](0, total+total/2)
 	for i, list := range w.lists {
@@ -186,5 +186,5 @@ func (w *watches) defragment() {
 
 // worthLayingOut waits until half of a pool is waste, unless the offsets would run out first.
 func worthLayingOut(needed, used int64) bool {
-	return 2*needed <= used || used-needed > maxWords-used
+	return 2*needed <= used || used-needed > mem.MaxWords-used
 }

@@ -16,10 +16,11 @@ import (
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/portfolio"
+	"github.com/psat-solver/psat/worker"
 )
 
 func square() *cnf.Formula { return gen.Of([]int{1, 2}, []int{-1, 2}, []int{1, -2}, []int{-1, -2}) }
@@ -159,11 +160,11 @@ func refutation(t *testing.T, random *rand.Rand) (*cnf.Formula, []proof.Step) {
 	for {
 		f := testkit.Pick(random, gen.Regular(random), testkit.Formula(random, 25), gen.Pigeonhole(5, 4), gen.Commutativity(3))
 		var file bytes.Buffer
-		solver, err := portfolio.New(f, job.Config{
+		solver, err := portfolio.New(f, portfolio.Config{
 			Threads: 1, Techniques: testkit.Techniques(random), Tuning: testkit.Tuning(random), Proof: proof.NewOutput(&file, proof.Binary),
 		})
 		must(t, err)
-		result, err := solver.Solve(t.Context(), job.Call{})
+		result, err := solver.Solve(t.Context(), worker.Call{})
 		must(t, err)
 		if result.Verdict == cnf.Unsatisfiable {
 			return f, collect(t, proof.Steps(&file, proof.Binary))
@@ -372,9 +373,9 @@ func mutateLRAT(t *testing.T, seed int, random *rand.Rand, f *cnf.Formula, steps
 func TestManyThreadsShareALongProof(t *testing.T) {
 	f := gen.Pigeonhole(8, 7)
 	var file bytes.Buffer
-	solver, err := portfolio.New(f, job.Config{Threads: 1, Tuning: job.DefaultTuning(), Proof: proof.NewOutput(&file, proof.Binary)})
+	solver, err := portfolio.New(f, portfolio.Config{Threads: 1, Tuning: inprocess.DefaultOptions(), Proof: proof.NewOutput(&file, proof.Binary)})
 	must(t, err)
-	_, err = solver.Solve(t.Context(), job.Call{})
+	_, err = solver.Solve(t.Context(), worker.Call{})
 	must(t, err)
 	c, err := check.DRAT(t.Context(), f, bytes.NewReader(file.Bytes()), proof.Binary, check.Options{Threads: 5, Trim: true})
 	must(t, err)

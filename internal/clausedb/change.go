@@ -72,7 +72,16 @@ func (s *DB) insert(lits []cnf.Lit, header cnf.Header) {
 }
 
 // Refute records that the empty clause follows by propagation.
-func (s *DB) Refute() { s.engine.Refute() }
+func (s *DB) Refute() {
+	s.refuted = true
+	s.proof.Add()
+}
+
+func (s *DB) export(clause []cnf.Lit, glue cnf.Glue) {
+	if s.owner != nil {
+		s.owner.Export(clause, glue)
+	}
+}
 
 // Remove drops a clause that is redundant, or that other irredundant ones imply.
 func (s *DB) Remove(r Ref) {
@@ -109,7 +118,7 @@ func (s *DB) Strengthen(r Ref, lits []cnf.Lit) (Ref, bool) {
 // clauses that leaves it false, flipping the witness must falsify none of them,
 // or none that is not suspended with it. It stays in the proof, for Restore.
 func (s *DB) weaken(r Ref, witness cnf.Lit) {
-	s.stack.push(s.varMap, witness, s.Lits(r))
+	s.stack.Push(s.varMap, witness, s.Lits(r))
 	s.discard(r)
 }
 

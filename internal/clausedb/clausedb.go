@@ -12,9 +12,9 @@ import (
 	"iter"
 	"math"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/extend"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
@@ -27,10 +27,12 @@ import (
 type DB struct {
 	Meter *effort.Meter
 
-	engine *cdcl.Engine
-	proof  *proof.Buffer
+	// owner is nil in a part. refuted says that the empty clause was derived.
+	owner   Owner
+	refuted bool
+	proof   *proof.Buffer
 	variables
-	stack Stack
+	stack *extend.Stack
 
 	// words holds each clause as its size and flags, its Tag and its literals.
 	// A clause is never changed in place: a new one replaces it.
@@ -42,8 +44,8 @@ type DB struct {
 	// clause is the one being added, and marks is all false between uses.
 	clause []cnf.Lit
 	marks  []bool
-	// suggested has phases, by name, for added variables that the engine has yet to get.
-	suggested []cnf.Lit
+	// phases are those that passes have chosen, as external literals, until the owner takes them.
+	phases []cnf.Lit
 }
 
 // A Ref is a clause's offset in words.
@@ -59,14 +61,24 @@ const (
 	queuedFlag = 1 << 30
 )
 
-// New returns a closed store for the engine, whose variables have these names
-// and whose formula came from the input by the steps on the stack.
-func New(engine *cdcl.Engine, log *proof.Buffer, meter *effort.Meter, origin Origin) *DB {
-	return &DB{Meter: meter, engine: engine, proof: log, variables: newVariables(engine.Vars(), origin), stack: origin.Stack.fork()}
+// An Owner holds the clauses while the database is closed, and hears of what it must pass on or mirror.
+type Owner interface {
+	// Export is given the units and equivalences that are worth sharing. They are in the proof.
+	Export(clause []cnf.Lit, glue cnf.Glue) bool
+	// Renumber says that variable i is now what from[i] was, or is new to the owner if that is cnf.NoVar.
+	Renumber(from []cnf.Var)
 }
 
+// New returns a closed database of so many variables. It logs its steps to log, which may be nil.
+func New(owner Owner, vars int, origin Origin, log *proof.Buffer, meter *effort.Meter) *DB {
+	return &DB{Meter: meter, owner: owner, proof: log, variables: newVariables(vars, origin), stack: origin.Stack.Fork()}
+}
+
+// Stack returns the extension stack.
+func (s *DB) Stack() *extend.Stack { return s.stack }
+
 // Refuted reports whether the empty clause was derived.
-func (s *DB) Refuted() bool { return s.engine.Refuted() }
+func (s *DB) Refuted() bool { return s.refuted }
 
 // Done reports whether the running technique must end.
 func (s *DB) Done() bool { return s.Refuted() || s.Meter.Exhausted() }
@@ -88,14 +100,8 @@ func (s *DB) Redundant(r Ref) bool { return s.header(r).Redundant() }
 // StaysInProof reports whether a clause stays in the proof, whatever becomes of it here.
 func (s *DB) StaysInProof(r Ref) bool { return !s.header(r).Owned() }
 
-// SetPhase makes l the phase of its variable.
-func (s *DB) SetPhase(l cnf.Lit) {
-	if int(l.Var()) < s.engine.Vars() {
-		s.engine.SetPhase(l)
-	} else {
-		s.suggested = append(s.suggested, s.varMap.External(l))
-	}
-}
+// SetPhase has search begin with l true, once the database is closed.
+func (s *DB) SetPhase(l cnf.Lit) { s.phases = append(s.phases, s.varMap.External(l)) }
 
 func (s *DB) header(r Ref) cnf.Header { return cnf.Header(s.words[r+headerWord]) }
 
@@ -132,7 +138,7 @@ func (s *DB) walk(at, stop int, yield func(Ref) bool) int {
 func (s *DB) place(lits []cnf.Lit, header cnf.Header) Ref {
 	at := len(s.words)
 	end := at + prefixWords + len(lits)
-	cdcl.MustFit(int64(end))
+	mem.MustFit(int64(end))
 	s.words = mem.Extend(s.words, end)
 	clause := s.words[at:]
 	clause[0], clause[headerWord] = cnf.Lit(len(lits)), cnf.Lit(header)

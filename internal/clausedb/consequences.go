@@ -62,7 +62,7 @@ func (s *DB) Fix(l cnf.Lit) {
 		s.Refute()
 	default:
 		s.proof.Add(l)
-		s.engine.Export([]cnf.Lit{l}, 0)
+		s.export([]cnf.Lit{l}, 0)
 		s.deactivate(l.Var(), fixed, l)
 	}
 }
@@ -97,9 +97,9 @@ func (s *DB) Merge(a, b cnf.Lit, share bool) {
 	}
 	for _, clause := range [...][]cnf.Lit{forth, back} {
 		s.proof.Add(clause...)
-		s.stack.push(s.varMap, clause[1], clause)
+		s.stack.Push(s.varMap, clause[1], clause)
 		if share {
-			s.engine.Export(clause, 1)
+			s.export(clause, 1)
 		}
 	}
 	s.deactivate(b.Var(), replaced, a^b&1)

@@ -1,12 +1,11 @@
 package clausedb
 
 import (
-	"context"
 	"slices"
 
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/extend"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
@@ -140,9 +139,7 @@ func (p *Part) Open(meter *effort.Meter) *DB {
 			inner[l.Var()] = 1
 		}
 	}
-	s := &DB{Meter: meter, proof: p.log, stack: Stack{}.fork(), words: mem.Make[cnf.Lit](0, words+words/2)}
-	// The engine only keeps the verdict.
-	s.engine = cdcl.New(context.Background(), new(cnf.Formula), 0, cdcl.DefaultOptions(), p.log)
+	s := &DB{Meter: meter, proof: p.log, stack: new(extend.Stack).Fork(), words: mem.Make[cnf.Lit](0, words+words/2)}
 	s.nextExternal, s.externalStride, s.reserved = w.nextExternal+cnf.Var(p.place), cnf.Var(p.parts-1), w.reserved
 	for x := range cnf.Var(w.Vars()) {
 		if inner[x] != 0 {
@@ -210,8 +207,9 @@ func (s *DB) takeBack(p *Part) {
 			lits[i] = p.toWhole[l.Var()].Pos() | l&1
 		}
 	}
-	for entry := range from.stack.entries.Clauses() {
-		s.stack.entries.Add(entry...)
+	entries := from.stack.Entries()
+	for entry := range entries.Clauses() {
+		s.stack.Push(nil, entry[0], entry)
 	}
 	for _, x := range from.changed {
 		s.Fix(p.toWhole[x].Pos() | from.aliases[x]&1)
@@ -219,7 +217,7 @@ func (s *DB) takeBack(p *Part) {
 	if from.Refuted() {
 		s.Refute()
 	}
-	s.Meter.Scan(len(from.words) + from.stack.entries.Literals())
+	s.Meter.Scan(len(from.words) + entries.Literals())
 	mem.Free(&from.words)
 	mem.Free(&from.aliases)
 }

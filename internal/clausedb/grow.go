@@ -1,16 +1,13 @@
 package clausedb
 
-import (
-	"slices"
+import "github.com/psat-solver/psat/internal/cnf"
 
-	"github.com/psat-solver/psat/internal/cnf"
-)
+// In incremental solving the input grows while the database is closed. New and restored variables then get the next
+// internal numbers, and clauses go straight to the owner, so nothing passes over the formula. The owner must catch
+// up with Vars before it takes a clause. This needs every Close to have compacted, so that no dropped variable has
+// a number.
 
-// The input may grow while the store is closed. New and restored variables then get the next
-// numbers, and clauses go straight to the engine, so nothing passes over the formula. That needs
-// every Close to have compacted, so that no retired variable has a number.
-
-// Declare makes the names below a bound present, as far as they were never used.
+// Declare numbers the external variables below a bound, as far as they were never used.
 func (s *DB) Declare(bound cnf.Var) {
 	var fresh []cnf.Var
 	for ; s.nextExternal < bound; s.nextExternal++ {
@@ -19,59 +16,40 @@ func (s *DB) Declare(bound cnf.Var) {
 	s.admit(fresh)
 }
 
-// admit numbers variables that have no number. Their names are sorted.
-func (s *DB) admit(names []cnf.Var) {
-	for _, name := range names {
+// admit numbers some sorted external variables that have no number.
+func (s *DB) admit(externals []cnf.Var) {
+	for _, external := range externals {
 		x := cnf.Var(s.Vars())
-		if s.varMap != nil || name != x {
+		if s.varMap != nil || external != x {
 			s.varMap = s.varMap.Explicit(int(x))
-			if len(s.late) > 0 || x > 0 && name < s.varMap[x-1] {
-				s.late[name] = x
+			if len(s.late) > 0 || x > 0 && external < s.varMap[x-1] {
+				s.late[external] = x
 			}
-			s.varMap = append(s.varMap, name)
+			s.varMap = append(s.varMap, external)
 		}
 		s.flags = append(s.flags, allTouches)
 	}
-	if len(names) > 0 {
-		s.proof.SetVarMap(s.varMap)
-		s.engine.Grow(len(names))
-	}
+	s.ownerVars = s.Vars()
+	s.proof.SetVarMap(s.varMap)
 }
 
-// Recall is Restore for a closed store.
-func (s *DB) Recall(names []cnf.Lit) int {
-	if s.Refuted() || !s.NeedsRestore(names) {
-		return 0
+// RestoreClosed is Restore for a closed database. It returns the clauses that came back, in external literals.
+func (s *DB) RestoreClosed(externals []cnf.Lit) [][]cnf.Lit {
+	if !s.NeedsRestore(externals) {
+		return nil
 	}
-	entries, missing, retired := s.want(names)
-	if len(retired) > 0 {
-		panic("clauses: a retired variable has kept its number")
+	entries, missing, stillNumbered := s.want(externals)
+	if len(stillNumbered) > 0 {
+		panic("clausedb: a dropped variable has kept its number")
 	}
 	s.admit(missing)
-	for _, entry := range entries {
-		s.enter(entry)
-	}
-	return len(entries)
+	return entries
 }
 
-// Append adds a clause of the input to a closed store. It returns how many that brought back.
-func (s *DB) Append(names []cnf.Lit) (restored int) {
-	restored = s.Recall(names)
-	if !s.Refuted() {
-		s.enter(names)
-	}
-	return restored
-}
-
-func (s *DB) enter(names []cnf.Lit) {
-	lits := s.numbered(s.clause[:0], names)
-	slices.Sort(lits)
-	s.clause = slices.Compact(lits)
-	for i := 1; i < len(s.clause); i++ {
-		if s.clause[i] == s.clause[i-1].Not() {
-			return
-		}
-	}
-	s.irredundant++
-	s.engine.Add(s.clause)
+// Internalize returns a clause in internal literals, sorted and without repeats, or false if it is a tautology. All
+// its variables must be present. The slice lasts until the next call.
+func (s *DB) Internalize(externals []cnf.Lit) ([]cnf.Lit, bool) {
+	var tautology bool
+	s.clause, tautology = cnf.Normalize(s.numbered(s.clause[:0], externals))
+	return s.clause, !tautology
 }

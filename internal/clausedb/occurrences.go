@@ -1,7 +1,6 @@
 package clausedb
 
 import (
-	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
@@ -64,7 +63,7 @@ func (s *DB) makeRoom(list *list) {
 		return
 	}
 	at, room := len(s.pool), 2*int(list.size)+2
-	cdcl.MustFit(int64(at) + int64(room))
+	mem.MustFit(int64(at) + int64(room))
 	s.pool = mem.Extend(s.pool, at+room)
 	copy(s.pool[at:], s.pool[list.start:][:list.size])
 	list.start, list.room = uint32(at), uint32(room)
@@ -99,7 +98,7 @@ func (s *DB) connect() bool {
 		list.start, list.room = uint32(total), list.live+min(1, list.live)
 		total += int(list.room)
 	}
-	cdcl.MustFit(int64(total))
+	mem.MustFit(int64(total))
 	s.pool = mem.Extend(s.pool[:0], total)
 	pool := s.pool
 	for r := range s.All() {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
@@ -13,8 +14,9 @@ import (
 // variables in the order of their names.
 
 // Compact makes the next Close drop the numbers of all variables that are
-// inactive or in no irredundant clause. It returns how many that will be.
-func (s *DB) Compact() (dropped int) {
+// inactive or in no irredundant clause. It counts those.
+func (s *DB) Compact() effort.Outcome {
+	outcome := effort.Outcome{Tried: effort.Count(s.Vars())}
 	s.compacting = true
 	s.Meter.Scan(4 * s.Vars())
 	for x := range cnf.Var(s.Vars()) {
@@ -22,10 +24,10 @@ func (s *DB) Compact() (dropped int) {
 			s.Eliminate(x)
 		}
 		if !s.Active(x) && s.flags[x]&frozen == 0 {
-			dropped++
+			outcome.Found++
 		}
 	}
-	return dropped
+	return outcome
 }
 
 // renumber numbers the variables afresh, in the store and in the engine, and adds
@@ -36,7 +38,7 @@ func (s *DB) renumber(missing []cnf.Var) {
 	add := func(source, name cnf.Var, state flags) {
 		from, names, states = append(from, source), append(names, name), append(states, state)
 	}
-	to, known := make([]cnf.Lit, s.Vars()), s.engine.Vars()
+	to, known := make([]cnf.Lit, s.Vars()), s.ownerVars
 	sorted := len(s.late) == 0
 	for _, x := range s.byExternal() {
 		source, state, name := x, s.flags[x], s.varMap.External(x.Pos()).Var()
@@ -77,7 +79,8 @@ func (s *DB) renumber(missing []cnf.Var) {
 	s.varMap, s.flags = slices.Clone(names), states
 	clear(s.late)
 	s.proof.SetVarMap(s.varMap)
-	s.engine.Renumber(from)
+	s.ownerVars = len(from)
+	s.owner.Renumber(from)
 }
 
 // byExternal returns the variables in the order of their names.

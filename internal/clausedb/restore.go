@@ -13,7 +13,7 @@ import (
 // NeedsRestore reports whether that is so of any of these literals, given by their names.
 func (s *DB) NeedsRestore(names []cnf.Lit) bool {
 	for _, name := range names {
-		if _, present := s.Internal(name); !present || s.witnesses && s.stack.flips(name.Var()) {
+		if _, present := s.Internal(name); !present || s.witnesses && s.stack.Flips(name.Var()) {
 			return true
 		}
 	}
@@ -23,7 +23,7 @@ func (s *DB) NeedsRestore(names []cnf.Lit) bool {
 // want takes those clauses. Of their variables and the named ones, it returns the sorted names that
 // have no number, and the numbers of the others that are retired.
 func (s *DB) want(names []cnf.Lit) (entries [][]cnf.Lit, missing, gone []cnf.Var) {
-	entries, wanted := s.stack.take(names)
+	entries, wanted := s.stack.Take(names)
 	for _, name := range wanted {
 		l, known := s.number(name.Pos())
 		if !known {

@@ -1,47 +1,52 @@
 package clausedb
 
 import (
-	"context"
+	"iter"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// This file moves the clauses between the engine and the store. Only one of the
-// two holds them for longer than the move takes.
+// This file moves the clauses from the owner into the database and back. Only one of the two holds them for longer
+// than the move takes. The owner calls Open and Sort on the way in. On the way out it calls Close, loads Contents,
+// and then calls Release.
 
-// IsOpen reports whether the store has the clauses.
+// IsOpen reports whether the database has the clauses.
 func (s *DB) IsOpen() bool { return s.words != nil }
 
-// Open takes the clauses from the engine, which must be settled. If the round is
-// cancelled first, they stay where they are.
-func (s *DB) Open() {
-	words := s.engine.Words()
+// Open copies the owner's units, and its clauses of two or more literals. words bounds their literals, plus two for
+// each clause. If the meter stops first, it reports false and the database stays closed.
+func (s *DB) Open(words int, clauses iter.Seq2[[]cnf.Lit, cnf.Header], units []cnf.Lit) bool {
 	s.words = mem.Make[cnf.Lit](0, words+words/2)
-	for lits, header := range s.engine.Clauses() {
+	for lits, header := range clauses {
 		s.place(lits, header)
 		s.Meter.Scan(len(lits))
 		if s.Meter.Stopped() {
 			mem.Free(&s.words)
-			return
+			return false
 		}
 	}
-	s.aliases, s.marks = mem.Make[cnf.Lit](s.Vars(), s.Vars()), make([]bool, 2*s.Vars())
-	for _, l := range s.engine.Units() {
+	s.aliases = mem.Make[cnf.Lit](s.Vars(), s.Vars())
+	s.marks = make([]bool, 2*s.Vars())
+	for _, l := range units {
 		if s.flags[l.Var()]&dropped == 0 {
 			s.deactivate(l.Var(), fixed, l)
 		}
 	}
-	s.engine.Unload()
 	before := s.clauseSizes
 	s.sumClauseSizes()
-	for x, weight := range before {
-		if weight != s.clauseSizes[x] {
+	for x, sum := range before {
+		if sum != s.clauseSizes[x] {
 			s.flags[x] |= allTouches
 		}
 	}
 	mem.Release(before)
+	return true
+}
+
+// Sort puts the variables back in their external order, if incremental calls have added some out of it.
+func (s *DB) Sort() {
 	if len(s.late) > 0 {
 		s.renumber(nil)
 	}
@@ -64,33 +69,25 @@ func (s *DB) sumClauseSizes() {
 	s.clauseSizes = weights
 }
 
-// Close gives the clauses back to the engine. If the round is cancelled first,
-// the store stays open.
-//
-// Unless publish is nil, it is given the irredundant clauses and their origin, for
-// other workers to start from. From then on those stay in the proof.
-func (s *DB) Close(ctx context.Context, publish func(*cnf.Formula, Origin)) {
+// Close brings the clauses into their final form and numbering, and returns the phases that passes have chosen. If
+// the meter stops first, it reports false. The database stays open until Release.
+func (s *DB) Close() (phases []cnf.Lit, closed bool) {
 	if !s.Flush() && !s.Refuted() {
-		return
+		return nil, false
 	}
 	if s.Refuted() {
 		s.words = s.words[:0]
 	}
 	s.dropInactive()
 	s.renumber(nil)
-	for _, name := range s.suggested {
-		if l, present := s.Internal(name); present {
-			s.engine.SetPhase(l)
-		}
-	}
-	s.suggested = nil
-	if publish != nil {
-		publish(s.snapshot())
-	}
 	s.sumClauseSizes()
-	if !s.engine.Load(ctx, s.forEngine) {
-		return
-	}
+	phases = s.Present(s.phases[:0], s.phases)
+	s.phases = nil
+	return phases, true
+}
+
+// Release frees the clauses, once the owner has loaded them.
+func (s *DB) Release() {
 	mem.Free(&s.words)
 	mem.Free(&s.aliases)
 	s.garbage, s.marks, s.changed, s.propagated, s.queue = 0, nil, nil, 0, nil
@@ -108,7 +105,7 @@ func (s *DB) dropInactive() {
 		case *f&replaced != 0:
 			*f = *f&^replaced | dropped
 		case *f&frozen == 0:
-			s.stack.push(s.varMap, s.aliases[x], nil)
+			s.stack.Push(s.varMap, s.aliases[x], nil)
 			s.units = append(s.units, s.varMap.External(s.aliases[x]))
 			*f = *f&^fixed | dropped
 		}
@@ -121,9 +118,14 @@ func (s *DB) dropInactive() {
 	}
 }
 
-// forEngine yields all clauses and units. A retired variable that kept its number
-// gets a unit that means nothing, so that search never decides it.
-func (s *DB) forEngine(yield func([]cnf.Lit, cnf.Header) bool) {
+// Clauses yields the clauses of two or more literals, without charge.
+func (s *DB) Clauses(yield func([]cnf.Lit, cnf.Header) bool) {
+	s.every(func(r Ref) bool { return yield(s.Lits(r), s.header(r)) })
+}
+
+// Contents yields the irredundant clauses, the redundant ones and the units, after Close. A dropped variable that kept
+// its number gets a unit that means nothing, so that search never decides it.
+func (s *DB) Contents(yield func([]cnf.Lit, cnf.Header) bool) {
 	for _, redundant := range [...]bool{false, true} {
 		for r := range s.every {
 			if header := s.header(r); header.Redundant() == redundant && !yield(s.Lits(r), header) {
@@ -143,7 +145,9 @@ func (s *DB) forEngine(yield func([]cnf.Lit, cnf.Header) bool) {
 	}
 }
 
-func (s *DB) snapshot() (*cnf.Formula, Origin) {
+// Snapshot returns the irredundant clauses and their origin, after Close, for other workers to start from. From then
+// on those clauses stay in the proof.
+func (s *DB) Snapshot() (*cnf.Formula, Origin) {
 	f := new(cnf.Formula)
 	f.Declare(s.Vars())
 	for r := range s.every {
@@ -160,5 +164,24 @@ func (s *DB) snapshot() (*cnf.Formula, Origin) {
 	}
 	// To the others, a retired variable that kept its number is a witness like any.
 	witnesses := s.witnesses || slices.ContainsFunc(s.flags, func(f flags) bool { return f&dropped != 0 })
-	return f, Origin{VarMap: s.varMap.Explicit(s.Vars()), NextExternal: s.nextExternal, Gap: s.gap, Stack: s.stack.fork(), Witnesses: witnesses}
+	return f, Origin{VarMap: s.varMap.Explicit(s.Vars()), NextExternal: s.nextExternal, Gap: s.gap, Stack: *s.stack.Fork(), Witnesses: witnesses}
+}
+
+// Facts yields the units so far, and the binary clauses of the equivalences, in external literals.
+func (s *DB) Facts(yield func([]cnf.Lit) bool) {
+	for _, l := range s.units {
+		if !yield([]cnf.Lit{l}) {
+			return
+		}
+	}
+	for _, pair := range s.merged {
+		if !yield([]cnf.Lit{pair[0].Not(), pair[1]}) || !yield([]cnf.Lit{pair[0], pair[1].Not()}) {
+			return
+		}
+	}
+	for _, x := range s.changed {
+		if s.flags[x]&fixed != 0 && !yield([]cnf.Lit{s.varMap.External(s.aliases[x])}) {
+			return
+		}
+	}
 }

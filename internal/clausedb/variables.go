@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/extend"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
@@ -17,7 +18,7 @@ type Origin struct {
 	NextExternal cnf.Var
 	// Gap has names below that which are free too. Only a proof can use them.
 	Gap   cnf.Gap
-	Stack Stack
+	Stack extend.Stack
 	// Witnesses says that a present variable may be a witness on the stack.
 	Witnesses bool
 }
@@ -25,6 +26,8 @@ type Origin struct {
 // variables is what the store knows of each variable, also while it is closed.
 type variables struct {
 	varMap cnf.VarMap
+	// ownerVars is how many of the variables the owner has. NewVar adds others.
+	ownerVars int
 	// late has the numbers of the last names, if those are out of order. Open sorts them in.
 	late map[cnf.Var]cnf.Var
 	// NewVar takes the name nextExternal, and leaves the next externalStride to other parts.
@@ -74,7 +77,7 @@ const (
 )
 
 func newVariables(vars int, origin Origin) variables {
-	v := variables{varMap: slices.Clip(origin.VarMap), late: map[cnf.Var]cnf.Var{}, nextExternal: origin.NextExternal, gap: origin.Gap, witnesses: origin.Witnesses, flags: make([]flags, vars)}
+	v := variables{ownerVars: vars, varMap: slices.Clip(origin.VarMap), late: map[cnf.Var]cnf.Var{}, nextExternal: origin.NextExternal, gap: origin.Gap, witnesses: origin.Witnesses, flags: make([]flags, vars)}
 	for i := range v.flags {
 		v.flags[i] = allTouches
 	}
@@ -84,7 +87,7 @@ func newVariables(vars int, origin Origin) variables {
 // Vars is the number of variables, active or not.
 func (v *variables) Vars() int { return len(v.flags) }
 
-// Irredundant counts those clauses, as of the last Close and with those added since.
+// Irredundant counts those clauses, as of the last Open or Close.
 func (v *variables) Irredundant() int { return v.irredundant }
 
 // VarMap returns the names of the variables. They are sorted while the store is open.
@@ -115,7 +118,17 @@ func (v *variables) Internal(name cnf.Lit) (cnf.Lit, bool) {
 	return l, known && v.flags[l.Var()]&(replaced|dropped) == 0
 }
 
-// number is Inner for any variable that has a number.
+// Present appends the internal literals of those of the externals that are present.
+func (v *variables) Present(lits, externals []cnf.Lit) []cnf.Lit {
+	for _, external := range externals {
+		if l, present := v.Internal(external); present {
+			lits = append(lits, l)
+		}
+	}
+	return lits
+}
+
+// number is Internal for any variable that has a number.
 func (v *variables) number(name cnf.Lit) (cnf.Lit, bool) {
 	l, known := v.varMap[:len(v.varMap)-len(v.late)].Internal(name)
 	if known {

@@ -14,22 +14,19 @@ import (
 	"sync"
 
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // Never is later than any clock.
 const Never effort.Ticks = math.MaxInt64
 
-// A Delay is a share of the time so far, within bounds. A short run thus learns its
-// news early, and a long one has slack for workers whose ticks take unequal time.
-type Delay struct {
-	Least, Most effort.Ticks
-	// Divisor is at least 1.
-	Divisor effort.Ticks
-}
+// A Delay is the age that shared data must reach before a worker takes it. It is a share of the time so far, within
+// bounds. So a short run hears from the others early, and a long one has slack for ticks that take unequal time.
+type Delay options.Delay
 
 // Horizon returns the time before which a worker at now sees all. It never falls.
 func (d Delay) Horizon(now effort.Ticks) effort.Ticks {
-	return now - min(max(now/d.Divisor, d.Least), d.Most)
+	return now - min(max(now/d.Divisor, d.Min), d.Max)
 }
 
 // A Group holds the clocks of one solver.

@@ -22,10 +22,10 @@ func race(delay Delay, workers int) (*Group, []*Clock) {
 	return g, clocks
 }
 
-func fixed(delay effort.Ticks) Delay { return Delay{delay, delay, 1} }
+func fixed(delay effort.Ticks) Delay { return Delay{Min: delay, Max: delay, Divisor: 1} }
 
 func TestHorizonKeepsItsBoundsAndNeverFalls(t *testing.T) {
-	d := Delay{Least: 10, Most: 100, Divisor: 4}
+	d := Delay{Min: 10, Max: 100, Divisor: 4}
 	for now, want := range map[effort.Ticks]effort.Ticks{0: -10, 40: 30, 200: 150, 1000: 900} {
 		if got := d.Horizon(now); got != want {
 			t.Errorf("at %d the horizon is %d, want %d", now, got, want)

@@ -1,11 +1,12 @@
+// Package cluster is what the shards of a run have in common: how cubes are dealt to them, and how far they have come.
 package cluster
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/sys/claim"
 )
 
 // A Stage is where a journal stands.
@@ -43,25 +44,26 @@ type Survey struct {
 	Proofs bool
 }
 
-// SurveyOf reads a folder. It checks nothing against the formula.
-func SurveyOf(ctx context.Context, folder checkpoint.Folder) (s Survey, err error) {
+// SurveyOf reads a folder. held reports whether a journal has a writer. Nothing is checked against the formula.
+func SurveyOf(ctx context.Context, folder checkpoint.Folder, held func(stem string) bool) (s Survey, err error) {
 	for state, err := range folder.States(ctx, nil) {
 		if err != nil {
 			return s, err
 		}
-		s.add(folder, state)
+		s.Add(state, held(folder.Stem(state.Shard)))
 	}
 	return s, nil
 }
 
-func (s *Survey) add(folder checkpoint.Folder, state *checkpoint.State) {
+// Add takes in one journal.
+func (s *Survey) Add(state *checkpoint.State, running bool) {
 	standing := Standing{Progress: state.Progress, Shard: state.Shard, Stage: Stopped, Closed: state.Closed(), Cubes: len(state.Own)}
 	switch {
 	case state.Verdict == cnf.Satisfiable:
 		standing.Stage = Satisfied
 	case state.Finished():
 		standing.Stage, standing.Refuted, standing.Left = Finished, 1, 0
-	case claim.Held(folder.Stem(state.Shard)):
+	case running:
 		standing.Stage = Running
 	}
 	s.Proofs = s.Proofs || state.Proofs
@@ -73,6 +75,17 @@ func (s *Survey) add(folder checkpoint.Folder, state *checkpoint.State) {
 		s.Shards = append(s.Shards, Standing{Shard: checkpoint.Shard{Index: len(s.Shards) + 1, Count: state.Shard.Count}})
 	}
 	s.Shards[state.Shard.Index-1] = standing
+}
+
+// Begun reports whether the folder has any journal.
+func (s *Survey) Begun() bool { return s.Shards != nil || s.Whole != nil }
+
+// LacksProofs reports whether it has some, but none with a proof.
+func (s *Survey) LacksProofs() bool { return s.Begun() && !s.Proofs }
+
+// NoProofs is the error of asking such a folder for a proof.
+func NoProofs(folder checkpoint.Folder) error {
+	return fmt.Errorf("the journals in %s were begun without proofs, so they cannot give one", folder)
 }
 
 // In returns the numbers of the shards at some stages.

@@ -1,5 +1,7 @@
 package cnf
 
+import "slices"
+
 // Glue is the number of decision levels in a learnt clause, less one. It is also known as LBD.
 type Glue uint32
 
@@ -57,4 +59,16 @@ func (h Header) With(flag Header, on bool) Header {
 		return h | flag
 	}
 	return h &^ flag
+}
+
+// Normalize sorts a clause in place and drops its repeated literals. It also reports whether it is a tautology.
+func Normalize(clause []Lit) (_ []Lit, tautology bool) {
+	slices.Sort(clause)
+	clause = slices.Compact(clause)
+	for i := 1; i < len(clause); i++ {
+		if clause[i] == clause[i-1].Not() {
+			return clause, true
+		}
+	}
+	return clause, false
 }

@@ -121,7 +121,11 @@ func (b *Backoff) Note(good bool) {
 }
 
 // An Outcome is what one run of a technique looked at, and what it found.
-type Outcome struct{ Tried, Found Count }
+type Outcome struct {
+	Tried, Found Count
+	// Complete says that it has nothing left to try, and Solved that the phases are now a model.
+	Complete, Solved bool
+}
 
 // A Task is a part in a technique's work. Any number of other goroutines may run it, or none. It
 // returns soon after its meter stops, or the technique ends.

@@ -1,198 +1,237 @@
-// Package inprocess decides when each technique runs and for how long. The
-// techniques are the packages below it, and they change a formula only through a
-// clausedb.Store or a cdcl.Prober.
+// Package inprocess decides when each simplification technique runs, and for how long. passes.go is the table of all
+// techniques, and each is a package below this one. They change a formula only through a clausedb.DB or a cdcl.Prober.
 //
-// Simplifying renumbers the engine's variables. So a Simplifier also stands
-// between the engine and its owner, who speaks only in the variables' names.
+// Passes run in rounds. Preprocessing is one round, at the start. Probing and elimination rounds then come ever
+// further apart, and each gets a share of the ticks that search has spent since the last of its kind.
 package inprocess
 
 import (
 	"context"
-	"iter"
-	"slices"
+	"math"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/clausedb"
-	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/inprocess/backbone"
 	"github.com/psat-solver/psat/internal/inprocess/eliminate"
-	"github.com/psat-solver/psat/internal/inprocess/sweep"
-	"github.com/psat-solver/psat/internal/inprocess/transitive"
 	"github.com/psat-solver/psat/internal/inprocess/vivify"
-	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/options"
 )
 
-// A Snapshot is a formula for an engine to load, and its tie to the input. It never
-// changes, so workers share it.
-type Snapshot struct {
-	Formula *cnf.Formula
-	clausedb.Origin
-	// Through is the end of the part of the input that it stands for.
-	Through cnf.Place
+// A Host is the solver whose formula is simplified. It moves the clauses between its engine and its database.
+type Host interface {
+	Engine() *cdcl.Engine
+	// OpenDB moves them into the database, unless the formula is refuted or the meter stops.
+	OpenDB()
+	// CloseDB moves them back, unless it is stopped. With publish, it also gives them out as the preprocessed
+	// formula, and reports whether it has.
+	CloseDB(ctx context.Context, publish bool) (published bool)
 }
 
-// Input returns the Start that is the input itself.
-func Input(f *cnf.Formula) *Snapshot {
-	dense, names := f.Dense()
-	return &Snapshot{dense, clausedb.Origin{VarMap: names, NextExternal: cnf.Var(f.Vars()), Gap: f.WidestGap(names)}, f.End()}
-}
+// A Start is the round with which a Scheduler begins.
+type Start uint8
 
-// Options say what a Simplifier may do.
-type Options struct {
+// The choices of Start.
+const (
+	// Preprocessed is for a formula that another worker has preprocessed.
+	Preprocessed Start = iota
+	// Preprocess makes the preprocessed formula. Only this round adds variables.
+	Preprocess
+	// OnlyCardinality runs cardinality reasoning once, and nothing else. It spares the preprocessing worker that.
+	OnlyCardinality
+)
+
+// Config says what a Scheduler may do.
+type Config struct {
 	Techniques Set
-	// Publish, unless nil, makes this the maker of the common formula, and is given
-	// that once. Only the maker adds variables, and only until then.
-	Publish func(*Snapshot)
-	// Delegate, unless nil, lets other workers help the maker. The result then depends on timing.
+	Start      Start
+	// HeadStart is the ticks of search before preprocessing begins.
+	HeadStart effort.Ticks
+	// Delegate, unless nil, lets other workers help with preprocessing. The result then depends on timing.
 	Delegate effort.Delegate
-	// Patience is the search's ticks before the maker begins.
-	Patience effort.Ticks
-	// Counts has it begin with Count, which only reads the formula. That spares the maker.
-	Counts bool
-	// Growing says that the input may gain clauses and variables.
-	Growing bool
-	// AddsNothing forbids added variables.
-	AddsNothing bool
-	Tuning      Tuning
+	Seed     uint64
+	Tuning   options.Values
 }
 
-// A Simplifier owns an engine, and simplifies its formula between slices.
-type Simplifier struct {
-	options Options
-	engine  *cdcl.Engine
-	store   *clausedb.DB
-	meter   effort.Meter
-	stats   Stats
-	scales  scales
+// A Scheduler runs the rounds of one solver, and holds what its techniques remember between them.
+type Scheduler struct {
+	config Config
+	host   Host
+	db     *clausedb.DB
+	meter  *effort.Meter
+	// table is passes. The rows name methods, so those methods cannot name the variable.
+	table *[techniques]pass
+	stats Stats
 
-	// through is the end of the input so far.
-	through cnf.Place
-	pins
-	scratch []cnf.Lit
+	// first is the round that is still to come before all others, or Preprocessed.
+	first                Start
+	probing, elimination cadence
+	// clauses counts the irredundant ones, as of the last round.
+	clauses int
 
-	schedule
-	backoffs   [techniques]effort.Backoff
-	backbone   backbone.Finder
-	transitive transitive.Reducer
-	vivifier   vivify.Vivifier
-	sweeper    *sweep.Sweeper
-	eliminator eliminate.Eliminator
+	runners  [techniques]runner
+	backoffs [techniques]effort.Backoff
+	vivifier vivify.Vivifier
+	// Eliminator has the bound on elimination, and counts its gates.
+	Eliminator eliminate.Eliminator
+	slowness   slowness
 }
 
-// New loads an engine that logs its steps to log, which may be nil. It returns
-// nil if ctx ends first.
-func New(ctx context.Context, start *Snapshot, search cdcl.Options, options Options, log *proof.Buffer) *Simplifier {
-	log.SetVarMap(start.VarMap)
-	if log != nil {
-		options.Techniques &^= Unproved
-	}
-	if options.Growing && options.Techniques != 0 {
-		options.Techniques |= SetOf(Compact)
-	}
-	engine := cdcl.New(ctx, start.Formula, start.Vars(), search, log)
-	if engine == nil {
-		return nil
-	}
-	s := &Simplifier{options: options, engine: engine, through: start.Through, scales: scales{rate: transferRate}}
-	s.store = clausedb.New(engine, log, &s.meter, start.Origin)
-	if options.Growing || options.AddsNothing {
-		s.store.ForbidNewVars()
-	}
-	s.sweeper = sweep.New(options.Tuning.FirstSweep, options.Tuning.MaxSweep, search.Seed)
-	if vars := uint64(start.Vars()); vars > 0 {
-		// The seed's high bits spread the workers out, so that each finds what the
-		// others have yet to reach.
-		s.sweeper.StartAt(start.VarMap.External(cnf.Var(search.Seed >> 32 * vars >> 32).Pos()).Var())
-	}
-	s.schedule = newSchedule(options, start.Formula)
+// New returns the scheduler for a host's database, whose formula has so many clauses.
+func New(host Host, db *clausedb.DB, clauses int, config Config) *Scheduler {
+	s := newScheduler(&passes, host, db, clauses, config)
+	s.probing.plan(0, config.Tuning.Inprocess.ProbeInterval*s.sizeFactor(), 1)
+	s.elimination.plan(0, config.Tuning.Inprocess.EliminateInterval*s.sizeFactor(), 2)
 	return s
 }
 
-// Vars is the number of variables that an engine needs for the formula.
-func (s *Snapshot) Vars() int { return max(s.Formula.UsedVars(), len(s.VarMap)) }
+func newScheduler(table *[techniques]pass, host Host, db *clausedb.DB, clauses int, config Config) *Scheduler {
+	s := &Scheduler{config: config, host: host, db: db, meter: db.Meter, table: table, first: config.Start, clauses: clauses}
+	s.slowness.rate = transferSlowness
+	for t := range config.Techniques.Members() {
+		if start := table[t].start; start != nil {
+			s.runners[t] = start(s)
+		}
+	}
+	return s
+}
 
-// Engine returns the engine. It may search only while no round is Owed.
-func (s *Simplifier) Engine() *cdcl.Engine { return s.engine }
+// A cadence spaces the rounds of one kind.
+type cadence struct {
+	// next is the number of conflicts at which the round after so many is due.
+	rounds, next effort.Count
+	// lastTicks is what search had spent at the last round, and paidTicks at the last that passed over all clauses.
+	lastTicks, paidTicks effort.Ticks
+}
 
-// Stats returns the counters so far.
-func (s *Simplifier) Stats() Stats {
+func (c *cadence) plan(conflicts effort.Count, interval, power float64) {
+	c.rounds++
+	n := float64(c.rounds)
+	c.next = conflicts + max(1, effort.Count(interval*n*math.Pow(math.Log10(n+9), power)))
+}
+
+// sizeFactor is about 25, and more for a formula that is far from 100,000 clauses.
+func (s *Scheduler) sizeFactor() float64 {
+	distance := math.Log10(float64(s.clauses)+10) - 5
+	return 25 + 4.5*distance*distance
+}
+
+// NoteClauses counts irredundant clauses that were added between rounds.
+func (s *Scheduler) NoteClauses(added int) { s.clauses += added }
+
+// Stats returns the counters so far, without Time and Restored, which the host knows.
+func (s *Scheduler) Stats() Stats {
 	s.stats.Ticks = s.meter.Spent()
 	return s.stats
 }
 
-// Ticks is the Ticks of Stats.
-func (s *Simplifier) Ticks() effort.Ticks { return s.meter.Spent() }
+// Due reports whether it is time for a round.
+func (s *Scheduler) Due() bool {
+	now := s.host.Engine().Stats()
+	switch {
+	case s.host.Engine().Refuted() || s.config.Techniques == 0:
+		return false
+	case s.config.Start == OnlyCardinality:
+		return s.first == OnlyCardinality
+	case s.first == Preprocess:
+		return now.Ticks >= s.config.HeadStart
+	}
+	return now.Conflicts >= min(s.probing.next, s.elimination.next)
+}
 
-// Free gives back most of the memory. The Simplifier is of no use afterwards.
-func (s *Simplifier) Free() { s.engine.Free() }
+// Hurry makes a round of each kind due at once, however little search has spent.
+func (s *Scheduler) Hurry() {
+	s.probing.next, s.elimination.next = 0, 0
+	s.config.HeadStart, s.config.Tuning.Inprocess.TicksPerClause = 0, 0
+}
 
-// present returns the engine's literals for those of the names that it has.
-func (s *Simplifier) present(names []cnf.Lit) []cnf.Lit {
-	s.scratch = s.scratch[:0]
-	for _, name := range names {
-		if l, ok := s.store.Internal(name); ok {
-			s.scratch = append(s.scratch, l)
+// advance plans the round after the one that is due. It returns that one's kind, and the base of its budgets.
+func (s *Scheduler) advance() (roundKind, effort.Ticks) {
+	tuning, now := &s.config.Tuning.Inprocess, s.host.Engine().Stats()
+	kind, due, interval, power := elimination, &s.elimination, tuning.EliminateInterval, 2.0
+	if now.Conflicts >= s.probing.next {
+		kind, due, interval, power = probing, &s.probing, tuning.ProbeInterval, 1
+	}
+	due.plan(now.Conflicts, interval*s.sizeFactor(), power)
+	searched := now.Ticks - due.lastTicks
+	due.lastTicks = now.Ticks
+	return kind, max(s.divided(tuning.MinBase), searched)
+}
+
+// divided applies the budget divisor. Many workers search faster than one, but their rounds are no faster.
+func (s *Scheduler) divided(base effort.Ticks) effort.Ticks {
+	return effort.Ticks(float64(base) / s.config.Tuning.Inprocess.Divisor)
+}
+
+// payForPass reports whether search has spent enough for another pass over all clauses, which costs the same however
+// little it finds. If so, the count starts again.
+func (s *Scheduler) payForPass(c *cadence) bool {
+	now := s.host.Engine().Stats().Ticks
+	if now-c.paidTicks < s.config.Tuning.Inprocess.TicksPerClause*effort.Ticks(s.clauses) {
+		return false
+	}
+	c.paidTicks = now
+	return true
+}
+
+// Skip passes over a round that is due. Preprocessing must be over.
+func (s *Scheduler) Skip() { s.advance() }
+
+// Run runs the round that is due. It may leave the database open, so Close must follow.
+func (s *Scheduler) Run(ctx context.Context) {
+	r := round{Scheduler: s, ctx: ctx, base: s.divided(s.config.Tuning.Inprocess.PreprocessBase)}
+	switch s.first {
+	case OnlyCardinality:
+		r.run(Cardinality)
+		s.first = Preprocessed
+	case Preprocess:
+		r.preprocess()
+		s.Publish(ctx)
+	default:
+		var kind roundKind
+		kind, r.base = s.advance()
+		if kind == probing || s.payForPass(&s.elimination) {
+			r.takeTurns(kind)
 		}
 	}
-	return s.scratch
 }
 
-// Import gives the engine another worker's clause, unless one of its variables is
-// gone here. No round may be running or Owed.
-func (s *Simplifier) Import(names []cnf.Lit, glue cnf.Glue, from cdcl.Source) {
-	if inner := s.present(names); len(inner) == len(names) {
-		s.engine.Import(inner, glue, from)
+// RunWithoutSearch preprocesses, and then runs enough rounds for the bound on elimination to rise a few steps.
+func (s *Scheduler) RunWithoutSearch(ctx context.Context) {
+	const rounds = 6
+	s.Hurry()
+	r := round{Scheduler: s, ctx: ctx, base: s.config.Tuning.Inprocess.PreprocessBase}
+	r.preprocess()
+	for range rounds {
+		r.takeTurns(probing)
+		r.takeTurns(elimination)
 	}
 }
 
-// Offered yields and forgets what search and simplification have set aside.
-func (s *Simplifier) Offered() iter.Seq2[[]cnf.Lit, cnf.Glue] {
-	return func(yield func([]cnf.Lit, cnf.Glue) bool) {
-		for lits, glue := range s.engine.Exports() {
-			if !yield(s.rename(lits), glue) {
-				return
-			}
+// Publish ends preprocessing, unless the formula is refuted or the meter stops.
+func (s *Scheduler) Publish(ctx context.Context) {
+	if s.Open() {
+		s.close(ctx, true)
+	}
+}
+
+// Open reports whether the database has the clauses, and they are up to date. It moves them there if need be.
+func (s *Scheduler) Open() bool {
+	if !s.db.IsOpen() {
+		s.host.OpenDB()
+	}
+	return s.db.IsOpen() && s.db.Flush()
+}
+
+// Close reports whether the engine has the clauses, and has propagated level 0. It moves them there if need be.
+func (s *Scheduler) Close(ctx context.Context) bool { return s.close(ctx, false) }
+
+func (s *Scheduler) close(ctx context.Context, publish bool) bool {
+	if s.db.IsOpen() {
+		(&round{Scheduler: s}).run(Compact)
+		if s.host.CloseDB(ctx, publish) {
+			s.first = Preprocessed
 		}
+		s.clauses = s.db.Irredundant()
 	}
+	return !s.db.IsOpen() && !s.meter.Stopped() && s.host.Engine().PropagateRoot()
 }
-
-// Findings yields the units, equivalences and best learnt clauses, up to a size. No round may be running.
-func (s *Simplifier) Findings(maxSize int) iter.Seq2[[]cnf.Lit, cnf.Glue] {
-	return s.store.Findings(maxSize)
-}
-
-// EmptyTap passes on and forgets what the engine's tap has kept.
-func (s *Simplifier) EmptyTap(take func([]cnf.Lit)) {
-	for lits := range s.engine.RecordedLearnt() {
-		take(s.rename(lits))
-	}
-}
-
-func (s *Simplifier) rename(lits []cnf.Lit) []cnf.Lit {
-	for i, l := range lits {
-		lits[i] = s.store.VarMap().External(l)
-	}
-	return lits
-}
-
-// Named returns the names of some of the engine's literals.
-func (s *Simplifier) Named(lits []cnf.Lit) []cnf.Lit { return s.rename(slices.Clone(lits)) }
-
-// Suggest makes the named literals the phases of the variables that the engine has.
-func (s *Simplifier) Suggest(names []cnf.Lit) {
-	for _, l := range s.present(names) {
-		s.engine.SetPhase(l)
-	}
-}
-
-// Model returns a model of the input, after the engine has said Satisfiable.
-func (s *Simplifier) Model() cnf.Model {
-	if s.options.Growing {
-		return s.store.ExtendAgain(s.engine.Model())
-	}
-	return s.store.Extend(s.engine.Model())
-}
-
-// Core returns the assumptions that failed, after the engine has said Unsatisfiable.
-func (s *Simplifier) Core() []cnf.Lit { return s.Named(s.engine.Core()) }

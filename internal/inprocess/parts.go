@@ -10,20 +10,12 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// Adding and eliminating variables is most of the work on a large common formula, and looks only at
-// neighbours. So the maker divides the formula, and every worker that is free takes a part. The variables
-// that parts share are left to later rounds.
+// Adding and eliminating variables is most of the work of preprocessing a large formula, and looks only at
+// neighbouring clauses. So the formula is divided, and every worker that is free takes a part. The variables that
+// several parts have are left to later rounds.
 
-// Division says when that is done.
-type Division struct {
-	// There are at most so many Parts, each for MinClauses of the input.
-	Parts, MinClauses int
-	// They may share MaxShared of the variables.
-	MaxShared float64
-}
-
-// A piece is the work on one part.
-type piece struct {
+// A partResult is how the work on one part ended.
+type partResult struct {
 	stats    Stats
 	complete bool
 	// failure is the value of a panic.
@@ -32,62 +24,56 @@ type piece struct {
 
 // shrinkInParts adds and eliminates variables, and reports false if the formula does not fall into parts.
 func (r *round) shrinkInParts() bool {
-	division, delegate := r.options.Tuning.Division, r.options.Delegate
-	most := min(division.Parts, r.clauses/division.MinClauses)
+	tuning, delegate := r.config.Tuning.Parts, r.config.Delegate
+	wanted := min(tuning.Max, r.clauses/tuning.MinClauses)
 	// Block needs the whole formula, between the two.
-	if delegate == nil || most < 2 || r.options.Techniques&SetOf(Eliminate, Block) != SetOf(Eliminate) || !r.open() {
+	if delegate == nil || wanted < 2 || !r.config.Techniques.Has(Eliminate) || r.config.Techniques.Has(Block) || !r.Open() {
 		return false
 	}
-	parts := r.store.Divide(most, division.MaxShared)
+	parts := r.db.Divide(wanted, tuning.MaxShared)
 	if len(parts) == 0 {
 		return false
 	}
 	var (
-		pieces  = make([]piece, len(parts))
+		results = make([]partResult, len(parts))
 		taken   atomic.Int64
 		running sync.WaitGroup
 	)
 	running.Add(len(parts))
-	model := r.forPart(len(parts))
+	config, clauses := r.config, r.clauses/len(parts)
+	config.Tuning.Inprocess.PreprocessBase /= effort.Ticks(len(parts))
 	work := func(meter *effort.Meter, goOn func() bool) {
 		for goOn() {
 			i := int(taken.Inc()) - 1
 			if i >= len(parts) {
 				return
 			}
-			pieces[i].run(parts[i], model, meter, running.Done)
+			results[i].collect(running.Done, func() (Stats, bool) { return shrinkPart(r.table, parts[i], clauses, config, meter) })
 		}
 	}
 	delegate(func(meter *effort.Meter) { work(meter, func() bool { return !meter.Stopped() }) })
-	// Even if the maker is stopped, each part must be opened.
-	work(&r.meter, func() bool { return true })
+	// Each part must be opened, even if this worker is stopped.
+	work(r.meter, func() bool { return true })
 	delegate(nil)
 	r.await(&running)
 
 	complete := true
-	for _, p := range pieces {
-		if p.failure != nil {
-			panic(p.failure)
+	for _, result := range results {
+		if result.failure != nil {
+			panic(result.failure)
 		}
-		r.stats.Add(p.stats)
-		complete = complete && p.complete
+		r.stats.Add(result.stats)
+		complete = complete && result.complete
 	}
-	r.store.Reunite(parts)
+	r.db.Reunite(parts)
 	if complete {
-		r.eliminator.Raise(r.store)
+		r.Eliminator.Raise(r.db)
 	}
 	return true
 }
 
-// forPart returns a Simplifier without a store, and with a part's share of each budget.
-func (r *round) forPart(parts int) Simplifier {
-	options := Options{Techniques: r.options.Techniques, Tuning: r.options.Tuning}
-	options.Tuning.CommonBase /= effort.Ticks(parts)
-	return Simplifier{options: options, schedule: schedule{making: true, clauses: r.clauses / parts}}
-}
-
-// run charges the meter of the worker that it runs on, and stops with it.
-func (p *piece) run(part *clausedb.Part, s Simplifier, meter *effort.Meter, done func()) {
+// collect runs work and calls done, also after a panic. That goes on, and is kept for the preprocessing worker too.
+func (p *partResult) collect(done func(), work func() (Stats, bool)) {
 	defer func() {
 		p.failure = recover()
 		done()
@@ -95,14 +81,19 @@ func (p *piece) run(part *clausedb.Part, s Simplifier, meter *effort.Meter, done
 			panic(p.failure)
 		}
 	}()
-	tuning := &s.options.Tuning
-	s.meter.Within(meter)
-	defer s.meter.Pause()
-	s.store = part.Open(&s.meter)
-	r := round{Simplifier: &s, base: tuning.hastened(tuning.CommonBase)}
-	r.factor()
-	_, p.complete = r.eliminate()
-	p.stats = s.stats
+	p.stats, p.complete = work()
+}
+
+// shrinkPart charges the meter of the worker that it runs on, and stops with it.
+func shrinkPart(table *[techniques]pass, part *clausedb.Part, clauses int, config Config, outer *effort.Meter) (Stats, bool) {
+	var meter effort.Meter
+	meter.Within(outer)
+	defer meter.Pause()
+	s := newScheduler(table, nil, part.Open(&meter), clauses, config)
+	r := round{Scheduler: s, base: s.divided(config.Tuning.Inprocess.PreprocessBase)}
+	r.run(BVA)
+	complete := r.subsumeAndEliminate().Complete
+	return s.stats, complete
 }
 
 // await goes on pausing, since a pause may be where the user stops the solve.

@@ -4,92 +4,132 @@ import (
 	"context"
 	"time"
 
-	"github.com/psat-solver/psat/internal/cdcl"
-	"github.com/psat-solver/psat/internal/clausedb"
-	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A round runs techniques one after another. Before each it moves the clauses to
-// where that one works, and propagates level 0 in full. Once the formula is
-// refuted or the round is cancelled, the rest are skipped.
+// A roundKind is a set of the kinds of round.
+type roundKind uint8
+
+const (
+	preprocessing roundKind = 1 << iota
+	probing
+	elimination
+)
+
+// A round runs techniques one after another. Before each it moves the clauses to where that one works, and propagates
+// level 0 in full. Once the formula is refuted or the meter stops, the rest do nothing.
 type round struct {
-	*Simplifier
+	*Scheduler
 	ctx  context.Context
+	kind roundKind
+	// base is the ticks of which the budgets are shares.
 	base effort.Ticks
+	// over ends the round early. outcomes has each technique's last.
+	over     bool
+	outcomes [techniques]effort.Outcome
+	// simSweeper has a copy of the clauses from the start of preprocessing.
+	simSweeper bcd.Sampler
 }
 
-// poorYield is the number of tries per find from which a technique backs off.
-const poorYield = 1000
-
-func (r *round) budget(t Technique) effort.Ticks {
-	tuning, base := &r.options.Tuning, r.base
-	// Haste spares what every worker would have to make up for, or none could.
-	if (r.making || r.wantsCount) && (Structural | SetOf(Eliminate, SimSweep)).Has(t) {
-		base = tuning.CommonBase
+// takeTurns goes through the rows of the table that belong to a kind of round.
+func (r *round) takeTurns(kind roundKind) {
+	r.kind, r.over = kind, false
+	for t, pass := range r.table {
+		switch {
+		case pass.rounds&kind == 0 || r.over:
+		case pass.turn != nil:
+			pass.turn(r)
+		default:
+			r.takeTurn(Technique(t), r.runners[t])
+		}
 	}
-	return effort.Ticks(tuning.Shares[t]*float64(base)) + tuning.PerClause[t]*effort.Ticks(r.clauses)
 }
 
-// turn reports whether a technique is switched on and not backing off.
-func (r *round) turn(t Technique) bool {
-	return r.options.Techniques.Has(t) && (r.making || !r.backoffs[t].Skip())
+// preprocess is the first round. It ends early if a technique has found a model.
+func (r *round) preprocess() {
+	if r.config.Techniques.Has(SimSweep) && r.Open() {
+		r.simSweeper = bcd.NewSampler(r.db, r.config.Tuning.SimSweep, r.budget(SimSweep))
+		r.simSweeper.Delegate = r.config.Delegate
+	}
+	r.takeTurns(preprocessing)
+	if r.over {
+		return
+	}
+	if !r.shrinkInParts() {
+		r.run(BVA)
+		r.takeTurns(elimination)
+	}
+	// Elimination may have uncovered XOR constraints.
+	r.run(XOR)
 }
 
-// judge makes a technique back off if its turn found little.
-func (r *round) judge(t Technique, outcome effort.Outcome) {
-	if !r.making {
+// hasTurn reports whether a technique is switched on. After preprocessing, it also uses up a turn of its back-off.
+func (r *round) hasTurn(t Technique) bool {
+	return r.config.Techniques.Has(t) && (r.first == Preprocess || !r.backoffs[t].Skip())
+}
+
+// takeTurn is the usual turn.
+func (r *round) takeTurn(t Technique, technique runner) {
+	if r.hasTurn(t) {
+		r.noteOutcome(t, r.inDB(t, technique))
+	}
+}
+
+// noteOutcome makes a technique back off if it has found under a thousandth of what it tried.
+func (r *round) noteOutcome(t Technique, outcome effort.Outcome) {
+	const poorYield = 1000
+	r.outcomes[t], r.over = outcome, outcome.Solved
+	if r.first != Preprocess {
 		r.backoffs[t].Note(outcome.Found > 0 && poorYield*outcome.Found >= outcome.Tried)
 	}
 }
 
+// run runs a technique out of turn, if it is switched on.
+func (r *round) run(t Technique) effort.Outcome { return r.inDB(t, r.runners[t]) }
+
+func (r *round) inDB(t Technique, technique runner) effort.Outcome {
+	if !r.config.Techniques.Has(t) || !r.Open() {
+		return effort.Outcome{}
+	}
+	return r.measure(t, func() effort.Outcome { return technique(r.db) })
+}
+
+func (r *round) budget(t Technique) effort.Ticks {
+	base, given := r.base, r.config.Tuning.Efforts[t]
+	if r.first != Preprocessed && r.table[t].traits&undivided != 0 {
+		base = r.config.Tuning.Inprocess.PreprocessBase
+	}
+	return effort.Ticks(given.Effort*float64(base)) + given.PerClause*effort.Ticks(r.clauses)
+}
+
+// measure gives a technique its budget, and tallies its run.
 func (r *round) measure(t Technique, technique func() effort.Outcome) effort.Outcome {
 	began, spent := time.Now(), r.meter.Spent()
 	r.meter.Allow(r.budget(t))
-	r.weighAt(t.rate())
+	r.setSlowness(r.table[t].slowness)
 	outcome := technique()
-	r.weighAt(transferRate)
-	r.stats.Techniques[t].add(Tally{1, outcome, r.meter.Spent() - spent, time.Since(began)})
+	r.setSlowness(transferSlowness)
+	r.stats.Techniques[t].Add(Tally{1, outcome.Tried, outcome.Found, r.meter.Spent() - spent, time.Since(began)})
 	return outcome
 }
 
-// open reports whether the store has the clauses, settled.
-func (r *round) open() bool {
-	if !r.store.IsOpen() && !r.meter.Stopped() && r.engine.PropagateRoot() {
-		r.store.Open()
-	}
-	return r.store.IsOpen() && r.store.Flush()
+// slowness sums how much longer the ticks of inprocessing have taken than those of search. A worker's deterministic
+// clock must allow for that, or the others would wait for it.
+type slowness struct {
+	// extra was added for the ticks before mark, and rate is added for each since.
+	extra, mark effort.Ticks
+	rate        float64
 }
 
-// close reports whether the engine has the clauses, settled.
-func (r *round) close(publish func(*cnf.Formula, clausedb.Origin)) bool {
-	if r.store.IsOpen() {
-		r.inStore(Compact, func(s *clausedb.DB) effort.Outcome {
-			return effort.Outcome{Tried: effort.Count(s.Vars()), Found: effort.Count(s.Compact())}
-		})
-		r.store.Close(r.ctx, publish)
-		r.clauses = r.store.Irredundant()
-	}
-	return !r.store.IsOpen() && !r.meter.Stopped() && r.engine.PropagateRoot()
+// transferSlowness is that of moving the clauses between the engine and the database.
+const transferSlowness = 1.4
+
+// ExtraTicks is what a clock should add to the meter's ticks.
+func (s *Scheduler) ExtraTicks() effort.Ticks {
+	return s.slowness.extra + effort.Ticks(s.slowness.rate*float64(s.meter.Spent()-s.slowness.mark))
 }
 
-// inStore runs a technique on the store, if it is switched on.
-func (r *round) inStore(t Technique, technique func(*clausedb.DB) effort.Outcome) effort.Outcome {
-	if !r.options.Techniques.Has(t) || !r.open() {
-		return effort.Outcome{}
-	}
-	return r.measure(t, func() effort.Outcome { return technique(r.store) })
-}
-
-// inEngine runs a technique on the engine, if it is switched on.
-func (r *round) inEngine(t Technique, technique func(*cdcl.Prober, *effort.Meter) effort.Outcome) effort.Outcome {
-	if !r.options.Techniques.Has(t) || !r.close(nil) {
-		return effort.Outcome{}
-	}
-	return r.measure(t, func() effort.Outcome {
-		p := r.engine.Probe()
-		defer p.Close()
-		defer func() { r.meter.Charge(p.Spent()) }()
-		return technique(p, &r.meter)
-	})
+func (s *Scheduler) setSlowness(rate float64) {
+	s.slowness = slowness{s.ExtraTicks(), s.meter.Spent(), rate}
 }

@@ -137,12 +137,12 @@ func (s *Solver) Core() []cnf.Lit {
 	return core
 }
 
-// Model returns the assignment of a Satisfied node. Other variables may have any value.
-func (s *Solver) Model() (model cnf.Model) {
+// Model returns the true literals of a Satisfied node. Other variables may have any value.
+func (s *Solver) Model() (lits []cnf.Lit) {
 	for _, l := range s.trail.assigned() {
-		model.Set(s.names.External(l))
+		lits = append(lits, s.names.External(l))
 	}
-	return model
+	return lits
 }
 
 func (s *Solver) describe(depth int) Node {

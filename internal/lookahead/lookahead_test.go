@@ -11,8 +11,10 @@ import (
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/extend"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
 )
@@ -23,7 +25,9 @@ func plain(t *testing.T, f *cnf.Formula, options lookahead.Options) *lookahead.S
 	return lookahead.New(f, nil, cnf.Var(f.Vars()), options, effort.Until(t.Context()), nil)
 }
 
-func defaults() lookahead.Options { return lookahead.Options{Tuning: lookahead.DefaultTuning()} }
+func defaults() lookahead.Options {
+	return lookahead.Options{Tuning: options.Default[options.Lookahead]()}
+}
 
 // An audit checks a solver's verdicts against a formula, and its steps as they come.
 type audit struct {
@@ -42,7 +46,7 @@ func (a *audit) verify(n lookahead.Node, cube []cnf.Lit) error {
 	}
 	switch n.Verdict {
 	case lookahead.Satisfied:
-		return a.Model().Check(a.f, cube)
+		return new(extend.Stack).Extend(nil, a.Model()).Check(a.f, cube)
 	case lookahead.Refuted:
 		core := a.Core()
 		stray := slices.ContainsFunc(core, func(l cnf.Lit) bool { return !slices.Contains(cube, l) })

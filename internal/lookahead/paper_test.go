@@ -9,11 +9,12 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // asInThePaper makes a clause weigh five times one that is a literal longer.
 func asInThePaper(t *testing.T, f *cnf.Formula, evaluation Evaluation) *Solver {
-	options := Options{evaluation, DefaultTuning()}
+	options := Options{evaluation, options.Default[options.Lookahead]()}
 	options.Tuning.Discount, options.Tuning.Bias = 5, 0
 	return New(f, nil, cnf.Var(f.Vars()), options, effort.Until(t.Context()), nil)
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/worker"
 )
 
 // ErrSatisfiable says that assumptions have no core.
@@ -31,7 +31,7 @@ func Failed(assumptions, core []cnf.Lit) []cnf.Lit {
 //
 // The result depends on the formula and their order alone. So a solver's own core, which varies,
 // only drops those after its last member: each would have gone in its turn.
-func (s *Session) MinimalCore(ctx context.Context, call job.Call) ([]cnf.Lit, error) {
+func (s *Session) MinimalCore(ctx context.Context, call worker.Call) ([]cnf.Lit, error) {
 	// The first so many of core are in doubt, and the others are needed.
 	core := Failed(call.Assumptions, call.Assumptions)
 	doubted, fails := len(core), false

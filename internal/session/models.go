@@ -7,19 +7,21 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/portfolio"
+	"github.com/psat-solver/psat/worker"
 )
 
 // Fork returns a session on the clauses so far, which has learnt nothing and writes no proof.
 func (s *Session) Fork() *Session {
-	settings := s.settings
-	settings.Proof = nil
-	return New(s.formula.Fork(), settings)
+	config := s.config.Solver
+	config.Proof = nil
+	config.Modes &^= portfolio.Proof
+	return New(s.formula.Fork(), Config{Solver: config})
 }
 
 // Models yields a model for each assignment of the variables that has one, and then stops or yields
 // one error. It rules out each with a clause, which it adds to the formula.
-func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call job.Call) iter.Seq2[cnf.Model, error] {
+func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call worker.Call) iter.Seq2[cnf.Model, error] {
 	return func(yield func(cnf.Model, error) bool) {
 		for other := []cnf.Lit(nil); ; call.Phases = nil {
 			result, err := s.Solve(ctx, call)
@@ -38,7 +40,7 @@ func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call job.C
 // WholeModels is Models for all the formula's variables. If a great many of those are in no clause, it
 // varies only them: that gives more models than can be listed, and needs no clause as long as a
 // header cares to claim. Each model then lasts until the next is yielded.
-func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call job.Call) iter.Seq2[cnf.Model, error] {
+func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call worker.Call) iter.Seq2[cnf.Model, error] {
 	const many, varied = 1 << 16, 64
 	asked := slices.Concat(call.Assumptions, call.Preferred)
 	if s.formula.Stated() < s.formula.Literals()+len(asked)+many {

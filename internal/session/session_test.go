@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"io"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -13,15 +14,16 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/psat-solver/psat/internal/check/naive"
-	"github.com/psat-solver/psat/internal/clock"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/portfolio"
+	"github.com/psat-solver/psat/worker"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -47,9 +49,9 @@ func (r *trial) satisfiable(t *rapid.T, assumptions ...cnf.Lit) bool {
 	if f.UsedVars() <= 20 {
 		return testkit.Satisfiable(f)
 	}
-	fresh, err := portfolio.New(f, job.Config{Threads: 1, Tuning: job.DefaultTuning()})
+	fresh, err := portfolio.New(f, portfolio.Config{Threads: 1, Tuning: inprocess.DefaultOptions()})
 	must(t, err)
-	result, err := fresh.Solve(t.Context(), job.Call{})
+	result, err := fresh.Solve(t.Context(), worker.Call{})
 	must(t, err)
 	return result.Verdict == cnf.Satisfiable
 }
@@ -77,12 +79,12 @@ func (r *trial) addScripted(t *rapid.T) {
 }
 
 func (r *trial) solve(t *rapid.T) {
-	call := job.Call{Assumptions: r.lits(t, "assumed", 0, 4)}
+	call := worker.Call{Assumptions: r.lits(t, "assumed", 0, 4)}
 	if rapid.IntRange(0, 3).Draw(t, "hinted") == 3 {
 		call.Phases, call.Preferred = r.lits(t, "phases", 0, 5), r.lits(t, "preferred", 0, 5)
 	}
 	var learnt []cnf.Lit
-	call.Listener = job.Listener{LearntSize: 3, Learnt: func(clause []cnf.Lit) { learnt = slices.Clone(clause) }}
+	call.Listener = worker.Listener{LearntSize: 3, Learnt: func(clause []cnf.Lit) { learnt = slices.Clone(clause) }}
 	result, err := r.Solve(t.Context(), call)
 	must(t, err)
 	if learnt != nil {
@@ -108,7 +110,7 @@ func (r *trial) solve(t *rapid.T) {
 	}
 }
 
-func (r *trial) checkPreferences(t *rapid.T, call job.Call, model cnf.Model) {
+func (r *trial) checkPreferences(t *rapid.T, call worker.Call, model cnf.Model) {
 	before := slices.Clone(call.Assumptions)
 	for _, l := range call.Preferred {
 		if !model.Holds(l) && r.satisfiable(t, append(before, l)...) {
@@ -122,7 +124,7 @@ func (r *trial) checkPreferences(t *rapid.T, call job.Call, model cnf.Model) {
 func (r *trial) interrupt(t *rapid.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	call, polls := job.Call{Assumptions: r.lits(t, "assumed", 0, 3)}, rapid.IntRange(0, 300).Draw(t, "polls")
+	call, polls := worker.Call{Assumptions: r.lits(t, "assumed", 0, 3)}, rapid.IntRange(0, 300).Draw(t, "polls")
 	if rapid.Bool().Draw(t, "limited") {
 		call.Ticks = effort.AtMost(effort.Ticks(10 * polls))
 	}
@@ -142,7 +144,7 @@ func (r *trial) interrupt(t *rapid.T) {
 
 func (r *trial) minimise(t *rapid.T) {
 	assumed := r.lits(t, "assumed", 0, 7)
-	core, err := r.MinimalCore(t.Context(), job.Call{Assumptions: assumed})
+	core, err := r.MinimalCore(t.Context(), worker.Call{Assumptions: assumed})
 	if errors.Is(err, ErrSatisfiable) && r.satisfiable(t, assumed...) {
 		return
 	}
@@ -164,7 +166,7 @@ func (r *trial) enumerate(t *rapid.T) {
 		vars = append(vars, l.Var())
 	}
 	found := map[int]int{}
-	for model, err := range r.Fork().Models(t.Context(), slices.Values(vars), job.Call{}) {
+	for model, err := range r.Fork().Models(t.Context(), slices.Values(vars), worker.Call{}) {
 		must(t, errors.Join(err, model.Check(r.formula, nil)))
 		values := 0
 		for i, x := range vars {
@@ -228,18 +230,20 @@ func newTrial(random *rand.Rand, seen *tally) *trial {
 		}
 	}
 	random.Shuffle(len(r.vars), func(i, j int) { r.vars[i], r.vars[j] = r.vars[j], r.vars[i] })
-	settings := job.Config{
+	settings := portfolio.Config{
 		Threads: testkit.Pick(random, 1, 1, 2, 3, 6), Seed: random.Uint64(), LazyWorkers: random.IntN(4) > 0, Deterministic: random.IntN(3) > 0,
-		Techniques: testkit.Pick(random, testkit.Techniques(random), inprocess.Default, inprocess.Default, 0), Tuning: testkit.Tuning(random),
+		Techniques: testkit.Pick(random, testkit.Techniques(random), inprocess.Default(), inprocess.Default(), 0), Tuning: testkit.Tuning(random),
 	}
 	if random.IntN(8) == 0 {
-		settings.Mix = []job.Strategy{job.CNC, job.Walk, job.BCD}
+		settings.Mix = []worker.Strategy{worker.CNC, worker.Walk, worker.BCD}
 	}
+	settings.Modes = portfolio.Incremental
+	config := Config{Solver: settings}
 	if random.IntN(2) == 0 {
 		r.proof = new(bytes.Buffer)
-		settings.Proof = proof.NewOutput(r.proof, proof.Binary)
+		config.Proof.Create = func() (io.WriteCloser, error) { return stream.KeptOpen{Writer: r.proof}, nil }
 	}
-	r.Session = New(new(cnf.Formula), settings)
+	r.Session = New(new(cnf.Formula), config)
 	first := len(r.script) * random.IntN(10) / 10
 	for _, clause := range r.script[:first] {
 		r.formula.Add(clause...)
@@ -296,10 +300,10 @@ func TestEasyCallsMakeNoPassAndWakeNobody(t *testing.T) {
 	for clause := range gen.Random(random, 100, 600, 3).Clauses() {
 		f.Add(hard.Not(), hard+2+clause[0], hard+2+clause[1], hard+2+clause[2])
 	}
-	settings := job.Config{Threads: 1, LazyWorkers: true, Techniques: inprocess.Default, Tuning: job.DefaultTuning()}
-	settings.Tuning.HeadStartTicks, settings.Tuning.BriefConflicts = 0, 20
-	s := New(f, settings)
-	if result, err := s.Solve(t.Context(), job.Call{Assumptions: []cnf.Lit{hard}}); result.Verdict != cnf.Unsatisfiable {
+	settings := portfolio.Config{Threads: 1, LazyWorkers: true, Techniques: inprocess.Default(), Tuning: inprocess.DefaultOptions()}
+	settings.Tuning.Workers.HeadStart, settings.Tuning.Workers.EasyConflicts = 0, 20
+	s := incremental(f, settings)
+	if result, err := s.Solve(t.Context(), worker.Call{Assumptions: []cnf.Lit{hard}}); result.Verdict != cnf.Unsatisfiable {
 		t.Fatal(result, err)
 	}
 	before := s.Reports()[0].Simplifying
@@ -310,7 +314,7 @@ func TestEasyCallsMakeNoPassAndWakeNobody(t *testing.T) {
 	for range calls {
 		clause := gen.RandomClause(random, chains*length, 3)
 		f.Add(clause[:2]...)
-		if _, err := s.Solve(t.Context(), job.Call{Assumptions: []cnf.Lit{hard.Not(), clause[2]}}); err != nil {
+		if _, err := s.Solve(t.Context(), worker.Call{Assumptions: []cnf.Lit{hard.Not(), clause[2]}}); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -324,12 +328,12 @@ func TestNoTechniqueTakesAName(t *testing.T) {
 	for seed := range 30 {
 		random := testkit.Rand(seed)
 		f := testkit.Pick(random, gen.Masked(random, gen.Parities(random, 20, 3, 3, false)), gen.Pigeonhole(9, 9))
-		settings := job.Config{Mix: []job.Strategy{job.Mixed}, Techniques: inprocess.All, Tuning: job.DefaultTuning()}
-		settings.Tuning.HeadStartTicks = 0
-		s, fresh := New(f, settings), cnf.Var(f.Vars())
-		first, err := s.Solve(t.Context(), job.Call{})
+		settings := portfolio.Config{Mix: []worker.Strategy{worker.Mixed}, Techniques: inprocess.All, Tuning: inprocess.DefaultOptions()}
+		settings.Tuning.Workers.HeadStart = 0
+		s, fresh := incremental(f, settings), cnf.Var(f.Vars())
+		first, err := s.Solve(t.Context(), worker.Call{})
 		for range 20 {
-			call := job.Call{}
+			call := worker.Call{}
 			for x := range cnf.Var(30) {
 				call.Assumptions = append(call.Assumptions, (fresh + x).Lit(random.IntN(2) == 0))
 			}
@@ -343,11 +347,11 @@ func TestNoTechniqueTakesAName(t *testing.T) {
 func TestAnothersAnswerLetsTheFirstRoundFinish(t *testing.T) {
 	overtaken := 0
 	for seed := range 20 {
-		settings := job.Config{Threads: 3, Deterministic: true, LazyWorkers: true, Techniques: inprocess.Default, Tuning: job.DefaultTuning()}
-		settings.Tuning.HeadStartTicks, settings.Tuning.BriefConflicts, settings.Tuning.PeriodTicks = 0, 1, 1000
-		settings.Tuning.Delay, settings.Tuning.Simplify.PauseTicks = clock.Delay{Most: 1000, Divisor: 1}, 1000
-		s := New(gen.Random(testkit.Rand(seed), 80, 400, 3), settings)
-		result, err := s.Solve(t.Context(), job.Call{})
+		settings := portfolio.Config{Threads: 3, Deterministic: true, LazyWorkers: true, Techniques: inprocess.Default(), Tuning: inprocess.DefaultOptions()}
+		settings.Tuning.Workers.HeadStart, settings.Tuning.Workers.EasyConflicts, settings.Tuning.Workers.Period = 0, 1, 1000
+		settings.Tuning.Delay, settings.Tuning.Inprocess.Period = options.Delay{Max: 1000, Divisor: 1}, 1000
+		s := incremental(gen.Random(testkit.Rand(seed), 80, 400, 3), settings)
+		result, err := s.Solve(t.Context(), worker.Call{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -361,4 +365,9 @@ func TestAnothersAnswerLetsTheFirstRoundFinish(t *testing.T) {
 	if overtaken == 0 {
 		t.Error("the first worker always won")
 	}
+}
+
+func incremental(f *cnf.Formula, settings portfolio.Config) *Session {
+	settings.Modes = portfolio.Incremental
+	return New(f, Config{Solver: settings})
 }

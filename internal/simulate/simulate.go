@@ -12,17 +12,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/aiger"
 	"github.com/psat-solver/psat/internal/occur"
+	"github.com/psat-solver/psat/internal/options"
 )
-
-// Limits say which formulas are tried, and when.
-type Limits struct {
-	// Inputs and Literals are the most that a formula may have. With them, a cost must fit into Ticks.
-	Inputs, Literals int
-	// The inputs are sought once a worker has spent Wait for each literal, with a Budget for each.
-	Wait, Budget effort.Ticks
-	// A worker joins in once it has spent this share of what all the trials cost.
-	Patience float64
-}
 
 // Simulation are all assignments of a formula's inputs, in batches. Any number of goroutines may take them.
 type Simulation struct {
@@ -34,7 +25,7 @@ type Simulation struct {
 }
 
 // New returns nil if the formula has too many inputs, or the meter stops.
-func New(f *cnf.Formula, names cnf.VarMap, limits Limits, meter *effort.Meter) *Simulation {
+func New(f *cnf.Formula, names cnf.VarMap, limits options.Simulate, meter *effort.Meter) *Simulation {
 	if max(f.Literals(), f.Len()) > limits.Literals {
 		return nil
 	}

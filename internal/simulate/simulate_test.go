@@ -9,13 +9,13 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/simulate"
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
 func plan(ctx context.Context, f *cnf.Formula, inputs int) *simulate.Simulation {
-	limits := job.DefaultTuning().Exhaust
+	limits := inprocess.DefaultOptions().Simulate
 	limits.Inputs, limits.Budget = inputs, 1000
 	dense, names := f.Dense()
 	return simulate.New(dense, names, limits, effort.Until(ctx))
@@ -131,7 +131,7 @@ func TestEdgeFormulas(t *testing.T) {
 }
 
 func TestPlanningKeepsToItsBudgetAndCanBeCancelled(t *testing.T) {
-	f, limits := gen.VanDerWaerden(3, 12, 135), job.DefaultTuning().Exhaust
+	f, limits := gen.VanDerWaerden(3, 12, 135), inprocess.DefaultOptions().Simulate
 	meter := effort.Until(t.Context())
 	if simulate.New(f, nil, limits, meter) != nil || meter.Spent() > (limits.Budget+2)*effort.Ticks(f.Literals()) {
 		t.Errorf("a plan, or %d ticks for %d literals", meter.Spent(), f.Literals())

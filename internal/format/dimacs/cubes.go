@@ -39,6 +39,9 @@ func (p *parser) openCube() *stream.Diagnostic {
 func (p *parser) closeAmongCubes() bool {
 	switch {
 	case p.inCube && p.syntax == queries:
+		for _, l := range p.clause {
+			p.formula.Declare(int(l.Var()) + 1)
+		}
 		p.queries = append(p.queries, cnf.Query{Assumptions: append([]cnf.Lit{}, p.clause...), Clauses: p.formula.Len()})
 	case p.inCube:
 		p.cubes.Add(p.clause...)

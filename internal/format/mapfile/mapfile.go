@@ -20,11 +20,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/extend"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/stream"
-	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/solver"
 )
 
 const magic = "psat-map"
@@ -44,11 +44,11 @@ type Map struct {
 	// names has a positive literal for each variable of the simplified formula, if
 	// the format is renaming.
 	names []cnf.Lit
-	stack clausedb.Stack
+	stack extend.Stack
 }
 
 // Of returns the map from a simplified formula back to its input.
-func Of(input *cnf.Formula, simplified *inprocess.Snapshot) *Map {
+func Of(input *cnf.Formula, simplified *solver.Snapshot) *Map {
 	m := &Map{Input: input, format: renaming, stack: simplified.Stack}
 	for x := range cnf.Var(simplified.Vars()) {
 		m.names = append(m.names, simplified.VarMap.External(x.Pos()))
@@ -59,7 +59,7 @@ func Of(input *cnf.Formula, simplified *inprocess.Snapshot) *Map {
 // Keeping returns the map from a formula that has the input's variables, and others
 // above them. The stack's entries turn its models into the input's.
 func Keeping(input, stack *cnf.Formula) *Map {
-	return &Map{Input: input, format: keeping, stack: clausedb.StackOf(stack)}
+	return &Map{Input: input, format: keeping, stack: extend.Of(stack)}
 }
 
 // Write writes the map.
@@ -128,7 +128,7 @@ func parseHeader(words []string) (header, error) {
 
 func split(all *cnf.Formula, head header) (m *Map, ok bool) {
 	stack, named := new(cnf.Formula), head.format == keeping
-	m, ok = &Map{Input: new(cnf.Formula), format: head.format, stack: clausedb.StackOf(stack)}, head.vars <= all.Vars()
+	m, ok = &Map{Input: new(cnf.Formula), format: head.format, stack: extend.Of(stack)}, head.vars <= all.Vars()
 	for clause := range all.Clauses() {
 		switch {
 		case !named:
@@ -150,20 +150,19 @@ func split(all *cnf.Formula, head header) (m *Map, ok bool) {
 // Extend turns a model of the simplified formula into one of the input, which it
 // checks. A variable that the literals leave out is false.
 func (m *Map) Extend(lits []cnf.Lit) (cnf.Model, error) {
-	var model cnf.Model
+	var known []cnf.Lit
 	for _, l := range lits {
 		switch x := int(l.Var()); {
+		case m.format == keeping && x < m.Input.Vars():
+			known = append(known, l)
 		case m.format == keeping:
-			if x < m.Input.Vars() {
-				model.Set(l)
-			}
 		case x >= len(m.names):
-			return model, fmt.Errorf("it sets variable %v, but the simplified formula has only %d", l.Var().Pos(), len(m.names))
+			return cnf.Model{}, fmt.Errorf("it sets variable %v, but the simplified formula has only %d", l.Var().Pos(), len(m.names))
 		default:
-			model.Set(m.names[x] | l&1)
+			known = append(known, m.names[x]|l&1)
 		}
 	}
-	m.stack.Extend(&model)
+	model := m.stack.Fork().Extend(nil, known)
 	if err := model.Check(m.Input, nil); err != nil {
 		return model, fmt.Errorf("it is no model of the formula that was written with this map: in the input, %w", err)
 	}

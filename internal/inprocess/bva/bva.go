@@ -12,6 +12,7 @@ import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 const maxClause = 5
@@ -49,17 +50,9 @@ type run struct {
 	lits         []cnf.Lit
 }
 
-// Limits say when a new variable is worth having, and worth looking for.
-type Limits struct {
-	// Saving is how many clauses it must save.
-	Saving int
-	// Each clause saved adds Reward to the budget. The likeliest literals go first, so a
-	// run that finds little soon ends.
-	Reward effort.Ticks
-}
-
 // Run counts the variables that it added.
-func Run(s *clausedb.DB, limits Limits) (outcome effort.Outcome) {
+func Run(s *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
+	limits := tuning.BVA
 	z := run{DB: s, saving: limits.Saving, tallies: make([]tally, 2*s.Vars())}
 	for l := range cnf.Lit(2 * s.Vars()) {
 		z.schedule(l)

@@ -14,16 +14,8 @@ import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 )
-
-// Limits let the work go on for as long as it finds constraints.
-type Limits struct {
-	// Reward is added for each clause that a constraint stands for. Rewards end at PerClause
-	// for each of the formula's.
-	Reward, PerClause effort.Ticks
-	// PerEquation is added to the budget for matching.
-	PerEquation effort.Ticks
-}
 
 // A constraint says that at least so many of its literals are true. Their variables differ.
 type constraint struct {
@@ -33,7 +25,7 @@ type constraint struct {
 
 type detector struct {
 	*clausedb.DB
-	limits  Limits
+	limits  options.Cardinality
 	rewards effort.Bonus
 	// long has the irredundant clauses of three or more literals, longest first.
 	long    []clausedb.Ref
@@ -53,7 +45,8 @@ type profile struct {
 }
 
 // Run needs a settled store. It counts the constraints that it recovered, and 1 for a refutation.
-func Run(s *clausedb.DB, limits Limits) effort.Outcome {
+func Run(s *clausedb.DB, tuning *options.Values) effort.Outcome {
+	limits := tuning.Cardinality
 	z := &detector{DB: s, limits: limits, profile: make([]profile, 2*s.Vars()), exclusions: newExclusions(s.Vars())}
 	// Each of the three steps gets the budget.
 	budget := s.Meter.Left()
@@ -93,7 +86,7 @@ func (z *detector) profileClauses() {
 			bySize[size] = append(bySize[size], r)
 		}
 	}
-	z.rewards = effort.Bonus{Meter: z.Meter, Remaining: z.limits.PerClause * all}
+	z.rewards = effort.Bonus{Meter: z.Meter, Remaining: z.limits.MaxReward * all}
 	slices.Reverse(bySize[:])
 	z.long = slices.Concat(bySize[:]...)
 }

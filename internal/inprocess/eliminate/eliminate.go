@@ -61,8 +61,8 @@ type side struct {
 	gate int
 }
 
-// Run counts the variables that it eliminated, and reports whether it tried all.
-func (e *Eliminator) Run(s *clausedb.DB) (outcome effort.Outcome, complete bool) {
+// Run counts the variables that it eliminated.
+func (e *Eliminator) Run(s *clausedb.DB) (outcome effort.Outcome) {
 	z := run{Eliminator: e, DB: s, candidates: newBucketQueue(s.Vars()), marks: make([]bool, 2*s.Vars()), solver: subsolver.New(s.Vars(), s.Meter)}
 	for x := cnf.Var(s.Vars()); x > 0; x-- {
 		z.schedule(x - 1)
@@ -70,7 +70,8 @@ func (e *Eliminator) Run(s *clausedb.DB) (outcome effort.Outcome, complete bool)
 	for !s.Done() && s.CollectGarbage() {
 		x, queued, found := z.candidates.pop()
 		if !found {
-			return outcome, true
+			outcome.Complete = true
+			return outcome
 		}
 		if z.costOf(x) > queued {
 			z.schedule(x)
@@ -85,7 +86,7 @@ func (e *Eliminator) Run(s *clausedb.DB) (outcome effort.Outcome, complete bool)
 			}
 		}
 	}
-	return outcome, false
+	return outcome
 }
 
 func (z *run) costOf(x cnf.Var) cost {

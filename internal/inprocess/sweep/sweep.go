@@ -15,14 +15,15 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess/subsolver"
+	"github.com/psat-solver/psat/internal/options"
 )
 
-// Limits bound a neighbourhood.
-type Limits struct{ Depth, Vars, Clauses int }
+// limits bound a neighbourhood.
+type limits struct{ Depth, Vars, Clauses int }
 
 // A Sweeper goes round the variables. After each lap its neighbourhoods grow.
 type Sweeper struct {
-	limits, most Limits
+	limits, most limits
 	cursor       clausedb.Cursor
 	// passed counts the variables of the present lap.
 	passed int
@@ -31,13 +32,19 @@ type Sweeper struct {
 	random *rand.PCG
 }
 
-// New returns a Sweeper whose limits grow from the first to the most.
-func New(first, most Limits, seed uint64) *Sweeper {
-	return &Sweeper{limits: first, most: most, random: rand.NewPCG(seed, 2)}
+// New returns a Sweeper for a database. The seed's high bits choose the first variable. That spreads the workers out,
+// so that each finds what the others have yet to reach.
+func New(db *clausedb.DB, tuning options.Sweep, seed uint64) *Sweeper {
+	w := &Sweeper{
+		limits: limits{tuning.Depth, tuning.Vars, tuning.Clauses},
+		most:   limits{tuning.MaxDepth, tuning.MaxVars, tuning.MaxClauses},
+		random: rand.NewPCG(seed, 2),
+	}
+	if vars := uint64(db.Vars()); vars > 0 {
+		w.cursor.MoveTo(db.VarMap().External(cnf.Var(seed >> 32 * vars >> 32).Pos()).Var())
+	}
+	return w
 }
-
-// StartAt moves the sweep to the variable with that name.
-func (w *Sweeper) StartAt(name cnf.Var) { w.cursor.MoveTo(name) }
 
 type run struct {
 	*Sweeper
@@ -68,7 +75,7 @@ func (w *Sweeper) Run(s *clausedb.DB) effort.Outcome {
 		w.passed++
 		if w.passed >= s.Vars() {
 			w.passed = 0
-			w.limits = Limits{min(w.limits.Depth+1, w.most.Depth), min(2*w.limits.Vars, w.most.Vars), min(2*w.limits.Clauses, w.most.Clauses)}
+			w.limits = limits{min(w.limits.Depth+1, w.most.Depth), min(2*w.limits.Vars, w.most.Vars), min(2*w.limits.Clauses, w.most.Clauses)}
 		}
 		if s.Done() {
 			break

@@ -23,8 +23,8 @@ func groupOf(t *testing.T, f *cnf.Formula) (*group, *clausedb.DB) {
 		return nil, nil
 	}
 	meter.Allow(1 << 40)
-	s := clausedb.New(e, nil, meter, clausedb.Origin{})
-	s.Open()
+	s := clausedb.New(e, e.Vars(), clausedb.Origin{}, nil, meter)
+	s.Open(e.Words(), e.Clauses(), e.Units())
 	s.Flush()
 	return newGroup(newPartition(newGraph(s)), &effort.Bonus{Meter: meter}, 0), s
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // mix scrambles a number, so that sums of such numbers stand for multisets.
@@ -18,7 +19,7 @@ func mix(x uint64) uint64 {
 // colours around it, a few times. Where symmetry is worth breaking, the number of colours soon
 // stops growing, well below that of the literals. In a circuit it goes on for as long as the
 // circuit is deep.
-func promising(s *clausedb.DB, limits Limits) bool {
+func promising(s *clausedb.DB, limits options.Symmetry) bool {
 	const passes, growth = 4, 1.05
 	colours, next := make([]uint32, 2*s.Vars()), make([]uint32, 2*s.Vars())
 	literals, used := 0, 0

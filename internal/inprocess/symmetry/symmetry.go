@@ -16,30 +16,17 @@ import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 )
-
-// Limits say where symmetry is worth the search.
-type Limits struct {
-	// A formula of more than Screened literals must pass a quick look first.
-	Screened int
-	// MinShare of the variables must look like some other.
-	MinShare float64
-	// A formula that passes gets PerEdge ticks for each edge of its graph. Each symmetry earns
-	// Reward for each edge that it moves. Both end at Most in all.
-	PerEdge, Reward, Most effort.Ticks
-	// CliqueTicks is for the search that leads the order.
-	CliqueTicks effort.Ticks
-	// ChainLength bounds the pairs that an ordering constraint compares.
-	ChainLength int
-}
 
 // Run needs a settled store without assumptions. It counts the symmetries that it found, and the
 // clauses that it added.
-func Run(s *clausedb.DB, limits Limits) (outcome effort.Outcome) {
+func Run(s *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
+	limits := tuning.Symmetry
 	if s.HasWitnesses() || !promising(s, limits) {
 		return outcome
 	}
-	bonus := &effort.Bonus{Meter: s.Meter, Remaining: limits.Most}
+	bonus := &effort.Bonus{Meter: s.Meter, Remaining: limits.MaxBonus}
 	for again := true; again && s.Flush() && !s.Done(); {
 		g := newGraph(s)
 		if outcome.Found == 0 {

@@ -10,16 +10,8 @@ import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 )
-
-// Limits are the budgets beside the technique's own, which is for recovering.
-type Limits struct {
-	// Reward is added for each clause of a constraint that is recovered.
-	Reward effort.Ticks
-	// Elimination gets Matrix, and so do the proofs of its facts. If the constraints
-	// are most of the formula, it gets LargeMatrix.
-	Matrix, LargeMatrix effort.Ticks
-}
 
 // An xor says whether an odd number of its variables are true. They are sorted.
 type xor struct {
@@ -27,19 +19,12 @@ type xor struct {
 	odd  bool
 }
 
-// A Result says what the formula turned out to be.
-type Result struct {
-	// Outcome counts the constraints, and the facts that followed.
-	effort.Outcome
-	// Solved says that the phases are now a model.
-	Solved bool
-}
-
 // most reports whether a part is at least four fifths.
 func most(part, whole int) bool { return 5*part >= 4*whole }
 
-// Run needs a settled store.
-func Run(s *clausedb.DB, limits Limits) (result Result) {
+// Run counts the constraints that it recovered, and the facts that followed from them.
+func Run(s *clausedb.DB, tuning *options.Values) (result effort.Outcome) {
+	limits := tuning.XOR
 	budget := s.Meter.Left()
 	all := takeCensus(s)
 	crowded := most(all.crowded, all.clauses)
@@ -53,7 +38,7 @@ func Run(s *clausedb.DB, limits Limits) (result Result) {
 	s.Meter.Allow(limits.Matrix)
 	if crowded && !dominant {
 		if restated := unmask(s, all.scopes); restated > 0 {
-			return Result{Outcome: effort.Outcome{Tried: effort.Count(len(all.scopes)), Found: effort.Count(restated)}}
+			return effort.Outcome{Tried: effort.Count(len(all.scopes)), Found: effort.Count(restated)}
 		}
 	}
 	result.Tried = effort.Count(len(found.xors))

@@ -1,7 +1,10 @@
-// Package figures sums up timings.
+// Package figures sums up timings, and words them.
 package figures
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // Mean is the arithmetic mean of one or more values.
 func Mean(values []float64) float64 {
@@ -30,3 +33,22 @@ func Of[T any](items []T, figure func(T) float64) []float64 {
 	}
 	return values
 }
+
+// Roughly words a time, with no more digits than an estimate deserves.
+func Roughly(seconds float64) string {
+	units := [...]struct {
+		name   string
+		toNext float64
+	}{{"seconds", 60}, {"minutes", 60}, {"hours", 24}, {"days", 365}}
+	amount := seconds
+	for _, unit := range units {
+		if amount < 2*unit.toNext {
+			return fmt.Sprintf("%.*f %s", max(0, min(2, 1-int(math.Floor(math.Log10(amount+1e-9))))), amount, unit.name)
+		}
+		amount /= unit.toNext
+	}
+	return fmt.Sprintf("%.2g years", amount)
+}
+
+// Percent rounds a share down, so that 100% means all.
+func Percent(share float64) string { return fmt.Sprintf("%.2f%%", math.Floor(1e4*share)/100) }

@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"syscall"
+
+	"github.com/psat-solver/psat/internal/sys/machine"
 )
 
 // isolate gives a command its own process group, and returns a way to end that.
@@ -30,14 +32,5 @@ func peakOf(state *os.ProcessState) int64 {
 	if !known {
 		return 0
 	}
-	return PeakBytes(usage)
-}
-
-// PeakBytes reads a peak, whose unit differs between systems.
-func PeakBytes(usage *syscall.Rusage) int64 {
-	peak := int64(usage.Maxrss) //nolint:unconvert // It has 32 bits on some systems.
-	if runtime.GOOS == "darwin" {
-		return peak
-	}
-	return peak << 10
+	return machine.PeakBytes(usage)
 }

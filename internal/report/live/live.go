@@ -10,15 +10,16 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/worker"
 )
 
 // A State is a solve at one moment.
 type State struct {
 	Elapsed   time.Duration
 	PeakBytes int64
-	Reports   []job.Report
-	Progress  job.Progress
+	Reports   []worker.Report
+	Progress  cnc.Progress
 	// Left words the time that cubes still need, if that is known.
 	Left string
 }
@@ -118,7 +119,7 @@ func (v *View) layOut(now State, width, height int) []line {
 		rate := float64(conflicts) / (now.Elapsed - v.last.Elapsed).Seconds()
 		text := row(width, fmt.Sprint(i), string(r.Strategy), r.State.String(),
 			short(rate), short(float64(r.Exported)), short(float64(r.Imported)), short(float64(r.ImportedUsed)))
-		lines = append(lines, line{text, map[job.State]style{job.Simplifying: yellow, job.Waiting: faint}[r.State]})
+		lines = append(lines, line{text, map[worker.State]style{worker.Simplifying: yellow, worker.Waiting: faint}[r.State]})
 	}
 	return lines[:min(len(lines), height)]
 }

@@ -3,9 +3,9 @@ package scale
 import (
 	"slices"
 
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/report/figures"
 	"github.com/psat-solver/psat/internal/report/stats"
+	"github.com/psat-solver/psat/worker"
 )
 
 // Format is the version of the JSON file. Fields may be added within a version, but never
@@ -46,13 +46,13 @@ type Point struct {
 	Solved    int  `json:"solved"`
 	Tried     int  `json:"tried"`
 	// Seconds is a geometric mean over seeds. Over formulas, it is the SGM of those.
-	Seconds    float64              `json:"seconds"`
-	SpeedUp    Spread               `json:"speed_up"`
-	Efficiency Spread               `json:"efficiency"`
-	Shares     map[Activity]float64 `json:"shares"`
-	PeakBytes  int64                `json:"peak_bytes"`
-	Wins       map[job.Strategy]int `json:"wins"`
-	Runs       []Run                `json:"runs,omitempty"`
+	Seconds    float64                 `json:"seconds"`
+	SpeedUp    Spread                  `json:"speed_up"`
+	Efficiency Spread                  `json:"efficiency"`
+	Shares     map[Activity]float64    `json:"shares"`
+	PeakBytes  int64                   `json:"peak_bytes"`
+	Wins       map[worker.Strategy]int `json:"wins"`
+	Runs       []Run                   `json:"runs,omitempty"`
 	// Starved says that measured workers had to wait for cores, as on a busy machine.
 	Starved bool `json:"starved"`
 
@@ -85,13 +85,13 @@ func (p *Point) sumUp(runs []Run, speedUps []float64) {
 	n := float64(p.Threads)
 	p.SpeedUp = Spread{figures.Geometric(speedUps), slices.Min(speedUps), slices.Max(speedUps)}
 	p.Efficiency = Spread{p.SpeedUp.Mean / n, p.SpeedUp.Lowest / n, p.SpeedUp.Highest / n}
-	p.speedUps, p.Tried, p.Shares, p.Wins = speedUps, len(runs), map[Activity]float64{}, map[job.Strategy]int{}
+	p.speedUps, p.Tried, p.Shares, p.Wins = speedUps, len(runs), map[Activity]float64{}, map[worker.Strategy]int{}
 	for _, run := range runs {
 		p.PeakBytes = max(p.PeakBytes, run.PeakBytes)
 		for activity, share := range run.Shares {
 			p.Shares[activity] += share / float64(len(runs))
 		}
-		if run.Winner != job.NoWinner {
+		if run.Winner != worker.NoWinner {
 			p.Solved++
 			p.Wins[run.Workers[run.Winner].Strategy]++
 		}

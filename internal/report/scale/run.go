@@ -2,8 +2,8 @@ package scale
 
 import (
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/report/stats"
+	"github.com/psat-solver/psat/worker"
 )
 
 // An Activity is where time goes. Each but the first stands for one or two phases.
@@ -17,9 +17,9 @@ func activities() []Activity {
 
 func activityOf(phase string) Activity {
 	switch phase {
-	case job.Loading.String():
+	case worker.Loading.String():
 		return "simplify"
-	case job.LookingAhead.String(), job.Conquering.String():
+	case worker.LookingAhead.String(), worker.Conquering.String():
 		return "cubes"
 	}
 	return Activity(phase)
@@ -47,7 +47,7 @@ type Run struct {
 
 // A Worker is one of a Run.
 type Worker struct {
-	Strategy job.Strategy `json:"strategy"`
+	Strategy worker.Strategy `json:"strategy"`
 	// ImportShare is of its ticks.
 	ImportShare float64        `json:"import_share"`
 	UsedFrom    []effort.Count `json:"imported_used_from"`
@@ -75,13 +75,13 @@ func (s *series) runOf(file stats.File, seed int, simulated bool) Run {
 	}
 	run.Shares = shares(file, simulated, file.ParseSeconds/run.Seconds)
 	for _, w := range file.Workers {
-		worker := Worker{Strategy: w.Strategy, UsedFrom: w.UsedFrom, Timeline: []Span{{parsing, file.ParseSeconds}}}
-		worker.ImportShare = float64(w.Phases[job.Importing.String()].Ticks) / float64(max(w.Ticks, 1))
+		measured := Worker{Strategy: w.Strategy, UsedFrom: w.UsedFrom, Timeline: []Span{{parsing, file.ParseSeconds}}}
+		measured.ImportShare = float64(w.Phases[worker.Importing.String()].Ticks) / float64(max(w.Ticks, 1))
 		for _, span := range w.Timeline {
-			worker.extend(activityOf(span.Phase), min(file.ParseSeconds+unit*span.End, run.Seconds))
+			measured.extend(activityOf(span.Phase), min(file.ParseSeconds+unit*span.End, run.Seconds))
 		}
-		worker.extend(activityOf(job.Waiting.String()), run.Seconds)
-		run.Workers = append(run.Workers, worker)
+		measured.extend(activityOf(worker.Waiting.String()), run.Seconds)
+		run.Workers = append(run.Workers, measured)
 		run.WorkSeconds += workSeconds(w)
 	}
 	if file.Answer == stats.Unknown {
@@ -92,7 +92,7 @@ func (s *series) runOf(file stats.File, seed int, simulated bool) Run {
 
 func workSeconds(w stats.Worker) (seconds float64) {
 	for phase, cost := range w.Phases {
-		if phase != job.Waiting.String() {
+		if phase != worker.Waiting.String() {
 			seconds += cost.Seconds
 		}
 	}
@@ -123,7 +123,7 @@ func shares(file stats.File, simulated bool, parseShare float64) map[Activity]fl
 		if i == 0 {
 			first = own
 		} else if own == 0 {
-			amounts[activityOf(job.Waiting.String())] += first
+			amounts[activityOf(worker.Waiting.String())] += first
 			own = first
 		}
 		all += own

@@ -7,17 +7,17 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/report/figures"
 	"github.com/psat-solver/psat/internal/report/stats"
+	"github.com/psat-solver/psat/worker"
 )
 
 // timed returns a run for each time. One of 0 stands for no answer.
 func timed(seconds ...float64) (runs []Run) {
 	for _, s := range seconds {
-		run := Run{Seconds: s, Workers: []Worker{{Strategy: job.Mixed}}}
+		run := Run{Seconds: s, Workers: []Worker{{Strategy: worker.Mixed}}}
 		if s == 0 {
-			run.Seconds, run.Winner = 0.01, job.NoWinner
+			run.Seconds, run.Winner = 0.01, worker.NoWinner
 		}
 		runs = append(runs, run)
 	}

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/report/page"
+	"github.com/psat-solver/psat/worker"
 )
 
 const simulationNote = `Simulated counts were not timed. Their workers ran deterministically, and the ticks along
@@ -96,7 +96,7 @@ func (c Curve) advice() (notes []string) {
 
 func (p Point) winners() string {
 	var words []string
-	for _, strategy := range slices.SortedFunc(maps.Keys(p.Wins), func(a, b job.Strategy) int { return cmp.Or(p.Wins[b]-p.Wins[a], cmp.Compare(a, b)) }) {
+	for _, strategy := range slices.SortedFunc(maps.Keys(p.Wins), func(a, b worker.Strategy) int { return cmp.Or(p.Wins[b]-p.Wins[a], cmp.Compare(a, b)) }) {
 		words = append(words, fmt.Sprintf("%s %d", strategy, p.Wins[strategy]))
 	}
 	return cmp.Or(strings.Join(words, ", "), "nobody")
@@ -106,7 +106,7 @@ func (p Point) winners() string {
 func (p Point) details(folded bool) page.Section {
 	run := slices.SortedFunc(slices.Values(p.Runs), func(a, b Run) int { return cmp.Compare(a.Seconds, b.Seconds) })[len(p.Runs)/2]
 	outcome := "no answer"
-	if run.Winner != job.NoWinner {
+	if run.Winner != worker.NoWinner {
 		outcome = fmt.Sprintf("won by worker %d (%s)", run.Winner, run.Workers[run.Winner].Strategy)
 	}
 	section := page.Section{

@@ -8,7 +8,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
+	"github.com/psat-solver/psat/worker"
 )
 
 // Format is the version of the file. Fields may be added within a version, but never
@@ -56,7 +56,7 @@ type Technique struct {
 
 // A Worker has one worker's counters.
 type Worker struct {
-	Strategy             job.Strategy    `json:"strategy"`
+	Strategy             worker.Strategy `json:"strategy"`
 	Phases               map[string]Cost `json:"phases"`
 	Timeline             []Span          `json:"timeline"`
 	UsedFrom             []effort.Count  `json:"imported_used_from"`
@@ -94,9 +94,9 @@ type Span struct {
 
 // A Run is all that a File is made of.
 type Run struct {
-	Result           job.Result
-	Reports          []job.Report
-	Histories        []job.History
+	Result           worker.Result
+	Reports          []worker.Report
+	Histories        []worker.History
 	Deterministic    bool
 	Elapsed, Parsing time.Duration
 	PeakBytes        int64
@@ -122,7 +122,7 @@ func (r Run) File() File {
 	return file
 }
 
-func (r Run) worker(report job.Report, history job.History) Worker {
+func (r Run) worker(report worker.Report, history worker.History) Worker {
 	w := Worker{
 		Strategy: report.Strategy, Conflicts: report.Conflicts, Decisions: report.Decisions, Propagations: report.Propagations,
 		Ticks: report.Ticks, Restarts: report.Restarts, Exported: report.Exported, Imported: report.Imported,
@@ -132,7 +132,7 @@ func (r Run) worker(report job.Report, history job.History) Worker {
 		Walks: report.Walks, PhasesTaken: report.PhasesTaken,
 		LookaheadNodes: report.Lookahead.Nodes, Phases: map[string]Cost{}, Timeline: []Span{}, UsedFrom: []effort.Count{},
 	}
-	for phase := range job.States {
+	for phase := range worker.States {
 		w.Phases[phase.String()] = Cost{report.Costs[phase].Ticks, report.Costs[phase].Time.Seconds()}
 	}
 	if len(r.Reports) <= len(history.UsedFrom) {

@@ -5,6 +5,7 @@ package machine
 import (
 	"os"
 	"runtime/metrics"
+	"time"
 
 	"github.com/shirou/gopsutil/v4/mem"
 	"github.com/shirou/gopsutil/v4/process"
@@ -42,4 +43,10 @@ func mapped() memlimit.Bytes {
 	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
 	metrics.Read(samples)
 	return memlimit.Bytes(samples[0].Value.Uint64() - samples[1].Value.Uint64())
+}
+
+// Usage is what the process has used so far, over all threads.
+type Usage struct {
+	ProcessTime time.Duration
+	PeakBytes   int64
 }

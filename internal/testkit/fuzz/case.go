@@ -21,17 +21,18 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/job"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/internal/testkit"
+	"github.com/psat-solver/psat/internal/testkit/cubes"
 	"github.com/psat-solver/psat/portfolio"
+	"github.com/psat-solver/psat/worker"
 )
 
 // A Case is a formula, a solver for it, and the calls that it gets.
 type Case struct {
 	Clauses  [][]cnf.Lit
-	Settings job.Config
+	Settings portfolio.Config
 	Format   proof.Format
 	// Unproved leaves the proof out, so that the techniques that write none can run.
 	Unproved bool
@@ -40,7 +41,7 @@ type Case struct {
 
 // A Call may first change the number of workers, and may be interrupted.
 type Call struct {
-	job.Call
+	worker.Call
 	Threads int
 	// Timeout is 0 for none.
 	Timeout time.Duration
@@ -52,27 +53,29 @@ type Call struct {
 func Draw(seed int) Case {
 	random := testkit.Rand(seed)
 	c := Case{Clauses: slices.Collect(drawFormula(random).Clauses()), Format: testkit.Pick(random, proof.Binary, proof.Text)}
-	c.Settings = job.Config{
+	c.Settings = portfolio.Config{
 		Threads: testkit.Pick(random, 1, 1, 2, 2, 3, 5), Seed: random.Uint64N(3), NoShare: random.IntN(10) == 0,
 		Techniques: testkit.Techniques(random), Tuning: testkit.Tuning(random),
 	}
-	c.Settings.Guidance = job.Guidance{Mode: testkit.Pick(random, bcd.BCD1, bcd.BCD3), Again: random.IntN(2) == 0}
+	c.Settings.Guidance = worker.Guidance{Mode: testkit.Pick(random, bcd.BCD1, bcd.BCD3), Again: random.IntN(2) == 0}
 	if random.IntN(4) == 0 {
 		for range c.Settings.Threads {
-			c.Settings.Mix = append(c.Settings.Mix, testkit.Pick(random, job.Strategies()...))
+			c.Settings.Mix = append(c.Settings.Mix, testkit.Pick(random, worker.Strategies()...))
 		}
 	}
 	c.Settings.Deterministic = random.IntN(3) == 0
 	c.drawCubes(random)
 	c.Unproved = random.IntN(3) == 0
-	c.Settings.OneShot = c.Unproved && random.IntN(4) > 0
-	if c.Settings.OneShot && random.IntN(2) == 0 {
-		c.favourSymmetry(random)
+	if c.Unproved && random.IntN(4) > 0 {
+		c.Settings.Modes = portfolio.OneShot
+		if random.IntN(2) == 0 {
+			c.favourSymmetry(random)
+		}
 	}
 	for range testkit.Pick(random, 0, 0, 2, 6) {
 		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}
 		for range min(random.IntN(4), len(c.Clauses)) {
-			if clause := testkit.Pick(random, c.Clauses...); len(clause) > 0 && !c.Settings.OneShot {
+			if clause := testkit.Pick(random, c.Clauses...); len(clause) > 0 && !c.Settings.Modes.Has(portfolio.OneShot) {
 				call.Assumptions = append(call.Assumptions, testkit.Pick(random, clause...)^cnf.Lit(random.IntN(2)))
 			}
 		}
@@ -95,14 +98,14 @@ func Draw(seed int) Case {
 func (c *Case) favourSymmetry(random *rand.Rand) {
 	c.Clauses, c.Settings.Cubing.Given = slices.Collect(gen.Regular(random).Clauses()), nil
 	c.Settings.Techniques |= inprocess.SetOf(inprocess.Symmetry)
-	c.Settings.Tuning.HeadStartTicks, c.Settings.Tuning.Simplify.CommonBase = 0, 100_000
+	c.Settings.Tuning.Workers.HeadStart, c.Settings.Tuning.Inprocess.PreprocessBase = 0, 100_000
 }
 
 // drawCubes gives some cases cubes that overlap and leave gaps, and some only cnc workers.
 func (c *Case) drawCubes(random *rand.Rand) {
-	c.Settings.Cubing = testkit.Cubing(random)
+	c.Settings.Cubing = cubes.Choices(random)
 	if random.IntN(4) == 0 {
-		c.Settings.Mix = slices.Repeat([]job.Strategy{job.CNC}, c.Settings.Threads)
+		c.Settings.Mix = slices.Repeat([]worker.Strategy{worker.CNC}, c.Settings.Threads)
 	}
 	if random.IntN(3) == 0 {
 		c.Settings.Cubing.Given = gen.Random(random, c.Formula().UsedVars()+2, random.IntN(30), 0, 1, 2, 3, 3, 6)
@@ -211,16 +214,16 @@ func (c Call) starve(memory *memlimit.Limiter, retirements *effort.Count) (poll 
 // patience is far more than any case needs, so that a hang is a fault.
 const patience = 2 * time.Minute
 
-func (c Call) on(ctx context.Context, solver *portfolio.Solver) (job.Result, error) {
+func (c Call) on(ctx context.Context, solver *portfolio.Solver) (worker.Result, error) {
 	if err := solver.Resize(c.Threads); err != nil {
-		return job.Result{}, err
+		return worker.Result{}, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, cmp.Or(c.Timeout, patience))
 	defer cancel()
 	return solver.Solve(ctx, c.Call)
 }
 
-func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, proved func([]cnf.Lit) bool) error {
+func (c Call) judge(ctx context.Context, result worker.Result, f *cnf.Formula, proved func([]cnf.Lit) bool) error {
 	switch result.Verdict {
 	case cnf.Unknown:
 		if c.Timeout == 0 && c.Ticks == (effort.Limit[effort.Ticks]{}) {
@@ -237,7 +240,7 @@ func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, prov
 			return fmt.Errorf("the core %v is not assumed, or the proof does not refute it", result.Core)
 		}
 	}
-	plain, err := portfolio.New(f, job.Config{Threads: 1, Tuning: job.DefaultTuning()})
+	plain, err := portfolio.New(f, portfolio.Config{Threads: 1, Tuning: inprocess.DefaultOptions()})
 	if err != nil {
 		return err
 	}
@@ -245,7 +248,7 @@ func (c Call) judge(ctx context.Context, result job.Result, f *cnf.Formula, prov
 	if result.Verdict == cnf.Unsatisfiable {
 		assumed = result.Core
 	}
-	second, err := plain.Solve(ctx, job.Call{Assumptions: assumed})
+	second, err := plain.Solve(ctx, worker.Call{Assumptions: assumed})
 	if err == nil && second.Verdict != result.Verdict {
 		err = fmt.Errorf("answer %d, but %d without simplifying", result.Verdict, second.Verdict)
 	}

@@ -1,0 +1,251 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/output"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/report/profiling"
+	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/internal/sys/claim"
+	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
+	"github.com/psat-solver/psat/portfolio"
+	"github.com/psat-solver/psat/worker"
+)
+
+// choices are all that the user chose for one run.
+type choices struct {
+	input string
+	// inputKind says what the input is, unless it is a formula.
+	inputKind string
+	// cubesPath and answerPath are a second input, if there is one.
+	cubesPath, answerPath string
+	reading               dimacs.Options
+
+	// solver and proof have what flags say directly. config completes them.
+	solver        portfolio.Config
+	proof         session.Proof
+	pin, plain    bool
+	with, without inprocess.Set
+	// settings are the texts of --set.
+	settings []string
+	question
+
+	// time is 0 for no limit, and memory 0 for what is available. timeAdvice is for those who meant -t as threads.
+	time       time.Duration
+	timeAdvice string
+	memory     memlimit.Bytes
+	conflicts  effort.Limit[effort.Count]
+	ticks      effort.Limit[effort.Ticks]
+
+	quiet, noModel bool
+	verbosity      int
+	proofPath      string
+	// proofIsOperand says that no flag named the proof.
+	proofIsOperand bool
+	// minisat makes the second argument resultPath.
+	minisat                                       bool
+	resultPath, journalDir, statsPath, profileDir string
+	shard                                         checkpoint.Shard
+	profile                                       profiling.Kind
+}
+
+func (o *choices) proves() bool { return o.proofPath != "" || o.proof.Certify }
+
+// config returns the session's configuration, with further modes.
+func (o *choices) config(modes portfolio.Mode) session.Config {
+	config := session.Config{Solver: o.solver, Proof: o.proof}
+	c := &config.Solver
+	c.Threads, c.Labels = cmp.Or(c.Threads, min(cores.Usable(), worker.MaxThreads)), o.profile.Wanted()
+	c.Techniques = (inprocess.Default() | o.with) &^ o.without
+	if o.plain {
+		c.Techniques = o.with
+	}
+	c.Modes |= modes | portfolio.OneShot
+	for mode, chosen := range map[portfolio.Mode]bool{
+		portfolio.Assumptions: o.assumptions != nil, portfolio.Hints: o.phasesPath != "" || o.preferPath != "",
+		portfolio.XORInput: o.reading.XOR, portfolio.MiniSatResult: o.resultPath != "",
+	} {
+		if chosen {
+			c.Modes |= mode
+		}
+	}
+	config.Proof.Checkers = o.checkers()
+	if path := o.proofPath; path != "" {
+		config.Proof.Create = func() (io.WriteCloser, error) { return output.CreateProof(path) }
+	}
+	config.Journal = session.Journal{Folder: checkpoint.Folder(o.journalDir), Shard: o.shard, Proofs: o.proves(), Held: claim.Held}
+	config.Journal.Claim = func(ctx context.Context, stem string) (checkpoint.Claim, error) { return claim.Take(ctx, stem) }
+	if !o.shard.Whole() {
+		config.Proof = session.Proof{}
+	}
+	return config
+}
+
+// checkers is the number of threads that check a proof. Each has its own copy of the live clauses, and gains nothing
+// without a core.
+func (o *choices) checkers() int {
+	return min(cmp.Or(o.solver.Threads, worker.MaxThreads), cores.Usable())
+}
+
+// guard protects the run's inputs from its outputs.
+func (o *choices) guard() output.Guard {
+	return output.Guard{Journal: o.journalDir, Inputs: []output.Input{
+		{Path: o.input, Objection: "it is the input, " + cmp.Or(o.inputKind, "a CNF formula")},
+		{Path: o.cubesPath, Objection: "it holds the cubes"},
+		{Path: o.answerPath, Objection: "it is the answer to be checked"},
+		{Path: o.phasesPath, Objection: "it holds the hints"},
+		{Path: o.preferPath, Objection: "it holds the hints"},
+	}}
+}
+
+// checkOutputs refuses, before any work, the outputs of a solve that could not be written or would destroy something.
+func (o *choices) checkOutputs() error {
+	files := []output.File{{What: "the result", Path: o.resultPath}, {What: "the statistics", Path: o.statsPath}}
+	if o.proofPath != output.Standard {
+		files = slices.Insert(files, 0, output.File{What: "the proof", Path: o.proofPath, OnlyOverProof: o.proofIsOperand})
+	}
+	if o.profile.Wanted() {
+		path := o.profile.Path(o.profileDir)
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return fmt.Errorf("cannot write the profile: %w", err)
+		}
+		files = append(files, output.File{What: "the profile", Path: path})
+	}
+	return o.guard().Check(files...)
+}
+
+// takeArguments reads FILE and PROOF.
+func (o *choices) takeArguments(flags *pflag.FlagSet, args []string) error {
+	if len(args) > 2 {
+		return fmt.Errorf("expected at most FILE and PROOF, but got %d arguments", len(args))
+	}
+	o.input = output.Standard
+	if len(args) > 0 {
+		o.input = args[0]
+	}
+	switch {
+	case len(args) < 2:
+		return nil
+	case o.minisat:
+		return storePath(&o.resultPath)(args[1])
+	case flags.Changed("proof"):
+		return errors.New("the proof is named twice: by --proof and by the second argument")
+	}
+	o.proofIsOperand = true
+	return flags.Set("proof", args[1])
+}
+
+// complete adds the arguments and the environment's defaults to parsed flags, and refuses what cannot go together.
+func (o *choices) complete(flags *pflag.FlagSet, args []string) error {
+	if err := o.takeArguments(flags, args); err != nil {
+		return err
+	}
+	asksForLRAT, asksForResult, settings := o.proof.LRAT, o.minisat, o.settings
+	if err := applyEnvironment(flags); err != nil {
+		return err
+	}
+	// The command line's settings outrank the environment's. They have passed once, so they cannot fail.
+	for _, text := range settings {
+		_ = flags.Set("set", text)
+	}
+	// As a default, --lrat is only for the runs that have a proof.
+	o.proof.LRAT = o.proof.LRAT && o.proofPath != ""
+	switch threads, mix := o.solver.Threads, len(o.solver.Mix); {
+	case o.minisat && !asksForResult:
+		return errors.New("PSAT_OPTIONS: --minisat changes what the arguments mean, so it must be on the command line")
+	case asksForLRAT && o.proofPath == "":
+		return errors.New("--lrat needs a file for the proof, as in psat --lrat FILE PROOF")
+	case threads > 0 && mix > 0 && threads != mix:
+		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", threads, mix)
+	}
+	if _, _, err := o.config(0).Resolve(); err != nil {
+		return err
+	}
+	if !o.shard.Whole() && o.proofPath != "" {
+		complain("warning", "a shard keeps its proof in the journal; psat collect --proof writes "+o.proofPath)
+		o.proofPath, o.proof = "", session.Proof{Certify: true}
+	}
+	o.shareStandardOutput(flags)
+	return nil
+}
+
+// shareStandardOutput is for a proof that goes there, where the s line follows it. It is text for a path of -, unless a
+// flag says otherwise. c lines are left out unless it is text DRAT, which allows them.
+func (o *choices) shareStandardOutput(flags *pflag.FlagSet) {
+	if o.proofPath == output.Standard && !flags.Changed("binary") && !flags.Changed("no-binary") {
+		o.proof.Format = proof.Text
+	}
+	if o.proofPath != "" && output.OwnStream(o.proofPath) == os.Stdout && (o.proof.LRAT || o.proof.Format == proof.Binary) {
+		o.quiet = true
+	}
+}
+
+// applyEnvironment sets the flags that PSAT_THREADS and PSAT_OPTIONS give, unless
+// the command line set them or a flag that contradicts them. PSAT_THREADS
+// likewise overrides PSAT_OPTIONS.
+func applyEnvironment(flags *pflag.FlagSet) error {
+	if threads := strings.TrimSpace(os.Getenv("PSAT_THREADS")); threads != "" {
+		if err := applyDefaults(flags, []string{"--threads", threads}); err != nil {
+			return fmt.Errorf("PSAT_THREADS: %w", err)
+		}
+	}
+	if err := applyDefaults(flags, strings.Fields(os.Getenv("PSAT_OPTIONS"))); err != nil {
+		return fmt.Errorf("PSAT_OPTIONS: %w", err)
+	}
+	return nil
+}
+
+func applyDefaults(flags *pflag.FlagSet, words []string) error {
+	rivals := map[string]string{
+		"threads": "workers", "workers": "threads",
+		"binary": "no-binary", "no-binary": "binary",
+		"time": "t", "t": "time",
+		"quiet": "verbose", "verbose": "quiet",
+		"strict": "relaxed", "relaxed": "strict",
+	}
+	overridden := make(map[string]bool)
+	flags.Visit(func(flag *pflag.Flag) { overridden[flag.Name], overridden[rivals[flag.Name]] = true, true })
+
+	defaults := optionFlags()
+	err := defaults.ParseAll(words, func(flag *pflag.Flag, value string) error {
+		if flag.Name == "assume" {
+			return errors.New("--assume changes the answer, so it must be on the command line")
+		}
+		if flag.Name == "journal" {
+			return errors.New("--journal is for one formula, so it must be on the command line")
+		}
+		if overridden[flag.Name] && flag.Name != "set" {
+			return nil
+		}
+		return flags.Set(flag.Name, value)
+	})
+	if err == nil && defaults.NArg() > 0 {
+		return fmt.Errorf("expected only flags, found %+q", defaults.Arg(0))
+	}
+	return err
+}
+
+// optionFlags returns the flags of a solve, for checking words that are meant for one.
+func optionFlags() *pflag.FlagSet {
+	flags := pflag.NewFlagSet("psat", pflag.ContinueOnError)
+	flags.Usage = func() {}
+	new(choices).declare(flags)
+	return flags
+}

@@ -1,0 +1,103 @@
+// Package status words how far a folder of journals has come.
+package status
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/psat-solver/psat/internal/cluster"
+	"github.com/psat-solver/psat/internal/cluster/slurm"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/report/figures"
+	"github.com/psat-solver/psat/internal/session"
+)
+
+// Text has a row for each journal, and then a summary.
+func Text(survey cluster.Survey) string { return table(survey) + "\n" + summary(survey) }
+
+func table(survey cluster.Survey) string {
+	var text strings.Builder
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	row := func(cells ...string) { _, _ = fmt.Fprintln(columns, strings.Join(cells, "\t")) }
+	row("shard", "state", "cubes", "refuted", "time", "left")
+	standings := survey.Shards
+	if survey.Whole != nil {
+		standings = append(slices.Clip(standings), *survey.Whole)
+	}
+	for _, s := range standings {
+		const none = "-"
+		name, cubes, left := s.Shard.String(), fmt.Sprintf("%d/%d", s.Closed, s.Cubes), none
+		if s.Shard.Whole() {
+			name, cubes = "whole", none
+		}
+		if s.Stage < cluster.Finished && s.Estimated() {
+			left = figures.Roughly(s.Left / float64(max(1, s.Workers)))
+		}
+		if s.Stage == cluster.NotStarted {
+			row(name, s.Stage.String(), none, none, none, none)
+		} else {
+			row(name, s.Stage.String(), cubes, figures.Percent(s.Refuted), figures.Roughly(s.Elapsed), left)
+		}
+	}
+	_ = columns.Flush()
+	return text.String()
+}
+
+// summary goes by a whole run if there is one, since that has taken over from any shards.
+func summary(survey cluster.Survey) string {
+	standings, finished := survey.Shards, len(survey.In(cluster.Finished))
+	if survey.Whole != nil {
+		standings = []cluster.Standing{*survey.Whole}
+	}
+	switch whole := survey.Whole; {
+	case survey.In(cluster.Satisfied) != nil:
+		return "A model was found. psat collect prints it.\n"
+	case whole != nil && whole.Stage == cluster.Satisfied:
+		return "A model was found. The same command prints it again.\n"
+	case whole != nil && whole.Stage == cluster.Finished:
+		return "The formula is unsatisfiable.\n"
+	case finished > 0 && finished == len(survey.Shards) && whole == nil:
+		return "All shards have finished. psat collect gives the answer.\n"
+	}
+	outlook := cluster.OutlookOf(standings...)
+	text := figures.Percent(outlook.Refuted) + " of the search space is refuted.\n"
+	if survey.Whole == nil {
+		text = fmt.Sprintf("%d of %d shards have finished, and %s", finished, len(standings), text)
+	}
+	switch {
+	case outlook.Work == 0:
+		return text + "Time left: unknown until the run works on cubes, and has refuted 1% of the search space.\n"
+	case outlook.Time == 0:
+		return text + fmt.Sprintf("Time left: about %s on one core. Nothing is running.\n", figures.Roughly(outlook.Work))
+	}
+	return text + fmt.Sprintf("Time left: about %s with the workers now running, or %s on one core.\n", figures.Roughly(outlook.Time), figures.Roughly(outlook.Work))
+}
+
+// Missing returns why a collection of so many cubes has no answer, and some lines on how to get one by a command.
+func Missing(c *session.Collection, cubes int, command string) (reason string, advice []string) {
+	const maxListed = 8
+	const finish = "to finish, run: "
+	if c.Gap != nil {
+		example := strings.TrimSpace(string(cnf.AppendClause([]byte("a "), c.Gap, nil)))
+		return "every cube is refuted, but the cubes do not cover all assignments", []string{"no cube meets this one: " + example, finish + command}
+	}
+	for _, stage := range []cluster.Stage{cluster.Running, cluster.Stopped, cluster.NotStarted} {
+		if indices := c.In(stage); indices != nil {
+			advice = append(advice, fmt.Sprintf("shards %v: %s of %d", stage, slurm.Ranges(indices), len(c.Shards)))
+		}
+	}
+	switch idle := c.In(cluster.Stopped, cluster.NotStarted); {
+	case advice == nil:
+		advice = []string{finish + command}
+	case len(idle) > maxListed:
+		list := strings.Trim(fmt.Sprint(idle), "[]")
+		advice = append(advice, fmt.Sprintf("%sfor i in %s; do %s --shard $i/%d; done", finish, list, command, len(c.Shards)))
+	default:
+		for _, index := range idle {
+			advice = append(advice, fmt.Sprintf("%s%s --shard %d/%d", finish, command, index, len(c.Shards)))
+		}
+	}
+	return fmt.Sprintf("%d of the %d cubes are not refuted", c.Open, cubes), advice
+}

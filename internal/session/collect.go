@@ -1,0 +1,142 @@
+package session
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/cluster"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/portfolio"
+	"github.com/psat-solver/psat/worker"
+)
+
+// A Collection is what a folder's journals say together.
+type Collection struct {
+	// Result has a Model that satisfies the formula, if there is one.
+	worker.Result
+	// Survey has the journals that were read.
+	cluster.Survey
+	// Open counts the cubes that no shard has refuted.
+	Open int
+	// Gap is an assignment to the cubes' variables that lies in none of them. It is sought once all are refuted.
+	Gap []cnf.Lit
+	// Covered says that the verdict Unsatisfiable rests on the shards, and not on a whole run.
+	Covered bool
+
+	// cover is the proof that the cubes leave no gap, from their negations.
+	cover bytes.Buffer
+}
+
+// Collect gives the one answer from all journals of the folder. It says Unsatisfiable only if a whole run has, or if
+// each cube contains a shard's core and a solve shows that the cubes leave no gap. So it does not rest on how the cubes
+// were dealt. If the journals have proofs, it checks them, unless it is asked only to join them into a file.
+//
+// It returns nil if ctx ends before it has read them.
+func (s *Session) Collect(ctx context.Context) (*Collection, error) {
+	c, err := s.readJournals(ctx)
+	if err == nil && c.Verdict == cnf.Unknown && c.Open == 0 {
+		err = s.seekGap(ctx, c)
+	}
+	wanted := &s.config.Proof
+	switch {
+	case err != nil:
+		return nil, unlessStopped(ctx, err)
+	case wanted.Wanted() && c.LacksProofs():
+		return nil, cluster.NoProofs(s.config.Journal.Folder)
+	case c.Verdict != cnf.Unsatisfiable:
+		return c, nil
+	}
+	wanted.Certify = wanted.Certify || c.Proofs && wanted.Create == nil
+	if err := s.openProof(); err != nil {
+		return nil, err
+	}
+	c.Result, err = s.certifyJoined(ctx, c.Result, func(output *proof.Output) error { return s.joinShards(ctx, c, output) })
+	return c, err
+}
+
+func (s *Session) readJournals(ctx context.Context) (*Collection, error) {
+	journal, given := s.config.Journal, s.config.Solver.Cubing.Given
+	c, fingerprint := &Collection{Result: worker.NoAnswer()}, checkpoint.FingerprintOf(s.formula, given)
+	cubes := slices.Collect(given.Clauses())
+	closed := make([]bool, len(cubes))
+	for state, err := range journal.Folder.States(ctx, &fingerprint) {
+		if err != nil {
+			return nil, err
+		}
+		c.Add(state, journal.Held(journal.Folder.Stem(state.Shard)))
+		switch {
+		case state.Verdict == cnf.Satisfiable:
+			c.Verdict, c.Model = cnf.Satisfiable, state.Model
+			return c, state.CheckModel(s.formula)
+		case state.Verdict == cnf.Unsatisfiable && state.Shard.Whole():
+			c.Verdict = cnf.Unsatisfiable
+			return c, nil
+		}
+		for i, place := range state.Own {
+			top := &state.Trees[i]
+			if place < len(cubes) && (state.Verdict == cnf.Unsatisfiable || top.Closed && cnf.Within(top.Core, cubes[place])) {
+				closed[place] = true
+			}
+		}
+	}
+	c.Open = len(slices.DeleteFunc(closed, func(is bool) bool { return is }))
+	return c, nil
+}
+
+// seekGap solves the negations of the cubes. Its proof will be joined with the shards', as one more journal's would.
+func (s *Session) seekGap(ctx context.Context, c *Collection) error {
+	outside := new(cnf.Formula)
+	for cube := range s.config.Solver.Cubing.Given.Clauses() {
+		outside.Add(cnf.Negated(cube)...)
+	}
+	config := portfolio.Config{Threads: 1, Modes: portfolio.Journal, Techniques: inprocess.Default(), Tuning: s.config.Solver.Tuning}
+	if c.Proofs {
+		config.Proof = proof.NewOutput(&c.cover, proof.Binary)
+	}
+	solver, err := portfolio.New(outside, config)
+	if err != nil {
+		return err
+	}
+	result, err := solver.Solve(ctx, worker.Call{})
+	switch result.Verdict {
+	case cnf.Unsatisfiable:
+		c.Verdict, c.Covered = cnf.Unsatisfiable, true
+	case cnf.Satisfiable:
+		// One false literal of each cube shows the gap.
+		c.Gap = []cnf.Lit{}
+		inGap := make(map[cnf.Lit]bool)
+		for clause := range outside.Clauses() {
+			if !slices.ContainsFunc(clause, func(l cnf.Lit) bool { return inGap[l] }) {
+				l := clause[slices.IndexFunc(clause, result.Model.Holds)]
+				c.Gap = append(c.Gap, l)
+				inGap[l] = true
+			}
+		}
+	}
+	return err
+}
+
+// joinShards writes the refutation behind a collection's verdict.
+func (s *Session) joinShards(ctx context.Context, c *Collection, output *proof.Output) error {
+	log := output.NewBuffer()
+	if err := s.config.Journal.Folder.Join(ctx, log, !c.Covered); err != nil {
+		return err
+	}
+	if c.Covered {
+		for cube := range s.config.Solver.Cubing.Given.Clauses() {
+			log.Add(cnf.Negated(cube)...)
+		}
+		for step, err := range proof.Steps(&c.cover, proof.Binary) {
+			if err != nil {
+				return fmt.Errorf("internal error in the proof of the cover: %w", err)
+			}
+			log.Repeat(&step)
+		}
+	}
+	return log.Commit()
+}

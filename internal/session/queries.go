@@ -1,0 +1,61 @@
+package session
+
+import (
+	"context"
+	"iter"
+
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/worker"
+)
+
+// An Answer is the result of one query.
+type Answer struct {
+	worker.Result
+	Query cnf.Query
+	// Vars counts the variables that the file had named by then.
+	Vars int
+	// Overall has a model if any query so far had one, and is else Unknown if any was. So for a file of cubes it ends
+	// as the formula's verdict, as far as they cover that.
+	Overall worker.Result
+	// Last says that no answer follows.
+	Last bool
+}
+
+// Queries answers those of an iCNF file in turn, each on the clauses before it. The session's formula must be the whole
+// file's, and this the only call on it. The answers end at an error, or at the first Unknown after ctx has ended.
+func (s *Session) Queries(ctx context.Context, queries []cnf.Query, call worker.Call) iter.Seq2[Answer, error] {
+	return func(yield func(Answer, error) bool) {
+		all, next := s.formula, cnf.Place{}
+		s.formula = new(cnf.Formula)
+		overall := worker.Result{Verdict: cnf.Unsatisfiable}
+		for i, query := range queries {
+			s.reveal(all, &next, query)
+			call.Assumptions = query.Assumptions
+			result, err := s.Run(ctx, call)
+			if overall.Verdict == cnf.Unsatisfiable || overall.Verdict == cnf.Unknown && result.Verdict != cnf.Unsatisfiable {
+				overall = result
+			}
+			last := err != nil || ctx.Err() != nil && result.Verdict == cnf.Unknown || i == len(queries)-1
+			if !yield(Answer{result, query, s.formula.Vars(), overall, last}, err) || last {
+				return
+			}
+			call.Phases = nil
+		}
+	}
+}
+
+// reveal adds the clauses before a query to those that the solver has.
+func (s *Session) reveal(all *cnf.Formula, next *cnf.Place, query cnf.Query) {
+	for _, l := range query.Assumptions {
+		s.formula.Declare(int(l.Var()) + 1)
+	}
+	if s.formula.Len() == query.Clauses {
+		return
+	}
+	for _, clause := range all.From(next) {
+		s.formula.Add(clause...)
+		if s.formula.Len() == query.Clauses {
+			return
+		}
+	}
+}

@@ -1,0 +1,167 @@
+package solver_test
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/gen"
+	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/solver"
+	"github.com/psat-solver/psat/internal/testkit"
+)
+
+// smallFormula is within the reach of brute force.
+func smallFormula(random *rand.Rand) *cnf.Formula {
+	switch random.IntN(4) {
+	case 0:
+		return testkit.Formula(random, 22)
+	case 1:
+		return gen.Random(random, 18, 20+random.IntN(40), 2, 2, 3, 3, 4)
+	}
+	return gen.Structured(random, 8, 25)
+}
+
+// twoHalves share no variable. The second has every clause on three variables, which outlasts a few
+// conflicts and falls to elimination.
+func twoHalves(random *rand.Rand) *cnf.Formula {
+	const vars, others = 9, 3
+	f := gen.Random(random, vars, vars, 3, 4)
+	for signs := range 1 << others {
+		var clause []cnf.Lit
+		for i := range others {
+			clause = append(clause, cnf.Var(vars+i).Lit(signs>>i&1 == 1))
+		}
+		f.Add(clause...)
+	}
+	return f
+}
+
+func exercise(t *testing.T, seed int, choose func(*rand.Rand) inprocess.Set) *audit {
+	return exerciseOn(t, seed, smallFormula, choose)
+}
+
+// exerciseOn simplifies in turns with search and with calls under assumptions.
+func exerciseOn(t *testing.T, seed int, draw func(*rand.Rand) *cnf.Formula, choose func(*rand.Rand) inprocess.Set) *audit {
+	random := testkit.Rand(seed)
+	f := draw(random)
+	a := newAudit(t, seed, f, choose(random), testkit.Tuning(random))
+	a.interrupt = seed%3 == 0
+	for turn := range 4 {
+		if turn > 0 && seed%2 == 0 {
+			a.solve(gen.RandomClause(random, f.UsedVars(), random.IntN(4)))
+			a.Assume(nil)
+		} else {
+			a.search(effort.Count(random.IntN(4)))
+		}
+		a.rounds()
+		a.checkModels(a.remaining(), a.Engine().Vars(), a.Extend)
+	}
+	a.solve(nil)
+	if a.common != nil {
+		a.checkStart(a.common)
+	}
+	for _, clause := range a.lasting {
+		if !a.checker.Holds(clause) && !a.isInputUnderUnits(clause) {
+			t.Fatalf("seed %d: the common clause %v left the proof", seed, clause)
+		}
+	}
+	return a
+}
+
+func seeds(n int) int {
+	if cdcl.Checked {
+		return n / 2
+	}
+	return n
+}
+
+func TestEachTechniqueAlone(t *testing.T) {
+	for technique := range (inprocess.All &^ inprocess.With(inprocess.Structural)).Members() {
+		t.Run(technique.String(), func(t *testing.T) {
+			t.Parallel()
+			var total inprocess.Stats
+			offered, helped := 0, effort.Ticks(0)
+			for seed := range seeds(400) {
+				a := exercise(t, seed, func(*rand.Rand) inprocess.Set { return inprocess.SetOf(technique) })
+				total.Add(a.Stats())
+				offered, helped = offered+a.offered, helped+a.helped
+			}
+			if (helped > 0) != inprocess.SetOf(inprocess.SimSweep, inprocess.Eliminate).Has(technique) {
+				t.Errorf("helpers spent %d ticks", helped)
+			}
+			for other := range inprocess.All.Members() {
+				if tally := total.Techniques[other]; other == technique && tally.Found < 20 || other != technique && tally.Runs > 0 {
+					t.Errorf("%v: %+v", other, tally)
+				}
+			}
+			if inprocess.SetOf(inprocess.Vivify, inprocess.Backbone, inprocess.Sweep, inprocess.SimSweep).Has(technique) && offered < 20 {
+				t.Errorf("only %d finds were offered to other workers", offered)
+			}
+			if inprocess.SetOf(inprocess.Eliminate, inprocess.Block, inprocess.Substitute).Has(technique) && total.Restored < 20 {
+				t.Errorf("only %d clauses were restored", total.Restored)
+			}
+		})
+	}
+}
+
+func TestTechniquesTogether(t *testing.T) {
+	t.Parallel()
+	gates, bound := make([]int, 4), 0
+	for seed := range seeds(3000) {
+		a := exercise(t, seed, testkit.Techniques)
+		for kind, n := range a.Passes().Eliminator.Gates {
+			gates[kind] += n
+		}
+		bound = max(bound, a.Passes().Eliminator.Bound())
+	}
+	for kind, n := range gates {
+		if n < 5 || bound < 4 {
+			t.Errorf("%d eliminations by a gate of kind %d, with a bound of up to %d", n, kind, bound)
+		}
+	}
+}
+
+func TestPartsAddAndEliminateVariables(t *testing.T) {
+	t.Parallel()
+	divided, added, refuted := 0, 0, 0
+	for seed := range seeds(1000) {
+		draw := smallFormula
+		if seed%5 == 0 {
+			draw = twoHalves
+		}
+		a := exerciseOn(t, 4*seed+1, draw, func(random *rand.Rand) inprocess.Set {
+			others := testkit.Pick(random, 0, 0, testkit.Techniques(random))
+			return others&^inprocess.SetOf(inprocess.Block, inprocess.SimSweep) | inprocess.SetOf(inprocess.BVA, inprocess.Eliminate)
+		})
+		if factor := a.Stats().Techniques[inprocess.BVA]; factor.Runs > 1 {
+			divided, added = divided+1, added+int(factor.Found)
+			if a.common == nil {
+				refuted++
+			}
+		}
+	}
+	if divided < 100 || added < 20 || refuted < 10 {
+		t.Errorf("%d formulas were divided and %d then refuted, with %d variables added", divided, refuted, added)
+	}
+}
+
+func TestOnceKeepsTheModels(t *testing.T) {
+	t.Parallel()
+	for seed := range seeds(500) {
+		random := testkit.Rand(seed)
+		a := &audit{t: t, seed: seed, random: random, input: smallFormula(random)}
+		set, tuning := testkit.Techniques(random)&^inprocess.With(inprocess.OneShot), testkit.Tuning(random)
+		simplified, _ := solver.Simplify(t.Context(), a.input, set, tuning, true)
+		a.checkStart(simplified)
+		looks := random.IntN(1 << random.IntN(10))
+		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), looks), a.input, set, tuning, true)
+		a.checkStart(simplified)
+		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), looks), a.input, set, tuning, false)
+		if simplified != nil {
+			a.checkStart(simplified)
+		}
+	}
+}

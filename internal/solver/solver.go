@@ -1,0 +1,135 @@
+// Package solver is one sequential solver: an engine, a clause database and the scheduler of its inprocessing.
+//
+// Inprocessing renumbers the engine's variables. So a Solver stands between the engine and its worker, who speaks only
+// in external variables. Those are the input's numbers, and numbers above them for variables that were added.
+package solver
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/clausedb"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/proof"
+)
+
+// A Snapshot is a formula for a solver to load, and its tie to the input. It never changes, so workers share it.
+type Snapshot struct {
+	Formula *cnf.Formula
+	clausedb.Origin
+	// Through is the end of the part of the input that it stands for.
+	Through cnf.Place
+}
+
+// Input returns the Snapshot that is the input itself.
+func Input(f *cnf.Formula) *Snapshot {
+	dense, varMap := f.Dense()
+	return &Snapshot{dense, clausedb.Origin{VarMap: varMap, NextExternal: cnf.Var(f.Vars()), Gap: f.WidestGap(varMap)}, f.End()}
+}
+
+// Vars is the number of variables that an engine needs for the formula.
+func (s *Snapshot) Vars() int { return max(s.Formula.UsedVars(), len(s.VarMap)) }
+
+// Config describes a Solver. With a proof, no technique may be Unproved.
+type Config struct {
+	inprocess.Config
+	Search cdcl.Options
+	// Publish is given the preprocessed formula, once, if the solver is to make that.
+	Publish func(*Snapshot)
+	// Incremental says that the input may gain clauses and variables.
+	Incremental bool
+}
+
+// A Solver is not safe for concurrent use.
+type Solver struct {
+	engine *cdcl.Engine
+	db     *clausedb.DB
+	passes *inprocess.Scheduler
+	// meter counts the ticks of all but search. period is how many pass between its pauses.
+	meter   effort.Meter
+	period  effort.Ticks
+	publish func(*Snapshot)
+
+	incremental bool
+	// through is the end of the input so far.
+	through cnf.Place
+	frozen
+	scratch []cnf.Lit
+
+	restored effort.Count
+	time     time.Duration
+}
+
+// New loads a formula. The solver logs its steps to log, which may be nil. New returns nil if ctx ends first.
+func New(ctx context.Context, start *Snapshot, config Config, log *proof.Buffer) *Solver {
+	log.SetVarMap(start.VarMap)
+	engine := cdcl.New(ctx, start.Formula, start.Vars(), config.Search, log)
+	if engine == nil {
+		return nil
+	}
+	s := &Solver{
+		engine: engine, period: config.Tuning.Inprocess.Period, publish: config.Publish,
+		incremental: config.Incremental, through: start.Through,
+	}
+	s.db = clausedb.New(engine, engine.Vars(), start.Origin, log, &s.meter)
+	if config.Incremental {
+		s.db.ForbidNewVars()
+	}
+	// Restoring a variable between rounds needs its old number to be gone.
+	if config.Incremental && config.Techniques != 0 {
+		config.Techniques |= inprocess.SetOf(inprocess.Compact)
+	}
+	config.Seed = config.Search.Seed
+	s.passes = inprocess.New(s, s.db, start.Formula.Len(), config.Config)
+	return s
+}
+
+// Engine returns the engine. It may search only while NeedsRestore is false.
+func (s *Solver) Engine() *cdcl.Engine { return s.engine }
+
+// Passes returns the scheduler, for asking whether a round is due. Only Inprocess may run one.
+func (s *Solver) Passes() *inprocess.Scheduler { return s.passes }
+
+// Stats returns the counters of inprocessing so far.
+func (s *Solver) Stats() inprocess.Stats {
+	stats := s.passes.Stats()
+	stats.Restored, stats.Time = s.restored, s.time
+	return stats
+}
+
+// Ticks is the Ticks of Stats.
+func (s *Solver) Ticks() effort.Ticks { return s.meter.Spent() }
+
+// present returns the internal literals of those of the externals that the engine has, until the next call.
+func (s *Solver) present(externals []cnf.Lit) []cnf.Lit {
+	s.scratch = s.db.Present(s.scratch[:0], externals)
+	return s.scratch
+}
+
+// externalize replaces internal literals by external ones.
+func (s *Solver) externalize(lits []cnf.Lit) []cnf.Lit {
+	for i, l := range lits {
+		lits[i] = s.db.VarMap().External(l)
+	}
+	return lits
+}
+
+// External returns a copy of some of the engine's literals, as external ones.
+func (s *Solver) External(lits []cnf.Lit) []cnf.Lit { return s.externalize(slices.Clone(lits)) }
+
+// SetPhases sets the phases of those of the literals whose variables the engine has.
+func (s *Solver) SetPhases(externals []cnf.Lit) {
+	for _, l := range s.present(externals) {
+		s.engine.SetPhase(l)
+	}
+}
+
+// Model returns a model of the input, after the engine has said Satisfiable.
+func (s *Solver) Model() cnf.Model { return s.db.Stack().Extend(s.db.VarMap(), s.engine.Model()) }
+
+// Core returns the assumptions that failed, after the engine has said Unsatisfiable.
+func (s *Solver) Core() []cnf.Lit { return s.External(s.engine.Core()) }

@@ -1,0 +1,61 @@
+package worker
+
+import (
+	"math"
+	"time"
+
+	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/cdcl"
+)
+
+// The checkpointer is a worker's side of the journal. Writing to the journal changes nothing in the search.
+type checkpointer struct {
+	// round is the journal's as of the last save, and notBefore the earliest time for another.
+	round     int64
+	notBefore time.Time
+	// imported says that the engine has had the clauses of earlier runs.
+	imported bool
+}
+
+// importSaved gives the engine the learnt clauses of earlier runs, once it has the preprocessed formula.
+func (c *checkpointer) importSaved(w *Worker) {
+	if w.config.Journal == nil || c.imported || w.preprocessed() == nil || w.solver.NeedsRestore() {
+		return
+	}
+	c.imported = true
+	for _, lemma := range w.config.Journal.State().Learnt {
+		w.solver.Import(lemma.Lits, lemma.Glue, cdcl.Source(w.config.ID))
+	}
+}
+
+// saveIfDue spends at most a hundredth of the worker's time, however large the formula.
+func (c *checkpointer) saveIfDue(w *Worker) error {
+	const spacing = 100
+	journal := w.config.Journal
+	if journal == nil || journal.Round() == c.round || time.Now().Before(c.notBefore) {
+		return nil
+	}
+	began := time.Now()
+	err := w.SaveLemmas()
+	c.round, c.notBefore = journal.Round(), began.Add(spacing*time.Since(began))
+	return err
+}
+
+// SaveLemmas gives the journal the worker's units, equivalences and best learnt clauses. No call may be running on
+// another goroutine.
+func (w *Worker) SaveLemmas() error {
+	// Only so many workers save. They have imported the best of what the others find.
+	const savers = 4
+	if w.config.ID >= savers || w.solver == nil || w.engine.Refuted() {
+		return nil
+	}
+	maxSize := math.MaxInt
+	if w.searcher.task.Action != cnc.Search {
+		// Longer clauses mostly have literals of a cube that is done with.
+		maxSize = max(2, w.config.Tuning.Cube.SharedSize)
+	}
+	if err := w.commit(); err != nil {
+		return err
+	}
+	return w.config.Journal.AddLemmas(w.solver.Lemmas(maxSize))
+}
