@@ -4,7 +4,7 @@ import (
 	"context"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
@@ -19,14 +19,14 @@ func conflicts(n effort.Count) worker.Call { return worker.Call{Conflicts: effor
 func TestWithoutGuidanceBCDIsEVSIDS(t *testing.T) {
 	// It has over 30 clauses per variable, which only BCD3 minds.
 	f := gen.Random(testkit.Rand(1), 40, 1700, 6)
-	report := func(strategy worker.Strategy, mode bcd.Mode) worker.Report {
+	report := func(strategy worker.Strategy, mode guide.Mode) worker.Report {
 		spec := specFor(f, strategy)
 		spec.Guidance.Mode = mode
 		w := worker.New(spec, nil)
 		run(t, w, conflicts(200))
 		return w.Report()
 	}
-	plain, unguided, guided := report(worker.EVSIDS, bcd.BCD1), report(worker.BCD, bcd.BCD3), report(worker.BCD, bcd.BCD1)
+	plain, unguided, guided := report(worker.EVSIDS, guide.BCD1), report(worker.BCD, guide.BCD3), report(worker.BCD, guide.BCD1)
 	if plain.Stats != unguided.Stats || unguided.Decompositions > 0 || guided.Guided == 0 || guided.Decompositions != 1 {
 		t.Errorf("evsids: %+v\nBCD3: %+v\nBCD1: %+v", plain.Stats, unguided.Stats, guided.Stats)
 	}
@@ -76,7 +76,7 @@ func TestGuidedAnswersAgainstBruteForce(t *testing.T) {
 		random := testkit.Rand(seed)
 		f, tuning := testkit.Formula(random, 24), testkit.Tuning(random)
 		spec := worker.Config{Team: new(worker.Team), Input: solver.Input(f), Strategy: worker.BCD, Search: testkit.Options(random), Techniques: testkit.Techniques(random), Tuning: tuning}
-		spec.Guidance = worker.Guidance{Mode: bcd.BCD1, Again: seed%2 == 0}
+		spec.Guidance = worker.Guidance{Mode: guide.BCD1, Again: seed%2 == 0}
 		w := worker.New(spec, nil)
 		for _, size := range []int{2, 1, 0} {
 			assumed := gen.RandomClause(random, f.UsedVars(), size)

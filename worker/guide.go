@@ -4,13 +4,14 @@ import (
 	"context"
 
 	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/solver"
 )
 
 // Guidance holds the options of the strategy BCD.
 type Guidance struct {
-	Mode bcd.Mode
+	Mode guide.Mode
 	// Again decomposes afresh as the formula shrinks.
 	Again bool
 }
@@ -54,7 +55,7 @@ func (g *guider) run(ctx context.Context, w *Worker) (Result, error) {
 		if d == nil {
 			return Result{}, nil
 		}
-		w.solver.Guide(bcd.NewGuide(d, formula.VarMap), g.until)
+		w.solver.Guide(guide.New(d, formula.VarMap), g.until)
 		g.decompositions++
 	}
 	g.begun, g.remaining = true, w.remaining()

@@ -104,7 +104,7 @@ func (r *bcdRun) decompose(ctx context.Context, outputs ...output.File) (*bcd.De
 		complain("warning", "improving the decomposition ended early: "+cause.Error())
 	}
 	r.out.Comment("method: %v", r.method)
-	for _, remark := range r.remarks(d) {
+	for _, remark := range d.Remarks(r.method) {
 		r.out.Comment("%s", remark)
 	}
 	// It is rounded down, so that 100% means all.
@@ -112,20 +112,6 @@ func (r *bcdRun) decompose(ctx context.Context, outputs ...output.File) (*bcd.De
 		math.Floor(1e5*d.Quality())/1e3, d.Large.Len(), d.Rest.Len())
 	r.out.Comment("time: %.3f seconds", time.Since(began).Seconds())
 	return d, nil
-}
-
-// remarks say where a decomposition is not what its method's name would suggest.
-func (r *bcdRun) remarks(d *bcd.Decomposition) (remarks []string) {
-	if d.FellBack {
-		remarks = append(remarks, "unit decomposition does not apply, so pure decomposition was used")
-	}
-	if d.Propagated {
-		remarks = append(remarks, "simplified by unit propagation: the sets have the input's models, but not its clauses")
-	}
-	if r.method.AddsVariable() {
-		remarks = append(remarks, fmt.Sprintf("added variable %d: the sets have the input's models on the others, but not its clauses", d.Declared))
-	}
-	return remarks
 }
 
 // write writes the results, and the map with this stack if one was asked for.

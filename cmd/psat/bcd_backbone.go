@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/simsweep"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/answer"
 	"github.com/psat-solver/psat/internal/output"
@@ -50,15 +50,15 @@ func (r *backboneRun) backbone(ctx context.Context) (exitCode, error) {
 	if err != nil {
 		return exitError, err
 	}
-	scope, status, meaning := bcd.LargeSet, "LARGE SET", "these hold for the large set L, hence for the formula; --complete finds any others"
+	scope, status, meaning := simsweep.LargeSet, "LARGE SET", "these hold for the large set L, hence for the formula; --complete finds any others"
 	if r.complete {
-		scope = bcd.WholeFormula
+		scope = simsweep.WholeFormula
 	}
 	if r.complete || d.Rest.Len()+d.Empty == 0 {
 		status, meaning = "COMPLETE", "these were completed on the whole formula: there are no others"
 	}
 	ctx, meter := r.metered(ctx)
-	facts := d.Backbone(ctx, meter, scope, r.solver.Seed)
+	facts := simsweep.Backbone(d, ctx, meter, scope, r.solver.Seed)
 	if facts.Refuted {
 		return exitUnsatisfiable, r.answer(func(out *answer.Printer) error {
 			out.Verdict(cnf.Unsatisfiable)

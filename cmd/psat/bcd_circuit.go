@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/bcd/reencode"
 	"github.com/psat-solver/psat/internal/format/aiger"
 	"github.com/psat-solver/psat/internal/output"
 )
@@ -62,7 +63,7 @@ func (r *circuitRun) extract(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	circuit, err := d.Circuit()
+	circuit, err := reencode.Circuit(d)
 	if err != nil {
 		return err
 	}

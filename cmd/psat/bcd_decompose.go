@@ -45,6 +45,6 @@ func (r *bcdRun) writeSets(ctx context.Context) error {
 		return nil
 	}
 	return r.write(nil,
-		output.Decomposed.Formula(largePath, d.External(d.Large), r.remarks(d)...),
-		output.Decomposed.Formula(restPath, d.External(d.Rest), r.remarks(d)...))
+		output.Decomposed.Formula(largePath, d.External(d.Large), d.Remarks(r.method)...),
+		output.Decomposed.Formula(restPath, d.External(d.Rest), d.Remarks(r.method)...))
 }

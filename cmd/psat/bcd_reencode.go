@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/reencode"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/output"
 )
@@ -19,11 +19,11 @@ Exit status: 0, or 1 for an error.`
 // A reencodeRun is one use of bcd reencode.
 type reencodeRun struct {
 	bcdRun
-	how bcd.Reencoding
+	how reencode.Reencoding
 }
 
 func newReencodeCommand(code *exitCode) *cobra.Command {
-	r := reencodeRun{how: bcd.Reencoding{Versioning: bcd.Blocking}}
+	r := reencodeRun{how: reencode.Reencoding{Versioning: reencode.Blocking}}
 	command := &cobra.Command{
 		Use:     "reencode FILE -o OUT [flags]",
 		Short:   "write another formula with the same models",
@@ -34,7 +34,7 @@ func newReencodeCommand(code *exitCode) *cobra.Command {
 	r.declareOutput(flags, "write the formula to `OUT`")
 	flags.BoolVar(&r.how.BothSets, "two-sets", false, "reencode the rest too, and not only the large set")
 	flags.Func("versions", "give versions to the variables that are `WHICH`: blocking in both sets, shared by both, or all (default blocking)",
-		store(&r.how.Versioning, bcd.ParseVersioning))
+		store(&r.how.Versioning, reencode.ParseVersioning))
 	r.declareMap(flags)
 	r.declareMethod(flags, false)
 	return r.finish(command, code, func(ctx context.Context) (exitCode, error) { return exitUnknown, r.reencode(ctx) })
@@ -45,7 +45,7 @@ func (r *reencodeRun) reencode(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	f, err := d.Reencode(r.how)
+	f, err := reencode.Formula(d, r.how)
 	if err == nil {
 		err = r.write(new(cnf.Formula), output.Reencoded.Formula(r.outPath, f))
 	}

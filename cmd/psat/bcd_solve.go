@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/models"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/answer"
@@ -26,12 +27,12 @@ Exit status: 10, 0 if it was stopped before a model, or 1 for an error.`
 // A blockedSolveRun is one use of bcd solve.
 type blockedSolveRun struct {
 	bcdRun
-	how     bcd.Solver
+	how     models.Solver
 	samples uint64
 }
 
 func newBlockedSolveCommand(code *exitCode) *cobra.Command {
-	r := blockedSolveRun{how: bcd.Reconstruct, samples: 1}
+	r := blockedSolveRun{how: models.Reconstruct, samples: 1}
 	command := &cobra.Command{
 		Use:     "solve FILE [flags]",
 		Short:   "find models of a blocked set",
@@ -39,7 +40,7 @@ func newBlockedSolveCommand(code *exitCode) *cobra.Command {
 		Example: "  psat bcd solve parts.large.cnf --samples 100",
 	}
 	flags := command.Flags()
-	flags.Func("method", "solve by `METHOD` reconstruct, ternary or flip (default reconstruct)", store(&r.how, bcd.ParseSolver))
+	flags.Func("method", "solve by `METHOD` reconstruct, ternary or flip (default reconstruct)", store(&r.how, models.ParseSolver))
 	flags.Func("samples", "print `N` models (default 1)", storePositive(&r.samples))
 	r.declareOutput(flags, "write the s and v lines to `OUT`")
 	r.declareSome(flags, "seed", "ticks")
@@ -83,7 +84,7 @@ func (r *blockedSolveRun) answerModels(ctx context.Context, d *bcd.Decomposition
 func (r *blockedSolveRun) printModels(ctx context.Context, out *answer.Printer, d *bcd.Decomposition, meter *effort.Meter) (exitCode, error) {
 	var printed uint64
 	if d != nil {
-		for model := range d.Models(r.how, r.solver.Seed, meter) {
+		for model := range models.Of(d, r.how, r.solver.Seed, meter) {
 			if err := model.Check(r.formula); err != nil {
 				return exitError, fmt.Errorf("internal error: %w", err)
 			}

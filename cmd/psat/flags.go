@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/cnc"
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/lookahead"
@@ -103,7 +103,7 @@ func (o *choices) declareWorkers(flags *pflag.FlagSet) {
 	flags.Func("cube-eval", "have lookahead rate a literal by `WHAT` it causes: effects (the default), clauses or variables",
 		store(&c.Cubing.Evaluation, lookahead.ParseEvaluation))
 	flags.Func("bcd-mode", "how long bcd workers are guided: by `MODE` BCD1 for 6 million conflicts, by BCD2 for 500,000, and by BCD3 (the default) "+
-		"for either, or not at all, as suits the formula's size", store(&c.Guidance.Mode, bcd.ParseMode))
+		"for either, or not at all, as suits the formula's size", store(&c.Guidance.Mode, guide.ParseMode))
 	flags.BoolVar(&c.Guidance.Again, "bcd-again", false, "have bcd workers decompose again as the formula shrinks")
 }
 

@@ -88,3 +88,17 @@ func Order(f *cnf.Formula, meter *effort.Meter) (*Decomposition, error) {
 	}
 	return z.publish(split{large: z.order})
 }
+
+// Remarks say where a decomposition is not what its method's name would suggest.
+func (d *Decomposition) Remarks(method Method) (remarks []string) {
+	if d.FellBack {
+		remarks = append(remarks, "unit decomposition does not apply, so pure decomposition was used")
+	}
+	if d.Propagated {
+		remarks = append(remarks, "simplified by unit propagation: the sets have the input's models, but not its clauses")
+	}
+	if method.AddsVariable() {
+		remarks = append(remarks, fmt.Sprintf("added variable %d: the sets have the input's models on the others, but not its clauses", d.Declared))
+	}
+	return remarks
+}

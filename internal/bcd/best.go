@@ -26,7 +26,7 @@ func (z *decomposer) best() (s split, ok bool) {
 		s = other
 	}
 	if len(s.rest) >= z.len()/negligible {
-		limit += ticksPerLiteral * effort.Ticks(len(z.lits))
+		limit += ticksPerLiteral * effort.Ticks(len(z.Pool))
 	}
 	return z.sift(s, limit), true
 }

@@ -80,7 +80,7 @@ func (z *decomposer) start(how starter) (s split, ok bool) {
 		if !ok {
 			s, z.result.FellBack = z.pure(), true
 		}
-	case gates:
+	case gateAware:
 		s = z.greedy()
 	}
 	return s, !z.meter.Stopped()

@@ -68,7 +68,7 @@ const (
 )
 
 func newEliminator(t *table) *eliminator {
-	return &eliminator{table: t, lists: mem.Make[list](2*t.vars, 2*t.vars), bounded: true}
+	return &eliminator{table: t, lists: mem.Make[list](2*t.Vars, 2*t.Vars), bounded: true}
 }
 
 // load starts afresh with these clauses. None may be empty or a tautology.
@@ -80,7 +80,7 @@ func (e *eliminator) load(ids []id) {
 		e.lists[l] = list{}
 	}
 	if len(e.states) < e.len() {
-		e.states, e.links = mem.Make[state](e.len(), e.len()), mem.Make[link](len(e.lits), len(e.lits))
+		e.states, e.links = mem.Make[state](e.len(), e.len()), mem.Make[link](len(e.Pool), len(e.Pool))
 	}
 	e.loaded, e.listed, e.gone, e.order = ids, e.listed[:0], e.gone[:0], make([]slot, 0, len(ids))
 	e.credit, e.skippedPartners = firstCredit, false
@@ -89,8 +89,8 @@ func (e *eliminator) load(ids []id) {
 		if e.meter.Stopped() {
 			return
 		}
-		e.states[c] = state{e.starts[c], e.starts[c+1], noSlot, true}
-		for _, l := range e.clause(c) {
+		e.states[c] = state{e.Starts[c], e.Starts[c+1], noSlot, true}
+		for _, l := range e.Lits(c) {
 			e.lists[l].size++
 			if e.lists[l].size == 1 {
 				e.listed = append(e.listed, l)
@@ -111,7 +111,7 @@ func (e *eliminator) fill() {
 		if e.meter.Stopped() {
 			return
 		}
-		for _, l := range e.clause(c) {
+		for _, l := range e.Lits(c) {
 			list := &e.lists[l]
 			e.pool[list.start+list.size] = c
 			list.size++
@@ -121,11 +121,11 @@ func (e *eliminator) fill() {
 
 func (e *eliminator) live(c id) bool { return e.states[c].live }
 
-func (e *eliminator) loadedClause(c id) []cnf.Lit { return e.lits[e.states[c].start:e.states[c].end] }
+func (e *eliminator) loadedClause(c id) []cnf.Lit { return e.Pool[e.states[c].start:e.states[c].end] }
 
-// occurrences returns the live clauses that hold l. The slice lasts until the
+// Occurrences returns the live clauses that hold l. The slice lasts until the
 // next look at a clause.
-func (e *eliminator) occurrences(l cnf.Lit) []id {
+func (e *eliminator) Occurrences(l cnf.Lit) []id {
 	list := &e.lists[l]
 	e.meter.Visit(1 + int(list.size)/2)
 	ids := slices.DeleteFunc(e.pool[list.start:][:list.size], func(c id) bool { return !e.live(c) })
@@ -140,8 +140,8 @@ func (e *eliminator) run() {
 		if e.meter.Stopped() {
 			return
 		}
-		for at := e.starts[c+1]; at > e.starts[c] && e.live(c); at-- {
-			if e.frozen == nil || !e.frozen[e.lits[at-1].Var()] {
+		for at := e.Starts[c+1]; at > e.Starts[c] && e.live(c); at-- {
+			if e.frozen == nil || !e.frozen[e.Pool[at-1].Var()] {
 				e.examine(c, at-1)
 			}
 		}
@@ -198,7 +198,7 @@ func (e *eliminator) wake() {
 
 // examine eliminates a clause on one of its literals, or makes that wait.
 func (e *eliminator) examine(c id, at slot) {
-	if partner, found := e.hindrance(e.loadedClause(c), e.lits[at]); found {
+	if partner, found := e.hindrance(e.loadedClause(c), e.Pool[at]); found {
 		e.links[at], e.states[partner].waiter = link{c, e.states[partner].waiter}, at
 		return
 	}

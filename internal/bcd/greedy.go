@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gates"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
@@ -29,7 +30,7 @@ func (z *decomposer) greedyWithin(maxRest int) split {
 		if !found {
 			break
 		}
-		g.victims = append(g.victims[:0], z.occurrences(l)...)
+		g.victims = append(g.victims[:0], z.Occurrences(l)...)
 		for _, c := range g.victims {
 			if z.live(c) {
 				rest = append(rest, z.slotOf(c, l))
@@ -70,18 +71,18 @@ const (
 func newGreedy(e *eliminator) *greedy {
 	g := &greedy{
 		eliminator: e, gate: e.gateClauses(),
-		weights: mem.Make[uint32](2*e.vars, 2*e.vars), kept: make([]bool, 2*e.vars), ranks: make([]uint8, e.vars),
+		weights: mem.Make[uint32](2*e.Vars, 2*e.Vars), kept: make([]bool, 2*e.Vars), ranks: make([]uint8, e.Vars),
 	}
 	for _, c := range e.loaded {
 		e.meter.Visit(1)
 		if e.meter.Stopped() {
 			break
 		}
-		for _, l := range e.clause(c) {
+		for _, l := range e.Lits(c) {
 			g.weights[l] += g.weight(c)
 		}
 	}
-	for x := range cnf.Var(e.vars) {
+	for x := range cnf.Var(e.Vars) {
 		g.ranks[x], g.changed = unranked, append(g.changed, x)
 	}
 	return g
@@ -96,8 +97,8 @@ func (g *greedy) weight(c id) uint32 {
 
 func (g *greedy) dropUnits() (units []slot) {
 	for _, c := range g.where(isUnit) {
-		if l := g.clause(c)[0]; !g.meter.Stopped() && g.live(c) && !g.kept[l] {
-			g.kept[l.Not()], units = true, append(units, g.starts[c])
+		if l := g.Lits(c)[0]; !g.meter.Stopped() && g.live(c) && !g.kept[l] {
+			g.kept[l.Not()], units = true, append(units, g.Starts[c])
 			g.give(c)
 		}
 	}
@@ -111,7 +112,7 @@ func (g *greedy) give(c id) {
 
 func (g *greedy) discount(c id) {
 	g.meter.Visit(2)
-	for _, l := range g.clause(c) {
+	for _, l := range g.Lits(c) {
 		g.weights[l] -= g.weight(c)
 		if g.ranks[l.Var()] != unranked {
 			g.ranks[l.Var()], g.changed = unranked, append(g.changed, l.Var())
@@ -156,4 +157,27 @@ func (g *greedy) rank(l cnf.Lit) uint8 {
 	steps := func(ratio float32) int { return int(math.Float32bits(ratio) >> 21) }
 	rank := ranks/2 + steps(float32(g.weights[l])/float32(g.weights[l.Not()])) - steps(1)
 	return uint8(max(0, min(ranks-1, rank)))
+}
+
+// gateClauses marks the loaded clauses that seem to define a variable. It only steers a heuristic, so it may err either
+// way. Besides those of AND gates it takes all that have the same variables as another, which is how XOR, if-then-else
+// and majority gates are written.
+func (e *eliminator) gateClauses() []bool {
+	marked, finder := make([]bool, e.len()), gates.NewFinder(e, e.Vars)
+	for l := cnf.Lit(0); int(l) < 2*e.Vars && !e.meter.Stopped(); l += 2 {
+		sides := [2][]id{e.Occurrences(l), e.Occurrences(l.Not())}
+		for sign := range cnf.Lit(2) {
+			for gate := range finder.Ands(l|sign, sides[sign], sides[sign^1]) {
+				for _, c := range gate.Clauses {
+					marked[c] = true
+				}
+			}
+		}
+	}
+	for c, tally := range gates.Census(e, e.where(func(lits []cnf.Lit) bool { return len(lits) > 2 }), e.meter) {
+		if tally.Count > 1 {
+			marked[c], marked[tally.First] = true, true
+		}
+	}
+	return marked
 }

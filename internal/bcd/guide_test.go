@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
@@ -19,7 +19,7 @@ func TestWindowsStartAtTheFirstBinaryClause(t *testing.T) {
 	for x := range names {
 		names[x] = cnf.Var(x + 100)
 	}
-	guide := bcd.NewGuide(d, names)
+	guide := guide.New(d, names)
 	for number, want := range map[int]string{
 		101: "[115 116 117 118 119]", 102: "[112 113 114 115 116 117]", 104: "[118 119]", 105: "[113 114 115 116 117 118]",
 		106: "[119]", 108: "[]", 1: "[]", 500: "[]",
@@ -60,7 +60,7 @@ func TestThresholds(t *testing.T) {
 	} {
 		var got []effort.Count
 		for _, name := range []string{"BCD1", "bcd2", "3"} {
-			mode, err := bcd.ParseMode(name)
+			mode, err := guide.ParseMode(name)
 			must(t, err)
 			got = append(got, mode.Threshold(c.clauses, c.vars))
 		}

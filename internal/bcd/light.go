@@ -20,13 +20,13 @@ func (z *decomposer) moveBlocked(s split) split {
 	}
 	var front []slot
 	for _, c := range rest {
-		for at := z.starts[c]; at < z.starts[c+1] && waiting[c] && !z.meter.Stopped(); at++ {
-			l := z.lits[at]
+		for at := z.Starts[c]; at < z.Starts[c+1] && waiting[c] && !z.meter.Stopped(); at++ {
+			l := z.Pool[at]
 			list := z.lists[l.Not()]
 			partners := z.pool[list.start:][:list.size]
 			i := slices.IndexFunc(partners, func(partner id) bool {
 				z.meter.Visit(1)
-				return !waiting[partner] && !clash(z.clause(c), z.clause(partner), l.Var())
+				return !waiting[partner] && !clash(z.Lits(c), z.Lits(partner), l.Var())
 			})
 			if i < 0 {
 				front, waiting[c] = append(front, at), false
@@ -43,15 +43,15 @@ func (z *decomposer) moveBlocked(s split) split {
 // moveBlockable moves each clause that holds the negation of no blocking literal.
 // It hinders nothing, so it goes last, where any of its literals blocks it.
 func (z *decomposer) moveBlockable(s split) split {
-	blocks := make([]bool, 2*z.vars)
+	blocks := make([]bool, 2*z.Vars)
 	for _, at := range s.large {
-		blocks[z.lits[at]] = true
+		blocks[z.Pool[at]] = true
 	}
 	large := slices.Clip(s.large)
 	for _, at := range s.rest {
 		z.meter.Visit(1)
-		if !slices.ContainsFunc(z.clause(z.owners[at]), func(l cnf.Lit) bool { return blocks[l.Not()] }) {
-			large, blocks[z.lits[at]] = append(large, at), true
+		if !slices.ContainsFunc(z.Lits(z.owners[at]), func(l cnf.Lit) bool { return blocks[l.Not()] }) {
+			large, blocks[z.Pool[at]] = append(large, at), true
 		}
 	}
 	return z.adopt(s, large)

@@ -25,7 +25,7 @@ const (
 	pure      starter = "pure"
 	unit      starter = "unit"
 	propagate starter = "propagate"
-	gates     starter = "gates"
+	gateAware starter = "gates"
 	// trivial is the solitaire decomposition that adds its variable to every clause.
 	trivial starter = "trivial"
 
@@ -54,7 +54,7 @@ func ParseMethod(text string) (Method, error) {
 	}
 	for i, name := range names {
 		switch {
-		case i == 0 && slices.Contains([]starter{best, pure, unit, propagate, gates, trivial}, starter(name)):
+		case i == 0 && slices.Contains([]starter{best, pure, unit, propagate, gateAware, trivial}, starter(name)):
 			m.start = starter(name)
 		case slices.Contains([]mover{blocked, blockable, eager, quick, sift}, mover(name)):
 			m.movers = append(m.movers, mover(name))

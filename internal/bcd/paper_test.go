@@ -4,7 +4,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/models"
+	"github.com/psat-solver/psat/internal/bcd/reencode"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
@@ -107,7 +108,7 @@ func TestPropositions4And5TernaryReconstructionFindsAllModels(t *testing.T) {
 		type choice struct{ taken, of int }
 		for path := []choice{}; ; path[len(path)-1].taken++ {
 			depth, meter := 0, effort.Until(t.Context())
-			lits := large.Ternary(func(n int) int {
+			lits := models.Partial(large, func(n int) int {
 				depth++
 				if depth > len(path) {
 					path = append(path, choice{0, n})
@@ -156,7 +157,7 @@ func TestExample1Versions(t *testing.T) {
 			x31 := x3 || denied(c[1][1], x4) && denied(c[1][2], x11)
 			x12 := x11 || denied(c[0][1], x31) && denied(c[0][2], x2)
 			for x, last := range []bool{x12, x2, x31, x4} {
-				circuit, err := inOrder(t, formulaOf(c), gen.Of([]int{x + 1})).Circuit()
+				circuit, err := reencode.Circuit(inOrder(t, formulaOf(c), gen.Of([]int{x + 1})))
 				must(t, err)
 				if testkit.Satisfiable(circuit.CNF(), start.literals(4)...) != last {
 					t.Fatalf("%v from %04b: the last version of x%d should be %v", c, start, x+1, last)
@@ -173,7 +174,7 @@ func TestExample1Versions(t *testing.T) {
 // versions leaves the clause as it was.
 func TestFormula1DefinesTheNextVersion(t *testing.T) {
 	d := inOrder(t, gen.Of([]int{-1, 2, -3}), gen.Of())
-	f, err := d.Reencode(bcd.Reencoding{Versioning: bcd.Every})
+	f, err := reencode.Formula(d, reencode.Reencoding{Versioning: reencode.Every})
 	must(t, err)
 	if want := gen.Of([]int{4, -1}, []int{-1, 2, -3}, []int{-2, 1, -4}, []int{3, 1, -4}); !testkit.SameClauses(want, f) {
 		t.Errorf("got %v", clausesOf(f))
@@ -184,7 +185,7 @@ func TestFormula1DefinesTheNextVersion(t *testing.T) {
 			t.Errorf("%04b: the definition holds: %v", a, defined)
 		}
 	}
-	f, err = d.Reencode(bcd.Reencoding{Versioning: bcd.Shared})
+	f, err = reencode.Formula(d, reencode.Reencoding{Versioning: reencode.Shared})
 	must(t, err)
 	if !testkit.SameClauses(d.Large.Formula, f) {
 		t.Errorf("without versions: %v", clausesOf(f))

@@ -8,9 +8,9 @@ import "github.com/psat-solver/psat/internal/cnf"
 func (z *decomposer) pure() split {
 	z.load(z.all())
 	var s split
-	for x := cnf.Var(z.vars); x > 0 && !z.meter.Stopped(); x-- {
+	for x := cnf.Var(z.Vars); x > 0 && !z.meter.Stopped(); x-- {
 		more := (x - 1).Pos()
-		if len(z.occurrences(more)) < len(z.occurrences(more.Not())) {
+		if len(z.Occurrences(more)) < len(z.Occurrences(more.Not())) {
 			more = more.Not()
 		}
 		s.large, s.rest = z.take(s.large, more), z.take(s.rest, more.Not())
@@ -20,7 +20,7 @@ func (z *decomposer) pure() split {
 
 // take moves the live clauses of l to the end of a set.
 func (z *decomposer) take(set []slot, l cnf.Lit) []slot {
-	for _, c := range z.occurrences(l) {
+	for _, c := range z.Occurrences(l) {
 		set = append(set, z.slotOf(c, l))
 		z.remove(c)
 		z.meter.Visit(1)

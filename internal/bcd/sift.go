@@ -15,7 +15,7 @@ const siftTicks = 7
 // before their turn join the large set. Passes drop in different orders, until two
 // in a row gain under a hundredth of the rest, or the next might pass the limit.
 func (z *decomposer) sift(s split, limit effort.Ticks) split {
-	limit -= siftTicks * effort.Ticks(len(z.lits))
+	limit -= siftTicks * effort.Ticks(len(z.Pool))
 	random := rand.New(rand.NewPCG(0, 0))
 	for pass, poor := 0, 0; len(s.rest) > 0 && poor < 2 && z.meter.Spent() < limit; pass++ {
 		victims := z.clausesOf(s.rest)

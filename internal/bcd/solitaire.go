@@ -12,7 +12,7 @@ import (
 // of the large set if everywhere is set. That has room for empty clauses too.
 func (d *Decomposition) solitaire(everywhere bool) (*Decomposition, error) {
 	if d.Declared == cnf.MaxVars {
-		return nil, errNoVariables
+		return nil, ErrNoVariables
 	}
 	x, lone := cnf.Var(d.Vars()), *d
 	lone.VarMap = append(slices.Clip(d.VarMap.Explicit(d.Vars())), cnf.Var(d.Declared))
@@ -39,4 +39,5 @@ func (d *Decomposition) solitaire(everywhere bool) (*Decomposition, error) {
 	return &lone, nil
 }
 
-var errNoVariables = fmt.Errorf("the result would need more than the limit of %d variables", cnf.MaxVars)
+// ErrNoVariables says that a result would need too many.
+var ErrNoVariables = fmt.Errorf("the result would need more than the limit of %d variables", cnf.MaxVars)

@@ -3,25 +3,24 @@ package bcd
 import (
 	"slices"
 
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// An id numbers the clauses of a table in the order given.
-type id uint32
-
-// A slot is the place of one literal of one clause in a table.
-type slot uint32
+// An id numbers the clauses of a table, and a slot is the place of one literal of one clause in its Pool.
+type (
+	id   = clausetable.Ref
+	slot = uint32
+)
 
 const noSlot = ^slot(0)
 
 // A table holds clauses for random access. Each is sorted, and has no literal twice.
 type table struct {
-	vars int
-	// Clause c is lits[starts[c]:starts[c+1]].
-	lits   []cnf.Lit
-	starts []slot
+	clausetable.Table
+	// owners has the clause of each slot.
 	owners []id
 	// empty counts the clauses with no literal.
 	empty int
@@ -35,10 +34,7 @@ type table struct {
 
 // newTable makes room for so many clauses and literals.
 func newTable(vars, clauses, literals int, meter *effort.Meter) *table {
-	return &table{
-		vars: vars, meter: meter, repeats: map[id][]cnf.Lit{},
-		lits: mem.Make[cnf.Lit](0, literals), owners: mem.Make[id](0, literals), starts: mem.Make[slot](1, clauses+1),
-	}
+	return &table{Table: clausetable.New(vars, clauses, literals), meter: meter, repeats: map[id][]cnf.Lit{}, owners: mem.Make[id](0, literals)}
 }
 
 // tableOf copies a formula, or some of it if the meter stops.
@@ -54,37 +50,31 @@ func tableOf(f *cnf.Formula, meter *effort.Meter) *table {
 }
 
 func (t *table) add(given ...cnf.Lit) id {
-	c, start := id(t.len()), len(t.lits)
-	t.lits = append(t.lits, given...)
-	slices.Sort(t.lits[start:])
-	size := len(slices.Compact(t.lits[start:]))
-	if size < len(given) {
-		t.repeats[c] = slices.Clone(given)
-	}
-	t.lits = t.lits[:start+size]
-	t.starts = append(t.starts, slot(len(t.lits)))
-	tautology := false
-	for at := start; at < len(t.lits); at++ {
+	// It is sorted in the pool's spare room, where Add then copies it onto itself.
+	sorted, tautology := cnf.Normalize(append(t.Pool[len(t.Pool):], given...))
+	c := t.Add(sorted)
+	for i, l := range sorted {
 		t.owners = append(t.owners, c)
-		if !tautology && at > start && t.lits[at] == t.lits[at-1].Not() {
-			t.tautologies, tautology = append(t.tautologies, slot(at)), true
+		if tautology && i > 0 && l == sorted[i-1].Not() {
+			t.tautologies, tautology = append(t.tautologies, t.Starts[c]+slot(i)), false
 		}
 	}
-	t.meter.Scan(size)
-	if size == 0 {
+	switch {
+	case len(sorted) == 0:
 		t.empty++
+	case len(sorted) < len(given):
+		t.repeats[c] = slices.Clone(given)
 	}
+	t.meter.Scan(len(sorted))
 	return c
 }
 
-func (t *table) len() int { return len(t.starts) - 1 }
-
-func (t *table) clause(c id) []cnf.Lit { return t.lits[t.starts[c]:t.starts[c+1]] }
+func (t *table) len() int { return int(t.Len()) }
 
 // slotOf returns the place of l, which must be in the clause.
 func (t *table) slotOf(c id, l cnf.Lit) slot {
-	at, _ := slices.BinarySearch(t.clause(c), l)
-	return t.starts[c] + slot(at)
+	at, _ := slices.BinarySearch(t.Lits(c), l)
+	return t.Starts[c] + slot(at)
 }
 
 // all lists the clauses that are neither empty nor tautologies.
@@ -96,7 +86,7 @@ func (t *table) where(passes func([]cnf.Lit) bool) []id {
 	for c := range id(t.len()) {
 		if len(tautologies) > 0 && t.owners[tautologies[0]] == c {
 			tautologies = tautologies[1:]
-		} else if lits := t.clause(c); len(lits) > 0 && passes(lits) {
+		} else if lits := t.Lits(c); len(lits) > 0 && passes(lits) {
 			ids = append(ids, c)
 		}
 	}
@@ -140,7 +130,7 @@ func (t *table) clausesOf(steps []slot) []id {
 // set spells out the clauses of some places, each with the literal there first.
 func (t *table) set(steps []slot) Set {
 	s := Set{new(cnf.Formula)}
-	s.Declare(t.vars)
+	s.Declare(t.Vars)
 	var clause []cnf.Lit
 	for _, at := range steps {
 		t.meter.Visit(1)
@@ -149,9 +139,9 @@ func (t *table) set(steps []slot) Set {
 		}
 		given, repeats := t.repeats[t.owners[at]]
 		if !repeats {
-			given = t.clause(t.owners[at])
+			given = t.Lits(t.owners[at])
 		}
-		i := slices.Index(given, t.lits[at])
+		i := slices.Index(given, t.Pool[at])
 		clause = append(append(append(clause[:0], given[i]), given[:i]...), given[i+1:]...)
 		s.Add(clause...)
 	}

@@ -15,10 +15,10 @@ func isUnit(clause []cnf.Lit) bool { return len(clause) == 1 }
 // satisfy are left out. False literals stay, since they may block.
 func (z *decomposer) unit(propagation bool) (split, bool) {
 	units := z.where(isUnit)
-	holds := make([]bool, 2*z.vars)
+	holds := make([]bool, 2*z.Vars)
 	var trail []cnf.Lit
 	for _, c := range units {
-		if l := z.clause(c)[0]; !holds[l] {
+		if l := z.Lits(c)[0]; !holds[l] {
 			holds[l], trail = true, append(trail, l)
 		}
 	}
@@ -41,7 +41,7 @@ func (z *decomposer) unit(propagation bool) (split, bool) {
 	}
 	s := split{large: z.order}
 	for _, c := range units {
-		s.rest = append(s.rest, z.starts[c])
+		s.rest = append(s.rest, z.Starts[c])
 	}
 	return s, true
 }
@@ -52,8 +52,8 @@ func (z *decomposer) propagate(trail []cnf.Lit, holds []bool) []cnf.Lit {
 	z.load(z.all())
 	falsified := make([]uint32, z.len())
 	for i := 0; i < len(trail) && !holds[trail[i].Not()] && !z.meter.Stopped(); i++ {
-		for _, c := range z.occurrences(trail[i].Not()) {
-			lits := z.clause(c)
+		for _, c := range z.Occurrences(trail[i].Not()) {
+			lits := z.Lits(c)
 			falsified[c]++
 			if int(falsified[c]) != len(lits)-1 {
 				continue

@@ -7,6 +7,9 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/models"
+	"github.com/psat-solver/psat/internal/bcd/reencode"
+	"github.com/psat-solver/psat/internal/bcd/simsweep"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
@@ -19,7 +22,7 @@ func anyMethod(seed int) string {
 
 func TestEachSolverDrawsManyModels(t *testing.T) {
 	t.Parallel()
-	for _, solver := range []bcd.Solver{bcd.Reconstruct, bcd.Ternary, bcd.Flip} {
+	for _, solver := range []models.Solver{models.Reconstruct, models.Ternary, models.Flip} {
 		var distinct, partial int
 		for seed := range 200 {
 			f := smallFormula(testkit.Rand(seed))
@@ -28,7 +31,7 @@ func TestEachSolverDrawsManyModels(t *testing.T) {
 			}
 			d := decompose(t, f, "default")
 			large, drawn, seen := d.External(d.Large), 0, map[string]bool{}
-			for model := range d.Models(solver, uint64(seed), effort.Until(t.Context())) {
+			for model := range models.Of(d, solver, uint64(seed), effort.Until(t.Context())) {
 				lits := slices.Collect(model.Literals())
 				for clause := range large.Clauses() {
 					if !slices.ContainsFunc(clause, func(l cnf.Lit) bool { _, found := slices.BinarySearch(lits, l); return found }) {
@@ -47,7 +50,7 @@ func TestEachSolverDrawsManyModels(t *testing.T) {
 			}
 			distinct += len(seen)
 		}
-		if distinct < 4*200 || (partial > 0) != (solver == bcd.Ternary) {
+		if distinct < 4*200 || (partial > 0) != (solver == models.Ternary) {
 			t.Errorf("%s: %d different models, and %d open variables", solver, distinct, partial)
 		}
 	}
@@ -56,7 +59,7 @@ func TestEachSolverDrawsManyModels(t *testing.T) {
 // Other local search gets lost in a multiplier, but flipping blocking literals does not.
 func TestFlippingSolvesADeepCircuit(t *testing.T) {
 	d, meter := decompose(t, gen.Commutativity(12), "default"), effort.Until(t.Context())
-	for model := range d.Models(bcd.Flip, 0, meter) {
+	for model := range models.Of(d, models.Flip, 0, meter) {
 		must(t, model.Check(d.Large.Formula))
 		break
 	}
@@ -97,8 +100,8 @@ func TestBackboneAgainstBruteForce(t *testing.T) {
 	for seed := range 800 {
 		f := smallFormula(testkit.Rand(seed))
 		d := decompose(t, f, anyMethod(seed))
-		for scope, of := range map[bcd.Scope]*cnf.Formula{bcd.LargeSet: d.Large.Formula, bcd.WholeFormula: f} {
-			got := d.Backbone(t.Context(), effort.Until(t.Context()), scope, uint64(seed))
+		for scope, of := range map[simsweep.Scope]*cnf.Formula{simsweep.LargeSet: d.Large.Formula, simsweep.WholeFormula: f} {
+			got := simsweep.Backbone(d, t.Context(), effort.Until(t.Context()), scope, uint64(seed))
 			backbone, equal, none := factsOf(of, f.Vars())
 			if !slices.Equal(got.Backbone, backbone) || !reflect.DeepEqual(got.Classes, equal) || got.Refuted != none || got.Finished == none {
 				t.Fatalf("seed %d, scope %d: got %+v, want %v and %v", seed, scope, got, backbone, equal)
@@ -130,17 +133,17 @@ func TestBackboneProvesWhatSamplesOnlySuggest(t *testing.T) {
 	conjoin(42, 2, inputs)
 	conjoin(43, 1, inputs)
 	sparse, far := spread(f)
-	for _, scope := range []bcd.Scope{bcd.LargeSet, bcd.WholeFormula} {
-		got := decompose(t, sparse, "default").Backbone(t.Context(), effort.Until(t.Context()), scope, 0)
+	for _, scope := range []simsweep.Scope{simsweep.LargeSet, simsweep.WholeFormula} {
+		got := simsweep.Backbone(decompose(t, sparse, "default"), t.Context(), effort.Until(t.Context()), scope, 0)
 		want := [][]cnf.Lit{{far(cnf.FromDIMACS(41)), far(cnf.FromDIMACS(43))}}
-		if len(got.Backbone) > 0 || !reflect.DeepEqual(got.Classes, want) || scope == bcd.LargeSet && got.Disproved == 0 {
+		if len(got.Backbone) > 0 || !reflect.DeepEqual(got.Classes, want) || scope == simsweep.LargeSet && got.Disproved == 0 {
 			t.Errorf("scope %d: %+v", scope, got)
 		}
 	}
 }
 
 func TestAChainTakesFewQuestions(t *testing.T) {
-	got := decompose(t, gen.Chain(5000), "default").Backbone(t.Context(), effort.Until(t.Context()), bcd.LargeSet, 0)
+	got := simsweep.Backbone(decompose(t, gen.Chain(5000), "default"), t.Context(), effort.Until(t.Context()), simsweep.LargeSet, 0)
 	if !got.Finished || len(got.Backbone)+len(got.Classes) > 0 || got.Sampled < 1000 || got.Disproved > 10 {
 		t.Errorf("%+v", got)
 	}
@@ -151,11 +154,11 @@ func TestBackboneStoppedEarlyClaimsOnlyWhatItProved(t *testing.T) {
 	t.Parallel()
 	d := decompose(t, gen.Commutativity(6), "default")
 	counted := testkit.Countdown(t.Context(), 1<<30)
-	all := d.Backbone(counted, effort.Until(counted), bcd.LargeSet, 0)
+	all := simsweep.Backbone(d, counted, effort.Until(counted), simsweep.LargeSet, 0)
 	looks, some := 1<<30-counted.Looks, 0
 	for _, share := range []float64{0, 0.02, 0.3, 0.6, 0.9} {
 		ctx := testkit.Countdown(t.Context(), int(share*float64(looks)))
-		got := d.Backbone(ctx, effort.Until(ctx), bcd.LargeSet, 0)
+		got := simsweep.Backbone(d, ctx, effort.Until(ctx), simsweep.LargeSet, 0)
 		some += len(got.Classes)
 		for _, class := range got.Classes {
 			for _, l := range class[1:] {
@@ -193,7 +196,7 @@ func TestCircuitIsTrueWhereReconstructionGivesAModel(t *testing.T) {
 		random := testkit.Rand(seed)
 		f := smallFormula(random)
 		d := decompose(t, f, anyMethod(seed))
-		circuit, err := d.Circuit()
+		circuit, err := reencode.Circuit(d)
 		must(t, err)
 		encoded := circuit.CNF()
 		if circuit.Inputs() != f.Vars() || testkit.Satisfiable(encoded) != testkit.Satisfiable(f) {
@@ -215,7 +218,7 @@ func TestCircuitIsTrueWhereReconstructionGivesAModel(t *testing.T) {
 
 func TestReencodingsHaveTheSameModels(t *testing.T) {
 	t.Parallel()
-	added := map[bcd.Reencoding]int{}
+	added := map[reencode.Reencoding]int{}
 	for seed := range 600 {
 		random := testkit.Rand(seed)
 		f := gen.Random(random, 4, 2+random.IntN(12), 1, 2, 2, 2, 3, 3, 3)
@@ -223,10 +226,10 @@ func TestReencodingsHaveTheSameModels(t *testing.T) {
 			f.Add()
 		}
 		d := decompose(t, f, anyMethod(seed))
-		for _, versioning := range []bcd.Versioning{bcd.Blocking, bcd.Shared, bcd.Every} {
+		for _, versioning := range []reencode.Versioning{reencode.Blocking, reencode.Shared, reencode.Every} {
 			for _, both := range []bool{false, true} {
-				how := bcd.Reencoding{Versioning: versioning, BothSets: both}
-				other, err := d.Reencode(how)
+				how := reencode.Reencoding{Versioning: versioning, BothSets: both}
+				other, err := reencode.Formula(d, how)
 				must(t, err)
 				added[how] += other.Vars() - f.Vars()
 				for a := range assignment(1) << f.Vars() {
@@ -237,11 +240,11 @@ func TestReencodingsHaveTheSameModels(t *testing.T) {
 			}
 		}
 	}
-	count := func(versioning bcd.Versioning, both bool) int {
-		return added[bcd.Reencoding{Versioning: versioning, BothSets: both}]
+	count := func(versioning reencode.Versioning, both bool) int {
+		return added[reencode.Reencoding{Versioning: versioning, BothSets: both}]
 	}
-	blocking, shared, every := count(bcd.Blocking, false), count(bcd.Shared, false), count(bcd.Every, false)
-	if blocking == 0 || shared <= blocking || every <= shared || count(bcd.Blocking, true) <= blocking {
+	blocking, shared, every := count(reencode.Blocking, false), count(reencode.Shared, false), count(reencode.Every, false)
+	if blocking == 0 || shared <= blocking || every <= shared || count(reencode.Blocking, true) <= blocking {
 		t.Errorf("the added variables are %v", added)
 	}
 }
@@ -250,8 +253,8 @@ func TestNewVariablesStayWithinTheLimit(t *testing.T) {
 	f := gen.Of([]int{1, 2}, []int{-1, 2}, []int{1, -2}, []int{-1, -2, 3}, []int{-3, 1}, []int{-3, -1})
 	f.Declare(cnf.MaxVars)
 	d := decompose(t, f, "pure")
-	_, circuitErr := d.Circuit()
-	_, reencodeErr := d.Reencode(bcd.Reencoding{Versioning: bcd.Every})
+	_, circuitErr := reencode.Circuit(d)
+	_, reencodeErr := reencode.Formula(d, reencode.Reencoding{Versioning: reencode.Every})
 	method, _ := bcd.ParseMethod("solitaire")
 	_, solitaireErr := bcd.Decompose(f, method, effort.Until(t.Context()), nil)
 	if circuitErr == nil || reencodeErr == nil || solitaireErr == nil {

@@ -1,10 +1,10 @@
 package inprocess
 
 import (
-	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess/backbone"
+	"github.com/psat-solver/psat/internal/inprocess/block"
 	"github.com/psat-solver/psat/internal/inprocess/bva"
 	"github.com/psat-solver/psat/internal/inprocess/cardinality"
 	"github.com/psat-solver/psat/internal/inprocess/congruence"
@@ -98,7 +98,7 @@ var passes = [techniques]pass{
 	Sweep:       {"sweep", preprocessing | probing, 0.1, 0, 0.6, 0, startSweeper, (*round).sweepTurn},
 	Transitive:  {"transitive", probing, 0.02, 3, 0, 0, stateful[transitive.Reducer], nil},
 	BVA:         {"factor", 0, 0.5, 2, 0.7, ExtendsProof | NeedsWholeInput | HidesClauses, tuned(bva.Run), nil},
-	Block:       {"block", elimination, 0.02, 15, 0, OffByDefault, stateless(bcd.Eliminate), nil},
+	Block:       {"block", elimination, 0.02, 15, 0, OffByDefault, stateless(block.Run), nil},
 	Subsume:     {"subsume", probing, 0.1, 15, 0.4, 0, stateless(subsume.Run), (*round).subsumeTurn},
 	Eliminate:   {"eliminate", elimination, 0.1, 25, 0.1, undivided, startEliminator, (*round).eliminateTurn},
 	Compact:     {"compact", 0, 0, 0, 0, 0, stateless((*clausedb.DB).Compact), nil},

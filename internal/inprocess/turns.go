@@ -1,7 +1,7 @@
 package inprocess
 
 import (
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/simsweep"
 	"github.com/psat-solver/psat/internal/effort"
 )
 
@@ -35,7 +35,7 @@ func (r *round) mayBeCircuit() bool {
 
 func (r *round) simSweepTurn() {
 	if !r.mayBeCircuit() {
-		r.simSweeper = bcd.Sampler{}
+		r.simSweeper = simsweep.Sampler{}
 	}
 	r.takeTurn(SimSweep, r.simSweeper.Run)
 	// Merged gates leave their clauses twice.

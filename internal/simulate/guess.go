@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/occur"
+	"github.com/psat-solver/psat/internal/gates"
 )
 
 // This file guesses which variables are inputs. A wrong guess only makes for more of them.
@@ -15,7 +16,7 @@ import (
 //
 // Many encoders number the inputs first. A wrong guess often follows from later ones, so the guesses
 // get another turn, from the last to the first.
-func bestPlan(x *occur.Index, most int, meter *effort.Meter) (best *plan) {
+func bestPlan(x *clausetable.Table, most int, meter *effort.Meter) (best *plan) {
 	const guessesPerInput = 4
 	var byNumber []cnf.Var
 	for v := range cnf.Var(x.Vars) {
@@ -36,40 +37,36 @@ func bestPlan(x *occur.Index, most int, meter *effort.Meter) (best *plan) {
 }
 
 // byLooks puts first the variables that seem to be no gate's output, and then those with many clauses.
-func byLooks(x *occur.Index, vars []cnf.Var, meter *effort.Meter) []cnf.Var {
-	ranks, d := make([]int, x.Vars), definer{partners: make([]occur.Ref, 2*x.Vars)}
+//
+// An output has an AND gate, or two clauses on the same variables that differ in its sign, as XOR, if-then-else and
+// majority gates do. A variable with very many clauses is taken for an input.
+func byLooks(x *clausetable.Table, vars []cnf.Var, meter *effort.Meter) []cnf.Var {
+	const many = 32
+	all, output := make([]clausetable.Ref, x.Len()), make([]bool, x.Vars)
+	for c := range x.Len() {
+		all[c] = c
+	}
+	for c, tally := range gates.Census(x, all, meter) {
+		for _, l := range x.Lits(c) {
+			_, differs := slices.BinarySearch(x.Lits(tally.First), l.Not())
+			output[l.Var()] = output[l.Var()] || differs
+		}
+	}
+	ranks, finder := make([]int, x.Vars), gates.NewFinder(x, x.Vars)
 	for _, v := range vars {
 		meter.Visit(1 + x.Degree(v))
 		if meter.Exhausted() {
 			return nil
 		}
+		for _, l := range [...]cnf.Lit{v.Pos(), v.Neg()} {
+			for range finder.Ands(l, x.Occurrences(l), x.Occurrences(l.Not())) {
+				output[v] = true
+			}
+		}
 		ranks[v] = x.Degree(v)
-		if !d.seemsDefined(x, v) {
-			ranks[v] += x.Literals()
+		if !output[v] || ranks[v] > many {
+			ranks[v] += len(x.Pool)
 		}
 	}
 	return slices.SortedStableFunc(slices.Values(vars), func(a, b cnf.Var) int { return cmp.Compare(ranks[b], ranks[a]) })
-}
-
-// seemsDefined looks for a conjunction, or for two clauses on the same variables that differ in v's sign,
-// as XOR, if-then-else and majority gates have. It takes a variable with many clauses for an input.
-func (d *definer) seemsDefined(x *occur.Index, v cnf.Var) bool {
-	const many = 32
-	if x.Degree(v) > many {
-		return false
-	}
-	d.ready = d.ready[:0]
-	for _, l := range [...]cnf.Lit{v.Pos(), v.Neg()} {
-		for _, c := range x.Holding(l) {
-			d.ready = append(d.ready, readyClause{c, l})
-		}
-	}
-	if d.conjunction(x, v.Pos()) != nil || d.conjunction(x, v.Neg()) != nil {
-		return true
-	}
-	return slices.ContainsFunc(x.Holding(v.Pos()), func(c occur.Ref) bool {
-		return slices.ContainsFunc(x.Holding(v.Neg()), func(twin occur.Ref) bool {
-			return slices.EqualFunc(x.Clause(c), x.Clause(twin), func(a, b cnf.Lit) bool { return a.Var() == b.Var() })
-		})
-	})
 }

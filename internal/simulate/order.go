@@ -3,9 +3,10 @@ package simulate
 import (
 	"slices"
 
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/occur"
+	"github.com/psat-solver/psat/internal/gates"
 )
 
 // A planner settles the variables one by one. A clause is ready for the last of its variables that
@@ -18,7 +19,10 @@ type planner struct {
 	// unready counts each literal's clauses that have other open variables too.
 	unready []uint32
 	queue   []cnf.Var
-	definer
+	finder  *gates.Finder[clausetable.Ref]
+	// ready has the ready clauses of the variable at hand, the newest first, and sides splits them by its sign.
+	ready []clausetable.Ref
+	sides [2][]clausetable.Ref
 }
 
 type clauseState struct {
@@ -26,18 +30,18 @@ type clauseState struct {
 	open uint32
 	sum  cnf.Lit
 	// next is the clause that was ready for the same variable before it, plus one.
-	next occur.Ref
+	next clausetable.Ref
 }
 
 type varState struct {
 	// newest is its last ready clause, plus one.
-	newest          occur.Ref
+	newest          clausetable.Ref
 	defined, queued bool
 }
 
 // planBy takes its inputs in some order. It returns nil if that needs over most, or leaves a variable
 // open, or if the meter is exhausted.
-func planBy(x *occur.Index, order []cnf.Var, most int, meter *effort.Meter) *plan {
+func planBy(x *clausetable.Table, order []cnf.Var, most int, meter *effort.Meter) *plan {
 	if meter.Exhausted() || most < 0 {
 		return nil
 	}
@@ -61,26 +65,26 @@ func planBy(x *occur.Index, order []cnf.Var, most int, meter *effort.Meter) *pla
 	return &done
 }
 
-func newPlanner(x *occur.Index, meter *effort.Meter) *planner {
+func newPlanner(x *clausetable.Table, meter *effort.Meter) *planner {
 	p := &planner{
-		plan: plan{Index: x, assured: make([]bool, x.Len())}, meter: meter, clauses: make([]clauseState, x.Len()),
-		states: make([]varState, x.Vars), unready: make([]uint32, 2*x.Vars), definer: definer{partners: make([]occur.Ref, 2*x.Vars)},
+		plan: plan{Table: x, assured: make([]bool, x.Len())}, meter: meter, clauses: make([]clauseState, x.Len()),
+		states: make([]varState, x.Vars), unready: make([]uint32, 2*x.Vars), finder: gates.NewFinder(x, x.Vars),
 	}
 	for l := range p.unready {
-		p.unready[l] = uint32(len(x.Holding(cnf.Lit(l))))
+		p.unready[l] = uint32(len(x.Occurrences(cnf.Lit(l))))
 	}
 	for c := range x.Len() {
-		for _, l := range x.Clause(c) {
+		for _, l := range x.Lits(c) {
 			p.clauses[c].open++
 			p.clauses[c].sum ^= l
 		}
 		p.noteIfReady(c)
 	}
-	meter.Scan(2 * x.Literals())
+	meter.Scan(2 * len(x.Pool))
 	return p
 }
 
-func (p *planner) noteIfReady(c occur.Ref) {
+func (p *planner) noteIfReady(c clausetable.Ref) {
 	clause := &p.clauses[c]
 	if clause.open != 1 {
 		return
@@ -96,7 +100,7 @@ func (p *planner) noteIfReady(c occur.Ref) {
 func (p *planner) markDefined(v cnf.Var) {
 	p.states[v].defined = true
 	for _, l := range [...]cnf.Lit{v.Pos(), v.Neg()} {
-		for _, c := range p.Holding(l) {
+		for _, c := range p.Occurrences(l) {
 			p.clauses[c].open--
 			p.clauses[c].sum ^= l
 			p.noteIfReady(c)

@@ -1,16 +1,16 @@
 package simulate
 
 import (
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/aiger"
-	"github.com/psat-solver/psat/internal/occur"
 )
 
 // A plan gives every variable a value, once the inputs have theirs. If the formula has a model with
 // those inputs, these values are one.
 type plan struct {
-	*occur.Index
+	*clausetable.Table
 	inputs []cnf.Var
 	steps  []step
 	// assured has the clauses that the steps satisfy, whatever the inputs.
@@ -21,7 +21,7 @@ type plan struct {
 // variables are inputs, or have earlier steps.
 type step struct {
 	lit     cnf.Lit
-	forcing []occur.Ref
+	forcing []clausetable.Ref
 }
 
 // circuit returns one that is true where the plan gives a model, or nil if the meter stops.
@@ -30,11 +30,11 @@ func (p *plan) circuit(meter *effort.Meter) *aiger.Circuit {
 	b, wires := aiger.NewBuilder(len(p.inputs)), make([]aiger.Lit, 2*p.Vars)
 	connect := func(l cnf.Lit, wire aiger.Lit) { wires[l], wires[l.Not()] = wire, wire.Not() }
 	// holds is true where none of the clauses is false. A literal that has no wire yet counts as false.
-	holds := func(clauses ...occur.Ref) aiger.Lit {
+	holds := func(clauses ...clausetable.Ref) aiger.Lit {
 		all := aiger.True
 		for _, c := range clauses {
 			none := aiger.True
-			for _, l := range p.Clause(c) {
+			for _, l := range p.Lits(c) {
 				meter.Charge(gateTicks)
 				if meter.Stopped() {
 					return aiger.False
@@ -74,7 +74,7 @@ func (p *plan) follow(inputs aiger.Assignment) (lits []cnf.Lit) {
 		l := s.lit.Not()
 		for _, c := range s.forcing {
 			satisfied := false
-			for _, other := range p.Clause(c) {
+			for _, other := range p.Lits(c) {
 				satisfied = satisfied || holds[other]
 			}
 			if !satisfied {

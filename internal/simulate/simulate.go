@@ -8,10 +8,10 @@ package simulate
 import (
 	"go.uber.org/atomic"
 
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/aiger"
-	"github.com/psat-solver/psat/internal/occur"
 	"github.com/psat-solver/psat/internal/options"
 )
 
@@ -29,7 +29,7 @@ func New(f *cnf.Formula, names cnf.VarMap, limits options.Simulate, meter *effor
 	if max(f.Literals(), f.Len()) > limits.Literals {
 		return nil
 	}
-	x := occur.New(f, meter)
+	x := clausetable.Of(f, meter)
 	if x == nil {
 		return nil
 	}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -219,7 +220,7 @@ func TestWindowsFollowSimplification(t *testing.T) {
 	config := preprocessing(inprocess.SetOf(inprocess.Substitute, inprocess.Compact), inprocess.DefaultOptions(), func(*solver.Snapshot) {})
 	s := solver.New(t.Context(), solver.Input(f), config, nil)
 	large := gen.Of([]int{4, 1}, []int{5, 1, 3}, []int{2, -1, 3}, []int{-6, 3})
-	s.Guide(bcd.NewGuide(&bcd.Decomposition{Large: bcd.Set{Formula: large}, Rest: bcd.Set{Formula: gen.Of()}}, nil), 1)
+	s.Guide(guide.New(&bcd.Decomposition{Large: bcd.Set{Formula: large}, Rest: bcd.Set{Formula: gen.Of()}}, nil), 1)
 	s.Inprocess(t.Context(), func() bool { return true })
 	e := s.Engine()
 	if e.Run(effort.Budget{Ticks: 1000, Conflicts: 1}) != cdcl.Satisfiable || !slices.Equal(e.Model()[:2], cnf.Clause(4, 1)) || e.Stats().Guided != 1 {

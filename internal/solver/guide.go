@@ -1,7 +1,7 @@
 package solver
 
 import (
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -11,10 +11,10 @@ import (
 // Guide has the engine's decisions guided until it has had so many conflicts. The
 // guide speaks in external variables, so it outlasts any renumbering. A clause that a unit has
 // satisfied leaves the window, and other variables that are gone leave their clauses.
-func (s *Solver) Guide(guide *bcd.Guide, until effort.Count) {
+func (s *Solver) Guide(windows *guide.Guide, until effort.Count) {
 	s.engine.Guide(func(root cnf.Var, window []cnf.Lit) []cnf.Lit {
 	clauses:
-		for clause := range guide.Window(s.db.VarMap().External(root.Pos()).Var()) {
+		for clause := range windows.Window(s.db.VarMap().External(root.Pos()).Var()) {
 			start := len(window)
 			for _, external := range clause {
 				if l, present := s.db.Internal(external); present {

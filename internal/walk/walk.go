@@ -13,6 +13,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/sys/mem"
@@ -20,8 +21,6 @@ import (
 
 // pollClauses is how many clauses are handled between looks at the context.
 const pollClauses = 1 << 14
-
-type clauseID uint32
 
 type clauseState struct {
 	// holding counts the true literals, and sum is their XOR: with one left, it
@@ -35,12 +34,7 @@ type Walker struct {
 	random *rand.Rand
 	walks  int
 
-	// Clause c is lits[starts[c]:starts[c+1]], and literal l occurs in
-	// occurrences[firsts[l]:firsts[l+1]].
-	lits        []cnf.Lit
-	starts      []uint32
-	occurrences []clauseID
-	firsts      []uint32
+	clauses clausetable.Table
 
 	// current holds each variable's true literal.
 	current []cnf.Lit
@@ -48,7 +42,7 @@ type Walker struct {
 	// breaks counts, for each variable, the clauses that its flip makes false.
 	breaks []uint32
 	// broken lists the false clauses, and slots gives each one's index there.
-	broken []clauseID
+	broken []clausetable.Ref
 	slots  []uint32
 
 	weights weights
@@ -64,13 +58,10 @@ func emptied[T any](s []T, n int) []T { return mem.Extend(s[:0], n)[:0] }
 
 // Release ends a walk, and gives back the pages of its copy of a large formula.
 func (w *Walker) Release() {
-	for _, lits := range [...][]cnf.Lit{w.lits, w.current} {
-		mem.Release(lits)
-	}
-	for _, numbers := range [...][]uint32{w.starts, w.firsts, w.breaks, w.slots} {
-		mem.Release(numbers)
-	}
-	mem.Release(w.occurrences)
+	w.clauses.Free()
+	mem.Release(w.current)
+	mem.Release(w.breaks)
+	mem.Release(w.slots)
 	mem.Release(w.states)
 }
 
@@ -91,8 +82,7 @@ func (w *Walker) Start(
 	for v := range w.current {
 		w.current[v] = phase(cnf.Var(v))
 	}
-	w.breaks, w.firsts = mem.Zeroed(w.breaks, vars), mem.Zeroed(w.firsts, 2*vars+1)
-	w.lits, w.starts = emptied(w.lits, literals), append(emptied(w.starts, count+1), 0)
+	w.breaks, w.clauses = mem.Zeroed(w.breaks, vars), clausetable.New(vars, count, literals)
 	w.states, w.slots, w.broken = emptied(w.states, count), emptied(w.slots, count), w.broken[:0]
 	for clause := range clauses {
 		if len(w.states)%pollClauses == 0 && ctx.Err() != nil {
@@ -100,27 +90,24 @@ func (w *Walker) Start(
 		}
 		w.add(clause)
 	}
-	if !w.index(ctx) {
+	if !w.clauses.Index(func() bool { return ctx.Err() == nil }) {
 		return 0, false
 	}
-	w.weights.fit(float64(len(w.lits))/float64(max(1, len(w.states))), w.walks)
+	w.weights.fit(float64(literals)/float64(max(1, len(w.states))), w.walks)
 	w.walks++
 	w.best.reset(w.current, len(w.broken))
-	return effort.Ticks(len(w.lits)), true
+	return effort.Ticks(literals), true
 }
 
 func (w *Walker) add(clause []cnf.Lit) {
 	var state clauseState
 	for _, l := range clause {
-		w.firsts[l]++
 		if w.current[l.Var()] == l {
 			state.holding++
 			state.sum ^= l
 		}
 	}
-	id := clauseID(len(w.states))
-	w.lits = append(w.lits, clause...)
-	w.starts = append(w.starts, uint32(len(w.lits)))
+	id := w.clauses.Add(clause)
 	w.states, w.slots = append(w.states, state), append(w.slots, 0)
 	switch state.holding {
 	case 0:
@@ -130,36 +117,12 @@ func (w *Walker) add(clause []cnf.Lit) {
 	}
 }
 
-// index turns the counts in firsts into occurrence lists, unless ctx ends first.
-func (w *Walker) index(ctx context.Context) bool {
-	var end uint32
-	for l, count := range w.firsts {
-		end += count
-		w.firsts[l] = end
-	}
-	w.occurrences = emptied(w.occurrences, len(w.lits))[:len(w.lits)]
-	for id := range clauseID(len(w.states)) {
-		if id%pollClauses == 0 && ctx.Err() != nil {
-			return false
-		}
-		for _, l := range w.clause(id) {
-			w.firsts[l]--
-			w.occurrences[w.firsts[l]] = id
-		}
-	}
-	return true
-}
-
-func (w *Walker) clause(id clauseID) []cnf.Lit { return w.lits[w.starts[id]:w.starts[id+1]] }
-
-func (w *Walker) clausesWith(l cnf.Lit) []clauseID { return w.occurrences[w.firsts[l]:w.firsts[l+1]] }
-
-func (w *Walker) markBroken(id clauseID) {
+func (w *Walker) markBroken(id clausetable.Ref) {
 	w.slots[id] = uint32(len(w.broken))
 	w.broken = append(w.broken, id)
 }
 
-func (w *Walker) markMended(id clauseID) {
+func (w *Walker) markMended(id clausetable.Ref) {
 	last := w.broken[len(w.broken)-1]
 	w.broken[w.slots[id]], w.slots[last] = last, w.slots[id]
 	w.broken = w.broken[:len(w.broken)-1]
@@ -168,7 +131,7 @@ func (w *Walker) markMended(id clauseID) {
 // Run flips until no clause is false or the budget is spent, and returns its cost.
 func (w *Walker) Run(budget effort.Ticks) (spent effort.Ticks) {
 	for len(w.broken) > 0 && spent < budget {
-		clause := w.clause(w.broken[w.random.IntN(len(w.broken))])
+		clause := w.clauses.Lits(w.broken[w.random.IntN(len(w.broken))])
 		l := w.pick(clause)
 		spent += 2 + effort.Ticks(len(clause)+w.flip(l))/2
 		w.best.noteFlip(w.current, l, len(w.broken))
@@ -190,7 +153,7 @@ func (w *Walker) pick(clause []cnf.Lit) cnf.Lit {
 // flip makes l true, and returns how many clauses it visited.
 func (w *Walker) flip(l cnf.Lit) int {
 	states, breaks := w.states, w.breaks
-	gaining, losing := w.clausesWith(l), w.clausesWith(l.Not())
+	gaining, losing := w.clauses.Occurrences(l), w.clauses.Occurrences(l.Not())
 	w.current[l.Var()] = l
 	for _, id := range gaining {
 		s := &states[id]

@@ -11,6 +11,7 @@ import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/gates"
 	"github.com/psat-solver/psat/internal/inprocess/subsolver"
 )
 
@@ -18,6 +19,8 @@ const (
 	maxOccurrences = 2000
 	maxResolvent   = 100
 	maxBound       = 16
+	// maxITEClauses bounds the clauses among which an if-then-else is sought.
+	maxITEClauses = 100
 )
 
 // An Eliminator holds the bound: how many more resolvents than clauses it accepts.
@@ -48,8 +51,10 @@ type run struct {
 	candidates bucketQueue
 	marks      []bool
 	// sides holds the clauses of the candidate's two literals, those of a gate first.
-	sides  [2]side
-	solver *subsolver.Solver
+	sides       [2]side
+	solver      *subsolver.Solver
+	finder      *gates.Finder[clausedb.Ref]
+	gateClauses []clausedb.Ref
 	// resolvents holds each as its size and its literals.
 	resolvents []cnf.Lit
 	neighbours []cnf.Var
@@ -64,6 +69,7 @@ type side struct {
 // Run counts the variables that it eliminated.
 func (e *Eliminator) Run(s *clausedb.DB) (outcome effort.Outcome) {
 	z := run{Eliminator: e, DB: s, candidates: newBucketQueue(s.Vars()), marks: make([]bool, 2*s.Vars()), solver: subsolver.New(s.Vars(), s.Meter)}
+	z.finder = gates.NewFinder(s, s.Vars())
 	for x := cnf.Var(s.Vars()); x > 0; x-- {
 		z.schedule(x - 1)
 	}

@@ -24,128 +24,54 @@ const (
 	gateKinds
 )
 
-const (
-	// maxTernaries bounds the quadratic search for an if-then-else.
-	maxTernaries = 32
-	// definitionConflicts is how hard a definition may be to find.
-	definitionConflicts = 50
-)
+// definitionConflicts is how hard a definition may be to find.
+const definitionConflicts = 50
 
+// findGate prefers the AND gate with the fewest inputs.
 func (z *run) findGate() gateKind {
-	switch first, second := &z.sides[0], &z.sides[1]; {
-	case z.findAnd(first, second) || z.findAnd(second, first):
-		return andGate
-	case z.findITE():
+	for i := range z.sides {
+		own, opposite := &z.sides[i], &z.sides[1-i]
+		z.Meter.Visit(len(opposite.refs))
+		z.gateClauses = z.gateClauses[:0]
+		for gate := range z.finder.Ands(own.lit, own.refs, opposite.refs) {
+			if len(z.gateClauses) == 0 || len(gate.Clauses) < len(z.gateClauses) {
+				z.gateClauses = append(z.gateClauses[:0], gate.Clauses...)
+			}
+		}
+		if len(z.gateClauses) > 0 {
+			z.gatherAll(z.gateClauses)
+			return andGate
+		}
+	}
+	x := z.sides[0].lit.Var()
+	positive, negative := z.Occurrences(x.Pos()), z.Occurrences(x.Neg())
+	if len(positive)+len(negative) > maxITEClauses {
+		return noGate
+	}
+	z.Meter.Scan(len(positive) * len(negative))
+	for gate := range z.finder.ITEs(x, positive, negative) {
+		z.gatherAll(gate.Clauses)
 		return iteGate
 	}
 	return noGate
+}
+
+// gatherAll moves these clauses into the gate, on both sides.
+func (z *run) gatherAll(clauses []clausedb.Ref) {
+	slices.Sort(clauses)
+	for i := range z.sides {
+		for at, r := range z.sides[i].refs {
+			if _, found := slices.BinarySearch(clauses, r); found {
+				z.sides[i].gather(at)
+			}
+		}
+	}
 }
 
 // gather moves the clause at an index into the gate.
 func (s *side) gather(at int) {
 	s.refs[s.gate], s.refs[at] = s.refs[at], s.refs[s.gate]
 	s.gate++
-}
-
-// findAnd looks for the shortest clause on one side whose other literals each
-// stand negated in a binary clause on the other side.
-func (z *run) findAnd(long, binaries *side) bool {
-	otherOf := func(r clausedb.Ref) cnf.Lit { return z.Lits(r)[0] ^ z.Lits(r)[1] ^ binaries.lit }
-	markInputs := func(on bool) (count int) {
-		for _, r := range binaries.refs {
-			if z.Size(r) == 2 {
-				z.marks[otherOf(r).Not()] = on
-				count++
-			}
-		}
-		return count
-	}
-	z.Meter.Visit(len(binaries.refs))
-	most := markInputs(true) + 1
-	if most == 1 {
-		return false
-	}
-	best := -1
-	for i, r := range long.refs {
-		if z.Size(r) <= most && !slices.ContainsFunc(z.Lits(r), func(l cnf.Lit) bool { return l != long.lit && !z.marks[l] }) {
-			best, most = i, z.Size(r)-1
-		}
-	}
-	markInputs(false)
-	if best < 0 {
-		return false
-	}
-	long.gather(best)
-	base := z.Lits(long.refs[0])
-	z.mark(base, true)
-	for i, r := range binaries.refs {
-		if z.Size(r) == 2 && z.marks[otherOf(r).Not()] {
-			z.marks[otherOf(r).Not()] = false
-			binaries.gather(i)
-		}
-	}
-	z.mark(base, false)
-	return true
-}
-
-// A branch is two ternary clauses, one on each side: unless the literal holds,
-// the variable equals some other.
-type branch struct {
-	unless cnf.Lit
-	at     [2]int
-}
-
-// findITE looks for two branches on opposite literals.
-func (z *run) findITE() bool {
-	type pair struct {
-		a, b cnf.Lit
-		at   int
-	}
-	var buffers [2][maxTernaries]pair
-	var pairs [2][]pair
-	for i, side := range z.sides {
-		pairs[i] = buffers[i][:0]
-		for at, r := range side.refs {
-			if lits := z.Lits(r); len(lits) == 3 && len(pairs[i]) < maxTernaries {
-				a := lits[0]
-				if a == side.lit {
-					a = lits[1]
-				}
-				pairs[i] = append(pairs[i], pair{a, lits[0] ^ lits[1] ^ lits[2] ^ side.lit ^ a, at})
-			}
-		}
-		if len(pairs[i]) < 2 {
-			return false
-		}
-	}
-	z.Meter.Scan(len(pairs[0]) * len(pairs[1]))
-	branches := make([]branch, 0, maxTernaries)
-	for _, p := range pairs[0] {
-		for _, q := range pairs[1] {
-			found := branch{at: [2]int{p.at, q.at}}
-			switch {
-			case p.a == q.a && p.b == q.b.Not() || p.a == q.b && p.b == q.a.Not():
-				found.unless = p.a
-			case p.b == q.a && p.a == q.b.Not() || p.b == q.b && p.a == q.a.Not():
-				found.unless = p.b
-			default:
-				continue
-			}
-			for _, earlier := range branches {
-				if earlier.unless == found.unless.Not() {
-					for i := range z.sides {
-						z.sides[i].gather(min(earlier.at[i], found.at[i]))
-						z.sides[i].gather(max(earlier.at[i], found.at[i]))
-					}
-					return true
-				}
-			}
-			if len(branches) < maxTernaries {
-				branches = append(branches, found)
-			}
-		}
-	}
-	return false
 }
 
 // findDefinition asks the small solver for a gate of any shape. Fleury and Biere,

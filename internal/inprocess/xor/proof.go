@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gates"
 )
 
 // A long constraint has too many clauses to write down. So the proof holds it as a chain: a
@@ -24,7 +25,7 @@ type link struct{ prefix, before, lit cnf.Lit }
 
 type prover struct {
 	clausedb.Extension
-	store *clausedb.DB
+	db *clausedb.DB
 	// zero is false. It is the prefix of no variables.
 	zero cnf.Lit
 }
@@ -40,7 +41,7 @@ func prove(s *clausedb.DB, xors []xor, f fact) (proved bool) {
 		// The stack has sums of ever fewer parts, as a binary counter does.
 		var stack []chain
 		for i, part := range f.parts {
-			if s.Done() || p.Room() < maxVars {
+			if s.Done() || p.Room() < gates.MaxXORSize {
 				return
 			}
 			stack = append(stack, p.leaf(xors[part]))
@@ -101,7 +102,7 @@ func (p *prover) sum(a, b chain) (c chain, ok bool) {
 	c.odd = a.odd != b.odd
 	var lemma []cnf.Lit
 	for i, j := 0, 0; i < len(a.links) || j < len(b.links); {
-		if p.store.Meter.Stopped() {
+		if p.db.Meter.Stopped() {
 			return c, false
 		}
 		inA := j == len(b.links) || i < len(a.links) && a.links[i].lit <= b.links[j].lit
@@ -139,9 +140,9 @@ func (p *prover) state(odd bool, cases []cnf.Lit, lits ...cnf.Lit) {
 	}
 }
 
-// split goes no deeper than maxVars.
+// split goes no deeper than gates.MaxXORSize.
 func (p *prover) split(clause, cases []cnf.Lit) {
-	p.store.Meter.Visit(2)
+	p.db.Meter.Visit(2)
 	if len(cases) == 0 {
 		p.Add(clause...)
 		return
@@ -171,7 +172,7 @@ func (p *prover) forget(c chain) {
 
 func (p *prover) drop(clause []cnf.Lit) {
 	if len(clause) > 2 {
-		p.store.Meter.Visit(1)
+		p.db.Meter.Visit(1)
 		p.Delete(clause...)
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gates"
 )
 
 // A constraint may be on a gate that an encoder has multiplied out, as in a ⊕ b ⊕ (p ∧ q).
@@ -26,13 +27,13 @@ type term struct {
 }
 
 type unmasker struct {
-	*recovery
+	db     *clausedb.DB
 	termOf []*term
 }
 
 // unmask returns the number of scopes that it restated.
 func unmask(s *clausedb.DB, scopes []xor) (restated int) {
-	z := unmasker{&recovery{store: s}, findTerms(scopes, s.Vars())}
+	z := unmasker{s, findTerms(scopes, s.Vars())}
 	for _, scope := range scopes {
 		if s.Done() {
 			break
@@ -47,7 +48,7 @@ func unmask(s *clausedb.DB, scopes []xor) (restated int) {
 func findTerms(scopes []xor, vars int) []*term {
 	signatures := make([]uint64, vars)
 	for _, scope := range scopes {
-		hash := hashOf(scope.lits())
+		hash := gates.HashVars(scope.lits())
 		for _, v := range scope.vars {
 			signatures[v] += hash * (hash>>32 | 1)
 		}
@@ -88,11 +89,10 @@ func (z *unmasker) restate(scope []cnf.Var) bool {
 	if len(vars) != len(scope) || len(terms) == len(vars) || len(terms) < 2 {
 		return false
 	}
-	var out ruledOut
-	z.exact = [2][]clausedb.Ref{}
-	z.gather(vars[0], vars, &out, true)
-	tables, odd, found := out.separate(terms)
-	z.store.Meter.Visit(1 << len(vars))
+	var out gates.RuledOut[clausedb.Ref]
+	out.Gather(z.db, vars[0], vars, true, z.db.Meter)
+	tables, odd, found := separate(&out, terms)
+	z.db.Meter.Visit(1 << len(vars))
 	if !found {
 		return false
 	}
@@ -107,16 +107,16 @@ func (z *unmasker) restate(scope []cnf.Var) bool {
 		}
 	}
 	for clause := range cnf.XORClauses(outputs, odd) {
-		if z.store.Proving() {
-			z.store.WithExtension(func(annex clausedb.Extension) {
-				p := prover{Extension: annex, store: z.store}
+		if z.db.Proving() {
+			z.db.WithExtension(func(annex clausedb.Extension) {
+				p := prover{Extension: annex, db: z.db}
 				p.split(p.names(clause), p.names(cases))
 			})
 		}
-		z.store.Add(clause...)
+		z.db.Add(clause...)
 	}
-	for _, r := range slices.Concat(z.exact[:]...) {
-		z.store.Remove(r)
+	for _, r := range slices.Concat(out.Full[:]...) {
+		z.db.Remove(r)
 	}
 	return true
 }
@@ -124,12 +124,12 @@ func (z *unmasker) restate(scope []cnf.Var) bool {
 // separate reports whether the assignments that are left are those where the XOR of a function
 // of each term is odd. Each function is false where its inputs are, is not constant, and agrees
 // with any that its term has.
-func (out *ruledOut) separate(terms []*term) (tables []uint8, odd, found bool) {
+func separate(out *gates.RuledOut[clausedb.Ref], terms []*term) (tables []uint8, odd, found bool) {
 	width := 0
 	for _, t := range terms {
 		var table uint8
 		for a := range 1 << len(t.inputs) {
-			if out.has[a<<width] != out.has[0] {
+			if out.Has[a<<width] != out.Has[0] {
 				table |= 1 << a
 			}
 		}
@@ -144,16 +144,16 @@ func (out *ruledOut) separate(terms []*term) (tables []uint8, odd, found bool) {
 			ones += bits.OnesCount8(tables[i] & (1 << (rest % (1 << len(t.inputs)))))
 			rest >>= len(t.inputs)
 		}
-		if (out.has[a] != out.has[0]) != (ones%2 == 1) {
+		if (out.Has[a] != out.Has[0]) != (ones%2 == 1) {
 			return nil, false, false
 		}
 	}
-	return tables, out.has[0], true
+	return tables, out.Has[0], true
 }
 
 // define gives a gate its variable, and reports false if no name is left.
 func (z *unmasker) define(t *term, table uint8) bool {
-	output, ok := z.store.NewVar()
+	output, ok := z.db.NewVar()
 	if !ok {
 		return false
 	}
@@ -163,7 +163,7 @@ func (z *unmasker) define(t *term, table uint8) bool {
 		for i, input := range t.inputs {
 			clause = append(clause, input.Lit(a>>i&1 == 0))
 		}
-		z.store.Add(clause...)
+		z.db.Add(clause...)
 	}
 	return true
 }

@@ -14,7 +14,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -57,7 +57,7 @@ func Draw(seed int) Case {
 		Threads: testkit.Pick(random, 1, 1, 2, 2, 3, 5), Seed: random.Uint64N(3), NoShare: random.IntN(10) == 0,
 		Techniques: testkit.Techniques(random), Tuning: testkit.Tuning(random),
 	}
-	c.Settings.Guidance = worker.Guidance{Mode: testkit.Pick(random, bcd.BCD1, bcd.BCD3), Again: random.IntN(2) == 0}
+	c.Settings.Guidance = worker.Guidance{Mode: testkit.Pick(random, guide.BCD1, guide.BCD3), Again: random.IntN(2) == 0}
 	if random.IntN(4) == 0 {
 		for range c.Settings.Threads {
 			c.Settings.Mix = append(c.Settings.Mix, testkit.Pick(random, worker.Strategies()...))

@@ -1,4 +1,4 @@
-package bcd
+package simsweep
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -43,8 +44,8 @@ const firstBatches = 32
 
 // Backbone finds all facts of the scope, or those that it can before ctx ends or the meter stops.
 // The decomposition may have added no variable.
-func (d *Decomposition) Backbone(ctx context.Context, meter *effort.Meter, scope Scope, seed uint64) (facts Facts) {
-	f, rest := d.Large.Fork(), Set{new(cnf.Formula)}
+func Backbone(d *bcd.Decomposition, ctx context.Context, meter *effort.Meter, scope Scope, seed uint64) (facts Facts) {
+	f, rest := d.Large.Fork(), bcd.Set{Formula: new(cnf.Formula)}
 	if scope == WholeFormula {
 		rest = d.Rest
 		for clause := range rest.Clauses() {

@@ -1,4 +1,4 @@
-package bcd
+package simsweep
 
 import (
 	"math"
@@ -6,6 +6,8 @@ import (
 
 	"go.uber.org/atomic"
 
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/models"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -39,7 +41,7 @@ type candidateQueue struct {
 	finished, refuted bool
 }
 
-func newCandidateQueue(sets ...Set) *candidateQueue {
+func newCandidateQueue(sets ...bcd.Set) *candidateQueue {
 	return &candidateQueue{candidates: newCandidates(sets...), known: func(member) bool { return false }, conflicts: firstConflicts}
 }
 
@@ -104,7 +106,7 @@ func (d *candidateQueue) lemmasFrom(seen int) (lemmas [][]cnf.Lit) {
 }
 
 // refine splits the candidates by a batch of models. A witness ends the work.
-func (d *candidateQueue) refine(b batch, witness []cnf.Lit, meter *effort.Meter) {
+func (d *candidateQueue) refine(b models.Batch, witness []cnf.Lit, meter *effort.Meter) {
 	d.ifOpen(func() {
 		d.candidates.refine(b, meter)
 		if witness != nil {

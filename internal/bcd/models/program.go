@@ -1,13 +1,14 @@
-package bcd
+package models
 
 import (
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A program is a blocked set from its last clause to its first. Its steps have one size, so
+// A Program is a blocked set from its last clause to its first. Its steps have one size, so
 // the processor need not guess where a clause ends, which would take most of the time.
-type program struct {
+type Program struct {
 	steps []step
 	// tails has the literals that did not fit, each run after its length.
 	tails []cnf.Lit
@@ -19,8 +20,9 @@ type step [4]cnf.Lit
 
 const hasTail = ^cnf.Lit(0)
 
-func (s Set) compile(meter *effort.Meter) *program {
-	p := &program{steps: make([]step, 0, s.Len())}
+// Compile returns the program of a blocked set.
+func Compile(s bcd.Set, meter *effort.Meter) *Program {
+	p := &Program{steps: make([]step, 0, s.Len())}
 	for clause := range s.Backward() {
 		next := step{clause[0], clause[0], clause[0], clause[0]}
 		if last := len(next) - 1; copy(next[:], clause) < len(clause) {
@@ -33,16 +35,16 @@ func (s Set) compile(meter *effort.Meter) *program {
 	return p
 }
 
-// reconstruct turns each assignment into a model of the set, in one pass. It flips the
+// Reconstruct turns each assignment into a model of the set, in one pass. It flips the
 // blocking literal of each clause that is false. That breaks no clause behind it, and leaves
 // a model as it is.
-func (p *program) reconstruct(b batch, meter *effort.Meter) {
+func (p *Program) Reconstruct(b Batch, meter *effort.Meter) {
 	tails := p.tails
 	for i := range p.steps {
 		s := &p.steps[i]
-		where := b.holds(s[0]) | b.holds(s[1]) | b.holds(s[2])
+		where := b.Holds(s[0]) | b.Holds(s[1]) | b.Holds(s[2])
 		if s[3] != hasTail {
-			where |= b.holds(s[3])
+			where |= b.Holds(s[3])
 		} else {
 			where |= b.satisfy(tails[1:][:tails[0]])
 			tails = tails[1+tails[0]:]

@@ -1,11 +1,15 @@
-package bcd
+// Package simsweep is simulation sweeping: it finds units and equivalences, however far apart the variables are. Random
+// models of a blocked set suggest them, and an engine proves each. It serves the pass "sample" and psat bcd backbone.
+package simsweep
 
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
 	"go.uber.org/atomic"
 
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -14,11 +18,8 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// What the decomposition and the samples cost for each literal.
-const (
-	greedyTicks    = 11
-	batchesPerTick = 3
-)
+// batchesPerTick is how many batches of samples cost a tick for each literal.
+const batchesPerTick = 3
 
 // Each helper loads an engine, and takes in every lemma. With more than maxHelpers, little else would be left.
 const maxHelpers = 3
@@ -30,8 +31,8 @@ const maxHelpers = 3
 // from before any was merged, and takes over what the store has found since.
 type Sampler struct {
 	tuning options.SimSweep
-	// table is nil if there is nothing to do.
-	table *table
+	// clauses is nil if there is nothing to do.
+	clauses *bcd.Clauses
 	// Delegate, unless nil, offers other workers a part in the questions.
 	Delegate effort.Delegate
 }
@@ -44,24 +45,23 @@ func NewSampler(s *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sa
 		literals += s.NumOccurrences(l)
 	}
 	s.Meter.Scan(2 * s.Vars())
-	if effort.Ticks(literals)*effort.Ticks(greedyTicks+siftTicks+tuning.Batches/batchesPerTick) > budget {
+	if effort.Ticks(literals)*effort.Ticks(bcd.SplitTicks+tuning.Batches/batchesPerTick) > budget {
 		return Sampler{}
 	}
 	// Proofs will rest on the copy, so it has only clauses that stay in the proof.
-	t, _ := tableOfStore(s, s.StaysInProof, s.Meter)
-	return Sampler{tuning: tuning, table: t}
+	refs := slices.DeleteFunc(slices.Collect(s.All()), func(r clausedb.Ref) bool { return s.Redundant(r) || !s.StaysInProof(r) })
+	return Sampler{tuning: tuning, clauses: bcd.Copy(s, refs, s.Meter)}
 }
 
 // Run counts the units and equivalences that it found. If it meets a model of all
 // the clauses instead, it stops, and makes that the phases.
 func (z Sampler) Run(s *clausedb.DB) (outcome effort.Outcome) {
-	if z.table == nil {
+	if z.clauses == nil {
 		return outcome
 	}
 	var p *prover
 	s.Meter.Bound(func(meter *effort.Meter) {
-		z.table.meter = meter
-		p = z.sample()
+		p = z.sample(meter)
 		if p != nil && z.promising(p) {
 			outcome.Tried = z.sweep(s, p)
 		}
@@ -87,22 +87,15 @@ func (z Sampler) Run(s *clausedb.DB) (outcome effort.Outcome) {
 }
 
 // sample returns a prover with its candidates, or nil if the rest is too large.
-func (z Sampler) sample() *prover {
-	t := z.table
-	d := decomposer{eliminator: newEliminator(t)}
-	maxRest := max(z.tuning.SmallRest, int(z.tuning.MaxRest*float64(t.len())))
-	parts := d.greedyWithin(maxRest)
-	if t.meter.Stopped() || len(parts.rest) > maxRest {
+func (z Sampler) sample(meter *effort.Meter) *prover {
+	large, rest, ok := z.clauses.Split(z.tuning.SmallRest, z.tuning.MaxRest, meter)
+	if !ok {
 		return nil
 	}
-	if len(parts.rest) > 1 {
-		// One gate's clause in the rest would hide every equivalence above that gate.
-		parts = d.sift(parts, t.meter.Spent()+(siftTicks+1)*effort.Ticks(len(t.lits)))
-	}
-	p := newProver(t.set(parts.large), Set{new(cnf.Formula)}, rand.New(rand.NewPCG(0, 5)), t.meter)
-	p.goal = t.set(parts.rest)
+	p := newProver(large, bcd.Set{Formula: new(cnf.Formula)}, rand.New(rand.NewPCG(0, 5)), meter)
+	p.goal = rest
 	p.sample(z.tuning.Batches)
-	t.meter.Pause()
+	meter.Pause()
 	return p
 }
 

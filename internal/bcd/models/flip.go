@@ -1,8 +1,12 @@
-package bcd
+package models
 
 import (
+	"context"
 	"math/rand/v2"
+	"slices"
 
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -12,26 +16,28 @@ import (
 // that were eliminated earlier, so the last false clause, once picked, stays true.
 // With m clauses, at most m² flips are expected.
 type flipper struct {
-	// The eliminator only lends its lists.
-	*eliminator
+	*clausetable.Table
+	// blocking has the blocking literal of each clause.
 	blocking []cnf.Lit
+	meter    *effort.Meter
 	random   *rand.Rand
 	// lits has the true literal of each variable, and support counts those of a clause.
 	lits    []cnf.Lit
 	support []uint32
 	// broken lists the clauses with no support, and places says where.
-	broken []id
+	broken []clausetable.Ref
 	places []uint32
 }
 
-func newFlipper(s Set, random *rand.Rand, meter *effort.Meter) *flipper {
+func newFlipper(s bcd.Set, random *rand.Rand, meter *effort.Meter) *flipper {
 	f := &flipper{
-		eliminator: newEliminator(tableOf(s.Formula, meter)), random: random,
+		Table: clausetable.Of(s.Formula, effort.Until(context.Background())), random: random, meter: meter,
 		lits: make([]cnf.Lit, s.UsedVars()), support: make([]uint32, s.Len()), places: make([]uint32, s.Len()),
 	}
-	f.load(f.all())
 	for clause := range s.Clauses() {
-		f.blocking = append(f.blocking, clause[0])
+		if _, tautology := cnf.Normalize(slices.Clone(clause)); !tautology {
+			f.blocking = append(f.blocking, clause[0])
+		}
 	}
 	return f
 }
@@ -41,9 +47,9 @@ func (f *flipper) search() []cnf.Lit {
 	for x := range f.lits {
 		f.lits[x] = cnf.Var(x).Lit(f.random.Uint32()&1 != 0)
 	}
-	for _, c := range f.loaded {
+	for c := range f.Len() {
 		f.support[c] = 0
-		for _, l := range f.clause(c) {
+		for _, l := range f.Lits(c) {
 			if f.lits[l.Var()] == l {
 				f.support[c]++
 			}
@@ -52,7 +58,7 @@ func (f *flipper) search() []cnf.Lit {
 			f.list(c)
 		}
 	}
-	f.meter.Visit(len(f.loaded))
+	f.meter.Visit(int(f.Len()))
 	for len(f.broken) > 0 && !f.meter.Stopped() {
 		f.flip(f.blocking[f.broken[f.random.IntN(len(f.broken))]])
 	}
@@ -61,7 +67,8 @@ func (f *flipper) search() []cnf.Lit {
 
 func (f *flipper) flip(l cnf.Lit) {
 	f.lits[l.Var()] = l
-	for _, c := range f.occurrences(l) {
+	f.meter.Visit(1 + f.Degree(l.Var())/2)
+	for _, c := range f.Occurrences(l) {
 		f.support[c]++
 		if f.support[c] == 1 {
 			last := f.broken[len(f.broken)-1]
@@ -69,7 +76,7 @@ func (f *flipper) flip(l cnf.Lit) {
 			f.broken = f.broken[:len(f.broken)-1]
 		}
 	}
-	for _, c := range f.occurrences(l.Not()) {
+	for _, c := range f.Occurrences(l.Not()) {
 		f.support[c]--
 		if f.support[c] == 0 {
 			f.list(c)
@@ -77,4 +84,6 @@ func (f *flipper) flip(l cnf.Lit) {
 	}
 }
 
-func (f *flipper) list(c id) { f.places[c], f.broken = uint32(len(f.broken)), append(f.broken, c) }
+func (f *flipper) list(c clausetable.Ref) {
+	f.places[c], f.broken = uint32(len(f.broken)), append(f.broken, c)
+}

@@ -1,6 +1,7 @@
-package bcd
+package simsweep
 
 import (
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -20,7 +21,7 @@ type cone struct {
 	inside        []bool
 }
 
-func newCone(s Set, meter *effort.Meter) *cone {
+func newCone(s bcd.Set, meter *effort.Meter) *cone {
 	c := &cone{starts: make([]uint32, s.Vars()+2), inputs: make([]cnf.Var, s.Literals()), inside: make([]bool, s.Vars())}
 	for clause := range s.Clauses() {
 		c.starts[clause[0].Var()+2] += uint32(len(clause) - 1)

@@ -1,16 +1,17 @@
-package bcd
+package models
 
 import (
 	"slices"
 
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// ternary is reconstruction from no values at all. A clause that is not yet true
+// Partial is reconstruction from no values at all. A clause that is not yet true
 // takes one of its open literals, the one that choose picks of so many. Only if it
 // has none is its blocking literal flipped. Some choices lead to any given model.
-func (s Set) ternary(choose func(int) int, meter *effort.Meter) (lits []cnf.Lit) {
+func Partial(s bcd.Set, choose func(int) int, meter *effort.Meter) (lits []cnf.Lit) {
 	holds := make([]bool, 2*s.Vars())
 	var open []cnf.Lit
 	for clause := range s.Backward() {

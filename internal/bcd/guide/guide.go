@@ -1,8 +1,11 @@
-package bcd
+// Package guide turns a blocked clause decomposition into the first decisions of a bcd worker.
+package guide
 
 import (
 	"iter"
 
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
@@ -17,34 +20,29 @@ const windowClauses = 6
 // elimination. A variable's position is its first binary clause, or else its first.
 type Guide struct {
 	varMap cnf.VarMap
-	// Clause i is lits[starts[i]:starts[i+1]], in the input's numbering.
-	lits   []cnf.Lit
-	starts []uint32
+	// clauses are in external literals.
+	clauses clausetable.Table
 	// positions counts from 1, and is 0 for a variable in no clause.
 	positions []uint32
 }
 
-// NewGuide returns the guide for a decomposition of a formula whose variables have
+// New returns the guide for a decomposition of a formula whose variables have
 // these names.
-func NewGuide(d *Decomposition, names cnf.VarMap) *Guide {
-	g := &Guide{
-		positions: make([]uint32, d.Vars()),
-		lits:      make([]cnf.Lit, 0, d.Large.Literals()+d.Rest.Literals()),
-		starts:    make([]uint32, 1, 1+d.Large.Len()+d.Rest.Len()),
-	}
+func New(d *bcd.Decomposition, names cnf.VarMap) *Guide {
+	g := &Guide{positions: make([]uint32, d.Vars()), clauses: clausetable.New(0, d.Large.Len()+d.Rest.Len(), d.Large.Literals()+d.Rest.Literals())}
 	for x := range cnf.Var(d.Vars()) {
 		g.varMap = append(g.varMap, names.External(d.VarMap.External(x.Pos())).Var())
 	}
 	inBinary := make([]bool, d.Vars())
-	for _, set := range [...]Set{d.Large, d.Rest} {
+	for _, set := range [...]bcd.Set{d.Large, d.Rest} {
 		for clause := range set.Backward() {
-			for _, l := range clause {
+			c := g.clauses.Add(clause)
+			for i, l := range clause {
 				if x := l.Var(); g.positions[x] == 0 || len(clause) == 2 && !inBinary[x] {
-					g.positions[x], inBinary[x] = uint32(len(g.starts)), len(clause) == 2
+					g.positions[x], inBinary[x] = uint32(c)+1, len(clause) == 2
 				}
-				g.lits = append(g.lits, g.varMap.External(l))
+				g.clauses.Lits(c)[i] = g.varMap.External(l)
 			}
-			g.starts = append(g.starts, uint32(len(g.lits)))
 		}
 	}
 	return g
@@ -57,9 +55,9 @@ func (g *Guide) Window(name cnf.Var) iter.Seq[[]cnf.Lit] {
 		if !known || int(l.Var()) >= len(g.positions) || g.positions[l.Var()] == 0 {
 			return
 		}
-		first := int(g.positions[l.Var()])
-		for end := first; end < min(first+windowClauses, len(g.starts)); end++ {
-			if !yield(g.lits[g.starts[end-1]:g.starts[end]]) {
+		first := clausetable.Ref(g.positions[l.Var()] - 1)
+		for c := first; c < min(first+windowClauses, g.clauses.Len()); c++ {
+			if !yield(g.clauses.Lits(c)) {
 				return
 			}
 		}

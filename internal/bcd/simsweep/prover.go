@@ -1,10 +1,12 @@
-package bcd
+package simsweep
 
 import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/models"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -16,7 +18,7 @@ import (
 // Heule and Biere, "Blocked Clause Decomposition".
 type prover struct {
 	// The engine has both sets. Unless the rest is empty, it must have found a model.
-	large, rest Set
+	large, rest bcd.Set
 	engine      *cdcl.Engine
 	// cone, unless nil, confines each question. That needs an empty rest.
 	cone *cone
@@ -25,23 +27,23 @@ type prover struct {
 	found func(clause []cnf.Lit, asked bool)
 	// If there is a goal, the first model that satisfies it too is kept as the witness,
 	// and ends the work.
-	goal Set
+	goal bcd.Set
 	// flipper, unless nil, has the engine's clauses. It needs whole models, and a docket that nobody shares.
 	flipper *modelFlipper
 
 	queue *candidateQueue
 	// imported counts the docket's lemmas that the engine has, and disproved its models.
 	imported, disproved int
-	batch               batch
-	program             *program
+	batch               models.Batch
+	program             *models.Program
 	random              *rand.Rand
 	meter               *effort.Meter
 }
 
-func newProver(large, rest Set, random *rand.Rand, meter *effort.Meter) *prover {
+func newProver(large, rest bcd.Set, random *rand.Rand, meter *effort.Meter) *prover {
 	return &prover{
 		large: large, rest: rest, queue: newCandidateQueue(large, rest),
-		batch: make(batch, large.Vars()), program: large.compile(meter), random: random, meter: meter,
+		batch: make(models.Batch, large.Vars()), program: models.Compile(large, meter), random: random, meter: meter,
 		found: func([]cnf.Lit, bool) {},
 	}
 }
@@ -50,14 +52,14 @@ func newProver(large, rest Set, random *rand.Rand, meter *effort.Meter) *prover 
 func (p *prover) partner(random *rand.Rand, meter *effort.Meter) *prover {
 	return &prover{
 		large: p.large, rest: p.rest, goal: p.goal, queue: p.queue,
-		batch: make(batch, p.large.Vars()), program: p.program, random: random, meter: meter,
+		batch: make(models.Batch, p.large.Vars()), program: p.program, random: random, meter: meter,
 	}
 }
 
 // sample refines by so many batches of random models, and by one even if stopped.
 func (p *prover) sample(batches int) {
 	for i := 0; i == 0 || i < batches && !p.meter.Stopped(); i++ {
-		p.batch.scatter(p.random)
+		p.batch.Randomize(p.random)
 		p.refine()
 	}
 }
@@ -66,15 +68,15 @@ func (p *prover) sample(batches int) {
 // What the first samples missed is rare, and so are its neighbours.
 func (p *prover) neighbours() {
 	const lanesPerDoubling = 8
-	p.batch.scatter(p.random)
+	p.batch.Randomize(p.random)
 	for _, l := range p.engine.Model() {
 		// Outside the cone, random values may rule out other candidates too.
 		if p.cone == nil || p.cone.inside[l.Var()] {
-			p.batch[l.Var()] = lanes(l&1) - 1
+			p.batch[l.Var()] = models.Lanes(l&1) - 1
 		}
 	}
 	choices := p.flippable()
-	for lane := 1; lane < width && len(choices) > 0; lane++ {
+	for lane := 1; lane < models.Width && len(choices) > 0; lane++ {
 		for range min(len(choices), 1<<(lane/lanesPerDoubling)) {
 			p.batch[choices[p.random.IntN(len(choices))]] ^= 1 << lane
 		}
@@ -104,17 +106,17 @@ func (p *prover) flippable() (vars []cnf.Var) {
 // refine makes models of the batch. The engine's last model stands in for those
 // that break a clause of the rest.
 func (p *prover) refine() {
-	p.program.reconstruct(p.batch, p.meter)
+	p.program.Reconstruct(p.batch, p.meter)
 	if p.rest.Len() > 0 {
-		valid := p.rest.satisfied(p.batch)
+		valid := models.Satisfied(p.rest, p.batch)
 		for _, l := range p.engine.Model() {
-			p.batch[l.Var()] = p.batch[l.Var()]&valid | (lanes(l&1)-1)&^valid
+			p.batch[l.Var()] = p.batch[l.Var()]&valid | (models.Lanes(l&1)-1)&^valid
 		}
 	}
 	var witness []cnf.Lit
 	if p.goal.Formula != nil {
-		if where := p.goal.satisfied(p.batch); where != 0 {
-			witness = p.batch.lane(bits.TrailingZeros64(uint64(where)), nil)
+		if where := models.Satisfied(p.goal, p.batch); where != 0 {
+			witness = p.batch.Lane(bits.TrailingZeros64(uint64(where)), nil)
 		}
 	}
 	p.queue.refine(p.batch, witness, p.meter)

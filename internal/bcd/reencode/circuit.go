@@ -1,6 +1,7 @@
-package bcd
+package reencode
 
 import (
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/aiger"
 )
@@ -13,9 +14,9 @@ import (
 // the solitaire decomposition, with its variable starting as false. So the circuit
 // can be satisfied exactly if the formula can, and reconstruction turns inputs that
 // do so into a model.
-func (d *Decomposition) Circuit() (*aiger.Circuit, error) {
+func Circuit(d *bcd.Decomposition) (*aiger.Circuit, error) {
 	b := aiger.NewBuilder(d.Declared)
-	versions := d.versions(b)
+	versions := lastVersions(d, b)
 	var conditions, denied []aiger.Lit
 	for clause := range d.Rest.Clauses() {
 		denied = versions.deny(denied, clause)
@@ -41,8 +42,8 @@ func (w wires) deny(scratch []aiger.Lit, lits []cnf.Lit) []aiger.Lit {
 	return scratch
 }
 
-// versions builds the large set, and returns the last versions.
-func (d *Decomposition) versions(b *aiger.Builder) wires {
+// lastVersions builds the large set, and returns the last versions.
+func lastVersions(d *bcd.Decomposition, b *aiger.Builder) wires {
 	w := make(wires, d.Vars())
 	for x := range cnf.Var(len(w)) {
 		w[x] = aiger.Input(d.VarMap.External(x.Pos()).Var())

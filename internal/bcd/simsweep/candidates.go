@@ -1,8 +1,10 @@
-package bcd
+package simsweep
 
 import (
 	"slices"
 
+	"github.com/psat-solver/psat/internal/bcd"
+	"github.com/psat-solver/psat/internal/bcd/models"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -30,7 +32,7 @@ func (m member) undecided() bool { return !m.proved && m.leader != m.lit }
 const always = ^cnf.Lit(0)
 
 // newCandidates returns those of the sets' variables, before any model.
-func newCandidates(sets ...Set) *candidates {
+func newCandidates(sets ...bcd.Set) *candidates {
 	c, seen := new(candidates), make([]bool, sets[0].Vars())
 	for _, set := range sets {
 		for clause := range set.Backward() {
@@ -45,20 +47,20 @@ func newCandidates(sets ...Set) *candidates {
 }
 
 // refine splits the classes by a batch of models.
-func (c *candidates) refine(b batch, meter *effort.Meter) {
+func (c *candidates) refine(b models.Batch, meter *effort.Meter) {
 	type part struct {
 		leader cnf.Lit
-		where  lanes
+		where  models.Lanes
 	}
 	leaders := map[part]cnf.Lit{}
 	for i := range c.members {
 		m := &c.members[i]
-		if !c.begun && b.holds(m.lit)&1 == 0 {
+		if !c.begun && b.Holds(m.lit)&1 == 0 {
 			m.lit = m.lit.Not()
 		}
-		own, expected := part{m.leader, b.holds(m.lit)}, allLanes
+		own, expected := part{m.leader, b.Holds(m.lit)}, models.AllLanes
 		if m.leader != always {
-			expected = b.holds(m.leader)
+			expected = b.Holds(m.leader)
 		}
 		if own.where == expected || m.proved {
 			continue

@@ -1,4 +1,5 @@
-package bcd
+// Package models finds models of a blocked set, in polynomial time. Reconstruction does so for 64 assignments at once.
+package models
 
 import (
 	"errors"
@@ -7,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -85,38 +87,38 @@ func (m *Model) Check(f *cnf.Formula) error {
 	return nil
 }
 
-// Models yields random models of the large set until the meter stops. They may
+// Of yields random models of the large set until the meter stops. They may
 // repeat, and are not equally likely. Each lasts until the next is yielded.
-func (d *Decomposition) Models(solver Solver, seed uint64, meter *effort.Meter) iter.Seq[*Model] {
+func Of(d *bcd.Decomposition, solver Solver, seed uint64, meter *effort.Meter) iter.Seq[*Model] {
 	return func(yield func(*Model) bool) {
 		random := rand.New(rand.NewPCG(seed, 4))
-		draw := d.Large.drawer(solver, random, meter)
-		for lits := draw(); !meter.Stopped() && yield(d.model(lits, solver == Ternary, random)); lits = draw() {
+		draw := drawer(d.Large, solver, random, meter)
+		for lits := draw(); !meter.Stopped() && yield(modelOf(d, lits, solver == Ternary, random)); lits = draw() {
 			meter.Scan(d.Declared)
 		}
 	}
 }
 
 // drawer returns a function that gives the true literals of another model each time.
-func (s Set) drawer(solver Solver, random *rand.Rand, meter *effort.Meter) func() []cnf.Lit {
+func drawer(s bcd.Set, solver Solver, random *rand.Rand, meter *effort.Meter) func() []cnf.Lit {
 	switch solver {
 	case Ternary:
-		return func() []cnf.Lit { return s.ternary(random.IntN, meter) }
+		return func() []cnf.Lit { return Partial(s, random.IntN, meter) }
 	case Flip:
 		return newFlipper(s, random, meter).search
 	}
-	b, lane, lits, program := make(batch, s.Vars()), 0, []cnf.Lit(nil), s.compile(meter)
+	b, lane, lits, program := make(Batch, s.Vars()), 0, []cnf.Lit(nil), Compile(s, meter)
 	return func() []cnf.Lit {
 		if lane == 0 {
-			b.scatter(random)
-			program.reconstruct(b, meter)
+			b.Randomize(random)
+			program.Reconstruct(b, meter)
 		}
-		lits, lane = b.lane(lane, lits), (lane+1)%width
+		lits, lane = b.Lane(lane, lits), (lane+1)%Width
 		return lits
 	}
 }
 
-func (d *Decomposition) model(lits []cnf.Lit, partial bool, random *rand.Rand) *Model {
+func modelOf(d *bcd.Decomposition, lits []cnf.Lit, partial bool, random *rand.Rand) *Model {
 	m := &Model{vars: d.Declared, partial: partial}
 	if !partial && len(lits) < d.Declared {
 		m.seed = random.Uint64()

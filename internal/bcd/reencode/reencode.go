@@ -1,9 +1,11 @@
-package bcd
+// Package reencode spells out how reconstruction finds the models of a blocked set: as a circuit, or as another formula.
+package reencode
 
 import (
 	"errors"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
@@ -36,14 +38,14 @@ type Reencoding struct {
 	BothSets bool
 }
 
-// Reencode returns a formula that spells out reconstruction. The last version of
+// Formula returns a formula that spells out reconstruction. The last version of
 // each variable keeps the input's number, and earlier ones are numbered above. So
 // its models, cut off at the input's variables, are exactly the input's.
-func (d *Decomposition) Reencode(how Reencoding) (*cnf.Formula, error) {
+func Formula(d *bcd.Decomposition, how Reencoding) (*cnf.Formula, error) {
 	r := reencoder{Decomposition: d, out: new(cnf.Formula), next: d.Declared}
-	r.encode(d.Large, d.versioned(how.Versioning))
+	r.encode(d.Large, versionedVars(d, how.Versioning))
 	if how.BothSets {
-		r.encode(d.Rest, d.versioned(how.Versioning))
+		r.encode(d.Rest, versionedVars(d, how.Versioning))
 	} else {
 		r.encode(d.Rest, make([]bool, d.Vars()))
 	}
@@ -51,18 +53,18 @@ func (d *Decomposition) Reencode(how Reencoding) (*cnf.Formula, error) {
 		r.out.Add()
 	}
 	if r.next > cnf.MaxVars {
-		return nil, errNoVariables
+		return nil, bcd.ErrNoVariables
 	}
 	r.out.Declare(r.next)
 	return r.out, nil
 }
 
-func (d *Decomposition) versioned(how Versioning) []bool {
+func versionedVars(d *bcd.Decomposition, how Versioning) []bool {
 	both := slices.Repeat([]bool{true}, d.Vars())
 	if how == Every {
 		return both
 	}
-	for _, set := range [...]Set{d.Large, d.Rest} {
+	for _, set := range [...]bcd.Set{d.Large, d.Rest} {
 		here := make([]bool, d.Vars())
 		for clause := range set.Clauses() {
 			if how == Blocking {
@@ -78,7 +80,7 @@ func (d *Decomposition) versioned(how Versioning) []bool {
 }
 
 type reencoder struct {
-	*Decomposition
+	*bcd.Decomposition
 	out *cnf.Formula
 	// next is the first free variable. It may run one past the limit.
 	next int
@@ -86,7 +88,7 @@ type reencoder struct {
 
 // encode writes x' = x ∨ (¬y1 ∧ ... ∧ ¬yk) for each clause (x y1 ... yk) that may
 // flip x, and the clause itself for each other one, in the latest versions.
-func (r *reencoder) encode(set Set, versioned []bool) {
+func (r *reencoder) encode(set bcd.Set, versioned []bool) {
 	// flips counts the versions that each variable is yet to get.
 	flips, latest := make([]int, r.Vars()), make([]cnf.Lit, r.Vars())
 	for clause := range set.Clauses() {

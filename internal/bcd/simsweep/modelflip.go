@@ -1,16 +1,16 @@
-package bcd
+package simsweep
 
 import (
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/occur"
 )
 
 // A modelFlipper goes from model to model by flipping one variable at a time. If two models differ
 // in only one, that is neither fixed nor equal to another. A chain of n implications has n such
 // steps, and a question to the engine for each would take quadratic time.
 type modelFlipper struct {
-	*occur.Index
+	*clausetable.Table
 	// alone marks the variables that it has ever flipped. None is flipped twice.
 	alone []bool
 	// truth has each variable's true literal, and needed counts the clauses that have no other.
@@ -24,12 +24,12 @@ type modelFlipper struct {
 
 // newModelFlipper returns nil if the meter stops.
 func newModelFlipper(f *cnf.Formula, vars int, meter *effort.Meter) *modelFlipper {
-	index := occur.New(f, meter)
+	index := clausetable.Of(f, meter)
 	if index == nil {
 		return nil
 	}
 	return &modelFlipper{
-		Index: index, alone: make([]bool, vars), truth: make([]cnf.Lit, vars), needed: make([]uint32, vars),
+		Table: index, alone: make([]bool, vars), truth: make([]cnf.Lit, vars), needed: make([]uint32, vars),
 		support: make([]uint32, index.Len()), sum: make([]cnf.Lit, index.Len()),
 	}
 }
@@ -46,7 +46,7 @@ func (s *modelFlipper) flipAll(model []cnf.Lit, meter *effort.Meter) (flipped bo
 			s.gain(l)
 		}
 	}
-	meter.Scan(s.Literals())
+	meter.Scan(len(s.Pool))
 	for len(s.free) > 0 && !meter.Stopped() {
 		x := s.free[len(s.free)-1]
 		s.free = s.free[:len(s.free)-1]
@@ -61,7 +61,7 @@ func (s *modelFlipper) flipAll(model []cnf.Lit, meter *effort.Meter) (flipped bo
 }
 
 func (s *modelFlipper) gain(l cnf.Lit) {
-	for _, c := range s.Holding(l) {
+	for _, c := range s.Occurrences(l) {
 		s.support[c]++
 		switch s.support[c] {
 		case 1:
@@ -78,7 +78,7 @@ func (s *modelFlipper) gain(l cnf.Lit) {
 }
 
 func (s *modelFlipper) lose(l cnf.Lit) {
-	for _, c := range s.Holding(l) {
+	for _, c := range s.Occurrences(l) {
 		s.sum[c] ^= l
 		s.support[c]--
 		if s.support[c] == 1 {
