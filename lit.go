@@ -12,8 +12,7 @@ type Var int32
 // MaxVar is the highest variable.
 const MaxVar Var = cnf.MaxVars
 
-// A Lit is a literal as DIMACS writes it: a variable's number if that is true, and its negative if
-// it is false.
+// A Lit is a literal as DIMACS writes it: a variable's number if that is true, and its negative if it is false.
 type Lit int32
 
 // Pos returns the literal that says v is true.
@@ -45,8 +44,7 @@ type Model struct {
 	vars   Var
 }
 
-// Holds reports whether l is true. Variables that the solver had not met are false, and an invalid
-// literal never holds.
+// Holds reports whether l is true. Variables that the solver had not met are false, and an invalid literal never holds.
 func (m Model) Holds(l Lit) bool { return l.Valid() && m.values.Holds(cnf.FromDIMACS(int(l))) }
 
 // Lits yields the true literal of each variable that the solver had, from 1 on.

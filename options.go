@@ -20,16 +20,16 @@ type Options struct {
 	Threads int
 	// Seed varies the search.
 	Seed uint64
-	// Deterministic makes the same calls give the same results, for one Seed, one number of Threads
-	// and one release, as long as no context ends a call. One thread always does.
+	// Deterministic makes the same calls give the same results, for one Seed, one number of Threads and one release, as
+	// long as no context ends a call. One thread always does.
 	Deterministic bool
 	// Plain turns simplification off.
 	Plain bool
 	// Limits are those of each call, until [Solver.SetLimits].
 	Limits Limits
-	// Proof, unless nil, is given a DRAT proof, which is binary unless TextProof is set. It refutes
-	// all clauses added, once a call has failed without a failed assumption. Each call flushes it. Any
-	// of the call's goroutines may write, but only one at a time.
+	// Proof, unless nil, is given a DRAT proof, which is binary unless TextProof is set. It refutes all clauses added,
+	// once a call has failed without a failed assumption. Each call flushes it. Any of the call's goroutines may write,
+	// but only one at a time.
 	Proof     io.Writer
 	TextProof bool
 	// Progress, unless nil, is called about ten times a second during a call, on its goroutine.
@@ -54,8 +54,8 @@ func (o *Options) config() (session.Config, error) {
 	return config, nil
 }
 
-// Limits bound the work of each worker in one solve, and so end it at the same point every time.
-// 0 means no bound. A context bounds the time.
+// Limits bound the work of each worker in one solve, and so end it at the same point every time. 0 means no bound. A
+// context bounds the time.
 type Limits struct {
 	_ struct{}
 

@@ -1,13 +1,12 @@
 // Package psat is a parallel, incremental SAT solver.
 //
-// A [Solver] holds clauses. Add some, solve under assumptions, read the model or the assumptions
-// that failed, add more and solve again. It keeps what it has learnt. It simplifies as it goes and
-// undoes that where needed, so any variable may be used at any time.
+// A [Solver] holds clauses. Add some, solve under assumptions, read the model or the assumptions that failed, add more
+// and solve again. It keeps what it has learnt. It simplifies as it goes and undoes that where needed, so any variable
+// may be used at any time.
 //
-// An easy call runs on the caller's goroutine alone. A hard one starts further workers, which have
-// all ended when it returns, so a Solver needs no closing. Every model is checked against the
-// clauses first. The package never prints, exits or changes a setting of the process, and any
-// number of solvers can run at once.
+// An easy call runs on the caller's goroutine alone. A hard one starts further workers, which have all ended when it
+// returns, so a Solver needs no closing. Every model is checked against the clauses first. The package never prints,
+// exits or changes a setting of the process, and any number of solvers can run at once.
 //
 // Package [github.com/psat-solver/psat/logic] adds gates, counting and optimisation.
 package psat
@@ -35,8 +34,8 @@ var (
 	ErrMisuse = errors.New("psat: misuse")
 )
 
-// A Solver holds a formula. It must come from [New]. Its methods must not overlap: a call from
-// another goroutine, or from [Options].Progress, fails with [ErrMisuse].
+// A Solver holds a formula. It must come from [New]. Its methods must not overlap: a call from another goroutine, or
+// from [Options].Progress, fails with [ErrMisuse].
 type Solver struct {
 	busy    atomic.Bool
 	formula cnf.Formula
@@ -129,9 +128,9 @@ func (s *Solver) Add(clause ...Lit) error {
 	return nil
 }
 
-// ReadDIMACS adds the clauses of a DIMACS file, which may be compressed with gzip, xz, bzip2, zstd
-// or lzma. After an error it has added none. Warnings are about a file that has one meaning all the
-// same, such as one with more clauses than its header says.
+// ReadDIMACS adds the clauses of a DIMACS file, which may be compressed with gzip, xz, bzip2, zstd or lzma. After an
+// error it has added none. Warnings are about a file that has one meaning all the same, such as one with more clauses
+// than its header says.
 func (s *Solver) ReadDIMACS(r io.Reader) (warnings []string, err error) {
 	if r == nil {
 		return nil, misuse("the reader is nil")

@@ -38,8 +38,8 @@ type Result struct {
 	Status Status
 	// Model satisfies the clauses and the assumptions, if the status is Satisfiable.
 	Model Model
-	// Failed has, if it is Unsatisfiable, assumptions that cannot all hold, in the order given. They
-	// need not be the fewest; see [Solver.MinimizeCore]. If there are none, the clauses alone have no model.
+	// Failed has, if it is Unsatisfiable, assumptions that cannot all hold, in the order given. They need not be the
+	// fewest; see [Solver.MinimizeCore]. If there are none, the clauses alone have no model.
 	Failed []Lit
 }
 
@@ -59,9 +59,8 @@ func (s *Solver) begin(ctx context.Context, assumptions []Lit) (worker.Call, err
 
 // Solve looks for a model in which the assumptions are true. They hold for this call only.
 //
-// Without an answer it returns an error. After [ErrLimit], [ErrMisuse] or the context's error the
-// solver can go on, with all that it has learnt. After any other, such as a failed write of the
-// proof, every later solve fails too.
+// Without an answer it returns an error. After [ErrLimit], [ErrMisuse] or the context's error the solver can go on,
+// with all that it has learnt. After any other, such as a failed write of the proof, every later solve fails too.
 func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Result, error) {
 	call, err := s.begin(ctx, assumptions)
 	if err != nil {
@@ -78,9 +77,9 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Result, error) 
 	}
 }
 
-// MinimizeCore returns some of the assumptions that cannot all hold, but can without any one of
-// them. Where there is a choice it keeps earlier ones, so the result depends only on the clauses and
-// the order. It takes up to one solve for each; [Result].Failed is a quicker start that may vary.
+// MinimizeCore returns some of the assumptions that cannot all hold, but can without any one of them. Where there is a
+// choice it keeps earlier ones, so the result depends only on the clauses and the order. It takes up to one solve for
+// each; [Result].Failed is a quicker start that may vary.
 //
 // If a solve ends without an answer, it returns the error and the smallest core so far, or nil.
 func (s *Solver) MinimizeCore(ctx context.Context, assumptions ...Lit) ([]Lit, error) {
@@ -96,12 +95,11 @@ func (s *Solver) MinimizeCore(ctx context.Context, assumptions ...Lit) ([]Lit, e
 	return outer(core), err
 }
 
-// Models yields one model for each assignment of vars that has any under the assumptions. If it
-// cannot finish, the last thing that it yields is an error.
+// Models yields one model for each assignment of vars that has any under the assumptions. If it cannot finish, the last
+// thing that it yields is an error.
 //
-// It works on a copy of the clauses, limits and hints as they are when the loop begins, and writes
-// no proof. So it leaves the solver as it was, and the loop's body may use that. Each model adds a
-// clause to the copy.
+// It works on a copy of the clauses, limits and hints as they are when the loop begins, and writes no proof. So it
+// leaves the solver as it was, and the loop's body may use that. Each model adds a clause to the copy.
 func (s *Solver) Models(ctx context.Context, vars []Var, assumptions ...Lit) iter.Seq2[Model, error] {
 	return func(yield func(Model, error) bool) {
 		models, err := s.models(ctx, vars, assumptions)
@@ -136,12 +134,12 @@ func (s *Solver) models(ctx context.Context, vars []Var, assumptions []Lit) (ite
 	return fork.Models(ctx, slices.Values(inner), call), nil
 }
 
-// Implied returns what unit propagation alone makes true under the assumptions: those themselves,
-// the unit clauses, and all that follows, sorted by variable. If that meets a conflict, consistent
-// is false. Nothing learnt or simplified plays a part, so the result depends only on the clauses.
+// Implied returns what unit propagation alone makes true under the assumptions: those themselves, the unit clauses, and
+// all that follows, sorted by variable. If that meets a conflict, consistent is false. Nothing learnt or simplified
+// plays a part, so the result depends only on the clauses.
 //
-// The first call makes a second copy of the clauses. Later ones propagate only from the first
-// assumption that differs from the last call's.
+// The first call makes a second copy of the clauses. Later ones propagate only from the first assumption that differs
+// from the last call's.
 func (s *Solver) Implied(assumptions ...Lit) (implied []Lit, consistent bool, err error) {
 	lits, err := s.enter(assumptions)
 	if err != nil {
@@ -156,8 +154,8 @@ func (s *Solver) Implied(assumptions ...Lit) (implied []Lit, consistent bool, er
 	return outer(lits), true, nil
 }
 
-// SetPhases has the next solve try these values first, such as those of a similar problem's model.
-// They are hints: search soon leaves those that do not work.
+// SetPhases has the next solve try these values first, such as those of a similar problem's model. They are hints:
+// search soon leaves those that do not work.
 func (s *Solver) SetPhases(lits ...Lit) error {
 	inner, err := s.enter(lits)
 	if err != nil {
@@ -168,9 +166,9 @@ func (s *Solver) SetPhases(lits ...Lit) error {
 	return nil
 }
 
-// Prefer has all later solves decide these literals first, in this order, until it is called again.
-// Each is then true in the model unless the clauses, the assumptions and the values of those before
-// it rule that out. So their values are the same for any seed and number of threads.
+// Prefer has all later solves decide these literals first, in this order, until it is called again. Each is then true
+// in the model unless the clauses, the assumptions and the values of those before it rule that out. So their values are
+// the same for any seed and number of threads.
 //
 // A long list can slow down a hard formula much, since search may no longer choose its own order.
 func (s *Solver) Prefer(lits ...Lit) error {

@@ -1,5 +1,5 @@
-// Package benchmarks compares the library with its peers. It is a module of its own, so that
-// programs which import psat do not inherit them. docs/performance.md has the commands.
+// Package benchmarks compares the library with its peers. It is a module of its own, so that programs which import psat
+// do not inherit them. docs/performance.md has the commands.
 package benchmarks
 
 import (
@@ -15,8 +15,7 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// A solver is made from clauses, and says whether assumptions have a model. Where they have, it
-// reads a value.
+// A solver is made from clauses, and says whether assumptions have a model. Where they have, it reads a value.
 type solver func(b *testing.B, f *cnf.Formula) func(assumptions []cnf.Lit) bool
 
 func withPsat(b *testing.B, f *cnf.Formula) func([]cnf.Lit) bool {
@@ -77,8 +76,8 @@ func compare(b *testing.B, work func(*testing.B, solver) int) {
 	}
 }
 
-// dependencies is like a package index: each package has five versions, of which one may be
-// installed, and each version needs some versions of three later packages.
+// dependencies is like a package index: each package has five versions, of which one may be installed, and each version
+// needs some versions of three later packages.
 func dependencies(packages int) *cnf.Formula {
 	const versions, needs = 5, 3
 	random, f := testkit.Rand(1), new(cnf.Formula)

@@ -5,8 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
-// This file is the life of a leaf. It is examined, and then split or attempted. An
-// attempt refutes it, or runs out of budget and has it split after all.
+// This file is the life of a leaf. It is examined, and then split or attempted. An attempt refutes it, or runs out of
+// budget and has it split after all.
 
 func (s *Member) noteAttempt(outcome Outcome) {
 	t, n, a := s.tree, s.leaf, &s.attempt

@@ -19,9 +19,8 @@ func (t *Tree) record(n *node, core []cnf.Lit) {
 	t.cores.add(n, core)
 }
 
-// close closes the highest node that a recorded core covers on the way to n. Where
-// both children are closed, the resolvent of their cores closes the parent. It returns
-// the last core.
+// close closes the highest node that a recorded core covers on the way to n. Where both children are closed, the
+// resolvent of their cores closes the parent. It returns the last core.
 func (t *Tree) close(n *node, core []cnf.Lit) []cnf.Lit {
 	t.refresh(n)
 	for {
@@ -50,8 +49,8 @@ func resolve(a, b []cnf.Lit, pivot cnf.Var) (resolvent []cnf.Lit) {
 	return resolvent
 }
 
-// A coreIndex holds the cores that skip a decision, and so may cover cubes on the
-// other side of it, grown or not. Each is filed under its deepest literal.
+// A coreIndex holds the cores that skip a decision, and so may cover cubes on the other side of it, grown or not. Each
+// is filed under its deepest literal.
 type coreIndex map[cnf.Lit][]indexedCore
 
 type indexedCore struct {

@@ -1,11 +1,9 @@
-// Package cnc is the cube tree: where it is cut off, and who works on which cube.
-// Heule, Kullmann, Wieringa and Biere, "Cube and Conquer: Guiding CDCL SAT Solvers
-// by Lookaheads".
+// Package cnc is the cube tree: where it is cut off, and who works on which cube. Heule, Kullmann, Wieringa and Biere,
+// "Cube and Conquer: Guiding CDCL SAT Solvers by Lookaheads".
 //
-// Unlike the paper's, a Tree grows while it is conquered. It holds no solver. After
-// each slice a worker tells its Seat how that went, and is given the next task. Every
-// inner node has both branches of one variable, so the leaves always cover
-// everything, and only a closed root says that there is no model.
+// Unlike the paper's, a Tree grows while it is conquered. It holds no solver. After each slice a worker tells its Seat
+// how that went, and is given the next task. Every inner node has both branches of one variable, so the leaves always
+// cover everything, and only a closed root says that there is no model.
 //
 // Programs should use package psat. This one may change in any release.
 package cnc
@@ -29,8 +27,7 @@ type Tree struct {
 	root  *node
 	// tops are the cubes of a shard, or else just the root.
 	tops []*node
-	// proof is committed before the mutex is released, so that every core that a
-	// worker can see is in the proof.
+	// proof is committed before the mutex is released, so that every core that a worker can see is in the proof.
 	proof     *proof.Buffer
 	random    *rand.Rand
 	cores     coreIndex
@@ -114,13 +111,11 @@ type Progress struct {
 	// Done says that no cube is left. Closed counts the given ones of a shard that are refuted.
 	Done   bool
 	Closed int
-	// Refuted is the share of the search space, with each branch weighed by the work
-	// that lookahead expects of it.
+	// Refuted is the share of the search space, with each branch weighed by the work that lookahead expects of it.
 	Refuted float64
-	// Cubes were refuted, and Pruned ones fell to the core of another. Samples were
-	// taken at random, and Resplit cubes were split after an attempt.
+	// Cubes were refuted, and Pruned ones fell to the core of another. Samples were taken at random, and Resplit cubes
+	// were split after an attempt.
 	Cubes, Pruned, Samples, Resplit effort.Count
-	// Spent and Left are seconds, summed over the workers. Left is an estimate, which
-	// needs a refuted cube.
+	// Spent and Left are seconds, summed over the workers. Left is an estimate, which needs a refuted cube.
 	Spent, Left float64
 }

@@ -19,8 +19,8 @@ type Cubing struct {
 	Evaluation lookahead.Evaluation
 	// Given, unless nil, holds cubes to begin with. They need not cover everything.
 	Given *cnf.Formula
-	// Only makes the solver a shard. It solves the given cubes and nothing else, so it may end
-	// without an answer. There must be a cube, no assumption, and no worker but CNC.
+	// Only makes the solver a shard. It solves the given cubes and nothing else, so it may end without an answer. There
+	// must be a cube, no assumption, and no worker but CNC.
 	Only bool
 	// Refuted are cubes that are known to have no model. The proof has their negations.
 	Refuted [][]cnf.Lit
@@ -35,8 +35,8 @@ type Order uint8
 const (
 	// DepthFirst takes the cube next to the last.
 	DepthFirst Order = iota
-	// LimitedDiscrepancy takes one with the fewest branches against the direction
-	// heuristic. Those are the hardest, and the likeliest to have a model.
+	// LimitedDiscrepancy takes one with the fewest branches against the direction heuristic. Those are the hardest, and
+	// the likeliest to have a model.
 	LimitedDiscrepancy
 )
 

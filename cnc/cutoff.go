@@ -49,9 +49,8 @@ func ParseCutoff(text string) (Cutoff, error) {
 	return Cutoff{rule, int(limit)}, nil
 }
 
-// A cutoff sees each node of a split in turn, and says whether an open one becomes a
-// cube. With no conquering to learn from, the adaptive ones go by refuted nodes: a
-// cube should end a little above those.
+// A cutoff sees each node of a split in turn, and says whether an open one becomes a cube. With no conquering to learn
+// from, the adaptive ones go by refuted nodes: a cube should end a little above those.
 type cutoff func(n lookahead.Node, at place) bool
 
 // A place is a node's depth, and its share of the root's expected work.
@@ -90,8 +89,8 @@ func adaptiveProduct(vars int) cutoff {
 	}
 }
 
-// adaptiveFree is like the rule of Heule's march_cu. A refuted node raises the threshold
-// to its own count, and each cube lowers it, a shallow one the most.
+// adaptiveFree is like the rule of Heule's march_cu. A refuted node raises the threshold to its own count, and each
+// cube lowers it, a shallow one the most.
 func adaptiveFree() cutoff {
 	const step, damping = 0.02, 0.3
 	threshold := 0.0

@@ -6,9 +6,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A shard must refute each of its cubes in full, and nothing else. So each is the top of a tree
-// of its own. Bundles join those, in the order of the file, only so that there is one queue and
-// one estimate. A bundle is closed when its children are, and that says nothing about the formula.
+// A shard must refute each of its cubes in full, and nothing else. So each is the top of a tree of its own. Bundles
+// join those, in the order of the file, only so that there is one queue and one estimate. A bundle is closed when its
+// children are, and that says nothing about the formula.
 
 // bundleUp makes n the root of a tree for each of the cubes.
 func (t *Tree) bundleUp(n *node, cubes [][]cnf.Lit) {

@@ -35,8 +35,8 @@ type attempt struct {
 	fair bool
 }
 
-// Next takes the outcome of the last task, and returns the next. The first is Search.
-// An error is a failed write of the proof.
+// Next takes the outcome of the last task, and returns the next. The first is Search. An error is a failed write of the
+// proof.
 func (s *Member) Next(outcome Outcome) (Task, error) {
 	t := s.tree
 	t.mutex.Lock()
@@ -131,8 +131,7 @@ func (s *Member) setIdle(idle bool) {
 	s.idle = idle
 }
 
-// findLeaf holds a leaf that no core covers, and completes the task's cube. It reports
-// false if there is none.
+// findLeaf holds a leaf that no core covers, and completes the task's cube. It reports false if there is none.
 func (s *Member) findLeaf(sampling bool) bool {
 	t := s.tree
 	for {

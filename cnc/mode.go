@@ -5,9 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// The modeSwitch moves the default mix to cubes and back. Nothing foretells how long search
-// will take, but the tree can be estimated. So workers turn to cubes once those cost
-// little compared with what search has already spent in vain.
+// The modeSwitch moves the default mix to cubes and back. Nothing foretells how long search will take, but the tree can
+// be estimated. So workers turn to cubes once those cost little compared with what search has already spent in vain.
 type modeSwitch struct {
 	tuning options.Cube
 	cubing bool
@@ -15,8 +14,8 @@ type modeSwitch struct {
 	committed bool
 	// searched are the ticks that did not go into cubes.
 	searched float64
-	// credit is what sampling may spend. It begins a burst once it has saved so much,
-	// since each burst interrupts its worker's search.
+	// credit is what sampling may spend. It begins a burst once it has saved so much, since each burst interrupts its
+	// worker's search.
 	credit, burst float64
 	sampling      bool
 	// notBefore is the search that must pay for a turn to cubes that failed.
@@ -40,9 +39,8 @@ const (
 	maxStretch = 3
 	// An estimate needs minSamples. From the second on, a good one speeds sampling by boost.
 	minSamples, boost = 5, 4
-	// If the engine's cores have less than minRelevance of their cubes' literals, then
-	// most splits only make it do the same work twice. That is no reason to turn back while
-	// lookahead keeps up.
+	// If the engine's cores have less than minRelevance of their cubes' literals, then most splits only make it do the
+	// same work twice. That is no reason to turn back while lookahead keeps up.
 	minRelevance = 0.75
 	burstGrowth  = 1.5
 )
@@ -95,8 +93,8 @@ func (j *modeSwitch) noteSample(ticks effort.Ticks) {
 	j.sampling = j.sampling && j.credit > 0
 }
 
-// disappointed is slow to say so. One dear cube can raise the tree's estimate a hundredfold for a
-// while, so the work left must also be too much if it goes by the share left.
+// disappointed is slow to say so. One dear cube can raise the tree's estimate a hundredfold for a while, so the work
+// left must also be too much if it goes by the share left.
 func (j *modeSwitch) disappointed(e evidence) bool {
 	e.left = min(e.left, e.spent*(1-e.refuted)/e.refuted)
 	return j.excess(e) > disappointment

@@ -19,8 +19,7 @@ type node struct {
 	prefix []cnf.Lit
 	// discrepancies counts the second children on the way.
 	discrepancies rank
-	// share is the node's part of its parent's expected work. Its part of the root's
-	// is 2^-bits.
+	// share is the node's part of its parent's expected work. Its part of the root's is 2^-bits.
 	share, bits float64
 
 	// seen is what lookahead made of the leaf.
@@ -87,8 +86,7 @@ func (n *node) split(l cnf.Lit, share float64) {
 	}
 }
 
-// subtree lists the nodes from n down, each before its children. Given cubes can make it
-// too deep for recursion.
+// subtree lists the nodes from n down, each before its children. Given cubes can make it too deep for recursion.
 func (n *node) subtree() []*node {
 	nodes := []*node{n}
 	for i := 0; i < len(nodes); i++ {
@@ -147,9 +145,9 @@ func (t *Tree) sumUp(n *node) {
 	}
 }
 
-// expected returns the ticks that n has left. With nothing refuted in it, it is taken
-// to cost what its sibling does, in proportion to their shares. After random dives,
-// that is the estimator of Knuth, "Estimating the Efficiency of Backtrack Programs".
+// expected returns the ticks that n has left. With nothing refuted in it, it is taken to cost what its sibling does, in
+// proportion to their shares. After random dives, that is the estimator of Knuth, "Estimating the Efficiency of
+// Backtrack Programs".
 func (n *node) expected(sibling *node) float64 {
 	if n.refuted > 0 {
 		return n.left

@@ -7,10 +7,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// plant makes a tree whose leaves are the given cubes, and the gaps between them.
-// Cubes from a lookahead solver give back its tree. Others overlap, or do not mention
-// a variable that an earlier one branched on. Those take the second branch there. What
-// they would have covered of the first is then left to other leaves.
+// plant makes a tree whose leaves are the given cubes, and the gaps between them. Cubes from a lookahead solver give
+// back its tree. Others overlap, or do not mention a variable that an earlier one branched on. Those take the second
+// branch there. What they would have covered of the first is then left to other leaves.
 func (t *Tree) plant(cubes *cnf.Formula) {
 	t.root.kind = uncovered
 	// wanted has the cube's literals, and is false for those that the path has too.

@@ -4,11 +4,11 @@ import (
 	"math"
 )
 
-// The queue is the open leaves that nobody holds. Each node knows the best rank
-// below it, so taking a leaf is a walk along one path.
+// The queue is the open leaves that nobody holds. Each node knows the best rank below it, so taking a leaf is a walk
+// along one path.
 
-// nearest returns a waiting leaf of the best rank, close to a worker's last one and
-// far from those of others. Some leaf must be waiting.
+// nearest returns a waiting leaf of the best rank, close to a worker's last one and far from those of others. Some leaf
+// must be waiting.
 func (t *Tree) nearest(home *node) *node {
 	n, best := home, t.root.waiting
 	for n.closed || n.waiting != best {
@@ -43,8 +43,8 @@ func (t *Tree) randomBelow(n *node) *node {
 	return n
 }
 
-// chance is that of diving into a rather than its sibling. It is half by their open
-// shares, and half by their estimates, so that one that is too high is soon corrected.
+// chance is that of diving into a rather than its sibling. It is half by their open shares, and half by their
+// estimates, so that one that is too high is soon corrected.
 func chance(a, b *node) float64 {
 	part := func(inA, inB float64) float64 {
 		return (inA + math.SmallestNonzeroFloat32) / (inA + inB + 2*math.SmallestNonzeroFloat32)
@@ -69,8 +69,8 @@ func (t *Tree) leastHeld() *node {
 	return n
 }
 
-// pick returns a seat's next leaf or nil, and whether it begins a dive. Dives are
-// work like any other. They spread it over the tree, so that it can be estimated.
+// pick returns a seat's next leaf or nil, and whether it begins a dive. Dives are work like any other. They spread it
+// over the tree, so that it can be estimated.
 func (t *Tree) pick(home *node, sampling bool) (leaf *node, dive bool) {
 	schedule, waits := t.config.Cubing.Schedule, t.root.waiting != noRank
 	switch {

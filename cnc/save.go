@@ -9,8 +9,8 @@ import (
 
 // This file puts a tree into a journal, and takes it out again.
 
-// Checkpoint returns what has changed since the last one. The first has the whole tree. The proof has
-// been given all the cores.
+// Checkpoint returns what has changed since the last one. The first has the whole tree. The proof has been given all
+// the cores.
 func (t *Tree) Checkpoint() checkpoint.Update {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()

@@ -5,9 +5,9 @@ import (
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
-// The conquerSelector decides whether cubes go to the engine or stay with lookahead. Neither
-// is better on all formulas, and nothing in a formula says which is. So now and then
-// a cube is done again by the other method, and the two are compared by their time, in ticks.
+// The conquerSelector decides whether cubes go to the engine or stay with lookahead. Neither is better on all formulas,
+// and nothing in a formula says which is. So now and then a cube is done again by the other method, and the two are
+// compared by their time, in ticks.
 type conquerSelector struct {
 	share, coldness float64
 	method          Action
@@ -25,8 +25,8 @@ const (
 	handicap = 5
 	// Lookahead keeps up if it takes less than keepingUp times the engine's ticks.
 	keepingUp = 4
-	// Rematches may cost eagerShare in doubt, as may the first few while lookahead keeps up. An
-	// engine that loses them while it is cold would otherwise never get the cubes to warm up.
+	// Rematches may cost eagerShare in doubt, as may the first few while lookahead keeps up. An engine that loses them
+	// while it is cold would otherwise never get the cubes to warm up.
 	firstFew, eagerShare = 6, 0.3
 	// A clear win takes under a part in clearly of the other's time.
 	clearly = 2
@@ -57,8 +57,8 @@ type rematch struct {
 	against, limit, spent float64
 }
 
-// offer returns a rematch for an attempt, or nil if the attempts so far do not pay for
-// one. So a dear cube is the likelier to have one, however many workers there are.
+// offer returns a rematch for an attempt, or nil if the attempts so far do not pay for one. So a dear cube is the
+// likelier to have one, however many workers there are.
 func (r *conquerSelector) offer(n *node, method Action, cost effort.Ticks) *rematch {
 	share := r.share
 	if r.doubt || r.settled < firstFew && r.keepsUp() {
@@ -97,8 +97,7 @@ func (r *conquerSelector) record(m *rematch, refuted bool) {
 	}
 }
 
-// startOver discounts the rematches so far, in which the engine was slowed by the
-// clauses of its search.
+// startOver discounts the rematches so far, in which the engine was slowed by the clauses of its search.
 func (r *conquerSelector) startOver() {
 	const discount = 0.01
 	r.engine, r.lookahead, r.settled = discount*r.engine, discount*r.lookahead, 0

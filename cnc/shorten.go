@@ -9,10 +9,9 @@ import (
 // maxComparisons is about a second's worth. Their number can be quadratic.
 const maxComparisons = 1 << 29
 
-// shorten applies self-subsumption to the refuted cubes until nothing changes, and
-// then to the open ones. A cube loses a literal if with that one negated it would lie
-// within a refuted cube, and goes if it lies within one as it is. So they still cover
-// all that they did.
+// shorten applies self-subsumption to the refuted cubes until nothing changes, and then to the open ones. A cube loses
+// a literal if with that one negated it would lie within a refuted cube, and goes if it lies within one as it is. So
+// they still cover all that they did.
 func shorten(refuted, open [][]cnf.Lit) (fewerRefuted, fewerOpen [][]cnf.Lit) {
 	s := shortener{comparisons: maxComparisons}
 	entries := make([]entry, len(refuted))

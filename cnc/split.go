@@ -29,8 +29,8 @@ type Cubes struct {
 	Nodes   effort.Count
 }
 
-// Split makes all the cubes of a formula, for another run or another solver to conquer.
-// Once the meter stops, or lookahead meets a model, the open branches become cubes as they are.
+// Split makes all the cubes of a formula, for another run or another solver to conquer. Once the meter stops, or
+// lookahead meets a model, the open branches become cubes as they are.
 func Split(meter *effort.Meter, config SplitConfig) Cubes {
 	s := splitter{
 		solver: lookahead.New(config.Formula, config.VarMap, config.Added, config.Lookahead, meter, nil),
@@ -72,8 +72,8 @@ type openCube struct {
 	discrepancies int
 }
 
-// A visit is a branch that a walk has yet to come to. Its cube is the first depth literals of the
-// walk's, and then lits.
+// A visit is a branch that a walk has yet to come to. Its cube is the first depth literals of the walk's, and then
+// lits.
 type visit struct {
 	*branch
 	depth         int
@@ -125,8 +125,8 @@ func (s *splitter) grow(root *branch) {
 	})
 }
 
-// collect lists the leaves, each refuted one before all that it shortens: the literal
-// opposite to a refuted branch is implied, and left out.
+// collect lists the leaves, each refuted one before all that it shortens: the literal opposite to a refuted branch is
+// implied, and left out.
 func (s *splitter) collect(root *branch) {
 	walk(root, func(v visit, cube []cnf.Lit) []visit {
 		switch {

@@ -124,8 +124,8 @@ func TestPaperSelfSubsumptionAndShortening(t *testing.T) {
 		}
 		return lits
 	}
-	// A refuted cube is the negation of the paper's clause. The last one resolves with
-	// the first two only once they are merged.
+	// A refuted cube is the negation of the paper's clause. The last one resolves with the first two only once they are
+	// merged.
 	refuted, open := shorten(cubes([]int{-5, -2, 3, -7}, []int{-5, -2, 3, 7}, []int{-5, 2, -8}, []int{5, -2, 3, 9}), cubes([]int{-5, 2, 8, 9}, []int{5, 7}))
 	if got, want := fmt.Sprint(refuted, open), "[[-5 -2 3] [-5 2 -8] [-2 3 9]] [[-5 2 9] [5 7]]"; got != want {
 		t.Errorf("got %s, want %s", got, want)

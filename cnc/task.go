@@ -16,8 +16,7 @@ const (
 	// A Searcher never does, and a Cuber always.
 	Searcher Role = iota
 	Cuber
-	// A Follower does while that is expected to pay. So does the Sampler, which also
-	// finds that out.
+	// A Follower does while that is expected to pay. So does the Sampler, which also finds that out.
 	Follower
 	Sampler
 )
@@ -59,8 +58,8 @@ type Task struct {
 
 // An Outcome is how a slice went. All its proof steps must have been committed.
 type Outcome struct {
-	// The verdict is Unknown if the engine has not finished, and Stuck if lookahead
-	// cannot. Satisfied is not for the tree to hear.
+	// The verdict is Unknown if the engine has not finished, and Stuck if lookahead cannot. Satisfied is not for the
+	// tree to hear.
 	lookahead.Node
 	// Core is the part of a Refuted cube whose negation follows by propagation.
 	Core []cnf.Lit

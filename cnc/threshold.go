@@ -7,9 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// The threshold is the cut-off of a growing tree. It is a threshold on free variables,
-// which follows what cubes really cost so that their mean is the target. It starts at
-// 0, so the first dive goes on until lookahead refutes a node.
+// The threshold is the cut-off of a growing tree. It is a threshold on free variables, which follows what cubes really
+// cost so that their mean is the target. It starts at 0, so the first dive goes on until lookahead refutes a node.
 type threshold struct {
 	tuning   options.Cube
 	freeVars float64

@@ -156,8 +156,7 @@ func TestHardCubeIsSplitAgainAndSoonerForAnIdleWorker(t *testing.T) {
 	}
 }
 
-// A world is a made-up formula, in which a cube costs twice as much for each variable
-// that it leaves open.
+// A world is a made-up formula, in which a cube costs twice as much for each variable that it leaves open.
 type world struct {
 	vars int
 	// What the two methods take for a cube of all the variables.

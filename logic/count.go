@@ -6,9 +6,9 @@ import (
 	"github.com/psat-solver/psat"
 )
 
-// Counting sorts the literals, true ones first, by a network that keeps only the outputs that
-// matter. That takes about n·log²k gates, and propagation alone enforces the bound. Asín,
-// Nieuwenhuis, Oliveras and Rodríguez-Carbonell, "Cardinality Networks and Their Applications".
+// Counting sorts the literals, true ones first, by a network that keeps only the outputs that matter. That takes about
+// n·log²k gates, and propagation alone enforces the bound. Asín, Nieuwenhuis, Oliveras and Rodríguez-Carbonell,
+// "Cardinality Networks and Their Applications".
 
 // AtLeast holds if k or more of the literals do. One that is given twice counts twice.
 func (c *Circuit) AtLeast(k int, lits ...psat.Lit) psat.Lit {

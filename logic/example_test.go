@@ -29,8 +29,8 @@ type release struct {
 	needs   []need
 }
 
-// A resolver has a literal for each release, which says that it is installed. Each rule is an
-// assumption with a sentence, so a conflict can be told in the user's terms.
+// A resolver has a literal for each release, which says that it is installed. Each rule is an assumption with a
+// sentence, so a conflict can be told in the user's terms.
 type resolver struct {
 	solver   *psat.Solver
 	releases []release
@@ -71,8 +71,8 @@ func resolve(ctx context.Context, releases []release, wanted ...need) (string, e
 			r.rule(c.Implies(r.chosen[i], c.Or(r.versions(n)...)), fmt.Sprint(release.name, " ", release.version, " needs ", n))
 		}
 	}
-	// Each package gets an objective: nothing if it is left out, and more the older it is. No two
-	// choices cost the same, so the answer is the same every time.
+	// Each package gets an objective: nothing if it is left out, and more the older it is. No two choices cost the
+	// same, so the answer is the same every time.
 	var objectives []logic.Objective
 	for i, release := range releases {
 		if i > 0 && release.name == releases[i-1].name {
@@ -112,8 +112,7 @@ func (r *resolver) explain(ctx context.Context) (string, error) {
 	return strings.Join(lines, "\n"), err
 }
 
-// This resolves package versions: newest first, the same every time, and with an explanation if
-// there is no way.
+// This resolves package versions: newest first, the same every time, and with an explanation if there is no way.
 func Example_resolver() {
 	releases := []release{
 		{"web", 3, []need{{"json", 3, 3}, {"log", 1, 2}}},

@@ -1,9 +1,9 @@
 // Package logic turns gates, counting constraints and objectives into clauses of a [psat.Solver].
 //
-// Every gate and constraint returns a literal that is true exactly if it holds. Add that as a clause
-// to require it, assume it, or build on it. The clauses behind it only define new variables, so they
-// never rule out an assignment of yours. Those variables come from [psat.Solver.NewVar]: get your own
-// from there too, or use them in the solver before a [Circuit] makes any.
+// Every gate and constraint returns a literal that is true exactly if it holds. Add that as a clause to require it,
+// assume it, or build on it. The clauses behind it only define new variables, so they never rule out an assignment of
+// yours. Those variables come from [psat.Solver.NewVar]: get your own from there too, or use them in the solver before
+// a [Circuit] makes any.
 package logic
 
 import (
@@ -14,8 +14,8 @@ import (
 	"github.com/psat-solver/psat"
 )
 
-// A Circuit makes gates in one solver. The same gate on the same inputs is made only once, and
-// constants are folded away. Like its solver, it is for one goroutine at a time.
+// A Circuit makes gates in one solver. The same gate on the same inputs is made only once, and constants are folded
+// away. Like its solver, it is for one goroutine at a time.
 //
 // After an error every method returns the literal 0, which the solver refuses. [Circuit.Err] has the cause.
 type Circuit struct {

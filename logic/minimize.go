@@ -28,12 +28,12 @@ func (o Objective) Cost(m psat.Model) (cost int64) {
 	return cost
 }
 
-// Minimize finds a model under the assumptions with the least cost by the first objective, of those
-// one with the least by the second, and so on. It adds only definitions, so the solver's models stay
-// what they were. If there is no model, the result is that of [psat.Solver.Solve].
+// Minimize finds a model under the assumptions with the least cost by the first objective, of those one with the least
+// by the second, and so on. It adds only definitions, so the solver's models stay what they were. If there is no model,
+// the result is that of [psat.Solver.Solve].
 //
-// If a solve ends without an answer, Minimize returns its error, and as the result the best model
-// so far, if there is one.
+// If a solve ends without an answer, Minimize returns its error, and as the result the best model so far, if there is
+// one.
 func (c *Circuit) Minimize(ctx context.Context, objectives []Objective, assumptions ...psat.Lit) (psat.Result, error) {
 	if err := c.admit(objectives); err != nil {
 		return psat.Result{}, err
@@ -63,10 +63,10 @@ func (c *Circuit) admit(objectives []Objective) error {
 	return c.err
 }
 
-// A minimizer assumes that no penalty is paid. Each core shows that one must be, and is replaced by
-// a penalty for paying a second. Once there is a model, the penalties that are left describe all the
-// best ones. Heavy penalties go first, so that good models come early. Morgado, Dodaro and
-// Marques-Silva, "Core-Guided MaxSAT with Soft Cardinality Constraints".
+// A minimizer assumes that no penalty is paid. Each core shows that one must be, and is replaced by a penalty for
+// paying a second. Once there is a model, the penalties that are left describe all the best ones. Heavy penalties go
+// first, so that good models come early. Morgado, Dodaro and Marques-Silva, "Core-Guided MaxSAT with Soft Cardinality
+// Constraints".
 type minimizer struct {
 	*Circuit
 	objectives []Objective

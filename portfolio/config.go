@@ -45,8 +45,8 @@ type Config struct {
 	Tuning options.Values
 }
 
-// scaleTuning adapts the options to the number of workers. The more there are, the more is lost while one works
-// alone, or all do the same.
+// scaleTuning adapts the options to the number of workers. The more there are, the more is lost while one works alone,
+// or all do the same.
 func (c *Config) scaleTuning() {
 	const maxDivisor, cubersDivisor = 16, 10
 	t, divisor := &c.Tuning, min(max(1, float64(c.Threads)/2), maxDivisor)

@@ -44,7 +44,8 @@ func (s *Solver) resumesTree(call worker.Call) bool {
 	return s.tree.Load() != nil && slices.Equal(s.assumed, call.Assumptions) && s.suitsLookahead(call)
 }
 
-// suitsLookahead reports whether lookahead can serve a call. It knows only the preprocessed formula, and no preferences.
+// suitsLookahead reports whether lookahead can serve a call. It knows only the preprocessed formula, and no
+// preferences.
 func (s *Solver) suitsLookahead(call worker.Call) bool {
 	preprocessed := s.team.Preprocessed()
 	switch {

@@ -5,8 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
-// needOf estimates a solve's memory from the formula alone, so that one limit always admits the
-// same workers. A worker's peak comes as its clauses pass between the engine and a simplifier.
+// needOf estimates a solve's memory from the formula alone, so that one limit always admits the same workers. A
+// worker's peak comes as its clauses pass between the engine and a simplifier.
 func needOf(f *cnf.Formula) memlimit.Need {
 	const word = 4
 	vars, clauses, literals := memlimit.Bytes(f.UsedVars()), memlimit.Bytes(f.Len()), memlimit.Bytes(f.Literals())

@@ -16,8 +16,8 @@ type preset struct {
 	targetAlways    bool
 }
 
-// presetFor returns the preset of a worker. The first two were
-// chosen by timing; the rest spread over the other policies.
+// presetFor returns the preset of a worker. The first two were chosen by timing; the rest spread over the other
+// policies.
 func presetFor(id int) preset {
 	const glue, luby = cdcl.GlueRestarts, cdcl.LubyRestarts
 	presets := [...]preset{
@@ -38,8 +38,7 @@ func presetFor(id int) preset {
 	return p
 }
 
-// diversify chooses the strategy and options of a worker. Presets
-// repeat, but each serial number gives another seed.
+// diversify chooses the strategy and options of a worker. Presets repeat, but each serial number gives another seed.
 func (c *Config) diversify(id, serial int) (worker.Strategy, cdcl.Options) {
 	p := presetFor(id)
 	exact := len(c.Mix) > 0

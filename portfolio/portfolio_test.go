@@ -193,8 +193,7 @@ func TestWorkersDifferAndRunsRepeat(t *testing.T) {
 	}
 }
 
-// withStranger returns a solver for a hard formula, whose second worker is
-// replaced by one made from spec.
+// withStranger returns a solver for a hard formula, whose second worker is replaced by one made from spec.
 func withStranger(t testing.TB, input *cnf.Formula, spec worker.Config) *Solver {
 	settings := threads(3)
 	settings.Tuning.Workers.HeadStart = 0
@@ -258,8 +257,8 @@ func TestThreadCountIsBounded(t *testing.T) {
 	}
 }
 
-// BenchmarkCancel cancels at moments spread over loading, simplifying and search, as a first
-// answer would, and reports the longest wait for the workers to end.
+// BenchmarkCancel cancels at moments spread over loading, simplifying and search, as a first answer would, and reports
+// the longest wait for the workers to end.
 func BenchmarkCancel(b *testing.B) {
 	f, settings := gen.Commutativity(250), threads(2)
 	settings.Techniques = inprocess.Default()

@@ -19,8 +19,8 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// race runs the workers until the first answers. An error in any of them outranks an
-// answer. The first of them has the caller's goroutine.
+// race runs the workers until the first answers. An error in any of them outranks an answer. The first of them has the
+// caller's goroutine.
 func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, error) {
 	firstCall := call
 	if result, over, err := s.tryAlone(ctx, &firstCall); over {
@@ -80,12 +80,11 @@ func (s *Solver) startClocks(workers int) {
 	}
 }
 
-// tryAlone gives the first worker a head start, and leaves in the call what it has left to do. Most
-// calls are easy, and would be over before the others had loaded the formula.
+// tryAlone gives the first worker a head start, and leaves in the call what it has left to do. Most calls are easy, and
+// would be over before the others had loaded the formula.
 //
-// If the input may grow there are many calls, so the head start lasts until there have been some
-// conflicts, and nothing in it passes over the formula. Otherwise a large formula has none: all
-// workers load side by side.
+// If the input may grow there are many calls, so the head start lasts until there have been some conflicts, and nothing
+// in it passes over the formula. Otherwise a large formula has none: all workers load side by side.
 func (s *Solver) tryAlone(ctx context.Context, call *worker.Call) (result worker.Result, over bool, err error) {
 	tuning := s.config.Tuning.Workers
 	ticks := worker.HeadStart(tuning, s.start.Formula)

@@ -5,9 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// A filter stops a clause that its port sent or received lately, in any order
-// of literals. It forgets, because a clause that is found again after a long
-// time has probably been reduced away, and deserves another trip. It keeps only
+// A filter stops a clause that its port sent or received lately, in any order of literals. It forgets, because a clause
+// that is found again after a long time has probably been reduced away, and deserves another trip. It keeps only
 // hashes: a collision loses a clause, which sharing may always do.
 type filter struct {
 	// slots is made at the first use.

@@ -11,22 +11,20 @@ import (
 
 // A ring holds one producer's latest clauses, for any number of readers.
 //
-// Positions count words and never wrap; [tail, head) holds whole entries. The
-// writer moves tail past an entry before it overwrites a word of it, and head
-// past an entry after it has written all of it. A reader copies an entry and then
-// looks at tail: if that has not passed the entry, the copy is whole. Otherwise
-// the reader was overrun, and goes on from tail.
+// Positions count words and never wrap; [tail, head) holds whole entries. The writer moves tail past an entry before it
+// overwrites a word of it, and head past an entry after it has written all of it. A reader copies an entry and then
+// looks at tail: if that has not passed the entry, the copy is whole. Otherwise the reader was overrun, and goes on
+// from tail.
 //
 // An entry is a header word, then its literals, two to a word.
 type ring struct {
-	// Readers poll these, so no other data shares their cache lines. Coming first
-	// aligns them on 32-bit processors.
+	// Readers poll these, so no other data shares their cache lines. Coming first aligns them on 32-bit processors.
 	_          [128]byte
 	head, tail atomic.Uint64
 	_          [128]byte
 	capacity   uint64
-	// words is made by the first write, so that a worker that never starts costs
-	// nothing. Readers touch it only after they have seen head move.
+	// words is made by the first write, so that a worker that never starts costs nothing. Readers touch it only after
+	// they have seen head move.
 	words []atomic.Uint64
 }
 
@@ -59,8 +57,7 @@ func (r *ring) fits(size int) bool {
 	return size <= maxField && entryWords(size) <= r.capacity
 }
 
-// write adds a clause that fits, unless it would overwrite one of the last kept periods.
-// Only the producer calls it.
+// write adds a clause that fits, unless it would overwrite one of the last kept periods. Only the producer calls it.
 func (r *ring) write(clause Clause, kept Period) bool {
 	if r.words == nil {
 		r.words = make([]atomic.Uint64, r.capacity)
@@ -87,8 +84,8 @@ func (r *ring) write(clause Clause, kept Period) bool {
 	return true
 }
 
-// read copies the next whole entry before head into clause, and moves the
-// cursor past it. It reports false if there is none within the period.
+// read copies the next whole entry before head into clause, and moves the cursor past it. It reports false if there is
+// none within the period.
 func (r *ring) read(cursor *uint64, head uint64, through effort.Limit[Period], clause *Clause) bool {
 	for *cursor < head {
 		at := *cursor

@@ -54,8 +54,8 @@ func NewHub(tuning options.Share, kept Period) *Hub {
 	return h
 }
 
-// Join adds a port, at any time. Ports are numbered from 0 as they join. The new
-// one receives all units ever published, and what the rings still hold.
+// Join adds a port, at any time. Ports are numbered from 0 as they join. The new one receives all units ever published,
+// and what the rings still hold.
 func (h *Hub) Join() *Port {
 	own := &outlet{ring: newRing(h.tuning.RingWords), units: newUnitLog()}
 	for {
@@ -89,8 +89,7 @@ type cursor struct {
 
 func (p *Port) peers() int { return len(*p.hub.outlets.Load()) - 1 }
 
-// Wanted returns the glue and size up to which clauses are now worth offering.
-// Units always are.
+// Wanted returns the glue and size up to which clauses are now worth offering. Units always are.
 func (p *Port) Wanted() (maxGlue, maxSize int) {
 	if p.peers() == 0 {
 		return 0, 1
@@ -107,9 +106,8 @@ func (p *Port) Offer(clause Clause) {
 	}
 }
 
-// Publish sends all offered units, and the best clauses that the volume allows by
-// this period, and returns how many that made. Without peers it returns
-// 0, though the units are kept for any that join.
+// Publish sends all offered units, and the best clauses that the volume allows by this period, and returns how many
+// that made. Without peers it returns 0, though the units are kept for any that join.
 func (p *Port) Publish(period Period) (sent int) {
 	for _, unit := range p.units {
 		p.own.units.append(unit, period)
@@ -130,10 +128,9 @@ func (p *Port) Publish(period Period) (sent int) {
 	return sent
 }
 
-// Receive yields what the others have published, and this port has not yet seen,
-// up to and including a period: by producer, units first. Each clause's literals
-// last until the next is yielded. Clauses long before that period, or else before
-// their producer's last, are skipped, so that a reader who was away finds a bounded backlog.
+// Receive yields what the others have published, and this port has not yet seen, up to and including a period: by
+// producer, units first. Each clause's literals last until the next is yielded. Clauses long before that period, or
+// else before their producer's last, are skipped, so that a reader who was away finds a bounded backlog.
 func (p *Port) Receive(through effort.Limit[Period]) iter.Seq[Clause] {
 	return func(yield func(Clause) bool) {
 		clause := &p.scratch

@@ -150,8 +150,7 @@ func TestStalledReaderSkipsClausesButNoUnit(t *testing.T) {
 	expect(t, reader, always, append(want, "[767 768] glue 1 from 0 at 0", "[768 769] glue 1 from 0 at 0")...)
 }
 
-// numbered returns a clause in which every word follows from its serial number,
-// so that a mixture of two shows.
+// numbered returns a clause in which every word follows from its serial number, so that a mixture of two shows.
 func numbered(producer int, serial Period) Clause {
 	lits := make([]cnf.Lit, 2+serial%9)
 	for i := range lits {
@@ -221,8 +220,7 @@ func readAll(t *testing.T, port *Port, writers *atomic.Int32, stalls bool, sent 
 	}
 }
 
-// Nothing else takes the processors here, so a reader is often overrun in the
-// middle of its copy.
+// Nothing else takes the processors here, so a reader is often overrun in the middle of its copy.
 func TestRingUnderOneFlatOutWriter(t *testing.T) {
 	const clauses = 300_000
 	r := newRing(8)

@@ -7,10 +7,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A unitLog holds all of one producer's units. It needs no bound, since a worker
-// fixes each variable once. It is a chain of chunks that are never overwritten.
-// A log per producer keeps each log's periods in order, so that a reader can stop
-// at one.
+// A unitLog holds all of one producer's units. It needs no bound, since a worker fixes each variable once. It is a
+// chain of chunks that are never overwritten. A log per producer keeps each log's periods in order, so that a reader
+// can stop at one.
 type unitLog struct {
 	first *unitChunk
 	// last belongs to the producer.
@@ -54,8 +53,8 @@ func (u *unitLog) append(l cnf.Lit, period Period) {
 	u.last.filled.Inc()
 }
 
-// read copies the next unit into clause and moves the cursor past it. It reports
-// false if there is none within the period.
+// read copies the next unit into clause and moves the cursor past it. It reports false if there is none within the
+// period.
 func (at *unitCursor) read(through effort.Limit[Period], clause *Clause) bool {
 	if at.index == chunkUnits {
 		next := at.chunk.next.Load()

@@ -10,12 +10,11 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// volume fixes how much a port sends, not how good a clause must be: any bar of
-// quality floods the readers on one formula and starves them on the next.
-// Schreiber and Sanders, "MallobSat: Scalable SAT Solving by Clause Sharing".
+// volume fixes how much a port sends, not how good a clause must be: any bar of quality floods the readers on one
+// formula and starves them on the next. Schreiber and Sanders, "MallobSat: Scalable SAT Solving by Clause Sharing".
 //
-// Each period earns credit, and each literal sent spends it. The bar on glue
-// rises with the credit saved, so it settles where offers match earnings.
+// Each period earns credit, and each literal sent spends it. The bar on glue rises with the credit saved, so it settles
+// where offers match earnings.
 type volume struct {
 	tuning options.Share
 	// saved is the credit as a share of maxCredit, which is what SavedPeriods earn.
@@ -34,8 +33,8 @@ func newVolume(tuning options.Share) volume {
 
 func (v *volume) bar() int { return 1 + int(float64(v.tuning.MaxGlue-1)*v.saved) }
 
-// earn adds the credit of some periods. It shrinks as peers join, so that what each worker
-// receives grows with the square root of their number, and only up to MaxIntake.
+// earn adds the credit of some periods. It shrinks as peers join, so that what each worker receives grows with the
+// square root of their number, and only up to MaxIntake.
 func (v *volume) earn(periods Period, peers int) {
 	n := float64(max(peers, 1))
 	earned := min(float64(v.tuning.Volume)*math.Sqrt(n), float64(v.tuning.MaxIntake)) / n
@@ -50,8 +49,7 @@ func (v *volume) stage(clause Clause) {
 	v.lits = append(v.lits, clause.Lits...)
 }
 
-// best yields the staged clauses that the credit covers, lowest glue first and
-// then shortest, and forgets them all.
+// best yields the staged clauses that the credit covers, lowest glue first and then shortest, and forgets them all.
 func (v *volume) best() iter.Seq[Clause] {
 	return func(yield func(Clause) bool) {
 		slices.SortFunc(v.staged, func(a, b stagedClause) int {

@@ -16,9 +16,9 @@ type Guidance struct {
 	Again bool
 }
 
-// The guider is the activity of the strategy BCD. It decomposes the preprocessed formula into blocked sets, and has
-// the engine take its first decisions from clauses that lie together there. The worker does that itself, so no other
-// waits for it. Before then, and after the mode's number of conflicts, it is one more EVSIDS worker.
+// The guider is the activity of the strategy BCD. It decomposes the preprocessed formula into blocked sets, and has the
+// engine take its first decisions from clauses that lie together there. The worker does that itself, so no other waits
+// for it. Before then, and after the mode's number of conflicts, it is one more EVSIDS worker.
 type guider struct {
 	// begun says that it has seen the preprocessed formula, whose size gives the conflicts until which it guides.
 	begun bool

@@ -11,8 +11,8 @@ import (
 	"github.com/psat-solver/psat/internal/solver"
 )
 
-// While one worker preprocesses, the others search the input as it is, so that no core is idle. That is early search.
-// A worker that has found no answer by the end of it throws its solver away, and loads the preprocessed formula. It has
+// While one worker preprocesses, the others search the input as it is, so that no core is idle. That is early search. A
+// worker that has found no answer by the end of it throws its solver away, and loads the preprocessed formula. It has
 // shared nothing, since that formula may have variables and clauses that it lacks.
 type earlySearch struct {
 	on bool

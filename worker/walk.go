@@ -17,8 +17,8 @@ import (
 // assignment that it saw. If that is a model, the engine meets no conflict on the way to it.
 //
 // Most strategies walk only when the engine wants to rephase, which is seldom. The strategy Walk is dedicated to it.
-// Each of its walks is as long as all before it, up to a bound. It goes on from the last one's best assignment, and
-// now and then from another worker's. The engine runs in between, so that worker can refute too.
+// Each of its walks is as long as all before it, up to a bound. It goes on from the last one's best assignment, and now
+// and then from another worker's. The engine runs in between, so that worker can refute too.
 type walker struct {
 	search    *walk.Walker
 	dedicated bool
@@ -52,7 +52,8 @@ func (k *walker) due(w *Worker) bool {
 		!w.solver.NeedsRestore() && !w.engine.Refuted() && affordsWalk(w)
 }
 
-// credit is the ticks that walks may still spend. Setting one up is a debt, which other work must repay before the next.
+// credit is the ticks that walks may still spend. Setting one up is a debt, which other work must repay before the
+// next.
 func (k *walker) credit(w *Worker) effort.Ticks {
 	tuning := &w.config.Tuning.Walk
 	if k.dedicated {

@@ -1,7 +1,7 @@
 //go:build ipasir
 
-// Command libpsat is built as a C library that speaks IPASIR. ipasir.c has the interface, and this
-// file is the only Go code that touches C's memory.
+// Command libpsat is built as a C library that speaks IPASIR. ipasir.c has the interface, and this file is the only Go
+// code that touches C's memory.
 package main
 
 // #include "bridge.h"

@@ -46,8 +46,7 @@ type bcdRun struct {
 	method           bcd.Method
 }
 
-// finish completes a command that takes one file, and -o if its use says so. The
-// command has declared its own flags.
+// finish completes a command that takes one file, and -o if its use says so. The command has declared its own flags.
 func (r *bcdRun) finish(command *cobra.Command, code *exitCode, do func(context.Context) (exitCode, error)) *cobra.Command {
 	r.declareSome(command.Flags(), "time", "memory", "quiet", "relaxed", "strict")
 	command.RunE = func(command *cobra.Command, args []string) (err error) {

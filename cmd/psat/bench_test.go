@@ -9,8 +9,8 @@ import (
 	"github.com/psat-solver/psat/internal/gen"
 )
 
-// BenchmarkReachSearch runs psat up to its first conflict, on formulas of 1 to 10
-// million clauses. Both figures should stay about level.
+// BenchmarkReachSearch runs psat up to its first conflict, on formulas of 1 to 10 million clauses. Both figures should
+// stay about level.
 func BenchmarkReachSearch(b *testing.B) {
 	peak := regexp.MustCompile(`maximum-resident-set-size: +(\d+)`)
 	for _, bits := range [...]int{223, 316, 499, 706} {

@@ -197,9 +197,8 @@ func (o *choices) shareStandardOutput(flags *pflag.FlagSet) {
 	}
 }
 
-// applyEnvironment sets the flags that PSAT_THREADS and PSAT_OPTIONS give, unless
-// the command line set them or a flag that contradicts them. PSAT_THREADS
-// likewise overrides PSAT_OPTIONS.
+// applyEnvironment sets the flags that PSAT_THREADS and PSAT_OPTIONS give, unless the command line set them or a flag
+// that contradicts them. PSAT_THREADS likewise overrides PSAT_OPTIONS.
 func applyEnvironment(flags *pflag.FlagSet) error {
 	if threads := strings.TrimSpace(os.Getenv("PSAT_THREADS")); threads != "" {
 		if err := applyDefaults(flags, []string{"--threads", threads}); err != nil {

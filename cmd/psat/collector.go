@@ -14,8 +14,8 @@ const (
 	garbagePercent = 20
 )
 
-// tuneCollector keeps garbage from doubling the memory of a large run. The arrays
-// hold no pointers, so a collection has next to nothing to scan. GOGC overrides it.
+// tuneCollector keeps garbage from doubling the memory of a large run. The arrays hold no pointers, so a collection has
+// next to nothing to scan. GOGC overrides it.
 func tuneCollector(f *cnf.Formula) {
 	if os.Getenv("GOGC") == "" && f.Literals() >= largeLiterals {
 		debug.SetGCPercent(garbagePercent)

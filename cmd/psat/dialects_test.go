@@ -10,9 +10,8 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// PSAT_DIALECTS names a folder of files and their EXPECTED.tsv: a heading, then
-// per line a file, SAT, UNSAT or ERROR, and a note. The note is "warns", or for
-// an error a part of its message.
+// PSAT_DIALECTS names a folder of files and their EXPECTED.tsv: a heading, then per line a file, SAT, UNSAT or ERROR,
+// and a note. The note is "warns", or for an error a part of its message.
 func TestCollectedDialects(t *testing.T) {
 	t.Parallel()
 	folder := testkit.Folder(t, "PSAT_DIALECTS")

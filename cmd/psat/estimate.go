@@ -16,8 +16,8 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// Sampling goes on in rounds of about a tenth of a second. It ends with enough samples,
-// or at a limit of time or ticks, or without one after about a minute.
+// Sampling goes on in rounds of about a tenth of a second. It ends with enough samples, or at a limit of time or ticks,
+// or without one after about a minute.
 const (
 	roundTicks    = 4_000_000
 	enoughSamples = 300

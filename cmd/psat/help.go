@@ -28,7 +28,8 @@ func useHelp(command *cobra.Command) {
 	}
 }
 
-// groupedFlags lists the flags under their headings. Those of a command's own come first, and --help and --version last.
+// groupedFlags lists the flags under their headings. Those of a command's own come first, and --help and --version
+// last.
 func groupedFlags(flags *pflag.FlagSet) (text string) {
 	const own, other = "Flags", "Other flags"
 	lines := make(map[string]string)

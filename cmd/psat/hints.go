@@ -41,8 +41,7 @@ func (o *question) declareQuestion(flags *pflag.FlagSet) {
 	flags.Func("prefer", "make each literal in `FILE` true if those before it allow", storePath(&o.preferPath))
 }
 
-// call reads any hints, and returns the call for a formula with so many variables. If ctx
-// ends first it may lack some.
+// call reads any hints, and returns the call for a formula with so many variables. If ctx ends first it may lack some.
 func (r *run) call(ctx context.Context, vars int) (call worker.Call, err error) {
 	call = worker.Call{Assumptions: r.assumptions, Conflicts: r.conflicts, Ticks: r.ticks}
 	if err = r.checkVariables("--assume", call.Assumptions, vars); err == nil {

@@ -1,6 +1,5 @@
-// Command psat decides whether a formula in conjunctive normal form can be
-// satisfied, on all cores. This package owns flags, signals, files and printing,
-// and leaves all else to package session.
+// Command psat decides whether a formula in conjunctive normal form can be satisfied, on all cores. This package owns
+// flags, signals, files and printing, and leaves all else to package session.
 package main
 
 import (
@@ -52,8 +51,8 @@ const examples = `  psat formula.cnf                           solve on every co
   encoder | psat -q --stats run.json         read a pipe, print only the answer`
 
 func main() {
-	// A closed pipe must be an error with status 1, not a silent death. The signal is caught
-	// and not ignored, since children would inherit that.
+	// A closed pipe must be an error with status 1, not a silent death. The signal is caught and not ignored, since
+	// children would inherit that.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	defer refuseTooLarge()
 	code := exitUnknown
@@ -84,8 +83,8 @@ func exit(code exitCode, err error) {
 	os.Exit(int(code))
 }
 
-// withoutRepeats words an error. One failure, such as a full disk, often fails several steps in
-// turn, whose errors are then joined. So it drops each line that another already says.
+// withoutRepeats words an error. One failure, such as a full disk, often fails several steps in turn, whose errors are
+// then joined. So it drops each line that another already says.
 func withoutRepeats(err error) string {
 	var kept []string
 	for line := range strings.SplitSeq(err.Error(), "\n") {

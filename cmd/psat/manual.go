@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra/doc"
 )
 
-// With the tag manual, the program only writes its manual pages and shell completions into a
-// folder, and prints its release. So the real one need not carry the code for that.
+// With the tag manual, the program only writes its manual pages and shell completions into a folder, and prints its
+// release. So the real one need not carry the code for that.
 func init() {
 	if len(os.Args) != 2 {
 		exit(exitError, errors.New("expected a folder"))

@@ -14,8 +14,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
-// readFor reads the formula for a command that has nothing to say without it. It
-// first refuses outputs that could not be written.
+// readFor reads the formula for a command that has nothing to say without it. It first refuses outputs that could not
+// be written.
 func (r *run) readFor(ctx context.Context, outputs ...output.File) error {
 	err := r.guard().Check(outputs...)
 	if err == nil {
@@ -31,9 +31,8 @@ func stoppedWhile(ctx context.Context, doing string) error {
 	return fmt.Errorf("nothing was written: %w while %s", context.Cause(ctx), doing)
 }
 
-// readInput runs read on an input, and reports false if ctx ends first. A read
-// from a pipe cannot be interrupted, so it runs in a goroutine that may be left to
-// die with the process.
+// readInput runs read on an input, and reports false if ctx ends first. A read from a pipe cannot be interrupted, so it
+// runs in a goroutine that may be left to die with the process.
 func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader, name string) error) (bool, error) {
 	source, name := &stream.Source{Reader: os.Stdin, MaxUnpacked: int64(r.limiter.Limit())}, nameOf(path)
 	done := make(chan error, 1)

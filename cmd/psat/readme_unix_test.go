@@ -18,8 +18,8 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// TestTheReadmesCommandsWork runs those that begin with psat. .ci/installs runs the others, and
-// the tests of Slurm a real sbatch.
+// TestTheReadmesCommandsWork runs those that begin with psat. .ci/installs runs the others, and the tests of Slurm a
+// real sbatch.
 func TestTheReadmesCommandsWork(t *testing.T) {
 	t.Parallel()
 	readme, err := os.ReadFile(filepath.Join(testkit.Root(), "README.md"))

@@ -29,8 +29,8 @@ func (r *reporting) declare(flags *pflag.FlagSet) {
 	flags.BoolVarP(&r.quiet, "quiet", "q", false, "do not list the runs on standard error")
 }
 
-// passedFlags checks and splits the flags for other runs of psat, which may not have any that
-// write files, nor those named.
+// passedFlags checks and splits the flags for other runs of psat, which may not have any that write files, nor those
+// named.
 func passedFlags(text string, taken ...string) ([]string, error) {
 	words, err := launch.Words(text)
 	flags := optionFlags()
@@ -69,8 +69,7 @@ func (r *reporting) tell(format string, args ...any) {
 	}
 }
 
-// publish writes the page, and the other files that have a path. It prints the tables even
-// if that fails.
+// publish writes the page, and the other files that have a path. It prints the tables even if that fails.
 func (r *reporting) publish(p page.Page, more ...output.Content) error {
 	contents := append(more, output.Of(r.htmlPath, p.WriteHTML))
 	if err := errors.Join(output.Write(contents...), p.WriteText(os.Stdout)); err != nil {

@@ -57,7 +57,8 @@ type run struct {
 	reason string
 }
 
-// solve reads, solves and prints. Files are written before the answer is, so that an answer never stands beside a failure.
+// solve reads, solves and prints. Files are written before the answer is, so that an answer never stands beside a
+// failure.
 func solve(ctx context.Context, chosen choices, read func(*run, context.Context) error) (exitCode, error) {
 	r := run{choices: chosen, result: worker.NoAnswer()}
 	ctx, end := r.begin(ctx)

@@ -60,8 +60,8 @@ func (r *run) fallback(end func(out *answer.Printer, fault error) (exitCode, err
 // errTickLimit is the cause of work that has used the ticks it was allowed.
 var errTickLimit = errors.New("reached the tick limit")
 
-// metered is for work on one goroutine. It returns a meter that stops at --ticks or when ctx
-// ends, and a context that then has the cause.
+// metered is for work on one goroutine. It returns a meter that stops at --ticks or when ctx ends, and a context that
+// then has the cause.
 func (r *run) metered(ctx context.Context) (context.Context, *effort.Meter) {
 	const period = 1 << 15
 	ctx, stop := context.WithCancelCause(ctx)
@@ -75,8 +75,8 @@ func (r *run) metered(ctx context.Context) (context.Context, *effort.Meter) {
 	return ctx, meter
 }
 
-// expectUnknown makes the fallback output that of a solve without an answer. A journal is saved once the
-// workers have stopped, however long that takes.
+// expectUnknown makes the fallback output that of a solve without an answer. A journal is saved once the workers have
+// stopped, however long that takes.
 func (r *run) expectUnknown(ctx context.Context) {
 	r.watchdog.Expect(r.unknown(ctx), r.searching != nil && r.journalDir != "")
 }

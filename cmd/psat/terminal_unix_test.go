@@ -14,8 +14,8 @@ import (
 	"github.com/creack/pty"
 )
 
-// onTerminal runs psat with standard error on a pseudo-terminal. It interrupts it after a line
-// with the mark has come twice, and returns all that the terminal got.
+// onTerminal runs psat with standard error on a pseudo-terminal. It interrupts it after a line with the mark has come
+// twice, and returns all that the terminal got.
 func onTerminal(t *testing.T, p *process, size pty.Winsize, mark string, withStdout bool) string {
 	t.Helper()
 	screen, terminal, err := pty.Open()

@@ -15,8 +15,7 @@ import (
 	"github.com/psat-solver/psat/portfolio"
 )
 
-// Progress lines come at a tenth of the time spent, within these bounds, so that
-// the log of a long run stays short.
+// Progress lines come at a tenth of the time spent, within these bounds, so that the log of a long run stays short.
 const (
 	shortestPause = time.Second
 	longestPause  = time.Minute
@@ -32,8 +31,8 @@ func (r *run) pause() time.Duration {
 	return min(max(time.Since(r.start)/10, shortestPause), longestPause)
 }
 
-// watch shows progress until ctx ends: live if standard error is a terminal, and as c
-// lines unless those would land in that view.
+// watch shows progress until ctx ends: live if standard error is a terminal, and as c lines unless those would land in
+// that view.
 func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
 	if r.quiet {
 		return

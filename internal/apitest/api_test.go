@@ -1,5 +1,4 @@
-// Package apitest pins what the packages psat and logic export, which must keep working in every
-// later release.
+// Package apitest pins what the packages psat and logic export, which must keep working in every later release.
 package apitest
 
 import (

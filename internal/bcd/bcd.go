@@ -1,12 +1,10 @@
-// Package bcd works with blocked clauses. A clause is blocked on one of its
-// literals if every resolvent on that literal is a tautology. A model of the other
-// clauses then satisfies it too, or does so once that literal is flipped.
+// Package bcd works with blocked clauses. A clause is blocked on one of its literals if every resolvent on that literal
+// is a tautology. A model of the other clauses then satisfies it too, or does so once that literal is flipped.
 // Järvisalo, Biere and Heule, "Blocked Clause Elimination".
 //
-// A blocked set is one that elimination empties. It always has models, and they
-// are easy to find. Any formula splits into two blocked sets, and the larger often
-// holds nearly all of it. Balyo, Fröhlich, Heule and Biere, "Everything You Always
-// Wanted to Know about Blocked Sets".
+// A blocked set is one that elimination empties. It always has models, and they are easy to find. Any formula splits
+// into two blocked sets, and the larger often holds nearly all of it. Balyo, Fröhlich, Heule and Biere, "Everything You
+// Always Wanted to Know about Blocked Sets".
 //
 // All work is charged to an effort.Meter, which may stop it.
 package bcd
@@ -22,12 +20,12 @@ import (
 // ErrStopped says that the meter stopped the work before it had a result.
 var ErrStopped = errors.New("stopped before there was a result")
 
-// A Set is a blocked set in the order of elimination. Each clause is blocked on
-// its first literal, with respect to the clauses after it.
+// A Set is a blocked set in the order of elimination. Each clause is blocked on its first literal, with respect to the
+// clauses after it.
 type Set struct{ *cnf.Formula }
 
-// A Decomposition splits a formula into two blocked sets. Their variables are
-// numbered without large gaps, so that they may index arrays.
+// A Decomposition splits a formula into two blocked sets. Their variables are numbered without large gaps, so that they
+// may index arrays.
 type Decomposition struct {
 	// Large has at least as many clauses as Rest. Both declare all the variables.
 	Large, Rest Set
@@ -37,8 +35,8 @@ type Decomposition struct {
 	VarMap cnf.VarMap
 	// Declared is the input's number of variables, and one more after Solitaire.
 	Declared int
-	// Propagated says that units stand for the clauses that they satisfy. The sets
-	// then have the input's models, but not its clauses.
+	// Propagated says that units stand for the clauses that they satisfy. The sets then have the input's models, but
+	// not its clauses.
 	Propagated bool
 	// FellBack says that the method did not apply, so pure decomposition ran.
 	FellBack bool

@@ -12,8 +12,8 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// BenchmarkMillionClauses compares decomposing with eliminating blocked clauses
-// once. Both include parsing. The first should take at most five times the second.
+// BenchmarkMillionClauses compares decomposing with eliminating blocked clauses once. Both include parsing. The first
+// should take at most five times the second.
 func BenchmarkMillionClauses(b *testing.B) {
 	for name, f := range map[string]*cnf.Formula{
 		"circuit": gen.Commutativity(223), "random": gen.Random(testkit.Rand(0), 250_000, 1_000_000, 3),

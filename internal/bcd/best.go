@@ -2,8 +2,7 @@ package bcd
 
 import "github.com/psat-solver/psat/internal/effort"
 
-// The default method's budget. Elimination takes about five ticks per literal, and
-// the cheap methods twelve.
+// The default method's budget. Elimination takes about five ticks per literal, and the cheap methods twelve.
 const (
 	ticksPerLiteral = 16
 	// minTicks is about a tenth of a second.
@@ -12,9 +11,8 @@ const (
 	negligible = 1000
 )
 
-// best is the default method. It tries the cheap ones, keeps the best, and sifts
-// that with what is left of the budget. Unit decomposition needs no try of its own,
-// since the gate-aware method begins as that.
+// best is the default method. It tries the cheap ones, keeps the best, and sifts that with what is left of the budget.
+// Unit decomposition needs no try of its own, since the gate-aware method begins as that.
 func (z *decomposer) best() (s split, ok bool) {
 	limit := z.meter.Spent() + minTicks
 	s = z.greedy()

@@ -10,13 +10,12 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A split is a decomposition of a table: the blocking literals of both sets, each
-// in the order of elimination. A blocked set stays one when clauses leave it, so
-// any clause may move out of the rest.
+// A split is a decomposition of a table: the blocking literals of both sets, each in the order of elimination. A
+// blocked set stays one when clauses leave it, so any clause may move out of the rest.
 type split struct{ large, rest []slot }
 
-// A decomposer holds a formula while methods work on it. If the meter stops, the
-// split from a starter is worthless, and that from a mover is valid.
+// A decomposer holds a formula while methods work on it. If the meter stops, the split from a starter is worthless, and
+// that from a mover is valid.
 type decomposer struct {
 	*eliminator
 	// result has all but the sets.
@@ -34,8 +33,8 @@ func newDecomposer(f *cnf.Formula, meter *effort.Meter) (*decomposer, error) {
 	return &decomposer{eliminator: newEliminator(t), result: Decomposition{Empty: t.empty, VarMap: names, Declared: f.Vars()}}, nil
 }
 
-// A Salvage is called, perhaps twice, once there is a result to improve. If the meter stops after that,
-// Decompose takes one more pass, and returns the decomposition as it then is.
+// A Salvage is called, perhaps twice, once there is a result to improve. If the meter stops after that, Decompose takes
+// one more pass, and returns the decomposition as it then is.
 type Salvage func()
 
 // Decompose splits a formula by a method. Without a salvage, any stop gives ErrStopped.
@@ -113,14 +112,13 @@ func (z *decomposer) publish(s split) (*Decomposition, error) {
 	return &d, nil
 }
 
-// absorb eliminates the large set together with some of the rest, and reports
-// whether that leaves nothing. Then the eliminator's order is the new large set.
+// absorb eliminates the large set together with some of the rest, and reports whether that leaves nothing. Then the
+// eliminator's order is the new large set.
 func (z *decomposer) absorb(large, candidates []slot) bool {
 	return z.empties(z.inOrder(large, candidates))
 }
 
-// inOrder lists the clauses of both parts so that run meets them in the order of
-// elimination.
+// inOrder lists the clauses of both parts so that run meets them in the order of elimination.
 func (z *decomposer) inOrder(first, second []slot) []id {
 	ids := append(z.clausesOf(first), z.clausesOf(second)...)
 	slices.Reverse(ids)

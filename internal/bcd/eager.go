@@ -1,7 +1,7 @@
 package bcd
 
-// eager is the paper's EagerMover. It moves a quarter of the rest whenever the
-// large set is still blocked with it, until no quarter moves.
+// eager is the paper's EagerMover. It moves a quarter of the rest whenever the large set is still blocked with it,
+// until no quarter moves.
 func (z *decomposer) eager(s split) split {
 	const parts = 4
 	for moved := true; moved; {

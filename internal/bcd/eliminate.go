@@ -9,16 +9,13 @@ import (
 
 // An eliminator is blocked clause elimination on some clauses of a table.
 //
-// A literal of a live clause that does not block it waits on one clause that
-// hinders it: a partner whose resolvent is no tautology. It is looked at again
-// only when that one goes. The partner is drawn at random, so that the literals
-// of one list do not all wait on the same clause, time after time.
+// A literal of a live clause that does not block it waits on one clause that hinders it: a partner whose resolvent is
+// no tautology. It is looked at again only when that one goes. The partner is drawn at random, so that the literals of
+// one list do not all wait on the same clause, time after time.
 //
-// Where nearly all resolvents are tautologies, as in tables of forbidden tuples,
-// finding that partner takes quadratic time. A hasty eliminator therefore earns
-// credit for such resolvents as it goes. Without credit, a literal with many
-// partners waits on any of them. Its time is about linear, and it still finds
-// every pure literal.
+// Where nearly all resolvents are tautologies, as in tables of forbidden tuples, finding that partner takes quadratic
+// time. A hasty eliminator therefore earns credit for such resolvents as it goes. Without credit, a literal with many
+// partners waits on any of them. Its time is about linear, and it still finds every pure literal.
 type eliminator struct {
 	*table
 	// order has the blocking literal of each eliminated clause, first to last.
@@ -123,8 +120,7 @@ func (e *eliminator) live(c id) bool { return e.states[c].live }
 
 func (e *eliminator) loadedClause(c id) []cnf.Lit { return e.Pool[e.states[c].start:e.states[c].end] }
 
-// Occurrences returns the live clauses that hold l. The slice lasts until the
-// next look at a clause.
+// Occurrences returns the live clauses that hold l. The slice lasts until the next look at a clause.
 func (e *eliminator) Occurrences(l cnf.Lit) []id {
 	list := &e.lists[l]
 	e.meter.Visit(1 + int(list.size)/2)
@@ -133,8 +129,8 @@ func (e *eliminator) Occurrences(l cnf.Lit) []id {
 	return ids
 }
 
-// run eliminates until no live clause is blocked, or the meter stops. It goes
-// backwards, since encoders write a gate after those that feed it.
+// run eliminates until no live clause is blocked, or the meter stops. It goes backwards, since encoders write a gate
+// after those that feed it.
 func (e *eliminator) run() {
 	for _, c := range slices.Backward(e.loaded) {
 		if e.meter.Stopped() {
@@ -206,8 +202,8 @@ func (e *eliminator) examine(c id, at slot) {
 	e.remove(c)
 }
 
-// hindrance finds a live clause that keeps l from blocking lits. It scans up from
-// a random place, and then down from there.
+// hindrance finds a live clause that keeps l from blocking lits. It scans up from a random place, and then down from
+// there.
 func (e *eliminator) hindrance(lits []cnf.Lit, l cnf.Lit) (id, bool) {
 	list := &e.lists[l.Not()]
 	partners := e.pool[list.start:]

@@ -8,14 +8,12 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// greedy is the gate-aware method. It eliminates, and whenever that is stuck it
-// gives up one literal: that literal's clauses go to the rest, until those of its
-// negation are blocked. The literal is pure in the rest from there on, so the rest
-// is blocked too.
+// greedy is the gate-aware method. It eliminates, and whenever that is stuck it gives up one literal: that literal's
+// clauses go to the rest, until those of its negation are blocked. The literal is pure in the rest from there on, so
+// the rest is blocked too.
 //
-// Elimination takes a circuit apart from its outputs down, once the constraints on
-// them are gone. So units go first, and then the literal that costs least for what
-// it frees, with the clauses of gates weighing more than the others.
+// Elimination takes a circuit apart from its outputs down, once the constraints on them are gone. So units go first,
+// and then the literal that costs least for what it frees, with the clauses of gates weighing more than the others.
 func (z *decomposer) greedy() split { return z.greedyWithin(math.MaxInt) }
 
 // greedyWithin gives up once the rest has more than so many clauses.
@@ -44,17 +42,15 @@ func (z *decomposer) greedyWithin(maxRest int) split {
 type greedy struct {
 	*eliminator
 	gate []bool
-	// weights sums the clauses of each literal that are live, or in the order from
-	// counted on.
+	// weights sums the clauses of each literal that are live, or in the order from counted on.
 	weights []uint32
 	counted int
-	// kept marks the literals that may not be given up, since the rest ends with
-	// their negations as units.
+	// kept marks the literals that may not be given up, since the rest ends with their negations as units.
 	kept    []bool
 	victims []id
 
-	// buckets holds the variables by rank, the latest first. An entry is stale
-	// unless ranks agrees. None below lowest has any.
+	// buckets holds the variables by rank, the latest first. An entry is stale unless ranks agrees. None below lowest
+	// has any.
 	buckets [ranks][]cnf.Var
 	ranks   []uint8
 	lowest  uint8
@@ -151,8 +147,8 @@ func (g *greedy) side(x cnf.Var) cnf.Lit {
 	return x.Lit(g.kept[x.Neg()] || !g.kept[x.Pos()] && g.weights[x.Pos()] <= g.weights[x.Neg()])
 }
 
-// rank grows with the ratio of what l costs to what it frees, in four steps per
-// doubling. The high bits of a float are such a logarithm.
+// rank grows with the ratio of what l costs to what it frees, in four steps per doubling. The high bits of a float are
+// such a logarithm.
 func (g *greedy) rank(l cnf.Lit) uint8 {
 	steps := func(ratio float32) int { return int(math.Float32bits(ratio) >> 21) }
 	rank := ranks/2 + steps(float32(g.weights[l])/float32(g.weights[l.Not()])) - steps(1)

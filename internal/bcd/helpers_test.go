@@ -56,8 +56,8 @@ func formulaOf(lists ...[][]cnf.Lit) *cnf.Formula {
 	return f
 }
 
-// smallFormula has at most 11 variables. It may have units, repeats, tautologies,
-// unused variables and, seldom, an empty clause.
+// smallFormula has at most 11 variables. It may have units, repeats, tautologies, unused variables and, seldom, an
+// empty clause.
 func smallFormula(random *rand.Rand) *cnf.Formula {
 	var f *cnf.Formula
 	switch vars := 3 + random.IntN(6); random.IntN(4) {

@@ -8,8 +8,7 @@ import (
 
 // The two light post-processors move single clauses, in one pass over the rest.
 
-// moveBlocked moves each clause that is blocked with respect to the large set as
-// it then is, to that set's front.
+// moveBlocked moves each clause that is blocked with respect to the large set as it then is, to that set's front.
 func (z *decomposer) moveBlocked(s split) split {
 	z.load(z.inOrder(s.large, s.rest))
 	rest := z.clausesOf(s.rest)
@@ -40,8 +39,8 @@ func (z *decomposer) moveBlocked(s split) split {
 	return z.adopt(s, append(front, s.large...))
 }
 
-// moveBlockable moves each clause that holds the negation of no blocking literal.
-// It hinders nothing, so it goes last, where any of its literals blocks it.
+// moveBlockable moves each clause that holds the negation of no blocking literal. It hinders nothing, so it goes last,
+// where any of its literals blocks it.
 func (z *decomposer) moveBlockable(s split) split {
 	blocks := make([]bool, 2*z.Vars)
 	for _, at := range s.large {

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// A Method is a way to decompose: one that starts a decomposition, any that move
-// clauses into its large set, and perhaps solitaire.
+// A Method is a way to decompose: one that starts a decomposition, any that move clauses into its large set, and
+// perhaps solitaire.
 type Method struct {
 	start     starter
 	movers    []mover
@@ -45,8 +45,8 @@ const MethodHelp = "one of default, pure, unit, propagate, gates, trivial; " +
 // DefaultMethod keeps the input's clauses, and takes time in proportion to them.
 func DefaultMethod() Method { return Method{start: best} }
 
-// ParseMethod reads names joined by plus signs. If the first is a mover, unit
-// decomposition goes before it, as in the paper.
+// ParseMethod reads names joined by plus signs. If the first is a mover, unit decomposition goes before it, as in the
+// paper.
 func ParseMethod(text string) (Method, error) {
 	m, names := DefaultMethod(), strings.Split(text, "+")
 	if names[len(names)-1] == solitaire {

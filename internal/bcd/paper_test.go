@@ -12,9 +12,8 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// The examples and propositions of Balyo, Fröhlich, Heule and Biere. The signs in
-// the examples are derived from what the paper claims of them: each test tries all
-// signs, and counts those that bear the claims out.
+// The examples and propositions of Balyo, Fröhlich, Heule and Biere. The signs in the examples are derived from what
+// the paper claims of them: each test tries all signs, and counts those that bear the claims out.
 
 // signings yields the clauses under every choice of signs.
 func signings(clauses ...[]int) func(func([][]cnf.Lit) bool) {
@@ -98,8 +97,8 @@ func TestSubsetsOfBlockedSetsAreBlocked(t *testing.T) {
 	}
 }
 
-// Every sequence of choices is tried. Each must give only models (proposition 5),
-// and together they must give all (proposition 4).
+// Every sequence of choices is tried. Each must give only models (proposition 5), and together they must give all
+// (proposition 4).
 func TestPropositions4And5TernaryReconstructionFindsAllModels(t *testing.T) {
 	open := 0
 	for seed := range 300 {
@@ -141,8 +140,8 @@ func TestPropositions4And5TernaryReconstructionFindsAllModels(t *testing.T) {
 	}
 }
 
-// Example 1 holds under any signs that make it blocked in order, with the positive
-// blocking literals that its three definitions show.
+// Example 1 holds under any signs that make it blocked in order, with the positive blocking literals that its three
+// definitions show.
 func TestExample1Versions(t *testing.T) {
 	examples := 0
 	for c := range signings([]int{1, 3, 2}, []int{3, 4, 1}, []int{1, 2, 3}) {
@@ -170,8 +169,7 @@ func TestExample1Versions(t *testing.T) {
 	}
 }
 
-// Formula (1) is k+2 clauses that define the new version, and a variable without
-// versions leaves the clause as it was.
+// Formula (1) is k+2 clauses that define the new version, and a variable without versions leaves the clause as it was.
 func TestFormula1DefinesTheNextVersion(t *testing.T) {
 	d := inOrder(t, gen.Of([]int{-1, 2, -3}), gen.Of())
 	f, err := reencode.Formula(d, reencode.Reencoding{Versioning: reencode.Every})

@@ -2,9 +2,8 @@ package bcd
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// pure gives the large set, for each variable in turn, the clauses of its more
-// frequent literal, and the rest those of the other. In each set that literal is
-// then pure. Highest first is top-down for most encoders.
+// pure gives the large set, for each variable in turn, the clauses of its more frequent literal, and the rest those of
+// the other. In each set that literal is then pure. Highest first is top-down for most encoders.
 func (z *decomposer) pure() split {
 	z.load(z.all())
 	var s split

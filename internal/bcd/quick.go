@@ -2,12 +2,11 @@ package bcd
 
 import "slices"
 
-// quick is QuickDecompose. It moves a set of candidates if the large set is still
-// blocked with it, and else tries each half. In the end no clause of the rest could
-// move. Heule and Biere, "Blocked Clause Decomposition".
+// quick is QuickDecompose. It moves a set of candidates if the large set is still blocked with it, and else tries each
+// half. In the end no clause of the rest could move. Heule and Biere, "Blocked Clause Decomposition".
 //
-// What one try eliminates, every try on fewer candidates would too. So the halves
-// are tried only on what is left. Even so the time may be quadratic.
+// What one try eliminates, every try on fewer candidates would too. So the halves are tried only on what is left. Even
+// so the time may be quadratic.
 func (z *decomposer) quick(s split) split {
 	s.large = z.quickMove(s.large, s.rest)
 	return z.adopt(s, s.large)

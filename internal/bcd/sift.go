@@ -10,10 +10,9 @@ import (
 // siftTicks is about what a pass costs for each literal.
 const siftTicks = 7
 
-// sift is a post-processor with linear passes. A pass eliminates the whole formula,
-// and whenever that is stuck it drops a clause of the rest. Those that were blocked
-// before their turn join the large set. Passes drop in different orders, until two
-// in a row gain under a hundredth of the rest, or the next might pass the limit.
+// sift is a post-processor with linear passes. A pass eliminates the whole formula, and whenever that is stuck it drops
+// a clause of the rest. Those that were blocked before their turn join the large set. Passes drop in different orders,
+// until two in a row gain under a hundredth of the rest, or the next might pass the limit.
 func (z *decomposer) sift(s split, limit effort.Ticks) split {
 	limit -= siftTicks * effort.Ticks(len(z.Pool))
 	random := rand.New(rand.NewPCG(0, 0))

@@ -7,9 +7,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// solitaire returns a decomposition whose rest is one unit, ¬x for a new variable
-// x. Each clause of the old rest gains x, on which it is blocked, and so does each
-// of the large set if everywhere is set. That has room for empty clauses too.
+// solitaire returns a decomposition whose rest is one unit, ¬x for a new variable x. Each clause of the old rest gains
+// x, on which it is blocked, and so does each of the large set if everywhere is set. That has room for empty clauses
+// too.
 func (d *Decomposition) solitaire(everywhere bool) (*Decomposition, error) {
 	if d.Declared == cnf.MaxVars {
 		return nil, ErrNoVariables

@@ -26,8 +26,7 @@ type table struct {
 	empty int
 	// repeats has, as given, the clauses that did have a literal twice.
 	repeats map[id][]cnf.Lit
-	// tautologies has a blocking literal of each. They take no part in any method,
-	// and go first in the end.
+	// tautologies has a blocking literal of each. They take no part in any method, and go first in the end.
 	tautologies []slot
 	meter       *effort.Meter
 }
@@ -94,8 +93,7 @@ func (t *table) where(passes func([]cnf.Lit) bool) []id {
 	return ids
 }
 
-// clash reports whether the resolvent of two clauses on a variable is a
-// tautology. Neither may be one itself.
+// clash reports whether the resolvent of two clauses on a variable is a tautology. Neither may be one itself.
 func clash(a, b []cnf.Lit, pivot cnf.Var) bool {
 	// From this ratio of sizes on, halving is faster than merging.
 	const lopsided = 8

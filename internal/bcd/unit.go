@@ -8,11 +8,11 @@ import (
 
 func isUnit(clause []cnf.Lit) bool { return len(clause) == 1 }
 
-// unit makes the unit clauses the rest, and reports whether the others are a
-// blocked set. For a circuit with asserted outputs they are.
+// unit makes the unit clauses the rest, and reports whether the others are a blocked set. For a circuit with asserted
+// outputs they are.
 //
-// With propagation the rest is every implied unit, and the clauses that those
-// satisfy are left out. False literals stay, since they may block.
+// With propagation the rest is every implied unit, and the clauses that those satisfy are left out. False literals
+// stay, since they may block.
 func (z *decomposer) unit(propagation bool) (split, bool) {
 	units := z.where(isUnit)
 	holds := make([]bool, 2*z.Vars)
@@ -46,8 +46,8 @@ func (z *decomposer) unit(propagation bool) (split, bool) {
 	return s, true
 }
 
-// propagate extends a trail of units, whose literals are marked in holds. After a
-// conflict it has a literal and its negation.
+// propagate extends a trail of units, whose literals are marked in holds. After a conflict it has a literal and its
+// negation.
 func (z *decomposer) propagate(trail []cnf.Lit, holds []bool) []cnf.Lit {
 	z.load(z.all())
 	falsified := make([]uint32, z.len())

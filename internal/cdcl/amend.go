@@ -2,21 +2,19 @@ package cdcl
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// Partial backtracking: chapter 5 of Chuan Jiang's thesis, "Efficient
-// satisfiability solver" (Iowa State University, 2014).
+// Partial backtracking: chapter 5 of Chuan Jiang's thesis, "Efficient satisfiability solver" (Iowa State University,
+// 2014).
 //
-// After a long backjump the solver often repeats the assignments that it undid.
-// A partial backtrack undoes one level instead, asserts the learnt clause at its
-// own lower level, and amends the levels in between. This file is the thesis's
-// BCPAmending, with its first three optimisations: lowest level first, conflicts
-// postponed, and the plain kernel for the current level. The fourth, the
-// threshold, is in learn.go.
+// After a long backjump the solver often repeats the assignments that it undid. A partial backtrack undoes one level
+// instead, asserts the learnt clause at its own lower level, and amends the levels in between. This file is the
+// thesis's BCPAmending, with its first three optimisations: lowest level first, conflicts postponed, and the plain
+// kernel for the current level. The fourth, the threshold, is in learn.go.
 //
-// The thesis has no blockers. Here one excuses a false watch only from at or
-// below the watch's level; a higher one could be undone while the watch stays.
+// The thesis has no blockers. Here one excuses a false watch only from at or below the watch's level; a higher one
+// could be undone while the watch stays.
 type amender struct {
-	// pending is a heap of the assigned literals not yet propagated, by level and
-	// then by position. While it has any, the kernel's queue is empty.
+	// pending is a heap of the assigned literals not yet propagated, by level and then by position. While it has any,
+	// the kernel's queue is empty.
 	pending []cnf.Lit
 	running bool
 	// unsortedEnd bounds the positions of literals that lie beyond their level.
@@ -28,8 +26,8 @@ type amender struct {
 
 func (a *amender) active() bool { return len(a.pending) > 0 }
 
-// amend propagates the literals below the current level. It ends with the rest
-// in the kernel's queue, or at the level of a conflict.
+// amend propagates the literals below the current level. It ends with the rest in the kernel's queue, or at the level
+// of a conflict.
 func (e *Engine) amend() {
 	t, a := &e.trail, &e.amender
 	a.running = true
@@ -46,8 +44,8 @@ func (e *Engine) amend() {
 	if e.conflict.found() {
 		e.backtrack(e.conflict.level)
 	} else if a.active() {
-		// Within a level the propagated literals come first, so from the first
-		// pending literal on, those of the current level are exactly the rest.
+		// Within a level the propagated literals come first, so from the first pending literal on, those of the current
+		// level are exactly the rest.
 		t.head = t.sinkLowerLevels(t.level, t.vars[a.pending[0].Var()].position, &a.scratch)
 		for i := t.head; i < t.size; i++ {
 			t.place(t.lits[i], i)
@@ -56,9 +54,8 @@ func (e *Engine) amend() {
 	a.pending, a.running, a.counting = a.pending[:0], false, false
 }
 
-// amendLiteral visits the clauses that watch a literal false at level. Repairs
-// never undo that level, since every lower one is fully propagated. It reports
-// false if it left the list unfinished.
+// amendLiteral visits the clauses that watch a literal false at level. Repairs never undo that level, since every lower
+// one is fully propagated. It reports false if it left the list unfinished.
 func (e *Engine) amendLiteral(watched cnf.Lit, level Level) bool {
 	t, w := &e.trail, &e.watches
 	list := &w.lists[watched]
@@ -111,8 +108,8 @@ func (e *Engine) allFalse(lits []cnf.Lit) bool {
 	return true
 }
 
-// amendClause handles a clause whose second watch is false, though not all of
-// its literals are. It reports whether the watch moved to another list.
+// amendClause handles a clause whose second watch is false, though not all of its literals are. It reports whether the
+// watch moved to another list.
 func (e *Engine) amendClause(lits []cnf.Lit, ref clauseRef) bool {
 	t := &e.trail
 	best, level, unit := 1, t.levelOf(lits[1]), true
@@ -138,8 +135,8 @@ func (e *Engine) amendClause(lits []cnf.Lit, ref clauseRef) bool {
 	return best != 1
 }
 
-// repairFalseClause watches the two highest literals of a false clause. Their
-// levels tell a standard conflict from a spurious one.
+// repairFalseClause watches the two highest literals of a false clause. Their levels tell a standard conflict from a
+// spurious one.
 func (e *Engine) repairFalseClause(ref clauseRef) {
 	e.unwatch(ref)
 	lits := e.arena.lits(ref)

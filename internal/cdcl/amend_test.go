@@ -67,8 +67,8 @@ func TestThesisExampleWithPartialBacktracking(t *testing.T) {
 	e := thesisExample(t, true)
 	expectLevels(t, e, "figure 5.4(a)", []int{1, 2, -7}, []int{3, -4}, []int{-5, 6, 13}, []int{-12})
 
-	// The figure visits the clauses in the order of figure 5.1(a), and shows the
-	// trail after each. The engine visits binaries first, so take them one by one.
+	// The figure visits the clauses in the order of figure 5.1(a), and shows the trail after each. The engine visits
+	// binaries first, so take them one by one.
 	step := func(numbers ...int) {
 		clause := cnf.Clause(numbers...)
 		e.chooseWatches(clause)
@@ -76,8 +76,7 @@ func TestThesisExampleWithPartialBacktracking(t *testing.T) {
 	}
 	step(4, 7, -11)
 	expectLevels(t, e, "figure 5.4(b)", []int{1, 2, -7}, []int{3, -4, -11}, []int{-5, 6, 13}, []int{-12})
-	// The spurious conflict undoes level 4 and implies x12 at level 2, while x6
-	// is still at level 3.
+	// The spurious conflict undoes level 4 and implies x12 at level 2, while x6 is still at level 3.
 	step(7, 11, 12)
 	expectLevels(t, e, "figure 5.4(c)", []int{1, 2, -7}, []int{3, -4, -11, 12}, []int{-5, 6, 13})
 	step(6, 11)
@@ -147,16 +146,14 @@ func TestConflictLevelComesFromItsLiterals(t *testing.T) {
 }
 
 func TestHigherBlockerIsNotTrusted(t *testing.T) {
-	// The watch on -5 has the blocker 3, true from level 3. Once 5 holds at level
-	// 1, the clause implies 3 at level 2.
+	// The watch on -5 has the blocker 3, true from level 3. Once 5 holds at level 1, the clause implies 3 at level 2.
 	e := decided(t, gen.Of([]int{-5, 3, -2}), 1, 2, 3, 4)
 	importNow(e, -1, 5)
 	expectLevels(t, e, "after the import", []int{1, 5}, []int{2, 3})
 }
 
 func TestUnfinishedListIsVisitedAgain(t *testing.T) {
-	// The first clause in the list of -5 is a spurious conflict. The second must
-	// still imply 6.
+	// The first clause in the list of -5 is a spurious conflict. The second must still imply 6.
 	e := decided(t, gen.Of([]int{-5, -7, -8}, []int{-5, 6, -1}, []int{-5, 7}, []int{-3, 8}), 1, 2, 3)
 	importNow(e, -1, 5)
 	e.checkInvariants()

@@ -27,8 +27,7 @@ type block struct {
 	stamp uint32
 }
 
-// The analyzer holds the buffers of conflict analysis, so that it allocates
-// nothing.
+// The analyzer holds the buffers of conflict analysis, so that it allocates nothing.
 type analyzer struct {
 	// clause is the learnt clause. The literal that it asserts comes first.
 	clause []cnf.Lit
@@ -49,8 +48,7 @@ type analyzer struct {
 	pair   [2]cnf.Lit
 }
 
-// reasonLits returns the literals of l's reason. They may include l. The slice
-// lasts until the next call.
+// reasonLits returns the literals of l's reason. They may include l. The slice lasts until the next call.
 func (e *Engine) reasonLits(why reason) []cnf.Lit {
 	if why.isBinary() {
 		e.analyzer.pair[0] = why.other()
@@ -59,8 +57,7 @@ func (e *Engine) reasonLits(why reason) []cnf.Lit {
 	return e.arena.lits(clauseRef(why))
 }
 
-// analyze learns a clause from the conflict and backtracks so that it asserts
-// a literal.
+// analyze learns a clause from the conflict and backtracks so that it asserts a literal.
 func (e *Engine) analyze() {
 	e.stats.Conflicts++
 	if e.trail.level == 0 {
@@ -82,8 +79,7 @@ func (e *Engine) analyze() {
 	e.learn(e.analyzer.clause, glue)
 }
 
-// deriveFirstUIP resolves the conflict with reasons, latest first, until one
-// literal of the conflict's level remains.
+// deriveFirstUIP resolves the conflict with reasons, latest first, until one literal of the conflict's level remains.
 func (e *Engine) deriveFirstUIP() {
 	z, t := &e.analyzer, &e.trail
 	vars, level := t.vars, t.level
@@ -142,8 +138,8 @@ func (e *Engine) deriveFirstUIP() {
 	}
 }
 
-// useClause returns the literals of a clause that analysis resolves. A learnt
-// clause is protected from the next reductions, and its glue may fall.
+// useClause returns the literals of a clause that analysis resolves. A learnt clause is protected from the next
+// reductions, and its glue may fall.
 func (e *Engine) useClause(ref clauseRef) []cnf.Lit {
 	lits, header := e.arena.lits(ref), e.arena.header(ref)
 	if !header.Has(cnf.RedundantFlag) {

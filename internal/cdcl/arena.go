@@ -8,18 +8,16 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// The arena holds every clause of three or more literals in one pointer-free
-// block, which the collector never scans. A clause is three header words and
-// its literals, padded to an even length. Its first two literals are watched.
+// The arena holds every clause of three or more literals in one pointer-free block, which the collector never scans. A
+// clause is three header words and its literals, padded to an even length. Its first two literals are watched.
 //
-// Allocation may move the block, so no slice of it outlives a call of add.
-// Compaction (collect.go) changes every clauseRef.
+// Allocation may move the block, so no slice of it outlives a call of add. Compaction (collect.go) changes every
+// clauseRef.
 type arena struct {
 	words []cnf.Lit
 }
 
-// A clauseRef is a clause's offset in pairs of words. It is below 2³¹, and 0
-// is no clause.
+// A clauseRef is a clause's offset in pairs of words. It is below 2³¹, and 0 is no clause.
 type clauseRef uint32
 
 // Offsets in a clause, in words.
@@ -79,8 +77,7 @@ func (a *arena) removeLiterals(r clauseRef, drop func(cnf.Lit) bool) {
 	a.words[r.offset()+sizeWord], a.words[r.offset()+scanWord] = cnf.Lit(size), firstUnwatched
 }
 
-// clausesFrom yields the clauses from r on, garbage included. The body may
-// shorten the clause or move it down.
+// clausesFrom yields the clauses from r on, garbage included. The body may shorten the clause or move it down.
 func (a *arena) clausesFrom(r clauseRef) iter.Seq[clauseRef] {
 	return func(yield func(clauseRef) bool) {
 		for end := a.end(); r < end; {

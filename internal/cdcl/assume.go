@@ -2,9 +2,8 @@ package cdcl
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// assumptions are literals that the search must satisfy but may not learn from.
-// They are its first decisions, one per level, so every learnt clause follows
-// from the formula alone. One that is already true gets an empty level.
+// assumptions are literals that the search must satisfy but may not learn from. They are its first decisions, one per
+// level, so every learnt clause follows from the formula alone. One that is already true gets an empty level.
 type assumptions struct {
 	lits []cnf.Lit
 	core []cnf.Lit
@@ -12,8 +11,7 @@ type assumptions struct {
 
 func (a *assumptions) levels() Level { return Level(len(a.lits)) }
 
-// Assume replaces the assumptions for later calls of Run. The levels of a
-// common prefix are kept.
+// Assume replaces the assumptions for later calls of Run. The levels of a common prefix are kept.
 func (e *Engine) Assume(lits []cnf.Lit) {
 	a := &e.assumptions
 	common := 0
@@ -28,9 +26,8 @@ func (e *Engine) Assume(lits []cnf.Lit) {
 	a.lits = append(a.lits[:0], lits...)
 }
 
-// Core returns, after Run has said Unsatisfiable, assumptions that no model
-// satisfies together. It need not be minimal. It is empty only if the formula
-// itself has no model.
+// Core returns, after Run has said Unsatisfiable, assumptions that no model satisfies together. It need not be minimal.
+// It is empty only if the formula itself has no model.
 func (e *Engine) Core() []cnf.Lit {
 	if e.refuted {
 		return nil
@@ -54,8 +51,7 @@ func (e *Engine) assumeNext() bool {
 	return true
 }
 
-// analyzeFailed follows reasons back from a false assumption. Every decision
-// that it reaches is an assumption.
+// analyzeFailed follows reasons back from a false assumption. Every decision that it reaches is an assumption.
 func (e *Engine) analyzeFailed(failed cnf.Lit) {
 	t, z := &e.trail, &e.analyzer
 	e.assumptions.core = append(e.assumptions.core[:0], failed)
@@ -79,8 +75,8 @@ func (e *Engine) analyzeFailed(failed cnf.Lit) {
 	e.clearAnalysis()
 }
 
-// Imply assigns the assumptions and propagates, in an engine that does nothing else. It returns
-// all that then holds, and false if there is a conflict.
+// Imply assigns the assumptions and propagates, in an engine that does nothing else. It returns all that then holds,
+// and false if there is a conflict.
 func (e *Engine) Imply() ([]cnf.Lit, bool) {
 	if e.adding() {
 		e.PropagateRoot()

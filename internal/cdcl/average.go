@@ -6,11 +6,11 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// An average is an exponential moving average, corrected for starting at 0.
-// Biere and Fröhlich, "Evaluating CDCL Restart Schemes".
+// An average is an exponential moving average, corrected for starting at 0. Biere and Fröhlich, "Evaluating CDCL
+// Restart Schemes".
 //
-// Products are converted explicitly, which forbids fused multiply-add and so
-// keeps the search the same on every processor.
+// Products are converted explicitly, which forbids fused multiply-add and so keeps the search the same on every
+// processor.
 type average struct {
 	rate, biased float64
 	// weight is the share of the window that samples have filled.

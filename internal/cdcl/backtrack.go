@@ -7,8 +7,8 @@ import (
 
 // backtrack undoes every assignment above level, and saves its phase.
 //
-// Literals that stay need no second propagation: a false watch is always
-// excused by a true literal at or below its own level, which stays with it.
+// Literals that stay need no second propagation: a false watch is always excused by a true literal at or below its own
+// level, which stays with it.
 func (e *Engine) backtrack(level Level) {
 	t := &e.trail
 	if level >= t.level {

@@ -4,13 +4,11 @@ import "github.com/psat-solver/psat/internal/effort"
 
 // The bumper raises the variables of a conflict in the order in use.
 //
-// When conflicts come quickly it adds the variables one step behind the learnt
-// clause, which helped to force it. Liang et al., "Learning Rate Based Branching
-// Heuristic for SAT Solvers". Where reasons are so long that this floods the
+// When conflicts come quickly it adds the variables one step behind the learnt clause, which helped to force it. Liang
+// et al., "Learning Rate Based Branching Heuristic for SAT Solvers". Where reasons are so long that this floods the
 // order, it backs off.
 type bumper struct {
-	// skips is how many more conflicts go without reasons, and delay is what
-	// skips becomes after the next try.
+	// skips is how many more conflicts go without reasons, and delay is what skips becomes after the next try.
 	skips, delay effort.Count
 }
 

@@ -6,12 +6,10 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// This file takes clauses out of the arena and closes the gaps. It works at any
-// level, on a fully propagated trail, and keeps the order of clauses and of
-// watches and every blocker.
+// This file takes clauses out of the arena and closes the gaps. It works at any level, on a fully propagated trail, and
+// keeps the order of clauses and of watches and every blocker.
 
-// discard marks a clause as garbage. Nothing may propagate until it is
-// unwatched or collected.
+// discard marks a clause as garbage. Nothing may propagate until it is unwatched or collected.
 func (e *Engine) discard(ref clauseRef) {
 	header := e.arena.header(ref)
 	if header.Has(cnf.OwnedFlag) {
@@ -23,8 +21,8 @@ func (e *Engine) discard(ref clauseRef) {
 	e.arena.setHeader(ref, header|garbageFlag)
 }
 
-// removeFixed drops the clauses that are true at level 0 and the literals that
-// are false there. It returns the first clause that it changed.
+// removeFixed drops the clauses that are true at level 0 and the literals that are false there. It returns the first
+// clause that it changed.
 func (e *Engine) removeFixed() clauseRef {
 	first := e.arena.end()
 	isFixed := func(l cnf.Lit) bool { return e.trail.fixed(l) != unset }
@@ -45,15 +43,14 @@ func (e *Engine) removeFixed() clauseRef {
 	return first
 }
 
-// strengthen drops literals that are false at level 0. None is watched, or the
-// clause would be true there.
+// strengthen drops literals that are false at level 0. None is watched, or the clause would be true there.
 func (e *Engine) strengthen(ref clauseRef, drop func(cnf.Lit) bool) {
 	r := &e.reducer
 	r.before = append(r.before[:0], e.arena.lits(ref)...)
 	e.arena.removeLiterals(ref, drop)
 	lits, header := e.arena.lits(ref), e.arena.header(ref)
-	// A clause that is never deleted needs no step: with the units, a checker
-	// propagates it as if it were the shorter one.
+	// A clause that is never deleted needs no step: with the units, a checker propagates it as if it were the shorter
+	// one.
 	if header.Has(cnf.OwnedFlag) {
 		e.proof.Add(lits...)
 		e.proof.Delete(r.before...)
@@ -71,8 +68,8 @@ func (e *Engine) strengthen(ref clauseRef, drop func(cnf.Lit) bool) {
 	}
 }
 
-// removeFixedBinaries drops the binary clauses on fixed variables, which are all
-// true. They stay in the proof, as it is not recorded who owns them.
+// removeFixedBinaries drops the binary clauses on fixed variables, which are all true. They stay in the proof, as it is
+// not recorded who owns them.
 func (e *Engine) removeFixedBinaries() {
 	w := &e.watches
 	for i := range w.lists {

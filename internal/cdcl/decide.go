@@ -6,8 +6,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// orderJitter is how far a seed may move a variable in the initial order.
-// Encoders number related variables together, and a full shuffle loses that.
+// orderJitter is how far a seed may move a variable in the initial order. Encoders number related variables together,
+// and a full shuffle loses that.
 const orderJitter = 16
 
 // initialOrder lists the variables, the first to be decided last.

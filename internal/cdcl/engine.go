@@ -1,10 +1,8 @@
-// Package cdcl is the one sequential search engine. It starts no goroutine and
-// does no I/O: it runs in slices of ticks, and its owner exchanges clauses,
-// commits proof steps and walks between them.
+// Package cdcl is the one sequential search engine. It starts no goroutine and does no I/O: it runs in slices of ticks,
+// and its owner exchanges clauses, commits proof steps and walks between them.
 //
-// The trail need not be sorted by level. Partial backtracking and imported
-// clauses both assign literals below the current level, and one repair
-// (repair.go, amend.go) restores the invariants that invariants.go spells out.
+// The trail need not be sorted by level. Partial backtracking and imported clauses both assign literals below the
+// current level, and one repair (repair.go, amend.go) restores the invariants that invariants.go spells out.
 package cdcl
 
 import (

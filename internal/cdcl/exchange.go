@@ -7,8 +7,7 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// exchange holds the clauses on their way to and from other workers. The owner
-// empties and fills it between slices.
+// exchange holds the clauses on their way to and from other workers. The owner empties and fills it between slices.
 type exchange struct {
 	// Learnt clauses are offered up to this glue and size.
 	maxGlue cnf.Glue
@@ -45,15 +44,13 @@ func (b *batch) pop() ([]cnf.Lit, cnf.Header) {
 	return entry[2 : 2+size], cnf.Header(entry[1])
 }
 
-// SetExportLimits makes the engine set aside, from now on, its units and the clauses that
-// it learns up to a glue and a size. At first it offers nothing. An offered
-// clause is never deleted from the proof.
+// SetExportLimits makes the engine set aside, from now on, its units and the clauses that it learns up to a glue and a
+// size. At first it offers nothing. An offered clause is never deleted from the proof.
 func (e *Engine) SetExportLimits(maxGlue cnf.Glue, maxSize int) {
 	e.exchange.maxGlue, e.exchange.maxSize = maxGlue, maxSize
 }
 
-// Exports yields and forgets the clauses set aside. The owner must commit the
-// proof before it passes them on.
+// Exports yields and forgets the clauses set aside. The owner must commit the proof before it passes them on.
 func (e *Engine) Exports() iter.Seq2[[]cnf.Lit, cnf.Glue] { return e.exchange.outbox.drained() }
 
 func (b *batch) drained() iter.Seq2[[]cnf.Lit, cnf.Glue] {
@@ -74,8 +71,7 @@ func (e *Engine) RecordedLearnt() iter.Seq2[[]cnf.Lit, cnf.Glue] {
 	return e.exchange.recorded.drained()
 }
 
-// Export sets a logged clause aside if it is within the limits of Offer, and
-// reports whether it did.
+// Export sets a logged clause aside if it is within the limits of Offer, and reports whether it did.
 func (e *Engine) Export(clause []cnf.Lit, glue cnf.Glue) bool {
 	x := &e.exchange
 	if glue > x.maxGlue || len(clause) > x.maxSize {
@@ -92,8 +88,8 @@ func (e *Engine) exportUnit(l cnf.Lit) {
 	e.Export(unit[:], 0)
 }
 
-// noteFixed sees each literal assigned at level 0. One that propagation implied
-// is logged as a unit, so that its reason may be deleted.
+// noteFixed sees each literal assigned at level 0. One that propagation implied is logged as a unit, so that its reason
+// may be deleted.
 func (e *Engine) noteFixed(l cnf.Lit) {
 	e.stats.Fixed++
 	if a := &e.trail.vars[l.Var()]; a.reason != noReason {
@@ -102,8 +98,8 @@ func (e *Engine) noteFixed(l cnf.Lit) {
 	}
 }
 
-// Import queues a copy of a clause for the next Run. The formula must imply it,
-// the proof must hold it already, and no variable may occur in it twice.
+// Import queues a copy of a clause for the next Run. The formula must imply it, the proof must hold it already, and no
+// variable may occur in it twice.
 func (e *Engine) Import(clause []cnf.Lit, glue cnf.Glue, from Source) {
 	e.exchange.inbox.push(clause, importedHeader(glue, from))
 }

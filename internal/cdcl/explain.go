@@ -7,8 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// An Explanation says why a Prober met a conflict or a true literal. Its slices
-// last until the Prober next changes anything.
+// An Explanation says why a Prober met a conflict or a true literal. Its slices last until the Prober next changes
+// anything.
 type Explanation struct {
 	// Clause is the conflict, or the literal's reason.
 	Clause []cnf.Lit

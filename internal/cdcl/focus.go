@@ -1,8 +1,7 @@
 package cdcl
 
-// focus is the policy for cubes. Nearly all are refuted, and soon, so it has no use for
-// stable mode, target phases or partial backtracking. EVSIDS refutes them in fewer
-// ticks than the queue.
+// focus is the policy for cubes. Nearly all are refuted, and soon, so it has no use for stable mode, target phases or
+// partial backtracking. EVSIDS refutes them in fewer ticks than the queue.
 type focus struct {
 	on bool
 	// These are the policy that is not in use. They are set at the first change.

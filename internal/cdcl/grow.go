@@ -5,8 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// A loaded engine takes more variables and clauses at any level. It keeps its trail, so the cost
-// is in proportion to what is added, and to what that undoes.
+// A loaded engine takes more variables and clauses at any level. It keeps its trail, so the cost is in proportion to
+// what is added, and to what that undoes.
 
 // Grow adds so many variables. They are first in the queue, and last by their scores.
 func (e *Engine) Grow(more int) {
@@ -27,8 +27,8 @@ func (e *Engine) Grow(more int) {
 	e.queue.rewind()
 }
 
-// Add queues a copy of an irredundant clause for the next Run. The proof must hold it already, and
-// no variable may occur in it twice.
+// Add queues a copy of an irredundant clause for the next Run. The proof must hold it already, and no variable may
+// occur in it twice.
 func (e *Engine) Add(clause []cnf.Lit) { e.additions.push(clause, 0) }
 
 func (e *Engine) adding() bool { return !e.additions.empty() }

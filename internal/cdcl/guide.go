@@ -10,16 +10,15 @@ import (
 // guidedLevels is how many decisions are guided, after the one that picks the window.
 const guidedLevels = 3
 
-// A Guide appends to a window the clauses that belong to a variable, and ends each
-// with EndOfClause. They may be any clauses: they only limit a choice.
+// A Guide appends to a window the clauses that belong to a variable, and ends each with EndOfClause. They may be any
+// clauses: they only limit a choice.
 type Guide func(root cnf.Var, window []cnf.Lit) []cnf.Lit
 
 // EndOfClause separates the clauses of a window.
 const EndOfClause = ^cnf.Lit(0)
 
-// guidance narrows the decisions just after the first free one, the root. Each is
-// the best open variable in those clauses of the root's window that are not yet
-// true. Its value is the usual phase.
+// guidance narrows the decisions just after the first free one, the root. Each is the best open variable in those
+// clauses of the root's window that are not yet true. Its value is the usual phase.
 type guidance struct {
 	guide Guide
 	// until is the count of conflicts at which guidance ends.

@@ -7,16 +7,13 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// scoreHeap orders variables by EVSIDS score: each conflict adds an increment
-// to its variables, and the increment grows, so that old conflicts fade. Biere
-// and Fröhlich, "Evaluating CDCL Variable Scoring Schemes".
+// scoreHeap orders variables by EVSIDS score: each conflict adds an increment to its variables, and the increment
+// grows, so that old conflicts fade. Biere and Fröhlich, "Evaluating CDCL Variable Scoring Schemes".
 //
-// While in use it holds every unassigned variable. Assigned ones leave only
-// when they reach the top.
+// While in use it holds every unassigned variable. Assigned ones leave only when they reach the top.
 //
-// A node has four children, and their keys lie together, so a step down reads
-// one cache line and picks the largest without a branch. A key is the bits of a
-// positive score, which order as the scores do; slots beyond the heap hold 0.
+// A node has four children, and their keys lie together, so a step down reads one cache line and picks the largest
+// without a branch. A key is the bits of a positive score, which order as the scores do; slots beyond the heap hold 0.
 type scoreHeap struct {
 	scores []float64
 	// slots gives each variable's index in keys and vars, or 0 if it is absent.

@@ -8,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// These hold whenever propagation has ended without a conflict. Builds with the
-// tag "checked" assert them there, at a cost that only small formulas can bear.
+// These hold whenever propagation has ended without a conflict. Builds with the tag "checked" assert them there, at a
+// cost that only small formulas can bear.
 
 func require(holds bool, what string, subject cnf.Lit) {
 	if !holds {
@@ -24,8 +24,8 @@ func (e *Engine) checkInvariants() {
 	e.checkOrder()
 }
 
-// checkConflict runs before each analysis: the conflict must be a standard one,
-// whose two highest literals are at the current level.
+// checkConflict runs before each analysis: the conflict must be a standard one, whose two highest literals are at the
+// current level.
 func (e *Engine) checkConflict() {
 	t, c := &e.trail, e.conflict
 	lits, current := e.reasonLits(c.reason), 0

@@ -5,16 +5,14 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// genericKernel is the propagation kernel in Go: the definition of what the
-// assembly does, and its stand-in on other processors.
+// genericKernel is the propagation kernel in Go: the definition of what the assembly does, and its stand-in on other
+// processors.
 //
-// It propagates the trail's queue, whose literals are all at the current level.
-// So any true literal excuses a watch, and every implication and conflict is at
-// that level. It returns at a conflict, after a list from which watches spilled,
-// or between lists once the budget is spent.
+// It propagates the trail's queue, whose literals are all at the current level. So any true literal excuses a watch,
+// and every implication and conflict is at that level. It returns at a conflict, after a list from which watches
+// spilled, or between lists once the budget is spent.
 //
-// Besides listTicks it charges a tick for each clause loaded, each watch moved
-// and each assignment.
+// Besides listTicks it charges a tick for each clause loaded, each watch moved and each assignment.
 func (e *Engine) genericKernel(budget effort.Ticks) {
 	t, w := &e.trail, &e.watches
 	limit := e.stats.Ticks + budget
@@ -83,9 +81,9 @@ func (e *Engine) visitLongs(falsified cnf.Lit, list *watchList) {
 	list.end = list.long + uint32(keep)
 }
 
-// findWatch returns the index of an unwatched literal that is not false, or 0. It
-// resumes where it last stopped, or a long clause could cost quadratic time. Gent,
-// "Optimal Implementation of Watched Literals and More General Techniques".
+// findWatch returns the index of an unwatched literal that is not false, or 0. It resumes where it last stopped, or a
+// long clause could cost quadratic time. Gent, "Optimal Implementation of Watched Literals and More General
+// Techniques".
 func findWatch(clause []cnf.Lit, values []value) int {
 	lits, scan := clause[headerWords:][:clause[sizeWord]], int(clause[scanWord])
 	for at := scan; at < len(lits); at++ {

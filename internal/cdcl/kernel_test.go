@@ -57,8 +57,8 @@ func TestWarmSearchDoesNotAllocate(t *testing.T) {
 		}
 		search(30_000)
 		before := e.Stats()
-		// The clauses kept still grow slowly, so a buffer may double now and then.
-		// The average is rounded down, and any regular cost would show.
+		// The clauses kept still grow slowly, so a buffer may double now and then. The average is rounded down, and any
+		// regular cost would show.
 		if allocations := testing.AllocsPerRun(20, func() { search(1000) }); allocations > 0 {
 			t.Errorf("partial %v: %v allocations per 1000 conflicts", partial, allocations)
 		}

@@ -5,8 +5,7 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// learn backtracks, stores the learnt clause and asserts its first literal.
-// The second is the highest of the rest.
+// learn backtracks, stores the learnt clause and asserts its first literal. The second is the highest of the rest.
 func (e *Engine) learn(clause []cnf.Lit, glue cnf.Glue) {
 	var level Level
 	if len(clause) > 1 {
@@ -42,9 +41,8 @@ func (e *Engine) learn(clause []cnf.Lit, glue cnf.Glue) {
 	e.imply(clause[0], level, why)
 }
 
-// recentClauses are the last few long learnt clauses. Conflicts in a row often
-// learn ever shorter forms of one clause, and the longer ones are then dead
-// weight in the hottest watch lists.
+// recentClauses are the last few long learnt clauses. Conflicts in a row often learn ever shorter forms of one clause,
+// and the longer ones are then dead weight in the hottest watch lists.
 type recentClauses [4]clauseRef
 
 func (r *recentClauses) add(ref clauseRef) {
@@ -52,8 +50,8 @@ func (r *recentClauses) add(ref clauseRef) {
 	r[0] = ref
 }
 
-// subsumeRecent deletes the recent clauses that contain the new one. None is a
-// reason, as the new clause's first literal is unassigned.
+// subsumeRecent deletes the recent clauses that contain the new one. None is a reason, as the new clause's first
+// literal is unassigned.
 func (e *Engine) subsumeRecent(clause []cnf.Lit) {
 	vars, marked := e.trail.vars, false
 	for i, ref := range e.recent {

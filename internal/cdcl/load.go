@@ -12,8 +12,8 @@ import (
 // pollClauses is how many clauses are loaded between looks at the context.
 const pollClauses = 1 << 14
 
-// New returns an engine for f, with at least so many variables. It logs its steps
-// to log, which may be nil. New returns nil if ctx ends first.
+// New returns an engine for f, with at least so many variables. It logs its steps to log, which may be nil. New returns
+// nil if ctx ends first.
 func New(ctx context.Context, f *cnf.Formula, vars int, options Options, log *proof.Buffer) *Engine {
 	e := newEngine(max(vars, f.UsedVars()), options, log)
 	clauses := func(yield func([]cnf.Lit, cnf.Header) bool) {
@@ -29,8 +29,8 @@ func New(ctx context.Context, f *cnf.Formula, vars int, options Options, log *pr
 	return e
 }
 
-// Load fills an engine that holds no clauses. It reads them twice. If ctx ends
-// first it reports false, and the engine still holds none.
+// Load fills an engine that holds no clauses. It reads them twice. If ctx ends first it reports false, and the engine
+// still holds none.
 func (e *Engine) Load(ctx context.Context, clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 	e.trail, e.watches = newTrail(e.Vars()), newWatches(e.Vars())
 	e.analyzer.open = newPositionSet(e.Vars())
@@ -50,8 +50,7 @@ func (e *Engine) Load(ctx context.Context, clauses iter.Seq2[[]cnf.Lit, cnf.Head
 	return true
 }
 
-// A loader fills an engine in two passes: the first counts watches, so that
-// the second never has to move a list.
+// A loader fills an engine in two passes: the first counts watches, so that the second never has to move a list.
 type loader struct {
 	*Engine
 	ctx    context.Context
@@ -115,8 +114,7 @@ func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 	return true
 }
 
-// normalize drops repeated literals. It borrows the values, all still unset,
-// as marks.
+// normalize drops repeated literals. It borrows the values, all still unset, as marks.
 func (l *loader) normalize(given []cnf.Lit) (clause []cnf.Lit, tautology bool) {
 	seen := l.trail.values
 	clause = l.clause[:0]

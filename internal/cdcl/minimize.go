@@ -2,12 +2,11 @@ package cdcl
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// Minimising removes a literal from the learnt clause if the clause's other
-// literals imply it. Sörensson and Biere, "Minimizing Learned Clauses".
+// Minimising removes a literal from the learnt clause if the clause's other literals imply it. Sörensson and Biere,
+// "Minimizing Learned Clauses".
 //
-// Only variables below the conflict's level are reached, so seen here means "in
-// the first-UIP clause". Such a literal may be relied on even once it has been
-// removed, since what removed it still implies it.
+// Only variables below the conflict's level are reached, so seen here means "in the first-UIP clause". Such a literal
+// may be relied on even once it has been removed, since what removed it still implies it.
 
 // implied reports whether the clause's literals imply the false literal l.
 func (e *Engine) implied(l cnf.Lit, depth int) bool {
@@ -18,12 +17,11 @@ func (e *Engine) implied(l cnf.Lit, depth int) bool {
 	return a.marks&kept == 0 && e.impliedByReason(l, a, depth)
 }
 
-// impliedByReason reports whether the clause implies the rest of l's reason,
-// and caches the verdict.
+// impliedByReason reports whether the clause implies the rest of l's reason, and caches the verdict.
 func (e *Engine) impliedByReason(l cnf.Lit, a *assignment, depth int) bool {
 	z := &e.analyzer
-	// A reason has an earlier literal of its own level. Following those ends at
-	// the decision, unless an earlier literal of that level is in the clause.
+	// A reason has an earlier literal of its own level. Following those ends at the decision, unless an earlier literal
+	// of that level is in the clause.
 	b := &z.blocks[a.level]
 	if b.count == 0 || a.position <= b.first || depth >= e.options.Tuning.MinimizeDepth {
 		return false

@@ -5,11 +5,11 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// mode alternates between focused and stable search, since refutations want
-// quick restarts and models want few. Oh, "Between SAT and UNSAT".
+// mode alternates between focused and stable search, since refutations want quick restarts and models want few. Oh,
+// "Between SAT and UNSAT".
 //
-// A focused stretch is measured in conflicts. The stable stretch after it gets
-// as many ticks, so that both get about the same time.
+// A focused stretch is measured in conflicts. The stable stretch after it gets as many ticks, so that both get about
+// the same time.
 type mode struct {
 	stable bool
 	order  Order

@@ -2,8 +2,8 @@ package cdcl
 
 import "github.com/psat-solver/psat/internal/options"
 
-// Modes says which of the two search modes run. Focused mode restarts often
-// and suits refutation; stable mode restarts seldom and steers towards models.
+// Modes says which of the two search modes run. Focused mode restarts often and suits refutation; stable mode restarts
+// seldom and steers towards models.
 type Modes uint8
 
 // The choices of Modes. The first two alternate.
@@ -35,8 +35,7 @@ const (
 
 // Options are the policies that make one worker's search differ from another's.
 type Options struct {
-	// Seed drives every random choice. Any seed but 0 also perturbs the initial
-	// variable order.
+	// Seed drives every random choice. Any seed but 0 also perturbs the initial variable order.
 	Seed  uint64
 	Modes Modes
 	// FocusedOrder is the order in focused mode. Stable mode always uses EVSIDS.

@@ -8,16 +8,14 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// phases chooses the value of a decision. Saved phases return to the last
-// assignment; target phases to the longest one without a conflict, which draws
-// the search towards a model. Rephasing resets both now and then, so that
-// neither traps it. Cai, Zhang, Fleury and Biere, "Better Decision Heuristics
-// in CDCL through Local Search and Target Phases".
+// phases chooses the value of a decision. Saved phases return to the last assignment; target phases to the longest one
+// without a conflict, which draws the search towards a model. Rephasing resets both now and then, so that neither traps
+// it. Cai, Zhang, Fleury and Biere, "Better Decision Heuristics in CDCL through Local Search and Target Phases".
 type phases struct {
 	// target and best are unset for a variable that no such trail has reached.
 	saved, target, best []value
-	// The lengths of the longest conflict-free trails since the last rephasing,
-	// and since the last one to the best phases.
+	// The lengths of the longest conflict-free trails since the last rephasing, and since the last one to the best
+	// phases.
 	targetLength, bestLength int
 	original                 value
 	nextRephase              effort.Count
@@ -122,9 +120,8 @@ func (e *Engine) rephase() {
 	p.nextRephase = e.stats.Conflicts + scale(e.options.Tuning.RephaseInterval, float64(n)*l*l*l)
 }
 
-// WantsWalk reports whether Run paused because local search should choose the
-// next phases. The owner may ignore this, or call WarmUp, read Phase, and answer
-// with SetPhase.
+// WantsWalk reports whether Run paused because local search should choose the next phases. The owner may ignore this,
+// or call WarmUp, read Phase, and answer with SetPhase.
 func (e *Engine) WantsWalk() bool { return e.phases.wantsWalk }
 
 // Phase returns the literal of v that is saved, or that holds at level 0.
@@ -141,9 +138,8 @@ func (e *Engine) SetPhase(l cnf.Lit) {
 	e.phases.saved[l.Var()], e.phases.target[l.Var()] = valueOf(l), unset
 }
 
-// WarmUp decides and propagates past all conflicts until every variable has a
-// value, and saves those as phases. Local search is poor at following chains of
-// implications, so it starts from there. WarmUp reports whether it has finished
+// WarmUp decides and propagates past all conflicts until every variable has a value, and saves those as phases. Local
+// search is poor at following chains of implications, so it starts from there. WarmUp reports whether it has finished
 // within the budget; Run and Assume abandon one that has not.
 func (e *Engine) WarmUp(budget effort.Ticks) bool {
 	t := &e.trail
@@ -164,8 +160,8 @@ func (e *Engine) WarmUp(budget effort.Ticks) bool {
 	return true
 }
 
-// endWarmUp returns to level 0, where the request for a walk was made. Only
-// above it can conflicts have left watch lists unfinished.
+// endWarmUp returns to level 0, where the request for a walk was made. Only above it can conflicts have left watch
+// lists unfinished.
 func (e *Engine) endWarmUp() {
 	if e.phases.wantsWalk {
 		e.phases.wantsWalk = false

@@ -6,9 +6,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// preferences are decided next after the assumptions, in their order and with their signs. So one
-// is false in a model only if those before it imply that, and the model is the lexicographically
-// best. Di Rosa, Giunchiglia and Maratea, "Solving Satisfiability Problems with Preferences".
+// preferences are decided next after the assumptions, in their order and with their signs. So one is false in a model
+// only if those before it imply that, and the model is the lexicographically best. Di Rosa, Giunchiglia and Maratea,
+// "Solving Satisfiability Problems with Preferences".
 type preferences struct {
 	lits []cnf.Lit
 	// passed has, for each level above the assumptions, how many had values when it was opened.

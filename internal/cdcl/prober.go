@@ -8,9 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A Prober lends propagation to vivification, which tries out literals. It leaves
-// phases, variable orders and the search's ticks alone, and keeps the trail
-// sorted by level. The engine must not run until the Prober is closed.
+// A Prober lends propagation to vivification, which tries out literals. It leaves phases, variable orders and the
+// search's ticks alone, and keeps the trail sorted by level. The engine must not run until the Prober is closed.
 type Prober struct {
 	e           *Engine
 	searchTicks effort.Ticks
@@ -70,8 +69,8 @@ func (p *Prober) LevelOf(l cnf.Lit) Level { return p.e.trail.levelOf(l) }
 // Decision returns the literal that opened a level above 0.
 func (p *Prober) Decision(level Level) cnf.Lit { return p.e.trail.lits[p.e.trail.starts[level-1]] }
 
-// Try decides an unassigned literal and propagates. It reports false on a
-// conflict, which lasts until the next backtrack.
+// Try decides an unassigned literal and propagates. It reports false on a conflict, which lasts until the next
+// backtrack.
 func (p *Prober) Try(l cnf.Lit) bool {
 	p.e.trail.decide(l)
 	return p.e.propagate()
@@ -91,9 +90,8 @@ func (p *Prober) Backtrack(level Level) {
 	p.e.conflict = conflict{}
 }
 
-// Ignore makes propagation pass over a clause, instead of the last one. It
-// backtracks until neither clause could have implied a literal. There must be no
-// conflict.
+// Ignore makes propagation pass over a clause, instead of the last one. It backtracks until neither clause could have
+// implied a literal. There must be no conflict.
 func (p *Prober) Ignore(c Clause) {
 	e := p.e
 	for _, ref := range [...]clauseRef{e.ignored, clauseRef(c)} {
@@ -164,8 +162,7 @@ func (p *Prober) Clauses(tier Tier) iter.Seq[Clause] {
 	}
 }
 
-// Lits returns a clause's literals, which propagation reorders. The slice lasts
-// until the next Shorten.
+// Lits returns a clause's literals, which propagation reorders. The slice lasts until the next Shorten.
 func (p *Prober) Lits(c Clause) []cnf.Lit { return p.e.arena.lits(clauseRef(c)) }
 
 // Redundant reports whether a clause was learnt.
@@ -190,8 +187,8 @@ func (p *Prober) Remove() {
 	e.ignored, p.cleaning = 0, true
 }
 
-// Shorten replaces the ignored clause by some of its literals, which must follow
-// by propagation, and offers the result. None of them may be fixed.
+// Shorten replaces the ignored clause by some of its literals, which must follow by propagation, and offers the result.
+// None of them may be fixed.
 func (p *Prober) Shorten(lits []cnf.Lit) {
 	e := p.e
 	if len(lits) == 1 {

@@ -5,8 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A conflict is a clause whose literals are all false. It is stored like the
-// reason of lit, so lit matters only if the clause is binary.
+// A conflict is a clause whose literals are all false. It is stored like the reason of lit, so lit matters only if the
+// clause is binary.
 type conflict struct {
 	lit    cnf.Lit
 	reason reason
@@ -15,8 +15,8 @@ type conflict struct {
 
 func (c conflict) found() bool { return c.reason != noReason }
 
-// propagate assigns all that the trail implies, and reports false on a
-// conflict. The current level is then the conflict's.
+// propagate assigns all that the trail implies, and reports false on a conflict. The current level is then the
+// conflict's.
 func (e *Engine) propagate() bool {
 	if e.amender.active() || e.conflict.found() {
 		e.amend()

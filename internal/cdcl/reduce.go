@@ -10,12 +10,11 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// The reducer deletes learnt clauses that no longer earn their propagation.
-// Audemard and Simon, "Predicting Learnt Clauses Quality in Modern SAT Solvers".
+// The reducer deletes learnt clauses that no longer earn their propagation. Audemard and Simon, "Predicting Learnt
+// Clauses Quality in Modern SAT Solvers".
 //
-// Low glue buys patience. Tier 1 is safe until its use counter runs out, and
-// tier 2 while it was used in the last two intervals. Most of the rest go,
-// worst first. The tiers' limits follow the glues that analysis really uses.
+// Low glue buys patience. Tier 1 is safe until its use counter runs out, and tier 2 while it was used in the last two
+// intervals. Most of the rest go, worst first. The tiers' limits follow the glues that analysis really uses.
 type reducer struct {
 	next effort.Count
 	// rounds counts the reductions since the schedule began.
@@ -104,9 +103,8 @@ func (e *Engine) Best(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) iter.Seq2[[]cnf.
 
 func (e *Engine) reducing() bool { return e.stats.Conflicts >= e.reducer.next }
 
-// Forget drops all but about so many of the long learnt clauses, before the next
-// decision, and starts the schedule of reductions again. It is for a turn to
-// assumptions under which few of them are of use.
+// Forget drops all but about so many of the long learnt clauses, before the next decision, and starts the schedule of
+// reductions again. It is for a turn to assumptions under which few of them are of use.
 func (e *Engine) Forget(kept int) {
 	r := &e.reducer
 	r.rounds, r.next = 0, e.stats.Conflicts+e.options.Tuning.ReduceInterval
@@ -117,8 +115,8 @@ func (e *Engine) Forget(kept int) {
 	}
 }
 
-// ForceReduction drops most of the long learnt clauses before the next decision, and gives back their
-// memory. It does nothing if they take too little for that to help.
+// ForceReduction drops most of the long learnt clauses before the next decision, and gives back their memory. It does
+// nothing if they take too little for that to help.
 func (e *Engine) ForceReduction() {
 	const minPart = 8
 	r := &e.reducer
@@ -165,8 +163,8 @@ func (e *Engine) flagReasons() {
 	}
 }
 
-// rankCandidates ages every learnt clause, and returns those that may go:
-// highest glue first, then longest, then oldest.
+// rankCandidates ages every learnt clause, and returns those that may go: highest glue first, then longest, then
+// oldest.
 func (e *Engine) rankCandidates() []uint64 {
 	const sizeBits = 12
 	r := &e.reducer

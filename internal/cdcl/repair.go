@@ -2,9 +2,8 @@ package cdcl
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// A clause that arrives in mid-search, or that meets a literal assigned below
-// the current level, may disagree with the trail. This file repairs the trail
-// for one clause, undoing as little as it can. Imports and partial backtracking
+// A clause that arrives in mid-search, or that meets a literal assigned below the current level, may disagree with the
+// trail. This file repairs the trail for one clause, undoing as little as it can. Imports and partial backtracking
 // share it. The cases are those of section 5.3.1 of the thesis cited in amend.go.
 
 // watch adds the two watches of a long clause.
@@ -21,8 +20,8 @@ func (e *Engine) unwatch(ref clauseRef) {
 	e.watches.removeLong(lits[1], ref)
 }
 
-// attach stores a clause of two or more literals and watches the first two. It
-// returns the clause as the reason of the first.
+// attach stores a clause of two or more literals and watches the first two. It returns the clause as the reason of the
+// first.
 func (e *Engine) attach(lits []cnf.Lit, header cnf.Header) reason {
 	if len(lits) == 2 {
 		e.watches.addBinary(lits[0], binaryWord(lits[1], header))
@@ -37,8 +36,8 @@ func (e *Engine) attach(lits []cnf.Lit, header cnf.Header) reason {
 	return reason(ref)
 }
 
-// chooseWatches moves the two best watches to the front: true literals, lowest
-// level first; then unassigned ones; then false ones, highest level first.
+// chooseWatches moves the two best watches to the front: true literals, lowest level first; then unassigned ones; then
+// false ones, highest level first.
 func (e *Engine) chooseWatches(lits []cnf.Lit) {
 	merit := func(l cnf.Lit) int64 {
 		switch e.trail.values[l] {
@@ -60,8 +59,8 @@ func (e *Engine) chooseWatches(lits []cnf.Lit) {
 	}
 }
 
-// repair makes the trail agree with a clause that implies l at level: its other
-// literals are false, and the highest of them is at that level.
+// repair makes the trail agree with a clause that implies l at level: its other literals are false, and the highest of
+// them is at that level.
 func (e *Engine) repair(l cnf.Lit, level Level, why reason) {
 	t := &e.trail
 	switch v, at := t.values[l], t.levelOf(l); {
@@ -77,8 +76,7 @@ func (e *Engine) repair(l cnf.Lit, level Level, why reason) {
 	case v == isTrue:
 		return
 	default:
-		// A standard conflict. Only the lowest matters: its analysis undoes
-		// the others.
+		// A standard conflict. Only the lowest matters: its analysis undoes the others.
 		if !e.conflict.found() || level < e.conflict.level {
 			e.conflict = conflict{l, why, level}
 		}

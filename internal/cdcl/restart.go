@@ -21,8 +21,8 @@ const (
 	GeometricRestarts
 	// NestedRestarts run a geometric series up to a bound that grows likewise.
 	NestedRestarts
-	// AgilityRestarts are nested restarts, skipped while values still flip often.
-	// Biere, "Adaptive Restart Strategies for Conflict Driven SAT Solvers".
+	// AgilityRestarts are nested restarts, skipped while values still flip often. Biere, "Adaptive Restart Strategies
+	// for Conflict Driven SAT Solvers".
 	AgilityRestarts
 )
 
@@ -138,8 +138,8 @@ func (e *Engine) restarting() bool {
 	return e.trail.level > e.assumptions.levels() && e.mode.restarts().due()
 }
 
-// restart keeps the assumptions, and the decisions that would be taken again.
-// Van der Tak, Ramos and Heule, "Reusing the Assignment Trail in CDCL Solvers".
+// restart keeps the assumptions, and the decisions that would be taken again. Van der Tak, Ramos and Heule, "Reusing
+// the Assignment Trail in CDCL Solvers".
 func (e *Engine) restart() {
 	t, next := &e.trail, e.bestVariable()
 	level := e.assumptions.levels()

@@ -15,8 +15,7 @@ const (
 	Unsatisfiable
 )
 
-// Run searches until it has an answer or has spent the budget. Where slices end
-// makes no difference to the search.
+// Run searches until it has an answer or has spent the budget. Where slices end makes no difference to the search.
 func (e *Engine) Run(budget effort.Budget) Status {
 	start := e.stats
 	e.endWarmUp()

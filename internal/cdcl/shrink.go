@@ -8,13 +8,12 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// Shrinking replaces all literals of one level in the learnt clause by that
-// level's own unique implication point, provided that no literal of another
-// level has to be added. So the glue stays as it is. Fleury and Biere,
-// "Efficient All-UIP Learned Clause Minimization".
+// Shrinking replaces all literals of one level in the learnt clause by that level's own unique implication point,
+// provided that no literal of another level has to be added. So the glue stays as it is. Fleury and Biere, "Efficient
+// All-UIP Learned Clause Minimization".
 
-// shorten shrinks each block of the learnt clause, or failing that minimises
-// it. The clause ends up sorted by falling level.
+// shorten shrinks each block of the learnt clause, or failing that minimises it. The clause ends up sorted by falling
+// level.
 func (e *Engine) shorten() {
 	z := &e.analyzer
 	e.sortByLevel()
@@ -36,8 +35,7 @@ func (e *Engine) shorten() {
 	z.clause = clause
 }
 
-// sortByLevel sorts the levels, and the literals below the conflict's level
-// into sorted.
+// sortByLevel sorts the levels, and the literals below the conflict's level into sorted.
 func (e *Engine) sortByLevel() {
 	z := &e.analyzer
 	slices.Sort(z.levels)
@@ -90,8 +88,7 @@ func (e *Engine) shrinkBlock(lits []cnf.Lit, level Level) (uip cnf.Lit, ok bool)
 	}
 }
 
-// acceptUIP puts a variable in the clause, which then implies all that shrinking
-// resolved on the way to it.
+// acceptUIP puts a variable in the clause, which then implies all that shrinking resolved on the way to it.
 func (e *Engine) acceptUIP(uip cnf.Var) {
 	z, vars := &e.analyzer, e.trail.vars
 	for _, v := range z.resolved {

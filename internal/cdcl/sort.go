@@ -5,9 +5,8 @@ import "github.com/psat-solver/psat/internal/sys/mem"
 // pack joins a rank and what it ranks into one sortable word.
 func pack(rank, payload uint32) uint64 { return uint64(rank)<<32 | uint64(payload) }
 
-// A sorter sorts packed words by rank, stably. It runs at every conflict, where
-// the mispredicted branches of a comparison sort would cost more than a radix
-// sort's passes.
+// A sorter sorts packed words by rank, stably. It runs at every conflict, where the mispredicted branches of a
+// comparison sort would cost more than a radix sort's passes.
 type sorter struct {
 	keys, spare []uint64
 }

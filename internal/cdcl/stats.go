@@ -24,20 +24,19 @@ type Stats struct {
 	Fixed effort.Count
 	// Learnt is the number of long redundant clauses now held.
 	Learnt effort.Count
-	// Imported are clauses and units taken in. ImportedUsed are those of three
-	// or more literals that conflict analysis has since resolved.
+	// Imported are clauses and units taken in. ImportedUsed are those of three or more literals that conflict analysis
+	// has since resolved.
 	Imported, ImportedUsed effort.Count
 	// ImportTicks are the part of Ticks that took them in and propagated them.
 	ImportTicks effort.Ticks
-	// Over the conflicts that took a partial backtrack: the levels undone,
-	// repairs included, and those that the classic jump would have undone.
+	// Over the conflicts that took a partial backtrack: the levels undone, repairs included, and those that the classic
+	// jump would have undone.
 	PartialBacktracks, PartialLevelsUndone, PartialLevelsClassic effort.Count
 	// The repairs, by kind, after partial backtracks and imports alike.
 	UnusualImplications, SpuriousConflicts, WrongLevels, VanishedConflicts effort.Count
 }
 
-// AddWork adds the counters of other that measure work done, and not those that
-// describe what an engine holds.
+// AddWork adds the counters of other that measure work done, and not those that describe what an engine holds.
 func (s *Stats) AddWork(other Stats) {
 	s.Ticks += other.Ticks
 	s.Conflicts += other.Conflicts

@@ -20,8 +20,8 @@ const (
 // valueOf is the value that making l true gives its variable.
 func valueOf(l cnf.Lit) value { return 1 - 2*value(l&1) }
 
-// A reason is the clause that implied a literal: a clauseRef, or binaryTag and
-// the other literal of a binary clause. Decisions and level 0 have none.
+// A reason is the clause that implied a literal: a clauseRef, or binaryTag and the other literal of a binary clause.
+// Decisions and level 0 have none.
 type reason uint32
 
 const (
@@ -34,9 +34,8 @@ func binaryReason(other cnf.Lit) reason { return reason(other) | binaryTag }
 func (r reason) isBinary() bool { return r&binaryTag != 0 }
 func (r reason) other() cnf.Lit { return cnf.Lit(r &^ binaryTag) }
 
-// An assignment is all that analysis asks about a variable, in a quarter of a
-// cache line. It means nothing while the variable is unassigned. The kernel
-// stores position and level as one word.
+// An assignment is all that analysis asks about a variable, in a quarter of a cache line. It means nothing while the
+// variable is unassigned. The kernel stores position and level as one word.
 type assignment struct {
 	position uint32
 	level    Level
@@ -46,8 +45,8 @@ type assignment struct {
 
 // The trail is the assigned literals in the order of assignment.
 //
-// Literals before starts[k] are at or below level k. Those after it may be at
-// any level, but each follows the literals of its reason.
+// Literals before starts[k] are at or below level k. Those after it may be at any level, but each follows the literals
+// of its reason.
 type trail struct {
 	// values has an entry per literal, so that a lookup tests no sign.
 	values []value
@@ -57,8 +56,7 @@ type trail struct {
 	// lits[head:size] wait for the kernel, and are all at the current level.
 	head  uint32
 	level Level
-	// starts[k] is where level k+1 begins: with its decision, unless it belongs
-	// to an assumption that was already true.
+	// starts[k] is where level k+1 begins: with its decision, unless it belongs to an assumption that was already true.
 	starts []uint32
 }
 
@@ -106,9 +104,8 @@ func (t *trail) place(l cnf.Lit, position uint32) {
 	t.vars[l.Var()].position = position
 }
 
-// sinkLowerLevels moves the literals below level ahead of the others from
-// position from on, keeping the order within both groups. It returns where the
-// others now begin; their recorded positions are stale.
+// sinkLowerLevels moves the literals below level ahead of the others from position from on, keeping the order within
+// both groups. It returns where the others now begin; their recorded positions are stale.
 func (t *trail) sinkLowerLevels(level Level, from uint32, scratch *[]cnf.Lit) uint32 {
 	others := (*scratch)[:0]
 	for _, l := range t.lits[from:t.size] {

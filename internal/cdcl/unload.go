@@ -8,12 +8,11 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// Simplifiers that need every occurrence of a literal work on their own copy of
-// the clauses. The engine hands them over and frees its memory, keeps only what
-// it knows about variables, and later loads the result under new numbers.
+// Simplifiers that need every occurrence of a literal work on their own copy of the clauses. The engine hands them over
+// and frees its memory, keeps only what it knows about variables, and later loads the result under new numbers.
 
-// PropagateRoot returns to level 0, takes in all clauses that wait, and propagates. It reports
-// false if the formula is refuted.
+// PropagateRoot returns to level 0, takes in all clauses that wait, and propagates. It reports false if the formula is
+// refuted.
 func (e *Engine) PropagateRoot() bool {
 	e.endWarmUp()
 	e.backtrack(0)
@@ -44,8 +43,7 @@ func (e *Engine) Words() int {
 	return words
 }
 
-// Clauses yields the clauses of two or more literals, binary ones first. Each
-// slice lasts until the next is yielded.
+// Clauses yields the clauses of two or more literals, binary ones first. Each slice lasts until the next is yielded.
 func (e *Engine) Clauses() iter.Seq2[[]cnf.Lit, cnf.Header] { return e.clausesFrom(firstClause) }
 
 // Redundant is Clauses without most of the long irredundant ones.
@@ -84,8 +82,8 @@ func (e *Engine) clausesFrom(first clauseRef) iter.Seq2[[]cnf.Lit, cnf.Header] {
 	}
 }
 
-// Irredundant yields what is left of the formula under the values at level 0.
-// Each slice lasts until the next is yielded.
+// Irredundant yields what is left of the formula under the values at level 0. Each slice lasts until the next is
+// yielded.
 func (e *Engine) Irredundant() iter.Seq[[]cnf.Lit] {
 	return func(yield func([]cnf.Lit) bool) {
 		var open []cnf.Lit
@@ -110,8 +108,8 @@ func (e *Engine) Irredundant() iter.Seq[[]cnf.Lit] {
 	}
 }
 
-// Unload drops all clauses, values, assumptions and preferences, after Settle. Until the next
-// Load the engine can only be renumbered or refuted, and pass on offers.
+// Unload drops all clauses, values, assumptions and preferences, after Settle. Until the next Load the engine can only
+// be renumbered or refuted, and pass on offers.
 func (e *Engine) Unload() {
 	clear(e.trail.values)
 	e.heap.refill(e.trail.values)
@@ -135,9 +133,8 @@ func (e *Engine) Free() {
 	e.Renumber(nil)
 }
 
-// Renumber gives an unloaded engine new variables. Each takes the scores and
-// phases of the old one in its place in from. One that is cnf.NoVar there starts
-// last in both orders.
+// Renumber gives an unloaded engine new variables. Each takes the scores and phases of the old one in its place in
+// from. One that is cnf.NoVar there starts last in both orders.
 func (e *Engine) Renumber(from []cnf.Var) {
 	e.heap.renumber(from)
 	e.queue.renumber(from)

@@ -7,12 +7,11 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// vmtf orders variables by their last conflict: bumping moves them to the
-// front, in the order that they had. It follows conflicts faster than scores do,
-// at constant cost. Biere and Fröhlich, "Evaluating CDCL Variable Scoring Schemes".
+// vmtf orders variables by their last conflict: bumping moves them to the front, in the order that they had. It follows
+// conflicts faster than scores do, at constant cost. Biere and Fröhlich, "Evaluating CDCL Variable Scoring Schemes".
 //
-// The queue is a ring through a sentinel. Stamps rise towards the front, and
-// while the queue is in use every variable ahead of search is assigned.
+// The queue is a ring through a sentinel. Stamps rise towards the front, and while the queue is in use every variable
+// ahead of search is assigned.
 type vmtf struct {
 	links    []link
 	stamps   []uint32
@@ -104,8 +103,8 @@ func (q *vmtf) best(values []value) cnf.Var {
 	return v
 }
 
-// bump moves assigned variables to the front. If search is among them it moves
-// along, which is safe, as it only skips fewer variables.
+// bump moves assigned variables to the front. If search is among them it moves along, which is safe, as it only skips
+// fewer variables.
 func (q *vmtf) bump(vars []cnf.Var) {
 	q.makeRoom(len(vars))
 	keys := q.sorter.keys[:0]
@@ -125,8 +124,8 @@ func (q *vmtf) moveToFront(v cnf.Var) {
 	q.pushFront(v)
 }
 
-// makeRoom numbers the variables from 1 again, if so many more stamps would overflow the
-// clock. That widens a confined search to all variables.
+// makeRoom numbers the variables from 1 again, if so many more stamps would overflow the clock. That widens a confined
+// search to all variables.
 func (q *vmtf) makeRoom(stamps int) {
 	if uint64(q.clock)+uint64(stamps) <= math.MaxUint32 {
 		return

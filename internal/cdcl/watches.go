@@ -7,28 +7,24 @@ import (
 
 // watches holds, for each literal, the clauses to visit when it turns false.
 //
-// All lists lie in one pool. A list starts with its binary clauses, one word
-// each: the other literal, and redundantBinary if the clause was learnt. Binary
-// clauses are stored nowhere else. Watches of long clauses follow, two words
-// each: a blocker, which is some literal of the clause and spares the visit
-// while it is true, and the clauseRef.
+// All lists lie in one pool. A list starts with its binary clauses, one word each: the other literal, and
+// redundantBinary if the clause was learnt. Binary clauses are stored nowhere else. Watches of long clauses follow, two
+// words each: a blocker, which is some literal of the clause and spares the visit while it is true, and the clauseRef.
 //
-// A full list moves to the end of the pool, and the pool may move as it grows,
-// so no slice of it outlives an addition.
+// A full list moves to the end of the pool, and the pool may move as it grows, so no slice of it outlives an addition.
 type watches struct {
 	lists []watchList
 	pool  []cnf.Lit
-	// The kernel cannot grow a list. It leaves the first spilled words of spills as pairs of a
-	// literal and the clause that should watch it. There is room for the longest list.
+	// The kernel cannot grow a list. It leaves the first spilled words of spills as pairs of a literal and the clause
+	// that should watch it. There is room for the longest list.
 	spills  []cnf.Lit
 	spilled uint32
 	// spare is the previous pool, kept for the next defragmentation.
 	spare []cnf.Lit
 }
 
-// A watchList holds offsets into the pool: binaries in [start, long), long
-// watches in [long, end) and free space in [end, limit). All are even but
-// start, which has a free word before it when it is odd.
+// A watchList holds offsets into the pool: binaries in [start, long), long watches in [long, end) and free space in
+// [end, limit). All are even but start, which has a free word before it when it is odd.
 type watchList struct {
 	start, long, end, limit uint32
 }
@@ -75,8 +71,7 @@ func (w *watches) addLong(l, blocker cnf.Lit, ref clauseRef) {
 	list.end += watchWords
 }
 
-// addBinary takes constant time: when no word is free it moves the first long
-// watch to the end, which frees two.
+// addBinary takes constant time: when no word is free it moves the first long watch to the end, which frees two.
 func (w *watches) addBinary(l, word cnf.Lit) {
 	list := &w.lists[l]
 	if list.start%2 == 1 {
@@ -136,12 +131,11 @@ func (w *watches) claim(pool []cnf.Lit, words int) []cnf.Lit {
 	return mem.Extend(pool, end+poolOverread)[:end]
 }
 
-// roomFor is the free space, in words, given to a list with that many words of
-// long watches when the pool is laid out.
+// roomFor is the free space, in words, given to a list with that many words of long watches when the pool is laid out.
 func roomFor(longWords uint32) int { return int(longWords/2)&^1 + watchWords }
 
-// reserve lays out empty lists. On entry each list's long and end hold the
-// numbers of binary and long watches to expect.
+// reserve lays out empty lists. On entry each list's long and end hold the numbers of binary and long watches to
+// expect.
 func (w *watches) reserve() {
 	size := func(list watchList) int {
 		return int(list.long+1)&^1 + watchWords*int(list.end) + roomFor(watchWords*list.end)
@@ -165,8 +159,7 @@ func (w *watches) addReservedBinary(l, word cnf.Lit) {
 	w.pool[w.lists[l].start] = word
 }
 
-// defragment lays the lists out afresh, in the order of their literals, once
-// that is worth while.
+// defragment lays the lists out afresh, in the order of their literals, once that is worth while.
 func (w *watches) defragment() {
 	needed := 0
 	for _, list := range w.lists {

@@ -14,11 +14,10 @@ import (
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
-// The backward pass checks only the lemmas that the conflict rests on: the core. Every thread
-// walks the whole history backwards with its own watches, and checks those that are marked and
-// that no other has claimed. A thread marks only clauses that it has yet to pass, so none is
-// missed, however the threads interleave.
-// Wetzler, Heule and Hunt, "DRAT-trim"; Lammich, "Efficient Verified (UN)SAT Certificate Checking".
+// The backward pass checks only the lemmas that the conflict rests on: the core. Every thread walks the whole history
+// backwards with its own watches, and checks those that are marked and that no other has claimed. A thread marks only
+// clauses that it has yet to pass, so none is missed, however the threads interleave. Wetzler, Heule and Hunt,
+// "DRAT-trim"; Lammich, "Efficient Verified (UN)SAT Certificate Checking".
 
 type mark = uint32
 
@@ -38,8 +37,7 @@ type backward struct {
 	// places has the id that each thread has come to.
 	places        []place
 	checked, rats atomic.Int64
-	// holders has the clauses of each literal, for RAT steps: first on added variables, and
-	// then on all.
+	// holders has the clauses of each literal, for RAT steps: first on added variables, and then on all.
 	holders [2]func() [][]id
 }
 
@@ -109,8 +107,8 @@ func (h *history) listHolders(from cnf.Var) [][]id {
 	return holders
 }
 
-// lead is how far a thread may run ahead of the last. Beyond that it would pass lemmas that are
-// yet to be marked, and leave them all to the others.
+// lead is how far a thread may run ahead of the last. Beyond that it would pass lemmas that are yet to be marked, and
+// leave them all to the others.
 const lead = 1 << 12
 
 // keepUp notes where a thread is, and waits while that is too far ahead.

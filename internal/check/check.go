@@ -1,6 +1,5 @@
-// Package check verifies a solver's answer: a model, or a DRAT or LRAT proof. It shares no code
-// with the engine; it uses only the readers of formulas and proofs. It fails closed: whatever it
-// cannot read or follow is an error.
+// Package check verifies a solver's answer: a model, or a DRAT or LRAT proof. It shares no code with the engine; it
+// uses only the readers of formulas and proofs. It fails closed: whatever it cannot read or follow is an error.
 package check
 
 import (
@@ -44,8 +43,8 @@ type Progress struct {
 // A Certificate describes an answer that was verified.
 type Certificate struct {
 	Kind Kind
-	// Lemmas are in the proof, and Checked of them were checked. RATs of those needed more than
-	// propagation. Absent counts the deletions of clauses that were not there.
+	// Lemmas are in the proof, and Checked of them were checked. RATs of those needed more than propagation. Absent
+	// counts the deletions of clauses that were not there.
 	Lemmas, Checked, RATs, Absent int64
 	// proof is nil unless it was to be trimmed.
 	proof *store
@@ -79,8 +78,8 @@ func Verify(ctx context.Context, f *cnf.Formula, r io.Reader, name string, optio
 	return c, nil
 }
 
-// verifyShort is for a binary proof that may be too short to show whether it is DRAT or LRAT. It
-// passes as either. If it fails as both, the error is that of the likelier kind.
+// verifyShort is for a binary proof that may be too short to show whether it is DRAT or LRAT. It passes as either. If
+// it fails as both, the error is that of the likelier kind.
 func verifyShort(ctx context.Context, f *cnf.Formula, likelier Kind, whole []byte, options Options) (*Certificate, error) {
 	c, err := verifyProof(ctx, f, likelier, bytes.NewReader(whole), options)
 	if err == nil {

@@ -147,7 +147,8 @@ func TestModels(t *testing.T) {
 	}
 }
 
-// If deleting a unit freed its variable for the RAT test but not for propagation, this would refute a formula with a model.
+// If deleting a unit freed its variable for the RAT test but not for propagation, this would refute a formula with a
+// model.
 func TestADeletedUnitStillCounts(t *testing.T) {
 	if _, err := verify(t, gen.Of([]int{1}), "d 1 0\n-1 0\n0\n"); err == nil {
 		t.Error("it passed")
@@ -228,8 +229,8 @@ func confirm(t *testing.T, seed int, f *cnf.Formula, c *check.Certificate) []pro
 	return steps
 }
 
-// confirmLiterally holds hints to the strictest reading, in which a literal counts as often as it
-// is written: each leaves one free literal, or none. It stops at a lemma's first resolvent.
+// confirmLiterally holds hints to the strictest reading, in which a literal counts as often as it is written: each
+// leaves one free literal, or none. It stops at a lemma's first resolvent.
 func confirmLiterally(t *testing.T, seed int, f *cnf.Formula, steps []proof.Step) {
 	t.Helper()
 	clauses := slices.Collect(f.Clauses())
@@ -323,8 +324,8 @@ func weakened(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
 	return weaker
 }
 
-// A backward check may accept what the naive one rejects, if the fault is in a lemma that is not
-// needed. But then the naive one must accept what is left.
+// A backward check may accept what the naive one rejects, if the fault is in a lemma that is not needed. But then the
+// naive one must accept what is left.
 func TestMutatedProofsAgainstTheNaiveChecker(t *testing.T) {
 	verdicts, rats := map[bool]int{}, int64(0)
 	seeds := 300

@@ -10,16 +10,16 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// A history is a DRAT proof, read but not yet checked. The forward pass that makes it takes
-// every lemma on trust, and propagates until there is a conflict.
+// A history is a DRAT proof, read but not yet checked. The forward pass that makes it takes every lemma on trust, and
+// propagates until there is a conflict.
 //
-// Each literal that this fixes becomes a unit clause of its own, which is never deleted. So a
-// proof may delete a unit, or the reason of one, but the literal stays fixed. That is sound: all
-// later steps are checked against the clauses that are really kept.
+// Each literal that this fixes becomes a unit clause of its own, which is never deleted. So a proof may delete a unit,
+// or the reason of one, but the literal stays fixed. That is sound: all later steps are checked against the clauses
+// that are really kept.
 type history struct {
 	*store
-	// deleted has the first id that each clause did not live to see, or never. It is 0 for a
-	// tautology. deletions lists the others in that order.
+	// deleted has the first id that each clause did not live to see, or never. It is 0 for a tautology. deletions lists
+	// the others in that order.
 	deleted   []id
 	deletions []id
 	// steps has each lemma's place in the file.
@@ -101,8 +101,8 @@ func (z *forward) note(step int64, deleted id) {
 	z.shared = append(roomy(z.shared, 1), 0)
 }
 
-// order sorts the newest lemma's literals by how long they have been in every lemma. Going
-// backwards, the first are then the last to go.
+// order sorts the newest lemma's literals by how long they have been in every lemma. Going backwards, the first are
+// then the last to go.
 func (z *forward) order(c id) {
 	lits := z.litsOf(c)[:0]
 	for _, l := range z.previous {

@@ -2,9 +2,9 @@ package check
 
 import "slices"
 
-// implied reports whether propagation refutes the negation of a clause, which is no tautology.
-// It then appends the hints, each of which is a unit in its turn, but for the last. The next
-// clause is likely to have its first so many literals too.
+// implied reports whether propagation refutes the negation of a clause, which is no tautology. It then appends the
+// hints, each of which is a unit in its turn, but for the last. The next clause is likely to have its first so many
+// literals too.
 func (t *thread) implied(clause []lit, shared int) bool {
 	for _, l := range clause {
 		if t.values[l] == isTrue && t.place(l) == 0 {
@@ -46,8 +46,8 @@ func (t *thread) implied(clause []lit, shared int) bool {
 	return conflict != 0
 }
 
-// refute assumes the clause false, until there is a conflict or one of its literals is true. Its
-// first so many literals get a level each. It returns how many levels may stay.
+// refute assumes the clause false, until there is a conflict or one of its literals is true. Its first so many literals
+// get a level each. It returns how many levels may stay.
 func (t *thread) refute(clause []lit, shared int) (levels int, conflict id) {
 	for _, l := range clause[:shared] {
 		levels = len(t.levels)

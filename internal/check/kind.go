@@ -10,8 +10,8 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// A Kind is what a file holds. It is known by the first bytes. A wrong guess can only make a
-// check fail, since each kind's check is sound for any bytes.
+// A Kind is what a file holds. It is known by the first bytes. A wrong guess can only make a check fail, since each
+// kind's check is sound for any bytes.
 type Kind string
 
 // The values of Kind.
@@ -93,8 +93,8 @@ func isLRATStep(words []string) bool {
 	return len(words) > 3 && zero > 0 && slices.Index(words[zero+1:], "0") == len(words)-zero-2 && zero < len(words)-1
 }
 
-// binaryKind tells the two apart. Read as DRAT, hints soon begin with a byte that no step does.
-// Read as LRAT, literals soon are ids that no clause has.
+// binaryKind tells the two apart. Read as DRAT, hints soon begin with a byte that no step does. Read as LRAT, literals
+// soon are ids that no clause has.
 func binaryKind(head []byte, clauses proof.ID) Kind {
 	fitsDRAT, lemmas := true, 0
 	for step, err := range proof.Steps(bytes.NewReader(head), proof.Binary) {

@@ -11,9 +11,9 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// An lrat checks each step as it is read, by its hints alone. Up to the conflict, each must be
-// a live clause that is a unit, false or true in its turn. A lemma replaces any clause that has
-// its id. Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp, "Efficient Certified RAT Verification".
+// An lrat checks each step as it is read, by its hints alone. Up to the conflict, each must be a live clause that is a
+// unit, false or true in its turn. A lemma replaces any clause that has its id. Cruz-Filipe, Heule, Hunt, Kaufmann and
+// Schneider-Kamp, "Efficient Certified RAT Verification".
 type lrat struct {
 	*store
 	Certificate

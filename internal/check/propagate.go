@@ -121,8 +121,8 @@ watches:
 	return conflict
 }
 
-// warm reads the heads of the lists of the next few literals, and their first clauses, so that
-// the cache misses overlap. It returns where it stopped.
+// warm reads the heads of the lists of the next few literals, and their first clauses, so that the cache misses
+// overlap. It returns where it stopped.
 func (p *propagator) warm(t *tier, from int) int {
 	const batch = 8
 	lits, sum := p.lits[from:min(len(p.lits), from+batch)], lit(0)

@@ -9,15 +9,14 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A lit is a literal in the checker's own numbering, which has no gaps: twice its variable, plus
-// one if it is negated.
+// A lit is a literal in the checker's own numbering, which has no gaps: twice its variable, plus one if it is negated.
 type lit uint32
 
 func (l lit) not() lit      { return l ^ 1 }
 func (l lit) variable() lit { return l >> 1 }
 
-// An id numbers the clauses from 1, in the order of their addition. As a hint, a negative one
-// names the clause of a resolvent.
+// An id numbers the clauses from 1, in the order of their addition. As a hint, a negative one names the clause of a
+// resolvent.
 type id int32
 
 // never is above every id.
@@ -36,8 +35,8 @@ type store struct {
 	// hints has, if it is kept, those of each lemma that was checked.
 	hints [][]id
 
-	// outer has each variable's number in the files. near and far are its inverse, plus one, for
-	// numbers below nearLimit and the others. So a huge number costs no memory.
+	// outer has each variable's number in the files. near and far are its inverse, plus one, for numbers below
+	// nearLimit and the others. So a huge number costs no memory.
 	outer     []cnf.Var
 	near      []lit
 	far       map[cnf.Var]lit

@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// A thread goes back through the history. At a lemma's check it has exactly the clauses and units
-// from just before that lemma.
+// A thread goes back through the history. At a lemma's check it has exactly the clauses and units from just before that
+// lemma.
 type thread struct {
 	*backward
 	propagator
@@ -17,8 +17,8 @@ type thread struct {
 	undone, heard int
 	// recent has the oldest lemma that each of the first two ranks takes for its age.
 	recent [unlikely]id
-	// A live clause is attached, or pending until the next check, or waiting for the earliest
-	// unit that makes it true to be taken back. So an attached one has two free literals.
+	// A live clause is attached, or pending until the next check, or waiting for the earliest unit that makes it true
+	// to be taken back. So an attached one has two free literals.
 	pending []id
 	waiting [][]id
 
@@ -79,8 +79,8 @@ func (t *thread) goBefore(c id) {
 	}
 }
 
-// Lemmas rank higher while they are recent: one nearly always needs some of those just before it,
-// and looking for them among all the rest takes longer than checking a few more.
+// Lemmas rank higher while they are recent: one nearly always needs some of those just before it, and looking for them
+// among all the rest takes longer than checking a few more.
 const recentCore, recentLikely = 128, 20_000
 
 func (t *thread) rankOf(c id) rank {

@@ -4,8 +4,8 @@ import (
 	"math"
 )
 
-// A propagator has one thread's copy of the live clauses. It propagates core first: the others
-// are tried only when those give nothing more, so that few new lemmas come to need a check.
+// A propagator has one thread's copy of the live clauses. It propagates core first: the others are tried only when
+// those give nothing more, so that few new lemmas come to need a check.
 type propagator struct {
 	// now is the lowest id that is gone.
 	now id
@@ -37,8 +37,8 @@ type binary struct {
 	clause id
 }
 
-// A tier holds clauses as a size, an id and literals, of which the first two are watched. The id
-// of one that was detached is 0, and its watches are dropped when they are next met.
+// A tier holds clauses as a size, an id and literals, of which the first two are watched. The id of one that was
+// detached is 0, and its watches are dropped when they are next met.
 type tier struct {
 	words   []lit
 	watches [][]watch
@@ -70,8 +70,8 @@ func (p *propagator) fits(size int, r rank) bool {
 	return int64(len(p.tiers[r].words))+int64(size) < math.MaxInt32-header
 }
 
-// attach needs a clause with two free literals, once all levels are undone. For the core it
-// undoes as many as that takes, since the levels must be closed under propagation.
+// attach needs a clause with two free literals, once all levels are undone. For the core it undoes as many as that
+// takes, since the levels must be closed under propagation.
 func (p *propagator) attach(c id, lits []lit, r rank) {
 	t := &p.tiers[r]
 	offset := len(t.words)

@@ -1,10 +1,9 @@
 package check
 
-// A trail is the literals that checks have assumed, and what they imply. Lemmas in a row share
-// many literals, so a check keeps those levels of the last that it would only build again.
+// A trail is the literals that checks have assumed, and what they imply. Lemmas in a row share many literals, so a
+// check keeps those levels of the last that it would only build again.
 //
-// Between checks, each level assumes the negation of one literal, and is closed under
-// propagation by the core.
+// Between checks, each level assumes the negation of one literal, and is closed under propagation by the core.
 type trail struct {
 	values []value
 	lits   []lit

@@ -7,8 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// Trimming keeps the clauses that the empty one rests on, and deletes each after its last use.
-// Being a resolvent's clause is a use, unless that resolvent is a tautology and so has no hints.
+// Trimming keeps the clauses that the empty one rests on, and deletes each after its last use. Being a resolvent's
+// clause is a use, unless that resolvent is a tautology and so has no hints.
 
 // lastUses returns the last lemma that needs each clause, or 0.
 func (s *store) lastUses() []id {
@@ -84,8 +84,8 @@ type trimmer struct {
 	lemma, deletion proof.Step
 }
 
-// restate replaces an input clause that repeats a literal by a lemma that does not. Checkers such
-// as cake_lpr count every copy, and so would never take the clause for a unit.
+// restate replaces an input clause that repeats a literal by a lemma that does not. Checkers such as cake_lpr count
+// every copy, and so would never take the clause for a unit.
 func (t *trimmer) restate(c id) bool {
 	original := t.names[c]
 	t.lemma.Hints = append(t.lemma.Hints[:0], original)

@@ -1,9 +1,9 @@
-// Package checkpoint keeps what a run has found in a folder, so that another can go on from
-// there. docs/clusters.md describes the format.
+// Package checkpoint keeps what a run has found in a folder, so that another can go on from there. docs/clusters.md
+// describes the format.
 //
-// All that a journal holds follows from the input, and is in its numbering. So it is valid
-// whatever a later run simplifies. Each record is a whole step from one such state to the
-// next, and the proof is on the disk before the record that rests on it.
+// All that a journal holds follows from the input, and is in its numbering. So it is valid whatever a later run
+// simplifies. Each record is a whole step from one such state to the next, and the proof is on the disk before the
+// record that rests on it.
 package checkpoint
 
 import (
@@ -107,20 +107,20 @@ type Progress struct {
 	// Elapsed is the seconds of all its runs, and Workers the number in the last.
 	Elapsed float64
 	Workers int
-	// Refuted is the share of its search space. Spent and Left are seconds on cubes, summed over
-	// the workers. Left is an estimate, and 0 if there is none.
+	// Refuted is the share of its search space. Spent and Left are seconds on cubes, summed over the workers. Left is
+	// an estimate, and 0 if there is none.
 	Refuted, Spent, Left float64
 }
 
-// minForEstimate is the share of the search space that must be refuted before the time that the
-// rest takes is estimated. The first few cubes can be off by orders of magnitude.
+// minForEstimate is the share of the search space that must be refuted before the time that the rest takes is
+// estimated. The first few cubes can be off by orders of magnitude.
 const minForEstimate = 0.01
 
 // CarriesEstimate reports whether so much of a search space says anything about the rest.
 func CarriesEstimate(refuted float64) bool { return refuted >= minForEstimate }
 
-// Heuristics are numbers by which a run steers, such as its cut-off. No answer rests on them, so a
-// reader ignores those that it does not know, and does without those that are missing.
+// Heuristics are numbers by which a run steers, such as its cut-off. No answer rests on them, so a reader ignores those
+// that it does not know, and does without those that are missing.
 type Heuristics map[string]float64
 
 // A Update is what a run has to save, besides its lemmas.

@@ -7,8 +7,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Within a record a whole number is a varint, a real one takes eight bytes, and a list begins with
-// its length.
+// Within a record a whole number is a varint, a real one takes eight bytes, and a list begins with its length.
 
 type encoder []byte
 

@@ -15,8 +15,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A Folder is the path of one problem's journals: that of a whole run, those of shards, or both. Each
-// writer has its own files.
+// A Folder is the path of one problem's journals: that of a whole run, those of shards, or both. Each writer has its
+// own files.
 type Folder string
 
 const (
@@ -90,8 +90,8 @@ func (s *State) agree(h Header) error {
 	return nil
 }
 
-// States yields the journals without their lemmas, in the order of list, and stops after an error. All
-// must be of one problem, and of the given one unless that is nil.
+// States yields the journals without their lemmas, in the order of list, and stops after an error. All must be of one
+// problem, and of the given one unless that is nil.
 func (f Folder) States(ctx context.Context, problem *Fingerprint) iter.Seq2[*State, error] {
 	return func(yield func(*State, error) bool) {
 		shards, err := f.list()
@@ -143,8 +143,8 @@ func (f Folder) Announce(shard Shard) error {
 	return file.Close()
 }
 
-// Found returns a journal that has announced a model, or nil. It believes only one that satisfies the
-// formula, so nothing that is left over or not yet visible stops a run.
+// Found returns a journal that has announced a model, or nil. It believes only one that satisfies the formula, so
+// nothing that is left over or not yet visible stops a run.
 func (f Folder) Found(ctx context.Context, formula *cnf.Formula) *State {
 	entries, _ := os.ReadDir(filepath.Join(string(f), foundFolder))
 	for _, entry := range entries {

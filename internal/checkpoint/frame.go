@@ -13,9 +13,9 @@ import (
 	"strings"
 )
 
-// A journal is a line that gives its format, and then records. Each is its length, a checksum of
-// that, its content and a checksum of that. A record is synced before the next is begun, so a crash
-// can spoil only the last. A bad record is thus a torn tail if no good one follows, and else damage.
+// A journal is a line that gives its format, and then records. Each is its length, a checksum of that, its content and
+// a checksum of that. A record is synced before the next is begun, so a crash can spoil only the last. A bad record is
+// thus a torn tail if no good one follows, and else damage.
 
 const (
 	opening = "psat journal, format "
@@ -24,8 +24,8 @@ const (
 	prefixSize = 4 + sumSize
 )
 
-// A format is a version of the file. They differ only in a model: the first has all its words, and the
-// second those that are not zero, each after its place. Only the newest is written.
+// A format is a version of the file. They differ only in a model: the first has all its words, and the second those
+// that are not zero, each after its place. Only the newest is written.
 type format int
 
 const (

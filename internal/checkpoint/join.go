@@ -16,8 +16,8 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// Join logs the folder's segments as one proof, each cut at its last record: the shards', and then with
-// whole those of the whole run. It ends at an empty clause. Otherwise all the cores are left in it.
+// Join logs the folder's segments as one proof, each cut at its last record: the shards', and then with whole those of
+// the whole run. It ends at an empty clause. Otherwise all the cores are left in it.
 //
 // What else a run left behind is deleted after it, so that a checker need not hold the clauses of all.
 func (f Folder) Join(ctx context.Context, log *proof.Buffer, whole bool) error {
@@ -42,8 +42,8 @@ func (f Folder) Join(ctx context.Context, log *proof.Buffer, whole bool) error {
 	return cmp.Or(err, log.Commit())
 }
 
-// survivors are the clauses that a journal has ever held. Later runs of its own may need them all, and
-// others the cores. A nil one notes nothing.
+// survivors are the clauses that a journal has ever held. Later runs of its own may need them all, and others the
+// cores. A nil one notes nothing.
 type survivors struct{ cores, lemmas map[key]bool }
 
 func (k *survivors) addCore(core []cnf.Lit) {

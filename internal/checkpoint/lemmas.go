@@ -21,8 +21,8 @@ type Lemma struct {
 const (
 	// recalled is how many literals of the latest learnt clauses a reader keeps.
 	recalled = 1 << 21
-	// A run may save allowance literals times the root of its seconds: 80 million in a week. One
-	// that is stopped in good order may save farewell more.
+	// A run may save allowance literals times the root of its seconds: 80 million in a week. One that is stopped in
+	// good order may save farewell more.
 	allowance, farewell = 100_000, recalled / 2
 )
 
@@ -54,8 +54,8 @@ type lemmaBudget struct {
 	mutex   sync.Mutex
 	proof   *proof.Buffer
 	pending []Lemma
-	// facts and learnt have what is saved already. learnt is emptied before a reader would forget
-	// any of it, so that a clause which lives on is saved again.
+	// facts and learnt have what is saved already. learnt is emptied before a reader would forget any of it, so that a
+	// clause which lives on is saved again.
 	facts, learnt map[key]bool
 	// recent counts the literals since then, and written those of this run, which may have extra more.
 	recent, written, extra int
@@ -73,9 +73,9 @@ func (n *lemmaBudget) open(s *State, log *proof.Buffer) {
 	}
 }
 
-// AddLemmas takes the facts among some lemmas, and as many of the others as there is room for, lowest glue
-// first. Each must follow by propagation from what the proof has been given, until Note returns. It is
-// logged again, and nothing deletes that copy.
+// AddLemmas takes the facts among some lemmas, and as many of the others as there is room for, lowest glue first. Each
+// must follow by propagation from what the proof has been given, until Note returns. It is logged again, and nothing
+// deletes that copy.
 func (w *Writer) AddLemmas(lemmas iter.Seq2[[]cnf.Lit, cnf.Glue]) error {
 	n := &w.notebook
 	n.mutex.Lock()

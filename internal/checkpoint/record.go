@@ -9,8 +9,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// This file is the content of the records. The first is the header. The others are checkpoints,
-// but for an empty one that ends each orderly run, so that damage to its last is not taken for a tear.
+// This file is the content of the records. The first is the header. The others are checkpoints, but for an empty one
+// that ends each orderly run, so that damage to its last is not taken for a tear.
 
 func (h *Header) encode() (e encoder) {
 	e = append(append(e, h.Formula[:]...), h.Cubes[:]...)

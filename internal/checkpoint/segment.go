@@ -11,8 +11,8 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// A segment is one run's part of the proof, in binary DRAT. It has no RAT steps, and deletes only what
-// it has added. So more clauses before it do it no harm.
+// A segment is one run's part of the proof, in binary DRAT. It has no RAT steps, and deletes only what it has added. So
+// more clauses before it do it no harm.
 type segment struct {
 	file   *os.File
 	output *proof.Output

@@ -8,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A Node stands for the cube on the way to it. A closed subtree is just its top, so a journal grows
-// with the open part of the tree, and not with the cubes refuted. The zero value is an open leaf.
+// A Node stands for the cube on the way to it. A closed subtree is just its top, so a journal grows with the open part
+// of the tree, and not with the cubes refuted. The zero value is an open leaf.
 type Node struct {
 	// Children is nil for a leaf. The first has Branch, and Share of the expected work.
 	Children *[2]Node

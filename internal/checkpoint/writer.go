@@ -46,8 +46,8 @@ type Writer struct {
 	failure error
 }
 
-// Open claims a journal and reads it, or prepares a new one with the header. It changes no journal.
-// If the folder's journals have proofs, then so does this one.
+// Open claims a journal and reads it, or prepares a new one with the header. It changes no journal. If the folder's
+// journals have proofs, then so does this one.
 func (f Folder) Open(ctx context.Context, h Header, take Claimer) (*Writer, error) {
 	other, err := f.Peek(ctx)
 	if other != nil {
@@ -133,8 +133,8 @@ func (w *Writer) Assign(own []int) {
 	w.state = newState(w.state.path, h)
 }
 
-// Begin drops a torn tail, and starts a run. The journal must have no verdict. It returns where
-// the proof goes, which is nil without proofs.
+// Begin drops a torn tail, and starts a run. The journal must have no verdict. It returns where the proof goes, which
+// is nil without proofs.
 func (w *Writer) Begin() (output *proof.Output, err error) {
 	s := w.state
 	err = w.openFile()
@@ -168,8 +168,8 @@ func (w *Writer) openFile() (err error) {
 	if w.IsNew() {
 		return w.append(newest.firstLine(), s.encode())
 	}
-	// A run goes on only from a journal without a model, whose records are alike in both formats.
-	// So one digit converts it, and lengths that other journals have noted stay true.
+	// A run goes on only from a journal without a model, whose records are alike in both formats. So one digit converts
+	// it, and lengths that other journals have noted stay true.
 	if s.format != newest {
 		if _, err := w.file.WriteAt([]byte(newest.firstLine()), 0); err != nil {
 			return err
@@ -226,8 +226,8 @@ func (w *Writer) Save(snapshot Update) (err error) {
 	return w.fail(err)
 }
 
-// Interval is the time between syncs, in a run that has lasted so long. So a crash costs a small
-// part of a short run, and a long one writes little.
+// Interval is the time between syncs, in a run that has lasted so long. So a crash costs a small part of a short run,
+// and a long one writes little.
 func Interval(elapsed time.Duration) time.Duration {
 	const parts, shortest, longest = 20, 50 * time.Millisecond, time.Minute
 	return min(max(elapsed/parts, shortest), longest)

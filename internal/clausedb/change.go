@@ -5,12 +5,10 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// This file changes clauses and logs each change. A clause leaves the proof only
-// if it has three or more literals, this worker logged it, and it is neither
-// shared nor on the stack.
+// This file changes clauses and logs each change. A clause leaves the proof only if it has three or more literals, this
+// worker logged it, and it is neither shared nor on the stack.
 
-// Add adds an irredundant clause. It must follow by propagation, or be a RAT on
-// its first literal.
+// Add adds an irredundant clause. It must follow by propagation, or be a RAT on its first literal.
 func (s *DB) Add(lits ...cnf.Lit) { s.derive(lits, 0) }
 
 // Learn adds a redundant clause that follows by propagation.
@@ -32,8 +30,8 @@ func (s *DB) DropLemma(lits ...cnf.Lit) {
 	}
 }
 
-// SideProof returns a buffer for steps that rest on Lasting clauses, and on the units and
-// equivalences so far. Any goroutine may fork it.
+// SideProof returns a buffer for steps that rest on Lasting clauses, and on the units and equivalences so far. Any
+// goroutine may fork it.
 func (s *DB) SideProof() *proof.Buffer {
 	// A failure stays with the buffer, for its owner to find.
 	_ = s.proof.Commit()
@@ -105,8 +103,8 @@ func (s *DB) Promote(r Ref) {
 	s.link(r)
 }
 
-// Strengthen replaces a clause by some of its literals, which must follow by
-// propagation. It returns the new clause, or false if that is not stored.
+// Strengthen replaces a clause by some of its literals, which must follow by propagation. It returns the new clause, or
+// false if that is not stored.
 func (s *DB) Strengthen(r Ref, lits []cnf.Lit) (Ref, bool) {
 	end := len(s.words)
 	s.derive(lits, s.header(r))
@@ -114,9 +112,8 @@ func (s *DB) Strengthen(r Ref, lits []cnf.Lit) (Ref, bool) {
 	return Ref(end), len(s.words) > end
 }
 
-// weaken moves an irredundant clause to the stack. In a model of the other
-// clauses that leaves it false, flipping the witness must falsify none of them,
-// or none that is not suspended with it. It stays in the proof, for Restore.
+// weaken moves an irredundant clause to the stack. In a model of the other clauses that leaves it false, flipping the
+// witness must falsify none of them, or none that is not suspended with it. It stays in the proof, for Restore.
 func (s *DB) weaken(r Ref, witness cnf.Lit) {
 	s.stack.Push(s.varMap, witness, s.Lits(r))
 	s.discard(r)
@@ -128,9 +125,8 @@ func (s *DB) Block(r Ref, witness cnf.Lit) {
 	s.weaken(r, witness)
 }
 
-// Eliminate suspends all clauses of x and retires it. The formula must imply
-// their resolvents on x without them. Like Block, it needs every occurrence in
-// the lists: there may have been no Equate since Settle.
+// Eliminate suspends all clauses of x and retires it. The formula must imply their resolvents on x without them. Like
+// Block, it needs every occurrence in the lists: there may have been no Equate since Settle.
 func (s *DB) Eliminate(x cnf.Var) {
 	for _, l := range [...]cnf.Lit{x.Pos(), x.Neg()} {
 		for _, r := range s.Occurrences(l) {

@@ -1,11 +1,9 @@
-// Package clausedb holds a formula while it is simplified, with every occurrence
-// of every literal at hand. It owns what all techniques must get right: the proof
-// steps of each change, the reconstruction stack, and the names of variables.
+// Package clausedb holds a formula while it is simplified, with every occurrence of every literal at hand. It owns what
+// all techniques must get right: the proof steps of each change, the reconstruction stack, and the names of variables.
 // A technique decides only what to change.
 //
-// Two things hold throughout. Every clause follows from the input, the
-// definitions of added variables and any that break symmetries. And the stack turns any model of the
-// irredundant clauses into a model of the input.
+// Two things hold throughout. Every clause follows from the input, the definitions of added variables and any that
+// break symmetries. And the stack turns any model of the irredundant clauses into a model of the input.
 package clausedb
 
 import (
@@ -19,11 +17,10 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// A DB has the clauses from Open to Close, and the engine has them otherwise.
-// Variables and the stack stay here.
+// A DB has the clauses from Open to Close, and the engine has them otherwise. Variables and the stack stay here.
 //
-// Adding a clause may move any array, so no slice from Lits or Occurrences
-// outlives a change. A Ref lasts until Settle or Tidy.
+// Adding a clause may move any array, so no slice from Lits or Occurrences outlives a change. A Ref lasts until Settle
+// or Tidy.
 type DB struct {
 	Meter *effort.Meter
 
@@ -34,8 +31,8 @@ type DB struct {
 	variables
 	stack *extend.Stack
 
-	// words holds each clause as its size and flags, its Tag and its literals.
-	// A clause is never changed in place: a new one replaces it.
+	// words holds each clause as its size and flags, its Tag and its literals. A clause is never changed in place: a
+	// new one replaces it.
 	words []cnf.Lit
 	// garbage counts the words that Tidy would free.
 	garbage int
@@ -105,8 +102,8 @@ func (s *DB) SetPhase(l cnf.Lit) { s.phases = append(s.phases, s.varMap.External
 
 func (s *DB) header(r Ref) cnf.Header { return cnf.Header(s.words[r+headerWord]) }
 
-// All yields the clauses that are present when it starts and not removed since.
-// It ends early if the round is cancelled.
+// All yields the clauses that are present when it starts and not removed since. It ends early if the round is
+// cancelled.
 func (s *DB) All() iter.Seq[Ref] {
 	const stride = 1 << 12
 	return func(yield func(Ref) bool) {
@@ -121,8 +118,8 @@ func (s *DB) All() iter.Seq[Ref] {
 // every is All, without charge or cancellation.
 func (s *DB) every(yield func(Ref) bool) { s.walk(0, len(s.words), yield) }
 
-// walk yields the clauses that start in a range of words. It returns where the
-// next one starts, or more than any offset if yield has had enough.
+// walk yields the clauses that start in a range of words. It returns where the next one starts, or more than any offset
+// if yield has had enough.
 func (s *DB) walk(at, stop int, yield func(Ref) bool) int {
 	for at < stop {
 		r, header := Ref(at), s.words[at]
@@ -158,8 +155,8 @@ func (s *DB) pack() {
 	s.words, s.garbage, s.connected = s.words[:end], 0, false
 }
 
-// CollectGarbage frees removed clauses once they are most of the arena, and then
-// invalidates every Ref. It reports false if the round was cancelled.
+// CollectGarbage frees removed clauses once they are most of the arena, and then invalidates every Ref. It reports
+// false if the round was cancelled.
 func (s *DB) CollectGarbage() bool {
 	if 2*s.garbage > len(s.words) {
 		s.pack()

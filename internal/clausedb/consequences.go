@@ -4,16 +4,14 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// consequences carries units and equivalences into the clauses. Both take effect
-// at once for new clauses, at Propagate for most irredundant ones, and at Settle
-// for the rest. Until then a clause may hold an inactive variable, and is still
-// true of the formula.
+// consequences carries units and equivalences into the clauses. Both take effect at once for new clauses, at Propagate
+// for most irredundant ones, and at Settle for the rest. Until then a clause may hold an inactive variable, and is
+// still true of the formula.
 type consequences struct {
-	// aliases holds the true literal of a fixed variable, and for a replaced one
-	// the literal that its positive literal equals.
+	// aliases holds the true literal of a fixed variable, and for a replaced one the literal that its positive literal
+	// equals.
 	aliases []cnf.Lit
-	// changed lists the variables fixed or replaced since Open. Propagate has
-	// handled the first propagated of them.
+	// changed lists the variables fixed or replaced since Open. Propagate has handled the first propagated of them.
 	changed    []cnf.Var
 	propagated int
 	// dirty says that a clause may hold an inactive variable.
@@ -21,8 +19,7 @@ type consequences struct {
 	queue []Ref
 }
 
-// giantClause is the size from which a clause waits for Settle. Cleaning it once
-// per literal would take quadratic time.
+// giantClause is the size from which a clause waits for Settle. Cleaning it once per literal would take quadratic time.
 const giantClause = 1000
 
 // Changed lists the variables fixed or replaced since Open, in that order.
@@ -74,8 +71,8 @@ func (s *DB) deactivate(x cnf.Var, how flags, alias cnf.Lit) {
 	s.dirty = true
 }
 
-// Merge records that a and b are equal, and replaces one by the other. Each must
-// imply the other by propagation. With share, other workers hear of it.
+// Merge records that a and b are equal, and replaces one by the other. Each must imply the other by propagation. With
+// share, other workers hear of it.
 //
 // The lower variable stays, so that workers agree on which does.
 func (s *DB) Merge(a, b cnf.Lit, share bool) {
@@ -109,8 +106,8 @@ func (s *DB) Merge(a, b cnf.Lit, share bool) {
 // Merged counts the variables that Equate has ever replaced.
 func (s *DB) Merged() int { return len(s.merged) }
 
-// normalize rewrites a clause by all units and equivalences, and drops repeats.
-// A tautology counts as satisfied. The slice lasts until the next call.
+// normalize rewrites a clause by all units and equivalences, and drops repeats. A tautology counts as satisfied. The
+// slice lasts until the next call.
 func (s *DB) normalize(given []cnf.Lit) (lits []cnf.Lit, satisfied bool) {
 	lits = s.clause[:0]
 	for _, l := range given {
@@ -130,8 +127,8 @@ func (s *DB) normalize(given []cnf.Lit) (lits []cnf.Lit, satisfied bool) {
 	return lits, satisfied
 }
 
-// Propagate cleans the irredundant clauses of changed variables, which may change
-// more. It reports false if the formula is refuted. Cancellation may leave some.
+// Propagate cleans the irredundant clauses of changed variables, which may change more. It reports false if the formula
+// is refuted. Cancellation may leave some.
 func (s *DB) Propagate() bool {
 	for s.propagated < len(s.changed) && !s.Refuted() && !s.Meter.Stopped() {
 		// A wave visits each clause once, however many of its variables changed.
@@ -181,9 +178,8 @@ func (s *DB) clean(r Ref) {
 	s.Remove(r)
 }
 
-// Flush brings every clause up to date, so that none holds an inactive variable,
-// and invalidates every Ref. It reports false if the formula is refuted or the
-// round was cancelled.
+// Flush brings every clause up to date, so that none holds an inactive variable, and invalidates every Ref. It reports
+// false if the formula is refuted or the round was cancelled.
 func (s *DB) Flush() bool {
 	for s.connect() && s.Propagate() && s.dirty {
 		s.dirty = false

@@ -6,12 +6,10 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A Cursor lets a technique go on where its budget ended. It holds a name, which
-// outlasts renumbering.
+// A Cursor lets a technique go on where its budget ended. It holds a name, which outlasts renumbering.
 type Cursor struct{ name cnf.Var }
 
-// Lap yields each variable once, from the cursor on and around. The cursor ends
-// after the last one yielded.
+// Lap yields each variable once, from the cursor on and around. The cursor ends after the last one yielded.
 func (c *Cursor) Lap(names cnf.VarMap, vars int) iter.Seq[cnf.Var] {
 	return func(yield func(cnf.Var) bool) {
 		first, _ := names.Internal(c.name.Pos())

@@ -10,10 +10,10 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// Encoders number related variables together, so a large formula mostly falls into parts that share
-// few. Each part is a store of its own, in which the shared variables are frozen. So it has every
-// clause of each variable that it may remove, and no other part's clauses or stack name that variable.
-// The parts can thus be simplified side by side, and their stacks joined in any order.
+// Encoders number related variables together, so a large formula mostly falls into parts that share few. Each part is a
+// store of its own, in which the shared variables are frozen. So it has every clause of each variable that it may
+// remove, and no other part's clauses or stack name that variable. The parts can thus be simplified side by side, and
+// their stacks joined in any order.
 
 // A Part is some of a store's irredundant clauses.
 type Part struct {
@@ -30,8 +30,8 @@ type Part struct {
 	toWhole []cnf.Var
 }
 
-// anchor is the variable by which a clause is placed: its lowest, and if possible no hub. Those, such as a
-// circuit's inputs, are often numbered apart from their neighbours.
+// anchor is the variable by which a clause is placed: its lowest, and if possible no hub. Those, such as a circuit's
+// inputs, are often numbered apart from their neighbours.
 func anchor(lits []cnf.Lit, hubs []cnf.Var) cnf.Var {
 	lowest := cnf.NoVar
 	for _, l := range lits {
@@ -59,8 +59,8 @@ func (s *DB) hubs() []cnf.Var {
 // A reach bounds the anchors of the clauses that hold a variable.
 type reach struct{ low, high cnf.Var }
 
-// Divide cuts a settled store into so many parts, up to 256, or into fewer if more than a share of its
-// variables would be shared. It returns none if two are too many. Otherwise the store is of no use until Reunite.
+// Divide cuts a settled store into so many parts, up to 256, or into fewer if more than a share of its variables would
+// be shared. It returns none if two are too many. Otherwise the store is of no use until Reunite.
 func (s *DB) Divide(most int, maxShared float64) []*Part {
 	hubs, reaches, weights := s.hubs(), slices.Repeat([]reach{{low: cnf.NoVar}}, s.Vars()), make([]int, s.Vars())
 	for r := range s.All() {
@@ -128,8 +128,8 @@ func (s *DB) deal(count int, shared []bool, home func([]cnf.Lit) uint8) []*Part 
 	return parts
 }
 
-// Open returns the part as an open store, in which nothing may be equated or blocked. It only reads the whole, so
-// each part may have its own goroutine.
+// Open returns the part as an open store, in which nothing may be equated or blocked. It only reads the whole, so each
+// part may have its own goroutine.
 func (p *Part) Open(meter *effort.Meter) *DB {
 	w := p.whole
 	inner, words := make([]cnf.Lit, w.Vars()), 0

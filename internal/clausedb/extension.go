@@ -5,8 +5,8 @@ import "github.com/psat-solver/psat/internal/cnf"
 // An Extension logs steps on variables that only the proof has. It speaks in names.
 type Extension struct{ db *DB }
 
-// WithExtension runs work, which must not change the store. Like NewVar, it is only for the maker
-// of the common formula.
+// WithExtension runs work, which must not change the store. Like NewVar, it is only for the maker of the common
+// formula.
 func (s *DB) WithExtension(work func(Extension)) {
 	s.proof.SetVarMap(nil)
 	defer s.proof.SetVarMap(s.varMap)
@@ -24,8 +24,8 @@ func (a Extension) Room() int {
 	return a.db.room() + a.db.gap.Len()
 }
 
-// NewVar returns a name that no step has used. It is above the input's, unless the input's
-// numbers reach so high that a gap among them has more room.
+// NewVar returns a name that no step has used. It is above the input's, unless the input's numbers reach so high that a
+// gap among them has more room.
 func (a Extension) NewVar() cnf.Lit {
 	next := &a.db.nextExternal
 	if a.db.gap.Len() > a.db.room() {

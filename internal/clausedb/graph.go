@@ -5,8 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// A Graph holds the implications of the binary clauses, learnt ones too, as they
-// were when it was made. It packs them for techniques that follow little else.
+// A Graph holds the implications of the binary clauses, learnt ones too, as they were when it was made. It packs them
+// for techniques that follow little else.
 type Graph struct {
 	starts []uint32
 	edges  []Edge

@@ -3,9 +3,9 @@ package clausedb
 import "github.com/psat-solver/psat/internal/cnf"
 
 // In incremental solving the input grows while the database is closed. New and restored variables then get the next
-// internal numbers, and clauses go straight to the owner, so nothing passes over the formula. The owner must catch
-// up with Vars before it takes a clause. This needs every Close to have compacted, so that no dropped variable has
-// a number.
+// internal numbers, and clauses go straight to the owner, so nothing passes over the formula. The owner must catch up
+// with Vars before it takes a clause. This needs every Close to have compacted, so that no dropped variable has a
+// number.
 
 // Declare numbers the external variables below a bound, as far as they were never used.
 func (s *DB) Declare(bound cnf.Var) {
@@ -46,8 +46,8 @@ func (s *DB) RestoreClosed(externals []cnf.Lit) [][]cnf.Lit {
 	return entries
 }
 
-// Internalize returns a clause in internal literals, sorted and without repeats, or false if it is a tautology. All
-// its variables must be present. The slice lasts until the next call.
+// Internalize returns a clause in internal literals, sorted and without repeats, or false if it is a tautology. All its
+// variables must be present. The slice lasts until the next call.
 func (s *DB) Internalize(externals []cnf.Lit) ([]cnf.Lit, bool) {
 	var tautology bool
 	s.clause, tautology = cnf.Normalize(s.numbered(s.clause[:0], externals))

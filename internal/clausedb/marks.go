@@ -2,8 +2,8 @@ package clausedb
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// Marks is a set of literals that is cheap to empty. It must be Reset before its first use.
-// Budgets end long before its clock wraps.
+// Marks is a set of literals that is cheap to empty. It must be Reset before its first use. Budgets end long before its
+// clock wraps.
 type Marks struct {
 	stamps []uint32
 	now    uint32

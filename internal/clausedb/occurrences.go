@@ -5,8 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// occurrences lists the irredundant clauses of each literal, all in one pool.
-// A removed clause leaves a list only when the list is next read or full.
+// occurrences lists the irredundant clauses of each literal, all in one pool. A removed clause leaves a list only when
+// the list is next read or full.
 type occurrences struct {
 	lists []list
 	pool  []Ref
@@ -20,8 +20,8 @@ type list struct{ start, size, room, live uint32 }
 // NumOccurrences is the number of irredundant clauses that hold l.
 func (s *DB) NumOccurrences(l cnf.Lit) int { return int(s.lists[l].live) }
 
-// Occurrences returns the irredundant clauses that hold l. The caller may
-// reorder them, and may remove clauses while it reads them.
+// Occurrences returns the irredundant clauses that hold l. The caller may reorder them, and may remove clauses while it
+// reads them.
 func (s *DB) Occurrences(l cnf.Lit) []Ref {
 	list := &s.lists[l]
 	if list.live != list.size {
@@ -77,8 +77,7 @@ func (s *DB) unlink(r Ref) {
 	}
 }
 
-// connect builds the lists if they are out of date, and reports false if the
-// round was cancelled.
+// connect builds the lists if they are out of date, and reports false if the round was cancelled.
 func (s *DB) connect() bool {
 	if s.connected {
 		return !s.Meter.Stopped()

@@ -9,12 +9,11 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// Compaction drops the variables that are no longer in use, so that the engine's
-// arrays stay dense and in the cache. Restoring brings some back. Both keep the
-// variables in the order of their names.
+// Compaction drops the variables that are no longer in use, so that the engine's arrays stay dense and in the cache.
+// Restoring brings some back. Both keep the variables in the order of their names.
 
-// Compact makes the next Close drop the numbers of all variables that are
-// inactive or in no irredundant clause. It counts those.
+// Compact makes the next Close drop the numbers of all variables that are inactive or in no irredundant clause. It
+// counts those.
 func (s *DB) Compact() effort.Outcome {
 	outcome := effort.Outcome{Tried: effort.Count(s.Vars())}
 	s.compacting = true
@@ -30,8 +29,8 @@ func (s *DB) Compact() effort.Outcome {
 	return outcome
 }
 
-// renumber numbers the variables afresh, in the store and in the engine, and adds
-// the missing names, which are sorted. No list may be connected, and no variable replaced.
+// renumber numbers the variables afresh, in the store and in the engine, and adds the missing names, which are sorted.
+// No list may be connected, and no variable replaced.
 func (s *DB) renumber(missing []cnf.Var) {
 	most := s.Vars() + len(missing)
 	from, names, states := make([]cnf.Var, 0, most), make(cnf.VarMap, 0, most), make([]flags, 0, most)

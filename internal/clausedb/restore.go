@@ -6,9 +6,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A variable that is assumed, or that a new clause holds, must be present, and completing a model
-// must not flip it. So the clauses that could come back from the stack. Fazekas, Biere and Scholl,
-// "Incremental Inprocessing in SAT Solving".
+// A variable that is assumed, or that a new clause holds, must be present, and completing a model must not flip it. So
+// the clauses that could come back from the stack. Fazekas, Biere and Scholl, "Incremental Inprocessing in SAT
+// Solving".
 
 // NeedsRestore reports whether that is so of any of these literals, given by their names.
 func (s *DB) NeedsRestore(names []cnf.Lit) bool {
@@ -20,8 +20,8 @@ func (s *DB) NeedsRestore(names []cnf.Lit) bool {
 	return false
 }
 
-// want takes those clauses. Of their variables and the named ones, it returns the sorted names that
-// have no number, and the numbers of the others that are retired.
+// want takes those clauses. Of their variables and the named ones, it returns the sorted names that have no number, and
+// the numbers of the others that are retired.
 func (s *DB) want(names []cnf.Lit) (entries [][]cnf.Lit, missing, gone []cnf.Var) {
 	entries, wanted := s.stack.Take(names)
 	for _, name := range wanted {
@@ -39,8 +39,7 @@ func (s *DB) want(names []cnf.Lit) (entries [][]cnf.Lit, missing, gone []cnf.Var
 	return entries, missing, gone
 }
 
-// Restore makes the named variables present, and returns how many clauses came back. The store
-// must be settled.
+// Restore makes the named variables present, and returns how many clauses came back. The store must be settled.
 func (s *DB) Restore(names []cnf.Lit) int {
 	s.dropInactive()
 	entries, missing, gone := s.want(names)

@@ -8,9 +8,9 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// This file moves the clauses from the owner into the database and back. Only one of the two holds them for longer
-// than the move takes. The owner calls Open and Sort on the way in. On the way out it calls Close, loads Contents,
-// and then calls Release.
+// This file moves the clauses from the owner into the database and back. Only one of the two holds them for longer than
+// the move takes. The owner calls Open and Sort on the way in. On the way out it calls Close, loads Contents, and then
+// calls Release.
 
 // IsOpen reports whether the database has the clauses.
 func (s *DB) IsOpen() bool { return s.words != nil }
@@ -69,8 +69,8 @@ func (s *DB) sumClauseSizes() {
 	s.clauseSizes = weights
 }
 
-// Close brings the clauses into their final form and numbering, and returns the phases that passes have chosen. If
-// the meter stops first, it reports false. The database stays open until Release.
+// Close brings the clauses into their final form and numbering, and returns the phases that passes have chosen. If the
+// meter stops first, it reports false. The database stays open until Release.
 func (s *DB) Close() (phases []cnf.Lit, closed bool) {
 	if !s.Flush() && !s.Refuted() {
 		return nil, false
@@ -96,8 +96,7 @@ func (s *DB) Release() {
 	}
 }
 
-// dropInactive drops the lists of a settled store, and puts its units on the stack, but
-// for those of frozen variables.
+// dropInactive drops the lists of a settled store, and puts its units on the stack, but for those of frozen variables.
 func (s *DB) dropInactive() {
 	s.disconnect()
 	for _, x := range s.changed {
@@ -145,8 +144,8 @@ func (s *DB) Contents(yield func([]cnf.Lit, cnf.Header) bool) {
 	}
 }
 
-// Snapshot returns the irredundant clauses and their origin, after Close, for other workers to start from. From then
-// on those clauses stay in the proof.
+// Snapshot returns the irredundant clauses and their origin, after Close, for other workers to start from. From then on
+// those clauses stay in the proof.
 func (s *DB) Snapshot() (*cnf.Formula, Origin) {
 	f := new(cnf.Formula)
 	f.Declare(s.Vars())

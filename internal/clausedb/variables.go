@@ -8,11 +8,10 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// An Origin ties a formula to the input that it came from. It never changes, so
-// any number of workers may share it.
+// An Origin ties a formula to the input that it came from. It never changes, so any number of workers may share it.
 type Origin struct {
-	// VarMap gives each variable its number in the input, or one above all those
-	// if it was added. Proofs, models, the stack and shared clauses use names.
+	// VarMap gives each variable its number in the input, or one above all those if it was added. Proofs, models, the
+	// stack and shared clauses use names.
 	VarMap cnf.VarMap
 	// NextExternal is the first name that is not taken.
 	NextExternal cnf.Var
@@ -38,13 +37,12 @@ type variables struct {
 	// compacting says that the next renumbering drops the retired variables.
 	compacting bool
 	flags      []flags
-	// clauseSizes sums, as of the last Close, the sizes of each variable's clauses.
-	// A difference at Open shows what the engine has changed in between.
+	// clauseSizes sums, as of the last Close, the sizes of each variable's clauses. A difference at Open shows what the
+	// engine has changed in between.
 	clauseSizes []uint32
 	// irredundant counts those clauses, likewise.
 	irredundant int
-	// units has the names of the fixed literals that were retired. The first sorted
-	// of them are in order.
+	// units has the names of the fixed literals that were retired. The first sorted of them are in order.
 	units  []cnf.Lit
 	sorted int
 	// merged has the names of each two literals of which one replaced the other.
@@ -93,8 +91,8 @@ func (v *variables) Irredundant() int { return v.irredundant }
 // VarMap returns the names of the variables. They are sorted while the store is open.
 func (v *variables) VarMap() cnf.VarMap { return v.varMap }
 
-// HasWitnesses reports whether completing a model may flip a present variable. Learnt clauses
-// then need not follow from the irredundant ones.
+// HasWitnesses reports whether completing a model may flip a present variable. Learnt clauses then need not follow from
+// the irredundant ones.
 func (v *variables) HasWitnesses() bool { return v.witnesses }
 
 // Active reports whether x is neither fixed, replaced nor eliminated.
@@ -177,8 +175,7 @@ func (v *variables) room() int {
 	return max(0, cnf.MaxVars-int(v.nextExternal))
 }
 
-// NewVar adds a variable, and reports false if no name is left. Only the maker of
-// the common formula may call it.
+// NewVar adds a variable, and reports false if no name is left. Only the maker of the common formula may call it.
 func (s *DB) NewVar() (cnf.Var, bool) {
 	if s.room() == 0 {
 		return 0, false

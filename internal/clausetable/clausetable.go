@@ -1,5 +1,5 @@
-// Package clausetable holds clauses that do not change, for those who need them by number or by literal: local
-// search, simulation and blocked clause decomposition. For clauses that change, see package clausedb.
+// Package clausetable holds clauses that do not change, for those who need them by number or by literal: local search,
+// simulation and blocked clause decomposition. For clauses that change, see package clausedb.
 package clausetable
 
 import (

@@ -1,11 +1,10 @@
-// Package clock makes parallel runs repeat. Each worker has a clock that counts ticks,
-// and all that it gives to others bears the time on it. A worker takes only what is
-// older than its own time by a delay, and first waits until no other could still add to
-// that. So what it sees depends on ticks alone, and it waits only when it is a whole
-// delay ahead. Nabeshima and Inoue, "Reproducible Efficient Parallel SAT Solving".
+// Package clock makes parallel runs repeat. Each worker has a clock that counts ticks, and all that it gives to others
+// bears the time on it. A worker takes only what is older than its own time by a delay, and first waits until no other
+// could still add to that. So what it sees depends on ticks alone, and it waits only when it is a whole delay ahead.
+// Nabeshima and Inoue, "Reproducible Efficient Parallel SAT Solving".
 //
-// The cube tree must answer at once, so it cannot be read with a delay. Workers take
-// turns there, in the order of their clocks.
+// The cube tree must answer at once, so it cannot be read with a delay. Workers take turns there, in the order of their
+// clocks.
 package clock
 
 import (
@@ -70,8 +69,7 @@ func NewGroup(delay Delay) *Group { return &Group{delay: delay} }
 // NewClock returns a clock that is in no race.
 func (g *Group) NewClock() *Clock { return &Clock{group: g, wake: make(chan struct{}, 1)} }
 
-// Start begins a race, with these clocks at the time when the last one ended. Each of
-// them must Leave it.
+// Start begins a race, with these clocks at the time when the last one ended. Each of them must Leave it.
 func (g *Group) Start(clocks []*Clock) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
@@ -97,8 +95,8 @@ func (c *Clock) Now() effort.Ticks { return c.now }
 // Horizon is the time before which the others have given out all that they ever will.
 func (c *Clock) Horizon() effort.Ticks { return c.group.delay.Horizon(c.now) }
 
-// Advance sets the clock, promises to take no turn before due, and waits until the others
-// have passed the new horizon or ctx ends. It reports false if an answer lies before that.
+// Advance sets the clock, promises to take no turn before due, and waits until the others have passed the new horizon
+// or ctx ends. It reports false if an answer lies before that.
 func (c *Clock) Advance(ctx context.Context, now, due effort.Ticks) (goOn bool) {
 	g := c.group
 	g.mutex.Lock()
@@ -118,8 +116,8 @@ func (c *Clock) Skip(now effort.Ticks) {
 	c.group.release()
 }
 
-// Turn waits until no other clock can take an earlier turn, or ctx ends. The turn lasts
-// until the next Advance, and must be due.
+// Turn waits until no other clock can take an earlier turn, or ctx ends. The turn lasts until the next Advance, and
+// must be due.
 func (c *Clock) Turn(ctx context.Context) {
 	c.group.mutex.Lock()
 	defer c.group.mutex.Unlock()
@@ -152,8 +150,8 @@ func (c *Clock) await(ctx context.Context, what state) {
 	c.state = working
 }
 
-// release wakes the clocks whose wait is over. The slowest never waits for a horizon,
-// and waits for a turn only behind one that is as slow. So some clock can always go on.
+// release wakes the clocks whose wait is over. The slowest never waits for a horizon, and waits for a turn only behind
+// one that is as slow. So some clock can always go on.
 func (g *Group) release() {
 	slowest, first := Never, (*Clock)(nil)
 	for _, c := range g.running {

@@ -11,11 +11,11 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Each shard works out for itself which cubes are its own. They must all agree, on any machine and in
-// any release. So this file uses whole numbers only, and its results are part of the journal's format.
+// Each shard works out for itself which cubes are its own. They must all agree, on any machine and in any release. So
+// this file uses whole numbers only, and its results are part of the journal's format.
 
-// Deal returns the places of a shard's cubes, in their order. The heaviest cube goes first, each to
-// the shard with the least so far.
+// Deal returns the places of a shard's cubes, in their order. The heaviest cube goes first, each to the shard with the
+// least so far.
 func Deal(ctx context.Context, formula, cubes *cnf.Formula, shard checkpoint.Shard) (own []int, err error) {
 	weights, err := weigh(ctx, formula, cubes)
 	if err != nil {
@@ -48,9 +48,9 @@ func Deal(ctx context.Context, formula, cubes *cnf.Formula, shard checkpoint.Sha
 // A weight is the work that is expected of a cube.
 type weight int64
 
-// weigh goes by the variables that propagation assigns under each cube. The mean cube has one part in
-// so many as there are, which says how many variables halve the work. That is rough, so only the root
-// of the estimate counts, and only within bounds.
+// weigh goes by the variables that propagation assigns under each cube. The mean cube has one part in so many as there
+// are, which says how many variables halve the work. That is rough, so only the root of the estimate counts, and only
+// within bounds.
 func weigh(ctx context.Context, formula, cubes *cnf.Formula) ([]weight, error) {
 	const steps, maxHalvings = 16, 8
 	assigned, err := propagate(ctx, formula, cubes)

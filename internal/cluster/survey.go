@@ -107,8 +107,8 @@ func (s *Standing) Estimated() bool {
 
 // An Outlook is what some journals have left, if there is no model.
 type Outlook struct {
-	// Refuted is the share of the search space. Work is the seconds of one core, and Time those that the
-	// running workers will take for it. Each is 0 if there is no estimate.
+	// Refuted is the share of the search space. Work is the seconds of one core, and Time those that the running
+	// workers will take for it. Each is 0 if there is no estimate.
 	Refuted, Work, Time float64
 }
 

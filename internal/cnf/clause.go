@@ -5,9 +5,9 @@ import "slices"
 // Glue is the number of decision levels in a learnt clause, less one. It is also known as LBD.
 type Glue uint32
 
-// A Header is the first word of a stored clause: its glue, its use counter and its flags. It stays with the clause
-// as that moves between the engine and the clause database. The zero Header is that of an irredundant clause which
-// must stay in the proof.
+// A Header is the first word of a stored clause: its glue, its use counter and its flags. It stays with the clause as
+// that moves between the engine and the clause database. The zero Header is that of an irredundant clause which must
+// stay in the proof.
 type Header uint32
 
 const (

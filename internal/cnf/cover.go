@@ -5,9 +5,9 @@ import (
 	"iter"
 )
 
-// A Cover knows which clauses of a growing formula are false in a changing model, at a cost in
-// proportion to the changes. Each clause is in the list of one of its true literals, or else open.
-// When a literal turns false, the clauses in its list are opened.
+// A Cover knows which clauses of a growing formula are false in a changing model, at a cost in proportion to the
+// changes. Each clause is in the list of one of its true literals, or else open. When a literal turns false, the
+// clauses in its list are opened.
 type Cover struct {
 	formula *Formula
 	end     Place

@@ -5,16 +5,15 @@ import (
 	"slices"
 )
 
-// Blocks double from the first size to the last, in words: a tiny formula
-// costs little, and a huge one is never copied to make room.
+// Blocks double from the first size to the last, in words: a tiny formula costs little, and a huge one is never copied
+// to make room.
 const (
 	firstBlock = 1 << 8
 	lastBlock  = 1 << 20
 )
 
-// Formula is a list of clauses exactly as given: repeated literals,
-// tautologies and empty clauses included. The zero value has no clauses. Those
-// that it has never change, and any number of goroutines may read it while none adds to it.
+// Formula is a list of clauses exactly as given: repeated literals, tautologies and empty clauses included. The zero
+// value has no clauses. Those that it has never change, and any number of goroutines may read it while none adds to it.
 type Formula struct {
 	// Each block holds whole clauses: a length, then that many literals.
 	blocks   [][]Lit
@@ -22,8 +21,7 @@ type Formula struct {
 	used     int
 	clauses  int
 	literals int
-	// xors, unless nil, are XOR constraints that the last clauses encode. They use
-	// variables up to stated.
+	// xors, unless nil, are XOR constraints that the last clauses encode. They use variables up to stated.
 	xors   *Formula
 	stated int
 }
@@ -56,8 +54,8 @@ func (f *Formula) Declare(n int) { f.declared = max(f.declared, n) }
 // Vars is the larger of the declared count and the highest variable number.
 func (f *Formula) Vars() int { return max(f.declared, f.used) }
 
-// UsedVars is the highest variable number in a clause. Unlike Vars it rests on
-// no claim in a header, so it may size arrays.
+// UsedVars is the highest variable number in a clause. Unlike Vars it rests on no claim in a header, so it may size
+// arrays.
 func (f *Formula) UsedVars() int { return f.used }
 
 // Len is the number of clauses.
@@ -106,8 +104,8 @@ func (f *Formula) Undeclared() *Formula {
 	return fork
 }
 
-// Fork returns a formula with the same clauses, in the same memory. What is added
-// to either afterwards does not show in the other.
+// Fork returns a formula with the same clauses, in the same memory. What is added to either afterwards does not show in
+// the other.
 func (f *Formula) Fork() *Formula {
 	fork := *f
 	fork.blocks = slices.Clone(f.blocks)

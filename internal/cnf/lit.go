@@ -1,5 +1,5 @@
-// Package cnf owns literals, clauses, formulas and models. It knows no file format, and imports no other package of
-// the project.
+// Package cnf owns literals, clauses, formulas and models. It knows no file format, and imports no other package of the
+// project.
 package cnf
 
 import (
@@ -7,8 +7,8 @@ import (
 	"strconv"
 )
 
-// MaxVars is the highest variable number a formula may use. It leaves the top
-// bit of a literal free, which the engine uses as a tag.
+// MaxVars is the highest variable number a formula may use. It leaves the top bit of a literal free, which the engine
+// uses as a tag.
 const MaxVars = 1<<30 - 1
 
 // Var is a variable, counted from 0: DIMACS variable 1 is Var 0.
@@ -17,8 +17,7 @@ type Var uint32
 // NoVar stands where there is no variable.
 const NoVar = ^Var(0)
 
-// Lit is a literal: twice its variable, plus one if it is negated. So it
-// indexes arrays directly, next to its negation.
+// Lit is a literal: twice its variable, plus one if it is negated. So it indexes arrays directly, next to its negation.
 type Lit uint32
 
 // Pos returns the literal that is true when v is.

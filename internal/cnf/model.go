@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// Model gives every variable a value: false, unless set otherwise. It is a bit set, in words
-// of 64, so neither a header's variables nor a few huge numbers cost memory.
+// Model gives every variable a value: false, unless set otherwise. It is a bit set, in words of 64, so neither a
+// header's variables nor a few huge numbers cost memory.
 type Model struct{ words sparse[uint64] }
 
 // Set makes l true.
@@ -51,8 +51,7 @@ func (m Model) Literals(vars int) iter.Seq[Lit] {
 	}
 }
 
-// Check returns an error that names the first clause or assumption that m
-// leaves false.
+// Check returns an error that names the first clause or assumption that m leaves false.
 func (m Model) Check(f *Formula, assumptions []Lit) error {
 	var number Number
 	for clause := range f.Clauses() {

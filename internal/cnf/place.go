@@ -2,8 +2,8 @@ package cnf
 
 import "iter"
 
-// A Place is where a clause stands in a formula, or where the next one will. The zero value is
-// the beginning. It stays valid as the formula grows.
+// A Place is where a clause stands in a formula, or where the next one will. The zero value is the beginning. It stays
+// valid as the formula grows.
 type Place struct{ block, offset uint32 }
 
 // End returns the place after the last clause.

@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// A sparse array has a zero at every index at first. It is a slice where that is worth while, so
-// it is as fast as one on most formulas. One huge variable number costs it no memory.
+// A sparse array has a zero at every index at first. It is a slice where that is worth while, so it is as fast as one
+// on most formulas. One huge variable number costs it no memory.
 type sparse[T comparable] struct {
 	near []T
 	// far has entries beyond near, while they are too few to be worth filling the gap.

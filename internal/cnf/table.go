@@ -1,7 +1,7 @@
 package cnf
 
-// A Table has a number for each variable or literal, which is 0 at first. It is made of pages, so
-// a huge index costs little.
+// A Table has a number for each variable or literal, which is 0 at first. It is made of pages, so a huge index costs
+// little.
 type Table[K Var | Lit] struct{ pages sparse[*[pageSize]uint32] }
 
 const pageSize = 1 << 8

@@ -2,8 +2,8 @@ package cnf
 
 import "slices"
 
-// VarMap lists, in rising order, the input variable behind each variable of a
-// renumbered formula. Nil means that the numbers are the input's own.
+// VarMap lists, in rising order, the input variable behind each variable of a renumbered formula. Nil means that the
+// numbers are the input's own.
 type VarMap []Var
 
 // sparseSlack is how many unused variables are too few to be worth removing.
@@ -47,8 +47,8 @@ func (n VarMap) External(l Lit) Lit {
 	return n[l.Var()].Pos() | l&1
 }
 
-// Internal is the inverse of Outer. It reports false if l was left out, and then
-// returns the next variable that was not.
+// Internal is the inverse of Outer. It reports false if l was left out, and then returns the next variable that was
+// not.
 func (n VarMap) Internal(l Lit) (Lit, bool) {
 	if n == nil {
 		return l, true
@@ -71,8 +71,8 @@ type Gap struct{ From, To Var }
 // Len is the number of variables in it.
 func (g Gap) Len() int { return int(g.To - g.From) }
 
-// WidestGap returns the widest among a formula's own variables, given the names that Dense
-// returned. If those are nil, it looks only above the highest variable in a clause.
+// WidestGap returns the widest among a formula's own variables, given the names that Dense returned. If those are nil,
+// it looks only above the highest variable in a clause.
 func (f *Formula) WidestGap(names VarMap) Gap {
 	widest := Gap{Var(f.UsedVars()), Var(f.Vars())}
 	from := Var(0)

@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// XORClauses yields the 2^(n-1) clauses which say that an odd number of n literals are true,
-// or an even number. Each lasts until the next is yielded.
+// XORClauses yields the 2^(n-1) clauses which say that an odd number of n literals are true, or an even number. Each
+// lasts until the next is yielded.
 func XORClauses(lits []Lit, odd bool) iter.Seq[[]Lit] {
 	return func(yield func([]Lit) bool) {
 		clause := make([]Lit, len(lits))
@@ -28,8 +28,8 @@ func XORClauses(lits []Lit, odd bool) iter.Seq[[]Lit] {
 // piece is the most literals that a constraint has before it is cut.
 const piece = 5
 
-// AddXORs adds the clauses of constraints, with a new variable for each cut. It reports
-// false if there are not enough variables left.
+// AddXORs adds the clauses of constraints, with a new variable for each cut. It reports false if there are not enough
+// variables left.
 func (f *Formula) AddXORs(parities *Formula) bool {
 	f.Declare(parities.UsedVars())
 	f.xors, f.stated = parities, f.Vars()

@@ -1,5 +1,5 @@
-// Command dist makes the archives of a release, and their checksums, in the folder dist.
-// make dist runs it at the top of the checkout.
+// Command dist makes the archives of a release, and their checksums, in the folder dist. make dist runs it at the top
+// of the checkout.
 package main
 
 import (

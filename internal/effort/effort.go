@@ -1,5 +1,5 @@
-// Package effort keeps simplifiers within their budgets, and lets them be
-// cancelled. It counts ticks and never reads the clock, so runs repeat.
+// Package effort keeps simplifiers within their budgets, and lets them be cancelled. It counts ticks and never reads
+// the clock, so runs repeat.
 package effort
 
 import (
@@ -14,8 +14,7 @@ type Meter struct {
 	stopped      bool
 }
 
-// Start readies the meter for a round. About once per period it will call pause,
-// which reports whether to go on.
+// Start readies the meter for a round. About once per period it will call pause, which reports whether to go on.
 func (m *Meter) Start(period Ticks, pause func() bool) {
 	m.period, m.due, m.pause, m.stopped = period, m.spent+period, pause, false
 }
@@ -63,8 +62,7 @@ func Until(ctx context.Context) *Meter {
 	return m
 }
 
-// Bound runs work that heeds only Stopped, on a meter that stops once m is
-// exhausted. It charges m for all of it.
+// Bound runs work that heeds only Stopped, on a meter that stops once m is exhausted. It charges m for all of it.
 func (m *Meter) Bound(work func(*Meter)) {
 	inner := new(Meter)
 	inner.chargeTo(m, m.Exhausted)
@@ -72,8 +70,7 @@ func (m *Meter) Bound(work func(*Meter)) {
 	inner.Pause()
 }
 
-// Within readies a meter that has its own budgets, and stops once outer does. At each pause it
-// charges outer.
+// Within readies a meter that has its own budgets, and stops once outer does. At each pause it charges outer.
 func (m *Meter) Within(outer *Meter) { m.chargeTo(outer, outer.Stopped) }
 
 func (m *Meter) chargeTo(outer *Meter, over func() bool) {
@@ -98,8 +95,8 @@ func (p *Bonus) Grant(ticks Ticks) {
 	p.Allow(p.Left() + ticks)
 }
 
-// A Backoff skips the turns of a technique that finds little: one more after
-// each poor run, and half as many after a good one.
+// A Backoff skips the turns of a technique that finds little: one more after each poor run, and half as many after a
+// good one.
 type Backoff struct{ delay, skips int }
 
 // Skip uses up a turn, and reports whether the technique should sit it out.
@@ -127,8 +124,8 @@ type Outcome struct {
 	Complete, Solved bool
 }
 
-// A Task is a part in a technique's work. Any number of other goroutines may run it, or none. It
-// returns soon after its meter stops, or the technique ends.
+// A Task is a part in a technique's work. Any number of other goroutines may run it, or none. It returns soon after its
+// meter stops, or the technique ends.
 type Task func(*Meter)
 
 // A Delegate offers a chore to other workers, and withdraws it when given nil.

@@ -1,7 +1,7 @@
 package effort
 
-// Ticks measure effort without a clock, so that runs repeat. One tick stands
-// for about one cache line touched by propagation.
+// Ticks measure effort without a clock, so that runs repeat. One tick stands for about one cache line touched by
+// propagation.
 type Ticks int64
 
 // Count counts events, most often conflicts.

@@ -59,8 +59,8 @@ func (k *Stack) Push(varMap cnf.VarMap, witness cnf.Lit, clause []cnf.Lit) {
 // Extend returns a model of the input, given the true literals of a model of the simplified formula. It goes through
 // the entries from the newest to the oldest, and flips the witness of each that is false.
 //
-// Most stacks are asked only once, and then that takes no memory. From the second call on, the index lets it skip
-// the entries that have stayed true.
+// Most stacks are asked only once, and then that takes no memory. From the second call on, the index lets it skip the
+// entries that have stayed true.
 func (k *Stack) Extend(varMap cnf.VarMap, lits []cnf.Lit) (model cnf.Model) {
 	if k.extended || k.index != nil {
 		x := k.indexed()

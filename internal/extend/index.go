@@ -7,8 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// An index spares a stack that is used again and again a pass over all its entries. It finds them
-// by their witnesses, and remembers the last model that it completed.
+// An index spares a stack that is used again and again a pass over all its entries. It finds them by their witnesses,
+// and remembers the last model that it completed.
 type index struct {
 	cover *cnf.Cover
 	// newest has each variable's last entry, and older the one before each, or 0.
@@ -37,9 +37,8 @@ func (k *Stack) indexed() *index {
 // Flips reports whether completing a model might flip the variable.
 func (k *Stack) Flips(v cnf.Var) bool { return k.indexed().newest.Get(v) != 0 }
 
-// Take removes the entries that might flip one of the variables, and returns them oldest first.
-// Their own variables are then wanted too, since a later entry was removed in their absence. It
-// also returns all that were wanted.
+// Take removes the entries that might flip one of the variables, and returns them oldest first. Their own variables are
+// then wanted too, since a later entry was removed in their absence. It also returns all that were wanted.
 func (k *Stack) Take(lits []cnf.Lit) (entries [][]cnf.Lit, wanted []cnf.Var) {
 	x, seen := k.indexed(), map[cnf.Var]bool{}
 	want := func(clause []cnf.Lit) {
@@ -65,8 +64,8 @@ func (k *Stack) Take(lits []cnf.Lit) (entries [][]cnf.Lit, wanted []cnf.Var) {
 	return entries, wanted
 }
 
-// repair extends the cover's model. Any values will do to start from, so it starts from
-// the last, and goes backwards through only those entries that have turned false.
+// repair extends the cover's model. Any values will do to start from, so it starts from the last, and goes backwards
+// through only those entries that have turned false.
 func (x *index) repair() {
 	var passed []cnf.Number
 	x.pending = append(x.pending, make([]uint64, len(x.taken)/64+1-len(x.pending))...)

@@ -6,7 +6,6 @@
 package gates
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 
@@ -33,7 +32,7 @@ type Finder[R ~uint32] struct {
 	// implied lists the literals that Imply was given, and through has the clause of each, plus one.
 	implied  []cnf.Lit
 	through  []R
-	branches [2][]branch[R]
+	branches [2][]branch
 }
 
 // NewFinder returns one for a formula of so many variables.
@@ -88,19 +87,18 @@ func (f *Finder[R]) isAnd(out cnf.Lit, long R) bool {
 	return true
 }
 
-// A branch says that the output equals a value under a condition. It takes a ternary clause of each of the output's
-// literals. Until those are matched, clauses has only one of them.
-type branch[R ~uint32] struct {
-	// key packs the condition and the value.
-	key     uint64
-	clauses [2]R
-}
+// A branch packs a condition and a literal, which the output equals under that condition. It takes a ternary clause of
+// each of the output's literals.
+type branch uint64
 
-func (b branch[R]) condition() cnf.Lit { return cnf.Lit(b.key >> 32) }
-func (b branch[R]) value() cnf.Lit     { return cnf.Lit(b.key) }
+func branchOf(condition, value cnf.Lit) branch { return branch(condition)<<32 | branch(value) }
+
+func (b branch) condition() cnf.Lit { return cnf.Lit(b >> 32) }
+func (b branch) value() cnf.Lit     { return cnf.Lit(b) }
 
 // ITEs yields the if-then-else gates of v, given clauses of its two literals. Their inputs are the condition, the value
-// if that holds, and the value otherwise. That covers the XOR of two inputs.
+// if that holds, and the value otherwise. That covers the XOR of two inputs. Most callers need no clauses, so it leaves
+// those to AddITEClauses.
 func (f *Finder[R]) ITEs(v cnf.Var, positive, negative []R) iter.Seq[*Gate[R]] {
 	// maxBranches bounds the gates that are made of one output and one condition.
 	const maxBranches = 4
@@ -114,7 +112,7 @@ func (f *Finder[R]) ITEs(v cnf.Var, positive, negative []R) iter.Seq[*Gate[R]] {
 					continue
 				}
 				g.Out, g.Inputs = v.Pos(), append(g.Inputs[:0], then.condition(), then.value(), otherwise.value())
-				g.Clauses = append(append(g.Clauses[:0], then.clauses[:]...), otherwise.clauses[:]...)
+				g.Clauses = g.Clauses[:0]
 				if !yield(g) {
 					return
 				}
@@ -123,8 +121,21 @@ func (f *Finder[R]) ITEs(v cnf.Var, positive, negative []R) iter.Seq[*Gate[R]] {
 	}
 }
 
+// AddITEClauses adds to an if-then-else gate those of some clauses that are part of it.
+func (f *Finder[R]) AddITEClauses(g *Gate[R], clauses []R) {
+	for _, r := range clauses {
+		lits := f.formula.Lits(r)
+		for i := range cnf.Lit(4) {
+			condition, value, sign := g.Inputs[0]^i>>1, g.Inputs[1+i>>1], i&1
+			if len(lits) == 3 && cnf.Within(lits, []cnf.Lit{condition.Not(), value.Not() ^ sign, g.Out ^ sign}) {
+				g.Clauses = append(g.Clauses, r)
+			}
+		}
+	}
+}
+
 // matchBranches returns, sorted, the branches of which both clauses are there.
-func (f *Finder[R]) matchBranches(v cnf.Var, positive, negative []R) []branch[R] {
+func (f *Finder[R]) matchBranches(v cnf.Var, positive, negative []R) []branch {
 	// A gate has two ternary clauses on each side, and each is half of two branches.
 	const needed = 4
 	for side, clauses := range [...][]R{positive, negative} {
@@ -133,16 +144,14 @@ func (f *Finder[R]) matchBranches(v cnf.Var, positive, negative []R) []branch[R]
 			return nil
 		}
 	}
-	for _, halves := range f.branches {
-		slices.SortFunc(halves, func(a, b branch[R]) int { return cmp.Compare(a.key, b.key) })
-	}
+	slices.Sort(f.branches[0])
+	slices.Sort(f.branches[1])
 	whole, others := f.branches[0][:0], f.branches[1]
 	for _, half := range f.branches[0] {
-		for len(others) > 0 && others[0].key < half.key {
+		for len(others) > 0 && others[0] < half {
 			others = others[1:]
 		}
-		if len(others) > 0 && others[0].key == half.key {
-			half.clauses[1] = others[0].clauses[0]
+		if len(others) > 0 && others[0] == half {
 			whole, others = append(whole, half), others[1:]
 		}
 	}
@@ -150,7 +159,7 @@ func (f *Finder[R]) matchBranches(v cnf.Var, positive, negative []R) []branch[R]
 }
 
 // halves appends the two branches that each ternary clause of l may be half of.
-func (f *Finder[R]) halves(l cnf.Lit, clauses []R, halves []branch[R]) []branch[R] {
+func (f *Finder[R]) halves(l cnf.Lit, clauses []R, halves []branch) []branch {
 	for _, r := range clauses {
 		if lits := f.formula.Lits(r); len(lits) == 3 {
 			a := lits[0]
@@ -158,8 +167,7 @@ func (f *Finder[R]) halves(l cnf.Lit, clauses []R, halves []branch[R]) []branch[
 				a = lits[1]
 			}
 			b, flip := lits[0]^lits[1]^lits[2]^l^a, l.Not()&1
-			halves = append(halves,
-				branch[R]{uint64(a.Not())<<32 | uint64(b^flip), [2]R{r}}, branch[R]{uint64(b.Not())<<32 | uint64(a^flip), [2]R{r}})
+			halves = append(halves, branchOf(a.Not(), b^flip), branchOf(b.Not(), a^flip))
 		}
 	}
 	return halves

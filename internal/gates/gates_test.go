@@ -76,6 +76,7 @@ func TestPlantedGatesAreFoundAndAllThatAreFoundHold(t *testing.T) {
 		for v := range cnf.Var(table.Vars) {
 			positive, negative := table.Occurrences(v.Pos()), table.Occurrences(v.Neg())
 			for g := range finder.ITEs(v, positive, negative) {
+				finder.AddITEClauses(g, slices.Concat(positive, negative))
 				ites += int(1 - min(1, v))
 				if !everyModel(table, g.Clauses, func(values int) bool {
 					return holds(values, g.Out) == holds(values, map[bool]cnf.Lit{true: g.Inputs[1], false: g.Inputs[2]}[holds(values, g.Inputs[0])])

@@ -10,9 +10,9 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// An XOR constraint on n variables rules out half of their assignments. Each of those takes a clause on all n variables,
-// unless a shorter clause covers it. So the search first counts the clauses on each set of variables, which is called
-// a scope, and then examines the scopes that have many.
+// An XOR constraint on n variables rules out half of their assignments. Each of those takes a clause on all n
+// variables, unless a shorter clause covers it. So the search first counts the clauses on each set of variables, which
+// is called a scope, and then examines the scopes that have many.
 
 // MaxXORSize bounds the variables of a scope that is examined.
 const MaxXORSize = 8
@@ -43,7 +43,10 @@ func Census[R ~uint32](formula Formula[R], clauses []R, meter *effort.Meter) ite
 			slot, _ := bits.Mul64(hash, uint64(len(tallies)))
 			check := uint16(hash >> 16)
 			for tallies[slot].Count > 0 && tallies[slot].check != check {
-				slot = (slot + 1) % uint64(len(tallies))
+				slot++
+				if slot == uint64(len(tallies)) {
+					slot = 0
+				}
 			}
 			t := &tallies[slot]
 			if t.Count == 0 {

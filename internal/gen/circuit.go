@@ -74,8 +74,8 @@ func (c *circuit) multiply(a, b []cnf.Lit, zero cnf.Lit) []cnf.Lit {
 	return sum
 }
 
-// Commutativity claims that a·b and b·a differ for some numbers of this many
-// bits. It has no model, and the long trails of a hardware verification problem.
+// Commutativity claims that a·b and b·a differ for some numbers of this many bits. It has no model, and the long trails
+// of a hardware verification problem.
 func Commutativity(bits int) *cnf.Formula {
 	c := circuit{formula: new(cnf.Formula)}
 	zero := c.fresh()

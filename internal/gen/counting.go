@@ -167,8 +167,8 @@ func Colouring(nodes, colours int, adjacent func(a, b int) bool) *cnf.Formula {
 	return f
 }
 
-// CliqueColouring asks for a graph with a clique and a colouring. It has a model if there are
-// enough nodes and colours for the clique.
+// CliqueColouring asks for a graph with a clique and a colouring. It has a model if there are enough nodes and colours
+// for the clique.
 func CliqueColouring(nodes, clique, colours int) *cnf.Formula {
 	f := new(cnf.Formula)
 	member, has := grid(f, clique, nodes), grid(f, nodes, colours)

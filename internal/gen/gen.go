@@ -1,5 +1,4 @@
-// Package gen makes the formulas that tests, benchmarks and examples use, so
-// that the project needs no outside files.
+// Package gen makes the formulas that tests, benchmarks and examples use, so that the project needs no outside files.
 package gen
 
 import (
@@ -36,8 +35,8 @@ func Random(random *rand.Rand, vars, clauses int, sizes ...int) *cnf.Formula {
 	return f
 }
 
-// Pigeonhole puts each pigeon in a hole of its own. It has a model only if there
-// are enough holes, and is hard to refute from about ten holes on.
+// Pigeonhole puts each pigeon in a hole of its own. It has a model only if there are enough holes, and is hard to
+// refute from about ten holes on.
 func Pigeonhole(pigeons, holes int) *cnf.Formula {
 	f := new(cnf.Formula)
 	sits := func(pigeon, hole int) cnf.Var { return cnf.Var(pigeon*holes + hole) }
@@ -54,8 +53,8 @@ func Pigeonhole(pigeons, holes int) *cnf.Formula {
 	return f
 }
 
-// Queens places n queens on an n by n board, so that none attacks another.
-// Variable row·n + column says that a queen stands there.
+// Queens places n queens on an n by n board, so that none attacks another. Variable row·n + column says that a queen
+// stands there.
 func Queens(n int) *cnf.Formula {
 	f := new(cnf.Formula)
 	for row := range n {

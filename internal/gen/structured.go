@@ -7,10 +7,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Structured returns a random formula with the patterns that simplifiers look for:
-// two copies of a circuit, one of them partly rewritten, with grids, chains of
-// implications and a little noise. It has at most so many inputs and about so many
-// gates in each copy. Each gate's variable is higher than its inputs'.
+// Structured returns a random formula with the patterns that simplifiers look for: two copies of a circuit, one of them
+// partly rewritten, with grids, chains of implications and a little noise. It has at most so many inputs and about so
+// many gates in each copy. Each gate's variable is higher than its inputs'.
 func Structured(random *rand.Rand, inputs, gates int) *cnf.Formula {
 	s := newStructure(random, 2+random.IntN(inputs-1))
 	s.untidy = true
@@ -30,9 +29,8 @@ func Structured(random *rand.Rand, inputs, gates int) *cnf.Formula {
 	return s.formula
 }
 
-// Miter claims that two copies of a random circuit differ, and has no model. If
-// rewritten, the second copy computes most gates in another way. It needs four
-// inputs or more.
+// Miter claims that two copies of a random circuit differ, and has no model. If rewritten, the second copy computes
+// most gates in another way. It needs four inputs or more.
 func Miter(random *rand.Rand, inputs, gates int, rewritten bool) *cnf.Formula {
 	s := newStructure(random, inputs)
 	s.untidy = rewritten
@@ -48,8 +46,7 @@ type structure struct {
 	random *rand.Rand
 	// wires holds the matching literals of the two copies.
 	wires [][2]cnf.Lit
-	// untidy allows gates that no pattern finds: majorities, and those with one
-	// input twice.
+	// untidy allows gates that no pattern finds: majorities, and those with one input twice.
 	untidy bool
 }
 
@@ -158,8 +155,8 @@ func (s *structure) addNoise() {
 	}
 }
 
-// Shuffled returns f with other variable numbers and signs, and its clauses and
-// literals in another order. The numbers are multiples of stride.
+// Shuffled returns f with other variable numbers and signs, and its clauses and literals in another order. The numbers
+// are multiples of stride.
 func Shuffled(random *rand.Rand, f *cnf.Formula, stride int) *cnf.Formula {
 	names, clauses := random.Perm(f.UsedVars()), make([][]cnf.Lit, 0, f.Len())
 	signs := RandomClause(random, 1, f.UsedVars())

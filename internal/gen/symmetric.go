@@ -8,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Symmetric returns a few random clauses, and their images under the group of one or two random
-// permutations, which may flip signs.
+// Symmetric returns a few random clauses, and their images under the group of one or two random permutations, which may
+// flip signs.
 func Symmetric(random *rand.Rand, vars int) *cnf.Formula {
 	var images [][]cnf.Lit
 	for range 1 + random.IntN(2) {
@@ -75,8 +75,8 @@ func Blemished(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
 	return out
 }
 
-// Regular returns a small formula with symmetry, parity or counting in it, which may have a
-// model or not. It is shuffled, and often has a blemish or two.
+// Regular returns a small formula with symmetry, parity or counting in it, which may have a model or not. It is
+// shuffled, and often has a blemish or two.
 func Regular(random *rand.Rand) (f *cnf.Formula) {
 	between := func(low, high int) int { return low + random.IntN(high-low+1) }
 	coin := func() bool { return random.IntN(2) == 0 }

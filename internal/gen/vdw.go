@@ -6,9 +6,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// VanDerWaerden colours the numbers 1 to n so that the false ones hold no arithmetic
-// progression of length k1, and the true ones none of length k2. It has a model
-// exactly if n is below the van der Waerden number w(2; k1, k2).
+// VanDerWaerden colours the numbers 1 to n so that the false ones hold no arithmetic progression of length k1, and the
+// true ones none of length k2. It has a model exactly if n is below the van der Waerden number w(2; k1, k2).
 func VanDerWaerden(k1, k2, n int) *cnf.Formula {
 	f := new(cnf.Formula)
 	f.Declare(n)
@@ -18,8 +17,8 @@ func VanDerWaerden(k1, k2, n int) *cnf.Formula {
 	return f
 }
 
-// Palindromic is VanDerWaerden for colourings that read the same backwards. A number
-// shares the variable of its mirror image, and subsumed clauses are left out.
+// Palindromic is VanDerWaerden for colourings that read the same backwards. A number shares the variable of its mirror
+// image, and subsumed clauses are left out.
 func Palindromic(k1, k2, n int) *cnf.Formula {
 	f := new(cnf.Formula)
 	f.Declare((n + 1) / 2)

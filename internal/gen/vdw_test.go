@@ -44,8 +44,8 @@ func TestVanDerWaerdenModelsAreTheColourings(t *testing.T) {
 	}
 }
 
-// The paper on cube-and-conquer gives these in its section 4. Its palindromic counts are
-// for one above each of the two numbers that it names.
+// The paper on cube-and-conquer gives these in its section 4. Its palindromic counts are for one above each of the two
+// numbers that it names.
 func TestVanDerWaerdenClauseCounts(t *testing.T) {
 	got := []int{
 		gen.VanDerWaerden(3, 15, 218).Len(), gen.VanDerWaerden(4, 8, 146).Len(),

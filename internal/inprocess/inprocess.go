@@ -1,8 +1,8 @@
 // Package inprocess decides when each simplification technique runs, and for how long. passes.go is the table of all
 // techniques, and each is a package below this one. They change a formula only through a clausedb.DB or a cdcl.Prober.
 //
-// Passes run in rounds. Preprocessing is one round, at the start. Probing and elimination rounds then come ever
-// further apart, and each gets a share of the ticks that search has spent since the last of its kind.
+// Passes run in rounds. Preprocessing is one round, at the start. Probing and elimination rounds then come ever further
+// apart, and each gets a share of the ticks that search has spent since the last of its kind.
 package inprocess
 
 import (
@@ -22,8 +22,8 @@ type Host interface {
 	Engine() *cdcl.Engine
 	// OpenDB moves them into the database, unless the formula is refuted or the meter stops.
 	OpenDB()
-	// CloseDB moves them back, unless it is stopped. With publish, it also gives them out as the preprocessed
-	// formula, and reports whether it has.
+	// CloseDB moves them back, unless it is stopped. With publish, it also gives them out as the preprocessed formula,
+	// and reports whether it has.
 	CloseDB(ctx context.Context, publish bool) (published bool)
 }
 

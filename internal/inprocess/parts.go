@@ -10,9 +10,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// Adding and eliminating variables is most of the work of preprocessing a large formula, and looks only at
-// neighbouring clauses. So the formula is divided, and every worker that is free takes a part. The variables that
-// several parts have are left to later rounds.
+// Adding and eliminating variables is most of the work of preprocessing a large formula, and looks only at neighbouring
+// clauses. So the formula is divided, and every worker that is free takes a part. The variables that several parts have
+// are left to later rounds.
 
 // A partResult is how the work on one part ended.
 type partResult struct {

@@ -20,8 +20,8 @@ func (s *Solver) evaluate(f *frame, from int) (sum float64) {
 	return sum
 }
 
-// shortenedBy weighs the open clauses in which l has made a literal false. One with
-// several false literals is shared among them.
+// shortenedBy weighs the open clauses in which l has made a literal false. One with several false literals is shared
+// among them.
 func (s *Solver) shortenedBy(f *frame, l cnf.Lit) (sum float64) {
 	at, values := &f.lists[l], s.trail.values
 	s.steps += listSteps + int(at.long-at.ternaries)

@@ -70,8 +70,7 @@ func (s *Solver) choose(n *node, candidates []candidate) {
 	n.assigned, n.free = s.trail.size, n.free-(s.trail.size-n.assigned)
 }
 
-// lookAtAll goes round the candidates until a whole round has fixed nothing. It
-// reports false if the node is refuted.
+// lookAtAll goes round the candidates until a whole round has fixed nothing. It reports false if the node is refuted.
 func (s *Solver) lookAtAll(f *frame, candidates []candidate) bool {
 	quiet, tuning := 0, &s.options.Tuning
 	s.charge()
@@ -96,8 +95,8 @@ func (s *Solver) lookAtAll(f *frame, candidates []candidate) bool {
 	return true
 }
 
-// lookAt evaluates both literals of a variable, and fixes what follows from that.
-// It reports false if the node is refuted.
+// lookAt evaluates both literals of a variable, and fixes what follows from that. It reports false if the node is
+// refuted.
 func (s *Solver) lookAt(f *frame, c *candidate) bool {
 	p, t, from := &s.prober, &s.trail, s.trail.size
 	p.round++
@@ -142,10 +141,9 @@ func (s *Solver) fix(f *frame, l cnf.Lit) bool {
 	return s.trail.assign(l) && s.propagate(f)
 }
 
-// lookTwice seeks failed literals under the probe of l, and learns a binary clause
-// from each. It reports false if l fails. That is dear, so it is only for literals
-// that reduce more than the last one did that withstood it. Heule and van Maaren,
-// "Effective Incorporation of Double Look-Ahead Procedures".
+// lookTwice seeks failed literals under the probe of l, and learns a binary clause from each. It reports false if l
+// fails. That is dear, so it is only for literals that reduce more than the last one did that withstood it. Heule and
+// van Maaren, "Effective Incorporation of Double Look-Ahead Procedures".
 func (s *Solver) lookTwice(f *frame, l cnf.Lit, evaluation float64) bool {
 	p, t := &s.prober, &s.trail
 	if evaluation <= p.doubleBar {

@@ -6,10 +6,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A frame is the formula as a node sees it: without true clauses and false literals.
-// Making one costs a pass over the parent's. In return the node's many probes meet
-// only what matters, each clause lies in the list for its present length, and going
-// back up the path undoes nothing.
+// A frame is the formula as a node sees it: without true clauses and false literals. Making one costs a pass over the
+// parent's. In return the node's many probes meet only what matters, each clause lies in the list for its present
+// length, and going back up the path undoes nothing.
 type frame struct {
 	// from is the size of the trail that the frame has taken in.
 	from int
@@ -26,13 +25,12 @@ type frame struct {
 	lists   []list
 	pool    []cnf.Lit
 	weights []float64
-	// implications holds the binary clauses learnt since, as linked lists. The first
-	// entry is unused.
+	// implications holds the binary clauses learnt since, as linked lists. The first entry is unused.
 	implications []implication
 }
 
-// A list has, for a literal, the clauses of its negation. In the pool come the other
-// literal of each binary clause, the other two of each ternary, and each long one's number.
+// A list has, for a literal, the clauses of its negation. In the pool come the other literal of each binary clause, the
+// other two of each ternary, and each long one's number.
 type list struct {
 	binaries, ternaries, long, end uint32
 	learnt                         uint32
@@ -67,9 +65,8 @@ func countOccurrences(b bool) int {
 // room returns a slice of that length, with any contents.
 func room[T any](s []T, length int) []T { return slices.Grow(s[:0], length)[:length] }
 
-// reduce fills f with what the values leave of the clauses of parent, in which they
-// must be fully propagated. It writes each clause and then decides whether to keep
-// it, since a branch there could not be predicted.
+// reduce fills f with what the values leave of the clauses of parent, in which they must be fully propagated. It writes
+// each clause and then decides whether to keep it, since a branch there could not be predicted.
 func (f *frame) reduce(parent *frame, values []value) {
 	longs := len(parent.left)
 	binaries := room(f.binaries, len(parent.binaries)+len(parent.ternaries)+longs+1)

@@ -6,8 +6,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// frames keeps the path's frames within their memory. Any frame above a node will
-// do for making that node's, only more slowly.
+// frames keeps the path's frames within their memory. Any frame above a node will do for making that node's, only more
+// slowly.
 type frames struct {
 	// base is the formula itself, and belongs to no node.
 	base  *frame
@@ -84,8 +84,7 @@ func tautology(sorted []cnf.Lit) bool {
 	return false
 }
 
-// reframe propagates the trail and gives the last node a new frame. It reports
-// false after a conflict.
+// reframe propagates the trail and gives the last node a new frame. It reports false after a conflict.
 func (s *Solver) reframe() bool {
 	depth, parent := s.path.depth(), s.frames.base
 	for ; depth >= 0 && parent == s.frames.base; depth-- {

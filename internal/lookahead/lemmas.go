@@ -7,9 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// The lemmaStack logs what a node learns. In the proof a local clause also has the
-// negations of the node's decisions, so that it follows from the formula alone.
-// It is deleted when the path leaves the node.
+// The lemmaStack logs what a node learns. In the proof a local clause also has the negations of the node's decisions,
+// so that it follows from the formula alone. It is deleted when the path leaves the node.
 type lemmaStack struct {
 	log *proof.Buffer
 	// denials are the negated decisions, without those that were true already.
@@ -46,8 +45,8 @@ func (j *lemmaStack) learn(lits ...cnf.Lit) {
 	}
 }
 
-// passToParent logs that the last decision is refuted, in a lemma of the node before.
-// That stands at the mark, and moves the later ones up.
+// passToParent logs that the last decision is refuted, in a lemma of the node before. That stands at the mark, and
+// moves the later ones up.
 func (j *lemmaStack) passToParent(at mark) {
 	m := lemma{denials: at.denials, size: 1, lits: [2]cnf.Lit{j.denials[at.denials]}}
 	j.lemmas = slices.Insert(j.lemmas, at.lemmas, m)

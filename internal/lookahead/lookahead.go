@@ -1,10 +1,9 @@
-// Package lookahead is a solver that tries literals before it branches on one. It
-// splits a formula into cubes, and refutes those that suit it. Heule, Kullmann,
-// Wieringa and Biere, "Cube and Conquer: Guiding CDCL SAT Solvers by Lookaheads".
+// Package lookahead is a solver that tries literals before it branches on one. It splits a formula into cubes, and
+// refutes those that suit it. Heule, Kullmann, Wieringa and Biere, "Cube and Conquer: Guiding CDCL SAT Solvers by
+// Lookaheads".
 //
-// It derives only what the formula and a node's decisions imply, so it uses neither
-// autarkies nor pure literals. What it learns in a node goes when it leaves that
-// node. Cubes, cores and models are in the variables' names.
+// It derives only what the formula and a node's decisions imply, so it uses neither autarkies nor pure literals. What
+// it learns in a node goes when it leaves that node. Cubes, cores and models are in the variables' names.
 package lookahead
 
 import (
@@ -39,8 +38,8 @@ type Node struct {
 	Share float64
 	// BranchRefuted says that Explore has refuted the cube with Branch.
 	BranchRefuted bool
-	// Assigned and Free count variables. Those in no open clause are not free. In a
-	// refuted node they are as of the last state without a conflict.
+	// Assigned and Free count variables. Those in no open clause are not free. In a refuted node they are as of the
+	// last state without a conflict.
 	Assigned, Free int
 }
 
@@ -48,15 +47,15 @@ type Node struct {
 type Stats struct {
 	// Nodes were examined, and Leaves are those that were refuted at once.
 	Nodes, Leaves effort.Count
-	// Failed literals, Necessary ones that both values of a variable imply, and
-	// binary clauses Learnt by double lookahead.
+	// Failed literals, Necessary ones that both values of a variable imply, and binary clauses Learnt by double
+	// lookahead.
 	Failed, Necessary, Learnt effort.Count
 	// Dropped are the frames that were given up to save memory.
 	Dropped effort.Count
 }
 
-// A Solver keeps the path to the last cube that it was given, so that the next one
-// is cheap if it is near. It is not safe for concurrent use.
+// A Solver keeps the path to the last cube that it was given, so that the next one is cheap if it is near. It is not
+// safe for concurrent use.
 type Solver struct {
 	options Options
 	meter   *effort.Meter
@@ -75,8 +74,8 @@ type Solver struct {
 	prober  prober
 }
 
-// New returns a solver for a formula whose variables have these names. Those from
-// added on are not the input's. Its steps go to log, which may be nil.
+// New returns a solver for a formula whose variables have these names. Those from added on are not the input's. Its
+// steps go to log, which may be nil.
 func New(f *cnf.Formula, names cnf.VarMap, added cnf.Var, options Options, meter *effort.Meter, log *proof.Buffer) *Solver {
 	vars := max(f.UsedVars(), len(names))
 	first, _ := names.Internal(added.Pos())
@@ -93,8 +92,7 @@ func New(f *cnf.Formula, names cnf.VarMap, added cnf.Var, options Options, meter
 // Stats returns the counters so far.
 func (s *Solver) Stats() Stats { return s.stats }
 
-// Examine looks ahead under a cube. Literals on variables that the formula lacks
-// are passed over.
+// Examine looks ahead under a cube. Literals on variables that the formula lacks are passed over.
 func (s *Solver) Examine(cube []cnf.Lit) Node {
 	s.moveTo(cube)
 	s.popTo(len(cube))
@@ -102,9 +100,8 @@ func (s *Solver) Examine(cube []cnf.Lit) Node {
 	return s.describe(len(cube))
 }
 
-// Explore searches under a cube, depth first. If the budget runs out the cube is
-// Open, and a call on it or on the branch under way goes on from there. Refuted
-// leaves count as conflicts. Stuck stands for any node below.
+// Explore searches under a cube, depth first. If the budget runs out the cube is Open, and a call on it or on the
+// branch under way goes on from there. Refuted leaves count as conflicts. Stuck stands for any node below.
 func (s *Solver) Explore(cube []cnf.Lit, budget effort.Budget) Node {
 	s.moveTo(cube)
 	ticks, leaves := s.meter.Spent()+budget.Ticks, s.stats.Leaves
@@ -127,8 +124,8 @@ func (s *Solver) Explore(cube []cnf.Lit, budget effort.Budget) Node {
 	}
 }
 
-// Core returns the literals of a Refuted cube that the refutation rests on. Until
-// the next call, their negations are a clause that the proof has by propagation.
+// Core returns the literals of a Refuted cube that the refutation rests on. Until the next call, their negations are a
+// clause that the proof has by propagation.
 func (s *Solver) Core() []cnf.Lit {
 	core := make([]cnf.Lit, len(s.journal.denials))
 	for i, l := range s.journal.denials {
@@ -156,8 +153,7 @@ func (s *Solver) describe(depth int) Node {
 	return described
 }
 
-// stepsPerTick makes a tick take about as long here as in the engine. A step is
-// a literal read or written.
+// stepsPerTick makes a tick take about as long here as in the engine. A step is a literal read or written.
 const stepsPerTick = 11
 
 func (s *Solver) charge() {

@@ -11,8 +11,8 @@ type Evaluation uint8
 
 // The choices of Evaluation.
 const (
-	// Effects sums those of the assigned literals, as preselection has weighed them.
-	// That is close to NewClauses, and costs as little as AssignedVariables.
+	// Effects sums those of the assigned literals, as preselection has weighed them. That is close to NewClauses, and
+	// costs as little as AssignedVariables.
 	Effects Evaluation = iota
 	// NewClauses sums the weights of the clauses that are shortened but not true.
 	NewClauses

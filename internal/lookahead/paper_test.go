@@ -19,8 +19,8 @@ func asInThePaper(t *testing.T, f *cnf.Formula, evaluation Evaluation) *Solver {
 	return New(f, nil, cnf.Var(f.Vars()), options, effort.Until(t.Context()), nil)
 }
 
-// measure evaluates a literal at the root, with a new binary clause weighing 1. It also
-// returns the values under the probe, or nil if that fails.
+// measure evaluates a literal at the root, with a new binary clause weighing 1. It also returns the values under the
+// probe, or nil if that fails.
 func (s *Solver) measure(l cnf.Lit) (float64, []value) {
 	if !s.reframe() || s.trail.values[l] != unset {
 		return 0, nil

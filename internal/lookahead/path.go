@@ -36,8 +36,7 @@ type node struct {
 func (p path) depth() int { return len(p) - 1 }
 func (p path) top() *node { return &p[len(p)-1] }
 
-// moveTo makes the path begin with the cube, or end early in a refuted node. Any
-// nodes after the cube are Explore's.
+// moveTo makes the path begin with the cube, or end early in a refuted node. Any nodes after the cube are Explore's.
 func (s *Solver) moveTo(cube []cnf.Lit) {
 	keep := 0
 	for ; keep < s.path.depth(); keep++ {

@@ -5,8 +5,7 @@ import "github.com/psat-solver/psat/internal/cnf"
 // listSteps is the cost of turning to a literal's lists, which is hard to predict.
 const listSteps = 24
 
-// propagate reports false after a conflict. It takes the short clauses first, since
-// they need no undoing.
+// propagate reports false after a conflict. It takes the short clauses first, since they need no undoing.
 func (s *Solver) propagate(f *frame) bool {
 	t := &s.trail
 	for s.propagateShort(f) {
@@ -65,8 +64,8 @@ func (s *Solver) propagateShort(f *frame) bool {
 	return true
 }
 
-// countNext takes a false literal off the counters of its long clauses. It sees to
-// them all even after a conflict, so that uncount can give them all back.
+// countNext takes a false literal off the counters of its long clauses. It sees to them all even after a conflict, so
+// that uncount can give them all back.
 func (s *Solver) countNext(f *frame) (consistent bool) {
 	t, left := &s.trail, f.left
 	at := &f.lists[t.lits[t.counted]]

@@ -8,11 +8,10 @@ import (
 
 // The ranker preselects the variables that are worth a look, and weighs literals.
 //
-// A literal's effect is the weight of what is left of the clauses that it shortens.
-// One with a large effect is seldom true in a model, so it does little for its own
-// clauses, and they should weigh more. Effects and weights thus define each other.
-// Each frame takes one step from its parent's weights. Mijnders, de Wilde and Heule,
-// "Symbiosis of Search and Heuristics for Random 3-SAT".
+// A literal's effect is the weight of what is left of the clauses that it shortens. One with a large effect is seldom
+// true in a model, so it does little for its own clauses, and they should weigh more. Effects and weights thus define
+// each other. Each frame takes one step from its parent's weights. Mijnders, de Wilde and Heule, "Symbiosis of Search
+// and Heuristics for Random 3-SAT".
 type ranker struct {
 	effects []float64
 	// candidates has the best first.
@@ -123,9 +122,8 @@ func (c *candidate) outranks(other *candidate) bool {
 // direction returns the literal that constrains less, and so more likely has a model.
 func (c *candidate) direction() cnf.Lit { return c.x.Lit(c.evaluations[0] < c.evaluations[1]) }
 
-// share expects work to fall exponentially with the evaluations of two branches, and
-// returns the first one's part. That is p^a where p^a + p^b = 1. Kullmann,
-// "Fundaments of Branching Heuristics".
+// share expects work to fall exponentially with the evaluations of two branches, and returns the first one's part. That
+// is p^a where p^a + p^b = 1. Kullmann, "Fundaments of Branching Heuristics".
 func share(a, b float64) float64 {
 	const halvings, maxRatio = 12, 50
 	ratio := min((b+tiny)/(a+tiny), maxRatio)

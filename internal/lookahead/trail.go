@@ -18,8 +18,7 @@ type trail struct {
 	// lits has a spare place, so that propagation can write before it decides to keep.
 	lits []cnf.Lit
 	size int
-	// In the frame in use, the short clauses have seen lits[:head], and the counters
-	// of the long ones lits[:counted].
+	// In the frame in use, the short clauses have seen lits[:head], and the counters of the long ones lits[:counted].
 	head, counted int
 }
 

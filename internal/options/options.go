@@ -1,5 +1,5 @@
-// Package options is the one table of tuning numbers, which psat options lists and --set changes. No answer depends
-// on them, and their names may change between releases. Adding an option takes one line in table.go.
+// Package options is the one table of tuning numbers, which psat options lists and --set changes. No answer depends on
+// them, and their names may change between releases. Adding an option takes one line in table.go.
 package options
 
 import (
@@ -21,8 +21,8 @@ type Option struct {
 	field         reflect.Value
 }
 
-// Default returns one group of options with its defaults. For all of Values, use inprocess.DefaultOptions, which
-// also knows the efforts of the passes.
+// Default returns one group of options with its defaults. For all of Values, use inprocess.DefaultOptions, which also
+// knows the efforts of the passes.
 func Default[Group any]() (group Group) {
 	for _, option := range list("", reflect.ValueOf(&group).Elem()) {
 		option.store(option.initial)

@@ -28,7 +28,8 @@ type File struct {
 	OnlyOverProof bool
 }
 
-// An Input is a file that the run reads, or - for standard input. Objection says so to a user who names it as an output.
+// An Input is a file that the run reads, or - for standard input. Objection says so to a user who names it as an
+// output.
 type Input struct{ Path, Objection string }
 
 // A Guard refuses, before any work, files that could not be written or that would destroy something.
@@ -108,8 +109,8 @@ func infoOf(input string) fs.FileInfo {
 	return info
 }
 
-// holdsFormula goes by the header. Without one a formula looks like a text
-// proof, so then the name decides, unless the file starts like a binary proof.
+// holdsFormula goes by the header. Without one a formula looks like a text proof, so then the name decides, unless the
+// file starts like a binary proof.
 func holdsFormula(path string) bool {
 	file, err := os.Open(path)
 	if err != nil {
@@ -123,8 +124,8 @@ func holdsFormula(path string) bool {
 	return dimacs.NamesFormula(path) || dimacs.LooksLikeDIMACS(file)
 }
 
-// holdsNothingButAProof is true of a file that is missing or empty too. Text that only adds clauses
-// could be a formula, so then the name must say that it is a proof.
+// holdsNothingButAProof is true of a file that is missing or empty too. Text that only adds clauses could be a formula,
+// so then the name must say that it is a proof.
 func holdsNothingButAProof(path string) bool {
 	const headSize = 4 << 20
 	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
@@ -149,8 +150,8 @@ func holdsNothingButAProof(path string) bool {
 	return likeness == proof.Certain || likeness == proof.Possible && named
 }
 
-// holdsCubes goes by a first line of cubes. A binary proof starts with the same letter,
-// but has a zero byte where that has its line's end.
+// holdsCubes goes by a first line of cubes. A binary proof starts with the same letter, but has a zero byte where that
+// has its line's end.
 func holdsCubes(path string) bool {
 	const longestLine = 4096
 	return regexp.MustCompile(`^a( +-?[1-9]\d*)* +0\r?\n`).Match(headOf(path, longestLine))
@@ -170,8 +171,7 @@ func headOf(path string, size int) []byte {
 	return head
 }
 
-// Resolve follows symbolic links as far as they lead, also to a file that does
-// not exist yet.
+// Resolve follows symbolic links as far as they lead, also to a file that does not exist yet.
 func Resolve(path string) string {
 	const maxLinks = 40
 	for range maxLinks {

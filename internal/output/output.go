@@ -35,8 +35,8 @@ type packedFile struct {
 
 func (p packedFile) Close() error { return errors.Join(p.WriteCloser.Close(), p.file.Close()) }
 
-// createInPlace opens path for writing only, so that a pipe sees its reader go. It empties a file,
-// unless that was handed to the process already open, as by a shell's >>.
+// createInPlace opens path for writing only, so that a pipe sees its reader go. It empties a file, unless that was
+// handed to the process already open, as by a shell's >>.
 func createInPlace(path string) (io.WriteCloser, error) {
 	if own := OwnStream(path); own != nil {
 		return stream.KeptOpen{Writer: own}, nil
@@ -72,9 +72,8 @@ func (c Content) Compressed() Content {
 	}}
 }
 
-// Write replaces regular files, each in one step and only once all are
-// written, so that none is ever seen in part. A pipe, a device or one of the
-// process's own streams is written in place.
+// Write replaces regular files, each in one step and only once all are written, so that none is ever seen in part. A
+// pipe, a device or one of the process's own streams is written in place.
 func Write(contents ...Content) error {
 	var temporaries []*tempFile
 	for _, c := range contents {

@@ -14,8 +14,8 @@ import (
 type tempFile struct {
 	*os.File
 	target string
-	// hidden is its name until then. If the system lets it, it has none while it is written, so
-	// that not even a kill leaves it behind.
+	// hidden is its name until then. If the system lets it, it has none while it is written, so that not even a kill
+	// leaves it behind.
 	hidden string
 	named  bool
 }
@@ -71,8 +71,8 @@ func (d *tempFile) seal() (err error) {
 
 func (d *tempFile) publish() error { return os.Rename(d.hidden, d.target) }
 
-// syncFolder makes the rename outlast a crash. Some systems cannot sync a folder, nor can a user
-// who may not read it, so only a failure of the disk is an error.
+// syncFolder makes the rename outlast a crash. Some systems cannot sync a folder, nor can a user who may not read it,
+// so only a failure of the disk is an error.
 func (d *tempFile) syncFolder() error {
 	folder, err := os.Open(filepath.Dir(d.target))
 	if err == nil {

@@ -8,8 +8,8 @@ import (
 	"syscall"
 )
 
-// inherit gives a new file the owner, group and permissions of an old one, as far as this user may.
-// Some file systems have none of those, so failures are no errors.
+// inherit gives a new file the owner, group and permissions of an old one, as far as this user may. Some file systems
+// have none of those, so failures are no errors.
 func inherit(file *os.File, old fs.FileInfo) {
 	mode := old.Mode().Perm()
 	if stat, known := old.Sys().(*syscall.Stat_t); known {

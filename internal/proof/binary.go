@@ -7,8 +7,8 @@ import (
 	"io"
 )
 
-// In a binary proof, each step begins with 'a' or 'd'. A number is twice its size, plus one if
-// it is negative, in groups of seven bits.
+// In a binary proof, each step begins with 'a' or 'd'. A number is twice its size, plus one if it is negative, in
+// groups of seven bits.
 
 const windowSize = 1 << 16
 

@@ -1,8 +1,7 @@
 // Package proof writes and reads DRAT and LRAT proofs, as text or binary.
 //
-// Each worker logs into its own Buffer and appends it to the one Output. A
-// worker does so before it shares a clause, so every step in the file follows
-// the steps that it rests on.
+// Each worker logs into its own Buffer and appends it to the one Output. A worker does so before it shares a clause, so
+// every step in the file follows the steps that it rests on.
 package proof
 
 import (
@@ -21,8 +20,8 @@ const (
 	Text
 )
 
-// A Buffer collects one worker's steps in memory. A nil Buffer drops them, so
-// callers need not ask whether a proof is wanted.
+// A Buffer collects one worker's steps in memory. A nil Buffer drops them, so callers need not ask whether a proof is
+// wanted.
 type Buffer struct {
 	output *Output
 	names  cnf.VarMap
@@ -47,8 +46,8 @@ func (b *Buffer) Fork() *Buffer {
 	return &Buffer{output: b.output, names: slices.Clone(b.names)}
 }
 
-// Add logs a clause that unit propagation shows to be implied, or a RAT on its
-// first literal. Steps after the empty clause are dropped.
+// Add logs a clause that unit propagation shows to be implied, or a RAT on its first literal. Steps after the empty
+// clause are dropped.
 func (b *Buffer) Add(clause ...cnf.Lit) {
 	if b != nil && !b.refutes {
 		b.step('a', clause)
@@ -87,8 +86,8 @@ func (b *Buffer) step(kind byte, clause []cnf.Lit) {
 	b.bytes = cnf.AppendClause(b.bytes, clause, b.names)
 }
 
-// Commit appends the buffered steps to the output, after all that any worker
-// has committed so far. Once it has failed it always does.
+// Commit appends the buffered steps to the output, after all that any worker has committed so far. Once it has failed
+// it always does.
 func (b *Buffer) Commit() error {
 	if b == nil {
 		return nil

@@ -13,12 +13,11 @@ const (
 	maxPending = 1 << 26
 )
 
-// An Output is the one ordered proof of a solve. It is safe for concurrent
-// use. After a failed write every later call fails too, so a proof with a gap
-// cannot pass for a whole one. A nil Output stands for no proof.
+// An Output is the one ordered proof of a solve. It is safe for concurrent use. After a failed write every later call
+// fails too, so a proof with a gap cannot pass for a whole one. A nil Output stands for no proof.
 //
-// The lock is held only to copy bytes. Whoever fills the buffer swaps it for the other, and
-// writes it while the rest go on.
+// The lock is held only to copy bytes. Whoever fills the buffer swaps it for the other, and writes it while the rest go
+// on.
 type Output struct {
 	format Format
 	writer io.Writer

@@ -16,8 +16,8 @@ type ID int64
 type Step struct {
 	Delete bool
 	Clause []cnf.Lit
-	// In LRAT, an addition has an ID and hints, and a deletion lists its clauses as Hints.
-	// A negative hint opens the hints for the resolvent with that clause.
+	// In LRAT, an addition has an ID and hints, and a deletion lists its clauses as Hints. A negative hint opens the
+	// hints for the resolvent with that clause.
 	ID    ID
 	Hints []ID
 }
@@ -35,8 +35,7 @@ type source interface {
 	number() (int64, error)
 }
 
-// Steps yields the steps of a DRAT proof, and stops after an error. Each step's slices last
-// until the next is yielded.
+// Steps yields the steps of a DRAT proof, and stops after an error. Each step's slices last until the next is yielded.
 func Steps(r io.Reader, format Format) iter.Seq2[Step, error] { return steps(r, format, false) }
 
 // LRATSteps is Steps for LRAT.

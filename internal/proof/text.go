@@ -53,8 +53,8 @@ func (t *textSource) next() error {
 	return nil
 }
 
-// skipComment passes over a lone CR if lines end in LF, as the reader of formulas does. On the
-// first line it goes by what the buffer holds.
+// skipComment passes over a lone CR if lines end in LF, as the reader of formulas does. On the first line it goes by
+// what the buffer holds.
 func (t *textSource) skipComment() error {
 	endsInLF := t.line > 1
 	if !endsInLF {

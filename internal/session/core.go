@@ -25,12 +25,11 @@ func Failed(assumptions, core []cnf.Lit) []cnf.Lit {
 	return failed
 }
 
-// MinimalCore returns some of the call's assumptions that fail together, and do not without any one
-// of them. It tries to drop each, from the last on. With an error it returns the smallest core so
-// far, if there is one.
+// MinimalCore returns some of the call's assumptions that fail together, and do not without any one of them. It tries
+// to drop each, from the last on. With an error it returns the smallest core so far, if there is one.
 //
-// The result depends on the formula and their order alone. So a solver's own core, which varies,
-// only drops those after its last member: each would have gone in its turn.
+// The result depends on the formula and their order alone. So a solver's own core, which varies, only drops those after
+// its last member: each would have gone in its turn.
 func (s *Session) MinimalCore(ctx context.Context, call worker.Call) ([]cnf.Lit, error) {
 	// The first so many of core are in doubt, and the others are needed.
 	core := Failed(call.Assumptions, call.Assumptions)

@@ -19,8 +19,8 @@ func (s *Session) Fork() *Session {
 	return New(s.formula.Fork(), Config{Solver: config})
 }
 
-// Models yields a model for each assignment of the variables that has one, and then stops or yields
-// one error. It rules out each with a clause, which it adds to the formula.
+// Models yields a model for each assignment of the variables that has one, and then stops or yields one error. It rules
+// out each with a clause, which it adds to the formula.
 func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call worker.Call) iter.Seq2[cnf.Model, error] {
 	return func(yield func(cnf.Model, error) bool) {
 		for other := []cnf.Lit(nil); ; call.Phases = nil {
@@ -37,9 +37,9 @@ func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call worke
 	}
 }
 
-// WholeModels is Models for all the formula's variables. If a great many of those are in no clause, it
-// varies only them: that gives more models than can be listed, and needs no clause as long as a
-// header cares to claim. Each model then lasts until the next is yielded.
+// WholeModels is Models for all the formula's variables. If a great many of those are in no clause, it varies only
+// them: that gives more models than can be listed, and needs no clause as long as a header cares to claim. Each model
+// then lasts until the next is yielded.
 func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call worker.Call) iter.Seq2[cnf.Model, error] {
 	const many, varied = 1 << 16, 64
 	asked := slices.Concat(call.Assumptions, call.Preferred)

@@ -44,8 +44,8 @@ func Library(threads int) Config {
 	}}
 }
 
-// Resolve returns the portfolio's configuration, or an error if the modes cannot go together. It needs no formula, so
-// a command can ask before it reads one.
+// Resolve returns the portfolio's configuration, or an error if the modes cannot go together. It needs no formula, so a
+// command can ask before it reads one.
 func (c Config) Resolve() (portfolio.Config, []string, error) {
 	return portfolio.Resolve(c.withModes())
 }
@@ -178,9 +178,8 @@ func unlessStopped(ctx context.Context, err error) error {
 	return err
 }
 
-// Implied returns all that unit propagation assigns under the assumptions, or
-// false if it meets a conflict. It has an engine of its own, which neither learns nor simplifies,
-// so the result depends on the clauses alone.
+// Implied returns all that unit propagation assigns under the assumptions, or false if it meets a conflict. It has an
+// engine of its own, which neither learns nor simplifies, so the result depends on the clauses alone.
 func (s *Session) Implied(assumptions []cnf.Lit) (lits []cnf.Lit, consistent bool, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {

@@ -286,8 +286,8 @@ func TestCallSequences(t *testing.T) {
 	}
 }
 
-// Once a formula has been simplified, easy calls on its eliminated variables must cost what they
-// touch. A pass over the clauses would show in the simplifier's ticks.
+// Once a formula has been simplified, easy calls on its eliminated variables must cost what they touch. A pass over the
+// clauses would show in the simplifier's ticks.
 func TestEasyCallsMakeNoPassAndWakeNobody(t *testing.T) {
 	random, f := testkit.Rand(1), new(cnf.Formula)
 	const chains, length = 2000, 8

@@ -19,9 +19,9 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// The folders in testdata are as a release wrote them, and never change. Each has the problem, as iCNF.
-// In "whole" a run with proofs was stopped twice, and then refuted the formula. In "shards", the first of
-// three has finished, the second was stopped, and the third has not started. "model" has one.
+// The folders in testdata are as a release wrote them, and never change. Each has the problem, as iCNF. In "whole" a
+// run with proofs was stopped twice, and then refuted the formula. In "shards", the first of three has finished, the
+// second was stopped, and the third has not started. "model" has one.
 
 func stored(t *testing.T, name string) *trial {
 	t.Helper()

@@ -54,8 +54,8 @@ func (p *planner) byAnd(l cnf.Lit) bool {
 	return false
 }
 
-// byOneSide is for a literal whose clauses are all ready, as where an encoder left half of each gate out.
-// Making it false where none needs it keeps a model a model.
+// byOneSide is for a literal whose clauses are all ready, as where an encoder left half of each gate out. Making it
+// false where none needs it keeps a model a model.
 func (p *planner) byOneSide(l cnf.Lit) bool {
 	if p.unready[l] == 0 {
 		p.addStep(l, p.Occurrences(l)...)

@@ -14,8 +14,8 @@ import (
 
 // bestPlan returns the plan with the fewest inputs of those that it tries, or nil if all have over most.
 //
-// Many encoders number the inputs first. A wrong guess often follows from later ones, so the guesses
-// get another turn, from the last to the first.
+// Many encoders number the inputs first. A wrong guess often follows from later ones, so the guesses get another turn,
+// from the last to the first.
 func bestPlan(x *clausetable.Table, most int, meter *effort.Meter) (best *plan) {
 	const guessesPerInput = 4
 	var byNumber []cnf.Var

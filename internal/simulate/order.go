@@ -9,8 +9,8 @@ import (
 	"github.com/psat-solver/psat/internal/gates"
 )
 
-// A planner settles the variables one by one. A clause is ready for the last of its variables that
-// is not settled. Where no variable's ready clauses give it a step, one becomes an input.
+// A planner settles the variables one by one. A clause is ready for the last of its variables that is not settled.
+// Where no variable's ready clauses give it a step, one becomes an input.
 type planner struct {
 	plan
 	meter   *effort.Meter
@@ -39,8 +39,8 @@ type varState struct {
 	defined, queued bool
 }
 
-// planBy takes its inputs in some order. It returns nil if that needs over most, or leaves a variable
-// open, or if the meter is exhausted.
+// planBy takes its inputs in some order. It returns nil if that needs over most, or leaves a variable open, or if the
+// meter is exhausted.
 func planBy(x *clausetable.Table, order []cnf.Var, most int, meter *effort.Meter) *plan {
 	if meter.Exhausted() || most < 0 {
 		return nil

@@ -7,8 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/format/aiger"
 )
 
-// A plan gives every variable a value, once the inputs have theirs. If the formula has a model with
-// those inputs, these values are one.
+// A plan gives every variable a value, once the inputs have theirs. If the formula has a model with those inputs, these
+// values are one.
 type plan struct {
 	*clausetable.Table
 	inputs []cnf.Var
@@ -17,8 +17,8 @@ type plan struct {
 	assured []bool
 }
 
-// A step makes a literal true just where one of some clauses would be false without it. Their other
-// variables are inputs, or have earlier steps.
+// A step makes a literal true just where one of some clauses would be false without it. Their other variables are
+// inputs, or have earlier steps.
 type step struct {
 	lit     cnf.Lit
 	forcing []clausetable.Ref

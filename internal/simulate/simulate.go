@@ -1,6 +1,6 @@
-// Package simulate decides a formula whose variables all follow from a few, by trying every
-// value of those. That is how a cipher with some unknown key bits looks, or a narrow multiplier. Search
-// learns little there, and spends a conflict on about each assignment. Simulation takes hundreds at once.
+// Package simulate decides a formula whose variables all follow from a few, by trying every value of those. That is how
+// a cipher with some unknown key bits looks, or a narrow multiplier. Search learns little there, and spends a conflict
+// on about each assignment. Simulation takes hundreds at once.
 //
 // A refutation by it has no proof steps.
 package simulate
@@ -69,8 +69,8 @@ type Runner struct {
 // Runner returns a new one.
 func (t *Simulation) Runner() *Runner { return &Runner{t, t.circuit.Simulator()} }
 
-// Run tries batches for about so many ticks, and at least one. Of all runners, only the one that ends
-// the last batch says Unsatisfiable.
+// Run tries batches for about so many ticks, and at least one. Of all runners, only the one that ends the last batch
+// says Unsatisfiable.
 func (r *Runner) Run(budget effort.Ticks) (verdict cnf.Verdict, model cnf.Model, spent effort.Ticks) {
 	t := r.simulation
 	wanted := max(1, int64(budget/t.batchCost()))

@@ -19,8 +19,7 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// An audit drives a Solver, and checks every proof step, every clause that it
-// offers and every formula that it makes.
+// An audit drives a Solver, and checks every proof step, every clause that it offers and every formula that it makes.
 type audit struct {
 	*solver.Solver
 	t       *testing.T
@@ -201,9 +200,8 @@ func (a *audit) remaining() *cnf.Formula {
 	return f
 }
 
-// checkModels draws models of a simplified formula with an engine that has none
-// of the learnt clauses. There must be some if the input has any, and each must
-// extend to one of the input.
+// checkModels draws models of a simplified formula with an engine that has none of the learnt clauses. There must be
+// some if the input has any, and each must extend to one of the input.
 func (a *audit) checkModels(f *cnf.Formula, vars int, extend func([]cnf.Lit) cnf.Model) {
 	a.t.Helper()
 	for range 4 {

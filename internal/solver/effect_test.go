@@ -18,8 +18,8 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// These tests show that each technique does what it is there for, with the
-// product's own limits. The property tests show only that it does no harm.
+// These tests show that each technique does what it is there for, with the product's own limits. The property tests
+// show only that it does no harm.
 
 func simplified(t *testing.T, f *cnf.Formula, techniques ...inprocess.Technique) *audit {
 	t.Helper()

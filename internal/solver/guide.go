@@ -8,9 +8,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// Guide has the engine's decisions guided until it has had so many conflicts. The
-// guide speaks in external variables, so it outlasts any renumbering. A clause that a unit has
-// satisfied leaves the window, and other variables that are gone leave their clauses.
+// Guide has the engine's decisions guided until it has had so many conflicts. The guide speaks in external variables,
+// so it outlasts any renumbering. A clause that a unit has satisfied leaves the window, and other variables that are
+// gone leave their clauses.
 func (s *Solver) Guide(windows *guide.Guide, until effort.Count) {
 	s.engine.Guide(func(root cnf.Var, window []cnf.Lit) []cnf.Lit {
 	clauses:
@@ -30,8 +30,8 @@ func (s *Solver) Guide(windows *guide.Guide, until effort.Count) {
 	}, until)
 }
 
-// Current returns the irredundant clauses as they are now, with their variable map but no extension stack. It
-// must come between rounds, and while NeedsRestore is false.
+// Current returns the irredundant clauses as they are now, with their variable map but no extension stack. It must come
+// between rounds, and while NeedsRestore is false.
 func (s *Solver) Current() *Snapshot {
 	f := new(cnf.Formula)
 	for clause := range s.engine.Irredundant() {

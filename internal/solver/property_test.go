@@ -24,8 +24,8 @@ func smallFormula(random *rand.Rand) *cnf.Formula {
 	return gen.Structured(random, 8, 25)
 }
 
-// twoHalves share no variable. The second has every clause on three variables, which outlasts a few
-// conflicts and falls to elimination.
+// twoHalves share no variable. The second has every clause on three variables, which outlasts a few conflicts and falls
+// to elimination.
 func twoHalves(random *rand.Rand) *cnf.Formula {
 	const vars, others = 9, 3
 	f := gen.Random(random, vars, vars, 3, 4)

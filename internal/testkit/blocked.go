@@ -7,8 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Blocks reports whether l blocks a clause with respect to others. It is the
-// definition, word for word, and shares nothing with package bcd.
+// Blocks reports whether l blocks a clause with respect to others. It is the definition, word for word, and shares
+// nothing with package bcd.
 func Blocks(l cnf.Lit, clause []cnf.Lit, others [][]cnf.Lit) bool {
 	if slices.Contains(clause, l.Not()) {
 		return true
@@ -29,8 +29,7 @@ func without(clause []cnf.Lit, l cnf.Lit) []cnf.Lit {
 	return slices.DeleteFunc(slices.Clone(clause), func(k cnf.Lit) bool { return k == l })
 }
 
-// BlockedInOrder returns an error unless each clause is blocked on its first
-// literal, with respect to those after it.
+// BlockedInOrder returns an error unless each clause is blocked on its first literal, with respect to those after it.
 func BlockedInOrder(f *cnf.Formula) error {
 	clauses := slices.Collect(f.Clauses())
 	for i, clause := range clauses {
@@ -54,8 +53,7 @@ func Unblocked(clauses [][]cnf.Lit) [][]cnf.Lit {
 	}
 }
 
-// SameClauses reports whether the parts hold the clauses of f, each as often, and
-// with the same literals as often.
+// SameClauses reports whether the parts hold the clauses of f, each as often, and with the same literals as often.
 func SameClauses(f *cnf.Formula, parts ...*cnf.Formula) bool {
 	sorted := func(parts ...*cnf.Formula) (all [][]cnf.Lit) {
 		for _, part := range parts {

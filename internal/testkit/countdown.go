@@ -2,8 +2,7 @@ package testkit
 
 import "context"
 
-// An Impatient context ends once its Err has been called so many times. That cancels work
-// at a point that repeats.
+// An Impatient context ends once its Err has been called so many times. That cancels work at a point that repeats.
 type Impatient struct {
 	context.Context
 	// Looks are those that are left.

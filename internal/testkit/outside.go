@@ -12,8 +12,7 @@ import (
 	"github.com/psat-solver/psat/internal/format/dimacs"
 )
 
-// Program returns the path of an outside program that has one of the names, or
-// skips the test.
+// Program returns the path of an outside program that has one of the names, or skips the test.
 func Program(t testing.TB, names ...string) string {
 	t.Helper()
 	for _, name := range names {
@@ -41,8 +40,7 @@ func Root() string {
 	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
-// Golden compares text with a file under Root. With PSAT_UPDATE set, it writes
-// the file first.
+// Golden compares text with a file under Root. With PSAT_UPDATE set, it writes the file first.
 func Golden(t testing.TB, name, text string) {
 	t.Helper()
 	path := filepath.Join(Root(), name)

@@ -1,6 +1,5 @@
-// Package testkit holds what the tests of several packages need: small random
-// formulas, brute force, shrunken limits, and the way to outside programs and
-// files. Only tests import it.
+// Package testkit holds what the tests of several packages need: small random formulas, brute force, shrunken limits,
+// and the way to outside programs and files. Only tests import it.
 package testkit
 
 import (
@@ -14,8 +13,8 @@ import (
 // Rand returns a generator that repeats for a seed.
 func Rand(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 7)) }
 
-// Formula returns a random formula of at most so many variables, about as likely
-// to have a model as not. Clauses may repeat a literal or be tautologies.
+// Formula returns a random formula of at most so many variables, about as likely to have a model as not. Clauses may
+// repeat a literal or be tautologies.
 func Formula(random *rand.Rand, maxVars int) *cnf.Formula {
 	vars := maxVars/2 + random.IntN(maxVars/2+1)
 	kinds := []struct {
@@ -35,8 +34,8 @@ func Formula(random *rand.Rand, maxVars int) *cnf.Formula {
 	return gen.Random(random, vars, int(kind.density*float64(vars)), kind.sizes...)
 }
 
-// Satisfiable tries all assignments, giving up on one as soon as it falsifies a
-// clause. It neither propagates nor learns, so it shares no idea with the engine.
+// Satisfiable tries all assignments, giving up on one as soon as it falsifies a clause. It neither propagates nor
+// learns, so it shares no idea with the engine.
 func Satisfiable(f *cnf.Formula, assumptions ...cnf.Lit) bool {
 	// Each clause is tested once its highest variable has a value.
 	due := make(map[cnf.Var][][]cnf.Lit)

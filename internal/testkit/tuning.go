@@ -14,7 +14,8 @@ import (
 // Pick returns one of the choices.
 func Pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
 
-// Tuning returns limits so small that a few dozen conflicts reach every technique, fill every buffer and wrap every ring.
+// Tuning returns limits so small that a few dozen conflicts reach every technique, fill every buffer and wrap every
+// ring.
 func Tuning(random *rand.Rand) options.Values {
 	t := inprocess.DefaultOptions()
 	t.Search = searchTuning(random)

@@ -2,8 +2,8 @@ package walk
 
 import "github.com/psat-solver/psat/internal/cnf"
 
-// bestAssignment follows a walk at constant cost per flip. It replays the flips
-// since the last record, or copies the assignment if they were too many to keep.
+// bestAssignment follows a walk at constant cost per flip. It replays the flips since the last record, or copies the
+// assignment if they were too many to keep.
 type bestAssignment struct {
 	lits   []cnf.Lit
 	broken int

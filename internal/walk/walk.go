@@ -1,10 +1,9 @@
-// Package walk is ProbSAT local search: Balint and Schöning, "Choosing
-// Probability Distributions for Stochastic Local Search and the Role of Make
-// versus Break". It flips variables of false clauses, preferring flips that make
-// few other clauses false.
+// Package walk is ProbSAT local search: Balint and Schöning, "Choosing Probability Distributions for Stochastic Local
+// Search and the Role of Make versus Break". It flips variables of false clauses, preferring flips that make few other
+// clauses false.
 //
-// It only suggests phases, so no answer rests on it. It keeps its own copy of
-// the clauses and knows nothing of the engine but its unit of effort.
+// It only suggests phases, so no answer rests on it. It keeps its own copy of the clauses and knows nothing of the
+// engine but its unit of effort.
 package walk
 
 import (
@@ -23,8 +22,8 @@ import (
 const pollClauses = 1 << 14
 
 type clauseState struct {
-	// holding counts the true literals, and sum is their XOR: with one left, it
-	// is the literal that the clause depends on.
+	// holding counts the true literals, and sum is their XOR: with one left, it is the literal that the clause depends
+	// on.
 	holding uint32
 	sum     cnf.Lit
 }
@@ -65,8 +64,8 @@ func (w *Walker) Release() {
 	mem.Release(w.states)
 }
 
-// Start begins a walk from the given phases. No clause may be empty or hold a
-// variable twice. Start returns its cost, or false if ctx ended first.
+// Start begins a walk from the given phases. No clause may be empty or hold a variable twice. Start returns its cost,
+// or false if ctx ended first.
 func (w *Walker) Start(
 	ctx context.Context, vars int, clauses iter.Seq[[]cnf.Lit], phase func(cnf.Var) cnf.Lit,
 ) (effort.Ticks, bool) {
@@ -182,6 +181,6 @@ func (w *Walker) flip(l cnf.Lit) int {
 	return len(gaining) + len(losing)
 }
 
-// Best returns the assignment of this walk that left the fewest clauses false,
-// as a literal per variable, and how many those were.
+// Best returns the assignment of this walk that left the fewest clauses false, as a literal per variable, and how many
+// those were.
 func (w *Walker) Best() (lits []cnf.Lit, broken int) { return w.best.lits, w.best.broken }

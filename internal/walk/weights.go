@@ -1,11 +1,10 @@
 package walk
 
-// weights gives the chance of a flip by the number of clauses that it breaks:
-// base to the power of minus that number.
+// weights gives the chance of a flip by the number of clauses that it breaks: base to the power of minus that number.
 type weights [64]float64
 
-// fit chooses the base. Every other walk uses the paper's value for uniform
-// formulas of this clause size; the rest use 2, which suits structured ones.
+// fit chooses the base. Every other walk uses the paper's value for uniform formulas of this clause size; the rest use
+// 2, which suits structured ones.
 func (w *weights) fit(size float64, walks int) {
 	base := 2.0
 	if walks%2 == 1 {

@@ -12,12 +12,11 @@ import (
 // windowClauses is how many clauses a window has.
 const windowClauses = 6
 
-// A Guide says which clauses lie next to a variable in a decomposition. Search
-// takes its first decisions from those, and so stays in one part of the formula's
-// structure. Chen, "Improving SAT Solvers via Blocked Clause Decomposition".
+// A Guide says which clauses lie next to a variable in a decomposition. Search takes its first decisions from those,
+// and so stays in one part of the formula's structure. Chen, "Improving SAT Solvers via Blocked Clause Decomposition".
 //
-// The clauses are the large set and then the rest, each opposite to the order of
-// elimination. A variable's position is its first binary clause, or else its first.
+// The clauses are the large set and then the rest, each opposite to the order of elimination. A variable's position is
+// its first binary clause, or else its first.
 type Guide struct {
 	varMap cnf.VarMap
 	// clauses are in external literals.
@@ -26,8 +25,7 @@ type Guide struct {
 	positions []uint32
 }
 
-// New returns the guide for a decomposition of a formula whose variables have
-// these names.
+// New returns the guide for a decomposition of a formula whose variables have these names.
 func New(d *bcd.Decomposition, names cnf.VarMap) *Guide {
 	g := &Guide{positions: make([]uint32, d.Vars()), clauses: clausetable.New(0, d.Large.Len()+d.Rest.Len(), d.Large.Literals()+d.Rest.Literals())}
 	for x := range cnf.Var(d.Vars()) {

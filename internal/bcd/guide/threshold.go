@@ -26,8 +26,8 @@ func ParseMode(text string) (Mode, error) {
 	return mode, nil
 }
 
-// Threshold returns the conflicts for which decisions are guided, given the size of
-// the simplified formula. With 0 they never are.
+// Threshold returns the conflicts for which decisions are guided, given the size of the simplified formula. With 0 they
+// never are.
 func (m Mode) Threshold(clauses, vars int) effort.Count {
 	const brief, usual, long = 30_000, 500_000, 6_000_000
 	switch {

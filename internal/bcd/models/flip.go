@@ -11,10 +11,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A flipper is local search that takes a false clause at random, and flips its
-// blocking literal. It knows nothing of the order. Yet a flip breaks only clauses
-// that were eliminated earlier, so the last false clause, once picked, stays true.
-// With m clauses, at most m² flips are expected.
+// A flipper is local search that takes a false clause at random, and flips its blocking literal. It knows nothing of
+// the order. Yet a flip breaks only clauses that were eliminated earlier, so the last false clause, once picked, stays
+// true. With m clauses, at most m² flips are expected.
 type flipper struct {
 	*clausetable.Table
 	// blocking has the blocking literal of each clause.

@@ -13,8 +13,7 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A Solver is a way to find models of a blocked set. Its value is the name that
-// users give.
+// A Solver is a way to find models of a blocked set. Its value is the name that users give.
 type Solver string
 
 // The choices of Solver.
@@ -35,14 +34,13 @@ func ParseSolver(text string) (Solver, error) {
 	return Solver(text), nil
 }
 
-// A Model is one in the input's numbering. If it is partial, any values of its
-// other variables complete it.
+// A Model is one in the input's numbering. If it is partial, any values of its other variables complete it.
 type Model struct {
 	values  cnf.Model
 	vars    int
 	partial bool
-	// assigned is true for the variables of the set. Unless it is partial, the others take their
-	// values from seed, as they are listed.
+	// assigned is true for the variables of the set. Unless it is partial, the others take their values from seed, as
+	// they are listed.
 	assigned cnf.Model
 	seed     uint64
 }
@@ -87,8 +85,8 @@ func (m *Model) Check(f *cnf.Formula) error {
 	return nil
 }
 
-// Of yields random models of the large set until the meter stops. They may
-// repeat, and are not equally likely. Each lasts until the next is yielded.
+// Of yields random models of the large set until the meter stops. They may repeat, and are not equally likely. Each
+// lasts until the next is yielded.
 func Of(d *bcd.Decomposition, solver Solver, seed uint64, meter *effort.Meter) iter.Seq[*Model] {
 	return func(yield func(*Model) bool) {
 		random := rand.New(rand.NewPCG(seed, 4))

@@ -6,16 +6,15 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A Program is a blocked set from its last clause to its first. Its steps have one size, so
-// the processor need not guess where a clause ends, which would take most of the time.
+// A Program is a blocked set from its last clause to its first. Its steps have one size, so the processor need not
+// guess where a clause ends, which would take most of the time.
 type Program struct {
 	steps []step
 	// tails has the literals that did not fit, each run after its length.
 	tails []cnf.Lit
 }
 
-// A step is a clause, filled up with its first literal. If it is longer, the last is
-// hasTail.
+// A step is a clause, filled up with its first literal. If it is longer, the last is hasTail.
 type step [4]cnf.Lit
 
 const hasTail = ^cnf.Lit(0)
@@ -35,9 +34,8 @@ func Compile(s bcd.Set, meter *effort.Meter) *Program {
 	return p
 }
 
-// Reconstruct turns each assignment into a model of the set, in one pass. It flips the
-// blocking literal of each clause that is false. That breaks no clause behind it, and leaves
-// a model as it is.
+// Reconstruct turns each assignment into a model of the set, in one pass. It flips the blocking literal of each clause
+// that is false. That breaks no clause behind it, and leaves a model as it is.
 func (p *Program) Reconstruct(b Batch, meter *effort.Meter) {
 	tails := p.tails
 	for i := range p.steps {

@@ -8,9 +8,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// Partial is reconstruction from no values at all. A clause that is not yet true
-// takes one of its open literals, the one that choose picks of so many. Only if it
-// has none is its blocking literal flipped. Some choices lead to any given model.
+// Partial is reconstruction from no values at all. A clause that is not yet true takes one of its open literals, the
+// one that choose picks of so many. Only if it has none is its blocking literal flipped. Some choices lead to any given
+// model.
 func Partial(s bcd.Set, choose func(int) int, meter *effort.Meter) (lits []cnf.Lit) {
 	holds := make([]bool, 2*s.Vars())
 	var open []cnf.Lit

@@ -6,14 +6,12 @@ import (
 	"github.com/psat-solver/psat/internal/format/aiger"
 )
 
-// Circuit returns reconstruction as a circuit. Input i is the first version of
-// variable i. From the last clause of the large set to the first, (x y1 ... yk)
-// gives x a new version, x ∨ (¬y1 ∧ ... ∧ ¬yk), in the latest versions of all.
+// Circuit returns reconstruction as a circuit. Input i is the first version of variable i. From the last clause of the
+// large set to the first, (x y1 ... yk) gives x a new version, x ∨ (¬y1 ∧ ... ∧ ¬yk), in the latest versions of all.
 //
-// The output says that the last versions satisfy the rest too. That is the unit of
-// the solitaire decomposition, with its variable starting as false. So the circuit
-// can be satisfied exactly if the formula can, and reconstruction turns inputs that
-// do so into a model.
+// The output says that the last versions satisfy the rest too. That is the unit of the solitaire decomposition, with
+// its variable starting as false. So the circuit can be satisfied exactly if the formula can, and reconstruction turns
+// inputs that do so into a model.
 func Circuit(d *bcd.Decomposition) (*aiger.Circuit, error) {
 	b := aiger.NewBuilder(d.Declared)
 	versions := lastVersions(d, b)

@@ -1,4 +1,5 @@
-// Package reencode spells out how reconstruction finds the models of a blocked set: as a circuit, or as another formula.
+// Package reencode spells out how reconstruction finds the models of a blocked set: as a circuit, or as another
+// formula.
 package reencode
 
 import (
@@ -9,8 +10,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Versioning says which variables a reencoding may flip. The others must have the
-// right value from the start. Its value is the name that users give.
+// Versioning says which variables a reencoding may flip. The others must have the right value from the start. Its value
+// is the name that users give.
 type Versioning string
 
 // The choices of Versioning.
@@ -38,9 +39,8 @@ type Reencoding struct {
 	BothSets bool
 }
 
-// Formula returns a formula that spells out reconstruction. The last version of
-// each variable keeps the input's number, and earlier ones are numbered above. So
-// its models, cut off at the input's variables, are exactly the input's.
+// Formula returns a formula that spells out reconstruction. The last version of each variable keeps the input's number,
+// and earlier ones are numbered above. So its models, cut off at the input's variables, are exactly the input's.
 func Formula(d *bcd.Decomposition, how Reencoding) (*cnf.Formula, error) {
 	r := reencoder{Decomposition: d, out: new(cnf.Formula), next: d.Declared}
 	r.encode(d.Large, versionedVars(d, how.Versioning))
@@ -86,8 +86,8 @@ type reencoder struct {
 	next int
 }
 
-// encode writes x' = x ∨ (¬y1 ∧ ... ∧ ¬yk) for each clause (x y1 ... yk) that may
-// flip x, and the clause itself for each other one, in the latest versions.
+// encode writes x' = x ∨ (¬y1 ∧ ... ∧ ¬yk) for each clause (x y1 ... yk) that may flip x, and the clause itself for
+// each other one, in the latest versions.
 func (r *reencoder) encode(set bcd.Set, versioned []bool) {
 	// flips counts the versions that each variable is yet to get.
 	flips, latest := make([]int, r.Vars()), make([]cnf.Lit, r.Vars())

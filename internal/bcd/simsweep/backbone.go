@@ -13,20 +13,18 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// Facts hold in every model of a formula. They are in the input's numbering, and
-// sorted by variable.
+// Facts hold in every model of a formula. They are in the input's numbering, and sorted by variable.
 type Facts struct {
 	// Backbone has literals that are always true.
 	Backbone []cnf.Lit
-	// Each class has two or more other literals that are always equal. Its first is
-	// positive.
+	// Each class has two or more other literals that are always equal. Its first is positive.
 	Classes [][]cnf.Lit
 	// Refuted says that there is no model. No facts are listed then.
 	Refuted bool
 	// Finished says that there are no more.
 	Finished bool
-	// Sampled counts the candidates that the first samples left, and Disproved the
-	// models that the engine had to find to rule out the false ones.
+	// Sampled counts the candidates that the first samples left, and Disproved the models that the engine had to find
+	// to rule out the false ones.
 	Sampled, Disproved int
 }
 
@@ -42,8 +40,8 @@ const (
 // firstBatches of models are drawn before the engine is asked.
 const firstBatches = 32
 
-// Backbone finds all facts of the scope, or those that it can before ctx ends or the meter stops.
-// The decomposition may have added no variable.
+// Backbone finds all facts of the scope, or those that it can before ctx ends or the meter stops. The decomposition may
+// have added no variable.
 func Backbone(d *bcd.Decomposition, ctx context.Context, meter *effort.Meter, scope Scope, seed uint64) (facts Facts) {
 	f, rest := d.Large.Fork(), bcd.Set{Formula: new(cnf.Formula)}
 	if scope == WholeFormula {

@@ -9,11 +9,10 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// candidates are the units and equivalences that all models so far agree with.
-// They form classes of literals, and each class is led by its first.
+// candidates are the units and equivalences that all models so far agree with. They form classes of literals, and each
+// class is led by its first.
 type candidates struct {
-	// members has the variables as reconstruction meets them: in a circuit, a gate
-	// after its inputs.
+	// members has the variables as reconstruction meets them: in a circuit, a gate after its inputs.
 	members []member
 	begun   bool
 }
@@ -21,8 +20,8 @@ type candidates struct {
 // A member is a literal that was true in the first model, and its leader.
 type member struct {
 	lit, leader cnf.Lit
-	// proved says that they are equal. That may rest on more clauses than the models
-	// satisfy, so no model may part them afterwards.
+	// proved says that they are equal. That may rest on more clauses than the models satisfy, so no model may part them
+	// afterwards.
 	proved bool
 }
 
@@ -91,8 +90,7 @@ func (c *candidates) part(alone []bool) {
 	}
 }
 
-// count returns the members that have always been true, and those that have varied
-// and always equalled an earlier one.
+// count returns the members that have always been true, and those that have varied and always equalled an earlier one.
 func (c *candidates) count() (units, pairs int) {
 	for _, m := range c.members {
 		if m.leader == always {

@@ -6,16 +6,15 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A cone is all that some variables' values depend on in a blocked set: the variables of
-// the clauses that they block, and so on. In a circuit it runs from gates to inputs.
-// Reconstruction leaves a cone alone if those clauses hold, so values for it are as good
-// as a model.
+// A cone is all that some variables' values depend on in a blocked set: the variables of the clauses that they block,
+// and so on. In a circuit it runs from gates to inputs. Reconstruction leaves a cone alone if those clauses hold, so
+// values for it are as good as a model.
 type cone struct {
 	// The variables of the clauses that x blocks are inputs[starts[x]:starts[x+1]].
 	starts []uint32
 	inputs []cnf.Var
-	// vars is the part found so far, nearest first. The first opened have had their
-	// inputs added, and the first given were returned.
+	// vars is the part found so far, nearest first. The first opened have had their inputs added, and the first given
+	// were returned.
 	vars          []cnf.Var
 	opened, given int
 	inside        []bool

@@ -6,9 +6,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A modelFlipper goes from model to model by flipping one variable at a time. If two models differ
-// in only one, that is neither fixed nor equal to another. A chain of n implications has n such
-// steps, and a question to the engine for each would take quadratic time.
+// A modelFlipper goes from model to model by flipping one variable at a time. If two models differ in only one, that is
+// neither fixed nor equal to another. A chain of n implications has n such steps, and a question to the engine for each
+// would take quadratic time.
 type modelFlipper struct {
 	*clausetable.Table
 	// alone marks the variables that it has ever flipped. None is flipped twice.

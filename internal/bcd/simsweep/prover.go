@@ -12,21 +12,19 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A prover finds units and equivalences: SAT sweeping. Models of the large set rule
-// candidates out, and an engine proves the others. It goes from a circuit's inputs
-// upwards and keeps what it proved, so that each question rests on answered ones.
-// Heule and Biere, "Blocked Clause Decomposition".
+// A prover finds units and equivalences: SAT sweeping. Models of the large set rule candidates out, and an engine
+// proves the others. It goes from a circuit's inputs upwards and keeps what it proved, so that each question rests on
+// answered ones. Heule and Biere, "Blocked Clause Decomposition".
 type prover struct {
 	// The engine has both sets. Unless the rest is empty, it must have found a model.
 	large, rest bcd.Set
 	engine      *cdcl.Engine
 	// cone, unless nil, confines each question. That needs an empty rest.
 	cone *cone
-	// found sees each proved clause, before any other prover does. It follows by
-	// propagation from what the engine has learnt if it was asked.
+	// found sees each proved clause, before any other prover does. It follows by propagation from what the engine has
+	// learnt if it was asked.
 	found func(clause []cnf.Lit, asked bool)
-	// If there is a goal, the first model that satisfies it too is kept as the witness,
-	// and ends the work.
+	// If there is a goal, the first model that satisfies it too is kept as the witness, and ends the work.
 	goal bcd.Set
 	// flipper, unless nil, has the engine's clauses. It needs whole models, and a docket that nobody shares.
 	flipper *modelFlipper
@@ -64,8 +62,8 @@ func (p *prover) sample(batches int) {
 	}
 }
 
-// neighbours refines by the engine's model, and by others ever further from it.
-// What the first samples missed is rare, and so are its neighbours.
+// neighbours refines by the engine's model, and by others ever further from it. What the first samples missed is rare,
+// and so are its neighbours.
 func (p *prover) neighbours() {
 	const lanesPerDoubling = 8
 	p.batch.Randomize(p.random)
@@ -103,8 +101,7 @@ func (p *prover) flippable() (vars []cnf.Var) {
 	return vars
 }
 
-// refine makes models of the batch. The engine's last model stands in for those
-// that break a clause of the rest.
+// refine makes models of the batch. The engine's last model stands in for those that break a clause of the rest.
 func (p *prover) refine() {
 	p.program.Reconstruct(p.batch, p.meter)
 	if p.rest.Len() > 0 {
@@ -133,8 +130,7 @@ func (p *prover) decideAll() {
 	}
 }
 
-// decide proves that a member equals its leader, or makes it a leader itself, unless
-// a question is too hard.
+// decide proves that a member equals its leader, or makes it a leader itself, unless a question is too hard.
 func (p *prover) decide(at int, conflicts effort.Count) {
 	for !p.done() {
 		m, doubt, undecided := p.queue.look(at)
@@ -158,8 +154,7 @@ func (p *prover) decide(at int, conflicts effort.Count) {
 	}
 }
 
-// prove makes lemmas of the clauses. If they are in doubt, it first asks for a
-// model that breaks each.
+// prove makes lemmas of the clauses. If they are in doubt, it first asks for a model that breaks each.
 func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts effort.Count) cdcl.Status {
 	for _, clause := range claims {
 		if doubt {

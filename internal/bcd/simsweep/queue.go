@@ -12,15 +12,14 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A question gets firstConflicts, and conflictGrowth times more in each pass, so
-// that a hard one holds up no others.
+// A question gets firstConflicts, and conflictGrowth times more in each pass, so that a hard one holds up no others.
 const (
 	firstConflicts effort.Count = 1000
 	conflictGrowth effort.Count = 8
 )
 
-// A candidateQueue is what the provers of one formula have in common. It hands out the candidates in
-// their order, so all work at the same height of a circuit, each on what the others have proved.
+// A candidateQueue is what the provers of one formula have in common. It hands out the candidates in their order, so
+// all work at the same height of a circuit, each on what the others have proved.
 //
 // Its owner may close it at any time. The others then change nothing more, so it need not wait for them.
 type candidateQueue struct {

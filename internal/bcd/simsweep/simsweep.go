@@ -24,11 +24,11 @@ const batchesPerTick = 3
 // Each helper loads an engine, and takes in every lemma. With more than maxHelpers, little else would be left.
 const maxHelpers = 3
 
-// A Sampler sweeps the large set of a store's clauses. It pairs variables however
-// far apart they are, which sweeping by neighbourhoods cannot.
+// A Sampler sweeps the large set of a store's clauses. It pairs variables however far apart they are, which sweeping by
+// neighbourhoods cannot.
 //
-// Merging even a few gates can hide which way a circuit runs. So it works on a copy
-// from before any was merged, and takes over what the store has found since.
+// Merging even a few gates can hide which way a circuit runs. So it works on a copy from before any was merged, and
+// takes over what the store has found since.
 type Sampler struct {
 	tuning options.SimSweep
 	// clauses is nil if there is nothing to do.
@@ -37,8 +37,8 @@ type Sampler struct {
 	Delegate effort.Delegate
 }
 
-// NewSampler copies the store's clauses, unless the budget would not pay for their
-// samples. Until Run, the store must stay open, and may eliminate nothing.
+// NewSampler copies the store's clauses, unless the budget would not pay for their samples. Until Run, the store must
+// stay open, and may eliminate nothing.
 func NewSampler(s *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sampler {
 	literals := 0
 	for l := range cnf.Lit(2 * s.Vars()) {
@@ -53,8 +53,8 @@ func NewSampler(s *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sa
 	return Sampler{tuning: tuning, clauses: bcd.Copy(s, refs, s.Meter)}
 }
 
-// Run counts the units and equivalences that it found. If it meets a model of all
-// the clauses instead, it stops, and makes that the phases.
+// Run counts the units and equivalences that it found. If it meets a model of all the clauses instead, it stops, and
+// makes that the phases.
 func (z Sampler) Run(s *clausedb.DB) (outcome effort.Outcome) {
 	if z.clauses == nil {
 		return outcome

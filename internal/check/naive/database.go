@@ -134,8 +134,7 @@ func (d *database) remove(lits []literal) bool {
 	return true
 }
 
-// implies assumes the literals false, and reports whether that propagates to a
-// conflict.
+// implies assumes the literals false, and reports whether that propagates to a conflict.
 func (d *database) implies(lits []literal) bool {
 	if d.stale {
 		d.undo(0)
@@ -190,8 +189,8 @@ func (d *database) propagate(from int) bool {
 	return consistent
 }
 
-// rewatch puts the other watch first. Unless that is true, it tries to replace
-// the falsified one, and reports whether it did.
+// rewatch puts the other watch first. Unless that is true, it tries to replace the falsified one, and reports whether
+// it did.
 func (d *database) rewatch(c *clause, falsified literal) bool {
 	if c.lits[0] == falsified {
 		c.lits[0], c.lits[1] = c.lits[1], c.lits[0]

@@ -1,9 +1,8 @@
-// Package naive is the tests' DRAT checker. It goes forwards, one step at a time, shares no
-// code with the engine or with package check, and is plainly right rather than fast.
+// Package naive is the tests' DRAT checker. It goes forwards, one step at a time, shares no code with the engine or
+// with package check, and is plainly right rather than fast.
 //
-// It is stricter than the usual checkers, so that tests notice a solver's
-// sloppiness: a deletion must match a clause that is present, and takes effect
-// even if that clause is a unit or the reason of one.
+// It is stricter than the usual checkers, so that tests notice a solver's sloppiness: a deletion must match a clause
+// that is present, and takes effect even if that clause is a unit or the reason of one.
 package naive
 
 import (

@@ -14,7 +14,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/claim"
 )
 
-// Idle returns the shards to submit: those that have neither finished nor are running. proves says that a proof is wanted.
+// Idle returns the shards to submit: those that have neither finished nor are running. proves says that a proof is
+// wanted.
 func (p Plan) Idle(ctx context.Context, proves bool) (idle []int, err error) {
 	folder := checkpoint.Folder(p.Name)
 	survey, err := cluster.SurveyOf(ctx, folder, claim.Held)

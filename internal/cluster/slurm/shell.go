@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Command spells words for bash, so that each stays one word and nothing in it is expanded. The result is
-// printable ASCII on one line. That suits a c line, and sbatch can take no part of it for a directive.
+// Command spells words for bash, so that each stays one word and nothing in it is expanded. The result is printable
+// ASCII on one line. That suits a c line, and sbatch can take no part of it for a directive.
 func Command(words ...string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {

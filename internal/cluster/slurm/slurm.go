@@ -107,8 +107,8 @@ func (p Plan) sbatch(log string, rest ...string) []string {
 	return slices.Concat([]string{"sbatch", "--parsable", "--chdir=" + p.Folder, "--output=" + p.logPattern(log)}, p.SlurmFlags, rest)
 }
 
-// logPattern keeps the folder's name text, though Slurm reads a log's whole path as a pattern. A
-// backslash anywhere turns all replacing off, so the tasks then share one log.
+// logPattern keeps the folder's name text, though Slurm reads a log's whole path as a pattern. A backslash anywhere
+// turns all replacing off, so the tasks then share one log.
 func (p Plan) logPattern(log string) string {
 	if strings.Contains(p.Folder, `\`) {
 		return strings.ReplaceAll(p.Folder, `\`, `\\`) + "/" + strings.Replace(log, "-%a", "s", 1)

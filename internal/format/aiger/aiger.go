@@ -1,6 +1,5 @@
-// Package aiger owns and-inverter graphs with one output and no latches. It builds
-// them, reads and writes them as AIGER, and encodes them as clauses. Biere, "The
-// AIGER And-Inverter Graph Format".
+// Package aiger owns and-inverter graphs with one output and no latches. It builds them, reads and writes them as
+// AIGER, and encodes them as clauses. Biere, "The AIGER And-Inverter Graph Format".
 package aiger
 
 import (
@@ -9,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A Lit is a wire: twice its node, plus one if it is inverted. Node 0 is the
-// constant false, the inputs follow, and then the gates.
+// A Lit is a wire: twice its node, plus one if it is inverted. Node 0 is the constant false, the inputs follow, and
+// then the gates.
 type Lit uint32
 
 // The constants.
@@ -45,8 +44,8 @@ func (c *Circuit) Gates() int { return len(c.gates) }
 
 func (c *Circuit) wire(gate int) Lit { return Lit(1+c.inputs+gate) << 1 }
 
-// CNF returns clauses that say that the output is true. Each node is the variable
-// of its number, so the inputs come first.
+// CNF returns clauses that say that the output is true. Each node is the variable of its number, so the inputs come
+// first.
 func (c *Circuit) CNF() *cnf.Formula {
 	f, lit := new(cnf.Formula), func(l Lit) cnf.Lit { return cnf.Lit(l - 2) }
 	f.Declare(c.inputs)

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// A netlist is a circuit as a file gives it: in ASCII with any numbers and in any
-// order, so perhaps with cycles and loose ends.
+// A netlist is a circuit as a file gives it: in ASCII with any numbers and in any order, so perhaps with cycles and
+// loose ends.
 type netlist struct {
 	builder *Builder
 	defined map[int]*node
@@ -57,8 +57,7 @@ func (n *netlist) define(wire Lit, what *node) error {
 	return nil
 }
 
-// build returns the circuit whose output is the conjunction of the conditions, or
-// an error and its line.
+// build returns the circuit whose output is the conjunction of the conditions, or an error and its line.
 func (n *netlist) build(conditions []use) (*Circuit, int, error) {
 	for _, number := range n.listed {
 		if line, err := n.visit(use{Lit(number) << 1, 0}); err != nil {
@@ -87,8 +86,7 @@ func (n *netlist) wireOf(l Lit) Lit {
 	return n.defined[l.node()].wire ^ l&1
 }
 
-// visit builds a wire after all that it depends on. Circuits are deep, so it keeps
-// its own stack.
+// visit builds a wire after all that it depends on. Circuits are deep, so it keeps its own stack.
 func (n *netlist) visit(root use) (line int, err error) {
 	var path []*node
 	for next := root; !n.isBuilt(root.wire); {

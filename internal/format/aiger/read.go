@@ -29,9 +29,8 @@ type reader struct {
 	netlist
 }
 
-// Read reads either format. The circuit must have no latches, and one output or
-// bad state; any constraints are joined to that. Inputs keep their order. An error
-// is a *stream.Diagnostic, in which name stands for the source.
+// Read reads either format. The circuit must have no latches, and one output or bad state; any constraints are joined
+// to that. Inputs keep their order. An error is a *stream.Diagnostic, in which name stands for the source.
 func Read(r io.Reader, name string) (*Circuit, error) {
 	p := reader{in: bufio.NewReader(r)}
 	c, err := p.circuit()
@@ -184,8 +183,7 @@ func (p *reader) deltas(own Lit) (wires [3]Lit, err error) {
 	return wires, nil
 }
 
-// readEnd passes over the names, up to any comment. Anything else there would be
-// more than the header counts.
+// readEnd passes over the names, up to any comment. Anything else there would be more than the header counts.
 func (p *reader) readEnd() error {
 	for {
 		text, err := p.in.ReadString('\n')

@@ -28,8 +28,8 @@ func (c *Circuit) Simulator() *Simulator {
 	return s
 }
 
-// Try returns an assignment that makes the output true, among those that differ from base in the first
-// LaneInputs only. Those are 0 in base.
+// Try returns an assignment that makes the output true, among those that differ from base in the first LaneInputs only.
+// Those are 0 in base.
 func (s *Simulator) Try(base Assignment) (found Assignment, ok bool) {
 	c, values := s.circuit, s.values
 	for input := LaneInputs; input < c.inputs; input++ {

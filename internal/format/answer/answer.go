@@ -15,9 +15,8 @@ import (
 // lineWidth bounds a v line, as the competitions ask.
 const lineWidth = 78
 
-// A Printer writes standard output, which programs parse: ASCII only, and each
-// line opened by a letter that gives its kind. Its writer remembers the first error, so only Flush
-// reports one.
+// A Printer writes standard output, which programs parse: ASCII only, and each line opened by a letter that gives its
+// kind. Its writer remembers the first error, so only Flush reports one.
 type Printer struct {
 	out   *bufio.Writer
 	quiet bool
@@ -60,8 +59,7 @@ func (p *Printer) Verdict(verdict cnf.Verdict) {
 // Model prints variables 1 to vars in order, and a final 0.
 func (p *Printer) Model(model cnf.Model, vars int) { p.Values(model.Literals(vars)) }
 
-// Values prints literals on v lines, and a final 0. It reports false once nobody
-// reads them.
+// Values prints literals on v lines, and a final 0. It reports false once nobody reads them.
 func (p *Printer) Values(lits iter.Seq[cnf.Lit]) bool { return p.Wrapped('v', lits) }
 
 // Wrapped is Values for any letter.

@@ -17,9 +17,8 @@ type Answer struct {
 	Model   []cnf.Lit
 }
 
-// ReadAnswer reads the c, s and v lines of the competitions, MiniSat's result
-// file, or bare literals that end in 0. An error is a *stream.Diagnostic, in which name
-// stands for the source.
+// ReadAnswer reads the c, s and v lines of the competitions, MiniSat's result file, or bare literals that end in 0. An
+// error is a *stream.Diagnostic, in which name stands for the source.
 func ReadAnswer(r io.Reader, name string) (Answer, error) {
 	text, err := stream.Unwrap(r)
 	if err != nil {

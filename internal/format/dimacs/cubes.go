@@ -9,8 +9,8 @@ import (
 	"github.com/psat-solver/psat/internal/format/stream"
 )
 
-// This file reads and writes cubes. Each is a line "a", its literals and 0. An iCNF
-// file is the header "p inccnf", then clauses, then cubes.
+// This file reads and writes cubes. Each is a line "a", its literals and 0. An iCNF file is the header "p inccnf", then
+// clauses, then cubes.
 
 // parseCubesHeader sees the words after a "p".
 func (p *parser) parseCubesHeader(words []string) *stream.Diagnostic {
@@ -56,8 +56,8 @@ func (p *parser) closeAmongCubes() bool {
 	return true
 }
 
-// finishCubes has no counts to go by. A file that was cut among its cubes is harmless,
-// since what they leave out is solved too. One that was cut earlier has none.
+// finishCubes has no counts to go by. A file that was cut among its cubes is harmless, since what they leave out is
+// solved too. One that was cut earlier has none.
 func (p *parser) finishCubes() *stream.Diagnostic {
 	switch {
 	case p.syntax == ClausesThenCubes && p.header.line == 0:

@@ -6,8 +6,8 @@ import (
 	"github.com/psat-solver/psat/internal/format/stream"
 )
 
-// This file decides whether the input was whole. A file that lost its end would give a wrong
-// answer: SAT if it lacks clauses, and UNSAT if its last clause lacks literals or digits.
+// This file decides whether the input was whole. A file that lost its end would give a wrong answer: SAT if it lacks
+// clauses, and UNSAT if its last clause lacks literals or digits.
 
 // finish compares what was read with what the header promised.
 func (p *parser) finish() *stream.Diagnostic {

@@ -7,8 +7,8 @@ import (
 	"unicode/utf8"
 )
 
-// People pass a solver many things that are not CNF. This file recognises the
-// usual ones, so that the error says what the file is.
+// People pass a solver many things that are not CNF. This file recognises the usual ones, so that the error says what
+// the file is.
 
 // foreignHeader explains a header whose format is not "cnf".
 func foreignHeader(format string) string {
@@ -27,8 +27,8 @@ func foreignHeader(format string) string {
 	return fmt.Sprintf("the header names the format %+q; expected 'p cnf VARIABLES CLAUSES'", format)
 }
 
-// foreignLine explains a word that opens a line and is no literal. first says
-// that only comments came before it. The result is empty for an unknown word.
+// foreignLine explains a word that opens a line and is no literal. first says that only comments came before it. The
+// result is empty for an unknown word.
 func foreignLine(word string, first bool) string {
 	switch {
 	case opensParity(word):
@@ -59,8 +59,8 @@ func foreignLine(word string, first bool) string {
 	return ""
 }
 
-// notALiteral explains any other word. Its bytes are quoted as ASCII, so that
-// a file cannot send control codes to the terminal.
+// notALiteral explains any other word. Its bytes are quoted as ASCII, so that a file cannot send control codes to the
+// terminal.
 func notALiteral(word string) string {
 	if strings.Contains(word, "\x00") || !utf8.ValidString(word) {
 		return fmt.Sprintf("expected a literal, found binary data: %+q; text must be UTF-8, or UTF-16 with a byte order mark", word)

@@ -94,8 +94,8 @@ func (p *parser) parseCounts(words []string) *stream.Diagnostic {
 	return nil
 }
 
-// parseCount also takes a whole number that a script printed as a float, such as 2.0 or 1e+06.
-// One that is too large becomes the largest.
+// parseCount also takes a whole number that a script printed as a float, such as 2.0 or 1e+06. One that is too large
+// becomes the largest.
 func parseCount(word string) (count int64, whole bool) {
 	if n, err := strconv.ParseInt(word, 10, 64); err == nil {
 		return n, n >= 0

@@ -8,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/format/stream"
 )
 
-// This file reads what turns a formula into several questions: the queries of iCNF, and the
-// variables that models are projected on.
+// This file reads what turns a formula into several questions: the queries of iCNF, and the variables that models are
+// projected on.
 
 // finishQueries has no counts to go by, but a file should end in a query.
 func (p *parser) finishQueries() *stream.Diagnostic {

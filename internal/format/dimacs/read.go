@@ -83,8 +83,7 @@ func Read(r io.Reader, name string, options Options) (File, error) {
 	return File{p.formula, p.cubes, p.queries, p.shown, p.warnings}, nil
 }
 
-// LooksLikeDIMACS reports whether r begins with a CNF header, after any
-// comments and under any compression.
+// LooksLikeDIMACS reports whether r begins with a CNF header, after any comments and under any compression.
 func LooksLikeDIMACS(r io.Reader) bool {
 	text, err := stream.Unwrap(r)
 	if err != nil {
@@ -108,12 +107,11 @@ type parser struct {
 	header   header
 	clause   []cnf.Lit
 	warnings []*stream.Diagnostic
-	// Where the last word of a clause, the last empty clause and the first
-	// variable beyond the header stood.
+	// Where the last word of a clause, the last empty clause and the first variable beyond the header stood.
 	lastLine, emptyLine, beyondLine int
 	endsEmpty                       bool
-	// firstLine is where clause began. wrapLine is where the first clause began that
-	// spans several lines, and paddedLine has the first number such as 03.
+	// firstLine is where clause began. wrapLine is where the first clause began that spans several lines, and
+	// paddedLine has the first number such as 03.
 	firstLine, wrapLine, paddedLine int
 
 	syntax Syntax
@@ -145,8 +143,8 @@ func (p *parser) warn(line int, format string, args ...any) {
 	p.warnings = append(p.warnings, p.problemAt(line, format, args...))
 }
 
-// isComment takes any line that starts with c. Later in a line it takes only a
-// lone c, since another word there is more likely a mistake in a clause.
+// isComment takes any line that starts with c. Later in a line it takes only a lone c, since another word there is more
+// likely a mistake in a clause.
 func isComment(word string, opensLine bool) bool {
 	return (word[0] == 'c' || word[0] == 'C') && (opensLine || len(word) == 1)
 }
@@ -248,8 +246,8 @@ func (p *parser) parseLiteral(word string, opensLine bool) *stream.Diagnostic {
 	return nil
 }
 
-// parseTrailer reads on from an end mark: SATLIB's "%", which a lone 0 follows,
-// or the Ctrl-Z of DOS. Anything more might be a clause, and is refused.
+// parseTrailer reads on from an end mark: SATLIB's "%", which a lone 0 follows, or the Ctrl-Z of DOS. Anything more
+// might be a clause, and is refused.
 func (p *parser) parseTrailer(mark string) *stream.Diagnostic {
 	markLine, zeroAllowed := p.line, mark == "%"
 	for p.skipSpace() {

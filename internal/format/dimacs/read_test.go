@@ -51,8 +51,8 @@ func outcomeOf(r io.Reader, options dimacs.Options) outcome {
 	return o
 }
 
-// read also reads the text byte by byte, which takes no fast path, and pads it,
-// which takes it to the last word. All three must agree.
+// read also reads the text byte by byte, which takes no fast path, and pads it, which takes it to the last word. All
+// three must agree.
 func read(t interface{ Errorf(string, ...any) }, text string, options dimacs.Options) outcome {
 	whole := outcomeOf(strings.NewReader(text), options)
 	if strings.Contains(text, "\x00") {

@@ -11,15 +11,13 @@ import (
 
 const (
 	scanBuffer = 1 << 16
-	// maxWord cuts a word short: no number is this long, and a binary file may
-	// hold no space at all.
+	// maxWord cuts a word short: no number is this long, and a binary file may hold no space at all.
 	maxWord = 64
 	ctrlZ   = 0x1a
 )
 
-// A scanner splits text into words and counts its lines, which may end in LF,
-// CRLF or CR. If any end in LF, a lone CR within a comment ends nothing: it is
-// what a progress bar leaves, and the rest of that line is no clause.
+// A scanner splits text into words and counts its lines, which may end in LF, CRLF or CR. If any end in LF, a lone CR
+// within a comment ends nothing: it is what a progress bar leaves, and the rest of that line is no clause.
 type scanner struct {
 	source io.Reader
 	unread []byte
@@ -57,8 +55,7 @@ func (s *scanner) skip() { s.unread = s.unread[1:] }
 func isBlank(b byte) bool   { return b == ' ' || b == '\t' || b == '\v' || b == '\f' }
 func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }
 
-// skipBlanks moves to the next word on this line, and reports whether there is
-// one.
+// skipBlanks moves to the next word on this line, and reports whether there is one.
 func (s *scanner) skipBlanks() bool {
 	for {
 		b, ok := s.peek()
@@ -112,8 +109,8 @@ func (s *scanner) skipComment() {
 	}
 }
 
-// linesEndInLF goes by the lines so far. On the first line it reads ahead, through a whole file
-// if that has no LF. It disregards an LF that only blanks follow, since an editor may have added it.
+// linesEndInLF goes by the lines so far. On the first line it reads ahead, through a whole file if that has no LF. It
+// disregards an LF that only blanks follow, since an editor may have added it.
 func (s *scanner) linesEndInLF() bool {
 	if s.line > 1 {
 		return s.loneCRs < s.line-1
@@ -141,8 +138,8 @@ func (s *scanner) readAhead() {
 	s.unread = ahead[:len(ahead)+n]
 }
 
-// word reads up to the next space. Ctrl-Z is a word of its own. A word that was
-// cut short ends in dots, so that it cannot pass for a number.
+// word reads up to the next space. Ctrl-Z is a word of its own. A word that was cut short ends in dots, so that it
+// cannot pass for a number.
 func (s *scanner) word() string {
 	var word []byte
 	s.fresh = false
@@ -162,9 +159,8 @@ func (s *scanner) word() string {
 	return string(word)
 }
 
-// plainLiterals is the fast path, which nearly every byte takes. It appends
-// numbers of up to eight digits, each without a leading zero and followed by one
-// space or line end, and reports true after a closing 0. At anything else, and near
+// plainLiterals is the fast path, which nearly every byte takes. It appends numbers of up to eight digits, each without
+// a leading zero and followed by one space or line end, and reports true after a closing 0. At anything else, and near
 // the end of the buffer, it reports false and leaves that word unread.
 func (s *scanner) plainLiterals(clause []cnf.Lit) ([]cnf.Lit, bool) {
 	const reach = 1 + 8 + 2 // sign, digits, CRLF
@@ -174,8 +170,8 @@ func (s *scanner) plainLiterals(clause []cnf.Lit) ([]cnf.Lit, bool) {
 		if text[0] == '-' {
 			sign = 1
 		}
-		// All eight bytes at once: digits become 0 to 9, and any other byte
-		// keeps a bit in its upper half, or gains one when 6 is added.
+		// All eight bytes at once: digits become 0 to 9, and any other byte keeps a bit in its upper half, or gains one
+		// when 6 is added.
 		chunk := binary.LittleEndian.Uint64(text[sign:]) ^ 0x3030303030303030
 		digits := bits.TrailingZeros64((chunk|(chunk+0x0606060606060606))&0xf0f0f0f0f0f0f0f0) / 8
 		// Drop what follows the digits, then sum them in pairs, fours and eights.

@@ -6,8 +6,8 @@ import (
 	"github.com/psat-solver/psat/internal/format/stream"
 )
 
-// This file reads XOR constraints as CryptoMiniSat does. A line "x1 -2 3 0" says that an odd
-// number of its literals are true.
+// This file reads XOR constraints as CryptoMiniSat does. A line "x1 -2 3 0" says that an odd number of its literals are
+// true.
 
 // opensParity reports whether a word is an x, with or without a number.
 func opensParity(word string) bool {

@@ -1,14 +1,12 @@
-// Package mapfile stores what turns a model of a simplified formula into one of
-// the input. A map holds the input too, so that the result can be checked.
+// Package mapfile stores what turns a model of a simplified formula into one of the input. A map holds the input too,
+// so that the result can be checked.
 //
-// Format 1 is a line "psat-map 1 V E", and then DIMACS. V is the input's variable
-// count. The first clause lists, for each variable of the simplified formula, its
-// name: its number in the input, or one above V. The next E clauses are the
-// reconstruction stack, oldest first, each with its witness first. The rest are
-// the input's.
+// Format 1 is a line "psat-map 1 V E", and then DIMACS. V is the input's variable count. The first clause lists, for
+// each variable of the simplified formula, its name: its number in the input, or one above V. The next E clauses are
+// the reconstruction stack, oldest first, each with its witness first. The rest are the input's.
 //
-// Format 2 is for a formula that keeps the input's variables and adds its own above
-// V. It is format 1 without the first clause.
+// Format 2 is for a formula that keeps the input's variables and adds its own above V. It is format 1 without the first
+// clause.
 package mapfile
 
 import (
@@ -41,8 +39,7 @@ const (
 type Map struct {
 	Input  *cnf.Formula
 	format format
-	// names has a positive literal for each variable of the simplified formula, if
-	// the format is renaming.
+	// names has a positive literal for each variable of the simplified formula, if the format is renaming.
 	names []cnf.Lit
 	stack extend.Stack
 }
@@ -56,8 +53,8 @@ func Of(input *cnf.Formula, simplified *solver.Snapshot) *Map {
 	return m
 }
 
-// Keeping returns the map from a formula that has the input's variables, and others
-// above them. The stack's entries turn its models into the input's.
+// Keeping returns the map from a formula that has the input's variables, and others above them. The stack's entries
+// turn its models into the input's.
 func Keeping(input, stack *cnf.Formula) *Map {
 	return &Map{Input: input, format: keeping, stack: extend.Of(stack)}
 }
@@ -147,8 +144,8 @@ func split(all *cnf.Formula, head header) (m *Map, ok bool) {
 	return m, ok && named && stack.Len() == head.entries && m.Input.Vars() == head.vars
 }
 
-// Extend turns a model of the simplified formula into one of the input, which it
-// checks. A variable that the literals leave out is false.
+// Extend turns a model of the simplified formula into one of the input, which it checks. A variable that the literals
+// leave out is false.
 func (m *Map) Extend(lits []cnf.Lit) (cnf.Model, error) {
 	var known []cnf.Lit
 	for _, l := range lits {

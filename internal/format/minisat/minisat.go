@@ -14,8 +14,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Translate replaces MiniSat's flags by psat's, if --minisat is among the arguments. Those
-// have one dash, so the flag parser would take them for a row of letters.
+// Translate replaces MiniSat's flags by psat's, if --minisat is among the arguments. Those have one dash, so the flag
+// parser would take them for a row of letters.
 func Translate(args []string) ([]string, error) {
 	flags := args
 	if end := slices.Index(args, "--"); end >= 0 {

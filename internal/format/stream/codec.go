@@ -15,8 +15,8 @@ import (
 	"github.com/ulikunitz/xz/lzma"
 )
 
-// A codec is a compression format, known by its first bytes and never by a
-// file's name. open refuses a header that asks for a window of more than so many bytes.
+// A codec is a compression format, known by its first bytes and never by a file's name. open refuses a header that asks
+// for a window of more than so many bytes.
 type codec struct {
 	name string
 	open func(r io.Reader, window int64) (io.Reader, error)
@@ -31,8 +31,7 @@ func codecOf(head string) (codec, bool) {
 	case starts("\x1f\x8b"):
 		return codec{"gzip", openGzip}, true
 	case starts("\xfd7zXZ\x00"):
-		// Not the xz reader beside lzma: that is half as fast, and takes a file
-		// cut between blocks for a whole one.
+		// Not the xz reader beside lzma: that is half as fast, and takes a file cut between blocks for a whole one.
 		return codec{"xz", func(r io.Reader, window int64) (io.Reader, error) { return xz.NewReader(r, uint32(window)) }}, true
 	case starts("BZh"):
 		return codec{"bzip2", func(r io.Reader, _ int64) (io.Reader, error) { return bzip2.NewReader(r), nil }}, true
@@ -57,8 +56,8 @@ func openGzip(r io.Reader, _ int64) (io.Reader, error) {
 	return gzipMembers{packed, member}, nil
 }
 
-// gzipMembers reads one member after another. The library can do that too, but it refuses the
-// zeros with which tapes and block devices pad a file, and which gzip itself ignores.
+// gzipMembers reads one member after another. The library can do that too, but it refuses the zeros with which tapes
+// and block devices pad a file, and which gzip itself ignores.
 type gzipMembers struct {
 	packed *bufio.Reader
 	member *gzip.Reader
@@ -87,8 +86,8 @@ func openLZMA(r io.Reader, window int64) (io.Reader, error) {
 	return io.MultiReader(text, onlyPadding{r}), err
 }
 
-// onlyPadding reads what follows a compressed stream, and fails unless that is all zeros.
-// Anything else might hold clauses.
+// onlyPadding reads what follows a compressed stream, and fails unless that is all zeros. Anything else might hold
+// clauses.
 type onlyPadding struct{ io.Reader }
 
 func (rest onlyPadding) Read([]byte) (int, error) {

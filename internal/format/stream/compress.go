@@ -10,9 +10,8 @@ import (
 	"github.com/ulikunitz/xz"
 )
 
-// Compressor returns a writer to w that compresses as the suffix of path says, or not at all.
-// Closing it ends the compressed stream, and leaves w open. Proofs are written as fast as search
-// runs, so it takes the fastest setting.
+// Compressor returns a writer to w that compresses as the suffix of path says, or not at all. Closing it ends the
+// compressed stream, and leaves w open. Proofs are written as fast as search runs, so it takes the fastest setting.
 func Compressor(w io.Writer, path string) (io.WriteCloser, error) {
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".gz":

@@ -1,5 +1,5 @@
-// Package stream is what all readers and writers of files have in common: compression, byte order marks, and
-// messages that name a line.
+// Package stream is what all readers and writers of files have in common: compression, byte order marks, and messages
+// that name a line.
 package stream
 
 import "fmt"

@@ -7,8 +7,8 @@ const (
 	chunks    = 4
 )
 
-// A pipeline decompresses on a goroutine of its own, a few chunks ahead of the
-// parser, so that reading takes as long as the slower of the two.
+// A pipeline decompresses on a goroutine of its own, a few chunks ahead of the parser, so that reading takes as long as
+// the slower of the two.
 type pipeline struct {
 	full, empty chan chunk
 	current     chunk

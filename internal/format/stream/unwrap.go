@@ -14,16 +14,15 @@ const (
 	bufferSize = 1 << 16
 	// sniffSize reaches the mark of a tar archive.
 	sniffSize = 512
-	// maxLayers allows a file that was compressed again by mistake, and stops
-	// one that unpacks to itself.
+	// maxLayers allows a file that was compressed again by mistake, and stops one that unpacks to itself.
 	maxLayers = 4
 )
 
 // unpacked marks text that costs decompression to read.
 type unpacked struct{ io.Reader }
 
-// Unwrap removes any compression and byte order mark, and turns UTF-16 that has one into UTF-8.
-// Other bytes pass unchanged, so it suits binary proofs too.
+// Unwrap removes any compression and byte order mark, and turns UTF-16 that has one into UTF-8. Other bytes pass
+// unchanged, so it suits binary proofs too.
 func Unwrap(r io.Reader) (io.Reader, error) {
 	r, head, compressed, err := decompress(r)
 	if err == nil {
@@ -79,8 +78,7 @@ func Unpack(w io.Writer, r io.Reader) error {
 
 const tarMarkOffset = 257
 
-// foreignContainer refuses archives and compression formats that Unwrap cannot
-// open.
+// foreignContainer refuses archives and compression formats that Unwrap cannot open.
 func foreignContainer(head string) error {
 	starts := func(magic string) bool { return strings.HasPrefix(head, magic) }
 	switch {

@@ -1,10 +1,9 @@
-// Package backbone finds failed literals over the binary clauses alone. That is
-// so much cheaper than full propagation that it can try every literal.
+// Package backbone finds failed literals over the binary clauses alone. That is so much cheaper than full propagation
+// that it can try every literal.
 //
-// Probes pile up without backtracking. The literals that one probe implies cannot
-// fail while it stands, so they need no probe of their own. And a literal that is
-// unassigned implies none that is false, so any conflict lies within one probe.
-// Froleyks, Yu and Biere, "BIG Backbones".
+// Probes pile up without backtracking. The literals that one probe implies cannot fail while it stands, so they need no
+// probe of their own. And a literal that is unassigned implies none that is false, so any conflict lies within one
+// probe. Froleyks, Yu and Biere, "BIG Backbones".
 package backbone
 
 import (
@@ -97,8 +96,7 @@ func (z *search) undo(to int) {
 	z.trail = z.trail[:to]
 }
 
-// propagate assigns l and all that follows. On a conflict it returns the last
-// literal that implies both sides.
+// propagate assigns l and all that follows. On a conflict it returns the last literal that implies both sides.
 func (z *search) propagate(l cnf.Lit) (failed cnf.Lit, conflict bool) {
 	head := len(z.trail)
 	for z.assign(l, head); head < len(z.trail); head++ {

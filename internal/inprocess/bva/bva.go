@@ -1,11 +1,9 @@
-// Package bva is bounded variable addition. If each of some literals forms a
-// clause with each of some rests, a new variable between them turns their product
-// into their sum. That shrinks pairwise encodings, and gives proofs a name for
-// "one of these". Manthey, Heule and Biere, "Automated Reencoding of Boolean
-// Formulas".
+// Package bva is bounded variable addition. If each of some literals forms a clause with each of some rests, a new
+// variable between them turns their product into their sum. That shrinks pairwise encodings, and gives proofs a name
+// for "one of these". Manthey, Heule and Biere, "Automated Reencoding of Boolean Formulas".
 //
-// The new clauses are not implied, so this runs only while the common formula is
-// made. They imply those that they replace, and every model extends to them.
+// The new clauses are not implied, so this runs only while the common formula is made. They imply those that they
+// replace, and every model extends to them.
 package bva
 
 import (
@@ -39,13 +37,11 @@ type run struct {
 	saving     int
 	candidates literalHeap
 	tallies    []tally
-	// rows are the clauses of the first literal, and depths says for how many of
-	// the chosen literals each has a cell.
+	// rows are the clauses of the first literal, and depths says for how many of the chosen literals each has a cell.
 	rows   []clausedb.Ref
 	depths []int
 	chosen []cnf.Lit
-	// cells are those that might still join the grid, and taken those of the
-	// chosen literals, in their order.
+	// cells are those that might still join the grid, and taken those of the chosen literals, in their order.
 	cells, taken []cell
 	lits         []cnf.Lit
 }
@@ -132,8 +128,8 @@ func (z *run) fillRow(row clausedb.Ref, first cnf.Lit) {
 	}
 }
 
-// choose adds literals greedily, each time the one that keeps the most rows. It
-// returns how many of them save the most, or 0 if that is too little, and the saving.
+// choose adds literals greedily, each time the one that keeps the most rows. It returns how many of them save the most,
+// or 0 if that is too little, and the saving.
 func (z *run) choose(first cnf.Lit) (width, best int) {
 	z.chosen, z.taken = append(z.chosen[:0], first), z.taken[:0]
 	z.depths = append(z.depths[:0], make([]int, len(z.rows))...)
@@ -166,8 +162,7 @@ func (z *run) choose(first cnf.Lit) (width, best int) {
 	}
 }
 
-// commonest breaks ties by the lowest number, which keeps together the variables
-// that the encoder put together.
+// commonest breaks ties by the lowest number, which keeps together the variables that the encoder put together.
 func (z *run) commonest() (best cnf.Lit, most int) {
 	z.Meter.Scan(4 * len(z.cells))
 	for _, c := range z.cells {

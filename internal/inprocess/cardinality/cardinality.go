@@ -1,8 +1,7 @@
-// Package cardinality refutes formulas that ask for more than they have room for, such as the
-// pigeonhole principle, on which resolution needs exponential time. It recovers at-most-one
-// and cardinality constraints from the clauses. Then it matches what some of them demand
-// against what others supply, and sums the equations among them modulo small primes.
-// Biere, Le Berre, Lonca and Manthey, "Detecting Cardinality Constraints in CNF".
+// Package cardinality refutes formulas that ask for more than they have room for, such as the pigeonhole principle, on
+// which resolution needs exponential time. It recovers at-most-one and cardinality constraints from the clauses. Then
+// it matches what some of them demand against what others supply, and sums the equations among them modulo small
+// primes. Biere, Le Berre, Lonca and Manthey, "Detecting Cardinality Constraints in CNF".
 //
 // It changes nothing unless it refutes, and writes no proof steps.
 package cardinality

@@ -7,8 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// If every k of some n literals form a clause, then at least n-k+1 of them are true. That is
-// the direct encoding of a cardinality constraint, and of at most k-1 of their negations.
+// If every k of some n literals form a clause, then at least n-k+1 of them are true. That is the direct encoding of a
+// cardinality constraint, and of at most k-1 of their negations.
 type cardinalities struct {
 	all     []constraint
 	holding map[cnf.Lit][]constraint

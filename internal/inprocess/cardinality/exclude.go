@@ -7,9 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Two literals exclude each other if a chain of binary clauses leads from one to the other's
-// negation. That covers the pairwise encoding of at-most-one, and those with added variables:
-// sequential, ladder, commander, product and bitwise.
+// Two literals exclude each other if a chain of binary clauses leads from one to the other's negation. That covers the
+// pairwise encoding of at-most-one, and those with added variables: sequential, ladder, commander, product and bitwise.
 type exclusions struct {
 	known map[cnf.Lit][]cnf.Lit
 	marks clausedb.Marks
@@ -47,8 +46,8 @@ func (z *detector) excluded(l cnf.Lit) []cnf.Lit {
 	return lits[1:]
 }
 
-// rewardMember pays for a literal's place in an at-most-one constraint, or in two. Small ones are in
-// every circuit, and earn nothing.
+// rewardMember pays for a literal's place in an at-most-one constraint, or in two. Small ones are in every circuit, and
+// earn nothing.
 func (z *detector) rewardMember(l cnf.Lit, size int) {
 	const rewardedSize = 4
 	if p := &z.profile[l]; size >= rewardedSize && p.rewards < 2 {
@@ -65,8 +64,8 @@ func (z *detector) keepExcluded(l cnf.Lit, lits []cnf.Lit) []cnf.Lit {
 	return slices.DeleteFunc(lits, func(other cnf.Lit) bool { return !z.marks.Has(other) })
 }
 
-// clique returns l and some of the candidates, of which at most one can be true. It takes the
-// first that fits, again and again, and spoils the slice.
+// clique returns l and some of the candidates, of which at most one can be true. It takes the first that fits, again
+// and again, and spoils the slice.
 func (z *detector) clique(l cnf.Lit, candidates []cnf.Lit) []cnf.Lit {
 	members := []cnf.Lit{l}
 	for candidates = z.keepExcluded(l, candidates); len(candidates) > 0 && !z.Done(); {

@@ -6,10 +6,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A matching sets demands against supplies, as pigeons against holes. No literal is in two of
-// its demands, and each is charged to at most one supply, which bounds how many of its literals
-// are true. So the true literals of any model contain a flow that meets every demand.
-// Which constraints are chosen decides only whether a refutation is found.
+// A matching sets demands against supplies, as pigeons against holes. No literal is in two of its demands, and each is
+// charged to at most one supply, which bounds how many of its literals are true. So the true literals of any model
+// contain a flow that meets every demand. Which constraints are chosen decides only whether a refutation is found.
 type matching struct {
 	*detector
 	demands  []constraint
@@ -84,8 +83,8 @@ func (b *matching) supply(l cnf.Lit, demand int) {
 	}
 }
 
-// limitOn returns literals, l among them, of which at most so many are true. A limit within
-// the demand itself would be of no use.
+// limitOn returns literals, l among them, of which at most so many are true. A limit within the demand itself would be
+// of no use.
 func (b *matching) limitOn(l cnf.Lit, demand int) (lits []cnf.Lit, room int) {
 	within := func(l cnf.Lit) bool { other, found := b.demandOf[l]; return found && other == demand }
 	for _, c := range b.holding[l.Not()] {

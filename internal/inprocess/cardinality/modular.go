@@ -7,9 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A constraint that holds from both sides is a linear equation. Equations with a solution have
-// one modulo every prime. So Gaussian elimination there refutes, say, that 17 things fall
-// into triples, which no matching can.
+// A constraint that holds from both sides is a linear equation. Equations with a solution have one modulo every prime.
+// So Gaussian elimination there refutes, say, that 17 things fall into triples, which no matching can.
 
 // entriesPerTick is the speed of adding rows.
 const entriesPerTick = 16
@@ -48,8 +47,8 @@ func (z *detector) limited(c constraint) bool {
 	})
 }
 
-// coupled drops equations with a variable of their own, which can be in no contradiction,
-// and numbers the variables of the others.
+// coupled drops equations with a variable of their own, which can be in no contradiction, and numbers the variables of
+// the others.
 func (z *detector) coupled(equations []constraint) ([]constraint, map[cnf.Var]int) {
 	uses := map[cnf.Var]int{}
 	for before := 0; len(equations) != before && !z.Done(); {

@@ -1,11 +1,9 @@
-// Package congruence merges the outputs of gates that compute the same function
-// of the same inputs, which makes further gates equal in turn. Search needs
-// exponential time to see that two copies of a circuit agree; this needs linear
-// time. Biere, Fazekas, Fleury and Froleyks, "Clausal Congruence Closure".
+// Package congruence merges the outputs of gates that compute the same function of the same inputs, which makes further
+// gates equal in turn. Search needs exponential time to see that two copies of a circuit agree; this needs linear time.
+// Biere, Fazekas, Fleury and Froleyks, "Clausal Congruence Closure".
 //
-// Unlike in the paper, a gate is never rewritten. It keeps the inputs that its
-// clauses had, and its form is worked out from them each time. So one case split
-// over those inputs proves whatever the form shows.
+// Unlike in the paper, a gate is never rewritten. It keeps the inputs that its clauses had, and its form is worked out
+// from them each time. So one case split over those inputs proves whatever the form shows.
 package congruence
 
 import (
@@ -50,8 +48,7 @@ const (
 // A gateID counts from 1.
 type gateID uint32
 
-// A use is an input of a gate, and has the same index. Those of equal variables
-// are chained.
+// A use is an input of a gate, and has the same index. Those of equal variables are chained.
 type use struct {
 	gate gateID
 	next uint32

@@ -14,8 +14,8 @@ import (
 
 const maxAndInputs = 10_000
 
-// sizeCounts counts a literal's irredundant clauses of three, four, five and more literals, each up to 255. They let the
-// searches pass over most literals without reading a clause.
+// sizeCounts counts a literal's irredundant clauses of three, four, five and more literals, each up to 255. They let
+// the searches pass over most literals without reading a clause.
 type sizeCounts [4]uint8
 
 func (c *sizeCounts) of(size int) *uint8 { return &c[min(size-3, len(c)-1)] }

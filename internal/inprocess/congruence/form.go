@@ -7,12 +7,11 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A form is what a gate computes under the present units and equivalences,
-// written so that equal functions look the same.
+// A form is what a gate computes under the present units and equivalences, written so that equal functions look the
+// same.
 //
-// If truth is 0, out is the conjunction of the sorted literals; with none it is
-// true. Otherwise they are at most four positive literals that all matter, and
-// truth is the table of out, whose first row is false.
+// If truth is 0, out is the conjunction of the sorted literals; with none it is true. Otherwise they are at most four
+// positive literals that all matter, and truth is the table of out, whose first row is false.
 type form struct {
 	out   cnf.Lit
 	lits  []cnf.Lit

@@ -6,9 +6,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// What conjunctions show follows by propagation. Any other gate propagates its
-// output only once its inputs have values, so the proof splits on those. The
-// equivalences found earlier are binary clauses there, and carry the values on.
+// What conjunctions show follows by propagation. Any other gate propagates its output only once its inputs have values,
+// so the proof splits on those. The equivalences found earlier are binary clauses there, and carry the values on.
 type prover struct {
 	splits, clause []cnf.Lit
 	// lemmas holds each as its size and its literals.

@@ -7,8 +7,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// The table finds gates by the hash of their form, with open addressing. A gate
-// whose form changes is filed again, and its old slot goes stale.
+// The table finds gates by the hash of their form, with open addressing. A gate whose form changes is filed again, and
+// its old slot goes stale.
 type table struct {
 	slots []slot
 	used  int

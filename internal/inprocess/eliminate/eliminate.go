@@ -1,10 +1,9 @@
-// Package eliminate replaces the clauses of a variable by their resolvents, if
-// those are not many more. Encodings name every gate of a circuit, and most of
-// those names only lengthen propagation and proofs. Eén and Biere, "Effective
+// Package eliminate replaces the clauses of a variable by their resolvents, if those are not many more. Encodings name
+// every gate of a circuit, and most of those names only lengthen propagation and proofs. Eén and Biere, "Effective
 // Preprocessing in SAT Through Variable and Clause Elimination".
 //
-// The cheapest variables go first, and one is tried again only after it has lost
-// a clause. Whenever none is left to try, the growth allowed rises a step.
+// The cheapest variables go first, and one is tried again only after it has lost a clause. Whenever none is left to
+// try, the growth allowed rises a step.
 package eliminate
 
 import (
@@ -132,8 +131,8 @@ func (z *run) try(x cnf.Var) bool {
 	return fits
 }
 
-// resolve collects the resolvents, and reports false if they are too many or too
-// long. Those of two clauses outside a gate follow from the others.
+// resolve collects the resolvents, and reports false if they are too many or too long. Those of two clauses outside a
+// gate follow from the others.
 func (z *run) resolve(most int, gated bool) bool {
 	z.resolvents = z.resolvents[:0]
 	first, second := &z.sides[0], &z.sides[1]
@@ -155,8 +154,8 @@ func (z *run) resolve(most int, gated bool) bool {
 	return true
 }
 
-// resolveWith resolves the marked clause, and returns how many more resolvents
-// are allowed, which is negative on failure.
+// resolveWith resolves the marked clause, and returns how many more resolvents are allowed, which is negative on
+// failure.
 func (z *run) resolveWith(marked []cnf.Lit, partners []clausedb.Ref, most int) int {
 	marks, out, pivot := z.marks, z.resolvents, z.sides[0].lit
 partners:

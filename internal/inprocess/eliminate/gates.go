@@ -8,9 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/inprocess/subsolver"
 )
 
-// A gate is some clauses of a variable that, without it, have no model: they
-// give it a value whatever the others are. The functions here move a gate's
-// clauses to the front of the two sides.
+// A gate is some clauses of a variable that, without it, have no model: they give it a value whatever the others are.
+// The functions here move a gate's clauses to the front of the two sides.
 
 type gateKind uint8
 
@@ -50,6 +49,8 @@ func (z *run) findGate() gateKind {
 	}
 	z.Meter.Scan(len(positive) * len(negative))
 	for gate := range z.finder.ITEs(x, positive, negative) {
+		z.finder.AddITEClauses(gate, positive)
+		z.finder.AddITEClauses(gate, negative)
 		z.gatherAll(gate.Clauses)
 		return iteGate
 	}
@@ -74,8 +75,8 @@ func (s *side) gather(at int) {
 	s.gate++
 }
 
-// findDefinition asks the small solver for a gate of any shape. Fleury and Biere,
-// "Mining Definitions in Kissat with Kittens".
+// findDefinition asks the small solver for a gate of any shape. Fleury and Biere, "Mining Definitions in Kissat with
+// Kittens".
 func (z *run) findDefinition() bool {
 	if len(z.sides[0].refs)+len(z.sides[1].refs) > subsolver.MaxCore || !z.dropPure() {
 		return false
@@ -103,9 +104,8 @@ func (z *run) findDefinition() bool {
 	return true
 }
 
-// dropPure leaves in the gate only the clauses whose literals all occur negated
-// there too, since any other is easily satisfied. It reports whether some remain
-// on both sides, which spares the solver most of its questions.
+// dropPure leaves in the gate only the clauses whose literals all occur negated there too, since any other is easily
+// satisfied. It reports whether some remain on both sides, which spares the solver most of its questions.
 func (z *run) dropPure() bool {
 	for i := range z.sides {
 		z.sides[i].gate = len(z.sides[i].refs)

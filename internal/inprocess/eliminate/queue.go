@@ -7,9 +7,8 @@ type cost uint16
 
 const highestCost = 1 << 12
 
-// The bucketQueue gives out the cheapest variable. Costs are small numbers, so it is a
-// stack for each, which also keeps neighbours together and so in the cache. A
-// variable that gets cheaper is pushed again, and its old entry goes stale.
+// The bucketQueue gives out the cheapest variable. Costs are small numbers, so it is a stack for each, which also keeps
+// neighbours together and so in the cache. A variable that gets cheaper is pushed again, and its old entry goes stale.
 type bucketQueue struct {
 	stacks [][]cnf.Var
 	// queued is the cost of each variable's live entry plus one, or 0.

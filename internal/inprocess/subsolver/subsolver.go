@@ -1,7 +1,6 @@
-// Package subsolver is a bare CDCL solver for the thousands of small questions that
-// sweeping and elimination ask about a variable's neighbourhood. It starts afresh
-// in time proportional to the last question, which the engine cannot. It neither
-// restarts nor forgets.
+// Package subsolver is a bare CDCL solver for the thousands of small questions that sweeping and elimination ask about
+// a variable's neighbourhood. It starts afresh in time proportional to the last question, which the engine cannot. It
+// neither restarts nor forgets.
 package subsolver
 
 import (
@@ -124,8 +123,8 @@ func (s *Solver) addVariable(outer cnf.Var) {
 	s.search = v
 }
 
-// Add gives the solver a clause without its literal except, if it has that. No
-// variable may occur twice, and some literal must remain.
+// Add gives the solver a clause without its literal except, if it has that. No variable may occur twice, and some
+// literal must remain.
 func (s *Solver) Add(clause []cnf.Lit, except cnf.Lit) {
 	s.learnt = s.learnt[:0]
 	for _, l := range clause {
@@ -161,12 +160,11 @@ func (s *Solver) lits(r ref) []Lit { return s.words[r+headerWords:][:s.words[r]]
 // True reports whether l holds in the model that Solve has just found.
 func (s *Solver) True(l Lit) bool { return s.values[l] > 0 }
 
-// Core returns clauses that have no model, after Solve has refuted at most
-// MaxCore clauses without assumptions.
+// Core returns clauses that have no model, after Solve has refuted at most MaxCore clauses without assumptions.
 func (s *Solver) Core() Core { return s.core }
 
-// Needed sets, after a model, the entry of each variable that is the only true
-// one in some clause. Flipping any one of the others gives another model.
+// Needed sets, after a model, the entry of each variable that is the only true one in some clause. Flipping any one of
+// the others gives another model.
 func (s *Solver) Needed(needed []bool) {
 	clear(needed)
 	values := s.values
@@ -197,9 +195,8 @@ func (s *Solver) RandomizePhases(random *rand.PCG) {
 	}
 }
 
-// Lemmas yields, in the caller's literals, the clauses learnt since it was last
-// called. Each follows from earlier ones by propagation. With them, so does the
-// refutation of any assumptions that Solve has refuted.
+// Lemmas yields, in the caller's literals, the clauses learnt since it was last called. Each follows from earlier ones
+// by propagation. With them, so does the refutation of any assumptions that Solve has refuted.
 func (s *Solver) Lemmas() iter.Seq[[]cnf.Lit] {
 	return func(yield func([]cnf.Lit) bool) {
 		for int(s.nextLemma) < len(s.words) {

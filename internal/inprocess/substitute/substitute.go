@@ -1,6 +1,5 @@
-// Package substitute replaces equivalent literals by one of them. Literals on a
-// cycle of binary implications are equal, so it finds the strongly connected
-// components of that graph: Tarjan, "Depth-First Search and Linear Graph
+// Package substitute replaces equivalent literals by one of them. Literals on a cycle of binary implications are equal,
+// so it finds the strongly connected components of that graph: Tarjan, "Depth-First Search and Linear Graph
 // Algorithms". It keeps its own stack, since the input sets the depth.
 package substitute
 
@@ -16,8 +15,8 @@ import (
 // maxRounds allows for the binary clauses that substitution itself makes.
 const maxRounds = 2
 
-// Run replaces all the variables that it can, and counts them. A round takes
-// linear time and is of no use in part, so the budget applies between rounds.
+// Run replaces all the variables that it can, and counts them. A round takes linear time and is of no use in part, so
+// the budget applies between rounds.
 func Run(s *clausedb.DB) effort.Outcome {
 	start := s.Merged()
 	for range maxRounds {

@@ -1,13 +1,11 @@
-// Package subsume removes the clauses that contain another, and shortens those
-// that do but for one negated literal. Eén and Biere, "Effective Preprocessing in
-// SAT Through Variable and Clause Elimination".
+// Package subsume removes the clauses that contain another, and shortens those that do but for one negated literal. Eén
+// and Biere, "Effective Preprocessing in SAT Through Variable and Clause Elimination".
 //
-// It works forwards: clauses are taken shortest first, tested against the earlier
-// ones, and then filed under one literal only. If one of two such clauses is new,
-// all variables of the shorter have grown, so only those are filed.
+// It works forwards: clauses are taken shortest first, tested against the earlier ones, and then filed under one
+// literal only. If one of two such clauses is new, all variables of the shorter have grown, so only those are filed.
 //
-// It takes irredundant clauses and all binary ones. A learnt clause that subsumes
-// an irredundant one becomes irredundant.
+// It takes irredundant clauses and all binary ones. A learnt clause that subsumes an irredundant one becomes
+// irredundant.
 package subsume
 
 import (
@@ -188,8 +186,8 @@ func (z *subsumer) handle(c candidate) {
 
 const none = ^cnf.Lit(0)
 
-// test looks for a filed clause within the marked one. On the way it unmarks each
-// literal that a filed clause has negated, and otherwise lies within.
+// test looks for a filed clause within the marked one. On the way it unmarks each literal that a filed clause has
+// negated, and otherwise lies within.
 func (z *subsumer) test(lits []cnf.Lit) (by clausedb.Ref, subsumed bool) {
 	signature := signatureOf(lits)
 	for _, l := range lits {

@@ -5,13 +5,12 @@ import "github.com/psat-solver/psat/internal/inprocess/subsolver"
 // maxConflicts is how hard one question may be.
 const maxConflicts = 1000
 
-// candidates are what all models so far agree with. Each literal was true in the
-// first model.
+// candidates are what all models so far agree with. Each literal was true in the first model.
 type candidates struct {
 	// units have been true in every model.
 	units []subsolver.Lit
-	// classes holds groups of literals that have always been equal, each closed
-	// by endOfClass. The units are not among them.
+	// classes holds groups of literals that have always been equal, each closed by endOfClass. The units are not among
+	// them.
 	classes, spare []subsolver.Lit
 	// needed marks the variables that cannot flip alone in the last model.
 	needed []bool

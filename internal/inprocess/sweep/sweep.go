@@ -1,11 +1,9 @@
-// Package sweep finds units and equivalences that no pattern shows, such as the
-// matching wires of two circuits that were optimised apart. It hands a variable's
-// neighbourhood to a small solver. Models rule candidates out, and the solver
-// proves the rest. Biere, Fazekas, Fleury and Froleyks, "Clausal Equivalence
-// Sweeping".
+// Package sweep finds units and equivalences that no pattern shows, such as the matching wires of two circuits that
+// were optimised apart. It hands a variable's neighbourhood to a small solver. Models rule candidates out, and the
+// solver proves the rest. Biere, Fazekas, Fleury and Froleyks, "Clausal Equivalence Sweeping".
 //
-// Each equivalence is substituted at once. That draws the two circuits together,
-// so the neighbourhood of the merged variable is swept next.
+// Each equivalence is substituted at once. That draws the two circuits together, so the neighbourhood of the merged
+// variable is swept next.
 package sweep
 
 import (

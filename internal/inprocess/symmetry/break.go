@@ -8,10 +8,10 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A breaker adds the clauses of one round. Let l be next in the order, and its orbit that of
-// the symmetries that fix all before it. If any literal of the orbit is true in the greatest
-// model, then so is l, or a symmetry would give a greater one. That makes a binary clause for
-// each. If a clause has nothing left outside the orbit, it makes the unit l.
+// A breaker adds the clauses of one round. Let l be next in the order, and its orbit that of the symmetries that fix
+// all before it. If any literal of the orbit is true in the greatest model, then so is l, or a symmetry would give a
+// greater one. That makes a binary clause for each. If a clause has nothing left outside the orbit, it makes the unit
+// l.
 type breaker struct {
 	*clausedb.DB
 	group *group
@@ -62,8 +62,8 @@ func (b *breaker) add(clause ...cnf.Lit) {
 	}
 }
 
-// breakAll takes one literal of each clause with rivals into the order, and then all others that
-// still look like some other. Each symmetry that was found then gets a chain.
+// breakAll takes one literal of each clause with rivals into the order, and then all others that still look like some
+// other. Each symmetry that was found then gets a chain.
 func (b *breaker) breakAll(order []vertex, chainLength int) {
 	p := b.group.left
 	for _, clause := range order {

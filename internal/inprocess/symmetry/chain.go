@@ -15,15 +15,15 @@ func (g *group) preferred(x cnf.Var) cnf.Lit {
 	return x.Pos()
 }
 
-// compare is the order. Variables outside the base follow it, those in the most clauses first:
-// search will decide them early, so that is where a constraint prunes most.
+// compare is the order. Variables outside the base follow it, those in the most clauses first: search will decide them
+// early, so that is where a constraint prunes most.
 func (g *group) compare(a, b cnf.Lit) int {
 	// The rank 0 wraps around to the end.
 	return cmp.Or(cmp.Compare(g.ranks[a.Var()]-1, g.ranks[b.Var()]-1), g.left.degree(b)-g.left.degree(a), cmp.Compare(a, b))
 }
 
-// chain says that the first few variables that a symmetry moves are, taken as a word, no less
-// than their images. An added variable for each pair says that all so far were equal.
+// chain says that the first few variables that a symmetry moves are, taken as a word, no less than their images. An
+// added variable for each pair says that all so far were equal.
 func (b *breaker) chain(p permutation, length int) {
 	pairs := slices.DeleteFunc(slices.Clone(p), func(m move) bool { return m.from != b.group.preferred(m.from.Var()) })
 	slices.SortFunc(pairs, func(m, n move) int { return b.group.compare(m.from, n.from) })
@@ -46,8 +46,7 @@ func (b *breaker) chain(p permutation, length int) {
 	}
 }
 
-// significantPairs returns the first pairs that may differ when all before are equal. It ends with one
-// that must.
+// significantPairs returns the first pairs that may differ when all before are equal. It ends with one that must.
 func (b *breaker) significantPairs(pairs []move, length int) (kept []move) {
 	for _, m := range pairs {
 		if len(kept) == length {

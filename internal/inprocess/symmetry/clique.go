@@ -40,9 +40,8 @@ func (s nodeSet) all() iter.Seq[node] {
 	}
 }
 
-// A cliqueSearch is branch and bound, with a greedy colouring as the bound. It goes no deeper
-// than maxRivals. Tomita and Seki, "An Efficient Branch-and-Bound Algorithm for Finding a
-// Maximum Clique".
+// A cliqueSearch is branch and bound, with a greedy colouring as the bound. It goes no deeper than maxRivals. Tomita
+// and Seki, "An Efficient Branch-and-Bound Algorithm for Finding a Maximum Clique".
 type cliqueSearch struct {
 	neighbours    []nodeSet
 	current, best []node
@@ -82,8 +81,7 @@ func (z *cliqueSearch) expand(candidates nodeSet) {
 	}
 }
 
-// colour returns the candidates by rising colour. No clique among the first few is larger than
-// the last one's colour.
+// colour returns the candidates by rising colour. No clique among the first few is larger than the last one's colour.
 func (z *cliqueSearch) colour(candidates nodeSet) (nodes []node, colours []int) {
 	left, count := slices.Clone(candidates), candidates.len()
 	for colour := 1; len(nodes) < count; colour++ {

@@ -11,14 +11,14 @@ import (
 // A vertex is a literal, or above those a clause of three or more.
 type vertex = cnf.Lit
 
-// A graph is a copy of the irredundant clauses, without repeats. A binary clause is an edge
-// between its literals. The edge between a literal and its negation is left implicit.
+// A graph is a copy of the irredundant clauses, without repeats. A binary clause is an edge between its literals. The
+// edge between a literal and its negation is left implicit.
 type graph struct {
 	literals vertex
 	starts   []uint32
 	edges    []vertex
-	// byHash finds a clause by its literals. Of two that share a hash it has only one, which
-	// can lose a symmetry, but not invent one.
+	// byHash finds a clause by its literals. Of two that share a hash it has only one, which can lose a symmetry, but
+	// not invent one.
 	byHash map[uint64]vertex
 	marks  clausedb.Marks
 	meter  *effort.Meter

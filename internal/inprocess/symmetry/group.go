@@ -10,8 +10,8 @@ import (
 // maxMisses is how many searches may fail for one orbit.
 const maxMisses = 3
 
-// A group holds the symmetries found so far, and the base: the literals that the order begins
-// with. It looks for more only where an orbit needs them.
+// A group holds the symmetries found so far, and the base: the literals that the order begins with. It looks for more
+// only where an orbit needs them.
 type group struct {
 	search
 	bonus  *effort.Bonus
@@ -68,8 +68,8 @@ func (g *group) join(p permutation) {
 	}
 }
 
-// orbit returns those of the targets to which some symmetry maps l, and fixes the base. It may
-// miss some. They must be in l's cell.
+// orbit returns those of the targets to which some symmetry maps l, and fixes the base. It may miss some. They must be
+// in l's cell.
 func (g *group) orbit(l cnf.Lit, targets []cnf.Lit) []cnf.Lit {
 	if !g.joined {
 		for _, p := range g.fixing {

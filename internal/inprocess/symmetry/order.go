@@ -7,9 +7,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// The order decides what breaking is worth. Two clauses are rivals if most choices for one rule
-// out a choice for the other, as the colours of two neighbours do. Along a clique of rivals,
-// each unit takes a choice from all that follow, and leaves the rest of theirs symmetric.
+// The order decides what breaking is worth. Two clauses are rivals if most choices for one rule out a choice for the
+// other, as the colours of two neighbours do. Along a clique of rivals, each unit takes a choice from all that follow,
+// and leaves the rest of theirs symmetric.
 
 const (
 	// maxRivals bounds the clauses that are compared.
@@ -18,8 +18,8 @@ const (
 	maxRanked = 256
 )
 
-// order returns the clauses with a literal that some symmetry may move: a large clique of rivals;
-// the others that may have rivals, by how many stand before them; and the rest, longest first.
+// order returns the clauses with a literal that some symmetry may move: a large clique of rivals; the others that may
+// have rivals, by how many stand before them; and the rest, longest first.
 func order(p *partition, cliqueTicks effort.Ticks, bonus *effort.Bonus) (clique, contested, others []vertex) {
 	var choices []vertex
 	for c := p.literals; int(c) < p.vertices(); c++ {

@@ -8,10 +8,9 @@ import (
 // A cell is vertices that nothing has told apart. It goes by where it begins in the order.
 type cell uint32
 
-// A partition is kept equitable: the vertices of a cell have equally many neighbours in each
-// cell. Where cells begin depends on the graph's shape alone, so a symmetry that maps one
-// partition's isolated vertices to another's maps each cell to its namesake.
-// McKay and Piperno, "Practical Graph Isomorphism, II".
+// A partition is kept equitable: the vertices of a cell have equally many neighbours in each cell. Where cells begin
+// depends on the graph's shape alone, so a symmetry that maps one partition's isolated vertices to another's maps each
+// cell to its namesake. McKay and Piperno, "Practical Graph Isomorphism, II".
 type partition struct {
 	*graph
 	order  []vertex
@@ -31,8 +30,8 @@ type split struct{ cell, parent cell }
 
 // A refiner is the memory of one refinement, and all zero between two.
 type refiner struct {
-	// counts has each vertex's neighbours in the splitter, and hits each cell's vertices that
-	// have any. Those are moved to the cell's end.
+	// counts has each vertex's neighbours in the splitter, and hits each cell's vertices that have any. Those are moved
+	// to the cell's end.
 	counts, hits []uint32
 	queued       []bool
 	queue, hit   []cell

@@ -15,10 +15,9 @@ func mix(x uint64) uint64 {
 	return x ^ x>>29
 }
 
-// promising spares most large formulas the cost of a graph. It colours each literal by the
-// colours around it, a few times. Where symmetry is worth breaking, the number of colours soon
-// stops growing, well below that of the literals. In a circuit it goes on for as long as the
-// circuit is deep.
+// promising spares most large formulas the cost of a graph. It colours each literal by the colours around it, a few
+// times. Where symmetry is worth breaking, the number of colours soon stops growing, well below that of the literals.
+// In a circuit it goes on for as long as the circuit is deep.
 func promising(s *clausedb.DB, limits options.Symmetry) bool {
 	const passes, growth = 4, 1.05
 	colours, next := make([]uint32, 2*s.Vars()), make([]uint32, 2*s.Vars())

@@ -10,9 +10,9 @@ import (
 // maxFailures ends a search that is probably among literals that only look alike.
 const maxFailures = 64
 
-// A search looks for a symmetry that maps one literal to another and moves little else. It
-// isolates one in each of two equal partitions, and goes on until their cells agree. Darga,
-// Sakallah and Markov, "Faster Symmetry Discovery Using Sparsity of Symmetries".
+// A search looks for a symmetry that maps one literal to another and moves little else. It isolates one in each of two
+// equal partitions, and goes on until their cells agree. Darga, Sakallah and Markov, "Faster Symmetry Discovery Using
+// Sparsity of Symmetries".
 //
 //   - Interchangeable rows need only that first step. It parts two rows into single literals,
 //     which are swapped, and leaves the rest alone.
@@ -96,8 +96,7 @@ func (s *search) stray(c cell) cnf.Lit {
 	return members[slices.IndexFunc(members, func(l cnf.Lit) bool { return s.right.cellOf(l) != c })]
 }
 
-// choose first leaves a literal in its place if it can, and then tries those that only the right
-// side has in its cell.
+// choose first leaves a literal in its place if it can, and then tries those that only the right side has in its cell.
 func (s *search) choose(from cnf.Lit, agreed int) choice {
 	c := s.left.cellOf(from)
 	var itself, strays, common []cnf.Lit
@@ -115,8 +114,8 @@ func (s *search) choose(from cnf.Lit, agreed int) choice {
 	return choice{len(s.left.splits), agreed, from, slices.Concat(itself, s.left.nearest(from, strays), common)}
 }
 
-// nearest returns the best few candidates, by the neighbours that they share with l, and their
-// negations with its negation.
+// nearest returns the best few candidates, by the neighbours that they share with l, and their negations with its
+// negation.
 func (g *graph) nearest(l cnf.Lit, candidates []cnf.Lit) []cnf.Lit {
 	type scored struct {
 		lit    cnf.Lit

@@ -1,13 +1,12 @@
-// Package symmetry finds permutations of the literals that map the clauses to themselves, and
-// adds clauses that spare search the mirror images of what it has tried.
+// Package symmetry finds permutations of the literals that map the clauses to themselves, and adds clauses that spare
+// search the mirror images of what it has tried.
 //
-// A round orders the variables as it goes, and gives each a preferred value. All that it adds
-// holds in the model that is lexicographically greatest by that order. So the formula stays
-// satisfiable, but loses other models: assumptions are not allowed afterwards, and nothing that
-// is learnt may outlive the run. It writes no proof steps.
+// A round orders the variables as it goes, and gives each a preferred value. All that it adds holds in the model that
+// is lexicographically greatest by that order. So the formula stays satisfiable, but loses other models: assumptions
+// are not allowed afterwards, and nothing that is learnt may outlive the run. It writes no proof steps.
 //
-// Crawford, Ginsberg, Luks and Roy, "Symmetry-Breaking Predicates for Search Problems". Anders,
-// Codel and Heule, "Orbitopal Fixing in SAT" and "Simplify, Order, Break, Repeat".
+// Crawford, Ginsberg, Luks and Roy, "Symmetry-Breaking Predicates for Search Problems". Anders, Codel and Heule,
+// "Orbitopal Fixing in SAT" and "Simplify, Order, Break, Repeat".
 package symmetry
 
 import (
@@ -19,8 +18,7 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// Run needs a settled store without assumptions. It counts the symmetries that it found, and the
-// clauses that it added.
+// Run needs a settled store without assumptions. It counts the symmetries that it found, and the clauses that it added.
 func Run(s *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 	limits := tuning.Symmetry
 	if s.HasWitnesses() || !promising(s, limits) {

@@ -1,6 +1,5 @@
-// Package transitive removes a binary clause if a path of other binary clauses
-// gives the same implication. Propagation loses nothing by it, and has less to
-// read. Heule, Järvisalo and Biere, "Efficient CNF Simplification Based on Binary
+// Package transitive removes a binary clause if a path of other binary clauses gives the same implication. Propagation
+// loses nothing by it, and has less to read. Heule, Järvisalo and Biere, "Efficient CNF Simplification Based on Binary
 // Implication Graphs".
 //
 // An irredundant clause goes only for a path of irredundant ones.

@@ -8,9 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Candidates are sorted by their most frequent literals, so that neighbours share
-// their first decisions and propagate them once. Each clause has its turn before
-// any has a second.
+// Candidates are sorted by their most frequent literals, so that neighbours share their first decisions and propagate
+// them once. Each clause has its turn before any has a second.
 
 type candidate struct {
 	// key packs the three lowest ranks of the clause's literals.
@@ -21,8 +20,8 @@ type candidate struct {
 const (
 	rankBits = 21
 	lastRank = 1<<rankBits - 1
-	// minCost is what a candidate takes at the very least. There is no use in
-	// sorting more of them than the budget can reach.
+	// minCost is what a candidate takes at the very least. There is no use in sorting more of them than the budget can
+	// reach.
 	minCost = 8
 )
 

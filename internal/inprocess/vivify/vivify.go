@@ -1,7 +1,6 @@
-// Package vivify shortens clauses. It assumes a clause's literals false one by
-// one, and propagates without that clause. A conflict or a true literal that
-// rests on only some of them shows that the others can go. Luo et al., "An
-// Effective Learnt Clause Minimization Approach for CDCL SAT Solvers".
+// Package vivify shortens clauses. It assumes a clause's literals false one by one, and propagates without that clause.
+// A conflict or a true literal that rests on only some of them shows that the others can go. Luo et al., "An Effective
+// Learnt Clause Minimization Approach for CDCL SAT Solvers".
 //
 // An irredundant clause is dropped as implied only through irredundant clauses.
 package vivify
@@ -130,8 +129,8 @@ func (z *round) sortOpen(c cdcl.Clause) {
 	slices.SortFunc(z.lits, func(a, b cnf.Lit) int { return int(z.ranks[a]) - int(z.ranks[b]) })
 }
 
-// assume makes the literals false until one is true, and reports false on a
-// conflict. It keeps the decisions that it shares with the last candidate.
+// assume makes the literals false until one is true, and reports false on a conflict. It keeps the decisions that it
+// shares with the last candidate.
 func (z *round) assume() bool {
 	level := cdcl.Level(0)
 	for _, l := range z.lits {
@@ -191,8 +190,8 @@ func (z *round) dropImpliedFalse() bool {
 	return true
 }
 
-// dropLast tries the value that the clause itself gives its last literal. If that
-// fails, the rest of the clause must hold.
+// dropLast tries the value that the clause itself gives its last literal. If that fails, the rest of the clause must
+// hold.
 func (z *round) dropLast() bool {
 	rest := z.Level() - 1
 	z.Backtrack(rest)

@@ -17,8 +17,8 @@ const (
 	longestFact = 3
 )
 
-// A matrix has a system's rows. Each begins with a bit for each variable. For a proof, it
-// goes on with a bit for each row of the system that it is the sum of.
+// A matrix has a system's rows. Each begins with a bit for each variable. For a proof, it goes on with a bit for each
+// row of the system that it is the sum of.
 type matrix struct {
 	*system
 	vars []cnf.Var
@@ -72,8 +72,8 @@ func newMatrix(y *system, proving bool) *matrix {
 	return m
 }
 
-// eliminate leaves each row's first variable in no other row. It reports false if it
-// ended early, at a contradiction or for want of budget. All rows are true in any case.
+// eliminate leaves each row's first variable in no other row. It reports false if it ended early, at a contradiction or
+// for want of budget. All rows are true in any case.
 func (m *matrix) eliminate() bool {
 	for i, pivot := range m.bits {
 		column := pivot[:m.width].first(1)
@@ -128,8 +128,8 @@ func (m *matrix) solution() (model cnf.Model) {
 	return model
 }
 
-// facts returns the short rows, and the sums of those that differ only in their first
-// variables, shortest first. After a complete elimination that is all units and equivalences.
+// facts returns the short rows, and the sums of those that differ only in their first variables, shortest first. After
+// a complete elimination that is all units and equivalences.
 func (m *matrix) facts() (facts []fact) {
 	tails := map[string]int{}
 	for i, r := range m.bits {

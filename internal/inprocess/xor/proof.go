@@ -8,11 +8,10 @@ import (
 	"github.com/psat-solver/psat/internal/gates"
 )
 
-// A long constraint has too many clauses to write down. So the proof holds it as a chain: a
-// fresh variable for the parity of each prefix, and a unit for the last. Two chains are summed
-// by walking along both, with a lemma at each variable: that the three prefixes so far have
-// even parity. Summing in pairs makes the whole proof n·log(n) steps long.
-// Philipp and Rebola-Pardo, "DRAT Proofs for XOR Reasoning".
+// A long constraint has too many clauses to write down. So the proof holds it as a chain: a fresh variable for the
+// parity of each prefix, and a unit for the last. Two chains are summed by walking along both, with a lemma at each
+// variable: that the three prefixes so far have even parity. Summing in pairs makes the whole proof n·log(n) steps
+// long. Philipp and Rebola-Pardo, "DRAT Proofs for XOR Reasoning".
 
 // A chain has a link for each variable of a constraint.
 type chain struct {
@@ -132,8 +131,8 @@ func (p *prover) sum(a, b chain) (c chain, ok bool) {
 	return c, true
 }
 
-// state logs the clauses of a short constraint. Each must follow by propagation under every
-// assignment of the cases, or define the first literal.
+// state logs the clauses of a short constraint. Each must follow by propagation under every assignment of the cases, or
+// define the first literal.
 func (p *prover) state(odd bool, cases []cnf.Lit, lits ...cnf.Lit) {
 	for clause := range cnf.XORClauses(lits, odd) {
 		p.split(clause, cases)

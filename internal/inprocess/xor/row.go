@@ -7,8 +7,7 @@ import (
 	"math/bits"
 )
 
-// A row is packed bits, in whole words. It is bytes so that the standard library can add two
-// with vector instructions.
+// A row is packed bits, in whole words. It is bytes so that the standard library can add two with vector instructions.
 type row []byte
 
 const wordBytes = 8

@@ -13,12 +13,12 @@ type fact struct {
 	parts []int
 }
 
-// A system takes the steps of elimination that need no matrix. Its rows have a solution
-// exactly if the recovered constraints do.
+// A system takes the steps of elimination that need no matrix. Its rows have a solution exactly if the recovered
+// constraints do.
 type system struct {
 	rows []fact
-	// deferred are the constraints that were taken out. Each can be made true by its
-	// variable, which none after it holds.
+	// deferred are the constraints that were taken out. Each can be made true by its variable, which none after it
+	// holds.
 	deferred []pivoted
 	// uses has each variable's rows.
 	uses  []use
@@ -49,8 +49,8 @@ func (y *system) note(row int, vars []cnf.Var, change int) {
 	y.meter.Visit(len(vars))
 }
 
-// merge sums the constraints that a private variable links in pairs. That undoes the cutting
-// of a long constraint into short ones, and decides one on a graph's edges outright.
+// merge sums the constraints that a private variable links in pairs. That undoes the cutting of a long constraint into
+// short ones, and decides one on a graph's edges outright.
 func merge(xors []xor, vars int, private func(cnf.Var) bool, meter *effort.Meter) *system {
 	y := newSystem(xors, vars, meter)
 	taken := make([]bool, len(xors))
@@ -94,8 +94,8 @@ func cancelled(vars []cnf.Var) []cnf.Var {
 	return kept
 }
 
-// peel takes out each constraint that has a variable to itself, until none has, and reports
-// which it took. That leaves nothing of a circuit, and so loses its facts.
+// peel takes out each constraint that has a variable to itself, until none has, and reports which it took. That leaves
+// nothing of a circuit, and so loses its facts.
 func (y *system) peel(count int, constraint func(int) xor) (gone []bool) {
 	var lone []cnf.Var
 	gone = make([]bool, count)
@@ -135,8 +135,8 @@ func without[T any](items []T, gone []bool) []T {
 	return kept
 }
 
-// extend turns a solution of the rows into one of all constraints, with a literal for each
-// variable. Those that are free are false.
+// extend turns a solution of the rows into one of all constraints, with a literal for each variable. Those that are
+// free are false.
 func (y *system) extend(model cnf.Model) []cnf.Lit {
 	for _, p := range slices.Backward(y.deferred) {
 		wrong := p.odd

@@ -9,10 +9,9 @@ import (
 	"github.com/psat-solver/psat/internal/gates"
 )
 
-// A constraint may be on a gate that an encoder has multiplied out, as in a ⊕ b ⊕ (p ∧ q).
-// The gate's inputs then give themselves away: they are in the same scopes, and these depend on
-// them through one bit. Unmasking names that bit by a new variable and restates the clauses.
-// Elimination can then drop the inputs, and leave a plain system.
+// A constraint may be on a gate that an encoder has multiplied out, as in a ⊕ b ⊕ (p ∧ q). The gate's inputs then give
+// themselves away: they are in the same scopes, and these depend on them through one bit. Unmasking names that bit by a
+// new variable and restates the clauses. Elimination can then drop the inputs, and leave a plain system.
 
 // maxInputs bounds a gate.
 const maxInputs = 3
@@ -20,8 +19,7 @@ const maxInputs = 3
 // A term is a gate, or a variable that stands for itself.
 type term struct {
 	inputs []cnf.Var
-	// output is cnf.NoVar until a gate has a variable, and table its value for each
-	// assignment of the inputs, as bits.
+	// output is cnf.NoVar until a gate has a variable, and table its value for each assignment of the inputs, as bits.
 	output cnf.Var
 	table  uint8
 }
@@ -121,9 +119,8 @@ func (z *unmasker) restate(scope []cnf.Var) bool {
 	return true
 }
 
-// separate reports whether the assignments that are left are those where the XOR of a function
-// of each term is odd. Each function is false where its inputs are, is not constant, and agrees
-// with any that its term has.
+// separate reports whether the assignments that are left are those where the XOR of a function of each term is odd.
+// Each function is false where its inputs are, is not constant, and agrees with any that its term has.
 func separate(out *gates.RuledOut[clausedb.Ref], terms []*term) (tables []uint8, odd, found bool) {
 	width := 0
 	for _, t := range terms {

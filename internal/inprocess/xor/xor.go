@@ -1,7 +1,6 @@
-// Package xor reasons about XOR constraints, on which resolution can need exponential
-// time. It recovers them from the clauses and eliminates by Gauss-Jordan. That refutes a
-// system or solves it, and finds the units, equivalences and short constraints in it.
-// Soos, Nohl and Castelluccia, "Extending SAT Solvers to Cryptographic Problems".
+// Package xor reasons about XOR constraints, on which resolution can need exponential time. It recovers them from the
+// clauses and eliminates by Gauss-Jordan. That refutes a system or solves it, and finds the units, equivalences and
+// short constraints in it. Soos, Nohl and Castelluccia, "Extending SAT Solvers to Cryptographic Problems".
 //
 // Its proofs add variables, so only the maker of the common formula may run it.
 package xor

@@ -52,8 +52,7 @@ func checkModel(f *cnf.Formula, lits []cnf.Lit) error {
 	return model.Check(f, nil)
 }
 
-// crossCheck holds a formula's answers against each other. It may be called again after
-// further runs.
+// crossCheck holds a formula's answers against each other. It may be called again after further runs.
 func (f *Formula) crossCheck() {
 	claims := func(answer stats.Answer) int {
 		return slices.IndexFunc(f.Runs, func(r Run) bool { return r.Answer == answer && (r.solved() || r.Status == Disputed) })

@@ -1,6 +1,5 @@
-// Package bench runs solvers in turn on a folder of formulas, checks their answers, and
-// compares their times. Its results are saved after each run, and a later start goes on
-// from them.
+// Package bench runs solvers in turn on a folder of formulas, checks their answers, and compares their times. Its
+// results are saved after each run, and a later start goes on from them.
 package bench
 
 import (
@@ -16,8 +15,8 @@ import (
 	"github.com/psat-solver/psat/internal/report/stats"
 )
 
-// Format is the version of the JSON file. Fields may be added within a version, but never
-// removed, renamed or given another meaning.
+// Format is the version of the JSON file. Fields may be added within a version, but never removed, renamed or given
+// another meaning.
 const Format = 1
 
 // Results are the JSON file. docs/scaling.md explains the fields.

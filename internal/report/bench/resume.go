@@ -21,9 +21,8 @@ func (r *Results) Key() string {
 	return fmt.Sprintf("%x", hash.Sum(nil)[:12])
 }
 
-// Resume takes over the runs of a JSON file, and returns how many there are. Solvers and
-// formulas may have been added since. It is an error if a run has no place here, since
-// saving would then lose it.
+// Resume takes over the runs of a JSON file, and returns how many there are. Solvers and formulas may have been added
+// since. It is an error if a run has no place here, since saving would then lose it.
 func (r *Results) Resume(text []byte) (runs int, err error) {
 	var old Results
 	switch err := json.Unmarshal(text, &old); {

@@ -128,8 +128,7 @@ func (r *Results) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// asText keeps a spreadsheet from computing a cell, also one that takes a semicolon for
-// the end of one.
+// asText keeps a spreadsheet from computing a cell, also one that takes a semicolon for the end of one.
 func asText(cell string) string {
 	parts := strings.Split(cell, ";")
 	for i, part := range parts {

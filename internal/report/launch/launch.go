@@ -1,5 +1,5 @@
-// Package launch runs a solver as a process, and measures it. No shell is involved, so a
-// file's name is always one argument.
+// Package launch runs a solver as a process, and measures it. No shell is involved, so a file's name is always one
+// argument.
 package launch
 
 import (
@@ -41,9 +41,8 @@ type Outcome struct {
 	Complaint string
 }
 
-// Run runs a command, and ends it and all its children at the limit, if that is above 0.
-// The defaults that psat takes from the environment do not reach it. An error says that it
-// could not start, or that ctx has ended.
+// Run runs a command, and ends it and all its children at the limit, if that is above 0. The defaults that psat takes
+// from the environment do not reach it. An error says that it could not start, or that ctx has ended.
 func Run(ctx context.Context, words []string, limit time.Duration, stdout *os.File) (Outcome, error) {
 	// With files and not pipes, a child that is left behind holds nothing up.
 	stderr, err := os.CreateTemp("", "psat-stderr-")

@@ -24,8 +24,7 @@ type State struct {
 	Left string
 }
 
-// A View owns the lines that it last drew. Nothing else may write to the terminal until it
-// is cleared.
+// A View owns the lines that it last drew. Nothing else may write to the terminal until it is cleared.
 type View struct {
 	terminal *os.File
 	colour   bool

@@ -1,5 +1,5 @@
-// Package page turns tables and plots into one self-contained HTML page, and the same
-// tables into text. Every string is text, never markup.
+// Package page turns tables and plots into one self-contained HTML page, and the same tables into text. Every string is
+// text, never markup.
 package page
 
 import (

@@ -15,8 +15,7 @@ import (
 	"github.com/psat-solver/psat/internal/output"
 )
 
-// A Kind is a mode of pkg/profile and the file that it writes. The zero
-// value is no profile.
+// A Kind is a mode of pkg/profile and the file that it writes. The zero value is no profile.
 type Kind struct {
 	mode func(*profile.Profile)
 	file string
@@ -43,8 +42,8 @@ func (k Kind) Wanted() bool { return k.mode != nil }
 // Path is that of the profile in a folder.
 func (k Kind) Path(dir string) string { return filepath.Join(dir, k.file) }
 
-// Start returns the function that writes the profile, at its first call. Signals
-// end a run in good order, so the library's own hook, which would exit, stays off.
+// Start returns the function that writes the profile, at its first call. Signals end a run in good order, so the
+// library's own hook, which would exit, stays off.
 //
 // The library writes in place, and reports no failure. So it gets a folder of its own.
 func Start(kind Kind, dir string) (stop func() error, err error) {

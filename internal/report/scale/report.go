@@ -8,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// Format is the version of the JSON file. Fields may be added within a version, but never
-// removed, renamed or given another meaning.
+// Format is the version of the JSON file. Fields may be added within a version, but never removed, renamed or given
+// another meaning.
 const Format = 1
 
 // A Report is the JSON file. docs/scaling.md explains the fields.
@@ -33,8 +33,8 @@ type Formula struct {
 
 // A Curve has points for rising thread counts, from 1.
 type Curve struct {
-	// Recommended is 0 if no measured point had an answer in every run, or if the counts cannot be
-	// compared because one was starved.
+	// Recommended is 0 if no measured point had an answer in every run, or if the counts cannot be compared because one
+	// was starved.
 	Recommended int     `json:"recommended_threads"`
 	Points      []Point `json:"points"`
 }

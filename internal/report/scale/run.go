@@ -39,8 +39,8 @@ type Run struct {
 	// Shares add up to 1, over all workers' time.
 	Shares  map[Activity]float64 `json:"shares"`
 	Workers []Worker             `json:"workers"`
-	// WorkSeconds is the wall-clock time that its workers had work, summed, and ProcessorSeconds
-	// the time that the system let it run. Neither is simulated.
+	// WorkSeconds is the wall-clock time that its workers had work, summed, and ProcessorSeconds the time that the
+	// system let it run. Neither is simulated.
 	WorkSeconds      float64 `json:"work_seconds"`
 	ProcessorSeconds float64 `json:"processor_seconds"`
 }

@@ -1,9 +1,9 @@
-// Package scale finds out how psat's time on some formulas falls with its workers. Each run
-// is a process of its own, so that none inherits another's memory.
+// Package scale finds out how psat's time on some formulas falls with its workers. Each run is a process of its own, so
+// that none inherits another's memory.
 //
-// Counts up to the cores at hand are measured. Higher ones are simulated: the workers keep
-// pace by ticks, as they would on a core each, and the winner's clock is then the critical
-// path. Its ticks are priced as those of one thread on that formula.
+// Counts up to the cores at hand are measured. Higher ones are simulated: the workers keep pace by ticks, as they would
+// on a core each, and the winner's clock is then the critical path. Its ticks are priced as those of one thread on that
+// formula.
 package scale
 
 import (

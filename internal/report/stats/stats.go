@@ -11,8 +11,8 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// Format is the version of the file. Fields may be added within a version, but never
-// removed, renamed or given another meaning.
+// Format is the version of the file. Fields may be added within a version, but never removed, renamed or given another
+// meaning.
 const Format = 1
 
 // An Answer is a verdict, as files spell it.
@@ -85,8 +85,8 @@ type Cost struct {
 	Seconds float64      `json:"seconds"`
 }
 
-// A Span is a stretch of a timeline that went mostly into one phase. It begins where the
-// last one ends. End is in ticks if the run is deterministic, and otherwise in seconds.
+// A Span is a stretch of a timeline that went mostly into one phase. It begins where the last one ends. End is in ticks
+// if the run is deterministic, and otherwise in seconds.
 type Span struct {
 	Phase string  `json:"phase"`
 	End   float64 `json:"end"`

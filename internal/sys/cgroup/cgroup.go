@@ -1,6 +1,5 @@
-// Package cgroup reads the limits that Linux's control groups, of version 1 or 2, put on this
-// process. It heeds the parents of its groups too, since that is where Slurm and systemd put them.
-// Elsewhere it finds none.
+// Package cgroup reads the limits that Linux's control groups, of version 1 or 2, put on this process. It heeds the
+// parents of its groups too, since that is where Slurm and systemd put them. Elsewhere it finds none.
 package cgroup
 
 import (
@@ -80,8 +79,8 @@ func (g Groups) Cores() float64 {
 	return least
 }
 
-// Memory is the most bytes that a process which holds so many could hold, while the others in
-// its groups keep what they have. It is [math.MaxInt64] if no group has a limit.
+// Memory is the most bytes that a process which holds so many could hold, while the others in its groups keep what they
+// have. It is [math.MaxInt64] if no group has a limit.
 func (g Groups) Memory(held int64) int64 {
 	least := int64(math.MaxInt64)
 	for _, folder := range g.memory {

@@ -1,9 +1,9 @@
 // Package claim keeps two processes from writing one journal.
 //
-// A file lock does that on most systems. But on NFS that is mounted with local locks, each machine
-// grants its own. So a writer also creates an owner file, which NFS does atomically, and rewrites it
-// every second. A second writer that finds one watches it, and takes over only if it stays the same.
-// A writer that was merely suspended then finds another's name there, and must write no more.
+// A file lock does that on most systems. But on NFS that is mounted with local locks, each machine grants its own. So a
+// writer also creates an owner file, which NFS does atomically, and rewrites it every second. A second writer that
+// finds one watches it, and takes over only if it stays the same. A writer that was merely suspended then finds
+// another's name there, and must write no more.
 package claim
 
 import (
@@ -68,8 +68,8 @@ func (c *Claim) Close() error {
 	return c.lock.Close()
 }
 
-// Held reports whether a writer seems to be at work. It does not wait, so for a little while it
-// also believes in one that has crashed on another machine.
+// Held reports whether a writer seems to be at work. It does not wait, so for a little while it also believes in one
+// that has crashed on another machine.
 func Held(stem string) bool {
 	lock := flock.New(stem+lockSuffix, flock.SetFlag(os.O_RDONLY))
 	free, err := lock.TryRLock()

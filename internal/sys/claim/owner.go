@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// An owner signs its file again after each heartbeat. One that has not for the length of
-	// silence is taken to be gone.
+	// An owner signs its file again after each heartbeat. One that has not for the length of silence is taken to be
+	// gone.
 	heartbeat = time.Second
 	silence   = 5 * heartbeat
 	// clockSkew is allowed between machines, by those who cannot wait for a heartbeat.
@@ -33,8 +33,8 @@ type signature struct {
 
 const signatureFormat = "%s %q %d %d\n"
 
-// readSignature opens the file anew, which makes NFS ask the server. A file that is being written,
-// or that a crash has spoilt, gives a signature in part.
+// readSignature opens the file anew, which makes NFS ask the server. A file that is being written, or that a crash has
+// spoilt, gives a signature in part.
 func readSignature(path string) (s signature, err error) {
 	text, err := os.ReadFile(path)
 	_, _ = fmt.Sscanf(string(text), signatureFormat, &s.token, &s.host, &s.pid, &s.signed)

@@ -1,6 +1,6 @@
-// Package cores counts the processors that may be used, and binds workers to them. The system places a page on the memory node
-// of the thread that first writes it, and each worker makes its own arrays. So a worker
-// that stays on one processor keeps its clauses in the memory next to it.
+// Package cores counts the processors that may be used, and binds workers to them. The system places a page on the
+// memory node of the thread that first writes it, and each worker makes its own arrays. So a worker that stays on one
+// processor keeps its clauses in the memory next to it.
 package cores
 
 import (
@@ -13,9 +13,9 @@ import (
 // A CPU is a logical processor, by the system's number.
 type CPU int
 
-// spread orders processors so that any first few share as little as they can: whole cores
-// come before their other threads, and the memory nodes take turns. What the topology, a
-// folder like Linux's /sys/devices/system/cpu, does not say is taken to be all alike.
+// spread orders processors so that any first few share as little as they can: whole cores come before their other
+// threads, and the memory nodes take turns. What the topology, a folder like Linux's /sys/devices/system/cpu, does not
+// say is taken to be all alike.
 func spread(cpus []CPU, topology fs.FS) []CPU {
 	type place struct {
 		node   string

@@ -1,5 +1,5 @@
-// Package machine asks the system how much memory this process holds, and how much it could. Only
-// the command imports it, since the libraries have no memory limit.
+// Package machine asks the system how much memory this process holds, and how much it could. Only the command imports
+// it, since the libraries have no memory limit.
 package machine
 
 import (
@@ -14,8 +14,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
-// DefaultLimit returns the limit of a user who gave none: what is free or already this process's,
-// both on the machine and in its cgroups. That rises and falls with what other processes use.
+// DefaultLimit returns the limit of a user who gave none: what is free or already this process's, both on the machine
+// and in its cgroups. That rises and falls with what other processes use.
 func DefaultLimit() func() memlimit.Bytes {
 	groups := cgroup.Own()
 	return func() memlimit.Bytes {

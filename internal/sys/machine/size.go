@@ -9,8 +9,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
-// ParseSize reads an amount such as 512M or 1.5G. A bare number is bytes. A small one is
-// refused, since other solvers would read it as megabytes.
+// ParseSize reads an amount such as 512M or 1.5G. A bare number is bytes. A small one is refused, since other solvers
+// would read it as megabytes.
 func ParseSize(text string) (memlimit.Bytes, error) {
 	n, err := units.RAMInBytes(text)
 	bare := strings.Trim(text, "0123456789.") == ""

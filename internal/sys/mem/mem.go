@@ -1,11 +1,9 @@
-// Package mem makes the large arrays of the engine and the simplifiers, and gives
-// their pages back to the system without waiting for the collector. No element
-// may hold a pointer, so the collector never scans them.
+// Package mem makes the large arrays of the engine and the simplifiers, and gives their pages back to the system
+// without waiting for the collector. No element may hold a pointer, so the collector never scans them.
 package mem
 
-// Extend lengthens s, whose new elements hold anything. When it must move s it
-// leaves half as much again in reserve, so that a warm engine does not allocate,
-// and releases the old array: no other slice of that may be read afterwards.
+// Extend lengthens s, whose new elements hold anything. When it must move s it leaves half as much again in reserve, so
+// that a warm engine does not allocate, and releases the old array: no other slice of that may be read afterwards.
 func Extend[T any](s []T, length int) []T {
 	if length <= cap(s) {
 		return s[:length]

@@ -1,7 +1,6 @@
-// Package memlimit keeps a process within a memory limit. Running out would end a long run
-// with nothing, and take other people's programs with it. So speed is given up first, in steps:
-// fewer workers start, they keep fewer learnt clauses, they retire one by one, and only then is
-// the run stopped.
+// Package memlimit keeps a process within a memory limit. Running out would end a long run with nothing, and take other
+// people's programs with it. So speed is given up first, in steps: fewer workers start, they keep fewer learnt clauses,
+// they retire one by one, and only then is the run stopped.
 //
 // The first step goes by an estimate. The others go by what the system says is in use.
 package memlimit
@@ -39,8 +38,8 @@ type Limiter struct {
 	system   System
 	limit    atomic.Int64
 	squeezes atomic.Int64
-	// collecting counts the collections under way, and leaving the workers that were told
-	// to retire and still hold their memory.
+	// collecting counts the collections under way, and leaving the workers that were told to retire and still hold
+	// their memory.
 	collecting, leaving atomic.Int64
 	// owed says that a worker was to retire while none was running.
 	owed atomic.Bool
@@ -73,8 +72,8 @@ type Need struct {
 	Shared, Each, Least Bytes
 }
 
-// Admit returns how many of the workers may start, which is at least one. If that one cannot
-// fit, the run is stopped first.
+// Admit returns how many of the workers may start, which is at least one. If that one cannot fit, the run is stopped
+// first.
 func (r *Limiter) Admit(wanted int, need Need) int {
 	if r == nil {
 		return wanted
@@ -116,8 +115,8 @@ func (r *Limiter) ForcedReductions() int64 {
 // ForceReduction asks once more.
 func (r *Limiter) ForceReduction() { r.squeezes.Inc() }
 
-// Register adds a worker that can be spared. Its context ends with the cause ErrRetired if it is
-// to go. The worker must call leave when it stops, and if that was the cause, drop its memory first.
+// Register adds a worker that can be spared. Its context ends with the cause ErrRetired if it is to go. The worker must
+// call leave when it stops, and if that was the cause, drop its memory first.
 func (r *Limiter) Register(ctx context.Context) (_ context.Context, leave func()) {
 	if r == nil {
 		return ctx, func() {}
@@ -157,7 +156,8 @@ func (r *Limiter) Retire() bool {
 	return true
 }
 
-// TakePendingRetirement reports, once, that a worker was to retire while none was running. Their owner should then drop one.
+// TakePendingRetirement reports, once, that a worker was to retire while none was running. Their owner should then drop
+// one.
 func (r *Limiter) TakePendingRetirement() bool {
 	return r != nil && r.owed.Load() && r.owed.Swap(false)
 }

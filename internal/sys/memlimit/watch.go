@@ -30,8 +30,8 @@ type watcher struct {
 	stopped bool
 }
 
-// Watch takes the steps as memory fills, until ctx ends. It reports true, at once, if the limit
-// is overrun all the same. The run is stopped by then, and only ending the process can help.
+// Watch takes the steps as memory fills, until ctx ends. It reports true, at once, if the limit is overrun all the
+// same. The run is stopped by then, and only ending the process can help.
 func (r *Limiter) Watch(ctx context.Context) (isOverrun bool) {
 	w := watcher{Limiter: r}
 	for {

@@ -18,8 +18,8 @@ func stopSignals() []os.Signal {
 	return signals
 }
 
-// repeats reports whether a signal may come again without anybody insisting. The kernel sends
-// SIGXCPU after each further second of processor time, and a shell passes its own SIGHUP on.
+// repeats reports whether a signal may come again without anybody insisting. The kernel sends SIGXCPU after each
+// further second of processor time, and a shell passes its own SIGHUP on.
 func repeats(received os.Signal) bool {
 	return received == syscall.SIGXCPU || received == syscall.SIGHUP
 }

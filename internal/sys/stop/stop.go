@@ -10,8 +10,8 @@ import (
 	"time"
 )
 
-// Echo is the time in which a second signal counts as the same. timeout(1) sends
-// one to the process, and one to its group.
+// Echo is the time in which a second signal counts as the same. timeout(1) sends one to the process, and one to its
+// group.
 const Echo = 100 * time.Millisecond
 
 // Triggers say what ends a run.
@@ -19,13 +19,13 @@ type Triggers struct {
 	// Limit is 0 for none. Advice follows the reason that it gives.
 	Limit  time.Duration
 	Advice string
-	// Saving says that only an interrupt may keep a stopped run from saving its state. A scheduler
-	// and its script may each send SIGTERM.
+	// Saving says that only an interrupt may keep a stopped run from saving its state. A scheduler and its script may
+	// each send SIGTERM.
 	Saving bool
 }
 
-// Watch returns a context that ends, with the reason as its cause, at the time limit or on a
-// signal. Any later signal ends the process at once.
+// Watch returns a context that ends, with the reason as its cause, at the time limit or on a signal. Any later signal
+// ends the process at once.
 func (s Triggers) Watch(ctx context.Context) (context.Context, context.CancelCauseFunc) {
 	ctx, stop := context.WithCancelCause(ctx)
 	var timeout <-chan time.Time

@@ -6,12 +6,12 @@ import (
 	"time"
 )
 
-// Grace is how long work that was told to stop has to do so in good order. Some steps pass over a whole formula
-// without a pause, and a write may block for ever.
+// Grace is how long work that was told to stop has to do so in good order. Some steps pass over a whole formula without
+// a pause, and a write may block for ever.
 const Grace = 200 * time.Millisecond
 
-// A Fallback prints what a command would if it had stopped by itself, and ends the process. It runs beside the work,
-// so it may read only what that no longer changes. fault, unless nil, makes the stop an error.
+// A Fallback prints what a command would if it had stopped by itself, and ends the process. It runs beside the work, so
+// it may read only what that no longer changes. fault, unless nil, makes the stop an error.
 type Fallback func(fault error)
 
 // A Watchdog ends the process when stopped work overstays its grace, or overruns the memory. It takes turns with the
@@ -75,8 +75,8 @@ func (w *Watchdog) Print(part func() Fallback) {
 	}
 }
 
-// Fire runs the fallback, unless the work is saving its state. If the memory is overrun, that is no excuse, and
-// overrun ends the process in place of a missing fallback. It is nil otherwise.
+// Fire runs the fallback, unless the work is saving its state. If the memory is overrun, that is no excuse, and overrun
+// ends the process in place of a missing fallback. It is nil otherwise.
 func (w *Watchdog) Fire(overrun func()) {
 	w.output.Lock()
 	defer w.output.Unlock()

@@ -1,7 +1,6 @@
-// Package fuzz runs whole solves on generated formulas with random options, and
-// checks every answer: a model against the formula, most refutations with the proof
-// checker, and both against a second solve that does not simplify. Only tests
-// import it.
+// Package fuzz runs whole solves on generated formulas with random options, and checks every answer: a model against
+// the formula, most refutations with the proof checker, and both against a second solve that does not simplify. Only
+// tests import it.
 package fuzz
 
 import (

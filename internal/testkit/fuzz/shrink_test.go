@@ -6,8 +6,8 @@ import (
 	"github.com/psat-solver/psat/internal/inprocess"
 )
 
-// Shrink returns a smaller case that still fails: with fewer calls, workers,
-// techniques, clauses and literals, as long as any one can go.
+// Shrink returns a smaller case that still fails: with fewer calls, workers, techniques, clauses and literals, as long
+// as any one can go.
 func Shrink(c Case, fails func(Case) bool) Case {
 	for shrunk := true; shrunk; {
 		shrunk = false
