@@ -31,8 +31,8 @@ type Values struct {
 
 // Effort is the budget of one run of a pass.
 type Effort struct {
-	Effort    float64      `option:"0 0..100 its budget, as a share of the ticks that search has spent since the last such round"`
-	PerClause effort.Ticks `option:"0 0..1e5 ticks on top of that for each irredundant clause"`
+	Effort    float64      `option:"0 0..100 budget of the pass, as a share of the ticks that search has spent since the last such round"`
+	PerClause effort.Ticks `option:"0 0..1e5 ticks added to the budget of the pass for each irredundant clause"`
 }
 
 // Search tunes the CDCL engine.
@@ -54,7 +54,7 @@ type Search struct {
 type Workers struct {
 	Period         effort.Ticks `option:"32768 100..1e7 ticks in a slice, after which a worker exchanges clauses and looks for cancellation"`
 	HeadStart      effort.Ticks `option:"2e5 0..1e12 ticks for which worker 0 searches alone, loading included, before it preprocesses"`
-	EasyConflicts  effort.Count `option:"100 1..1e9 conflicts for which it does so too in an incremental call"`
+	EasyConflicts  effort.Count `option:"100 1..1e9 conflicts for which worker 0 searches alone in an incremental call"`
 	SparingFactor  effort.Ticks `option:"8 1..1000 factor on inprocess.ticks-per-clause for six of every eight workers"`
 	DecomposeAgain float64      `option:"0.95 0..0.999 share of its variables at which --bcd-again decomposes a formula again"`
 }
@@ -62,8 +62,8 @@ type Workers struct {
 // Delay is the age, in ticks, that a shared clause must reach before a worker imports it in deterministic mode.
 type Delay struct {
 	Divisor effort.Ticks `option:"32 1..1e6 with --deterministic, imports lag by the time so far divided by this"`
-	Min     effort.Ticks `option:"524288 0..1e9 ticks by which they lag at least; divided by N/2"`
-	Max     effort.Ticks `option:"4194304 0..1e9 ticks by which they lag at most"`
+	Min     effort.Ticks `option:"524288 0..1e9 with --deterministic, fewest ticks by which imports lag; divided by N/2"`
+	Max     effort.Ticks `option:"4194304 0..1e9 with --deterministic, most ticks by which imports lag"`
 }
 
 // Share tunes clause sharing. A period is a slice of workers.period ticks.
@@ -75,7 +75,7 @@ type Share struct {
 	MaxGlue       int   `option:"16 1..1000 highest glue of an exported clause"`
 	MaxSize       int   `option:"100 1..4000 most literals in an exported clause"`
 	FilterSlots   int   `option:"32768 1..16777216 capacity of a duplicate filter; rounded down to a power of two"`
-	FilterPeriods int64 `option:"4096 0..1e9 periods for which the filter remembers a clause"`
+	FilterPeriods int64 `option:"4096 0..1e9 periods for which a duplicate filter remembers a clause"`
 	Stale         int64 `option:"256 1..1e9 age, in periods, from which a reader skips a clause"`
 }
 
@@ -83,17 +83,17 @@ type Share struct {
 type Walk struct {
 	Effort     float64      `option:"0.05 0..100 ticks of walks for rephasing, as a share of those of search"`
 	Share      float64      `option:"20 0..1000 ticks of a walk worker's walks, as a multiple of its other work"`
-	MixShare   float64      `option:"0.5 0..1000 the same for a walk worker that the default mix has chosen"`
-	PerLiteral effort.Ticks `option:"2000 0..1e6 ticks for each literal of the input that a walk worker may spend ahead of that"`
-	Shortest   effort.Ticks `option:"1048576 1..1e12 ticks of its first walk"`
-	Longest    effort.Ticks `option:"268435456 1..1e12 ticks of its longest walk"`
+	MixShare   float64      `option:"0.5 0..1000 replaces walk.share for a walk worker that the default mix has chosen"`
+	PerLiteral effort.Ticks `option:"2000 0..1e6 ticks for each literal of the input that a walk worker may spend ahead of walk.share"`
+	Shortest   effort.Ticks `option:"1048576 1..1e12 ticks of a walk worker's first walk"`
+	Longest    effort.Ticks `option:"268435456 1..1e12 ticks of a walk worker's longest walk"`
 }
 
 // Cube tunes cube-and-conquer.
 type Cube struct {
 	Ticks          effort.Ticks `option:"2e5 1..1e12 ticks that a cube should cost"`
-	Nodes          float64      `option:"30 0..1e6 a cube should also cost as much as so many nodes of lookahead"`
-	Overrun        float64      `option:"8 1..1e6 multiple of that cost from which a cube is split again"`
+	Nodes          float64      `option:"30 0..1e6 a cube should cost at least as much as so many nodes of lookahead"`
+	Overrun        float64      `option:"8 1..1e6 multiple of its intended cost from which a cube is split again"`
 	DeepestBits    float64      `option:"40 0.5..500 a cube is not split if it is expected to be under 2^-this of all work"`
 	Dives          float64      `option:"4 0..1000 random cubes, as a multiple of the square root of all cubes taken"`
 	RematchShare   float64      `option:"0.02 0..10 effort of solving cubes again by the other method, to compare the two"`
@@ -103,9 +103,9 @@ type Cube struct {
 	SharedSize     int          `option:"8 1..1000 most literals in a clause that is exported from under a cube"`
 	SampleShare    float64      `option:"0.03 0..10 effort of sampling cubes in the default mix, as a share of search"`
 	FirstSample    float64      `option:"10 0.1..1e6 ticks for each literal of the input that sampling saves up before it begins"`
-	EarlyTicks     effort.Ticks `option:"3e6 0..1e12 most ticks of early search that count as search in that share"`
+	EarlyTicks     effort.Ticks `option:"3e6 0..1e12 most ticks of early search that count as search for cube.sample-share"`
 	Patience       float64      `option:"5 0.01..1e6 the mix turns to cubes if their estimate is within this multiple of the search so far"`
-	Eagerness      float64      `option:"15 0.01..1e6 the same where lookahead refutes cubes nearly as fast as the engine"`
+	Eagerness      float64      `option:"15 0.01..1e6 replaces cube.patience where lookahead refutes cubes nearly as fast as the engine"`
 }
 
 // Lookahead tunes the lookahead solver.
@@ -116,7 +116,7 @@ type Lookahead struct {
 	Passes         int          `option:"3 1..100 most looks at one candidate in a node"`
 	DoubleDecay    float64      `option:"0.99 0..1 factor by which the threshold of double lookahead falls at each literal below it"`
 	LookTicks      effort.Ticks `option:"1e7 0..1e12 ticks after which looking at a node's candidates ends"`
-	LookPerLiteral effort.Ticks `option:"10 0..1e6 ticks on top of that for each literal of the node's formula"`
+	LookPerLiteral effort.Ticks `option:"10 0..1e6 ticks added to lookahead.look-ticks for each literal of the node's formula"`
 	FrameWords     int          `option:"4194304 0..1e9 words of memory from which a node's formula replaces its parent's"`
 }
 
@@ -127,14 +127,14 @@ type Inprocess struct {
 	EliminateInterval float64      `option:"500 0.01..1e9 elimination rounds are about 25*n*L(n)^2 times so many conflicts apart"`
 	PreprocessBase    effort.Ticks `option:"2e7 0..1e12 ticks of which the budgets of preprocessing are shares"`
 	MinBase           effort.Ticks `option:"1e7 0..1e12 fewest ticks of which the budgets of a later round are shares"`
-	Divisor           float64      `option:"1 1..100 divisor of both bases; multiplied by N/2, up to 16 times"`
+	Divisor           float64      `option:"1 1..100 divisor of inprocess.min-base and inprocess.preprocess-base; multiplied by N/2, up to 16"`
 	TicksPerClause    effort.Ticks `option:"500 0..1e6 ticks of search for each clause between two passes over all clauses"`
 }
 
 // Parts says when preprocessing splits the formula between workers.
 type Parts struct {
-	Max        int     `option:"16 1..256 most parts, which is also at most N"`
-	MinClauses int     `option:"2e4 1..1e9 fewest clauses for each part"`
+	Max        int     `option:"16 1..256 most parts into which preprocessing splits a formula; never more than N"`
+	MinClauses int     `option:"2e4 1..1e9 fewest clauses for each part into which preprocessing splits a formula"`
 	MaxShared  float64 `option:"0.15 0..1 highest share of the variables that may occur in several parts"`
 }
 
@@ -147,35 +147,35 @@ type BVA struct {
 // Sweep bounds the neighbourhoods of SAT sweeping, which grow after each pass over the variables.
 type Sweep struct {
 	Depth      int `option:"2 1..100 depth of the first neighbourhoods"`
-	Vars       int `option:"256 2..1e6 most variables in them"`
-	Clauses    int `option:"1024 2..1e7 most clauses in them"`
+	Vars       int `option:"256 2..1e6 most variables in the first neighbourhoods"`
+	Clauses    int `option:"1024 2..1e7 most clauses in the first neighbourhoods"`
 	MaxDepth   int `option:"3 1..100 depth of the largest neighbourhoods"`
-	MaxVars    int `option:"8192 2..1e6 most variables in them"`
-	MaxClauses int `option:"32768 2..1e7 most clauses in them"`
+	MaxVars    int `option:"8192 2..1e6 most variables in the largest neighbourhoods"`
+	MaxClauses int `option:"32768 2..1e7 most clauses in the largest neighbourhoods"`
 }
 
 // SimSweep tunes simulation sweeping. MinPairs and MaxUnits describe how two versions of one circuit look.
 type SimSweep struct {
 	Batches      int          `option:"16 1..1e4 batches of 64 random models that are drawn first"`
 	SmallRest    int          `option:"50 0..1e9 clauses that may lie outside the blocked set"`
-	MaxRest      float64      `option:"0.002 0..1 share of the clauses that may, if that is more; divided by N/2"`
+	MaxRest      float64      `option:"0.002 0..1 share of the clauses that may lie outside the blocked set, if over sample.small-rest; divided by N/2"`
 	MinPairs     float64      `option:"0.1 0..1 share of the variables that must seem to equal another"`
-	MaxUnits     float64      `option:"0.5 0..1000 most variables that may seem constant, as a multiple of those"`
-	PerCandidate effort.Ticks `option:"1e4 0..1e9 ticks for proofs, for each candidate"`
+	MaxUnits     float64      `option:"0.5 0..1000 most variables that may seem constant, as a multiple of those that seem to equal another"`
+	PerCandidate effort.Ticks `option:"1e4 0..1e9 ticks of SAT calls for each candidate"`
 	Reward       effort.Ticks `option:"15000 0..1e9 ticks added for each clause proved"`
 }
 
 // XOR tunes Gaussian elimination.
 type XOR struct {
 	Reward      effort.Ticks `option:"30 0..1e6 ticks added to the budget for each clause of a recovered XOR constraint"`
-	Matrix      effort.Ticks `option:"5e5 0..1e12 ticks for elimination, and again for the proofs of what it finds"`
-	LargeMatrix effort.Ticks `option:"5e8 0..1e12 ticks for elimination if the constraints are most of the formula"`
+	Matrix      effort.Ticks `option:"5e5 0..1e12 ticks for Gaussian elimination, and again for the proofs of what it finds"`
+	LargeMatrix effort.Ticks `option:"5e8 0..1e12 ticks for Gaussian elimination if the constraints are most of the formula"`
 }
 
 // Cardinality tunes cardinality reasoning.
 type Cardinality struct {
 	Reward      effort.Ticks `option:"10 0..1e6 ticks added to the budget for each clause that a constraint stands for"`
-	MaxReward   effort.Ticks `option:"12 0..1e6 most ticks of such rewards, for each clause of the formula"`
+	MaxReward   effort.Ticks `option:"12 0..1e6 most ticks of count.reward in all, for each clause of the formula"`
 	PerEquation effort.Ticks `option:"300 0..1e6 ticks added to the budget of matching for each equation"`
 }
 
@@ -185,7 +185,7 @@ type Symmetry struct {
 	MinShare    float64      `option:"0.5 0..1 share of the variables that must look like some other"`
 	PerEdge     effort.Ticks `option:"10 0..1e6 ticks added to the budget for each edge of the formula's graph"`
 	Reward      effort.Ticks `option:"50 0..1e6 ticks added for each edge that a symmetry moves"`
-	MaxBonus    effort.Ticks `option:"2e8 0..1e12 most ticks added in all"`
+	MaxBonus    effort.Ticks `option:"2e8 0..1e12 most ticks of symmetry.per-edge and symmetry.reward in all"`
 	CliqueTicks effort.Ticks `option:"1e6 0..1e12 ticks for the clique search that leads the variable order"`
 	ChainLength int          `option:"10 1..1000 most pairs that a lex-leader constraint compares"`
 }
@@ -193,8 +193,8 @@ type Symmetry struct {
 // Simulate tunes exhaustive simulation. With the highest Inputs and Literals, its cost still fits into Ticks.
 type Simulate struct {
 	Inputs   int          `option:"44 0..44 most inputs of a formula that is simulated"`
-	Literals int          `option:"2097152 0..2097152 most literals of such a formula"`
+	Literals int          `option:"2097152 0..2097152 most literals of a formula that is simulated"`
 	Wait     effort.Ticks `option:"100 0..1e6 ticks of search for each literal before the inputs are sought"`
-	Budget   effort.Ticks `option:"12 0..1e6 ticks for each literal to seek them"`
+	Budget   effort.Ticks `option:"12 0..1e6 ticks for each literal that seeking the inputs may take"`
 	Patience float64      `option:"0.5 0..1000 share of the simulation's cost that search spends first; divided by N"`
 }
