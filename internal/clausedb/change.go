@@ -5,134 +5,172 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// This file changes clauses and logs each change. A clause leaves the proof only if it has three or more literals, this
-// worker logged it, and it is neither shared nor on the stack.
+// This file changes clauses and logs each change. A clause is deleted from the proof only if it has three or more
+// literals, this worker logged it, and it is neither shared nor on the extension stack.
 
 // Add adds an irredundant clause. It must follow by propagation, or be a RAT on its first literal.
-func (s *DB) Add(lits ...cnf.Lit) { s.derive(lits, 0) }
+func (db *DB) Add(lits ...cnf.Lit) { db.derive(lits, 0) }
 
 // Learn adds a redundant clause that follows by propagation.
-func (s *DB) Learn(lits ...cnf.Lit) {
+func (db *DB) Learn(lits ...cnf.Lit) {
 	header := cnf.RedundantFlag
 	if len(lits) > 2 {
 		header = cnf.LearntHeader(cnf.Glue(len(lits)))
 	}
-	s.derive(lits, header)
+	db.derive(lits, header)
 }
 
 // Lemma logs a clause that only the proof needs.
-func (s *DB) Lemma(lits ...cnf.Lit) { s.proof.Add(lits...) }
+func (db *DB) Lemma(lits ...cnf.Lit) { db.proof.Add(lits...) }
 
-// DropLemma takes a Lemma out of the proof again.
-func (s *DB) DropLemma(lits ...cnf.Lit) {
+// DropLemma deletes a Lemma from the proof, unless it is a unit.
+func (db *DB) DropLemma(lits ...cnf.Lit) {
 	if len(lits) > 1 {
-		s.proof.Delete(lits...)
+		db.proof.Delete(lits...)
 	}
 }
 
-// SideProof returns a buffer for steps that rest on Lasting clauses, and on the units and equivalences so far. Any
-// goroutine may fork it.
-func (s *DB) SideProof() *proof.Buffer {
+// SideProof returns a buffer for steps that rest on clauses for which StaysInProof holds, and on the units and
+// equivalences so far. Any goroutine may fork it.
+func (db *DB) SideProof() *proof.Buffer {
 	// A failure stays with the buffer, for its owner to find.
-	_ = s.proof.Commit()
-	return s.proof.Fork()
+	_ = db.proof.Commit()
+	return db.proof.Fork()
 }
 
-// Proving reports whether lemmas go anywhere.
-func (s *DB) Proving() bool { return s.proof != nil }
+// Proving reports whether a proof is being written.
+func (db *DB) Proving() bool { return db.proof != nil }
 
-func (s *DB) derive(given []cnf.Lit, header cnf.Header) {
-	lits, satisfied := s.normalize(given)
+func (db *DB) derive(given []cnf.Lit, header cnf.Header) {
+	lits, satisfied := db.normalize(given)
 	if !satisfied {
 		if len(lits) > 1 {
-			s.proof.Add(lits...)
+			db.proof.Add(lits...)
 		}
-		s.insert(lits, header.With(cnf.OwnedFlag, len(lits) > 2))
+		db.insert(lits, header.With(cnf.OwnedFlag, len(lits) > 2))
 	}
 }
 
-// insert stores a normalized clause. The proof has it, unless it is too short to store.
-func (s *DB) insert(lits []cnf.Lit, header cnf.Header) {
+// insert stores a normalised clause, which must be in the proof already. It logs only a unit or the empty clause.
+func (db *DB) insert(lits []cnf.Lit, header cnf.Header) {
 	switch len(lits) {
 	case 0:
-		s.Refute()
+		db.Refute()
 	case 1:
-		s.Fix(lits[0])
+		db.Fix(lits[0])
 	default:
-		if r := s.place(lits, header); s.connected && !header.Redundant() {
-			s.link(r)
+		if r := db.place(lits, header); db.connected && !header.Redundant() {
+			db.link(r)
 		} else {
 			for _, l := range lits {
-				s.flags[l.Var()] |= flags(Grown)
+				db.flags[l.Var()] |= flags(Grown)
 			}
 		}
 	}
 }
 
 // Refute records that the empty clause follows by propagation.
-func (s *DB) Refute() {
-	s.refuted = true
-	s.proof.Add()
+func (db *DB) Refute() {
+	db.refuted = true
+	db.proof.Add()
 }
 
-func (s *DB) export(clause []cnf.Lit, glue cnf.Glue) {
-	if s.owner != nil {
-		s.owner.Export(clause, glue)
+func (db *DB) export(clause []cnf.Lit, glue cnf.Glue) {
+	if db.owner != nil {
+		db.owner.Export(clause, glue)
 	}
 }
 
 // Remove drops a clause that is redundant, or that other irredundant ones imply.
-func (s *DB) Remove(r Ref) {
-	if s.header(r).Owned() {
-		s.proof.Delete(s.Lits(r)...)
+func (db *DB) Remove(r Ref) {
+	if db.header(r).Owned() {
+		db.proof.Delete(db.Lits(r)...)
 	}
-	s.discard(r)
+	db.discard(r)
 }
 
-func (s *DB) discard(r Ref) {
-	if s.connected && !s.Redundant(r) {
-		s.unlink(r)
+func (db *DB) discard(r Ref) {
+	if db.connected && !db.Redundant(r) {
+		db.unlink(r)
 	}
-	s.words[r] |= garbageFlag
-	s.garbage += prefixWords + s.Size(r)
+	db.words[r] |= garbageFlag
+	db.garbage += prefixWords + db.Size(r)
 }
 
 // Promote makes a redundant clause irredundant.
-func (s *DB) Promote(r Ref) {
-	s.words[r+headerWord] = cnf.Lit(s.header(r) & cnf.OwnedFlag)
-	s.link(r)
+func (db *DB) Promote(r Ref) {
+	db.words[r+headerWord] = cnf.Lit(db.header(r) & cnf.OwnedFlag)
+	db.link(r)
 }
 
-// Strengthen replaces a clause by some of its literals, which must follow by propagation. It returns the new clause, or
-// false if that is not stored.
-func (s *DB) Strengthen(r Ref, lits []cnf.Lit) (Ref, bool) {
-	end := len(s.words)
-	s.derive(lits, s.header(r))
-	s.Remove(r)
-	return Ref(end), len(s.words) > end
+// Strengthen replaces a clause by a subset of its literals, which must follow by propagation. It returns the new
+// clause, or false if that was satisfied or too short to store.
+func (db *DB) Strengthen(r Ref, lits []cnf.Lit) (Ref, bool) {
+	end := len(db.words)
+	db.derive(lits, db.header(r))
+	db.Remove(r)
+	return Ref(end), len(db.words) > end
 }
 
-// weaken moves an irredundant clause to the stack. In a model of the other clauses that leaves it false, flipping the
-// witness must falsify none of them, or none that is not suspended with it. It stays in the proof, for Restore.
-func (s *DB) weaken(r Ref, witness cnf.Lit) {
-	s.stack.Push(s.varMap, witness, s.Lits(r))
-	s.discard(r)
+// weaken moves an irredundant clause to the extension stack. In a model of the other clauses that falsifies it,
+// flipping the witness may falsify only clauses that are weakened with it. The clause stays in the proof, for Restore.
+func (db *DB) weaken(r Ref, witness cnf.Lit) {
+	db.stack.Push(db.varMap, witness, db.Lits(r))
+	db.discard(r)
 }
 
-// Block suspends a clause that is blocked on the witness, whose variable stays.
-func (s *DB) Block(r Ref, witness cnf.Lit) {
-	s.witnesses = true
-	s.weaken(r, witness)
+// Block weakens a clause that is blocked on the witness. The witness's variable stays active.
+func (db *DB) Block(r Ref, witness cnf.Lit) {
+	db.witnesses = true
+	db.weaken(r, witness)
 }
 
-// Eliminate suspends all clauses of x and retires it. The formula must imply their resolvents on x without them. Like
-// Block, it needs every occurrence in the lists: there may have been no Equate since Settle.
-func (s *DB) Eliminate(x cnf.Var) {
+// Eliminate weakens all clauses of x and drops x. The other clauses must imply their resolvents on x. Like Block, it
+// needs complete occurrence lists, so there must have been no Merge since the last Flush.
+func (db *DB) Eliminate(x cnf.Var) {
 	for _, l := range [...]cnf.Lit{x.Pos(), x.Neg()} {
-		for _, r := range s.Occurrences(l) {
-			s.weaken(r, l)
+		for _, r := range db.Occurrences(l) {
+			db.weaken(r, l)
 		}
 	}
-	s.flags[x] |= dropped
-	s.dirty = true
+	db.flags[x] |= dropped
+	db.dirty = true
 }
+
+// An Extension logs proof steps over extension variables, which only the proof has. All its literals are external.
+type Extension struct{ db *DB }
+
+// WithExtension runs work, which must not change the database. Only the preprocessing worker may call it.
+func (db *DB) WithExtension(work func(Extension)) {
+	db.proof.SetVarMap(nil)
+	defer db.proof.SetVarMap(db.varMap)
+	work(Extension{db})
+}
+
+// External returns the external literal for one of the database's literals.
+func (e Extension) External(l cnf.Lit) cnf.Lit { return e.db.varMap.External(l) }
+
+// Room is how many more variables NewVar can give.
+func (e Extension) Room() int {
+	if e.db.reserved {
+		return 0
+	}
+	return e.db.room() + e.db.gap.Len()
+}
+
+// NewVar returns the positive literal of a variable that no step has used. The variable is above those of the input,
+// unless a gap among the input's numbers has more room.
+func (e Extension) NewVar() cnf.Lit {
+	next := &e.db.nextExternal
+	if e.db.gap.Len() > e.db.room() {
+		next = &e.db.gap.From
+	}
+	*next++
+	return (*next - 1).Pos()
+}
+
+// Add logs a clause that follows by propagation, or is a RAT on its first literal.
+func (e Extension) Add(lits ...cnf.Lit) { e.db.proof.Add(lits...) }
+
+// Delete logs the deletion of a clause that Add has logged.
+func (e Extension) Delete(lits ...cnf.Lit) { e.db.proof.Delete(lits...) }

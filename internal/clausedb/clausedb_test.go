@@ -137,7 +137,7 @@ func (h *holder) checkOccurrences(t *testing.T) {
 	}
 }
 
-// models yields all those of a small formula.
+// models yields all models of a small formula.
 func models(f *cnf.Formula, vars int) iter.Seq[[]cnf.Lit] {
 	return func(yield func([]cnf.Lit) bool) {
 		for values := range 1 << vars {
@@ -197,7 +197,8 @@ func TestChangesKeepTheListsTheProofAndTheModels(t *testing.T) {
 		if h.Refuted() {
 			refuted++
 		}
-		merged, exported = merged+h.Merged(), exported+h.exported
+		merged += h.Merged()
+		exported += h.exported
 	}
 	if min(refuted, merged, exported, restored) < 20 {
 		t.Errorf("only %d refutations, %d merges, %d exports and %d restored clauses", refuted, merged, exported, restored)
@@ -242,6 +243,6 @@ func TestAStoppedOpenLeavesTheDatabaseClosed(t *testing.T) {
 	meter.Pause()
 	db := clausedb.New(new(holder), 2, clausedb.Origin{}, nil, meter)
 	if db.Open(4, func(yield func([]cnf.Lit, cnf.Header) bool) { yield(cnf.Clause(1, 2), 0) }, nil) || db.IsOpen() {
-		t.Error("it opened")
+		t.Error("the database opened")
 	}
 }

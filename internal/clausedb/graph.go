@@ -5,25 +5,25 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// A Graph holds the implications of the binary clauses, learnt ones too, as they were when it was made. It packs them
-// for techniques that follow little else.
+// A Graph is the binary implication graph, learnt clauses included, as it was when the Graph was made. It is packed for
+// the techniques that follow little but binary clauses.
 type Graph struct {
 	starts []uint32
 	edges  []Edge
 }
 
-// An Edge is a literal that another implies, and the clause that says so.
+// An Edge is an implied literal, and the binary clause that implies it.
 type Edge struct {
 	To     cnf.Lit
 	Clause Ref
 }
 
 // Graph returns the present implications, or none if the round is cancelled.
-func (s *DB) Graph() *Graph {
-	// Counts stand two places on, so that filling leaves each start in its place.
-	starts := mem.Make[uint32](2*s.Vars()+2, 2*s.Vars()+2)
-	for r := range s.All() {
-		if lits := s.Lits(r); len(lits) == 2 {
+func (db *DB) Graph() *Graph {
+	// The count of l is at l+2, so that after the prefix sums and the filling, the start of l is at l.
+	starts := mem.Make[uint32](2*db.Vars()+2, 2*db.Vars()+2)
+	for r := range db.All() {
+		if lits := db.Lits(r); len(lits) == 2 {
 			starts[lits[0].Not()+2]++
 			starts[lits[1].Not()+2]++
 		}
@@ -33,8 +33,8 @@ func (s *DB) Graph() *Graph {
 	}
 	total := int(starts[len(starts)-1])
 	edges := mem.Make[Edge](total, total)
-	for r := range s.All() {
-		if lits := s.Lits(r); len(lits) == 2 {
+	for r := range db.All() {
+		if lits := db.Lits(r); len(lits) == 2 {
 			for i, l := range lits {
 				next := &starts[l.Not()+1]
 				edges[*next] = Edge{lits[1-i], r}
@@ -42,8 +42,8 @@ func (s *DB) Graph() *Graph {
 			}
 		}
 	}
-	s.Meter.Scan(2 * total)
-	if s.Meter.Stopped() {
+	db.Meter.Scan(2 * total)
+	if db.Meter.Stopped() {
 		clear(starts)
 	}
 	return &Graph{starts, edges}

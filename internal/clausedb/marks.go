@@ -3,13 +3,13 @@ package clausedb
 import "github.com/psat-solver/psat/internal/cnf"
 
 // Marks is a set of literals that is cheap to empty. It must be Reset before its first use. Budgets end long before its
-// clock wraps.
+// stamp wraps around.
 type Marks struct {
 	stamps []uint32
 	now    uint32
 }
 
-// NewMarks has room for so many literals.
+// NewMarks returns a set for the literals below the given number.
 func NewMarks(literals int) Marks { return Marks{stamps: make([]uint32, literals)} }
 
 // Has reports whether l is in the set.

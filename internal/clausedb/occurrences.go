@@ -18,75 +18,75 @@ type occurrences struct {
 type list struct{ start, size, room, live uint32 }
 
 // NumOccurrences is the number of irredundant clauses that hold l.
-func (s *DB) NumOccurrences(l cnf.Lit) int { return int(s.lists[l].live) }
+func (db *DB) NumOccurrences(l cnf.Lit) int { return int(db.lists[l].live) }
 
 // Occurrences returns the irredundant clauses that hold l. The caller may reorder them, and may remove clauses while it
 // reads them.
-func (s *DB) Occurrences(l cnf.Lit) []Ref {
-	list := &s.lists[l]
+func (db *DB) Occurrences(l cnf.Lit) []Ref {
+	list := &db.lists[l]
 	if list.live != list.size {
-		s.flush(list)
+		db.prune(list)
 	}
-	return s.pool[list.start:][:list.size]
+	return db.pool[list.start:][:list.size]
 }
 
-func (s *DB) flush(list *list) {
-	refs := s.pool[list.start:][:list.size]
-	s.Meter.Visit(len(refs))
-	keep := 0
+func (db *DB) prune(list *list) {
+	refs := db.pool[list.start:][:list.size]
+	db.Meter.Visit(len(refs))
+	kept := 0
 	for _, r := range refs {
-		refs[keep] = r
-		keep += int(^s.words[r] >> 31)
+		refs[kept] = r
+		kept += int(^db.words[r] >> 31)
 	}
-	list.size = uint32(keep)
+	list.size = uint32(kept)
 }
 
 // link puts a new irredundant clause in its lists.
-func (s *DB) link(r Ref) {
-	for _, l := range s.Lits(r) {
-		list := &s.lists[l]
+func (db *DB) link(r Ref) {
+	for _, l := range db.Lits(r) {
+		list := &db.lists[l]
 		if list.size == list.room {
-			s.makeRoom(list)
+			db.makeRoom(list)
 		}
-		s.pool[list.start+list.size] = r
+		db.pool[list.start+list.size] = r
 		list.size++
 		list.live++
-		s.flags[l.Var()] |= flags(Grown)
+		db.flags[l.Var()] |= flags(Grown)
 	}
-	s.Meter.Visit(s.Size(r))
+	db.Meter.Visit(db.Size(r))
 }
 
-func (s *DB) makeRoom(list *list) {
-	// Flushing must free a good share of the list, or it would soon be due again.
+func (db *DB) makeRoom(list *list) {
+	// Pruning must free a good share of the list, or it would soon be due again.
 	if 4*uint64(list.live) < 3*uint64(list.size) {
-		s.flush(list)
+		db.prune(list)
 		return
 	}
-	at, room := len(s.pool), 2*int(list.size)+2
+	at, room := len(db.pool), 2*int(list.size)+2
 	mem.MustFit(int64(at) + int64(room))
-	s.pool = mem.Extend(s.pool, at+room)
-	copy(s.pool[at:], s.pool[list.start:][:list.size])
+	db.pool = mem.Extend(db.pool, at+room)
+	copy(db.pool[at:], db.pool[list.start:][:list.size])
 	list.start, list.room = uint32(at), uint32(room)
 }
 
 // unlink notes that an irredundant clause is removed.
-func (s *DB) unlink(r Ref) {
-	for _, l := range s.Lits(r) {
-		s.lists[l].live--
-		s.flags[l.Var()] |= flags(Eliminable)
+func (db *DB) unlink(r Ref) {
+	for _, l := range db.Lits(r) {
+		db.lists[l].live--
+		db.flags[l.Var()] |= flags(Eliminable)
 	}
 }
 
 // connect builds the lists if they are out of date, and reports false if the round was cancelled.
-func (s *DB) connect() bool {
-	if s.connected {
-		return !s.Meter.Stopped()
+func (db *DB) connect() bool {
+	if db.connected {
+		return !db.Meter.Stopped()
 	}
-	s.lists = mem.Zeroed(s.lists, 2*s.Vars())
-	lists := s.lists
-	for r := range s.All() {
-		if !s.Redundant(r) {
-			for _, l := range s.Lits(r) {
+	db.lists = mem.Zeroed(db.lists, 2*db.Vars())
+	lists := db.lists
+	for r := range db.All() {
+		if !db.Redundant(r) {
+			for _, l := range db.Lits(r) {
 				lists[l].live++
 			}
 		}
@@ -98,23 +98,23 @@ func (s *DB) connect() bool {
 		total += int(list.room)
 	}
 	mem.MustFit(int64(total))
-	s.pool = mem.Extend(s.pool[:0], total)
-	pool := s.pool
-	for r := range s.All() {
-		if !s.Redundant(r) {
-			for _, l := range s.Lits(r) {
+	db.pool = mem.Extend(db.pool[:0], total)
+	pool := db.pool
+	for r := range db.All() {
+		if !db.Redundant(r) {
+			for _, l := range db.Lits(r) {
 				list := &lists[l]
 				pool[list.start+list.size] = r
 				list.size++
 			}
 		}
 	}
-	s.connected = !s.Meter.Stopped()
-	return s.connected
+	db.connected = !db.Meter.Stopped()
+	return db.connected
 }
 
-func (s *DB) disconnect() {
-	mem.Free(&s.lists)
-	mem.Free(&s.pool)
-	s.connected = false
+func (db *DB) disconnect() {
+	mem.Free(&db.lists)
+	mem.Free(&db.pool)
+	db.connected = false
 }

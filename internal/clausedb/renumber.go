@@ -2,6 +2,7 @@ package clausedb
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -9,84 +10,103 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// Compaction drops the variables that are no longer in use, so that the engine's arrays stay dense and in the cache.
-// Restoring brings some back. Both keep the variables in the order of their names.
+// Compaction removes the variables that are no longer in use, so that the engine's arrays stay dense and in the cache.
+// Restoring brings some back. Both keep the internal variables in the order of the external ones.
 
-// Compact makes the next Close drop the numbers of all variables that are inactive or in no irredundant clause. It
-// counts those.
-func (s *DB) Compact() effort.Outcome {
-	outcome := effort.Outcome{Tried: effort.Count(s.Vars())}
-	s.compacting = true
-	s.Meter.Scan(4 * s.Vars())
-	for x := range cnf.Var(s.Vars()) {
-		if s.Removable(x) && s.NumOccurrences(x.Pos())+s.NumOccurrences(x.Neg()) == 0 {
-			s.Eliminate(x)
+// Compact makes the next Close remove all variables that are inactive or in no irredundant clause, and counts them.
+func (db *DB) Compact() effort.Outcome {
+	outcome := effort.Outcome{Tried: effort.Count(db.Vars())}
+	db.compacting = true
+	db.Meter.Scan(4 * db.Vars())
+	for x := range cnf.Var(db.Vars()) {
+		if db.Removable(x) && db.NumOccurrences(x.Pos())+db.NumOccurrences(x.Neg()) == 0 {
+			db.Eliminate(x)
 		}
-		if !s.Active(x) && s.flags[x]&frozen == 0 {
+		if !db.Active(x) && db.flags[x]&frozen == 0 {
 			outcome.Found++
 		}
 	}
 	return outcome
 }
 
-// renumber numbers the variables afresh, in the store and in the engine, and adds the missing names, which are sorted.
-// No list may be connected, and no variable replaced.
-func (s *DB) renumber(missing []cnf.Var) {
-	most := s.Vars() + len(missing)
-	from, names, states := make([]cnf.Var, 0, most), make(cnf.VarMap, 0, most), make([]flags, 0, most)
-	add := func(source, name cnf.Var, state flags) {
-		from, names, states = append(from, source), append(names, name), append(states, state)
+// renumber numbers the variables afresh, here and in the owner, and adds the missing external variables, which must be
+// sorted. The occurrence lists must be disconnected, and no variable may be flagged as replaced.
+func (db *DB) renumber(missing []cnf.Var) {
+	maxVars := db.Vars() + len(missing)
+	from, varMap, states := make([]cnf.Var, 0, maxVars), make(cnf.VarMap, 0, maxVars), make([]flags, 0, maxVars)
+	add := func(source, external cnf.Var, state flags) {
+		from, varMap, states = append(from, source), append(varMap, external), append(states, state)
 	}
-	to, known := make([]cnf.Lit, s.Vars()), s.ownerVars
-	sorted := len(s.late) == 0
-	for _, x := range s.byExternal() {
-		source, state, name := x, s.flags[x], s.varMap.External(x.Pos()).Var()
-		for ; len(missing) > 0 && missing[0] < name; missing = missing[1:] {
+	to, known := make([]cnf.Lit, db.Vars()), db.ownerVars
+	sorted := len(db.late) == 0
+	order := cnf.VarMap(nil).Explicit(db.Vars())
+	if !sorted {
+		slices.SortFunc(order, func(a, b cnf.Var) int { return cmp.Compare(db.varMap[a], db.varMap[b]) })
+	}
+	for _, x := range order {
+		source, state, external := x, db.flags[x], db.varMap.External(x.Pos()).Var()
+		for ; len(missing) > 0 && missing[0] < external; missing = missing[1:] {
 			add(cnf.NoVar, missing[0], allTouches)
 		}
 		if int(x) >= known {
 			source = cnf.NoVar
 		}
 		to[x] = cnf.Var(len(from)).Pos()
-		if !s.compacting || state&dropped == 0 {
-			add(source, name, state)
+		if !db.compacting || state&dropped == 0 {
+			add(source, external, state)
 		}
 	}
-	for _, name := range missing {
-		add(cnf.NoVar, name, allTouches)
+	for _, external := range missing {
+		add(cnf.NoVar, external, allTouches)
 	}
-	s.compacting = false
-	if sorted && len(from) == most && most == known {
+	db.compacting = false
+	if sorted && len(from) == maxVars && maxVars == known {
 		return
 	}
 
-	for r := range s.every {
-		lits := s.Lits(r)
+	for r := range db.every {
+		lits := db.Lits(r)
 		for i, l := range lits {
 			lits[i] = to[l.Var()] | l&1
 		}
 	}
 	aliases := mem.Make[cnf.Lit](len(from), len(from))
-	for i, x := range s.changed {
-		s.changed[i] = to[x].Var()
-		aliases[s.changed[i]] = to[x] | s.aliases[x]&1
+	for i, x := range db.changed {
+		db.changed[i] = to[x].Var()
+		aliases[db.changed[i]] = to[x] | db.aliases[x]&1
 	}
-	mem.Release(s.aliases)
-	s.aliases, s.marks = aliases, make([]bool, 2*len(from))
-	// Offers are in the old numbers, and must leave first.
-	s.Meter.Pause()
-	s.varMap, s.flags = slices.Clone(names), states
-	clear(s.late)
-	s.proof.SetVarMap(s.varMap)
-	s.ownerVars = len(from)
-	s.owner.Renumber(from)
+	mem.Release(db.aliases)
+	db.aliases = aliases
+	db.marks = make([]bool, 2*len(from))
+	// Pending exports use the old numbers, and the pause sends them.
+	db.Meter.Pause()
+	db.varMap, db.flags = slices.Clone(varMap), states
+	clear(db.late)
+	db.proof.SetVarMap(db.varMap)
+	db.ownerVars = len(from)
+	db.owner.Renumber(from)
 }
 
-// byExternal returns the variables in the order of their names.
-func (v *variables) byExternal() []cnf.Var {
-	order := cnf.VarMap(nil).Explicit(v.Vars())
-	if len(v.late) > 0 {
-		slices.SortFunc(order, func(a, b cnf.Var) int { return cmp.Compare(v.varMap[a], v.varMap[b]) })
+// A Cursor lets a technique resume where its budget ended. It holds an external variable, to outlast renumbering.
+type Cursor struct{ external cnf.Var }
+
+// Lap yields each variable once, starting at the cursor and wrapping around. The cursor moves past each one yielded.
+func (c *Cursor) Lap(varMap cnf.VarMap, vars int) iter.Seq[cnf.Var] {
+	return func(yield func(cnf.Var) bool) {
+		first, _ := varMap.Internal(c.external.Pos())
+		x := first.Var()
+		for range vars {
+			if int(x) >= vars {
+				x = 0
+			}
+			c.external = varMap.External(x.Pos()).Var() + 1
+			if !yield(x) {
+				return
+			}
+			x++
+		}
 	}
-	return order
 }
+
+// MoveTo makes the next lap start at the external variable, or at the next one that is present.
+func (c *Cursor) MoveTo(external cnf.Var) { c.external = external }

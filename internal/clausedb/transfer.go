@@ -13,32 +13,32 @@ import (
 // calls Release.
 
 // IsOpen reports whether the database has the clauses.
-func (s *DB) IsOpen() bool { return s.words != nil }
+func (db *DB) IsOpen() bool { return db.words != nil }
 
 // Open copies the owner's units, and its clauses of two or more literals. words bounds their literals, plus two for
 // each clause. If the meter stops first, it reports false and the database stays closed.
-func (s *DB) Open(words int, clauses iter.Seq2[[]cnf.Lit, cnf.Header], units []cnf.Lit) bool {
-	s.words = mem.Make[cnf.Lit](0, words+words/2)
+func (db *DB) Open(words int, clauses iter.Seq2[[]cnf.Lit, cnf.Header], units []cnf.Lit) bool {
+	db.words = mem.Make[cnf.Lit](0, words+words/2)
 	for lits, header := range clauses {
-		s.place(lits, header)
-		s.Meter.Scan(len(lits))
-		if s.Meter.Stopped() {
-			mem.Free(&s.words)
+		db.place(lits, header)
+		db.Meter.Scan(len(lits))
+		if db.Meter.Stopped() {
+			mem.Free(&db.words)
 			return false
 		}
 	}
-	s.aliases = mem.Make[cnf.Lit](s.Vars(), s.Vars())
-	s.marks = make([]bool, 2*s.Vars())
+	db.aliases = mem.Make[cnf.Lit](db.Vars(), db.Vars())
+	db.marks = make([]bool, 2*db.Vars())
 	for _, l := range units {
-		if s.flags[l.Var()]&dropped == 0 {
-			s.deactivate(l.Var(), fixed, l)
+		if db.flags[l.Var()]&dropped == 0 {
+			db.deactivate(l.Var(), fixed, l)
 		}
 	}
-	before := s.clauseSizes
-	s.sumClauseSizes()
+	before := db.clauseSizes
+	db.sumClauseSizes()
 	for x, sum := range before {
-		if sum != s.clauseSizes[x] {
-			s.flags[x] |= allTouches
+		if sum != db.clauseSizes[x] {
+			db.flags[x] |= allTouches
 		}
 	}
 	mem.Release(before)
@@ -46,97 +46,100 @@ func (s *DB) Open(words int, clauses iter.Seq2[[]cnf.Lit, cnf.Header], units []c
 }
 
 // Sort puts the variables back in their external order, if incremental calls have added some out of it.
-func (s *DB) Sort() {
-	if len(s.late) > 0 {
-		s.renumber(nil)
+func (db *DB) Sort() {
+	if len(db.late) > 0 {
+		db.renumber(nil)
 	}
 }
 
-func (s *DB) sumClauseSizes() {
-	weights := mem.Make[uint32](s.Vars(), s.Vars())
-	s.irredundant = 0
-	for r := range s.every {
-		lits := s.Lits(r)
-		if !s.Redundant(r) {
-			s.irredundant++
+func (db *DB) sumClauseSizes() {
+	sizes := mem.Make[uint32](db.Vars(), db.Vars())
+	db.irredundant = 0
+	for r := range db.every {
+		lits := db.Lits(r)
+		if !db.Redundant(r) {
+			db.irredundant++
 		} else if len(lits) > 2 {
 			continue
 		}
 		for _, l := range lits {
-			weights[l.Var()] += uint32(len(lits))
+			sizes[l.Var()] += uint32(len(lits))
 		}
 	}
-	s.clauseSizes = weights
+	db.clauseSizes = sizes
 }
 
 // Close brings the clauses into their final form and numbering, and returns the phases that passes have chosen. If the
 // meter stops first, it reports false. The database stays open until Release.
-func (s *DB) Close() (phases []cnf.Lit, closed bool) {
-	if !s.Flush() && !s.Refuted() {
+func (db *DB) Close() (phases []cnf.Lit, closed bool) {
+	if !db.Flush() && !db.Refuted() {
 		return nil, false
 	}
-	if s.Refuted() {
-		s.words = s.words[:0]
+	if db.Refuted() {
+		db.words = db.words[:0]
 	}
-	s.dropInactive()
-	s.renumber(nil)
-	s.sumClauseSizes()
-	phases = s.Present(s.phases[:0], s.phases)
-	s.phases = nil
+	db.dropInactive()
+	db.renumber(nil)
+	db.sumClauseSizes()
+	phases = db.Present(db.phases[:0], db.phases)
+	db.phases = nil
 	return phases, true
 }
 
 // Release frees the clauses, once the owner has loaded them.
-func (s *DB) Release() {
-	mem.Free(&s.words)
-	mem.Free(&s.aliases)
-	s.garbage, s.marks, s.changed, s.propagated, s.queue = 0, nil, nil, 0, nil
-	for x := range s.flags {
-		s.flags[x] &^= fixed
+func (db *DB) Release() {
+	mem.Free(&db.words)
+	mem.Free(&db.aliases)
+	db.changed, db.propagated, db.queue = nil, 0, nil
+	db.garbage = 0
+	db.marks = nil
+	for x := range db.flags {
+		db.flags[x] &^= fixed
 	}
 }
 
-// dropInactive drops the lists of a settled store, and puts its units on the stack, but for those of frozen variables.
-func (s *DB) dropInactive() {
-	s.disconnect()
-	for _, x := range s.changed {
-		switch f := &s.flags[x]; {
+// dropInactive frees the occurrence lists of a flushed database, and drops its replaced and fixed variables. Their
+// units go on the extension stack. Frozen variables stay fixed.
+func (db *DB) dropInactive() {
+	db.disconnect()
+	for _, x := range db.changed {
+		switch f := &db.flags[x]; {
 		case *f&replaced != 0:
 			*f = *f&^replaced | dropped
 		case *f&frozen == 0:
-			s.stack.Push(s.varMap, s.aliases[x], nil)
-			s.units = append(s.units, s.varMap.External(s.aliases[x]))
+			db.stack.Push(db.varMap, db.aliases[x], nil)
+			db.units = append(db.units, db.varMap.External(db.aliases[x]))
 			*f = *f&^fixed | dropped
 		}
 	}
-	s.changed, s.propagated = s.changed[:0], 0
-	for x, f := range s.flags {
+	db.changed, db.propagated = db.changed[:0], 0
+	for x, f := range db.flags {
 		if f&fixed != 0 {
-			s.changed = append(s.changed, cnf.Var(x))
+			db.changed = append(db.changed, cnf.Var(x))
 		}
 	}
 }
 
-// Clauses yields the clauses of two or more literals, without charge.
-func (s *DB) Clauses(yield func([]cnf.Lit, cnf.Header) bool) {
-	s.every(func(r Ref) bool { return yield(s.Lits(r), s.header(r)) })
+// Clauses yields the clauses of two or more literals, without charging ticks.
+func (db *DB) Clauses(yield func([]cnf.Lit, cnf.Header) bool) {
+	db.every(func(r Ref) bool { return yield(db.Lits(r), db.header(r)) })
 }
 
 // Contents yields the irredundant clauses, the redundant ones and the units, after Close. A dropped variable that kept
-// its number gets a unit that means nothing, so that search never decides it.
-func (s *DB) Contents(yield func([]cnf.Lit, cnf.Header) bool) {
+// its number gets an arbitrary unit, so that search never decides it.
+func (db *DB) Contents(yield func([]cnf.Lit, cnf.Header) bool) {
 	for _, redundant := range [...]bool{false, true} {
-		for r := range s.every {
-			if header := s.header(r); header.Redundant() == redundant && !yield(s.Lits(r), header) {
+		for r := range db.every {
+			if header := db.header(r); header.Redundant() == redundant && !yield(db.Lits(r), header) {
 				return
 			}
 		}
 	}
 	var unit [1]cnf.Lit
-	for x, f := range s.flags {
+	for x, f := range db.flags {
 		unit[0] = cnf.Var(x).Neg()
 		if f&fixed != 0 {
-			unit[0] = s.aliases[x]
+			unit[0] = db.aliases[x]
 		}
 		if f&(fixed|dropped) != 0 && !yield(unit[:], 0) {
 			return
@@ -146,40 +149,40 @@ func (s *DB) Contents(yield func([]cnf.Lit, cnf.Header) bool) {
 
 // Snapshot returns the irredundant clauses and their origin, after Close, for other workers to start from. From then on
 // those clauses stay in the proof.
-func (s *DB) Snapshot() (*cnf.Formula, Origin) {
+func (db *DB) Snapshot() (*cnf.Formula, Origin) {
 	f := new(cnf.Formula)
-	f.Declare(s.Vars())
-	for r := range s.every {
-		if !s.Redundant(r) {
-			s.words[r+headerWord] = cnf.Lit(s.header(r).With(cnf.OwnedFlag, false))
-			f.Add(s.Lits(r)...)
+	f.Declare(db.Vars())
+	for r := range db.every {
+		if !db.Redundant(r) {
+			db.words[r+headerWord] = cnf.Lit(db.header(r).With(cnf.OwnedFlag, false))
+			f.Add(db.Lits(r)...)
 		}
 	}
-	for _, x := range s.changed {
-		f.Add(s.aliases[x])
+	for _, x := range db.changed {
+		f.Add(db.aliases[x])
 	}
-	if s.Refuted() {
+	if db.Refuted() {
 		f.Add()
 	}
-	// To the others, a retired variable that kept its number is a witness like any.
-	witnesses := s.witnesses || slices.ContainsFunc(s.flags, func(f flags) bool { return f&dropped != 0 })
-	return f, Origin{VarMap: s.varMap.Explicit(s.Vars()), NextExternal: s.nextExternal, Gap: s.gap, Stack: *s.stack.Fork(), Witnesses: witnesses}
+	// To other workers, a dropped variable that kept its number is a present variable that is a witness.
+	witnesses := db.witnesses || slices.ContainsFunc(db.flags, func(f flags) bool { return f&dropped != 0 })
+	return f, Origin{VarMap: db.varMap.Explicit(db.Vars()), NextExternal: db.nextExternal, Gap: db.gap, Stack: *db.stack.Fork(), Witnesses: witnesses}
 }
 
 // Facts yields the units so far, and the binary clauses of the equivalences, in external literals.
-func (s *DB) Facts(yield func([]cnf.Lit) bool) {
-	for _, l := range s.units {
+func (db *DB) Facts(yield func([]cnf.Lit) bool) {
+	for _, l := range db.units {
 		if !yield([]cnf.Lit{l}) {
 			return
 		}
 	}
-	for _, pair := range s.merged {
+	for _, pair := range db.merged {
 		if !yield([]cnf.Lit{pair[0].Not(), pair[1]}) || !yield([]cnf.Lit{pair[0], pair[1].Not()}) {
 			return
 		}
 	}
-	for _, x := range s.changed {
-		if s.flags[x]&fixed != 0 && !yield([]cnf.Lit{s.varMap.External(s.aliases[x])}) {
+	for _, x := range db.changed {
+		if db.flags[x]&fixed != 0 && !yield([]cnf.Lit{db.varMap.External(db.aliases[x])}) {
 			return
 		}
 	}

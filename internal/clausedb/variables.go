@@ -10,55 +10,55 @@ import (
 
 // An Origin ties a formula to the input that it came from. It never changes, so any number of workers may share it.
 type Origin struct {
-	// VarMap gives each variable its number in the input, or one above all those if it was added. Proofs, models, the
-	// stack and shared clauses use names.
+	// VarMap gives each variable its external number: that of the input, or a higher one if it was added. Proofs,
+	// models, the extension stack and shared clauses use external variables.
 	VarMap cnf.VarMap
-	// NextExternal is the first name that is not taken.
+	// NextExternal is the first unused external variable.
 	NextExternal cnf.Var
-	// Gap has names below that which are free too. Only a proof can use them.
+	// Gap is a range of unused external variables below NextExternal. Only a proof can use them.
 	Gap   cnf.Gap
 	Stack extend.Stack
 	// Witnesses says that a present variable may be a witness on the stack.
 	Witnesses bool
 }
 
-// variables is what the store knows of each variable, also while it is closed.
+// variables is what the database knows of each variable, also while it is closed.
 type variables struct {
 	varMap cnf.VarMap
 	// ownerVars is how many of the variables the owner has. NewVar adds others.
 	ownerVars int
-	// late has the numbers of the last names, if those are out of order. Open sorts them in.
+	// late maps external to internal variables for the tail of varMap that is out of order. Sort empties it.
 	late map[cnf.Var]cnf.Var
-	// NewVar takes the name nextExternal, and leaves the next externalStride to other parts.
+	// NewVar takes nextExternal, and leaves the next externalStride variables to other parts.
 	nextExternal, externalStride cnf.Var
 	gap                          cnf.Gap
-	// reserved says that all names are kept for the input.
+	// reserved says that all external variables are kept for the input.
 	reserved, witnesses bool
-	// compacting says that the next renumbering drops the retired variables.
+	// compacting says that the next renumbering removes the dropped variables.
 	compacting bool
 	flags      []flags
 	// clauseSizes sums, as of the last Close, the sizes of each variable's clauses. A difference at Open shows what the
 	// engine has changed in between.
 	clauseSizes []uint32
-	// irredundant counts those clauses, likewise.
+	// irredundant counts the irredundant clauses, as of the last Open or Close.
 	irredundant int
-	// units has the names of the fixed literals that were retired. The first sorted of them are in order.
+	// units has the external literals of the fixed variables that were dropped. units[:sorted] is in order.
 	units  []cnf.Lit
 	sorted int
-	// merged has the names of each two literals of which one replaced the other.
+	// merged has each pair of external literals of which one replaced the other.
 	merged [][2]cnf.Lit
 }
 
 type flags uint8
 
-// A Touch tells one technique that a variable is worth another look.
+// A Touch is a flag on a variable which tells one technique that the variable is worth another look.
 type Touch uint8
 
 // The kinds of Touch. Every variable has them all at first.
 const (
-	// Eliminable: an irredundant clause has gone.
+	// Eliminable says that an irredundant clause of the variable was removed.
 	Eliminable Touch = 1 << iota
-	// Grown: a clause is new.
+	// Grown says that a clause of the variable was added.
 	Grown
 
 	allTouches = flags(Eliminable | Grown)
@@ -70,28 +70,27 @@ const (
 	// fixed and replaced variables are still in the clauses that wait for Propagate.
 	fixed
 	replaced
-	// dropped variables are on the stack, and in no clause after Settle.
+	// dropped variables are on the extension stack, and in no clause after Flush.
 	dropped
 )
 
 func newVariables(vars int, origin Origin) variables {
-	v := variables{ownerVars: vars, varMap: slices.Clip(origin.VarMap), late: map[cnf.Var]cnf.Var{}, nextExternal: origin.NextExternal, gap: origin.Gap, witnesses: origin.Witnesses, flags: make([]flags, vars)}
-	for i := range v.flags {
-		v.flags[i] = allTouches
+	return variables{
+		ownerVars: vars, varMap: slices.Clip(origin.VarMap), late: map[cnf.Var]cnf.Var{}, nextExternal: origin.NextExternal,
+		gap: origin.Gap, witnesses: origin.Witnesses, flags: slices.Repeat([]flags{allTouches}, vars),
 	}
-	return v
 }
 
 // Vars is the number of variables, active or not.
 func (v *variables) Vars() int { return len(v.flags) }
 
-// Irredundant counts those clauses, as of the last Open or Close.
+// Irredundant counts the irredundant clauses, as of the last Open or Close.
 func (v *variables) Irredundant() int { return v.irredundant }
 
-// VarMap returns the names of the variables. They are sorted while the store is open.
+// VarMap returns the external variable of each internal one. It is sorted while the database is open.
 func (v *variables) VarMap() cnf.VarMap { return v.varMap }
 
-// HasWitnesses reports whether completing a model may flip a present variable. Learnt clauses then need not follow from
+// HasWitnesses reports whether extending a model may flip a present variable. Learnt clauses then need not follow from
 // the irredundant ones.
 func (v *variables) HasWitnesses() bool { return v.witnesses }
 
@@ -101,22 +100,22 @@ func (v *variables) Active(x cnf.Var) bool { return v.flags[x]&(fixed|replaced|d
 // Removable reports whether x is active, and may be eliminated or be a witness.
 func (v *variables) Removable(x cnf.Var) bool { return v.flags[x]&(fixed|replaced|dropped|frozen) == 0 }
 
-// Touched reports whether x has the touch.
+// Touched reports whether x has the flag.
 func (v *variables) Touched(x cnf.Var, touch Touch) bool { return v.flags[x]&flags(touch) != 0 }
 
-// Touch gives x the touch.
+// Touch sets the flag of x.
 func (v *variables) Touch(x cnf.Var, touch Touch) { v.flags[x] |= flags(touch) }
 
-// Untouch takes the touch from x.
+// Untouch clears the flag of x.
 func (v *variables) Untouch(x cnf.Var, touch Touch) { v.flags[x] &^= flags(touch) }
 
-// Internal returns the literal with a name, and false unless it is present.
-func (v *variables) Internal(name cnf.Lit) (cnf.Lit, bool) {
-	l, known := v.number(name)
+// Internal maps an external literal, and reports whether it is present: numbered, and neither replaced nor dropped.
+func (v *variables) Internal(external cnf.Lit) (cnf.Lit, bool) {
+	l, known := v.number(external)
 	return l, known && v.flags[l.Var()]&(replaced|dropped) == 0
 }
 
-// Present appends the internal literals of those of the externals that are present.
+// Present appends to lits the internal literal of each external literal that is present.
 func (v *variables) Present(lits, externals []cnf.Lit) []cnf.Lit {
 	for _, external := range externals {
 		if l, present := v.Internal(external); present {
@@ -126,36 +125,36 @@ func (v *variables) Present(lits, externals []cnf.Lit) []cnf.Lit {
 	return lits
 }
 
-// number is Internal for any variable that has a number.
-func (v *variables) number(name cnf.Lit) (cnf.Lit, bool) {
-	l, known := v.varMap[:len(v.varMap)-len(v.late)].Internal(name)
+// number is like Internal, but also accepts replaced and dropped variables.
+func (v *variables) number(external cnf.Lit) (cnf.Lit, bool) {
+	l, known := v.varMap[:len(v.varMap)-len(v.late)].Internal(external)
 	if known {
 		return l, int(l.Var()) < len(v.flags)
 	}
-	x, known := v.late[name.Var()]
-	return x.Pos() | name&1, known
+	x, known := v.late[external.Var()]
+	return x.Pos() | external&1, known
 }
 
-// numbered appends the literals with these names, which all have numbers.
-func (v *variables) numbered(lits, names []cnf.Lit) []cnf.Lit {
-	for _, name := range names {
-		l, _ := v.number(name)
+// numbered appends to lits the internal literal of each external literal, which must have one.
+func (v *variables) numbered(lits, externals []cnf.Lit) []cnf.Lit {
+	for _, external := range externals {
+		l, _ := v.number(external)
 		lits = append(lits, l)
 	}
 	return lits
 }
 
-// WasFixed reports whether the literal with a name was fixed as true, and retired.
-func (v *variables) WasFixed(name cnf.Lit) bool {
+// WasFixed reports whether an external literal was fixed as true and then dropped.
+func (v *variables) WasFixed(external cnf.Lit) bool {
 	if v.sorted < len(v.units) {
 		slices.Sort(v.units)
 		v.sorted = len(v.units)
 	}
-	_, found := slices.BinarySearch(v.units, name)
+	_, found := slices.BinarySearch(v.units, external)
 	return found
 }
 
-// Freeze protects the variables of these literals, or ends that protection.
+// Freeze freezes the variables of these literals, or thaws them if on is false.
 func (v *variables) Freeze(lits []cnf.Lit, on bool) {
 	for _, l := range lits {
 		v.flags[l.Var()] &^= frozen
@@ -165,7 +164,7 @@ func (v *variables) Freeze(lits []cnf.Lit, on bool) {
 	}
 }
 
-// ForbidNewVars lets no technique add a variable, since the input may come to use any name.
+// ForbidNewVars lets no technique add a variable, since later input may use any external variable.
 func (v *variables) ForbidNewVars() { v.reserved = true }
 
 func (v *variables) room() int {
@@ -175,18 +174,19 @@ func (v *variables) room() int {
 	return max(0, cnf.MaxVars-int(v.nextExternal))
 }
 
-// NewVar adds a variable, and reports false if no name is left. Only the maker of the common formula may call it.
-func (s *DB) NewVar() (cnf.Var, bool) {
-	if s.room() == 0 {
+// NewVar adds a variable, and reports false if none is left. Only the preprocessing worker may call it.
+func (db *DB) NewVar() (cnf.Var, bool) {
+	if db.room() == 0 {
 		return 0, false
 	}
-	x := cnf.Var(s.Vars())
-	s.varMap = append(s.varMap.Explicit(int(x)), s.nextExternal)
-	s.nextExternal += 1 + s.externalStride
-	s.proof.SetVarMap(s.varMap)
-	s.flags, s.marks = append(s.flags, allTouches), append(s.marks, false, false)
-	s.aliases = mem.Extend(s.aliases, int(x)+1)
-	s.lists = mem.Extend(s.lists, 2*int(x)+2)
-	s.lists[x.Pos()], s.lists[x.Neg()] = list{}, list{}
+	x := cnf.Var(db.Vars())
+	db.varMap = append(db.varMap.Explicit(int(x)), db.nextExternal)
+	db.nextExternal += 1 + db.externalStride
+	db.proof.SetVarMap(db.varMap)
+	db.flags = append(db.flags, allTouches)
+	db.marks = append(db.marks, false, false)
+	db.aliases = mem.Extend(db.aliases, int(x)+1)
+	db.lists = mem.Extend(db.lists, 2*int(x)+2)
+	db.lists[x.Pos()], db.lists[x.Neg()] = list{}, list{}
 	return x, true
 }

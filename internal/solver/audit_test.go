@@ -19,26 +19,26 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// An audit drives a Solver, and checks every proof step, every clause that it offers and every formula that it makes.
+// An audit drives a Solver, and checks every proof step, every exported clause and every snapshot.
 type audit struct {
 	*solver.Solver
-	t       *testing.T
-	seed    int
-	random  *rand.Rand
-	input   *cnf.Formula
-	steps   bytes.Buffer
-	output  *proof.Output
-	log     *proof.Buffer
-	checker *naive.Checker
-	common  *solver.Snapshot
-	// lasting are the common clauses in the proof, which others may build on.
+	t        *testing.T
+	seed     int
+	random   *rand.Rand
+	input    *cnf.Formula
+	steps    bytes.Buffer
+	output   *proof.Output
+	log      *proof.Buffer
+	checker  *naive.Checker
+	snapshot *solver.Snapshot
+	// lasting are the snapshot's clauses that are in the proof. Other workers may build on them, so they must stay.
 	lasting [][]cnf.Lit
-	// offered counts the clauses that rounds have offered.
-	offered int
+	// exported counts the clauses that rounds have exported.
+	exported int
 	// interrupt makes some rounds end early.
 	interrupt bool
-	// chore is the last one offered, and helped what helpers have spent.
-	chore  effort.Task
+	// task is the last one delegated, and helped is the ticks that helpers have spent.
+	task   effort.Task
 	helped effort.Ticks
 }
 
@@ -57,21 +57,22 @@ func newAudit(t *testing.T, seed int, f *cnf.Formula, set inprocess.Set, tuning 
 	return a
 }
 
-func (a *audit) publish(common *solver.Snapshot) {
-	a.common = common
+func (a *audit) publish(snapshot *solver.Snapshot) {
+	a.snapshot = snapshot
 	a.checkProof()
-	for clause := range common.Formula.Clauses() {
-		var names []cnf.Lit
+	for clause := range snapshot.Formula.Clauses() {
+		var external []cnf.Lit
 		for _, l := range clause {
-			names = append(names, common.VarMap.External(l))
+			external = append(external, snapshot.VarMap.External(l))
 		}
-		if a.checker.Holds(names) {
-			a.lasting = append(a.lasting, names)
+		if a.checker.Holds(external) {
+			a.lasting = append(a.lasting, external)
 		}
 	}
 }
 
-// isInputUnderUnits reports whether a clause needs no step of its own. A copy in the proof is then another clause's.
+// isInputUnderUnits reports whether a clause is an input clause without its false literals. It then needs no proof
+// step, and a copy of it in the proof belongs to another clause.
 func (a *audit) isInputUnderUnits(clause []cnf.Lit) bool {
 	for given := range a.input.Clauses() {
 		open := func(l cnf.Lit) bool { return !slices.Contains(clause, l) && !a.checker.Implies([]cnf.Lit{l.Not()}) }
@@ -82,8 +83,9 @@ func (a *audit) isInputUnderUnits(clause []cnf.Lit) bool {
 	return false
 }
 
-// help has two helpers begin a chore before the maker does, and one come too late. They may stop early.
-func (a *audit) help(chore effort.Task) {
+// help lets two helpers begin a task before the preprocessing worker does, and one arrive after it is withdrawn. The
+// first two may stop early.
+func (a *audit) help(task effort.Task) {
 	run := func(pauses int) effort.Ticks {
 		var meter effort.Meter
 		meter.Start(10, func() bool {
@@ -91,14 +93,14 @@ func (a *audit) help(chore effort.Task) {
 			pauses--
 			return pauses > 0
 		})
-		a.chore(&meter)
+		a.task(&meter)
 		return meter.Spent()
 	}
-	if chore != nil {
-		a.chore = chore
+	if task != nil {
+		a.task = task
 		a.helped += run(a.random.IntN(20)) + run(1<<a.random.IntN(10))
 	} else if spent := run(math.MaxInt); spent > 0 {
-		a.t.Fatalf("seed %d: a helper spent %d ticks on a withdrawn chore", a.seed, spent)
+		a.t.Fatalf("seed %d: a helper spent %d ticks on a withdrawn task", a.seed, spent)
 	}
 }
 
@@ -109,7 +111,7 @@ func (a *audit) must(err error) {
 	}
 }
 
-func (a *audit) checkProof() (offered int) {
+func (a *audit) checkProof() (exported int) {
 	a.t.Helper()
 	a.must(a.log.Commit())
 	a.must(a.output.Flush())
@@ -118,12 +120,12 @@ func (a *audit) checkProof() (offered int) {
 		a.must(a.checker.Apply(&a.steps, proof.Binary))
 	}
 	for clause := range a.Exports {
-		offered++
+		exported++
 		if !a.checker.Implies(clause) {
-			a.t.Fatalf("seed %d: the proof lacks the offered clause %v", a.seed, clause)
+			a.t.Fatalf("seed %d: the proof lacks the exported clause %v", a.seed, clause)
 		}
 	}
-	return offered
+	return exported
 }
 
 // rounds runs one round of each kind.
@@ -143,14 +145,14 @@ func (a *audit) round() {
 		pauses = a.random.IntN(1 << a.random.IntN(10))
 	}
 	a.Inprocess(ctx, func() bool {
-		a.offered += a.checkProof()
+		a.exported += a.checkProof()
 		pauses--
 		if pauses < 0 {
 			cancel()
 		}
 		return ctx.Err() == nil
 	})
-	a.offered += a.checkProof()
+	a.exported += a.checkProof()
 }
 
 func (a *audit) search(conflicts effort.Count) cdcl.Status {
@@ -221,7 +223,7 @@ func (a *audit) checkModels(f *cnf.Formula, vars int, extend func([]cnf.Lit) cnf
 	}
 }
 
-func (a *audit) checkStart(s *solver.Snapshot) {
+func (a *audit) checkSnapshot(s *solver.Snapshot) {
 	a.t.Helper()
 	a.checkModels(s.Formula, s.Vars(), func(lits []cnf.Lit) cnf.Model {
 		return s.Stack.Fork().Extend(s.VarMap, lits)

@@ -56,7 +56,7 @@ func TestEachTechniqueFindsItsPattern(t *testing.T) {
 	}
 }
 
-func TestMitersFallWithoutSearch(t *testing.T) {
+func TestMitersAreRefutedWithoutSearch(t *testing.T) {
 	t.Parallel()
 	for seed := range 5 {
 		random := testkit.Rand(seed)
@@ -72,21 +72,21 @@ func TestMitersFallWithoutSearch(t *testing.T) {
 	}
 }
 
-func TestFactorShrinksPairwiseEncodings(t *testing.T) {
+func TestBVAShrinksPairwiseEncodings(t *testing.T) {
 	f := gen.Pigeonhole(30, 2)
 	a := simplified(t, f, inprocess.BVA)
-	if got := a.common.Formula; 3*got.Len() > f.Len() || got.Vars() <= f.Vars() {
+	if got := a.snapshot.Formula; 3*got.Len() > f.Len() || got.Vars() <= f.Vars() {
 		t.Errorf("%d clauses on %d variables became %d on %d", f.Len(), f.Vars(), got.Len(), got.Vars())
 	}
 }
 
-func TestFactorNamesNoDeclaredVariable(t *testing.T) {
+func TestBVAReusesNoDeclaredVariable(t *testing.T) {
 	for declared, added := range map[int]bool{5000: true, cnf.MaxVars: false} {
 		f := gen.Pigeonhole(12, 2)
 		f.Declare(declared)
-		names := simplified(t, f, inprocess.BVA).common.VarMap
-		if added != (len(names) > f.UsedVars()) || added && names[f.UsedVars()] != cnf.Var(declared) {
-			t.Errorf("with %d variables declared, the names are %v", declared, names)
+		varMap := simplified(t, f, inprocess.BVA).snapshot.VarMap
+		if added != (len(varMap) > f.UsedVars()) || added && varMap[f.UsedVars()] != cnf.Var(declared) {
+			t.Errorf("with %d variables declared, the variable map is %v", declared, varMap)
 		}
 	}
 }
@@ -170,25 +170,25 @@ func TestFruitlessTechniquesBackOff(t *testing.T) {
 	}
 }
 
-func TestOnceStoppedEarlyStillGivesAFormula(t *testing.T) {
+func TestSimplifyStoppedEarlyStillGivesAFormula(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	a, tuning := &audit{t: t, random: testkit.Rand(0), input: gen.Queens(8)}, inprocess.DefaultOptions()
 	tuning.Inprocess.Period = 100
 	result, stats := solver.Simplify(ctx, a.input, inprocess.All&^inprocess.With(inprocess.OneShot), tuning, true)
-	a.checkStart(result)
+	a.checkSnapshot(result)
 	if stats.Techniques[inprocess.Eliminate].Runs > 0 {
 		t.Error("it went on after its context had ended")
 	}
 }
 
-func TestSamplingRefutesMitersAndLeavesOtherFormulasAlone(t *testing.T) {
+func TestSimulationSweepingRefutesMitersAndLeavesOtherFormulasAlone(t *testing.T) {
 	t.Parallel()
 	for seed := range 5 {
 		random := testkit.Rand(seed)
 		a := simplified(t, gen.Shuffled(random, gen.Miter(random, 60, 600, true), 1), inprocess.SimSweep)
 		if !a.Engine().Refuted() {
-			t.Errorf("seed %d: the miter stands: %+v", seed, a.Stats().Techniques[inprocess.SimSweep])
+			t.Errorf("seed %d: the miter is not refuted: %+v", seed, a.Stats().Techniques[inprocess.SimSweep])
 		}
 	}
 	if tally := simplified(t, gen.Queens(12), inprocess.SimSweep).Stats().Techniques[inprocess.SimSweep]; tally.Ticks == 0 || tally.Tried > 0 {
@@ -196,8 +196,8 @@ func TestSamplingRefutesMitersAndLeavesOtherFormulasAlone(t *testing.T) {
 	}
 }
 
-func TestSamplingHandsOverAModel(t *testing.T) {
-	// It asks for two products that agree in a high bit.
+func TestSimulationSweepingHandsOverAModel(t *testing.T) {
+	// The formula asks for two products that agree in a high bit.
 	all, f := slices.Collect(gen.Commutativity(24).Clauses()), new(cnf.Formula)
 	for _, clause := range all[:len(all)-1] {
 		f.Add(clause...)

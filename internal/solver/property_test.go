@@ -24,8 +24,8 @@ func smallFormula(random *rand.Rand) *cnf.Formula {
 	return gen.Structured(random, 8, 25)
 }
 
-// twoHalves share no variable. The second has every clause on three variables, which outlasts a few conflicts and falls
-// to elimination.
+// twoHalves returns a formula of two halves that share no variable. The second has all eight clauses on three
+// variables, which a few conflicts do not refute but elimination does.
 func twoHalves(random *rand.Rand) *cnf.Formula {
 	const vars, others = 9, 3
 	f := gen.Random(random, vars, vars, 3, 4)
@@ -60,12 +60,12 @@ func exerciseOn(t *testing.T, seed int, draw func(*rand.Rand) *cnf.Formula, choo
 		a.checkModels(a.remaining(), a.Engine().Vars(), a.Extend)
 	}
 	a.solve(nil)
-	if a.common != nil {
-		a.checkStart(a.common)
+	if a.snapshot != nil {
+		a.checkSnapshot(a.snapshot)
 	}
 	for _, clause := range a.lasting {
 		if !a.checker.Holds(clause) && !a.isInputUnderUnits(clause) {
-			t.Fatalf("seed %d: the common clause %v left the proof", seed, clause)
+			t.Fatalf("seed %d: the snapshot's clause %v left the proof", seed, clause)
 		}
 	}
 	return a
@@ -83,11 +83,12 @@ func TestEachTechniqueAlone(t *testing.T) {
 		t.Run(technique.String(), func(t *testing.T) {
 			t.Parallel()
 			var total inprocess.Stats
-			offered, helped := 0, effort.Ticks(0)
+			exported, helped := 0, effort.Ticks(0)
 			for seed := range seeds(400) {
 				a := exercise(t, seed, func(*rand.Rand) inprocess.Set { return inprocess.SetOf(technique) })
 				total.Add(a.Stats())
-				offered, helped = offered+a.offered, helped+a.helped
+				exported += a.exported
+				helped += a.helped
 			}
 			if (helped > 0) != inprocess.SetOf(inprocess.SimSweep, inprocess.Eliminate).Has(technique) {
 				t.Errorf("helpers spent %d ticks", helped)
@@ -97,8 +98,8 @@ func TestEachTechniqueAlone(t *testing.T) {
 					t.Errorf("%v: %+v", other, tally)
 				}
 			}
-			if inprocess.SetOf(inprocess.Vivify, inprocess.Backbone, inprocess.Sweep, inprocess.SimSweep).Has(technique) && offered < 20 {
-				t.Errorf("only %d finds were offered to other workers", offered)
+			if inprocess.SetOf(inprocess.Vivify, inprocess.Backbone, inprocess.Sweep, inprocess.SimSweep).Has(technique) && exported < 20 {
+				t.Errorf("only %d finds were exported to other workers", exported)
 			}
 			if inprocess.SetOf(inprocess.Eliminate, inprocess.Block, inprocess.Substitute).Has(technique) && total.Restored < 20 {
 				t.Errorf("only %d clauses were restored", total.Restored)
@@ -136,9 +137,10 @@ func TestPartsAddAndEliminateVariables(t *testing.T) {
 			others := testkit.Pick(random, 0, 0, testkit.Techniques(random))
 			return others&^inprocess.SetOf(inprocess.Block, inprocess.SimSweep) | inprocess.SetOf(inprocess.BVA, inprocess.Eliminate)
 		})
-		if factor := a.Stats().Techniques[inprocess.BVA]; factor.Runs > 1 {
-			divided, added = divided+1, added+int(factor.Found)
-			if a.common == nil {
+		if bva := a.Stats().Techniques[inprocess.BVA]; bva.Runs > 1 {
+			divided++
+			added += int(bva.Found)
+			if a.snapshot == nil {
 				refuted++
 			}
 		}
@@ -148,20 +150,20 @@ func TestPartsAddAndEliminateVariables(t *testing.T) {
 	}
 }
 
-func TestOnceKeepsTheModels(t *testing.T) {
+func TestSimplifyKeepsTheModels(t *testing.T) {
 	t.Parallel()
 	for seed := range seeds(500) {
 		random := testkit.Rand(seed)
 		a := &audit{t: t, seed: seed, random: random, input: smallFormula(random)}
 		set, tuning := testkit.Techniques(random)&^inprocess.With(inprocess.OneShot), testkit.Tuning(random)
 		simplified, _ := solver.Simplify(t.Context(), a.input, set, tuning, true)
-		a.checkStart(simplified)
-		looks := random.IntN(1 << random.IntN(10))
-		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), looks), a.input, set, tuning, true)
-		a.checkStart(simplified)
-		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), looks), a.input, set, tuning, false)
+		a.checkSnapshot(simplified)
+		polls := random.IntN(1 << random.IntN(10))
+		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), polls), a.input, set, tuning, true)
+		a.checkSnapshot(simplified)
+		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), polls), a.input, set, tuning, false)
 		if simplified != nil {
-			a.checkStart(simplified)
+			a.checkSnapshot(simplified)
 		}
 	}
 }

@@ -30,19 +30,19 @@ func TestPassesOverAllClausesWaitUntilSearchHasPaid(t *testing.T) {
 	}
 }
 
-func TestHasteCutsOnlyASweepThatFindsNothing(t *testing.T) {
-	ticks := func(f *cnf.Formula, haste float64) effort.Ticks {
+func TestTheBudgetDivisorCutsOnlyASweepThatFindsNothing(t *testing.T) {
+	ticks := func(f *cnf.Formula, divisor float64) effort.Ticks {
 		config := preprocessing(inprocess.SetOf(inprocess.Sweep), inprocess.DefaultOptions(), func(*solver.Snapshot) {})
-		config.Tuning.Inprocess.Divisor = haste
+		config.Tuning.Inprocess.Divisor = divisor
 		s := solver.New(t.Context(), solver.Input(f), config, nil)
 		s.Inprocess(t.Context(), func() bool { return true })
 		return s.Stats().Techniques[inprocess.Sweep].Ticks
 	}
 	barren, rich := gen.VanDerWaerden(4, 6, 73), gen.Miter(testkit.Rand(0), 200, 3000, true)
-	if calm, hasty := ticks(barren, 1), ticks(barren, 8); hasty > calm/4 {
-		t.Errorf("a sweep that finds nothing takes %d ticks, and %d in haste", calm, hasty)
+	if whole, divided := ticks(barren, 1), ticks(barren, 8); divided > whole/4 {
+		t.Errorf("a sweep that finds nothing takes %d ticks, and %d with a divisor of 8", whole, divided)
 	}
-	if calm, hasty := ticks(rich, 1), ticks(rich, 8); hasty < calm/2 || hasty > 2*calm {
-		t.Errorf("a sweep of a miter takes %d ticks, and %d in haste", calm, hasty)
+	if whole, divided := ticks(rich, 1), ticks(rich, 8); divided < whole/2 || divided > 2*whole {
+		t.Errorf("a sweep of a miter takes %d ticks, and %d with a divisor of 8", whole, divided)
 	}
 }

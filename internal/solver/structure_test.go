@@ -16,12 +16,12 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// unproved is like an audit that has made the common formula, but without a proof.
+// unproved returns an audit that has finished preprocessing, and writes no proof.
 func unproved(t *testing.T, seed int, f *cnf.Formula, set inprocess.Set, tuning options.Values, pauses int) *audit {
 	a := &audit{t: t, seed: seed, random: testkit.Rand(seed), input: f}
-	config := preprocessing(set, tuning, func(common *solver.Snapshot) { a.common = common })
+	config := preprocessing(set, tuning, func(snapshot *solver.Snapshot) { a.snapshot = snapshot })
 	a.Solver = solver.New(t.Context(), solver.Input(f), config, nil)
-	for ; a.NeedsRestore() || a.common == nil && a.Passes().Due(); pauses = math.MaxInt {
+	for ; a.NeedsRestore() || a.snapshot == nil && a.Passes().Due(); pauses = math.MaxInt {
 		a.Inprocess(t.Context(), func() bool { pauses--; return pauses >= 0 })
 	}
 	return a
@@ -53,8 +53,8 @@ func TestStructuralTechniquesKeepTheAnswer(t *testing.T) {
 				}
 				pauses := testkit.Pick(random, math.MaxInt, math.MaxInt, random.IntN(300))
 				a := unproved(t, seed, f, set, testkit.Tuning(random), pauses)
-				if a.common != nil {
-					a.checkStart(a.common)
+				if a.snapshot != nil {
+					a.checkSnapshot(a.snapshot)
 				}
 				satisfiable := a.answer(math.MaxInt32) == cdcl.Satisfiable
 				if !satisfiable && testkit.Satisfiable(f) {
@@ -94,8 +94,8 @@ func planted(random *rand.Rand, nodes, size, colours int) *cnf.Formula {
 	return gen.Colouring(nodes, colours, func(a, b int) bool { return a < size || a%size != b%size && random.IntN(4) == 0 })
 }
 
-// Each formula is far beyond search alone. Its twin differs as little as can be, and has a model.
-func TestHardFormulasFallAndTheirTwinsStand(t *testing.T) {
+// Each formula is far beyond search alone. With an excess of 0 it differs as little as possible, and has a model.
+func TestHardFormulasAreRefutedAndSatisfiableVariantsAreNot(t *testing.T) {
 	lodging := func(holes, room int, limit gen.Encoding) func(*rand.Rand, int) *cnf.Formula {
 		return func(_ *rand.Rand, excess int) *cnf.Formula { return gen.Lodging(holes*room+excess, holes, limit) }
 	}
@@ -130,7 +130,7 @@ func TestHardFormulasFallAndTheirTwinsStand(t *testing.T) {
 				for excess, want := range [...]cdcl.Status{cdcl.Satisfiable, cdcl.Unsatisfiable} {
 					random := testkit.Rand(seed)
 					a := unproved(t, seed, gen.Shuffled(random, c.make(random, excess), 1), set, inprocess.DefaultOptions(), math.MaxInt)
-					// Counting does not help to find a model.
+					// Cardinality reasoning does not help to find a model.
 					if got := a.answer(1000); got != want && (got != cdcl.Paused || excess > 0 || c.technique != inprocess.Cardinality) {
 						t.Errorf("seed %d: status %d, want %d: %+v", seed, got, want, a.Stats().Techniques[c.technique])
 					}
@@ -140,7 +140,7 @@ func TestHardFormulasFallAndTheirTwinsStand(t *testing.T) {
 	}
 }
 
-func TestParityRefutesWithAProof(t *testing.T) {
+func TestXORReasoningRefutesWithAProof(t *testing.T) {
 	t.Parallel()
 	random := testkit.Rand(1)
 	for _, f := range []*cnf.Formula{gen.Parities(random, 90, 4, 2, true), gen.Parities(random, 40, 4, 4, true)} {
@@ -150,7 +150,7 @@ func TestParityRefutesWithAProof(t *testing.T) {
 	}
 }
 
-func TestParityFeedsBackWhatFollows(t *testing.T) {
+func TestXORReasoningFeedsBackWhatFollows(t *testing.T) {
 	f := gen.Of([]int{1, 2, 3, 4, 5, 6, 7, 8, 11, 12, 13})
 	for _, numbers := range [][]int{{1, 2, 3}, {1, 2, 3, 4}, {5, 6, 7}, {5, 6, -8}, {9, 10, 11, 12}, {9, 10, 13}} {
 		gen.AddParity(f, cnf.Clause(numbers...), true)
@@ -181,11 +181,11 @@ func TestOneClauseLessLeavesAModel(t *testing.T) {
 	}
 }
 
-func TestAReflectionGetsAnOrderingConstraint(t *testing.T) {
+func TestAReflectionGetsALexLeaderConstraint(t *testing.T) {
 	f := gen.VanDerWaerden(3, 5, 20)
 	a := unproved(t, 0, f, inprocess.SetOf(inprocess.Symmetry), inprocess.DefaultOptions(), math.MaxInt)
-	if tally := a.Stats().Techniques[inprocess.Symmetry]; tally.Tried != 1 || a.common.Vars() <= f.Vars() || a.answer(math.MaxInt32) != cdcl.Satisfiable {
-		t.Errorf("%+v, with %d variables", tally, a.common.Vars())
+	if tally := a.Stats().Techniques[inprocess.Symmetry]; tally.Tried != 1 || a.snapshot.Vars() <= f.Vars() || a.answer(math.MaxInt32) != cdcl.Satisfiable {
+		t.Errorf("%+v, with %d variables", tally, a.snapshot.Vars())
 	}
 }
 

@@ -1,9 +1,9 @@
 // Package backbone finds failed literals over the binary clauses alone. That is so much cheaper than full propagation
 // that it can try every literal.
 //
-// Probes pile up without backtracking. The literals that one probe implies cannot fail while it stands, so they need no
-// probe of their own. And a literal that is unassigned implies none that is false, so any conflict lies within one
-// probe. Froleyks, Yu and Biere, "BIG Backbones".
+// It does not backtrack between probes. The literals that a successful probe implies cannot fail, so they need no probe
+// of their own. And an unassigned literal implies no false one, so any conflict lies within one probe. Froleyks, Yu and
+// Biere, "BIG Backbones".
 package backbone
 
 import (
@@ -27,41 +27,41 @@ type search struct {
 	cleared []bool
 }
 
-// A step is a true literal, and the place of the one that implied it.
+// A step is a true literal, and the place on the trail of the literal that implied it.
 type step struct {
 	lit    cnf.Lit
 	parent uint32
 }
 
 // Run counts the failed literals that it found.
-func (f *Finder) Run(s *clausedb.DB) effort.Outcome {
-	lits := 2 * s.Vars()
-	z := search{DB: s, graph: s.Graph(), steps: mem.Make[uint32](lits, lits), cleared: make([]bool, lits)}
+func (f *Finder) Run(db *clausedb.DB) effort.Outcome {
+	lits := 2 * db.Vars()
+	z := search{DB: db, graph: db.Graph(), steps: mem.Make[uint32](lits, lits), cleared: make([]bool, lits)}
 	defer z.graph.Free()
 	defer mem.Release(z.steps)
 	var waiting []cnf.Lit
-	for x := range f.cursor.Lap(s.VarMap(), s.Vars()) {
-		if s.Done() {
+	for x := range f.cursor.Lap(db.VarMap(), db.Vars()) {
+		if db.Done() {
 			break
 		}
 		waiting = z.probe(x.Neg(), z.probe(x.Pos(), waiting))
 	}
-	// A literal that was false under other probes gets its turn without them.
-	for len(waiting) > 0 && !s.Done() {
+	// A literal that was false under other probes is probed again after backtracking.
+	for len(waiting) > 0 && !db.Done() {
 		z.undo(0)
 		again := waiting
 		waiting = waiting[:0]
 		for _, l := range again {
-			if !s.Done() {
+			if !db.Done() {
 				waiting = z.probe(l, waiting)
 			}
 		}
 	}
-	s.Propagate()
+	db.Propagate()
 	return z.outcome
 }
 
-// probe tries l, or else adds it to those that wait.
+// probe tries l, or appends it to waiting if an earlier probe has made it false.
 func (z *search) probe(l cnf.Lit, waiting []cnf.Lit) []cnf.Lit {
 	if z.cleared[l] || !z.Active(l.Var()) || len(z.graph.From(l)) == 0 {
 		return waiting
@@ -96,7 +96,8 @@ func (z *search) undo(to int) {
 	z.trail = z.trail[:to]
 }
 
-// propagate assigns l and all that follows. On a conflict it returns the last literal that implies both sides.
+// propagate assigns l and all that follows. On a conflict it returns the dominator: the last literal that implies both
+// conflicting literals.
 func (z *search) propagate(l cnf.Lit) (failed cnf.Lit, conflict bool) {
 	head := len(z.trail)
 	for z.assign(l, head); head < len(z.trail); head++ {

@@ -21,7 +21,7 @@ func Run(db *clausedb.DB) (outcome effort.Outcome) {
 			frozen[x] = !db.Removable(cnf.Var(x))
 		}
 		outcome.Tried = effort.Count(len(refs))
-		// A list that was cut short must not be used, since it lacks partners.
+		// If cancellation cut refs short, a clause could seem blocked only because its resolution partners are missing.
 		if db.Meter.Stopped() {
 			return
 		}

@@ -1,9 +1,10 @@
-// Package bva is bounded variable addition. If each of some literals forms a clause with each of some rests, a new
-// variable between them turns their product into their sum. That shrinks pairwise encodings, and gives proofs a name
-// for "one of these". Manthey, Heule and Biere, "Automated Reencoding of Boolean Formulas".
+// Package bva is bounded variable addition (BVA). It looks for a grid of clauses: m literals and n clause remainders,
+// such that every literal forms a clause with every remainder. A new variable turns these m·n clauses into m+n. That
+// shrinks pairwise encodings, and gives proofs a variable for "one of these". Manthey, Heule and Biere, "Automated
+// Reencoding of Boolean Formulas".
 //
-// The new clauses are not implied, so this runs only while the common formula is made. They imply those that they
-// replace, and every model extends to them.
+// The new clauses are not implied, so BVA runs only in preprocessing. They imply the clauses that they replace, and
+// every model extends to them.
 package bva
 
 import (
@@ -15,7 +16,7 @@ import (
 
 const maxClause = 5
 
-// A cell is a clause of the grid: that of a row, with lit for the first literal.
+// A cell is a clause of the grid: the clause of a row, with lit in place of the first literal.
 type cell struct {
 	lit    cnf.Lit
 	row    uint32
@@ -41,29 +42,30 @@ type run struct {
 	rows   []clausedb.Ref
 	depths []int
 	chosen []cnf.Lit
-	// cells are those that might still join the grid, and taken those of the chosen literals, in their order.
+	// cells might still join the grid. taken has the cells of the chosen literals, in the order of choice.
 	cells, taken []cell
 	lits         []cnf.Lit
 }
 
 // Run counts the variables that it added.
-func Run(s *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
+func Run(db *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 	limits := tuning.BVA
-	z := run{DB: s, saving: limits.Saving, tallies: make([]tally, 2*s.Vars())}
-	for l := range cnf.Lit(2 * s.Vars()) {
+	z := run{DB: db, saving: limits.Saving, tallies: make([]tally, 2*db.Vars())}
+	for l := range cnf.Lit(2 * db.Vars()) {
 		z.schedule(l)
 	}
-	for len(z.candidates) > 0 && !s.Done() && s.CollectGarbage() {
+	for len(z.candidates) > 0 && !db.Done() && db.CollectGarbage() {
 		next := z.candidates.pop()
 		z.tallies[next.lit()].queued = false
-		if s.NumOccurrences(next.lit()) < next.count() {
+		if db.NumOccurrences(next.lit()) < next.count() {
 			z.schedule(next.lit())
 			continue
 		}
 		outcome.Tried++
 		z.fill(next.lit())
-		if width, saved := z.choose(next.lit()); width > 0 && z.apply(width) {
-			s.Meter.Allow(s.Meter.Left() + limits.Reward*effort.Ticks(saved))
+		width, saved := z.choose(next.lit())
+		if width > 0 && z.apply(width) {
+			db.Meter.Allow(db.Meter.Left() + limits.Reward*effort.Ticks(saved))
 			outcome.Found++
 		}
 	}
@@ -71,7 +73,7 @@ func Run(s *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 }
 
 func (z *run) schedule(l cnf.Lit) {
-	// Two literals need so many rows to save enough. Smaller grids are not worth a look at most literals of a circuit.
+	// A grid of two literals needs this many rows. Skipping rarer literals passes over most of a circuit.
 	if count := z.NumOccurrences(l); count >= z.saving+2 && !z.tallies[l].queued {
 		z.tallies[l].queued = true
 		z.candidates.push(entryOf(l, count))
@@ -128,8 +130,8 @@ func (z *run) fillRow(row clausedb.Ref, first cnf.Lit) {
 	}
 }
 
-// choose adds literals greedily, each time the one that keeps the most rows. It returns how many of them save the most,
-// or 0 if that is too little, and the saving.
+// choose adds literals greedily, each time the one that keeps the most rows. It returns how many of the chosen literals
+// give the best saving, or 0 if that saving is too small, and the saving.
 func (z *run) choose(first cnf.Lit) (width, best int) {
 	z.chosen, z.taken = append(z.chosen[:0], first), z.taken[:0]
 	z.depths = append(z.depths[:0], make([]int, len(z.rows))...)
@@ -146,7 +148,8 @@ func (z *run) choose(first cnf.Lit) (width, best int) {
 		}
 		for _, c := range z.cells {
 			if c.lit == next {
-				z.depths[c.row], z.taken = n, append(z.taken, c)
+				z.depths[c.row] = n
+				z.taken = append(z.taken, c)
 			}
 		}
 		cells := z.cells[:0]
@@ -162,25 +165,25 @@ func (z *run) choose(first cnf.Lit) (width, best int) {
 	}
 }
 
-// commonest breaks ties by the lowest number, which keeps together the variables that the encoder put together.
-func (z *run) commonest() (best cnf.Lit, most int) {
+// commonest returns the literal with the most cells. Ties go to the lowest, which keeps the encoder's groups together.
+func (z *run) commonest() (best cnf.Lit, rows int) {
 	z.Meter.Scan(4 * len(z.cells))
 	for _, c := range z.cells {
 		z.tallies[c.lit].count++
 	}
 	for _, c := range z.cells {
-		if count := int(z.tallies[c.lit].count); count > most || count == most && c.lit < best {
-			best, most = c.lit, count
+		if count := int(z.tallies[c.lit].count); count > rows || count == rows && c.lit < best {
+			best, rows = c.lit, count
 		}
 		z.tallies[c.lit].count = 0
 	}
-	return best, most
+	return best, rows
 }
 
-// apply replaces the grid of the first so many chosen literals.
+// apply replaces the grid of chosen[:width], and reports false if no new variable is left.
 func (z *run) apply(width int) bool {
-	x, named := z.NewVar()
-	if !named {
+	x, ok := z.NewVar()
+	if !ok {
 		return false
 	}
 	z.tallies = append(z.tallies, tally{}, tally{})
@@ -220,4 +223,41 @@ func (z *run) apply(width int) bool {
 	z.schedule(x.Pos())
 	z.schedule(x.Neg())
 	return true
+}
+
+// An entry packs a literal under its count, so that the most frequent is largest.
+type entry uint64
+
+func entryOf(l cnf.Lit, count int) entry { return entry(count)<<32 | entry(^l) }
+
+func (e entry) lit() cnf.Lit { return ^cnf.Lit(e) }
+func (e entry) count() int   { return int(e >> 32) }
+
+// A literalHeap is a binary max-heap.
+type literalHeap []entry
+
+func (a *literalHeap) push(e entry) {
+	*a = append(*a, e)
+	h, at := *a, len(*a)-1
+	for ; at > 0 && h[(at-1)/2] < e; at = (at - 1) / 2 {
+		h[at] = h[(at-1)/2]
+	}
+	h[at] = e
+}
+
+func (a *literalHeap) pop() entry {
+	h, last := *a, len(*a)-1
+	top, e, at := h[0], h[last], 0
+	for child := 1; child < last; child = 2*at + 1 {
+		if child+1 < last && h[child+1] > h[child] {
+			child++
+		}
+		if h[child] <= e {
+			break
+		}
+		h[at], at = h[child], child
+	}
+	h[at] = e
+	*a = h[:last]
+	return top
 }

@@ -1,7 +1,7 @@
-// Package cardinality refutes formulas that ask for more than they have room for, such as the pigeonhole principle, on
+// Package cardinality is cardinality reasoning. It refutes counting arguments such as the pigeonhole principle, on
 // which resolution needs exponential time. It recovers at-most-one and cardinality constraints from the clauses. Then
-// it matches what some of them demand against what others supply, and sums the equations among them modulo small
-// primes. Biere, Le Berre, Lonca and Manthey, "Detecting Cardinality Constraints in CNF".
+// it matches at-least constraints (demands) against at-most constraints (supplies), and runs Gaussian elimination
+// modulo small primes on the equations. Biere, Le Berre, Lonca and Manthey, "Detecting Cardinality Constraints in CNF".
 //
 // It changes nothing unless it refutes, and writes no proof steps.
 package cardinality
@@ -16,10 +16,10 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// A constraint says that at least so many of its literals are true. Their variables differ.
+// A constraint says that atLeast or more of its literals are true. Their variables differ.
 type constraint struct {
-	lits  []cnf.Lit
-	least int
+	lits    []cnf.Lit
+	atLeast int
 }
 
 type detector struct {
@@ -27,46 +27,48 @@ type detector struct {
 	limits  options.Cardinality
 	rewards effort.Bonus
 	// long has the irredundant clauses of three or more literals, longest first.
-	long    []clausedb.Ref
-	profile []profile
-	exclusions
+	long   []clausedb.Ref
+	occurs []occurrenceSummary
+	marks  clausedb.Marks
+	// known caches the results of excluded.
+	known map[cnf.Lit][]cnf.Lit
 	cardinalities
 	// found counts the constraints.
 	found effort.Count
 }
 
-// A profile sums up a literal's clauses.
-type profile struct {
+// An occurrenceSummary describes the clauses of a literal.
+type occurrenceSummary struct {
 	longest uint16
 	binary  bool
-	// rewards counts those that it has earned.
+	// rewards counts the calls of rewardMember that have paid for the literal.
 	rewards uint8
 }
 
-// Run needs a settled store. It counts the constraints that it recovered, and 1 for a refutation.
-func Run(s *clausedb.DB, tuning *options.Values) effort.Outcome {
+// Run needs a flushed database. It counts the constraints that it recovered, and 1 for a refutation.
+func Run(db *clausedb.DB, tuning *options.Values) effort.Outcome {
 	limits := tuning.Cardinality
-	z := &detector{DB: s, limits: limits, profile: make([]profile, 2*s.Vars()), exclusions: newExclusions(s.Vars())}
+	z := &detector{DB: db, limits: limits, occurs: make([]occurrenceSummary, 2*db.Vars()), known: map[cnf.Lit][]cnf.Lit{}, marks: clausedb.NewMarks(2 * db.Vars())}
 	// Each of the three steps gets the budget.
-	budget := s.Meter.Left()
-	z.profileClauses()
-	s.Meter.Allow(budget)
+	budget := db.Meter.Left()
+	z.scanClauses()
+	db.Meter.Allow(budget)
 	z.findCardinalities()
-	s.Meter.Allow(budget)
+	db.Meter.Allow(budget)
 	equations := z.equations()
 	z.found += effort.Count(len(equations))
 	// Equations are rare in circuits. Where there are many, as in a tiling, matching is worth more.
 	budget += effort.Ticks(len(equations)) * limits.PerEquation
 	refuted := z.inconsistentModulo(equations)
-	s.Meter.Allow(budget)
+	db.Meter.Allow(budget)
 	if !refuted && !z.violatesHall() {
 		return effort.Outcome{Tried: z.found}
 	}
-	s.Refute()
+	db.Refute()
 	return effort.Outcome{Tried: z.found, Found: 1}
 }
 
-func (z *detector) profileClauses() {
+func (z *detector) scanClauses() {
 	const classes = 64
 	var bySize [classes][]clausedb.Ref
 	var all effort.Ticks
@@ -78,7 +80,7 @@ func (z *detector) profileClauses() {
 		lits := z.Lits(r)
 		size := min(len(lits), classes-1)
 		for _, l := range lits {
-			p := &z.profile[l]
+			p := &z.occurs[l]
 			p.longest, p.binary = max(p.longest, uint16(size)), p.binary || size == 2
 		}
 		if size > 2 {
@@ -90,7 +92,7 @@ func (z *detector) profileClauses() {
 	z.long = slices.Concat(bySize[:]...)
 }
 
-// reward pays for so many clauses that a constraint stands for.
+// reward adds to the budget for the number of clauses that a constraint stands for.
 func (z *detector) reward(clauses int) { z.rewards.Grant(z.limits.Reward * effort.Ticks(clauses)) }
 
 // demandsOn returns the constraints that hold l, the strongest and longest first.
@@ -100,7 +102,7 @@ func (z *detector) demandsOn(l cnf.Lit) []constraint {
 	for _, r := range z.Occurrences(l) {
 		demands = append(demands, constraint{z.Lits(r), 1})
 	}
-	slices.SortStableFunc(demands, func(a, b constraint) int { return cmp.Or(b.least-a.least, len(b.lits)-len(a.lits)) })
+	slices.SortStableFunc(demands, func(a, b constraint) int { return cmp.Or(b.atLeast-a.atLeast, len(b.lits)-len(a.lits)) })
 	return demands
 }
 

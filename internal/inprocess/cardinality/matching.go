@@ -13,97 +13,189 @@ type matching struct {
 	*detector
 	demands  []constraint
 	demandOf map[cnf.Lit]int
-	// room is what each supply allows.
+	// room is how many true literals each supply allows.
 	room     []int
 	supplyOf map[cnf.Lit]int
 }
 
-// violatesHall reports whether it found a booking without a flow.
+// violatesHall reports whether it found a matching that has no such flow, which violates Hall's condition.
 func (z *detector) violatesHall() bool {
-	// Demands are known by where their literals lie.
+	// A demand is identified by the address of its literals.
 	tried := map[*cnf.Lit]bool{}
 	for first := range z.demands {
 		if tried[&first.lits[0]] {
 			continue
 		}
-		b := matching{detector: z, demandOf: map[cnf.Lit]int{}, supplyOf: map[cnf.Lit]int{}}
-		b.Meter.Visit(20)
-		b.demand(first)
-		for i := 0; i < len(b.demands) && !z.Done(); i++ {
-			tried[&b.demands[i].lits[0]] = true
-			for _, l := range b.demands[i].lits {
-				if _, supplied := b.supplyOf[l]; !supplied && !z.Done() {
-					b.supply(l, i)
+		m := matching{detector: z, demandOf: map[cnf.Lit]int{}, supplyOf: map[cnf.Lit]int{}}
+		m.Meter.Visit(20)
+		m.demand(first)
+		for i := 0; i < len(m.demands) && !z.Done(); i++ {
+			tried[&m.demands[i].lits[0]] = true
+			for _, l := range m.demands[i].lits {
+				if _, supplied := m.supplyOf[l]; !supplied && !z.Done() {
+					m.supply(l, i)
 				}
 			}
 		}
-		if b.infeasible() {
+		if m.infeasible() {
 			return true
 		}
 	}
 	return false
 }
 
-func (b *matching) demand(c constraint) {
-	b.Meter.Visit(2 * len(c.lits))
+func (m *matching) demand(c constraint) {
+	m.Meter.Visit(2 * len(c.lits))
 	for _, l := range c.lits {
-		b.demandOf[l] = len(b.demands)
+		m.demandOf[l] = len(m.demands)
 	}
-	b.demands = append(b.demands, c)
+	m.demands = append(m.demands, c)
 }
 
-// supply finds one for a literal of a demand, and then demands for its other literals.
-func (b *matching) supply(l cnf.Lit, demand int) {
-	lits, room := b.limitOn(l, demand)
-	b.Meter.Visit(2 * len(lits))
+// supply finds a supply for a literal of a demand, and then demands for the supply's other literals.
+func (m *matching) supply(l cnf.Lit, demand int) {
+	lits, room := m.limitOn(l, demand)
+	m.Meter.Visit(2 * len(lits))
 	if len(lits) <= room {
 		return
 	}
-	b.found++
-	id := len(b.room)
-	b.room = append(b.room, room)
+	m.found++
+	id := len(m.room)
+	m.room = append(m.room, room)
 	for _, member := range lits {
-		if _, supplied := b.supplyOf[member]; !supplied {
-			b.supplyOf[member] = id
+		if _, supplied := m.supplyOf[member]; !supplied {
+			m.supplyOf[member] = id
 		}
 	}
-	booked := func(l cnf.Lit) bool { _, found := b.demandOf[l]; return found }
-	elsewhere := func(l cnf.Lit) bool { supply, found := b.supplyOf[l]; return !found || supply != id }
+	demanded := func(l cnf.Lit) bool { _, found := m.demandOf[l]; return found }
+	elsewhere := func(l cnf.Lit) bool { supply, found := m.supplyOf[l]; return !found || supply != id }
 	for _, member := range lits {
-		if booked(member) || b.Done() {
+		if demanded(member) || m.Done() {
 			continue
 		}
-		for _, c := range b.demandsOn(member) {
-			b.Meter.Visit(2)
-			if slices.ContainsFunc(c.lits, elsewhere) && !slices.ContainsFunc(c.lits, booked) {
-				b.demand(c)
+		for _, c := range m.demandsOn(member) {
+			m.Meter.Visit(2)
+			if slices.ContainsFunc(c.lits, elsewhere) && !slices.ContainsFunc(c.lits, demanded) {
+				m.demand(c)
 				break
 			}
 		}
 	}
 }
 
-// limitOn returns literals, l among them, of which at most so many are true. A limit within the demand itself would be
-// of no use.
-func (b *matching) limitOn(l cnf.Lit, demand int) (lits []cnf.Lit, room int) {
-	within := func(l cnf.Lit) bool { other, found := b.demandOf[l]; return found && other == demand }
-	for _, c := range b.holding[l.Not()] {
+// limitOn returns literals, l among them, of which at most room are true. A limit that lies within the demand itself
+// would be of no use.
+func (m *matching) limitOn(l cnf.Lit, demand int) (lits []cnf.Lit, room int) {
+	within := func(l cnf.Lit) bool { other, found := m.demandOf[l]; return found && other == demand }
+	for _, c := range m.holding[l.Not()] {
 		lits = cnf.Negated(c.lits)
 		if slices.ContainsFunc(lits, func(l cnf.Lit) bool { return !within(l) }) {
-			return lits, len(lits) - c.least
+			return lits, len(lits) - c.atLeast
 		}
 	}
 	// The added variables of an encoding are in short clauses, and must not crowd out the others.
 	var alike, unlike []cnf.Lit
-	for _, other := range b.excluded(l) {
-		switch longest := b.profile[other].longest; {
+	for _, other := range m.excluded(l) {
+		switch longest := m.occurs[other].longest; {
 		case longest <= 2 || within(other):
-		case 2*longest > b.profile[l].longest:
+		case 2*longest > m.occurs[l].longest:
 			alike = append(alike, other)
 		default:
 			unlike = append(unlike, other)
 		}
 	}
-	b.Meter.Visit(len(alike) + len(unlike))
-	return b.clique(l, append(alike, unlike...)), 1
+	m.Meter.Visit(len(alike) + len(unlike))
+	return m.clique(l, append(alike, unlike...)), 1
+}
+
+// An edge is a literal, which links its demand to its supply. taken says that the flow uses it.
+type edge struct {
+	demand, supply int
+	taken          bool
+}
+
+type network struct {
+	// out has the edges of each demand, and in those of each supply.
+	out, in [][]*edge
+	room    []int
+	// via is the edge by which the present search reached each supply, and back is the same for each demand.
+	via, back []*edge
+}
+
+// infeasible reports whether some demand cannot be met. It reports false if the budget ends first.
+func (m *matching) infeasible() bool {
+	n := network{
+		out: make([][]*edge, len(m.demands)), in: make([][]*edge, len(m.room)), room: m.room,
+		via: make([]*edge, len(m.room)), back: make([]*edge, len(m.demands)),
+	}
+	needs := make([]int, len(m.demands))
+	for i, c := range m.demands {
+		needs[i] = c.atLeast
+		for _, l := range c.lits {
+			if supply, limited := m.supplyOf[l]; limited {
+				e := &edge{demand: i, supply: supply}
+				n.out[i], n.in[supply] = append(n.out[i], e), append(n.in[supply], e)
+			} else {
+				needs[i]--
+			}
+		}
+		m.Meter.Visit(2 * len(c.lits))
+	}
+	for i, need := range needs {
+		for ; need > 0 && !m.Done(); need-- {
+			found, visited := n.augment(i)
+			m.Meter.Visit(visited / 2)
+			if !found {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// augment gives a demand one more edge, by the shortest path to a supply with room.
+func (n *network) augment(first int) (found bool, visited int) {
+	queue, reached := []int{first}, []int(nil)
+	defer func() {
+		for _, demand := range queue {
+			n.back[demand] = nil
+		}
+		for _, supply := range reached {
+			n.via[supply] = nil
+		}
+	}()
+	for i := 0; i < len(queue); i++ {
+		edges := n.out[queue[i]]
+		visited += len(edges)
+		for _, e := range edges {
+			if !e.taken && n.room[e.supply] > 0 {
+				n.take(e)
+				return true, visited
+			}
+		}
+		for _, e := range edges {
+			if e.taken || n.via[e.supply] != nil {
+				continue
+			}
+			n.via[e.supply] = e
+			reached = append(reached, e.supply)
+			visited += len(n.in[e.supply])
+			for _, other := range n.in[e.supply] {
+				if other.taken && other.demand != first && n.back[other.demand] == nil {
+					n.back[other.demand] = other
+					queue = append(queue, other.demand)
+				}
+			}
+		}
+	}
+	return false, visited
+}
+
+// take flips the augmenting path that ends in an edge.
+func (n *network) take(last *edge) {
+	n.room[last.supply]--
+	last.taken = true
+	for e := n.back[last.demand]; e != nil; e = n.back[n.via[e.supply].demand] {
+		e.taken, n.via[e.supply].taken = false, true
+	}
 }

@@ -7,10 +7,11 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A constraint that holds from both sides is a linear equation. Equations with a solution have one modulo every prime.
-// So Gaussian elimination there refutes, say, that 17 things fall into triples, which no matching can.
+// An at-least constraint with a matching at-most constraint is a linear equation. Equations with a solution have one
+// modulo every prime. So Gaussian elimination modulo a prime refutes, say, that 17 things fall into triples, which no
+// matching can.
 
-// entriesPerTick is the speed of adding rows.
+// entriesPerTick is how many entries of two rows one tick adds.
 const entriesPerTick = 16
 
 // inconsistentModulo reports whether the equations contradict each other modulo a small prime.
@@ -28,22 +29,22 @@ func (z *detector) inconsistentModulo(equations []constraint) bool {
 	return false
 }
 
-// equations returns the constraints of which exactly the least number of literals is true.
+// equations returns the constraints of which exactly atLeast literals are true.
 func (z *detector) equations() (equations []constraint) {
 	for c := range z.demands {
-		if c.least == 1 && z.atMostOne(c.lits) || z.limited(c) {
+		if c.atLeast == 1 && z.atMostOne(c.lits) || z.limited(c) {
 			equations = append(equations, c)
 		}
 	}
 	return equations
 }
 
-// limited reports whether a cardinality constraint keeps c from having more than it needs.
+// limited reports whether a cardinality constraint allows c no more than atLeast true literals.
 func (z *detector) limited(c constraint) bool {
 	return slices.ContainsFunc(z.holding[c.lits[0].Not()], func(limit constraint) bool {
 		z.Meter.Scan(len(limit.lits) + len(c.lits))
 		z.marks.Reset(limit.lits...)
-		return len(limit.lits)-limit.least <= c.least && !slices.ContainsFunc(c.lits, func(l cnf.Lit) bool { return !z.marks.Has(l.Not()) })
+		return len(limit.lits)-limit.atLeast <= c.atLeast && !slices.ContainsFunc(c.lits, func(l cnf.Lit) bool { return !z.marks.Has(l.Not()) })
 	})
 }
 
@@ -75,10 +76,10 @@ func (z *detector) coupled(equations []constraint) ([]constraint, map[cnf.Var]in
 	return equations, columns
 }
 
-// rowsOf puts each equation's constant last. A negated literal is 1 less its variable.
+// rowsOf returns the equations' coefficients, each row with its constant last. A negated literal is 1 - x.
 func rowsOf(equations []constraint, columns map[cnf.Var]int, prime uint8) (rows [][]uint8) {
 	for _, c := range equations {
-		row, constant := make([]uint8, len(columns)+1), c.least
+		row, constant := make([]uint8, len(columns)+1), c.atLeast
 		for _, l := range c.lits {
 			row[columns[l.Var()]] = 1
 			if l.Negated() {

@@ -52,8 +52,9 @@ func (x *extractor) add(kind kind, out cnf.Lit, inputs ...cnf.Lit) {
 	if uint64(start+len(inputs)) > math.MaxUint32 {
 		return
 	}
-	x.inputs, x.gates = mem.Extend(x.inputs, start+len(inputs)), mem.Extend(x.gates, len(x.gates)+1)
+	x.inputs = mem.Extend(x.inputs, start+len(inputs))
 	copy(x.inputs[start:], inputs)
+	x.gates = mem.Extend(x.gates, len(x.gates)+1)
 	x.gates[len(x.gates)-1] = gate{out: out, start: uint32(start), size: uint16(len(inputs)), kind: kind}
 	x.Meter.Scan(len(inputs))
 }
@@ -112,7 +113,7 @@ func (x *extractor) extractXORs() {
 	}
 }
 
-// frequent reports whether each literal of a clause, and its negation, is in enough of that size for an XOR.
+// frequent reports whether each literal of a clause, and its negation, is in enough clauses of that size for an XOR.
 func (x *extractor) frequent(lits []cnf.Lit) bool {
 	needed := uint8(1) << (len(lits) - 2)
 	return !slices.ContainsFunc(lits, func(l cnf.Lit) bool {

@@ -7,11 +7,10 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A form is what a gate computes under the present units and equivalences, written so that equal functions look the
-// same.
+// A form is the normal form of a gate under the present units and equivalences: equal functions have equal forms.
 //
-// If truth is 0, out is the conjunction of the sorted literals; with none it is true. Otherwise they are at most four
-// positive literals that all matter, and truth is the table of out, whose first row is false.
+// If truth is 0, out is the conjunction of the sorted lits, and true if there are none. Otherwise lits are at most four
+// positive literals on which out depends, and truth is the table of out, whose first row is false.
 type form struct {
 	out   cnf.Lit
 	lits  []cnf.Lit
@@ -49,21 +48,18 @@ func (z *closure) formOf(g *gate, f *form) {
 }
 
 func (z *closure) andForm(g *gate, f *form) {
-	never := false
+	falseInput := false
 	for _, l := range z.inputsOf(g) {
 		l = z.Find(l)
 		if z.Active(l.Var()) {
 			f.lits = append(f.lits, l)
 		} else if !z.True(l) {
-			never = true
+			falseInput = true
 		}
 	}
-	slices.Sort(f.lits)
-	f.lits = slices.Compact(f.lits)
-	for i := 1; i < len(f.lits); i++ {
-		never = never || f.lits[i] == f.lits[i-1].Not()
-	}
-	if never {
+	var opposite bool
+	f.lits, opposite = cnf.Normalize(f.lits)
+	if falseInput || opposite {
 		f.out, f.lits = f.out.Not(), f.lits[:0]
 	}
 }
@@ -92,7 +88,7 @@ func (z *closure) tableForm(g *gate, f *form) {
 	}
 }
 
-// appendVariables adds the positive literals of a gate's open inputs, once each.
+// appendVariables adds the positive literals of a gate's unassigned inputs, once each.
 func (z *closure) appendVariables(lits []cnf.Lit, g *gate) []cnf.Lit {
 	for _, l := range z.inputsOf(g) {
 		if x := z.Find(l).Var(); z.Active(x) && !slices.Contains(lits, x.Pos()) {
@@ -102,7 +98,7 @@ func (z *closure) appendVariables(lits []cnf.Lit, g *gate) []cnf.Lit {
 	return lits
 }
 
-// evaluate returns a gate's table over some variables. Other open ones are false.
+// evaluate returns a gate's truth table over the given variables. Other unassigned variables count as false.
 func (z *closure) evaluate(g *gate, over []cnf.Lit) truthTable {
 	var inputs [maxTableInputs]truthTable
 	for i, l := range z.inputsOf(g) {

@@ -6,11 +6,12 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// What conjunctions show follows by propagation. Any other gate propagates its output only once its inputs have values,
-// so the proof splits on those. The equivalences found earlier are binary clauses there, and carry the values on.
+// A prover writes the proof of a unit or an equivalence. For AND gates it follows by propagation. Any other gate
+// propagates its output only once its inputs have values, so the proof splits cases on those. The equivalences found
+// earlier are binary clauses in the proof, and carry the values on.
 type prover struct {
 	splits, clause []cnf.Lit
-	// lemmas holds each as its size and its literals.
+	// lemmas holds each lemma as its size and its literals.
 	lemmas []cnf.Lit
 }
 
@@ -28,7 +29,7 @@ func (z *closure) equate(a, b cnf.Lit, gates ...*gate) {
 	if a != b {
 		z.prepare(gates, a.Not(), b)
 		z.prepare(gates, a, b.Not())
-		// Every worker finds these as quickly as it could read them.
+		// The equivalence is not exported, since every worker finds it as quickly as it could import it.
 		z.Merge(a, b, false)
 		z.dropLemmas()
 	}
@@ -40,7 +41,8 @@ func (z *closure) prepare(gates []*gate, goal ...cnf.Lit) {
 		return
 	}
 	p := &z.prover
-	p.splits, p.clause = p.splits[:0], slices.Compact(append(p.clause[:0], goal...))
+	p.clause = slices.Compact(append(p.clause[:0], goal...))
+	p.splits = p.splits[:0]
 	for _, g := range gates {
 		if g.kind != and {
 			p.splits = z.appendVariables(p.splits, g)

@@ -1,9 +1,9 @@
-// Package eliminate replaces the clauses of a variable by their resolvents, if those are not many more. Encodings name
-// every gate of a circuit, and most of those names only lengthen propagation and proofs. Eén and Biere, "Effective
-// Preprocessing in SAT Through Variable and Clause Elimination".
+// Package eliminate is bounded variable elimination (BVE). It replaces the clauses of a variable by their resolvents,
+// if those are not many more. Encodings have a variable for every gate of a circuit, and most of these only lengthen
+// propagation and proofs. Eén and Biere, "Effective Preprocessing in SAT Through Variable and Clause Elimination".
 //
-// The cheapest variables go first, and one is tried again only after it has lost a clause. Whenever none is left to
-// try, the growth allowed rises a step.
+// The cheapest variables go first, and a variable is tried again only after it has lost a clause. Whenever no candidate
+// is left, the bound on additional clauses rises a step.
 package eliminate
 
 import (
@@ -33,13 +33,13 @@ type Eliminator struct {
 func (e *Eliminator) Bound() int { return e.bound }
 
 // Raise raises the bound a step, and reports false if it is at its highest.
-func (e *Eliminator) Raise(s *clausedb.DB) bool {
+func (e *Eliminator) Raise(db *clausedb.DB) bool {
 	if e.bound == maxBound {
 		return false
 	}
 	e.bound = max(1, 2*e.bound)
-	for x := range cnf.Var(s.Vars()) {
-		s.Touch(x, clausedb.Eliminable)
+	for x := range cnf.Var(db.Vars()) {
+		db.Touch(x, clausedb.Eliminable)
 	}
 	return true
 }
@@ -54,11 +54,12 @@ type run struct {
 	solver      *subsolver.Solver
 	finder      *gates.Finder[clausedb.Ref]
 	gateClauses []clausedb.Ref
-	// resolvents holds each as its size and its literals.
+	// resolvents holds each resolvent as its size and its literals.
 	resolvents []cnf.Lit
 	neighbours []cnf.Var
 }
 
+// A side is the clauses of one literal. refs[:gate] belong to the gate.
 type side struct {
 	lit  cnf.Lit
 	refs []clausedb.Ref
@@ -66,13 +67,13 @@ type side struct {
 }
 
 // Run counts the variables that it eliminated.
-func (e *Eliminator) Run(s *clausedb.DB) (outcome effort.Outcome) {
-	z := run{Eliminator: e, DB: s, candidates: newBucketQueue(s.Vars()), marks: make([]bool, 2*s.Vars()), solver: subsolver.New(s.Vars(), s.Meter)}
-	z.finder = gates.NewFinder(s, s.Vars())
-	for x := cnf.Var(s.Vars()); x > 0; x-- {
+func (e *Eliminator) Run(db *clausedb.DB) (outcome effort.Outcome) {
+	z := run{Eliminator: e, DB: db, candidates: newBucketQueue(db.Vars()), marks: make([]bool, 2*db.Vars()), solver: subsolver.New(db.Vars(), db.Meter)}
+	z.finder = gates.NewFinder(db, db.Vars())
+	for x := cnf.Var(db.Vars()); x > 0; x-- {
 		z.schedule(x - 1)
 	}
-	for !s.Done() && s.CollectGarbage() {
+	for !db.Done() && db.CollectGarbage() {
 		x, queued, found := z.candidates.pop()
 		if !found {
 			outcome.Complete = true
@@ -82,8 +83,8 @@ func (e *Eliminator) Run(s *clausedb.DB) (outcome effort.Outcome) {
 			z.schedule(x)
 			continue
 		}
-		s.Untouch(x, clausedb.Eliminable)
-		if s.Removable(x) {
+		db.Untouch(x, clausedb.Eliminable)
+		if db.Removable(x) {
 			outcome.Tried++
 			if z.try(x) {
 				z.commit(x)
@@ -119,11 +120,11 @@ func (z *run) try(x cnf.Var) bool {
 	if positive > negative {
 		z.sides[0], z.sides[1] = z.sides[1], z.sides[0]
 	}
-	most := positive + negative + z.bound
+	allowed := positive + negative + z.bound
 	kind := z.findGate()
-	fits := z.resolve(most, kind != noGate)
+	fits := z.resolve(allowed, kind != noGate)
 	if !fits && kind == noGate && z.findDefinition() {
-		kind, fits = definition, z.resolve(most, true)
+		kind, fits = definition, z.resolve(allowed, true)
 	}
 	if fits {
 		z.Gates[kind]++
@@ -131,9 +132,9 @@ func (z *run) try(x cnf.Var) bool {
 	return fits
 }
 
-// resolve collects the resolvents, and reports false if they are too many or too long. Those of two clauses outside a
-// gate follow from the others.
-func (z *run) resolve(most int, gated bool) bool {
+// resolve collects the resolvents, and reports false if they are too many or too long. With a gate, it skips the
+// resolvents of two non-gate clauses, which follow from the others.
+func (z *run) resolve(allowed int, gated bool) bool {
 	z.resolvents = z.resolvents[:0]
 	first, second := &z.sides[0], &z.sides[1]
 	for i, r := range first.refs {
@@ -145,18 +146,17 @@ func (z *run) resolve(most int, gated bool) bool {
 		z.Meter.Scan(len(lits))
 		z.mark(lits, true)
 		z.marks[first.lit] = false
-		most = z.resolveWith(lits, partners, most)
+		allowed = z.resolveWith(lits, partners, allowed)
 		z.mark(lits, false)
-		if most < 0 {
+		if allowed < 0 {
 			return false
 		}
 	}
 	return true
 }
 
-// resolveWith resolves the marked clause, and returns how many more resolvents are allowed, which is negative on
-// failure.
-func (z *run) resolveWith(marked []cnf.Lit, partners []clausedb.Ref, most int) int {
+// resolveWith resolves the marked clause with each partner. It returns how many more resolvents are allowed, or -1.
+func (z *run) resolveWith(marked []cnf.Lit, partners []clausedb.Ref, allowed int) int {
 	marks, out, pivot := z.marks, z.resolvents, z.sides[0].lit
 partners:
 	for _, r := range partners {
@@ -172,9 +172,9 @@ partners:
 				out = append(out, l)
 			}
 		}
-		most--
-		if most < 0 || len(out)-start-2+len(marked) > maxResolvent {
-			most = -1
+		allowed--
+		if allowed < 0 || len(out)-start-2+len(marked) > maxResolvent {
+			allowed = -1
 			break
 		}
 		for _, l := range marked {
@@ -185,7 +185,7 @@ partners:
 		out[start] = cnf.Lit(len(out) - start - 1)
 	}
 	z.resolvents = out
-	return most
+	return allowed
 }
 
 func (z *run) mark(lits []cnf.Lit, on bool) {
@@ -212,4 +212,46 @@ func (z *run) commit(x cnf.Var) {
 	for _, neighbour := range z.neighbours {
 		z.schedule(neighbour)
 	}
+}
+
+// A cost is the product of a variable's two occurrence counts, up to highestCost.
+type cost uint16
+
+const highestCost = 1 << 12
+
+// A bucketQueue yields the cheapest variable first. It has a stack for each cost, which also keeps neighbours together
+// and so in the cache. A variable that gets cheaper is pushed again, and its old entry goes stale.
+type bucketQueue struct {
+	stacks [][]cnf.Var
+	// queued is the cost of each variable's live entry plus one, or 0.
+	queued []cost
+	// No stack below cheapest has an entry.
+	cheapest cost
+}
+
+func newBucketQueue(vars int) bucketQueue {
+	return bucketQueue{stacks: make([][]cnf.Var, highestCost+1), queued: make([]cost, vars)}
+}
+
+func (q *bucketQueue) push(x cnf.Var, c cost) {
+	if q.queued[x] == 0 || c+1 < q.queued[x] {
+		q.stacks[c] = append(q.stacks[c], x)
+		q.queued[x] = c + 1
+		q.cheapest = min(q.cheapest, c)
+	}
+}
+
+// pop returns a variable and the cost with which it was pushed.
+func (q *bucketQueue) pop() (cnf.Var, cost, bool) {
+	for ; q.cheapest <= highestCost; q.cheapest++ {
+		for stack := &q.stacks[q.cheapest]; len(*stack) > 0; {
+			x := (*stack)[len(*stack)-1]
+			*stack = (*stack)[:len(*stack)-1]
+			if q.queued[x] == q.cheapest+1 {
+				q.queued[x] = 0
+				return x, q.cheapest, true
+			}
+		}
+	}
+	return 0, 0, false
 }

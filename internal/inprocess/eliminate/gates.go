@@ -8,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/inprocess/subsolver"
 )
 
-// A gate is some clauses of a variable that, without it, have no model: they give it a value whatever the others are.
-// The functions here move a gate's clauses to the front of the two sides.
+// A gate is a subset of a variable's clauses that is unsatisfiable once the variable is removed from them, so they
+// force its value whatever the inputs are. The functions here move a gate's clauses to the front of the two sides.
 
 type gateKind uint8
 
@@ -23,7 +23,7 @@ const (
 	gateKinds
 )
 
-// definitionConflicts is how hard a definition may be to find.
+// definitionConflicts is the sub-solver's conflict limit for one definition.
 const definitionConflicts = 50
 
 // findGate prefers the AND gate with the fewest inputs.
@@ -75,8 +75,8 @@ func (s *side) gather(at int) {
 	s.gate++
 }
 
-// findDefinition asks the small solver for a gate of any shape. Fleury and Biere, "Mining Definitions in Kissat with
-// Kittens".
+// findDefinition asks the sub-solver for a gate of any shape, as an unsatisfiable core. Fleury and Biere, "Mining
+// Definitions in Kissat with Kittens".
 func (z *run) findDefinition() bool {
 	if len(z.sides[0].refs)+len(z.sides[1].refs) > subsolver.MaxCore || !z.dropPure() {
 		return false
@@ -104,8 +104,8 @@ func (z *run) findDefinition() bool {
 	return true
 }
 
-// dropPure leaves in the gate only the clauses whose literals all occur negated there too, since any other is easily
-// satisfied. It reports whether some remain on both sides, which spares the solver most of its questions.
+// dropPure starts with all clauses in the gate, and removes those with a pure literal, which can be in no core. It
+// reports whether some remain on both sides, which saves most calls of the sub-solver.
 func (z *run) dropPure() bool {
 	for i := range z.sides {
 		z.sides[i].gate = len(z.sides[i].refs)

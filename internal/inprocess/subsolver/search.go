@@ -7,7 +7,7 @@ type Answer uint8
 
 // The values of Answer.
 const (
-	// GaveUp: the conflicts allowed, or the meter's budget, ran out.
+	// GaveUp says that the conflict limit or the meter's budget ran out.
 	GaveUp Answer = iota
 	Satisfiable
 	Unsatisfiable
@@ -19,9 +19,9 @@ func (s *Solver) Solve(conflicts int, assumptions ...Lit) Answer {
 	for !s.refuted {
 		conflict := s.propagate()
 		switch level := len(s.starts); {
-		case conflict != decided && level == 0:
+		case conflict != noClause && level == 0:
 			s.refute(conflict)
-		case conflict != decided:
+		case conflict != noClause:
 			s.learn(conflict)
 			conflicts--
 			if conflicts < 0 || s.meter.Exhausted() {
@@ -34,7 +34,7 @@ func (s *Solver) Solve(conflicts int, assumptions ...Lit) Answer {
 			}
 			s.starts = append(s.starts, len(s.trail))
 			if s.values[l] == 0 {
-				s.assign(l, decided)
+				s.assign(l, noClause)
 			}
 		case len(s.trail) == len(s.vars):
 			return Satisfiable
@@ -50,8 +50,9 @@ func (s *Solver) decide() {
 	for s.values[2*v] != 0 {
 		v = s.vars[v].behind
 	}
-	s.search, s.starts = v, append(s.starts, len(s.trail))
-	s.assign(Lit(2*v)|s.vars[v].phase, decided)
+	s.search = v
+	s.starts = append(s.starts, len(s.trail))
+	s.assign(Lit(2*v)|s.vars[v].phase, noClause)
 }
 
 func (s *Solver) assign(l Lit, reason ref) {
@@ -64,7 +65,7 @@ func (s *Solver) assign(l Lit, reason ref) {
 	s.trail = append(s.trail, l)
 }
 
-// coreOf joins what a clause and the values of its variables at level 0 rest on.
+// coreOf is the union of a clause's core and the cores of its variables at level 0.
 func (s *Solver) coreOf(r ref) Core {
 	core := s.cores[s.words[r+indexWord]]
 	for _, l := range s.lits(r) {
@@ -75,25 +76,25 @@ func (s *Solver) coreOf(r ref) Core {
 
 func (s *Solver) refute(conflict ref) { s.refuted, s.core = true, s.coreOf(conflict) }
 
-// propagate returns a false clause, or decided.
+// propagate returns a conflicting clause, or noClause.
 func (s *Solver) propagate() ref {
 	values, words, visits := s.values, s.words, 0
-	conflict := decided
-	for ; s.head < len(s.trail) && conflict == decided; s.head++ {
+	conflict := noClause
+	for ; s.head < len(s.trail) && conflict == noClause; s.head++ {
 		falsified := s.trail[s.head].Not()
-		list, keep := s.watches[falsified], 0
+		list, kept := s.watches[falsified], 0
 		visits++
 	watches:
 		for _, w := range list {
-			list[keep] = w
-			keep++
-			if values[w.blocker] > 0 || conflict != decided {
+			list[kept] = w
+			kept++
+			if values[w.blocker] > 0 || conflict != noClause {
 				continue
 			}
 			visits++
 			lits := words[w.clause+headerWords:][:words[w.clause]]
 			other := lits[0] ^ lits[1] ^ falsified
-			list[keep-1].blocker = other
+			list[kept-1].blocker = other
 			if values[other] > 0 {
 				continue
 			}
@@ -101,7 +102,7 @@ func (s *Solver) propagate() ref {
 				if l := lits[i]; values[l] >= 0 {
 					lits[0], lits[1], lits[i] = other, l, falsified
 					s.watches[l] = append(s.watches[l], watch{other, w.clause})
-					keep--
+					kept--
 					continue watches
 				}
 			}
@@ -111,7 +112,7 @@ func (s *Solver) propagate() ref {
 				s.assign(other, w.clause)
 			}
 		}
-		s.watches[falsified] = list[:keep]
+		s.watches[falsified] = list[:kept]
 	}
 	s.meter.Visit(visits)
 	return conflict
@@ -126,7 +127,8 @@ func (s *Solver) learn(conflict ref) {
 		core |= s.coreOf(conflict)
 		for _, l := range s.lits(conflict) {
 			if v := &s.vars[l.variable()]; !v.seen && v.level > 0 {
-				v.seen, s.analyzed = true, append(s.analyzed, l.variable())
+				v.seen = true
+				s.analyzed = append(s.analyzed, l.variable())
 				if v.level == level {
 					open++
 				} else {
@@ -154,22 +156,24 @@ func (s *Solver) learn(conflict ref) {
 	jump := uint32(0)
 	for i := 1; i < len(s.learnt); i++ {
 		if at := s.vars[s.learnt[i].variable()].level; at > jump {
-			jump, s.learnt[1], s.learnt[i] = at, s.learnt[i], s.learnt[1]
+			jump = at
+			s.learnt[1], s.learnt[i] = s.learnt[i], s.learnt[1]
 		}
 	}
 	s.backtrack(int(jump))
-	s.assign(s.learnt[0], s.store(s.learnt, core))
+	s.assign(s.learnt[0], s.addClause(s.learnt, core))
 }
 
 func (s *Solver) backtrack(level int) {
 	if level >= len(s.starts) {
 		return
 	}
-	keep := s.starts[level]
-	for _, l := range s.trail[keep:] {
+	kept := s.starts[level]
+	for _, l := range s.trail[kept:] {
 		s.values[l], s.values[l.Not()] = 0, 0
 	}
-	s.trail, s.starts, s.head, s.search = s.trail[:keep], s.starts[:level], keep, s.front
+	s.trail, s.starts, s.head = s.trail[:kept], s.starts[:level], kept
+	s.search = s.front
 }
 
 func (s *Solver) bump(v uint32) {

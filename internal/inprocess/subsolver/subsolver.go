@@ -1,6 +1,6 @@
-// Package subsolver is a bare CDCL solver for the thousands of small questions that sweeping and elimination ask about
-// a variable's neighbourhood. It starts afresh in time proportional to the last question, which the engine cannot. It
-// neither restarts nor forgets.
+// Package subsolver is a bare CDCL solver, like Kissat's Kitten, for the thousands of small problems that SAT sweeping
+// and variable elimination pose about a variable's neighbourhood. Unlike the engine, it resets in time proportional to
+// the last problem. It neither restarts nor reduces its learnt clauses.
 package subsolver
 
 import (
@@ -19,7 +19,7 @@ func (l Lit) Not() Lit { return l ^ 1 }
 
 func (l Lit) variable() uint32 { return uint32(l >> 1) }
 
-// A Core is a set of the first MaxCore clauses given, by their order.
+// A Core is a set of given clauses, with bit i for the i-th. Only the first MaxCore clauses have a bit.
 type Core uint64
 
 // MaxCore is the number of clauses that a Core can tell apart.
@@ -31,7 +31,7 @@ type ref uint32
 const (
 	indexWord   = 1
 	headerWords = 2
-	decided     = ^ref(0)
+	noClause    = ^ref(0)
 	noVariable  = ^uint32(0)
 )
 
@@ -44,18 +44,18 @@ type variable struct {
 	external cnf.Var
 	level    uint32
 	reason   ref
-	// behind and ahead link the decision queue. A conflict moves its variables to the front.
+	// behind and ahead link the VMTF queue. A conflict moves its variables to the front.
 	behind, ahead uint32
-	// core is what a value at level 0 rests on.
+	// core has the given clauses that imply the variable's value, if that is at level 0.
 	core  Core
 	phase Lit
 	seen  bool
 }
 
-// A Solver takes clauses, then questions about them, and then a Reset.
+// A Solver takes calls of Add, then calls of Solve, and then a Reset.
 type Solver struct {
 	meter *effort.Meter
-	// internal gives each outer variable's positive literal plus one, or 0.
+	// internal gives, for each of the caller's variables, its positive literal here plus one, or 0.
 	internal []Lit
 	vars     []variable
 	// values is 1 for a true literal, -1 for a false one.
@@ -80,7 +80,7 @@ type Solver struct {
 	external []cnf.Lit
 }
 
-// New returns an empty solver for clauses over so many outer variables.
+// New returns an empty solver for a caller with the given number of variables.
 func New(vars int, meter *effort.Meter) *Solver {
 	s := &Solver{meter: meter, internal: make([]Lit, vars)}
 	s.Reset()
@@ -92,9 +92,12 @@ func (s *Solver) Reset() {
 	for i := range s.vars {
 		s.internal[s.vars[i].external] = 0
 	}
-	s.vars, s.values, s.words, s.cores = s.vars[:0], s.values[:0], s.words[:0], s.cores[:0]
-	s.trail, s.starts, s.head, s.firstLemma, s.nextLemma = s.trail[:0], s.starts[:0], 0, 0, 0
-	s.front, s.search, s.refuted = noVariable, noVariable, false
+	s.vars, s.values = s.vars[:0], s.values[:0]
+	s.words, s.cores = s.words[:0], s.cores[:0]
+	s.firstLemma, s.nextLemma = 0, 0
+	s.trail, s.starts, s.head = s.trail[:0], s.starts[:0], 0
+	s.front, s.search = noVariable, noVariable
+	s.refuted = false
 }
 
 // Vars is the number of variables met so far. Variable i has the literals 2i and 2i+1.
@@ -111,10 +114,10 @@ func (s *Solver) Internal(l cnf.Lit) Lit {
 	return (s.internal[l.Var()] - 1) | Lit(l&1)
 }
 
-func (s *Solver) addVariable(outer cnf.Var) {
+func (s *Solver) addVariable(external cnf.Var) {
 	v := uint32(len(s.vars))
-	s.internal[outer] = Lit(2*v + 1)
-	s.vars, s.values = append(s.vars, variable{external: outer}), append(s.values, 0, 0)
+	s.internal[external] = Lit(2*v + 1)
+	s.vars, s.values = append(s.vars, variable{external: external}), append(s.values, 0, 0)
 	if len(s.watches) < len(s.values) {
 		s.watches = append(s.watches, nil, nil)
 	}
@@ -123,8 +126,7 @@ func (s *Solver) addVariable(outer cnf.Var) {
 	s.search = v
 }
 
-// Add gives the solver a clause without its literal except, if it has that. No variable may occur twice, and some
-// literal must remain.
+// Add adds a clause, leaving out the literal except. No variable may occur twice, and some literal must remain.
 func (s *Solver) Add(clause []cnf.Lit, except cnf.Lit) {
 	s.learnt = s.learnt[:0]
 	for _, l := range clause {
@@ -133,7 +135,7 @@ func (s *Solver) Add(clause []cnf.Lit, except cnf.Lit) {
 		}
 	}
 	s.meter.Visit(1)
-	r := s.store(s.learnt, 1<<len(s.cores))
+	r := s.addClause(s.learnt, 1<<len(s.cores))
 	s.firstLemma, s.nextLemma = ref(len(s.words)), ref(len(s.words))
 	if l := s.learnt[0]; len(s.learnt) == 1 && !s.refuted {
 		if s.values[l] < 0 {
@@ -144,7 +146,7 @@ func (s *Solver) Add(clause []cnf.Lit, except cnf.Lit) {
 	}
 }
 
-func (s *Solver) store(lits []Lit, core Core) ref {
+func (s *Solver) addClause(lits []Lit, core Core) ref {
 	r := ref(len(s.words))
 	s.words = append(append(s.words, Lit(len(lits)), Lit(len(s.cores))), lits...)
 	s.cores = append(s.cores, core)
@@ -160,11 +162,11 @@ func (s *Solver) lits(r ref) []Lit { return s.words[r+headerWords:][:s.words[r]]
 // True reports whether l holds in the model that Solve has just found.
 func (s *Solver) True(l Lit) bool { return s.values[l] > 0 }
 
-// Core returns clauses that have no model, after Solve has refuted at most MaxCore clauses without assumptions.
+// Core returns an unsatisfiable core, after Solve has refuted at most MaxCore clauses without assumptions.
 func (s *Solver) Core() Core { return s.core }
 
-// Needed sets, after a model, the entry of each variable that is the only true one in some clause. Flipping any one of
-// the others gives another model.
+// Needed marks each variable that alone satisfies some clause in the last model. Flipping any one of the other
+// variables gives another model.
 func (s *Solver) Needed(needed []bool) {
 	clear(needed)
 	values := s.values

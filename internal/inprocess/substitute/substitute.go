@@ -1,6 +1,6 @@
-// Package substitute replaces equivalent literals by one of them. Literals on a cycle of binary implications are equal,
-// so it finds the strongly connected components of that graph: Tarjan, "Depth-First Search and Linear Graph
-// Algorithms". It keeps its own stack, since the input sets the depth.
+// Package substitute is equivalent literal substitution. Literals on a cycle of binary implications are equal, so it
+// finds the strongly connected components of that graph: Tarjan, "Depth-First Search and Linear Graph Algorithms". The
+// search has an explicit stack, since the input sets its depth.
 package substitute
 
 import (
@@ -15,24 +15,24 @@ import (
 // maxRounds allows for the binary clauses that substitution itself makes.
 const maxRounds = 2
 
-// Run replaces all the variables that it can, and counts them. A round takes linear time and is of no use in part, so
-// the budget applies between rounds.
-func Run(s *clausedb.DB) effort.Outcome {
-	start := s.Merged()
+// Run counts the variables that it replaced. A round takes linear time and is useless unless finished, so the budget
+// applies only between rounds.
+func Run(db *clausedb.DB) effort.Outcome {
+	start := db.Merged()
 	for range maxRounds {
-		before := len(s.Changed())
-		round(s)
-		if len(s.Changed()) == before || s.Done() || !s.Flush() {
+		before := len(db.Changed())
+		round(db)
+		if len(db.Changed()) == before || db.Done() || !db.Flush() {
 			break
 		}
 	}
-	return effort.Outcome{Tried: effort.Count(s.Vars()), Found: effort.Count(s.Merged() - start)}
+	return effort.Outcome{Tried: effort.Count(db.Vars()), Found: effort.Count(db.Merged() - start)}
 }
 
 type search struct {
-	store *clausedb.DB
+	*clausedb.DB
 	graph *clausedb.Graph
-	// low is 0 for a literal not yet reached, and finished once its component is.
+	// low is Tarjan's low link: 0 for a literal not yet reached, and finished once its component is complete.
 	low   []uint32
 	clock uint32
 	path  []frame
@@ -47,9 +47,9 @@ type frame struct {
 	index, next uint32
 }
 
-func round(s *clausedb.DB) {
-	lits := 2 * s.Vars()
-	z := search{store: s, graph: s.Graph(), low: mem.Make[uint32](lits, lits)}
+func round(db *clausedb.DB) {
+	lits := 2 * db.Vars()
+	z := search{DB: db, graph: db.Graph(), low: mem.Make[uint32](lits, lits)}
 	defer z.graph.Free()
 	defer mem.Release(z.low)
 	for l := range cnf.Lit(lits) {
@@ -62,8 +62,9 @@ func round(s *clausedb.DB) {
 func (z *search) enter(l cnf.Lit) {
 	z.clock++
 	z.low[l] = z.clock
-	z.path, z.open = append(z.path, frame{l, z.clock, 0}), append(z.open, l)
-	z.store.Meter.Scan(len(z.graph.From(l)))
+	z.path = append(z.path, frame{l, z.clock, 0})
+	z.open = append(z.open, l)
+	z.Meter.Scan(len(z.graph.From(l)))
 }
 
 // explore reports false if the search must end.
@@ -84,7 +85,7 @@ func (z *search) explore(root cnf.Lit) bool {
 		if low == top.index {
 			z.closeComponent(top.lit)
 		}
-		if z.store.Refuted() || z.store.Meter.Stopped() {
+		if z.Refuted() || z.Meter.Stopped() {
 			return false
 		}
 	}
@@ -94,12 +95,13 @@ func (z *search) explore(root cnf.Lit) bool {
 func (z *search) closeComponent(root cnf.Lit) {
 	for {
 		l := z.open[len(z.open)-1]
-		z.open, z.low[l] = z.open[:len(z.open)-1], finished
+		z.open = z.open[:len(z.open)-1]
+		z.low[l] = finished
 		if l == root {
 			return
 		}
-		if z.store.Removable(l.Var()) || z.store.Removable(root.Var()) {
-			z.store.Merge(root, l, false)
+		if z.Removable(l.Var()) || z.Removable(root.Var()) {
+			z.Merge(root, l, false)
 		}
 	}
 }

@@ -1,11 +1,10 @@
-// Package subsume removes the clauses that contain another, and shortens those that do but for one negated literal. Eén
-// and Biere, "Effective Preprocessing in SAT Through Variable and Clause Elimination".
+// Package subsume is forward subsumption and strengthening (self-subsuming resolution). Eén and Biere, "Effective
+// Preprocessing in SAT Through Variable and Clause Elimination".
 //
-// It works forwards: clauses are taken shortest first, tested against the earlier ones, and then filed under one
-// literal only. If one of two such clauses is new, all variables of the shorter have grown, so only those are filed.
-//
-// It takes irredundant clauses and all binary ones. A learnt clause that subsumes an irredundant one becomes
-// irredundant.
+// Clauses are taken shortest first, tested against the earlier ones, and then filed under one variable only, as in a
+// one-watch scheme. If a clause or its subsumer is new, all variables of the subsumer are Grown, so only such clauses
+// are filed. The candidates are the irredundant and the binary clauses. A learnt clause that subsumes an irredundant
+// one becomes irredundant.
 package subsume
 
 import (
@@ -46,31 +45,31 @@ type subsumer struct {
 }
 
 // Run counts the clauses that it removed or shortened.
-func Run(s *clausedb.DB) effort.Outcome {
-	z := subsumer{DB: s, buckets: mem.Make[bucket](s.Vars(), s.Vars()), marks: make([]bool, 2*s.Vars())}
+func Run(db *clausedb.DB) effort.Outcome {
+	z := subsumer{DB: db, buckets: mem.Make[bucket](db.Vars(), db.Vars()), marks: make([]bool, 2*db.Vars())}
 	schedule := z.schedule()
 	defer mem.Release(schedule)
 	defer mem.Release(z.buckets)
 	defer mem.Release(z.entries)
-	if s.Meter.Stopped() {
+	if db.Meter.Stopped() {
 		return z.outcome
 	}
-	for x := range cnf.Var(s.Vars()) {
-		s.Untouch(x, clausedb.Grown)
+	for x := range cnf.Var(db.Vars()) {
+		db.Untouch(x, clausedb.Grown)
 	}
 	for i, c := range schedule {
-		if s.Done() {
+		if db.Done() {
 			z.postpone(schedule[i:])
 			break
 		}
 		z.outcome.Tried++
 		z.handle(c)
 	}
-	s.Propagate()
+	db.Propagate()
 	return z.outcome
 }
 
-// schedule returns the candidates by rising size, and lays out the shelves.
+// schedule returns the candidates by rising size, and lays out the buckets.
 func (z *subsumer) schedule() []candidate {
 	var starts [maxSize + 2]int
 	var unsorted []candidate
@@ -147,20 +146,17 @@ func signatureOf(lits []cnf.Lit) (signature uint32) {
 	return signature
 }
 
-func (z *subsumer) mark(lits []cnf.Lit, on bool) {
-	for _, l := range lits {
-		z.marks[l] = on
-	}
-}
-
 func (z *subsumer) handle(c candidate) {
 	r, lits := c.clause, z.Lits(c.clause)
-	z.mark(lits, true)
+	for _, l := range lits {
+		z.marks[l] = true
+	}
 	by, subsumed := z.test(lits)
 	z.kept = z.kept[:0]
 	for _, l := range lits {
 		if z.marks[l] {
-			z.marks[l], z.kept = false, append(z.kept, l)
+			z.marks[l] = false
+			z.kept = append(z.kept, l)
 		}
 	}
 	if subsumed || len(z.kept) < len(lits) {
@@ -186,8 +182,8 @@ func (z *subsumer) handle(c candidate) {
 
 const none = ^cnf.Lit(0)
 
-// test looks for a filed clause within the marked one. On the way it unmarks each literal that a filed clause has
-// negated, and otherwise lies within.
+// test looks for a filed clause that subsumes the marked one. On the way it unmarks each literal that self-subsuming
+// resolution with a filed clause removes.
 func (z *subsumer) test(lits []cnf.Lit) (by clausedb.Ref, subsumed bool) {
 	signature := signatureOf(lits)
 	for _, l := range lits {
@@ -208,6 +204,7 @@ func (z *subsumer) test(lits []cnf.Lit) (by clausedb.Ref, subsumed bool) {
 	return 0, false
 }
 
+// within reports whether all literals are marked, but for at most one whose negation, spare, is marked instead.
 func (z *subsumer) within(lits []cnf.Lit) (spare cnf.Lit, ok bool) {
 	spare = none
 	for _, l := range lits {

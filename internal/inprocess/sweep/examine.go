@@ -1,13 +1,17 @@
 package sweep
 
-import "github.com/psat-solver/psat/internal/inprocess/subsolver"
+import (
+	"slices"
 
-// maxConflicts is how hard one question may be.
+	"github.com/psat-solver/psat/internal/inprocess/subsolver"
+)
+
+// maxConflicts is the conflict limit of one call of the sub-solver.
 const maxConflicts = 1000
 
-// candidates are what all models so far agree with. Each literal was true in the first model.
+// candidates are the units and equivalences that no model has ruled out. Each literal was true in the first model.
 type candidates struct {
-	// units have been true in every model.
+	// units are the backbone candidates, which have been true in every model.
 	units []subsolver.Lit
 	// classes holds groups of literals that have always been equal, each closed by endOfClass. The units are not among
 	// them.
@@ -18,7 +22,7 @@ type candidates struct {
 
 const endOfClass = ^subsolver.Lit(0)
 
-// examine settles every candidate in the solver's clauses.
+// examine proves or rules out every candidate in the sub-solver's clauses, as far as the limits allow.
 func (z *run) examine() {
 	z.units, z.classes = z.units[:0], z.classes[:0]
 	z.needed = append(z.needed[:0], make([]bool, z.solver.Vars())...)
@@ -95,29 +99,22 @@ func (z *run) examinePair() {
 	}
 }
 
-// refine splits the candidates by a model, and by the flips that it allows.
+// refine splits the candidates by the last model, and by model flipping: a variable that can flip alone is dropped.
 func (z *run) refine() {
 	z.solver.Needed(z.needed)
 	z.Meter.Scan(2 * (len(z.classes) + len(z.units)))
 	refined := z.spare[:0]
-	for start, end := 0, 0; start < len(z.classes); start = end + 1 {
-		for end = start; z.classes[end] != endOfClass; {
-			end++
-		}
-		refined = z.split(z.split(refined, z.classes[start:end], true), z.classes[start:end], false)
+	for rest := z.classes; len(rest) > 0; {
+		class := rest[:slices.Index(rest, endOfClass)]
+		refined = z.split(z.split(refined, class, true), class, false)
+		rest = rest[len(class)+1:]
 	}
 	refined = z.split(refined, z.units, false)
 	z.classes, z.spare = refined, z.classes
-	units := z.units[:0]
-	for _, l := range z.units {
-		if z.solver.True(l) && z.needed[l/2] {
-			units = append(units, l)
-		}
-	}
-	z.units = units
+	z.units = slices.DeleteFunc(z.units, func(l subsolver.Lit) bool { return !z.solver.True(l) || !z.needed[l/2] })
 }
 
-// split appends, as a class, those of the literals that have the value.
+// split appends, as one class, the needed literals that have the given value, if there are two or more.
 func (z *run) split(classes, lits []subsolver.Lit, value bool) []subsolver.Lit {
 	start := len(classes)
 	for _, l := range lits {

@@ -1,6 +1,6 @@
-// Package sweep finds units and equivalences that no pattern shows, such as the matching wires of two circuits that
-// were optimised apart. It hands a variable's neighbourhood to a small solver. Models rule candidates out, and the
-// solver proves the rest. Biere, Fazekas, Fleury and Froleyks, "Clausal Equivalence Sweeping".
+// Package sweep is SAT sweeping. It finds units and equivalences that no gate pattern shows, such as the matching wires
+// of two circuits that were optimised separately. It hands a variable's neighbourhood to the sub-solver, whose models
+// rule candidates out and which proves the rest. Biere, Fazekas, Fleury and Froleyks, "Clausal Equivalence Sweeping".
 //
 // Each equivalence is substituted at once. That draws the two circuits together, so the neighbourhood of the merged
 // variable is swept next.
@@ -19,13 +19,13 @@ import (
 // limits bound a neighbourhood.
 type limits struct{ Depth, Vars, Clauses int }
 
-// A Sweeper goes round the variables. After each lap its neighbourhoods grow.
+// A Sweeper cycles through the variables. After each lap its neighbourhoods grow.
 type Sweeper struct {
-	limits, most limits
-	cursor       clausedb.Cursor
+	limits, maxLimits limits
+	cursor            clausedb.Cursor
 	// passed counts the variables of the present lap.
 	passed int
-	// urgent holds, by name, merged variables that wait for their turn.
+	// urgent holds the external literals of the merged variables that the last run did not get to.
 	urgent []cnf.Lit
 	random *rand.PCG
 }
@@ -34,9 +34,9 @@ type Sweeper struct {
 // so that each finds what the others have yet to reach.
 func New(db *clausedb.DB, tuning options.Sweep, seed uint64) *Sweeper {
 	w := &Sweeper{
-		limits: limits{tuning.Depth, tuning.Vars, tuning.Clauses},
-		most:   limits{tuning.MaxDepth, tuning.MaxVars, tuning.MaxClauses},
-		random: rand.NewPCG(seed, 2),
+		limits:    limits{tuning.Depth, tuning.Vars, tuning.Clauses},
+		maxLimits: limits{tuning.MaxDepth, tuning.MaxVars, tuning.MaxClauses},
+		random:    rand.NewPCG(seed, 2),
 	}
 	if vars := uint64(db.Vars()); vars > 0 {
 		w.cursor.MoveTo(db.VarMap().External(cnf.Var(seed >> 32 * vars >> 32).Pos()).Var())
@@ -59,43 +59,45 @@ type run struct {
 }
 
 // Run counts the units and equivalences that it found.
-func (w *Sweeper) Run(s *clausedb.DB) effort.Outcome {
-	z := run{Sweeper: w, DB: s, solver: subsolver.New(s.Vars(), s.Meter), waiting: make([]bool, s.Vars()), expanded: make([]bool, s.Vars())}
-	for _, name := range w.urgent {
-		if l, present := s.Internal(name); present {
-			z.prioritize(l.Var())
-		}
+func (w *Sweeper) Run(db *clausedb.DB) effort.Outcome {
+	z := run{Sweeper: w, DB: db, solver: subsolver.New(db.Vars(), db.Meter), waiting: make([]bool, db.Vars()), expanded: make([]bool, db.Vars())}
+	for _, l := range db.Present(nil, w.urgent) {
+		z.prioritize(l.Var())
 	}
 	z.sweepMerged()
-	for x := range w.cursor.Lap(s.VarMap(), s.Vars()) {
+	for x := range w.cursor.Lap(db.VarMap(), db.Vars()) {
 		z.sweep(x)
 		z.sweepMerged()
 		w.passed++
-		if w.passed >= s.Vars() {
+		if w.passed >= db.Vars() {
 			w.passed = 0
-			w.limits = limits{min(w.limits.Depth+1, w.most.Depth), min(2*w.limits.Vars, w.most.Vars), min(2*w.limits.Clauses, w.most.Clauses)}
+			w.limits.Depth = min(w.limits.Depth+1, w.maxLimits.Depth)
+			w.limits.Vars = min(2*w.limits.Vars, w.maxLimits.Vars)
+			w.limits.Clauses = min(2*w.limits.Clauses, w.maxLimits.Clauses)
 		}
-		if s.Done() {
+		if db.Done() {
 			break
 		}
 	}
 	w.urgent = w.urgent[:0]
 	for _, x := range z.merged {
-		w.urgent = append(w.urgent, s.VarMap().External(x.Pos()))
+		w.urgent = append(w.urgent, db.VarMap().External(x.Pos()))
 	}
 	return z.outcome
 }
 
 func (z *run) prioritize(x cnf.Var) {
 	if !z.waiting[x] {
-		z.waiting[x], z.merged = true, append(z.merged, x)
+		z.waiting[x] = true
+		z.merged = append(z.merged, x)
 	}
 }
 
 func (z *run) sweepMerged() {
 	for len(z.merged) > 0 && !z.Done() {
 		x := z.merged[len(z.merged)-1]
-		z.merged, z.waiting[x] = z.merged[:len(z.merged)-1], false
+		z.merged = z.merged[:len(z.merged)-1]
+		z.waiting[x] = false
 		z.sweep(x)
 	}
 }

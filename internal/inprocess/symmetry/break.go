@@ -1,6 +1,7 @@
 package symmetry
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/clausedb"
@@ -8,10 +9,10 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A breaker adds the clauses of one round. Let l be next in the order, and its orbit that of the symmetries that fix
-// all before it. If any literal of the orbit is true in the greatest model, then so is l, or a symmetry would give a
-// greater one. That makes a binary clause for each. If a clause has nothing left outside the orbit, it makes the unit
-// l.
+// A breaker adds the clauses of one round. Let l be next in the order, and take its orbit under the symmetries that fix
+// all earlier literals. If any literal of the orbit is true in the greatest model, then so is l, or a symmetry would
+// give a greater model. That gives a binary clause for each literal of the orbit. If all unassigned literals of some
+// clause are in the orbit, it gives the unit l.
 type breaker struct {
 	*clausedb.DB
 	group *group
@@ -28,7 +29,7 @@ func (b *breaker) open(clause vertex) []cnf.Lit {
 	return slices.DeleteFunc(slices.Clone(lits), func(l cnf.Lit) bool { return !b.Active(l.Var()) })
 }
 
-// fixEach adds the units that some clauses give, and reports whether there were any.
+// fixEach adds the units that the given clauses yield, and reports whether there were any.
 func (b *breaker) fixEach(order []vertex) bool {
 	before := b.added
 	for _, clause := range order {
@@ -62,8 +63,8 @@ func (b *breaker) add(clause ...cnf.Lit) {
 	}
 }
 
-// breakAll takes one literal of each clause with rivals into the order, and then all others that still look like some
-// other. Each symmetry that was found then gets a chain.
+// breakAll extends the order by one literal of each given clause, and then by all literals that still share a cell.
+// Each symmetry that was found then gets a lex-leader constraint.
 func (b *breaker) breakAll(order []vertex, chainLength int) {
 	p := b.group.left
 	for _, clause := range order {
@@ -89,12 +90,12 @@ func (b *breaker) breakAll(order []vertex, chainLength int) {
 	}
 	for _, symmetry := range b.group.all {
 		if !b.Meter.Stopped() {
-			b.chain(symmetry, chainLength)
+			b.lexLeader(symmetry, chainLength)
 		}
 	}
 }
 
-// commonest returns a literal of the cell that has the most of them.
+// commonest returns one of lits from the cell that holds the most of them, and prefers cells with several members.
 func (b *breaker) commonest(lits []cnf.Lit) cnf.Lit {
 	p, best := b.group.left, lits[0]
 	if !slices.ContainsFunc(lits, func(l cnf.Lit) bool { return !p.alone(l) }) {
@@ -130,4 +131,62 @@ func (b *breaker) prefer(l cnf.Lit) {
 			b.add(other.Not(), l)
 		}
 	}
+}
+
+// preferred returns the literal of x that the order would have true.
+func (g *group) preferred(x cnf.Var) cnf.Lit {
+	if rank := g.ranks[x]; rank > 0 {
+		return g.base[rank-1]
+	}
+	return x.Pos()
+}
+
+// compare orders the variables of two literals. Variables outside the base follow it, those in the most clauses first:
+// search will decide them early, so that is where a constraint prunes most.
+func (g *group) compare(a, b cnf.Lit) int {
+	// The rank 0 wraps around to the end.
+	return cmp.Or(cmp.Compare(g.ranks[a.Var()]-1, g.ranks[b.Var()]-1), g.left.degree(b)-g.left.degree(a), cmp.Compare(a, b))
+}
+
+// lexLeader adds a lex-leader constraint: the first few variables that a symmetry moves are lexicographically no less
+// than their images. An added variable for each pair says that all pairs so far were equal.
+func (b *breaker) lexLeader(p permutation, length int) {
+	pairs := slices.DeleteFunc(slices.Clone(p), func(m move) bool { return m.from != b.group.preferred(m.from.Var()) })
+	slices.SortFunc(pairs, func(m, n move) int { return b.group.compare(m.from, n.from) })
+	b.Meter.Visit(2 * len(p))
+	pairs = b.significantPairs(pairs, length)
+	// unless is empty, or a literal that is false if all pairs so far were equal.
+	var unless []cnf.Lit
+	for i, m := range pairs {
+		b.add(append(unless, m.from, m.to.Not())...)
+		if i+1 == len(pairs) {
+			return
+		}
+		equal, ok := b.NewVar()
+		if !ok {
+			return
+		}
+		b.Add(append(unless, m.from, equal.Pos())...)
+		b.Add(append(unless, m.to.Not(), equal.Pos())...)
+		unless = []cnf.Lit{equal.Neg()}
+	}
+}
+
+// significantPairs returns the first pairs that may differ when all earlier ones are equal. It stops after a pair that
+// must differ.
+func (b *breaker) significantPairs(pairs []move, length int) (kept []move) {
+	for _, m := range pairs {
+		if len(kept) == length {
+			break
+		}
+		swapped := slices.Contains(kept, move{m.to, m.from}) || slices.Contains(kept, move{m.to.Not(), m.from.Not()})
+		if swapped || b.True(m.from) && b.True(m.to) || b.True(m.from.Not()) && b.True(m.to.Not()) {
+			continue
+		}
+		kept = append(kept, m)
+		if m.to == m.from.Not() || b.True(m.from) && b.True(m.to.Not()) {
+			break
+		}
+	}
+	return kept
 }

@@ -3,10 +3,9 @@ package symmetry
 import (
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"math/rand/v2"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/clausedb"
@@ -23,17 +22,17 @@ func groupOf(t *testing.T, f *cnf.Formula) (*group, *clausedb.DB) {
 		return nil, nil
 	}
 	meter.Allow(1 << 40)
-	s := clausedb.New(e, e.Vars(), clausedb.Origin{}, nil, meter)
-	s.Open(e.Words(), e.Clauses(), e.Units())
-	s.Flush()
-	return newGroup(newPartition(newGraph(s)), &effort.Bonus{Meter: meter}, 0), s
+	db := clausedb.New(e, e.Vars(), clausedb.Origin{}, nil, meter)
+	db.Open(e.Words(), e.Clauses(), e.Units())
+	db.Flush()
+	return newGroup(newPartition(newGraph(db)), &effort.Bonus{Meter: meter}, 0), db
 }
 
-func clauseSet(s *clausedb.DB, image func(cnf.Lit) cnf.Lit) map[string]bool {
+func clauseSet(db *clausedb.DB, image func(cnf.Lit) cnf.Lit) map[string]bool {
 	set := map[string]bool{}
-	for r := range s.All() {
+	for r := range db.All() {
 		var lits []cnf.Lit
-		for _, l := range s.Lits(r) {
+		for _, l := range db.Lits(r) {
 			lits = append(lits, image(l))
 		}
 		slices.Sort(lits)
@@ -50,21 +49,21 @@ func TestTheCheckerAgreesWithTheDefinition(t *testing.T) {
 		if seed%2 == 0 {
 			f = gen.Blemished(random, f)
 		}
-		g, s := groupOf(t, f)
+		g, db := groupOf(t, f)
 		if g == nil {
 			continue
 		}
-		given := clauseSet(s, func(l cnf.Lit) cnf.Lit { return l })
+		given := clauseSet(db, func(l cnf.Lit) cnf.Lit { return l })
 		for range 100 {
-			order, signs := random.Perm(s.Vars()), random.Uint32()&random.Uint32()
+			order, signs := random.Perm(db.Vars()), random.Uint32()&random.Uint32()
 			image := func(l cnf.Lit) cnf.Lit { return cnf.Var(order[l.Var()]).Pos() ^ l&1 ^ cnf.Lit(signs>>l.Var()&1) }
 			var p permutation
-			for l := range cnf.Lit(2 * s.Vars()) {
+			for l := range cnf.Lit(2 * db.Vars()) {
 				if image(l) != l {
 					p = append(p, move{l, image(l)})
 				}
 			}
-			want := maps.Equal(given, clauseSet(s, image))
+			want := maps.Equal(given, clauseSet(db, image))
 			verdicts[want]++
 			if g.checker.isSymmetry(p) != want {
 				t.Fatalf("seed %d: %v should get %v", seed, p, want)

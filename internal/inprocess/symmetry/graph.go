@@ -8,7 +8,7 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A vertex is a literal, or above those a clause of three or more.
+// A vertex is a literal or, from graph.literals on, a clause of three or more literals.
 type vertex = cnf.Lit
 
 // A graph is a copy of the irredundant clauses, without repeats. A binary clause is an edge between its literals. The
@@ -17,8 +17,8 @@ type graph struct {
 	literals vertex
 	starts   []uint32
 	edges    []vertex
-	// byHash finds a clause by its literals. Of two that share a hash it has only one, which can lose a symmetry, but
-	// not invent one.
+	// byHash finds a clause by its literals. It holds only one of two clauses with the same hash, which can lose a
+	// symmetry but never invent one.
 	byHash map[uint64]vertex
 	marks  clausedb.Marks
 	meter  *effort.Meter
@@ -41,32 +41,33 @@ func (g *graph) equal(a, b []cnf.Lit) bool {
 	return len(a) == len(b) && !slices.ContainsFunc(b, func(l cnf.Lit) bool { return !g.marks.Has(l) })
 }
 
-// newGraph is incomplete if the meter has stopped.
-func newGraph(s *clausedb.DB) *graph {
-	g := &graph{literals: vertex(2 * s.Vars()), byHash: map[uint64]vertex{}, meter: s.Meter}
+// newGraph builds the graph, which is incomplete if the meter has stopped.
+func newGraph(db *clausedb.DB) *graph {
+	g := &graph{literals: vertex(2 * db.Vars()), byHash: map[uint64]vertex{}, meter: db.Meter}
 	g.marks = clausedb.NewMarks(int(g.literals))
 	var binary, long []clausedb.Ref
-	for r := range s.All() {
-		switch lits := s.Lits(r); {
-		case s.Redundant(r):
+	for r := range db.All() {
+		switch lits := db.Lits(r); {
+		case db.Redundant(r):
 		case len(lits) == 2:
 			binary = append(binary, r)
 		default:
-			s.Meter.Visit(2)
+			db.Meter.Visit(2)
 			hash := hashOf(lits)
-			if twin, found := g.byHash[hash]; !found || !g.equal(lits, s.Lits(long[twin-g.literals])) {
-				g.byHash[hash], long = g.literals+vertex(len(long)), append(long, r)
+			if other, found := g.byHash[hash]; !found || !g.equal(lits, db.Lits(long[other-g.literals])) {
+				g.byHash[hash] = g.literals + vertex(len(long))
+				long = append(long, r)
 			}
 		}
 	}
 	eachEdge := func(visit func(from, to vertex)) {
 		for _, r := range binary {
-			lits := s.Lits(r)
+			lits := db.Lits(r)
 			visit(lits[0], lits[1])
 			visit(lits[1], lits[0])
 		}
 		for i, r := range long {
-			for _, l := range s.Lits(r) {
+			for _, l := range db.Lits(r) {
 				visit(l, g.literals+vertex(i))
 				visit(g.literals+vertex(i), l)
 			}
@@ -85,7 +86,7 @@ func newGraph(s *clausedb.DB) *graph {
 	})
 	g.marks = clausedb.NewMarks(g.vertices())
 	g.dropRepeats()
-	s.Meter.Visit(len(g.edges) / 3)
+	db.Meter.Visit(len(g.edges) / 3)
 	return g
 }
 
@@ -102,5 +103,83 @@ func (g *graph) dropRepeats() {
 			}
 		}
 	}
-	g.starts[g.vertices()], g.edges = uint32(len(kept)), kept
+	g.starts[g.vertices()] = uint32(len(kept))
+	g.edges = kept
+}
+
+// A permutation lists the literals that it moves.
+type permutation []move
+
+type move struct{ from, to cnf.Lit }
+
+// A checker tests whether a permutation is a symmetry. Soundness rests on it alone, since the search only guesses.
+type checker struct {
+	*graph
+	// image is the identity between uses.
+	image   []cnf.Lit
+	visited clausedb.Marks
+	clause  []cnf.Lit
+	// lost has literals of the last clause that had no image.
+	lost []cnf.Lit
+}
+
+func newChecker(g *graph) *checker {
+	c := &checker{graph: g, image: make([]cnf.Lit, g.literals), visited: clausedb.NewMarks(g.vertices())}
+	for l := range g.literals {
+		c.image[l] = l
+	}
+	return c
+}
+
+// isSymmetry reports whether p is one to one, respects negation, and maps each clause to a clause.
+func (c *checker) isSymmetry(p permutation) bool {
+	for _, m := range p {
+		c.image[m.from] = m.to
+	}
+	defer func() {
+		for _, m := range p {
+			c.image[m.from] = m.from
+		}
+	}()
+	c.visited.Reset()
+	c.lost = nil
+	for _, m := range p {
+		if c.visited.Has(m.to) || c.image[m.from] != m.to || c.image[m.to] == m.to || c.image[m.from.Not()] != m.to.Not() {
+			return false
+		}
+		c.visited.Add(m.to)
+	}
+	for _, m := range p {
+		if !c.keepsClausesOf(m) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *checker) keepsClausesOf(m move) bool {
+	c.marks.Reset(c.around(m.to)...)
+	c.meter.Scan(2 * len(c.around(m.from)))
+	for _, u := range c.around(m.from) {
+		if u < c.literals && !c.marks.Has(c.image[u]) {
+			c.lost = []cnf.Lit{u}
+			return false
+		}
+	}
+	for _, u := range c.around(m.from) {
+		if u < c.literals || c.visited.Has(u) {
+			continue
+		}
+		c.visited.Add(u)
+		c.clause = c.clause[:0]
+		for _, l := range c.around(u) {
+			c.clause = append(c.clause, c.image[l])
+		}
+		c.meter.Visit(2 + len(c.clause)/4)
+		if other, found := c.byHash[hashOf(c.clause)]; !found || !c.equal(c.clause, c.around(other)) {
+			c.lost = c.around(u)
+			return false
+		}
+	}
+	return true
 }

@@ -19,9 +19,9 @@ type group struct {
 	// ranks has each variable's place in the base, from 1, or 0.
 	ranks []uint32
 	base  []cnf.Lit
-	// fixing are those of all that move no variable of the base.
+	// all has the symmetries found, and fixing those that stabilise the base.
 	all, fixing []permutation
-	// parents joins the literals of each orbit of those, if joined is set.
+	// parents is a union-find structure of the orbits under fixing. It is up to date if joined is set.
 	parents []cnf.Lit
 	joined  bool
 }
@@ -29,7 +29,7 @@ type group struct {
 func newGroup(p *partition, bonus *effort.Bonus, reward effort.Ticks) *group {
 	checker := newChecker(p.graph)
 	return &group{
-		search: search{p, p.twin(), checker}, bonus: bonus, reward: reward,
+		search: search{p, p.clone(), checker}, bonus: bonus, reward: reward,
 		ranks: make([]uint32, p.literals/2), parents: slices.Clone(checker.image), joined: true,
 	}
 }
@@ -42,15 +42,16 @@ func (g *group) movesBase(p permutation) bool {
 func (g *group) extendBase(l cnf.Lit) {
 	g.base = append(g.base, l)
 	g.ranks[l.Var()] = uint32(len(g.base))
-	g.left.isolate(l)
-	g.right.isolate(l)
+	g.left.individualise(l)
+	g.right.individualise(l)
 	for _, p := range g.fixing {
 		g.bonus.Scan(2 * len(p))
 		for _, m := range p {
 			g.parents[m.from] = m.from
 		}
 	}
-	g.fixing, g.joined = slices.DeleteFunc(g.fixing, g.movesBase), false
+	g.fixing = slices.DeleteFunc(g.fixing, g.movesBase)
+	g.joined = false
 }
 
 func (g *group) root(l cnf.Lit) cnf.Lit {
@@ -68,8 +69,8 @@ func (g *group) join(p permutation) {
 	}
 }
 
-// orbit returns those of the targets to which some symmetry maps l, and fixes the base. It may miss some. They must be
-// in l's cell.
+// orbit returns the targets to which a symmetry that fixes the base maps l. It may miss some. The targets must be in
+// l's cell.
 func (g *group) orbit(l cnf.Lit, targets []cnf.Lit) []cnf.Lit {
 	if !g.joined {
 		for _, p := range g.fixing {
@@ -101,7 +102,7 @@ func (g *group) orbit(l cnf.Lit, targets []cnf.Lit) []cnf.Lit {
 	return slices.DeleteFunc(targets, func(other cnf.Lit) bool { return !reached(other) })
 }
 
-// flips reports whether the last orbit, that of l, holds its negation.
+// flips reports whether the orbit of l holds its negation. The last call of orbit must have been for l.
 func (g *group) flips(l cnf.Lit) bool { return g.root(l) == g.root(l.Not()) }
 
 func (g *group) adopt(p permutation) {

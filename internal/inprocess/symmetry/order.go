@@ -1,25 +1,27 @@
 package symmetry
 
 import (
+	"iter"
+	"math/bits"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// The order decides what breaking is worth. Two clauses are rivals if most choices for one rule out a choice for the
-// other, as the colours of two neighbours do. Along a clique of rivals, each unit takes a choice from all that follow,
-// and leaves the rest of theirs symmetric.
+// The variable order decides how much breaking prunes. Two clauses are rivals if most literals of one exclude a literal
+// of the other, as the colour clauses of two adjacent vertices do. Along a clique of rivals, each unit takes one
+// literal from all later clauses, and leaves their other literals symmetric.
 
 const (
 	// maxRivals bounds the clauses that are compared.
 	maxRivals = 4096
-	// maxRanked bounds those that are put in order after the clique.
+	// maxRanked bounds the clauses that are ranked after the clique.
 	maxRanked = 256
 )
 
 // order returns the clauses with a literal that some symmetry may move: a large clique of rivals; the others that may
-// have rivals, by how many stand before them; and the rest, longest first.
+// have rivals, by how many rivals come before them; and the rest, longest first.
 func order(p *partition, cliqueTicks effort.Ticks, bonus *effort.Bonus) (clique, contested, others []vertex) {
 	var choices []vertex
 	for c := p.literals; int(c) < p.vertices(); c++ {
@@ -49,7 +51,7 @@ func order(p *partition, cliqueTicks effort.Ticks, bonus *effort.Bonus) (clique,
 	return clique, contested, others
 }
 
-// excludesNone reports whether no binary clause holds l's negation. Those are last in a list.
+// excludesNone reports whether no binary clause holds l's negation. The edges of binary clauses are last in a list.
 func (g *graph) excludesNone(l cnf.Lit) bool {
 	neighbours := g.around(l.Not())
 	return len(neighbours) == 0 || neighbours[len(neighbours)-1] >= g.literals
@@ -64,7 +66,7 @@ func (g *graph) rivalry(choices []vertex) []nodeSet {
 			holding[l] = append(holding[l], node(i))
 		}
 	}
-	// clashes counts the clause's literals that rule out one of another's. last is the latest of them.
+	// clashes counts the literals of c that exclude one of the other clause. last is the latest one's index, plus one.
 	type tally struct{ clashes, last int }
 	tallies := make([]tally, len(choices))
 	for i, c := range choices {
@@ -81,7 +83,7 @@ func (g *graph) rivalry(choices []vertex) []nodeSet {
 				g.meter.Visit(len(holding[implied.Not()]) / 8)
 				for _, other := range holding[implied.Not()] {
 					if t := &tallies[other]; t.last != at+1 && other != node(i) {
-						*t = (tally{t.clashes + 1, at + 1})
+						*t = tally{t.clashes + 1, at + 1}
 						if 2*t.clashes > len(g.around(c)) {
 							rivals[i].add(other)
 							rivals[other].add(node(i))
@@ -98,13 +100,14 @@ func (g *graph) rivalry(choices []vertex) []nodeSet {
 // rank returns all nodes, beginning with the clique.
 func rank(rivals []nodeSet, clique []node, bonus *effort.Bonus) []node {
 	const placed = -1
-	// A score is the rivals so far, and then all rivals.
+	// A score orders by the number of rivals already placed, and then by the number of all rivals.
 	scores, ranked := make([]int, len(rivals)), make([]node, 0, len(rivals))
 	for n := range scores {
 		scores[n] = rivals[n].len()
 	}
 	place := func(n node) {
-		scores[n], ranked = placed, append(ranked, n)
+		scores[n] = placed
+		ranked = append(ranked, n)
 		bonus.Scan(2 * len(scores))
 		for other := range rivals[n].all() {
 			if scores[other] != placed {
@@ -124,4 +127,94 @@ func rank(rivals []nodeSet, clique []node, bonus *effort.Bonus) []node {
 		}
 	}
 	return ranked
+}
+
+// A node is one of the clauses that are compared.
+type node uint16
+
+type nodeSet []uint64
+
+func newNodeSet(nodes int) nodeSet { return make(nodeSet, (nodes+63)/64) }
+
+func (s nodeSet) add(n node)    { s[n/64] |= 1 << (n % 64) }
+func (s nodeSet) remove(n node) { s[n/64] &^= 1 << (n % 64) }
+
+func (s nodeSet) len() (n int) {
+	for _, word := range s {
+		n += bits.OnesCount64(word)
+	}
+	return n
+}
+
+// all yields the members. One that is removed before its turn is left out.
+func (s nodeSet) all() iter.Seq[node] {
+	return func(yield func(node) bool) {
+		for i := range s {
+			for unseen := ^uint64(0); s[i]&unseen != 0; {
+				bit := bits.TrailingZeros64(s[i] & unseen)
+				unseen = ^uint64(1) << bit
+				if !yield(node(64*i + bit)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// A cliqueSearch is branch and bound, with a greedy colouring as the bound. It goes no deeper than maxRivals. Tomita
+// and Seki, "An Efficient Branch-and-Bound Algorithm for Finding a Maximum Clique".
+type cliqueSearch struct {
+	neighbours    []nodeSet
+	current, best []node
+	meter         *effort.Meter
+	until         effort.Ticks
+}
+
+// largestClique returns the largest clique that it finds within the budget, the nodes with the most neighbours first.
+func largestClique(neighbours []nodeSet, meter *effort.Meter, budget effort.Ticks) []node {
+	z := cliqueSearch{neighbours: neighbours, meter: meter, until: meter.Spent() + budget}
+	all := newNodeSet(len(neighbours))
+	for n := range neighbours {
+		all.add(node(n))
+	}
+	z.expand(all)
+	slices.SortStableFunc(z.best, func(a, b node) int { return neighbours[b].len() - neighbours[a].len() })
+	return z.best
+}
+
+func (z *cliqueSearch) expand(candidates nodeSet) {
+	if len(z.current) > len(z.best) {
+		z.best = slices.Clone(z.current)
+	}
+	nodes, colours := z.colour(candidates)
+	for i, n := range slices.Backward(nodes) {
+		if len(z.current)+colours[i] <= len(z.best) || z.meter.Spent() > z.until || z.meter.Stopped() {
+			return
+		}
+		candidates.remove(n)
+		next := slices.Clone(candidates)
+		for w := range next {
+			next[w] &= z.neighbours[n][w]
+		}
+		z.current = append(z.current, n)
+		z.expand(next)
+		z.current = z.current[:len(z.current)-1]
+	}
+}
+
+// colour returns the candidates by rising colour. No clique within nodes[:i+1] is larger than colours[i].
+func (z *cliqueSearch) colour(candidates nodeSet) (nodes []node, colours []int) {
+	left, count := slices.Clone(candidates), candidates.len()
+	for colour := 1; len(nodes) < count; colour++ {
+		free := slices.Clone(left)
+		for n := range free.all() {
+			left.remove(n)
+			nodes, colours = append(nodes, n), append(colours, colour)
+			for w := range free {
+				free[w] &^= z.neighbours[n][w]
+			}
+		}
+	}
+	z.meter.Visit(4 + count*(1+len(candidates)/16))
+	return nodes, colours
 }

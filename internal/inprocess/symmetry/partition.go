@@ -5,12 +5,12 @@ import (
 	"slices"
 )
 
-// A cell is vertices that nothing has told apart. It goes by where it begins in the order.
+// A cell is a set of vertices that refinement has not told apart. It is identified by its start in partition.order.
 type cell uint32
 
 // A partition is kept equitable: the vertices of a cell have equally many neighbours in each cell. Where cells begin
-// depends on the graph's shape alone, so a symmetry that maps one partition's isolated vertices to another's maps each
-// cell to its namesake. McKay and Piperno, "Practical Graph Isomorphism, II".
+// depends on the graph's shape alone. So a symmetry that maps one partition's individualised vertices to another's maps
+// each cell to the cell with the same start. McKay and Piperno, "Practical Graph Isomorphism, II".
 type partition struct {
 	*graph
 	order  []vertex
@@ -28,20 +28,20 @@ type place struct {
 // A split made a cell out of the end of its parent.
 type split struct{ cell, parent cell }
 
-// A refiner is the memory of one refinement, and all zero between two.
+// A refiner is the scratch memory of refinement. It is all zero between two refinements.
 type refiner struct {
-	// counts has each vertex's neighbours in the splitter, and hits each cell's vertices that have any. Those are moved
-	// to the cell's end.
+	// counts has the number of each vertex's neighbours in the splitter. hits counts each cell's vertices that have
+	// such a neighbour, which are moved to the cell's end.
 	counts, hits []uint32
 	queued       []bool
 	queue, hit   []cell
 	splitter     []vertex
 }
 
-// negationWeight tells that edge from those of binary clauses.
+// negationWeight tells the edge between a literal and its negation from the edges of binary clauses.
 const negationWeight = 1 << 20
 
-// newPartition returns the coarsest one, unless the budget ends first.
+// newPartition returns the coarsest equitable partition, unless the budget ends first.
 func newPartition(g *graph) *partition {
 	n := g.vertices()
 	p := &partition{
@@ -58,7 +58,8 @@ func newPartition(g *graph) *partition {
 		c := cell(len(p.order))
 		for v := range vertex(n) {
 			if belongs(v) {
-				p.places[v], p.order = place{uint32(len(p.order)), c}, append(p.order, v)
+				p.places[v] = place{uint32(len(p.order)), c}
+				p.order = append(p.order, v)
 				p.sizes[c]++
 				p.enqueue(c)
 			}
@@ -70,8 +71,8 @@ func newPartition(g *graph) *partition {
 	return p
 }
 
-// twin returns a copy, which may not refine at the same time.
-func (p *partition) twin() *partition {
+// clone returns a copy that shares the refiner, so the two must not be refined at the same time.
+func (p *partition) clone() *partition {
 	return &partition{p.graph, slices.Clone(p.order), slices.Clone(p.places), slices.Clone(p.sizes), slices.Clone(p.splits), p.refiner}
 }
 
@@ -79,7 +80,7 @@ func (p *partition) cellOf(v vertex) cell    { return p.places[v].cell }
 func (p *partition) members(c cell) []vertex { return p.order[c:][:p.sizes[c]] }
 func (p *partition) alone(v vertex) bool     { return p.sizes[p.cellOf(v)] == 1 }
 
-// alikeShare is the share of the literals in use that are not alone.
+// alikeShare is the share of the literals in use that are not alone in their cells.
 func (p *partition) alikeShare() float64 {
 	alike, used := 0, 0
 	for l := range p.literals {
@@ -95,18 +96,19 @@ func (p *partition) alikeShare() float64 {
 
 func (p *partition) enqueue(c cell) {
 	if !p.queued[c] {
-		p.queued[c], p.queue = true, append(p.queue, c)
+		p.queued[c] = true
+		p.queue = append(p.queue, c)
 	}
 }
 
-// isolate gives a vertex a cell of its own. It returns a hash of all that followed.
-func (p *partition) isolate(v vertex) (trace uint64) {
+// individualise gives a vertex a cell of its own and refines. It returns a hash of the splits that followed.
+func (p *partition) individualise(v vertex) (trace uint64) {
 	p.count(v, 1)
 	p.splitHit()
 	return p.refine()
 }
 
-// undo takes back all but so many splits.
+// undo takes back all splits but the first kept.
 func (p *partition) undo(kept int) {
 	for _, s := range slices.Backward(p.splits[kept:]) {
 		for _, v := range p.members(s.cell) {
@@ -121,7 +123,8 @@ func (p *partition) undo(kept int) {
 func (p *partition) refine() (trace uint64) {
 	for len(p.queue) > 0 {
 		c := p.queue[len(p.queue)-1]
-		p.queue, p.queued[c] = p.queue[:len(p.queue)-1], false
+		p.queue = p.queue[:len(p.queue)-1]
+		p.queued[c] = false
 		if p.meter.Exhausted() {
 			continue
 		}
@@ -169,7 +172,7 @@ func (p *partition) splitHit() (trace uint64) {
 	return trace
 }
 
-// split parts a cell by the counts, in rising order.
+// split divides a cell by the counts, in rising order.
 func (p *partition) split(c cell) (trace uint64) {
 	end := uint32(c) + p.sizes[c]
 	from := end - p.hits[c]
@@ -183,20 +186,24 @@ func (p *partition) split(c cell) (trace uint64) {
 	for i, v := range hit {
 		index := from + uint32(i)
 		if p.counts[v] != last {
-			last, trace = p.counts[v], mix(trace+uint64(index)<<32+uint64(p.counts[v]))
+			last = p.counts[v]
+			trace = mix(trace + uint64(index)<<32 + uint64(last))
 			if index > uint32(c) {
-				p.sizes[current], current = index-uint32(current), cell(index)
+				p.sizes[current] = index - uint32(current)
+				current = cell(index)
 				p.splits = append(p.splits, split{current, c})
 			}
 		}
-		p.places[v], p.counts[v] = place{index, current}, 0
+		p.places[v] = place{index, current}
+		p.counts[v] = 0
 	}
-	p.sizes[current], p.hits[c] = end-uint32(current), 0
+	p.sizes[current] = end - uint32(current)
+	p.hits[c] = 0
 	p.enqueueParts(c, p.splits[first:])
 	return trace
 }
 
-// enqueueParts leaves out the largest, whose counts follow from the others'.
+// enqueueParts queues the parts of a split cell, except the largest, whose counts follow from those of the others.
 func (p *partition) enqueueParts(parent cell, parts []split) {
 	largest := parent
 	for _, s := range parts {

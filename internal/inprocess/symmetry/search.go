@@ -10,9 +10,9 @@ import (
 // maxFailures ends a search that is probably among literals that only look alike.
 const maxFailures = 64
 
-// A search looks for a symmetry that maps one literal to another and moves little else. It isolates one in each of two
-// equal partitions, and goes on until their cells agree. Darga, Sakallah and Markov, "Faster Symmetry Discovery Using
-// Sparsity of Symmetries".
+// A search looks for a symmetry that maps one literal to another and moves little else. It individualises one of them
+// in each of two equal partitions, and goes on until their cells agree. Darga, Sakallah and Markov, "Faster Symmetry
+// Discovery Using Sparsity of Symmetries".
 //
 //   - Interchangeable rows need only that first step. It parts two rows into single literals,
 //     which are swapped, and leaves the rest alone.
@@ -24,15 +24,15 @@ type search struct {
 	checker     *checker
 }
 
-// A choice pairs a literal of the left partition with each of some in the right.
+// A choice pairs a literal of the left partition with each of several candidates in the right one.
 type choice struct {
-	// splits is how many there were before. The cells of the first agreed of them agree.
+	// splits is the number of splits before the choice. The cells of the first agreed splits are equal on both sides.
 	splits, agreed int
 	from           cnf.Lit
 	to             []cnf.Lit
 }
 
-// find returns nil if it fails. It leaves the partitions as they were.
+// find returns a symmetry that maps from to to, or nil. It leaves the partitions as they were.
 func (s *search) find(from, to cnf.Lit) permutation {
 	base := len(s.left.splits)
 	defer s.undo(base)
@@ -44,25 +44,22 @@ func (s *search) find(from, to cnf.Lit) permutation {
 			continue
 		}
 		s.undo(top.splits)
-		same := s.left.isolate(top.from) == s.right.isolate(top.to[0]) && slices.Equal(s.left.splits[top.splits:], s.right.splits[top.splits:])
+		same := s.left.individualise(top.from) == s.right.individualise(top.to[0]) && slices.Equal(s.left.splits[top.splits:], s.right.splits[top.splits:])
 		top.to = top.to[1:]
 		if !same {
 			failures++
 			continue
 		}
-		agreed := top.agreed
-		for agreed < len(s.left.splits) && !s.differs(s.left.splits[agreed].cell) {
-			agreed++
-		}
+		agreed, stray := s.firstDifference(top.agreed)
 		if agreed < len(s.left.splits) {
-			stack = append(stack, s.choose(s.stray(s.left.splits[agreed].cell), agreed))
+			stack = append(stack, s.choose(stray, agreed))
 			continue
 		}
 		guess := s.guess(base)
 		if s.checker.isSymmetry(guess) {
 			return guess
 		}
-		// The guess was wrong about a literal that it moved, or about one that it left.
+		// The guess was wrong about a literal that it moved, or about one that it left in place.
 		suspects := slices.Clone(s.checker.lost)
 		for _, m := range guess {
 			suspects = append(suspects, m.from)
@@ -81,22 +78,24 @@ func (s *search) undo(splits int) {
 	s.right.undo(splits)
 }
 
-// differs reports whether a cell has several literals, and other ones on each side.
-func (s *search) differs(c cell) bool {
-	if vertex(c) >= s.left.literals || s.left.sizes[c] == 1 {
-		return false
+// firstDifference returns the first split from start on whose cell has several literals and differs between the two
+// sides, or else the number of splits. stray is a literal that only the left side has in that cell.
+func (s *search) firstDifference(start int) (at int, stray cnf.Lit) {
+	for at = start; at < len(s.left.splits); at++ {
+		if c := s.left.splits[at].cell; vertex(c) < s.left.literals && s.left.sizes[c] != 1 {
+			s.left.meter.Scan(int(s.left.sizes[c]))
+			for _, l := range s.left.members(c) {
+				if s.right.cellOf(l) != c {
+					return at, l
+				}
+			}
+		}
 	}
-	s.left.meter.Scan(int(s.left.sizes[c]))
-	return slices.ContainsFunc(s.left.members(c), func(l cnf.Lit) bool { return s.right.cellOf(l) != c })
+	return at, 0
 }
 
-// stray returns a literal of a cell that differs, which only the left side has there.
-func (s *search) stray(c cell) cnf.Lit {
-	members := s.left.members(c)
-	return members[slices.IndexFunc(members, func(l cnf.Lit) bool { return s.right.cellOf(l) != c })]
-}
-
-// choose first leaves a literal in its place if it can, and then tries those that only the right side has in its cell.
+// choose lists the images to try for from: itself if possible, then the literals that only the right side has in its
+// cell, then others.
 func (s *search) choose(from cnf.Lit, agreed int) choice {
 	c := s.left.cellOf(from)
 	var itself, strays, common []cnf.Lit
@@ -114,8 +113,7 @@ func (s *search) choose(from cnf.Lit, agreed int) choice {
 	return choice{len(s.left.splits), agreed, from, slices.Concat(itself, s.left.nearest(from, strays), common)}
 }
 
-// nearest returns the best few candidates, by the neighbours that they share with l, and their negations with its
-// negation.
+// nearest returns the few candidates that share the most neighbours with l, counting those of the negations too.
 func (g *graph) nearest(l cnf.Lit, candidates []cnf.Lit) []cnf.Lit {
 	type scored struct {
 		lit    cnf.Lit
@@ -142,14 +140,15 @@ func (g *graph) nearest(l cnf.Lit, candidates []cnf.Lit) []cnf.Lit {
 	return best
 }
 
-// guess pairs the literals that have come to be alone, and closes each path into a cycle.
+// guess pairs the literals of the cells that have become singletons, and closes each path into a cycle.
 func (s *search) guess(base int) (p permutation) {
 	image, targets := s.checker.image, &s.checker.visited
 	targets.Reset()
 	for _, split := range s.left.splits[base:] {
 		for _, c := range [...]cell{split.cell, split.parent} {
 			if from, to := s.left.order[c], s.right.order[c]; from < s.left.literals && s.left.sizes[c] == 1 && image[from] != to {
-				image[from], p = to, append(p, move{from, to})
+				image[from] = to
+				p = append(p, move{from, to})
 				targets.Add(to)
 			}
 		}

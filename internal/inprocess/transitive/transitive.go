@@ -1,8 +1,7 @@
-// Package transitive removes a binary clause if a path of other binary clauses gives the same implication. Propagation
-// loses nothing by it, and has less to read. Heule, Järvisalo and Biere, "Efficient CNF Simplification Based on Binary
-// Implication Graphs".
-//
-// An irredundant clause goes only for a path of irredundant ones.
+// Package transitive is transitive reduction of the binary implication graph. It removes a binary clause if a path of
+// other binary clauses gives the same implication, so propagation loses nothing and has less to read. For an
+// irredundant clause, the path must be irredundant too. Heule, Järvisalo and Biere, "Efficient CNF Simplification Based
+// on Binary Implication Graphs".
 package transitive
 
 import (
@@ -26,11 +25,11 @@ type search struct {
 }
 
 // Run counts the clauses that it removed.
-func (r *Reducer) Run(s *clausedb.DB) effort.Outcome {
-	z := search{DB: s, graph: s.Graph(), seen: make([]bool, 2*s.Vars())}
+func (r *Reducer) Run(db *clausedb.DB) effort.Outcome {
+	z := search{DB: db, graph: db.Graph(), seen: make([]bool, 2*db.Vars())}
 	defer z.graph.Free()
-	for x := range r.cursor.Lap(s.VarMap(), s.Vars()) {
-		if s.Done() {
+	for x := range r.cursor.Lap(db.VarMap(), db.Vars()) {
+		if db.Done() {
 			break
 		}
 		z.reduce(x.Pos())
@@ -45,7 +44,7 @@ func (z *search) reduce(from cnf.Lit) {
 		return
 	}
 	for _, edge := range edges {
-		// A clause is two edges. The one from the lesser fan-out is cheaper to test.
+		// A clause is two edges, and the one whose source has fewer edges is cheaper to test.
 		mirror := len(z.graph.From(edge.To.Not()))
 		if mirror < len(edges) || mirror == len(edges) && edge.To.Not() < from || z.Removed(edge.Clause) || z.Done() {
 			continue

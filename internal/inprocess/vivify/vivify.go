@@ -1,11 +1,11 @@
-// Package vivify shortens clauses. It assumes a clause's literals false one by one, and propagates without that clause.
-// A conflict or a true literal that rests on only some of them shows that the others can go. Luo et al., "An Effective
-// Learnt Clause Minimization Approach for CDCL SAT Solvers".
-//
-// An irredundant clause is dropped as implied only through irredundant clauses.
+// Package vivify shortens clauses by vivification. It assumes a clause's literals false one by one, and propagates
+// without that clause. A conflict or a true literal that rests on only some of them shows that the others can go. An
+// irredundant clause is removed as implied only if irredundant clauses imply it. Luo et al., "An Effective Learnt
+// Clause Minimization Approach for CDCL SAT Solvers".
 package vivify
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cdcl"
@@ -16,9 +16,6 @@ import (
 // A Vivifier backs off from irredundant clauses where they yield little.
 type Vivifier struct{ irredundant effort.Backoff }
 
-// shares splits the budget between the tiers. What one leaves goes to the next.
-func shares() [cdcl.IrredundantTier + 1]effort.Ticks { return [...]effort.Ticks{3, 3, 1, 3} }
-
 // poorYield is the number of tries per success from which a run is poor.
 const poorYield = 100
 
@@ -28,24 +25,22 @@ type round struct {
 	// ranks orders literals from the most frequent among the candidates.
 	ranks []uint32
 	marks []bool
-	// lits is the candidate in the order of its ranks, and shorter its successor.
+	// lits has the candidate's unfixed literals by rank, and shorter the clause that replaces it.
 	lits, shorter []cnf.Lit
 }
 
 // Run counts the clauses that it shortened or removed.
 func (v *Vivifier) Run(p *cdcl.Prober, meter *effort.Meter) (outcome effort.Outcome) {
 	z := round{Prober: p, meter: meter, ranks: make([]uint32, 2*p.Vars()), marks: make([]bool, 2*p.Vars())}
-	weights, total := shares(), effort.Ticks(0)
-	for _, weight := range weights {
-		total += weight
-	}
+	// The tiers share the budget by these tenths. What one tier leaves goes to the next.
+	tenths := [cdcl.IrredundantTier + 1]effort.Ticks{3, 3, 1, 3}
 	budget, end := meter.Left(), meter.Spent()
-	for i, weight := range weights {
+	for i, share := range tenths {
 		tier := cdcl.Tier(i)
 		if tier == cdcl.IrredundantTier && v.irredundant.Skip() {
 			break
 		}
-		end += budget * weight / total
+		end += budget * share / 10
 		meter.Allow(end - meter.Spent())
 		got := z.runTier(tier)
 		if tier == cdcl.IrredundantTier {
@@ -94,7 +89,7 @@ func (z *round) vivify(c cdcl.Clause) bool {
 	default:
 		return z.dropImpliedFalse() || z.dropLast()
 	}
-	subsumed := z.contains(why.Clause)
+	subsumed := z.subsumedBy(why.Clause)
 	if !consistent {
 		z.Backtrack(z.Level() - 1)
 	}
@@ -161,8 +156,8 @@ func (z *round) firstTrue() (first cnf.Lit, found bool) {
 	return first, found
 }
 
-// contains reports whether another clause subsumes the candidate.
-func (z *round) contains(other []cnf.Lit) bool {
+// subsumedBy reports whether another clause subsumes the candidate.
+func (z *round) subsumedBy(other []cnf.Lit) bool {
 	for _, l := range z.lits {
 		z.marks[l] = true
 	}
@@ -173,11 +168,13 @@ func (z *round) contains(other []cnf.Lit) bool {
 	return !outside
 }
 
-func (z *round) keepDecisions(levels cdcl.Level) {
+// shortenTo shortens the candidate to the literals that were decided on the first levels.
+func (z *round) shortenTo(levels cdcl.Level) {
 	z.shorter = z.shorter[:0]
 	for level := range levels {
 		z.shorter = append(z.shorter, z.Decision(level+1).Not())
 	}
+	z.Shorten(z.shorter)
 }
 
 // dropImpliedFalse drops the literals that the others made false.
@@ -185,21 +182,93 @@ func (z *round) dropImpliedFalse() bool {
 	if int(z.Level()) == len(z.lits) {
 		return false
 	}
-	z.keepDecisions(z.Level())
-	z.Shorten(z.shorter)
+	z.shortenTo(z.Level())
 	return true
 }
 
-// dropLast tries the value that the clause itself gives its last literal. If that fails, the rest of the clause must
-// hold.
+// dropLast is variable instantiation. It assigns the last literal true while the others are false. On a conflict, the
+// last literal can go.
 func (z *round) dropLast() bool {
 	rest := z.Level() - 1
 	z.Backtrack(rest)
 	failed := !z.Try(z.lits[rest])
 	z.Backtrack(rest)
 	if failed {
-		z.keepDecisions(rest)
-		z.Shorten(z.shorter)
+		z.shortenTo(rest)
 	}
 	return failed
+}
+
+// A candidate is a clause to vivify. Candidates are sorted by their most frequent literals, so that neighbours share
+// their first decisions and propagate them once. Each clause is tried once before any is tried again.
+type candidate struct {
+	// key packs the three lowest ranks of the clause's literals.
+	key    uint64
+	clause cdcl.Clause
+}
+
+const (
+	rankBits = 21
+	lastRank = 1<<rankBits - 1
+	// minCost is the fewest ticks that a candidate takes. It bounds how many are worth sorting for a budget.
+	minCost = 8
+)
+
+func (z *round) schedule(tier cdcl.Tier) []candidate {
+	affordable := int(z.meter.Left()/minCost) + 1
+	var untried, tried []candidate
+	for c := range z.Clauses(tier) {
+		if !z.Tried(c) {
+			untried = append(untried, candidate{clause: c})
+		} else {
+			tried = append(tried, candidate{clause: c})
+		}
+	}
+	z.meter.Scan(len(untried) + len(tried))
+	if len(untried) == 0 {
+		for _, c := range tried {
+			z.SetTried(c.clause, false)
+		}
+		untried, tried = tried, nil
+	}
+	first := min(affordable, len(untried))
+	all := slices.Concat(untried[len(untried)-first:], tried[:min(affordable-first, len(tried))])
+	z.rank(all)
+	for i, c := range all {
+		all[i].key = z.keyOf(z.Lits(c.clause))
+	}
+	byKey := func(a, b candidate) int { return cmp.Compare(a.key, b.key) }
+	slices.SortFunc(all[:first], byKey)
+	slices.SortFunc(all[first:], byKey)
+	return all
+}
+
+// rank sets the ranks of the candidates' literals.
+func (z *round) rank(all []candidate) {
+	counts := z.ranks
+	clear(counts)
+	for _, c := range all {
+		for _, l := range z.Lits(c.clause) {
+			counts[l]++
+		}
+	}
+	var keys []uint64
+	for l, count := range counts {
+		if count > 0 {
+			keys = append(keys, uint64(^count)<<32|uint64(l))
+		}
+	}
+	slices.Sort(keys)
+	for rank, key := range keys {
+		z.ranks[cnf.Lit(key)] = uint32(rank)
+	}
+}
+
+func (z *round) keyOf(lits []cnf.Lit) uint64 {
+	a, b, c := uint32(lastRank), uint32(lastRank), uint32(lastRank)
+	for _, l := range lits {
+		rank := z.ranks[l]
+		a, b, c = min(a, rank), min(b, max(a, rank)), min(c, max(b, rank))
+	}
+	return uint64(a)<<(2*rankBits) | uint64(b)<<rankBits | uint64(c)
 }

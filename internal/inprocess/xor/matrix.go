@@ -2,6 +2,10 @@ package xor
 
 import (
 	"cmp"
+	"crypto/subtle"
+	"encoding/binary"
+	"iter"
+	"math/bits"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -10,30 +14,30 @@ import (
 
 const (
 	maxBytes = 1 << 28
-	// Each pivot looks at its column in every row.
-	looksPerTick = 8
+	// Each pivot tests its column in every row, and one tick pays for this many tests.
+	testsPerTick = 8
 	bytesPerTick = 256
-	// longestFact is the most variables that are worth the clauses.
+	// longestFact is the size of the longest derived constraint that is worth adding as clauses.
 	longestFact = 3
 )
 
-// A matrix has a system's rows. Each begins with a bit for each variable. For a proof, it goes on with a bit for each
-// row of the system that it is the sum of.
+// A matrix holds a system's rows as bits. A row begins with a bit for each variable. For a proof, it goes on with a bit
+// for each row of the system, which says whether that row is part of the sum.
 type matrix struct {
 	*system
 	vars []cnf.Var
 	bits []row
 	odd  []bool
-	// width is the bytes of the first part.
+	// width is the number of bytes that the variables' bits take.
 	width int
 }
 
-// affordable reports whether the budget pays for the least that so many rows can cost.
+// affordable reports whether the budget covers the minimum cost of eliminating this many rows.
 func affordable(rows int, meter *effort.Meter) bool {
-	return effort.Ticks(rows)*effort.Ticks(rows)/looksPerTick <= meter.Left()
+	return effort.Ticks(rows)*effort.Ticks(rows)/testsPerTick <= meter.Left()
 }
 
-// newMatrix returns nil if it would be too large.
+// newMatrix returns nil if the matrix would be too large for the memory limit or the budget.
 func newMatrix(y *system, proving bool) *matrix {
 	m := &matrix{system: y}
 	for _, r := range y.rows {
@@ -72,8 +76,8 @@ func newMatrix(y *system, proving bool) *matrix {
 	return m
 }
 
-// eliminate leaves each row's first variable in no other row. It reports false if it ended early, at a contradiction or
-// for want of budget. All rows are true in any case.
+// eliminate is Gauss-Jordan elimination: it leaves each row's first variable in no other row. It reports false if it
+// ended early, at a contradiction or for want of budget. In any case, every row follows from the constraints.
 func (m *matrix) eliminate() bool {
 	for i, pivot := range m.bits {
 		column := pivot[:m.width].first(1)
@@ -91,7 +95,7 @@ func (m *matrix) eliminate() bool {
 				added++
 			}
 		}
-		m.meter.Visit(1 + len(m.bits)/looksPerTick + added*(1+(len(pivot)-from)/bytesPerTick))
+		m.meter.Visit(1 + len(m.bits)/testsPerTick + added*(1+(len(pivot)-from)/bytesPerTick))
 	}
 	return true
 }
@@ -108,7 +112,7 @@ func (m *matrix) factOf(r row, odd bool) fact {
 	return f
 }
 
-// contradiction returns a row that says that 0 is odd, if there is one.
+// contradiction returns a row that says 0 = 1, if there is one.
 func (m *matrix) contradiction() (fact, bool) {
 	for i, r := range m.bits {
 		if m.odd[i] && len(r[:m.width].first(1)) == 0 {
@@ -118,7 +122,7 @@ func (m *matrix) contradiction() (fact, bool) {
 	return fact{}, false
 }
 
-// solution needs a complete elimination.
+// solution returns a solution of the rows. It needs a complete elimination.
 func (m *matrix) solution() (model cnf.Model) {
 	for i, r := range m.bits {
 		for _, column := range r[:m.width].first(1) {
@@ -128,8 +132,8 @@ func (m *matrix) solution() (model cnf.Model) {
 	return model
 }
 
-// facts returns the short rows, and the sums of those that differ only in their first variables, shortest first. After
-// a complete elimination that is all units and equivalences.
+// facts returns the short rows, and the sums of two rows that differ only in their first variables, shortest first.
+// After a complete elimination, these include all implied units and equivalences.
 func (m *matrix) facts() (facts []fact) {
 	tails := map[string]int{}
 	for i, r := range m.bits {
@@ -156,4 +160,59 @@ func (m *matrix) facts() (facts []fact) {
 	facts = slices.DeleteFunc(facts, func(f fact) bool { return len(f.vars) == 0 && !f.odd })
 	slices.SortStableFunc(facts, func(a, b fact) int { return len(a.vars) - len(b.vars) })
 	return facts
+}
+
+// A row is packed bits, in whole words. It is a byte slice so that subtle.XORBytes can add two with vector
+// instructions.
+type row []byte
+
+const wordBytes = 8
+
+func bytesFor(columns int) int { return (columns + 63) / 64 * wordBytes }
+
+func (r row) has(column int) bool { return r[column/8]>>(column%8)&1 != 0 }
+func (r row) flip(column int)     { r[column/8] ^= 1 << (column % 8) }
+
+// vectorBytes is the length from which vectors pay for their call. See BenchmarkAdd.
+const vectorBytes = 32
+
+func (r row) add(other row) {
+	if len(r) >= vectorBytes {
+		r.addVectors(other)
+	} else {
+		r.addWords(other)
+	}
+}
+
+func (r row) addVectors(other row) { subtle.XORBytes(r, r, other) }
+
+func (r row) addWords(other row) {
+	order := binary.LittleEndian
+	for i := 0; i < len(r); i += wordBytes {
+		order.PutUint64(r[i:], order.Uint64(r[i:])^order.Uint64(other[i:]))
+	}
+}
+
+// ones yields the columns that are set.
+func (r row) ones() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := 0; i < len(r); i += wordBytes {
+			for word := binary.LittleEndian.Uint64(r[i:]); word != 0; word &= word - 1 {
+				if !yield(8*i + bits.TrailingZeros64(word)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// first returns the first n columns that are set, or all if they are fewer.
+func (r row) first(n int) (columns []int) {
+	for column := range r.ones() {
+		columns = append(columns, column)
+		if len(columns) == n {
+			break
+		}
+	}
+	return columns
 }

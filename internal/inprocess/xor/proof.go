@@ -8,10 +8,10 @@ import (
 	"github.com/psat-solver/psat/internal/gates"
 )
 
-// A long constraint has too many clauses to write down. So the proof holds it as a chain: a fresh variable for the
+// A long constraint has too many clauses to write down. So the proof holds it as a chain: an extension variable for the
 // parity of each prefix, and a unit for the last. Two chains are summed by walking along both, with a lemma at each
-// variable: that the three prefixes so far have even parity. Summing in pairs makes the whole proof n·log(n) steps
-// long. Philipp and Rebola-Pardo, "DRAT Proofs for XOR Reasoning".
+// variable that the three prefixes so far have even parity. Summing in pairs makes the whole proof n·log(n) steps long.
+// Philipp and Rebola-Pardo, "DRAT Proofs for XOR Reasoning".
 
 // A chain has a link for each variable of a constraint.
 type chain struct {
@@ -29,40 +29,40 @@ type prover struct {
 	zero cnf.Lit
 }
 
-// prove logs the clauses of a fact. It reports false if the budget or the names ran out.
-func prove(s *clausedb.DB, xors []xor, f fact) (proved bool) {
-	s.WithExtension(func(annex clausedb.Extension) {
-		if annex.Room() == 0 || s.Done() {
+// prove logs the clauses of a fact. It reports false if the budget or the extension variables ran out.
+func prove(db *clausedb.DB, xors []xor, f fact) (proved bool) {
+	db.WithExtension(func(extension clausedb.Extension) {
+		if extension.Room() == 0 || db.Done() {
 			return
 		}
-		p := prover{annex, s, annex.NewVar()}
+		p := prover{extension, db, extension.NewVar()}
 		p.Add(p.zero.Not())
 		// The stack has sums of ever fewer parts, as a binary counter does.
 		var stack []chain
 		for i, part := range f.parts {
-			if s.Done() || p.Room() < gates.MaxXORSize {
+			if db.Done() || p.Room() < gates.MaxXORSize {
 				return
 			}
 			stack = append(stack, p.leaf(xors[part]))
 			for carry := i; len(stack) > 1 && (carry&1 == 1 || i == len(f.parts)-1); carry >>= 1 {
 				top := len(stack) - 1
 				sum, ok := p.sum(stack[top-1], stack[top])
-				stack = append(stack[:top-1], sum)
 				if !ok {
 					return
 				}
+				stack = append(stack[:top-1], sum)
 			}
 		}
 		proved = true
 		if len(f.vars) > 0 {
-			p.state(f.odd, nil, p.names(f.lits())...)
+			p.state(f.odd, nil, p.externals(f.lits())...)
 			p.forget(stack[0])
 		}
 	})
 	return proved
 }
 
-func (p *prover) names(lits []cnf.Lit) []cnf.Lit {
+func (p *prover) externals(lits []cnf.Lit) []cnf.Lit {
 	lits = slices.Clone(lits)
 	for i, l := range lits {
 		lits[i] = p.External(l)
@@ -86,7 +86,7 @@ func (p *prover) extend(c *chain, l cnf.Lit) {
 
 // leaf makes the chain of a recovered constraint.
 func (p *prover) leaf(x xor) chain {
-	c, lits := chain{odd: x.odd}, p.names(x.lits())
+	c, lits := chain{odd: x.odd}, p.externals(x.lits())
 	for _, l := range lits {
 		p.extend(&c, l)
 	}
@@ -131,15 +131,15 @@ func (p *prover) sum(a, b chain) (c chain, ok bool) {
 	return c, true
 }
 
-// state logs the clauses of a short constraint. Each must follow by propagation under every assignment of the cases, or
-// define the first literal.
+// state logs the clauses of a short constraint. Each clause must follow by propagation under every assignment of the
+// case literals, or be a RAT on its first literal.
 func (p *prover) state(odd bool, cases []cnf.Lit, lits ...cnf.Lit) {
 	for clause := range cnf.XORClauses(lits, odd) {
 		p.split(clause, cases)
 	}
 }
 
-// split goes no deeper than gates.MaxXORSize.
+// split proves a clause by splitting on each of the cases, of which there are at most gates.MaxXORSize.
 func (p *prover) split(clause, cases []cnf.Lit) {
 	p.db.Meter.Visit(2)
 	if len(cases) == 0 {
@@ -156,7 +156,7 @@ func (p *prover) split(clause, cases []cnf.Lit) {
 	}
 }
 
-// retract undoes the statement that some literals have even parity.
+// retract deletes the clauses that state logged for an even constraint on lits.
 func (p *prover) retract(lits ...cnf.Lit) {
 	for clause := range cnf.XORClauses(lits, false) {
 		p.drop(clause)

@@ -7,20 +7,19 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A fact is the sum of some recovered constraints, whose numbers are its parts.
+// A fact is a sum of recovered constraints. parts has their indices.
 type fact struct {
 	xor
 	parts []int
 }
 
-// A system takes the steps of elimination that need no matrix. Its rows have a solution exactly if the recovered
-// constraints do.
+// A system does the steps of Gaussian elimination that need no matrix. Its rows have a solution exactly if the
+// recovered constraints do.
 type system struct {
 	rows []fact
-	// deferred are the constraints that were taken out. Each can be made true by its variable, which none after it
-	// holds.
+	// deferred are the constraints that were taken out. Each can be satisfied by its pivot, which is in no later one.
 	deferred []pivoted
-	// uses has each variable's rows.
+	// uses is indexed by variable.
 	uses  []use
 	meter *effort.Meter
 }
@@ -30,10 +29,10 @@ type pivoted struct {
 	pivot cnf.Var
 }
 
-// A use counts rows, and XORs their numbers. So it gives the last one, or the other of two.
+// A use counts a variable's rows, and XORs their indices. That identifies the only row, or the other of two.
 type use struct{ count, sum uint32 }
 
-// newSystem has no rows yet, but the uses of the constraints.
+// newSystem returns a system without rows, whose uses are those of the constraints.
 func newSystem(xors []xor, vars int, meter *effort.Meter) *system {
 	y := &system{uses: make([]use, vars), meter: meter}
 	for i, x := range xors {
@@ -49,8 +48,8 @@ func (y *system) note(row int, vars []cnf.Var, change int) {
 	y.meter.Visit(len(vars))
 }
 
-// merge sums the constraints that a private variable links in pairs. That undoes the cutting of a long constraint into
-// short ones, and decides one on a graph's edges outright.
+// merge sums the constraints that share a private variable which no third constraint has. That undoes the cutting of a
+// long constraint into short ones, and decides a Tseitin formula outright.
 func merge(xors []xor, vars int, private func(cnf.Var) bool, meter *effort.Meter) *system {
 	y := newSystem(xors, vars, meter)
 	taken := make([]bool, len(xors))
@@ -65,7 +64,8 @@ func merge(xors []xor, vars int, private func(cnf.Var) bool, meter *effort.Meter
 			row.vars, row.odd = append(row.vars, x.vars...), row.odd != x.odd
 			for _, v := range x.vars {
 				if other := int(y.uses[v].sum) ^ row.parts[i]; y.uses[v].count == 2 && !taken[other] && private(v) {
-					taken[other], row.parts = true, append(row.parts, other)
+					taken[other] = true
+					row.parts = append(row.parts, other)
 					y.deferred = append(y.deferred, pivoted{xors[other], v})
 				}
 			}
@@ -80,7 +80,7 @@ func merge(xors []xor, vars int, private func(cnf.Var) bool, meter *effort.Meter
 	return y
 }
 
-// cancelled sorts variables, and drops them in pairs.
+// cancelled sorts variables, and drops each pair of equal ones.
 func cancelled(vars []cnf.Var) []cnf.Var {
 	slices.Sort(vars)
 	kept := vars[:0]
@@ -94,8 +94,8 @@ func cancelled(vars []cnf.Var) []cnf.Var {
 	return kept
 }
 
-// peel takes out each constraint that has a variable to itself, until none has, and reports which it took. That leaves
-// nothing of a circuit, and so loses its facts.
+// peel repeatedly takes out a constraint with a variable that no other has, and reports which it took. That removes all
+// of a circuit, and so loses the facts that the circuit implies.
 func (y *system) peel(count int, constraint func(int) xor) (gone []bool) {
 	var lone []cnf.Var
 	gone = make([]bool, count)
@@ -106,16 +106,14 @@ func (y *system) peel(count int, constraint func(int) xor) (gone []bool) {
 			if y.uses[v].count == 1 {
 				last := int(y.uses[v].sum)
 				x := constraint(last)
-				gone[last], y.deferred, lone = true, append(y.deferred, pivoted{x, v}), append(lone, x.vars...)
+				gone[last] = true
+				y.deferred = append(y.deferred, pivoted{x, v})
+				lone = append(lone, x.vars...)
 				y.note(last, x.vars, -1)
 			}
 		}
 	}
 	return gone
-}
-
-func (y *system) peelRows() {
-	y.rows = without(y.rows, y.peel(len(y.rows), func(i int) xor { return y.rows[i].xor }))
 }
 
 // core returns the constraints that peeling leaves.
@@ -135,8 +133,8 @@ func without[T any](items []T, gone []bool) []T {
 	return kept
 }
 
-// extend turns a solution of the rows into one of all constraints, with a literal for each variable. Those that are
-// free are false.
+// extend turns a solution of the rows into one of all constraints, with a literal for each variable. Free variables are
+// false.
 func (y *system) extend(model cnf.Model) []cnf.Lit {
 	for _, p := range slices.Backward(y.deferred) {
 		wrong := p.odd

@@ -1,7 +1,6 @@
 package xor
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/clausedb"
@@ -9,17 +8,18 @@ import (
 	"github.com/psat-solver/psat/internal/gates"
 )
 
-// A constraint may be on a gate that an encoder has multiplied out, as in a ⊕ b ⊕ (p ∧ q). The gate's inputs then give
-// themselves away: they are in the same scopes, and these depend on them through one bit. Unmasking names that bit by a
-// new variable and restates the clauses. Elimination can then drop the inputs, and leave a plain system.
+// An XOR constraint may be over a gate that an encoder has multiplied out, as in a ⊕ b ⊕ (p ∧ q). The gate's inputs can
+// be recognised: they occur in the same scopes, whose clauses depend on them only through one bit. Unmasking defines a
+// new variable for that bit and restates the clauses. Variable elimination can then remove the inputs, which leaves a
+// plain XOR system.
 
-// maxInputs bounds a gate.
+// maxInputs bounds the inputs of such a gate.
 const maxInputs = 3
 
 // A term is a gate, or a variable that stands for itself.
 type term struct {
 	inputs []cnf.Var
-	// output is cnf.NoVar until a gate has a variable, and table its value for each assignment of the inputs, as bits.
+	// output is cnf.NoVar until the gate has a variable. table is the gate's truth table.
 	output cnf.Var
 	table  uint8
 }
@@ -30,10 +30,10 @@ type unmasker struct {
 }
 
 // unmask returns the number of scopes that it restated.
-func unmask(s *clausedb.DB, scopes []xor) (restated int) {
-	z := unmasker{s, findTerms(scopes, s.Vars())}
+func unmask(db *clausedb.DB, scopes []xor) (restated int) {
+	z := unmasker{db, findTerms(scopes, db.Vars())}
 	for _, scope := range scopes {
-		if s.Done() {
+		if db.Done() {
 			break
 		}
 		if z.restate(scope.vars) {
@@ -74,14 +74,12 @@ func findTerms(scopes []xor, vars int) []*term {
 
 // restate replaces the clauses on a scope, if they are a constraint on terms of which one is a gate.
 func (z *unmasker) restate(scope []cnf.Var) bool {
-	// vars has each term's inputs in a row.
-	var (
-		terms []*term
-		vars  []cnf.Var
-	)
+	var terms []*term
+	var vars []cnf.Var // the inputs of the terms, term by term
 	for _, v := range scope {
 		if t := z.termOf[v]; !slices.Contains(terms, t) {
-			terms, vars = append(terms, t), append(vars, t.inputs...)
+			terms = append(terms, t)
+			vars = append(vars, t.inputs...)
 		}
 	}
 	if len(vars) != len(scope) || len(terms) == len(vars) || len(terms) < 2 {
@@ -106,9 +104,9 @@ func (z *unmasker) restate(scope []cnf.Var) bool {
 	}
 	for clause := range cnf.XORClauses(outputs, odd) {
 		if z.db.Proving() {
-			z.db.WithExtension(func(annex clausedb.Extension) {
-				p := prover{Extension: annex, db: z.db}
-				p.split(p.names(clause), p.names(cases))
+			z.db.WithExtension(func(extension clausedb.Extension) {
+				p := prover{Extension: extension, db: z.db}
+				p.split(p.externals(clause), p.externals(cases))
 			})
 		}
 		z.db.Add(clause...)
@@ -119,8 +117,8 @@ func (z *unmasker) restate(scope []cnf.Var) bool {
 	return true
 }
 
-// separate reports whether the assignments that are left are those where the XOR of a function of each term is odd.
-// Each function is false where its inputs are, is not constant, and agrees with any that its term has.
+// separate reports whether the clauses say that the XOR of one function per term is odd, or even, and returns the truth
+// tables. Each function is false if all its inputs are, is not constant, and equals any that its term already has.
 func separate(out *gates.RuledOut[clausedb.Ref], terms []*term) (tables []uint8, odd, found bool) {
 	width := 0
 	for _, t := range terms {
@@ -133,12 +131,13 @@ func separate(out *gates.RuledOut[clausedb.Ref], terms []*term) (tables []uint8,
 		if table == 0 || t.output != cnf.NoVar && table != t.table {
 			return nil, false, false
 		}
-		tables, width = append(tables, table), width+len(t.inputs)
+		tables = append(tables, table)
+		width += len(t.inputs)
 	}
 	for a := range 1 << width {
 		ones, rest := 0, a
 		for i, t := range terms {
-			ones += bits.OnesCount8(tables[i] & (1 << (rest % (1 << len(t.inputs)))))
+			ones += int(tables[i] >> (rest % (1 << len(t.inputs))) & 1)
 			rest >>= len(t.inputs)
 		}
 		if (out.Has[a] != out.Has[0]) != (ones%2 == 1) {
@@ -148,7 +147,7 @@ func separate(out *gates.RuledOut[clausedb.Ref], terms []*term) (tables []uint8,
 	return tables, out.Has[0], true
 }
 
-// define gives a gate its variable, and reports false if no name is left.
+// define gives a gate its output variable, and reports false if no new variable is left.
 func (z *unmasker) define(t *term, table uint8) bool {
 	output, ok := z.db.NewVar()
 	if !ok {
