@@ -5,121 +5,124 @@ import (
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
-// This file is the life of a leaf. It is examined, and then split or attempted. An attempt refutes it, or runs out of
-// budget and has it split after all.
+// A leaf is first examined by lookahead, and then either split or attempted. An attempt refutes the leaf, or runs out
+// of budget, in which case the leaf is split after all.
 
-func (s *Member) noteAttempt(outcome Outcome) {
-	t, n, a := s.tree, s.leaf, &s.attempt
+func (m *Member) noteAttempt(outcome Outcome) {
+	t, n, a := m.tree, m.leaf, &m.attempt
 	a.spent += outcome.Ticks
 	n.own += outcome.Ticks + outcome.Upkeep
 	if a.action == Examine && outcome.Verdict != lookahead.Unknown {
-		n.seen = outcome.Node
+		n.examined = outcome.Node
 		t.threshold.noteExamined(n, a.spent)
 	}
 	switch {
 	case outcome.Verdict == lookahead.Refuted:
 		t.progress.Cubes++
 		if a.action == Conquer {
-			t.mode.noteCore(len(outcome.Core), len(s.task.Cube))
+			t.mode.noteCore(len(outcome.Core), len(m.task.Cube))
 		}
 		if core := t.refute(n, outcome.Core); len(core) <= t.config.Tuning.SharedSize {
-			s.lemma = cnf.Negated(core)
+			m.lemma = cnf.Negated(core)
 		}
-		s.endAttempt(false)
+		m.endAttempt(false)
 	case outcome.Verdict == lookahead.Stuck:
-		n.kind, *a = stuck, attempt{action: Conquer}
+		n.kind = stuck
+		*a = attempt{action: Conquer}
 	case a.action == Examine && outcome.Verdict == lookahead.Open:
-		s.splitOrAttempt()
-	case a.action == Explore && outcome.Verdict == lookahead.Open && s.overBudget():
-		s.endAttempt(true)
-		s.splitExplored(outcome.Node)
-	case a.action == Conquer && n.seen.Verdict != lookahead.Stuck && s.overBudget():
-		s.endAttempt(true)
-		n.overrun, *a = true, attempt{action: Examine}
+		m.splitOrAttempt()
+	case a.action == Explore && outcome.Verdict == lookahead.Open && m.overBudget():
+		m.endAttempt(true)
+		m.splitExplored(outcome.Node)
+	case a.action == Conquer && n.examined.Verdict != lookahead.Stuck && m.overBudget():
+		m.endAttempt(true)
+		n.overrun = true
+		*a = attempt{action: Examine}
 	default:
 		t.refresh(n)
 	}
 }
 
-func (s *Member) splitOrAttempt() {
-	t, n := s.tree, s.leaf
+func (m *Member) splitOrAttempt() {
+	t, n := m.tree, m.leaf
 	if n.overrun || !t.threshold.cuts(n) {
-		t.split(n, n.seen)
-		if s.diving {
-			s.hold(t.randomBelow(n))
+		t.split(n, n.examined)
+		if m.diving {
+			m.hold(t.randomBelow(n))
 		} else if t.config.Cubing.Order == DepthFirst {
-			s.hold(&n.children[0])
+			m.hold(&n.children[0])
 		}
 		return
 	}
-	s.attempt = (attempt{action: t.selector.method, fair: true})
+	m.attempt = attempt{action: t.selector.method, fair: true}
 	if n.kind == stuck {
-		s.attempt = attempt{action: Conquer}
+		m.attempt = attempt{action: Conquer}
 	}
 }
 
-func (t *Tree) split(n *node, seen lookahead.Node) {
-	n.split(seen.Branch, seen.Share)
+func (t *Tree) split(n *node, examined lookahead.Node) {
+	n.split(examined.Branch, examined.Share)
 	t.sumUp(&n.children[0])
 	t.refresh(&n.children[1])
 }
 
-// splitExplored stays with the branch that lookahead is in, so that no work is lost.
-func (s *Member) splitExplored(seen lookahead.Node) {
-	t, n := s.tree, s.leaf
-	t.split(n, seen)
+// splitExplored splits the leaf, and stays with the branch that lookahead is in, so that no work is lost.
+func (m *Member) splitExplored(examined lookahead.Node) {
+	t, n := m.tree, m.leaf
+	t.split(n, examined)
 	next := &n.children[0]
 	next.own, n.own = n.own, 0
-	if seen.BranchRefuted {
+	if examined.BranchRefuted {
 		t.progress.Cubes++
-		t.refute(next, append(s.task.Cube, seen.Branch))
+		t.refute(next, append(m.task.Cube, examined.Branch))
 		next = &n.children[1]
 	}
-	s.hold(next)
-	s.attempt = attempt{action: Explore}
+	m.hold(next)
+	m.attempt = attempt{action: Explore}
 }
 
-// overBudget is soon true while a worker has no cube, so that none idles at the tail.
-func (s *Member) overBudget() bool {
+// overBudget reports whether to give up the attempt. That happens much sooner while another worker has no cube.
+func (m *Member) overBudget() bool {
 	const worthSplitting = 3
-	t, spent := s.tree, float64(s.attempt.spent)
+	t, spent := m.tree, float64(m.attempt.spent)
 	return spent > t.threshold.budget() || t.idle > 0 && t.root.waiting == noRank && spent > worthSplitting*t.threshold.nodeTicks
 }
 
-// endAttempt has the gauge and the referee learn from the attempt.
-func (s *Member) endAttempt(givenUp bool) {
-	t, n, a := s.tree, s.leaf, s.attempt
+// endAttempt updates the cut-off threshold and the conquer selector with the attempt's cost.
+func (m *Member) endAttempt(givenUp bool) {
+	t, n, a := m.tree, m.leaf, m.attempt
 	if givenUp {
 		t.progress.Resplit++
 	}
-	s.stale = s.stale || a.action == Conquer
+	m.stale = m.stale || a.action == Conquer
 	if givenUp && float64(a.spent) <= t.threshold.budget() {
 		return
 	}
-	if n.seen.Verdict != lookahead.Unknown && !n.overrun && (a.fair || a.action == Examine) {
+	if n.examined.Verdict != lookahead.Unknown && !n.overrun && (a.fair || a.action == Examine) {
 		t.threshold.noteCost(n, a.spent)
 	}
 	if a.action == Conquer || !givenUp {
 		t.threshold.noteEngine(givenUp)
 	}
-	// On a tiny cube both methods mostly pay for getting there.
+	// On a tiny cube both methods spend most ticks on assuming it, so a rematch would show nothing.
 	const tiny = 8
-	if a.fair && tiny*float64(a.spent) >= t.threshold.least() {
-		s.rematch = t.selector.offer(n, a.action, a.spent)
+	if a.fair && tiny*float64(a.spent) >= t.threshold.minCost() {
+		m.rematch = t.selector.offer(n, a.action, a.spent)
 	}
 }
 
-func (s *Member) noteRematch(outcome Outcome) {
-	t, m := s.tree, s.rematch
-	m.spent += float64(outcome.Ticks)
+func (m *Member) noteRematch(outcome Outcome) {
+	t, r := m.tree, m.rematch
+	r.spent += float64(outcome.Ticks)
 	refuted := outcome.Verdict == lookahead.Refuted
-	if !refuted && outcome.Verdict != lookahead.Stuck && m.spent < m.limit {
+	if !refuted && outcome.Verdict != lookahead.Stuck && r.spent < r.limit {
 		return
 	}
-	t.selector.record(m, refuted)
-	s.rematch, s.stale = nil, s.stale || m.method == Conquer
-	if refuted && !m.node.closed {
+	t.selector.record(r, refuted)
+	m.rematch = nil
+	m.stale = m.stale || r.method == Conquer
+	if refuted && !r.node.closed {
 		t.progress.Cubes++
-		t.refute(m.node, outcome.Core)
+		t.refute(r.node, outcome.Core)
 	}
 }

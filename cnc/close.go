@@ -6,21 +6,21 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// refute closes an open node by a core whose negation follows by propagation.
+// refute closes an open node by a core whose negation follows by propagation. It returns what close does.
 func (t *Tree) refute(n *node, core []cnf.Lit) (highest []cnf.Lit) {
 	core = slices.Clone(core)
 	t.record(n, core)
 	return t.close(n, core)
 }
 
-// record logs a core of a node's cube, and keeps it for the other cubes it covers.
+// record adds the negation of a node's core to the proof, and keeps the core for the other cubes that it covers.
 func (t *Tree) record(n *node, core []cnf.Lit) {
 	t.proof.Add(cnf.Negated(core)...)
 	t.cores.add(n, core)
 }
 
-// close closes the highest node that a recorded core covers on the way to n. Where both children are closed, the
-// resolvent of their cores closes the parent. It returns the last core.
+// close closes the highest node on the path to n that a recorded core covers. Where both children are closed, the
+// resolvent of their cores closes the parent. It returns the core of the highest node that it closed.
 func (t *Tree) close(n *node, core []cnf.Lit) []cnf.Lit {
 	t.refresh(n)
 	for {
@@ -40,6 +40,24 @@ func (t *Tree) close(n *node, core []cnf.Lit) []cnf.Lit {
 	}
 }
 
+// closedTop lets the core of a closed top close other tops too.
+func (t *Tree) closedTop(n *node) {
+	if len(n.core) < len(n.prefix) {
+		t.adopt(slices.DeleteFunc(slices.Clone(n.prefix), func(l cnf.Lit) bool { return !slices.Contains(n.core, l) }))
+	}
+}
+
+// adopt applies a core whose negation is in the proof to all cubes that contain it.
+func (t *Tree) adopt(core []cnf.Lit) {
+	if len(core) == 0 {
+		t.root.shut()
+		t.refresh(t.root)
+		return
+	}
+	// The deepest literals differ most from cube to cube, which keeps the lists short.
+	t.cores.file(core[len(core)-1], core, t.root)
+}
+
 func resolve(a, b []cnf.Lit, pivot cnf.Var) (resolvent []cnf.Lit) {
 	for _, l := range slices.Concat(a, b) {
 		if l.Var() != pivot && !slices.Contains(resolvent, l) {
@@ -49,18 +67,18 @@ func resolve(a, b []cnf.Lit, pivot cnf.Var) (resolvent []cnf.Lit) {
 	return resolvent
 }
 
-// A coreIndex holds the cores that skip a decision, and so may cover cubes on the other side of it, grown or not. Each
-// is filed under its deepest literal.
+// A coreIndex holds the cores that skip a decision of their cube. Such a core may cover cubes on the other side of that
+// decision, including some that do not exist yet. Each is filed under its deepest literal.
 type coreIndex map[cnf.Lit][]indexedCore
 
 type indexedCore struct {
 	lits      []cnf.Lit
 	signature signature
-	// Every cube that it covers lies below scope, so it goes once that is closed.
+	// Every cube that the core covers lies below scope, so the core is dropped once scope is closed.
 	scope *node
 }
 
-// A signature has a bit for each variable of a cube, and rules out most subsets.
+// A signature hashes each variable of a cube to a bit. Comparing signatures spares most subset tests.
 type signature uint64
 
 func signatureOf(lits []cnf.Lit) (s signature) {

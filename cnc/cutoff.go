@@ -6,13 +6,15 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // A Cutoff says where splitting ends.
 type Cutoff struct {
 	Rule CutoffRule
-	// Limit is the rule's number. With 0, that of FreeVariables adapts.
+	// Limit is the rule's parameter. With FreeVariables, 0 makes the limit adaptive.
 	Limit int
 }
 
@@ -21,12 +23,12 @@ type CutoffRule uint8
 
 // The choices of CutoffRule.
 const (
-	// FreeVariables ends at fewer of those than the limit.
+	// FreeVariables ends when fewer variables than the limit are free.
 	FreeVariables CutoffRule = iota
 	// Depth is the paper's method A, and Assigned its method B.
 	Depth
 	Assigned
-	// Adaptive is the paper's threshold on the product of those two.
+	// Adaptive is the paper's threshold on the product of depth and assigned variables.
 	Adaptive
 	// CubeCount ends at a share of the expected work that makes about so many cubes.
 	CubeCount
@@ -49,8 +51,8 @@ func ParseCutoff(text string) (Cutoff, error) {
 	return Cutoff{rule, int(limit)}, nil
 }
 
-// A cutoff sees each node of a split in turn, and says whether an open one becomes a cube. With no conquering to learn
-// from, the adaptive ones go by refuted nodes: a cube should end a little above those.
+// A cutoff sees each node of Split in turn, and says whether an open node becomes a cube. With no conquering to learn
+// from, the adaptive rules go by refuted nodes: a cube should end a little above those.
 type cutoff func(n lookahead.Node, at place) bool
 
 // A place is a node's depth, and its share of the root's expected work.
@@ -89,8 +91,8 @@ func adaptiveProduct(vars int) cutoff {
 	}
 }
 
-// adaptiveFree is like the rule of Heule's march_cu. A refuted node raises the threshold to its own count, and each
-// cube lowers it, a shallow one the most.
+// adaptiveFree is like the rule of Heule's march_cu. A refuted node raises the threshold to its number of free
+// variables, and each cube lowers the threshold, a shallow cube the most.
 func adaptiveFree() cutoff {
 	const step, damping = 0.02, 0.3
 	threshold := 0.0
@@ -103,5 +105,68 @@ func adaptiveFree() cutoff {
 			return true
 		}
 		return false
+	}
+}
+
+// The threshold is the cut-off of a Tree: a node with at most freeVars free variables is not split. It follows what
+// cubes really cost, so that their mean cost is the target. It starts at 0, so the first dive goes on until lookahead
+// refutes a node.
+type threshold struct {
+	tuning   options.Cube
+	freeVars float64
+	// maxFree is about the root's number of free variables.
+	maxFree int
+	// nodeTicks is the mean cost of examining a node. nodes and cubes count the costs that were measured.
+	nodeTicks, nodes float64
+	cubes            float64
+	// stretch raises the target while splitting fails to make cubes easier.
+	stretch float64
+}
+
+const (
+	// minRate is the least that one cube moves the threshold, in doublings of cost.
+	minRate = 0.03
+	// maxExcess bounds the influence of a cube that cost many times the target.
+	maxExcess = 4
+	// An overrun of the engine stretches the target, and a success relaxes it.
+	stretching, relaxing = 1.3, 0.9
+)
+
+func (t *threshold) noteExamined(n *node, ticks effort.Ticks) {
+	t.nodes++
+	t.nodeTicks += (float64(ticks) - t.nodeTicks) / t.nodes
+	t.maxFree = max(t.maxFree, n.examined.Free)
+}
+
+func (t *threshold) cuts(n *node) bool {
+	return float64(n.examined.Free) <= t.freeVars || n.bits > t.tuning.DeepestBits
+}
+
+// minCost is the cost below which a cube is not worth splitting.
+func (t *threshold) minCost() float64 {
+	return max(float64(t.tuning.Ticks), t.tuning.Nodes*t.nodeTicks)
+}
+
+func (t *threshold) target() float64 { return t.stretch * t.minCost() }
+
+func (t *threshold) budget() float64 { return t.tuning.Overrun * t.target() }
+
+// noteCost moves the threshold by the cost of an examined leaf that was refuted or given up.
+func (t *threshold) noteCost(n *node, ticks effort.Ticks) {
+	t.cubes++
+	if t.cubes == 1 {
+		t.freeVars = float64(n.examined.Free)
+	}
+	perDoubling := float64(t.maxFree-n.examined.Free+1) / (n.bits + 1)
+	excess := min(float64(ticks)/t.target()-1, maxExcess)
+	t.freeVars -= max(minRate, 1/math.Sqrt(t.cubes+3)) * perDoubling * excess
+	t.freeVars = min(t.freeVars, float64(t.maxFree))
+}
+
+func (t *threshold) noteEngine(overran bool) {
+	if overran {
+		t.stretch *= stretching
+	} else {
+		t.stretch = max(1, t.stretch*relaxing)
 	}
 }

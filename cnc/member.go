@@ -1,26 +1,89 @@
 package cnc
 
 import (
+	"time"
+
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
-// A Member is one worker's place at a Tree. It keeps its cube while the worker is away.
+// A Role says when a worker takes cubes.
+type Role uint8
+
+// The choices of Role.
+const (
+	// A Searcher never takes cubes, and a Cuber always does.
+	Searcher Role = iota
+	Cuber
+	// A Follower takes cubes while they are expected to pay. A Sampler does too, and samples cubes to find that out.
+	Follower
+	Sampler
+)
+
+// An Action is a kind of Task.
+type Action uint8
+
+// The values of Action.
+const (
+	// Search runs the engine on the whole formula.
+	Search Action = iota
+	// Conquer runs the engine on the cube.
+	Conquer
+	// Examine looks ahead under the cube, and Explore searches it by lookahead.
+	Examine
+	Explore
+	// Finish says that every cube is refuted. Cube is then the core.
+	Finish
+	// Quit says that every cube of a shard is refuted.
+	Quit
+)
+
+// A Task is what a worker does in its next slice. Cube and Lemma are valid until the next Task is given.
+type Task struct {
+	Action Action
+	// Cube begins with the tree's assumptions.
+	Cube []cnf.Lit
+	// Rematch says that the other method has already had the cube, which is solved again to compare the two.
+	Rematch bool
+	// Forget says that the engine's learnt clauses belong to an earlier cube.
+	Forget bool
+	// Idle says that the worker searches only because no cube is waiting.
+	Idle bool
+	// ReportAfter is for how many ticks the worker may search without calling Next.
+	ReportAfter effort.Ticks
+	// Lemma, unless empty, is a clause that is in the proof, and worth sharing.
+	Lemma []cnf.Lit
+}
+
+// An Outcome is how a slice went. All its proof steps must have been committed.
+type Outcome struct {
+	// The verdict is Unknown if the engine has not finished, and Stuck if lookahead cannot. Satisfied is never
+	// reported.
+	lookahead.Node
+	// Core is the part of a Refuted cube whose negation follows by propagation.
+	Core []cnf.Lit
+	// Ticks went into the task, and Upkeep into everything else since the last outcome.
+	Ticks, Upkeep effort.Ticks
+	// Time is the wall-clock time of both. No decision depends on it.
+	Time time.Duration
+}
+
+// A Member is one worker's handle on a Tree. It keeps the worker's cube while the worker does something else.
 type Member struct {
 	tree *Tree
 	role Role
-	// task is the last one given.
+	// task is the last task that Next returned.
 	task Task
-	// leaf is nil unless the seat holds one, though others may have closed or split it.
+	// leaf is the leaf that the member holds, or nil. Other members may have closed or split it since.
 	leaf    *node
 	attempt attempt
-	// rematch, unless nil, goes before the leaf.
+	// rematch, unless nil, is done before any more work on the leaf.
 	rematch *rematch
 	// home is the last leaf that was not part of a dive.
 	home         *node
 	diving, idle bool
-	// stale says that the engine has searched, or finished with a cube, since it last forgot.
+	// stale says that the engine has searched, or finished with a cube, since it last forgot its learnt clauses.
 	stale    bool
 	searched effort.Ticks
 	// lemma goes out with the next task.
@@ -31,143 +94,144 @@ type Member struct {
 type attempt struct {
 	action Action
 	spent  effort.Ticks
-	// fair says that spent is all that the leaf has cost, to one worker and one method.
+	// fair says that spent is the leaf's whole cost: one worker has used one method on it from the start.
 	fair bool
 }
 
-// Next takes the outcome of the last task, and returns the next. The first is Search. An error is a failed write of the
-// proof.
-func (s *Member) Next(outcome Outcome) (Task, error) {
-	t := s.tree
+// Next takes the outcome of the last task, and returns the next task. A new member's last task counts as Search. An
+// error means that the proof could not be written.
+func (m *Member) Next(outcome Outcome) (Task, error) {
+	t := m.tree
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	s.account(outcome)
+	m.account(outcome)
 	switch {
-	case s.task.Action == Search || s.task.Action == Finish || s.task.Action == Quit:
-	case s.task.Rematch:
-		s.noteRematch(outcome)
-	case s.leaf.isOpenLeaf() || !s.leaf.closed && outcome.Verdict == lookahead.Refuted:
-		s.noteAttempt(outcome)
+	case m.task.Action == Search || m.task.Action == Finish || m.task.Action == Quit:
+	case m.task.Rematch:
+		m.noteRematch(outcome)
+	case m.leaf.isOpenLeaf() || !m.leaf.closed && outcome.Verdict == lookahead.Refuted:
+		m.noteAttempt(outcome)
 	}
 	if t.members[Sampler] > 0 && t.mode.decide(t.evidence()) {
 		t.selector.startOver()
 	}
-	s.assign()
-	return s.task, t.proof.Commit()
+	m.assign()
+	return m.task, t.proof.Commit()
 }
 
-// Leave gives up the seat for good, and puts its cube back in the queue. A nil Seat has none.
-func (s *Member) Leave() {
-	if s == nil {
+// Leave ends the membership, and puts the member's cube back in the queue. It does nothing on a nil Member.
+func (m *Member) Leave() {
+	if m == nil {
 		return
 	}
-	t := s.tree
+	t := m.tree
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	t.members[s.role]--
-	s.setIdle(false)
-	if s.leaf != nil && s.leaf.isOpenLeaf() {
-		s.leaf.holders--
-		t.refresh(s.leaf)
+	t.members[m.role]--
+	m.setIdle(false)
+	if m.leaf != nil && m.leaf.isOpenLeaf() {
+		m.leaf.holders--
+		t.refresh(m.leaf)
 	}
-	s.leaf = nil
+	m.leaf = nil
 }
 
-func (s *Member) account(outcome Outcome) {
-	t, ticks := s.tree, outcome.Ticks+outcome.Upkeep
-	if s.task.Action == Search {
-		if !s.idle {
-			s.stale, s.searched = true, s.searched+ticks
+func (m *Member) account(outcome Outcome) {
+	t := m.tree
+	ticks := outcome.Ticks + outcome.Upkeep
+	if m.task.Action == Search {
+		if !m.idle {
+			m.stale = true
+			m.searched += ticks
 			t.mode.noteSearch(ticks, t.evidence())
 		}
 		return
 	}
-	t.ticks, t.time = t.ticks+ticks, t.time+outcome.Time
+	t.ticks += ticks
+	t.time += outcome.Time
 	if !t.mode.cubing {
 		t.mode.noteSample(ticks)
 	}
 }
 
-// assign sets the task.
-func (s *Member) assign() {
-	t := s.tree
-	cubing := s.role == Cuber || s.role != Searcher && t.mode.cubing
-	wanted := cubing || s.role == Sampler && t.mode.sampling
-	s.task = Task{Cube: append(s.task.Cube[:0], t.config.Assumptions...)}
+// assign chooses the member's next task.
+func (m *Member) assign() {
+	t := m.tree
+	cubing := m.role == Cuber || m.role != Searcher && t.mode.cubing
+	wanted := cubing || m.role == Sampler && t.mode.sampling
+	m.task = Task{Cube: append(m.task.Cube[:0], t.config.Assumptions...)}
 	switch {
-	case wanted && s.rematch != nil && !t.root.closed:
-		s.task.Action, s.task.Rematch, s.task.Cube = s.rematch.method, true, s.rematch.node.cube(s.task.Cube)
-	case wanted && s.findLeaf(!cubing):
-		s.task.Action = s.attempt.action
-	case t.root.closed && t.config.Cubing.Only:
-		s.task.Action = Quit
-	case t.root.closed:
-		s.task.Action, s.task.Cube = Finish, append(s.task.Cube[:0], t.root.core...)
+	case wanted && m.rematch != nil && !t.root.closed:
+		m.task = Task{Action: m.rematch.method, Cube: m.rematch.node.cube(m.task.Cube), Rematch: true}
+	case wanted:
+		m.assignLeaf(!cubing)
 	}
-	s.setIdle(cubing && s.task.Action == Search)
-	s.task.Idle = s.idle
-	if !wanted && s.task.Action == Search {
-		s.task.ReportAfter = s.reportInterval()
-	}
-	if s.task.Action == Conquer && s.stale && (s.role == Cuber || t.mode.committed) {
-		s.task.Forget, s.stale = true, false
-	}
-	s.task.Lemma, s.lemma = s.lemma, nil
-}
-
-// reportInterval lets a worker that searches stay away for a small part of its time so far.
-func (s *Member) reportInterval() effort.Ticks {
-	const parts, longest = 32, 20_000_000
-	return min(s.searched/parts, longest)
-}
-
-func (s *Member) setIdle(idle bool) {
-	switch {
-	case idle && !s.idle:
-		s.tree.idle++
-	case s.idle && !idle:
-		s.tree.idle--
-	}
-	s.idle = idle
-}
-
-// findLeaf holds a leaf that no core covers, and completes the task's cube. It reports false if there is none.
-func (s *Member) findLeaf(sampling bool) bool {
-	t := s.tree
-	for {
-		if s.leaf == nil || !s.leaf.isOpenLeaf() {
-			leaf, dive := t.pick(s.home, sampling)
-			s.leaf, s.diving = leaf, dive
-			if leaf == nil {
-				return false
-			}
-			s.hold(leaf)
+	if m.task.Action == Search && t.root.closed {
+		if t.config.Cubing.Only {
+			m.task.Action = Quit
+		} else {
+			m.task = Task{Action: Finish, Cube: append(m.task.Cube[:0], t.root.core...)}
 		}
-		cube := s.leaf.cube(s.task.Cube)
+	}
+	m.setIdle(cubing && m.task.Action == Search)
+	m.task.Idle = m.idle
+	if !wanted && m.task.Action == Search {
+		// A worker that searches may stay away for a small part of its time so far.
+		const parts, longest = 32, 20_000_000
+		m.task.ReportAfter = min(m.searched/parts, longest)
+	}
+	if m.task.Action == Conquer && m.stale && (m.role == Cuber || t.mode.committed) {
+		m.task.Forget, m.stale = true, false
+	}
+	m.task.Lemma, m.lemma = m.lemma, nil
+}
+
+func (m *Member) setIdle(idle bool) {
+	switch {
+	case idle && !m.idle:
+		m.tree.idle++
+	case m.idle && !idle:
+		m.tree.idle--
+	}
+	m.idle = idle
+}
+
+// assignLeaf holds a leaf that no known core covers, and makes it the task. If there is none, the task stays Search.
+func (m *Member) assignLeaf(sampling bool) {
+	t := m.tree
+	for {
+		if m.leaf == nil || !m.leaf.isOpenLeaf() {
+			m.leaf, m.diving = t.pick(m.home, sampling)
+			if m.leaf == nil {
+				return
+			}
+			m.hold(m.leaf)
+		}
+		cube := m.leaf.cube(m.task.Cube)
 		core := t.cores.covering(cube)
 		if core == nil {
-			s.task.Cube = cube
-			return true
+			m.task = Task{Action: m.attempt.action, Cube: cube}
+			return
 		}
 		t.progress.Pruned++
-		t.close(s.leaf, core)
+		t.close(m.leaf, core)
 	}
 }
 
-func (s *Member) hold(leaf *node) {
-	s.leaf = leaf
-	if !s.diving {
-		s.home = leaf
+func (m *Member) hold(leaf *node) {
+	m.leaf = leaf
+	if !m.diving {
+		m.home = leaf
 	}
 	leaf.holders++
-	s.tree.refresh(leaf)
+	m.tree.refresh(leaf)
 	switch {
 	case leaf.holders > 1:
 		// Lookahead would only repeat what the first holder does.
-		s.attempt = attempt{action: Conquer}
+		m.attempt = attempt{action: Conquer}
 	case leaf.kind == given || leaf.kind == uncovered:
-		s.attempt = attempt{action: s.tree.selector.method, fair: true}
+		m.attempt = attempt{action: m.tree.selector.method, fair: true}
 	default:
-		s.attempt = attempt{action: Examine}
+		m.attempt = attempt{action: Examine}
 	}
 }

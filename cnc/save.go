@@ -7,16 +7,14 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// This file puts a tree into a journal, and takes it out again.
-
-// Checkpoint returns what has changed since the last one. The first has the whole tree. The proof has been given all
-// the cores.
+// Checkpoint returns the journal's update: what has changed since the last call, or at first the whole tree. All its
+// cores have been committed to the proof.
 func (t *Tree) Checkpoint() checkpoint.Update {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	p := t.report()
 	s := checkpoint.Update{Progress: checkpoint.Progress{Refuted: p.Refuted, Spent: p.Spent}, Heuristics: make(checkpoint.Heuristics)}
-	// Samples tell what cubes would take, which says nothing about a run that does not turn to them.
+	// The estimate is for cubes, and says nothing about a run that only samples them.
 	if p.Workers > 0 {
 		s.Progress.Left = p.Left
 	}
@@ -31,38 +29,34 @@ func (t *Tree) Checkpoint() checkpoint.Update {
 	return s
 }
 
-// A nodePair is a node, and the same in a journal.
+// A nodePair is a node and its counterpart in a journal.
 type nodePair struct {
 	live   *node
 	stored *checkpoint.Node
 }
 
-func (w nodePair) children() []nodePair {
-	return []nodePair{{&w.live.children[1], &w.stored.Children[1]}, {&w.live.children[0], &w.stored.Children[0]}}
-}
-
-// walk visits nodes in preorder, and the children of those for which visit reports true.
-func (w nodePair) walk(visit func(*node, *checkpoint.Node) bool) {
-	for stack := []nodePair{w}; len(stack) > 0; {
-		next := stack[len(stack)-1]
+// walk visits nodes in preorder, and descends only where visit reports true.
+func (p nodePair) walk(visit func(*node, *checkpoint.Node) bool) {
+	for stack := []nodePair{p}; len(stack) > 0; {
+		live, stored := stack[len(stack)-1].live, stack[len(stack)-1].stored
 		stack = stack[:len(stack)-1]
-		if visit(next.live, next.stored) {
-			stack = append(stack, next.children()...)
+		if visit(live, stored) {
+			stack = append(stack, nodePair{&live.children[1], &stored.Children[1]}, nodePair{&live.children[0], &stored.Children[0]})
 		}
 	}
 }
 
 func save(top *node) (root checkpoint.Node) {
 	nodePair{top, &root}.walk(func(n *node, to *checkpoint.Node) bool {
-		switch first := n.children; {
+		switch {
 		case n.saved:
 			to.Same = true
 		case n.closed:
 			*to = checkpoint.Node{Closed: true, Core: n.core, Ticks: n.spent}
-		case first != nil:
-			*to = checkpoint.Node{Children: new([2]checkpoint.Node), Branch: first[0].lit, Share: first[0].share, Ticks: n.own}
+		case n.children != nil:
+			*to = checkpoint.Node{Children: new([2]checkpoint.Node), Branch: n.children[0].lit, Share: n.children[0].share, Ticks: n.own}
 		default:
-			// Whether lookahead is stuck depends on how the run has simplified.
+			// The kind stuck is not saved, since it depends on how this run has simplified the formula.
 			*to = checkpoint.Node{Origin: map[kind]checkpoint.Origin{given: checkpoint.Given, uncovered: checkpoint.Uncovered}[n.kind], Ticks: n.own}
 		}
 		n.saved = true
@@ -87,7 +81,7 @@ func (t *Tree) restore(state *checkpoint.State) {
 	}
 }
 
-// restoreNode leaves a node open unless its core is as close would have left it.
+// restoreNode closes a node only if its stored core meets the invariants that close keeps. Otherwise it stays open.
 func (t *Tree) restoreNode(n *node, from *checkpoint.Node) bool {
 	const minShare = 1e-9
 	n.own, n.spent = from.Ticks, from.Ticks
@@ -105,7 +99,7 @@ func (t *Tree) restoreNode(n *node, from *checkpoint.Node) bool {
 	return false
 }
 
-// A heuristic is a number that the tree has learnt to steer by.
+// A heuristic gives access to a number that the tree has learnt, as the float64 that a journal stores.
 type heuristic struct {
 	get func() float64
 	set func(float64)
@@ -123,21 +117,22 @@ func either[T comparable](field *T, off, on T) heuristic {
 	}
 }
 
-// heuristics spare a resumed run from finding its cut-off, its method and its turn to cubes again.
+// heuristics spare a resumed run from learning its cut-off, its conquer method and its mode again. The keys are stored
+// in journals, and must not change.
 func (t *Tree) heuristics() map[string]heuristic {
-	g, r, j, p := &t.threshold, &t.selector, &t.mode, &t.progress
+	p := &t.progress
 	return map[string]heuristic{
 		"ticks": amount(&t.ticks), "time": amount(&t.time), "taken": amount(&t.taken),
 		"cubes": amount(&p.Cubes), "pruned": amount(&p.Pruned), "samples": amount(&p.Samples), "resplit": amount(&p.Resplit),
 
-		"threshold": amount(&g.freeVars), "maxFree": amount(&g.maxFree), "nodeTicks": amount(&g.nodeTicks),
-		"nodes": amount(&g.nodes), "gauged": amount(&g.cubes), "stretch": amount(&g.stretch),
+		"threshold": amount(&t.threshold.freeVars), "maxFree": amount(&t.threshold.maxFree), "nodeTicks": amount(&t.threshold.nodeTicks),
+		"nodes": amount(&t.threshold.nodes), "gauged": amount(&t.threshold.cubes), "stretch": amount(&t.threshold.stretch),
 
-		"explores": either(&r.method, Conquer, Explore), "engine": amount(&r.engine), "lookahead": amount(&r.lookahead),
-		"settled": amount(&r.settled),
+		"explores": either(&t.selector.method, Conquer, Explore), "engine": amount(&t.selector.engine),
+		"lookahead": amount(&t.selector.lookahead), "settled": amount(&t.selector.rematches),
 
-		"cubing": either(&j.cubing, false, true), "committed": either(&j.committed, false, true), "searched": amount(&j.searched),
-		"burst": amount(&j.burst), "notBefore": amount(&j.notBefore), "turnedAt": amount(&j.turnedAt),
-		"assumed": amount(&j.assumed), "needed": amount(&j.needed),
+		"cubing": either(&t.mode.cubing, false, true), "committed": either(&t.mode.committed, false, true), "searched": amount(&t.mode.searched),
+		"burst": amount(&t.mode.burst), "notBefore": amount(&t.mode.notBefore), "turnedAt": amount(&t.mode.turnedAt),
+		"assumed": amount(&t.mode.assumed), "needed": amount(&t.mode.needed),
 	}
 }

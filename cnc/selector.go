@@ -5,17 +5,17 @@ import (
 	"github.com/psat-solver/psat/internal/lookahead"
 )
 
-// The conquerSelector decides whether cubes go to the engine or stay with lookahead. Neither is better on all formulas,
-// and nothing in a formula says which is. So now and then a cube is done again by the other method, and the two are
-// compared by their time, in ticks.
+// The conquerSelector decides whether the engine or lookahead conquers the cubes. Neither is better on all formulas,
+// and nothing in a formula says which is. So now and then there is a rematch: the other method solves a cube again, and
+// their ticks are compared.
 type conquerSelector struct {
 	share, coldness float64
 	method          Action
-	// The ticks of recent rematches, with a failure counted at its limit.
+	// engine and lookahead sum the ticks of recent rematches, with a failure counted at its limit.
 	engine, lookahead float64
-	// credit is what attempts have earned, less what rematches have cost or may yet.
-	credit  float64
-	settled int
+	// credit is what attempts have earned, less what rematches have cost or may still cost.
+	credit    float64
+	rematches int
 	// doubt says that the last rematch was clearly won by the method that is not in use.
 	doubt bool
 }
@@ -25,21 +25,21 @@ const (
 	handicap = 5
 	// Lookahead keeps up if it takes less than keepingUp times the engine's ticks.
 	keepingUp = 4
-	// Rematches may cost eagerShare in doubt, as may the first few while lookahead keeps up. An engine that loses them
-	// while it is cold would otherwise never get the cubes to warm up.
+	// Rematches may cost eagerShare while there is doubt, as may the first few while lookahead keeps up. An engine that
+	// loses them for lack of learnt clauses would otherwise never get the cubes from which to learn.
 	firstFew, eagerShare = 6, 0.3
-	// A clear win takes under a part in clearly of the other's time.
+	// A win is clear if the loser takes over clearly times as long.
 	clearly = 2
 	// memory is the weight of the earlier rematches against a new one.
 	memory = 0.85
 )
 
 func newConquerSelector(config Config) conquerSelector {
-	r := conquerSelector{share: config.Tuning.RematchShare, coldness: config.Tuning.Coldness, method: Explore}
+	s := conquerSelector{share: config.Tuning.RematchShare, coldness: config.Tuning.Coldness, method: Explore}
 	if config.Cubing.Given != nil {
-		r.method = Conquer
+		s.method = Conquer
 	}
-	return r
+	return s
 }
 
 func rival(method Action) Action {
@@ -49,7 +49,7 @@ func rival(method Action) Action {
 	return Explore
 }
 
-// A rematch is a seat's second attempt at a cube.
+// A rematch is a member's second attempt at a cube, by the other method.
 type rematch struct {
 	node   *node
 	method Action
@@ -57,51 +57,54 @@ type rematch struct {
 	against, limit, spent float64
 }
 
-// offer returns a rematch for an attempt, or nil if the attempts so far do not pay for one. So a dear cube is the
-// likelier to have one, however many workers there are.
-func (r *conquerSelector) offer(n *node, method Action, cost effort.Ticks) *rematch {
-	share := r.share
-	if r.doubt || r.settled < firstFew && r.keepsUp() {
+// offer returns a rematch for an attempt, or nil if the attempts so far do not pay for one. So a costly cube is
+// likelier to get a rematch, however many workers there are.
+func (s *conquerSelector) offer(n *node, method Action, cost effort.Ticks) *rematch {
+	share := s.share
+	if s.doubt || s.rematches < firstFew && s.keepsUp() {
 		share = max(share, eagerShare)
 	}
-	r.credit += share * float64(cost)
-	if r.credit < 0 {
+	s.credit += share * float64(cost)
+	if s.credit < 0 {
 		return nil
 	}
-	m := &rematch{node: n, method: rival(method), against: float64(cost), limit: handicap * float64(cost)}
+	r := &rematch{node: n, method: rival(method), against: float64(cost), limit: handicap * float64(cost)}
 	if !n.closed {
 		// The first attempt was given up, so it would have cost more.
-		m.against, m.limit = 2*float64(cost), float64(cost)
+		r.against, r.limit = 2*float64(cost), float64(cost)
 	}
-	r.credit -= m.limit
-	return m
+	s.credit -= r.limit
+	return r
 }
 
-func (r *conquerSelector) record(m *rematch, refuted bool) {
-	r.credit += m.limit - m.spent
-	if !refuted && m.spent < m.against {
+func (s *conquerSelector) record(r *rematch, refuted bool) {
+	s.credit += r.limit - r.spent
+	if !refuted && r.spent < r.against {
 		return
 	}
-	r.settled++
-	engine, ahead := min(m.spent, m.limit), m.against
-	if m.method == Explore {
-		engine, ahead = ahead, engine
+	s.rematches++
+	engine, byLookahead := min(r.spent, r.limit), r.against
+	if r.method == Explore {
+		engine, byLookahead = byLookahead, engine
 	} else {
-		engine /= r.coldness
+		engine /= s.coldness
 	}
-	r.engine, r.lookahead = memory*r.engine+engine, memory*r.lookahead+ahead
-	if r.lookahead < lookahead.TicksPerTick*r.engine {
-		r.method, r.doubt = Explore, clearly*lookahead.TicksPerTick*engine < ahead
+	s.engine, s.lookahead = memory*s.engine+engine, memory*s.lookahead+byLookahead
+	if s.lookahead < lookahead.TicksPerTick*s.engine {
+		s.method = Explore
+		s.doubt = clearly*lookahead.TicksPerTick*engine < byLookahead
 	} else {
-		r.method, r.doubt = Conquer, clearly*ahead < lookahead.TicksPerTick*engine
+		s.method = Conquer
+		s.doubt = clearly*byLookahead < lookahead.TicksPerTick*engine
 	}
 }
 
 // startOver discounts the rematches so far, in which the engine was slowed by the clauses of its search.
-func (r *conquerSelector) startOver() {
+func (s *conquerSelector) startOver() {
 	const discount = 0.01
-	r.engine, r.lookahead, r.settled = discount*r.engine, discount*r.lookahead, 0
+	s.engine, s.lookahead = discount*s.engine, discount*s.lookahead
+	s.rematches = 0
 }
 
 // keepsUp reports whether lookahead is known to be nearly as fast as the engine, or faster.
-func (r *conquerSelector) keepsUp() bool { return r.lookahead < keepingUp*r.engine }
+func (s *conquerSelector) keepsUp() bool { return s.lookahead < keepingUp*s.engine }

@@ -22,7 +22,7 @@ type SplitConfig struct {
 
 // Cubes together cover all assignments.
 type Cubes struct {
-	// Refuted are those that lookahead refuted, and Open the others.
+	// Refuted are the cubes that lookahead refuted, and Open the others.
 	Refuted, Open [][]cnf.Lit
 	// Verdict is Unknown unless lookahead has decided the formula.
 	Verdict cnf.Verdict
@@ -72,24 +72,24 @@ type openCube struct {
 	discrepancies int
 }
 
-// A visit is a branch that a walk has yet to come to. Its cube is the first depth literals of the walk's, and then
-// lits.
+// A visit is a branch that walk has yet to reach. Its cube is the first depth literals of the current cube, then lits.
 type visit struct {
 	*branch
 	depth         int
 	lits          []cnf.Lit
 	share         float64
 	discrepancies int
-	// again says that its children are done.
+	// again marks the second visit to a branch, after its children.
 	again bool
 }
 
-// walk is depth first. The formula decides how deep, so it keeps its own stack. step returns the visits that come next.
+// walk goes depth first, with an explicit stack since the formula decides how deep. step returns the next visits.
 func walk(root *branch, step func(v visit, cube []cnf.Lit) []visit) {
 	var cube []cnf.Lit
 	for stack := []visit{{branch: root, share: 1}}; len(stack) > 0; {
 		v := stack[len(stack)-1]
-		stack, cube = stack[:len(stack)-1], append(cube[:v.depth], v.lits...)
+		stack = stack[:len(stack)-1]
+		cube = append(cube[:v.depth], v.lits...)
 		for _, next := range slices.Backward(step(v, cube)) {
 			next.depth = len(cube)
 			stack = append(stack, next)
@@ -112,7 +112,8 @@ func (s *splitter) grow(root *branch) {
 			return nil
 		}
 		n := s.solver.Examine(cube)
-		switch cut := s.cutoff(n, place{len(cube), v.share}); {
+		cut := s.cutoff(n, place{len(cube), v.share})
+		switch {
 		case n.Verdict == lookahead.Refuted:
 			v.refuted = true
 		case n.Verdict == lookahead.Satisfied:
@@ -125,8 +126,8 @@ func (s *splitter) grow(root *branch) {
 	})
 }
 
-// collect lists the leaves, each refuted one before all that it shortens: the literal opposite to a refuted branch is
-// implied, and left out.
+// collect lists the leaves. The literal opposite to a refuted branch is implied, and so is left out of the cubes below
+// it. Each refuted leaf comes before all the cubes that it shortens in this way.
 func (s *splitter) collect(root *branch) {
 	walk(root, func(v visit, cube []cnf.Lit) []visit {
 		switch {
@@ -146,4 +147,96 @@ func (s *splitter) collect(root *branch) {
 		}
 		return []visit{first, second}
 	})
+}
+
+// maxComparisons bounds the comparisons of cubes, whose number can be quadratic, to about a second's worth.
+const maxComparisons = 1 << 29
+
+// shorten applies subsumption and self-subsuming resolution to the refuted cubes until nothing changes, and then to the
+// open ones. A cube is dropped if it lies within a refuted cube, and loses a literal if it would with that literal
+// negated. So the cubes still cover all that they did.
+func shorten(refuted, open [][]cnf.Lit) (fewerRefuted, fewerOpen [][]cnf.Lit) {
+	s := shortener{comparisons: maxComparisons}
+	entries := make([]entry, len(refuted))
+	for i, lits := range refuted {
+		entries[i].set(lits)
+	}
+	for changed := true; changed; {
+		changed = false
+		s.index = make(map[cnf.Var][]*entry)
+		for i := range entries {
+			if e := &entries[i]; !e.gone && len(e.lits) > 0 {
+				last := e.lits[len(e.lits)-1].Var()
+				s.index[last] = append(s.index[last], e)
+			}
+		}
+		for i := range entries {
+			changed = s.reduce(&entries[i]) || changed
+		}
+	}
+	for _, e := range entries {
+		if !e.gone {
+			fewerRefuted = append(fewerRefuted, e.lits)
+		}
+	}
+	for _, lits := range open {
+		var e entry
+		e.set(lits)
+		for s.reduce(&e) {
+			continue
+		}
+		if !e.gone {
+			fewerOpen = append(fewerOpen, e.lits)
+		}
+	}
+	return fewerRefuted, fewerOpen
+}
+
+type shortener struct {
+	// index has each refuted cube under one variable.
+	index       map[cnf.Var][]*entry
+	comparisons int
+}
+
+type entry struct {
+	lits      []cnf.Lit
+	signature signature
+	gone      bool
+}
+
+func (e *entry) set(lits []cnf.Lit) { e.lits, e.signature = lits, signatureOf(lits) }
+
+// reduce drops a cube or one of its literals, and reports whether it could.
+func (s *shortener) reduce(e *entry) bool {
+	for _, l := range e.lits {
+		others := s.index[l.Var()]
+		s.comparisons -= len(others)
+		if e.gone || s.comparisons < 0 {
+			return false
+		}
+		for _, other := range others {
+			if other.signature&^e.signature == 0 && other != e && !other.gone && e.reduceBy(other.lits) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (e *entry) reduceBy(refuted []cnf.Lit) bool {
+	flipped := -1
+	for _, l := range refuted {
+		at := slices.IndexFunc(e.lits, func(own cnf.Lit) bool { return own.Var() == l.Var() })
+		if at < 0 || e.lits[at] != l && flipped >= 0 {
+			return false
+		}
+		if e.lits[at] != l {
+			flipped = at
+		}
+	}
+	e.gone = flipped < 0
+	if !e.gone {
+		e.set(slices.Delete(e.lits, flipped, flipped+1))
+	}
+	return true
 }

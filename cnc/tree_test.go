@@ -111,13 +111,13 @@ func TestSchedules(t *testing.T) {
 		Multiconv:    "[[1] [1] [1]] then [-1]",
 	} {
 		tree := inOrder(Cubing{Given: fullTree(1), Schedule: schedule})
-		seats := []*Member{tree.Join(Cuber), tree.Join(Cuber), tree.Join(Cuber)}
+		members := []*Member{tree.Join(Cuber), tree.Join(Cuber), tree.Join(Cuber)}
 		var cubes [][]cnf.Lit
-		for _, s := range seats {
+		for _, s := range members {
 			cubes = append(cubes, next(t, s, Outcome{}).Cube)
 		}
 		// An empty queue is no answer.
-		after := next(t, seats[0], refutedBy(cubes[0]))
+		after := next(t, members[0], refutedBy(cubes[0]))
 		if got := fmt.Sprint(cubes, " then ", after.Cube); got != want || after.Action == Finish {
 			t.Errorf("schedule %d: got %s, want %s", schedule, got, want)
 		}
@@ -205,7 +205,7 @@ func (w *world) perform(task Task) Outcome {
 	return o
 }
 
-// play runs one seat until the tree is closed, or until is true.
+// play runs one member until the tree is closed, or until is true.
 func (w *world) play(t *testing.T, s *Member, until func() bool) (finished bool) {
 	if w.ticks == nil {
 		w.ticks = map[Action]float64{}
@@ -218,7 +218,7 @@ func (w *world) play(t *testing.T, s *Member, until func() bool) (finished bool)
 	return true
 }
 
-func seatIn(role Role) *Member {
+func memberIn(role Role) *Member {
 	return New(Config{Literals: 10_000, Tuning: options.Default[options.Cube]()}).Join(role)
 }
 
@@ -228,7 +228,7 @@ func TestCubesGoToTheFasterMethodAtTheirTargetCost(t *testing.T) {
 	for faster, w := range map[Action]*world{
 		Conquer: {vars: 20, engine: 500, lookahead: 1500}, Explore: {vars: 20, engine: 1500, lookahead: 500},
 	} {
-		s := seatIn(Cuber)
+		s := memberIn(Cuber)
 		w.play(t, s, never)
 		ideal, p := 500*math.Exp2(20), s.tree.Progress()
 		perCube := ideal / float64(p.Cubes) / float64(options.Default[options.Cube]().Ticks)
@@ -243,7 +243,7 @@ func TestRematchesComeSoonerInDoubt(t *testing.T) {
 	// The engine has lost many, and takes so many ticks for one more.
 	attemptsUntilNext := func(ticks float64) (attempts int) {
 		r := newConquerSelector(Config{Tuning: options.Default[options.Cube]()})
-		r.settled, r.engine, r.lookahead = firstFew, 100*cost, cost
+		r.rematches, r.engine, r.lookahead = firstFew, 100*cost, cost
 		m := r.offer(&node{closed: true}, Explore, cost)
 		m.spent = ticks
 		r.record(m, true)
@@ -261,7 +261,7 @@ func TestRematchesComeSoonerInDoubt(t *testing.T) {
 }
 
 func TestEstimateAtATenth(t *testing.T) {
-	w, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(Cuber)
+	w, s := &world{vars: 20, engine: 1500, lookahead: 500}, memberIn(Cuber)
 	w.play(t, s, func() bool { return s.tree.Progress().Refuted > 0.1 })
 	early := s.tree.Progress()
 	w.play(t, s, never)
@@ -271,18 +271,18 @@ func TestEstimateAtATenth(t *testing.T) {
 }
 
 func TestDefaultMixTurnsToCubesOnlyWhereTheyPay(t *testing.T) {
-	easy, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(Sampler)
+	easy, s := &world{vars: 20, engine: 1500, lookahead: 500}, memberIn(Sampler)
 	if finished := easy.play(t, s, func() bool { return easy.searched > 1e9 }); !finished || easy.searched > 0.2*float64(s.tree.ticks) {
 		t.Errorf("with an easy tree: searched %v, cubes %v", easy.searched, s.tree.ticks)
 	}
 
-	hard, s := &world{vars: 38, engine: 1500, lookahead: 500}, seatIn(Sampler)
+	hard, s := &world{vars: 38, engine: 1500, lookahead: 500}, memberIn(Sampler)
 	hard.play(t, s, func() bool { return hard.searched > 1e9 || s.tree.mode.cubing })
 	if share := float64(s.tree.ticks) / hard.searched; share == 0 || share > options.Default[options.Cube]().SampleShare || s.tree.mode.cubing {
 		t.Errorf("with a hard tree, cubes got %v of the search", share)
 	}
 
-	deceptive, s := &world{vars: 20, engine: 1500, lookahead: 500}, seatIn(Sampler)
+	deceptive, s := &world{vars: 20, engine: 1500, lookahead: 500}, memberIn(Sampler)
 	follower := s.tree.Join(Follower)
 	deceptive.play(t, s, func() bool { return s.tree.mode.cubing })
 	followed := next(t, follower, Outcome{}).Action
@@ -300,21 +300,21 @@ func TestWorkersDoNotTurnBackOnOneSign(t *testing.T) {
 		needed         int
 		keepsUp, stays bool
 	}{
-		"one dear cube":              {1e6, 0.5, 100, true, true},
+		"one costly cube":            {1e6, 0.5, 100, true, true},
 		"little refuted":             {1e6, 1e-4, 100, true, false},
 		"short cores":                {100, 0.5, 50, true, true},
 		"short cores, no other hope": {100, 0.5, 50, false, false},
 	} {
-		j, e := modeSwitch{tuning: options.Default[options.Cube](), cubing: true, searched: 20, needed: c.needed, assumed: 100}, steady
+		mode, e := modeSwitch{tuning: options.Default[options.Cube](), cubing: true, searched: 20, needed: c.needed, assumed: 100}, steady
 		e.left, e.refuted, e.keepsUp = c.left, c.refuted, c.keepsUp
-		j.decide(e)
-		if j.cubing != c.stays {
-			t.Errorf("%s: cubing is %v", name, j.cubing)
+		mode.decide(e)
+		if mode.cubing != c.stays {
+			t.Errorf("%s: cubing is %v", name, mode.cubing)
 		}
 	}
 }
 
-func TestACubeOfASeatThatLeftIsHandedOutAgain(t *testing.T) {
+func TestACubeOfAMemberThatLeftIsHandedOutAgain(t *testing.T) {
 	tree := inOrder(Cubing{Given: fullTree(1)})
 	leaving, staying := tree.Join(Cuber), tree.Join(Cuber)
 	held, other := next(t, leaving, Outcome{}), next(t, staying, Outcome{})

@@ -7,7 +7,7 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// A lastModel lets a growing input be checked by what has changed.
+// A lastModel lets an incremental solver check a model by looking only at what has changed since the last one.
 type lastModel struct {
 	model cnf.Model
 	cover *cnf.Cover
@@ -31,7 +31,7 @@ func (s *Solver) check(model cnf.Model, assumptions []cnf.Lit) error {
 	return s.last.cover.Check(assumptions)
 }
 
-// answers reports whether the last model will do for a call.
+// answers reports whether the last model also answers this call.
 func (m *lastModel) answers(call worker.Call) bool {
 	fails := func(l cnf.Lit) bool { return !m.model.Holds(l) }
 	return m != nil && m.cover != nil && len(call.Phases)+len(call.Preferred) == 0 &&

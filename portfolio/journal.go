@@ -12,7 +12,7 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// resumeFrom takes up a journal. Its facts join the input before anything is simplified.
+// resumeFrom continues from a journal's state. Its facts join the input before anything is simplified.
 func (s *Solver) resumeFrom(state *checkpoint.State) {
 	if state.Facts.Len() > 0 {
 		known := s.input.Fork()
@@ -22,13 +22,12 @@ func (s *Solver) resumeFrom(state *checkpoint.State) {
 		s.start = solver.Input(known)
 		s.start.Through = s.input.End()
 	}
-	// With the same seed, search would begin by doing the same again.
+	// With the same seed, search would repeat the start of the previous run.
 	const stride = 0xd1342543de82ef95
 	s.config.Seed += stride * uint64(state.Runs)
 }
 
-// answerWithJournal runs a solve while the journal is saved now and then, and then saves its end. After an error it
-// saves nothing more.
+// answerWithJournal is answer with periodic checkpoints, and a final one. After an error it saves nothing more.
 func (s *Solver) answerWithJournal(ctx context.Context, call worker.Call) (worker.Result, error) {
 	writer := s.config.Journal
 	s.joinTree(call)

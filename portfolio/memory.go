@@ -5,27 +5,29 @@ import (
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
-// needOf estimates a solve's memory from the formula alone, so that one limit always admits the same workers. A
-// worker's peak comes as its clauses pass between the engine and a simplifier.
+// needOf estimates a solve's memory from the formula alone, so that a given limit always admits the same workers. A
+// worker's peak comes as its clauses pass between the engine and the clause database.
 func needOf(f *cnf.Formula) memlimit.Need {
 	const word = 4
 	vars, clauses, literals := memlimit.Bytes(f.UsedVars()), memlimit.Bytes(f.Len()), memlimit.Bytes(f.Literals())
 	input := word * (clauses + literals)
 	return memlimit.Need{
-		// The common formula and its stack are about as large as the input, each.
+		// The preprocessed formula and its extension stack are each about as large as the input.
 		Shared: 16*memlimit.MiB + 3*input,
 		Each:   8*memlimit.MiB + 180*vars + 30*clauses + 12*literals,
 		Least:  input + 64*vars,
 	}
 }
 
-// dropRetired must come before any work. Until then, workers that retired keep their counters.
+// dropRetired removes the workers that the memory limit has retired. It must come before any further work. Until then,
+// those workers keep their counters.
 func (s *Solver) dropRetired() {
 	if s.config.Memory.TakePendingRetirement() && len(s.workers) > 1 {
 		s.retired = max(1, s.retired)
 	}
 	if s.retired > 0 {
-		s.threads, s.retired = len(s.workers)-s.retired, 0
+		s.threads = len(s.workers) - s.retired
+		s.retired = 0
 		s.setWorkers(s.threads)
 	}
 }

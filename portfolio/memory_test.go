@@ -13,12 +13,12 @@ import (
 // The fuzzer checks the answers and proofs of solves that lose workers.
 
 func TestFewerWorkersStartWhenMemoryIsShort(t *testing.T) {
-	need, settings := needOf(endless()), threads(16)
+	need, config := needOf(endless()), threads(16)
 	limit := (need.Shared + 7*need.Each/2) / 4 * 5
-	settings.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return limit }, Tell: func(string) {}})
-	for _, settings.Mix = range [][]worker.Strategy{nil, {worker.CNC, worker.EVSIDS, worker.Mixed, worker.Walk}} {
-		if got := len(newSolver(t, endless(), settings).Reports()); got != 3 {
-			t.Errorf("%d workers started, of the mix %v", got, settings.Mix)
+	config.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return limit }, Tell: func(string) {}})
+	for _, config.Mix = range [][]worker.Strategy{nil, {worker.CNC, worker.EVSIDS, worker.Mixed, worker.Walk}} {
+		if got := len(newSolver(t, endless(), config).Reports()); got != 3 {
+			t.Errorf("%d workers started, of the mix %v", got, config.Mix)
 		}
 	}
 }
@@ -30,17 +30,17 @@ func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int64(stats.HeapAlloc)
 	}
-	settings := threads(3)
-	settings.Memory, settings.NoShare, settings.Mix = testkit.Limiter(), true, []worker.Strategy{worker.Mixed, worker.Mixed, worker.Mixed}
+	config := threads(3)
+	config.Memory, config.NoShare, config.Mix = testkit.Limiter(), true, []worker.Strategy{worker.Mixed, worker.Mixed, worker.Mixed}
 	before := live()
-	s := newSolver(t, endless(), settings)
+	s := newSolver(t, endless(), config)
 	solve(t, s, conflicts(2000))
 	all, call := live()-before, worker.Call{}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	call.Listener.Poll = func() {
-		if !settings.Memory.Retire() {
-			settings.Memory.TakePendingRetirement()
+		if !config.Memory.Retire() {
+			config.Memory.TakePendingRetirement()
 			cancel()
 		}
 	}
@@ -58,11 +58,11 @@ func TestARetiredWorkerGivesBackItsMemoryAndIsNotReplaced(t *testing.T) {
 
 func TestNoWalkBeginsWithoutRoomForIt(t *testing.T) {
 	for used, walks := range map[memlimit.Bytes]bool{0: true, memlimit.GiB / 10 * 9: false} {
-		settings := threads(2)
-		settings.Mix, settings.Tuning.Search.RephaseInterval = []worker.Strategy{worker.Walk, worker.Mixed}, 10
-		settings.Tuning.Walk.PerLiteral, settings.Tuning.Walk.Share = 1, 0.1
-		settings.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return memlimit.GiB }, Used: func() memlimit.Bytes { return used }})
-		s := newSolver(t, endless(), settings)
+		config := threads(2)
+		config.Mix, config.Tuning.Search.RephaseInterval = []worker.Strategy{worker.Walk, worker.Mixed}, 10
+		config.Tuning.Walk.PerLiteral, config.Tuning.Walk.Share = 1, 0.1
+		config.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return memlimit.GiB }, Used: func() memlimit.Bytes { return used }})
+		s := newSolver(t, endless(), config)
 		solve(t, s, conflicts(3000))
 		for _, report := range s.Reports() {
 			if (report.Walks > 0) != walks {

@@ -31,21 +31,21 @@ func presetFor(id int) preset {
 		{worker.Mixed, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, true},
 	}
 	p := presets[id%len(presets)]
-	// Guidance helps few formulas, and each guided worker would decompose the same way.
+	// BCD guidance helps few formulas, and each guided worker would find the same decomposition.
 	if id >= len(presets) && p.strategy == worker.BCD {
 		p.strategy = worker.EVSIDS
 	}
 	return p
 }
 
-// diversify chooses the strategy and options of a worker. Presets repeat, but each serial number gives another seed.
+// diversify chooses the strategy and options of a worker. Presets repeat, but each spawned worker gets another seed.
 func (c *Config) diversify(id, serial int) (worker.Strategy, cdcl.Options) {
 	p := presetFor(id)
 	exact := len(c.Mix) > 0
 	if exact {
 		p.strategy = c.Mix[id%len(c.Mix)]
 	}
-	// A worker may keep to one mode only where the mix has the other.
+	// A worker may keep to focused or stable mode only in the default mix, where another worker has the other mode.
 	if exact || c.Threads == 1 {
 		p.modes = [...]cdcl.Modes{cdcl.FocusedFirst, cdcl.StableFirst}[id%2]
 	}
@@ -64,14 +64,14 @@ func (c *Config) diversify(id, serial int) (worker.Strategy, cdcl.Options) {
 // walks reports whether a worker is dedicated to local search, on a formula that suits it.
 func walks(id int) bool { return id%8 == 1 }
 
-// sparesPasses reports whether a worker seldom passes over all its clauses. Each worker would find the same there, so
-// two of every eight do that, and the others search meanwhile.
+// sparesPasses reports whether a worker seldom runs the passes that go over all its clauses. Every worker would find
+// the same there, so two of every eight run them as usual, and the others search meanwhile.
 func (c *Config) sparesPasses(id int) bool { return len(c.Mix) == 0 && id%8 >= 2 }
 
-// cardinalityWorker, if there are so many, does cardinality reasoning on the input while worker 0 preprocesses.
+// cardinalityWorker is the ID of the worker, if any, that does cardinality reasoning while worker 0 preprocesses.
 const cardinalityWorker = 4
 
-// preprocessingRole returns the role and the techniques of the worker that is spawned after so many others.
+// preprocessingRole returns a worker's role and techniques. serial counts the workers that were spawned before it.
 func (c *Config) preprocessingRole(serial int) (worker.Role, inprocess.Set) {
 	others := c.Techniques &^ inprocess.SetOf(inprocess.Cardinality)
 	apart := c.Threads > cardinalityWorker && others != c.Techniques && others != 0
@@ -92,7 +92,8 @@ func (c *Config) preprocessingRole(serial int) (worker.Role, inprocess.Set) {
 // searching, in case it is lucky.
 func (c *Config) cubeRole(id int) cnc.Role {
 	const samplers, searchers, searcher = 8, 32, 9
-	switch exact := len(c.Mix) > 0; {
+	exact := len(c.Mix) > 0
+	switch {
 	case exact && c.Mix[id%len(c.Mix)] == worker.CNC:
 		return cnc.Cuber
 	case exact || c.Cubing.Never || id%searchers == searcher:

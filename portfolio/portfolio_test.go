@@ -32,9 +32,9 @@ func endless() *cnf.Formula { return gen.Random(testkit.Rand(0), 240, 6000, 5) }
 
 func conflicts(n effort.Count) worker.Call { return worker.Call{Conflicts: effort.AtMost(n)} }
 
-func newSolver(t testing.TB, f *cnf.Formula, settings Config) *Solver {
+func newSolver(t testing.TB, f *cnf.Formula, config Config) *Solver {
 	t.Helper()
-	s, err := New(f, settings)
+	s, err := New(f, config)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,9 +113,9 @@ func TestSparseVariablesKeepTheirNumbers(t *testing.T) {
 	const a, b, c = 900_000_000, 7, 123_456
 	f := gen.Of([]int{a, b, c}, []int{a, b, -c}, []int{a, -b}, []int{-a, c}, []int{-c, -b})
 	var file bytes.Buffer
-	settings := threads(2)
-	settings.Proof = proof.NewOutput(&file, proof.Text)
-	s := newSolver(t, f, settings)
+	config := threads(2)
+	config.Proof = proof.NewOutput(&file, proof.Text)
+	s := newSolver(t, f, config)
 	if result := solve(t, s, worker.Call{Assumptions: cnf.Clause(-a)}); !slices.Equal(result.Core, cnf.Clause(-a)) {
 		t.Errorf("got %+v", result)
 	}
@@ -135,9 +135,9 @@ func TestFurtherWorkersStartOnlyIfNeeded(t *testing.T) {
 	if result := solve(t, easy, worker.Call{}); result.Winner != 0 || easy.Reports()[1].Ticks != 0 {
 		t.Errorf("an easy formula woke a second worker: %+v", easy.Reports())
 	}
-	settings := threads(4)
-	settings.Tuning.Workers.HeadStart = 5000
-	hard := newSolver(t, endless(), settings)
+	config := threads(4)
+	config.Tuning.Workers.HeadStart = 5000
+	hard := newSolver(t, endless(), config)
 	if result := solve(t, hard, conflicts(200)); result.Verdict != cnf.Unknown || result.Winner != worker.NoWinner {
 		t.Errorf("got %+v at the conflict limit", result)
 	}
@@ -161,23 +161,23 @@ func TestFourThreadsRunEverySearchStrategy(t *testing.T) {
 }
 
 func TestExactMixStartsAtOnce(t *testing.T) {
-	settings := threads(8)
-	settings.Mix = []worker.Strategy{worker.Partial, worker.EVSIDS, worker.Partial}
-	s := newSolver(t, gen.Queens(4), settings)
+	config := threads(8)
+	config.Mix = []worker.Strategy{worker.Partial, worker.EVSIDS, worker.Partial}
+	s := newSolver(t, gen.Queens(4), config)
 	var got []worker.Strategy
 	for _, report := range s.Reports() {
 		got = append(got, report.Strategy)
 	}
-	if _, over, _ := s.tryAlone(t.Context(), new(worker.Call)); !slices.Equal(got, settings.Mix) || over || s.Reports()[0].Ticks > 0 {
+	if _, over, _ := s.tryAlone(t.Context(), new(worker.Call)); !slices.Equal(got, config.Mix) || over || s.Reports()[0].Ticks > 0 {
 		t.Errorf("got %v with a head start of %d", got, s.Reports()[0].Ticks)
 	}
 }
 
 func TestWorkersDifferAndRunsRepeat(t *testing.T) {
 	paths := func(seed uint64) (ticks []effort.Ticks) {
-		settings := threads(20)
-		settings.NoShare, settings.Seed = true, seed
-		s := newSolver(t, gen.Pigeonhole(10, 9), settings)
+		config := threads(20)
+		config.NoShare, config.Seed = true, seed
+		s := newSolver(t, gen.Pigeonhole(10, 9), config)
 		solve(t, s, conflicts(100))
 		for _, report := range s.Reports() {
 			ticks = append(ticks, report.Ticks)
@@ -193,18 +193,19 @@ func TestWorkersDifferAndRunsRepeat(t *testing.T) {
 	}
 }
 
-// withStranger returns a solver for a hard formula, whose second worker is replaced by one made from spec.
-func withStranger(t testing.TB, input *cnf.Formula, spec worker.Config) *Solver {
-	settings := threads(3)
-	settings.Tuning.Workers.HeadStart = 0
-	s := newSolver(t, input, settings)
-	spec.Strategy, spec.Tuning = worker.Mixed, inprocess.DefaultOptions()
-	s.workers[1] = worker.New(spec, nil)
+// withReplacement returns a solver for a hard formula, whose second worker is replaced by one made from another
+// configuration.
+func withReplacement(t testing.TB, input *cnf.Formula, replacement worker.Config) *Solver {
+	config := threads(3)
+	config.Tuning.Workers.HeadStart = 0
+	s := newSolver(t, input, config)
+	replacement.Strategy, replacement.Tuning = worker.Mixed, inprocess.DefaultOptions()
+	s.workers[1] = worker.New(replacement, nil)
 	return s
 }
 
 func TestFirstAnswerCancelsTheRest(t *testing.T) {
-	s := withStranger(t, endless(), worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Pigeonhole(6, 5)), Search: cdcl.DefaultOptions()})
+	s := withReplacement(t, endless(), worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Pigeonhole(6, 5)), Search: cdcl.DefaultOptions()})
 	if result := solve(t, s, worker.Call{}); result.Verdict != cnf.Unsatisfiable || result.Winner != 1 {
 		t.Errorf("got %+v", result)
 	}
@@ -221,14 +222,14 @@ func expectFailure(t *testing.T, s *Solver, want string) {
 }
 
 func TestWrongModelIsAnError(t *testing.T) {
-	expectFailure(t, withStranger(t, endless(), worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Of([]int{1})), Search: cdcl.DefaultOptions()}),
+	expectFailure(t, withReplacement(t, endless(), worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Of([]int{1})), Search: cdcl.DefaultOptions()}),
 		"worker 1: the model leaves clause")
 }
 
 func TestPanicIsAnError(t *testing.T) {
-	tooFewNames := worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Of([]int{1, 2})), Search: cdcl.DefaultOptions()}
-	tooFewNames.Input.VarMap = cnf.VarMap{0}
-	expectFailure(t, withStranger(t, endless(), tooFewNames), "internal error in worker 1: runtime error")
+	shortVarMap := worker.Config{Team: new(worker.Team), Input: solver.Input(gen.Of([]int{1, 2})), Search: cdcl.DefaultOptions()}
+	shortVarMap.Input.VarMap = cnf.VarMap{0}
+	expectFailure(t, withReplacement(t, endless(), shortVarMap), "internal error in worker 1: runtime error")
 }
 
 type fullDisk struct{}
@@ -236,9 +237,9 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("disk full") }
 
 func TestUnwrittenProofIsAnError(t *testing.T) {
-	settings := threads(2)
-	settings.Proof = proof.NewOutput(fullDisk{}, proof.Text)
-	expectFailure(t, newSolver(t, gen.Pigeonhole(4, 3), settings), "disk full")
+	config := threads(2)
+	config.Proof = proof.NewOutput(fullDisk{}, proof.Text)
+	expectFailure(t, newSolver(t, gen.Pigeonhole(4, 3), config), "disk full")
 }
 
 func TestEndedContextGivesNoAnswer(t *testing.T) {
@@ -260,14 +261,14 @@ func TestThreadCountIsBounded(t *testing.T) {
 // BenchmarkCancel cancels at moments spread over loading, simplifying and search, as a first answer would, and reports
 // the longest wait for the workers to end.
 func BenchmarkCancel(b *testing.B) {
-	f, settings := gen.Commutativity(250), threads(2)
-	settings.Techniques = inprocess.Default()
+	f, config := gen.Commutativity(250), threads(2)
+	config.Techniques = inprocess.Default()
 	var longest time.Duration
 	for b.Loop() {
 		for delay := 5 * time.Millisecond; delay < 6*time.Second; delay += delay / 4 {
 			ctx, cancel := context.WithTimeout(b.Context(), delay)
 			deadline, _ := ctx.Deadline()
-			if _, err := newSolver(b, f, settings).Solve(ctx, worker.Call{}); err != nil {
+			if _, err := newSolver(b, f, config).Solve(ctx, worker.Call{}); err != nil {
 				b.Fatal(err)
 			}
 			longest = max(longest, time.Since(deadline))
@@ -277,42 +278,42 @@ func BenchmarkCancel(b *testing.B) {
 	b.ReportMetric(float64(longest.Microseconds())/1000, "worst-ms")
 }
 
-func TestAScoutCountsForTheMaker(t *testing.T) {
+func TestAnotherWorkerDoesCardinalityReasoningDuringPreprocessing(t *testing.T) {
 	for seed := range 10 {
-		settings := threads(cardinalityWorker + 1)
-		settings.Techniques, settings.Seed, settings.Deterministic = inprocess.Default(), uint64(seed), seed%2 == 0
-		s := newSolver(t, gen.Pigeonhole(21, 20), settings)
+		config := threads(cardinalityWorker + 1)
+		config.Techniques, config.Seed, config.Deterministic = inprocess.Default(), uint64(seed), seed%2 == 0
+		s := newSolver(t, gen.Pigeonhole(21, 20), config)
 		result := solve(t, s, conflicts(100_000))
-		runs := func(seat int) effort.Count {
-			return s.Reports()[seat].Simplifying.Techniques[inprocess.Cardinality].Runs
+		runs := func(id int) effort.Count {
+			return s.Reports()[id].Simplifying.Techniques[inprocess.Cardinality].Runs
 		}
 		if result.Verdict != cnf.Unsatisfiable || runs(0) != 0 || runs(cardinalityWorker) != 1 {
-			t.Fatalf("seed %d: %v, with %d counts by the maker and %d by the scout", seed, result.Verdict, runs(0), runs(cardinalityWorker))
+			t.Fatalf("seed %d: %v, with %d runs on worker 0 and %d on the cardinality worker", seed, result.Verdict, runs(0), runs(cardinalityWorker))
 		}
 	}
 }
 
-func TestScoutsHelpTheMakerUnlessRunsMustRepeat(t *testing.T) {
+func TestWorkersHelpWithPreprocessingUnlessDeterministic(t *testing.T) {
 	for _, set := range []inprocess.Set{inprocess.SetOf(inprocess.SimSweep), inprocess.SetOf(inprocess.BVA, inprocess.Subsume, inprocess.Eliminate)} {
 		helped := 0
-		// Whether a scout is in time is luck, so there are runs until some were.
+		// Whether a worker in early search comes in time to help is luck, so runs go on until some have helped.
 		for seed := 0; seed < 6 || helped < 3; seed++ {
 			if seed == 300 {
-				t.Fatalf("%v: scouts helped %d times", set, helped)
+				t.Fatalf("%v: workers helped %d times", set, helped)
 			}
-			settings := threads(2 + seed%4)
-			settings.Techniques, settings.Deterministic = set, seed%6 == 5
-			helpers := helpersOnMiter(t, seed, settings)
+			config := threads(2 + seed%4)
+			config.Techniques, config.Deterministic = set, seed%6 == 5
+			helpers := helpersOnMiter(t, seed, config)
 			helped += helpers
-			if helpers > 0 && settings.Deterministic {
-				t.Errorf("%v, seed %d: a scout helped", set, seed)
+			if helpers > 0 && config.Deterministic {
+				t.Errorf("%v, seed %d: a worker helped in deterministic mode", set, seed)
 			}
 		}
 	}
 }
 
 // helpersOnMiter checks the answer, and counts the workers that simplified for another.
-func helpersOnMiter(t *testing.T, seed int, settings Config) (helpers int) {
+func helpersOnMiter(t *testing.T, seed int, config Config) (helpers int) {
 	random := testkit.Rand(seed)
 	// A miter that lacks a clause may have a model.
 	f, all := new(cnf.Formula), slices.Collect(gen.Miter(random, 8, 120, true).Clauses())
@@ -323,17 +324,17 @@ func helpersOnMiter(t *testing.T, seed int, settings Config) (helpers int) {
 		}
 	}
 	var file bytes.Buffer
-	settings.Proof = proof.NewOutput(&file, proof.Binary)
-	settings.Tuning.Workers.HeadStart, settings.Tuning.Workers.Period = 0, 500
-	settings.Tuning.Parts = options.Parts{Max: 16, MinClauses: 1, MaxShared: 1}
-	s := newSolver(t, f, settings)
+	config.Proof = proof.NewOutput(&file, proof.Binary)
+	config.Tuning.Workers.HeadStart, config.Tuning.Workers.Period = 0, 500
+	config.Tuning.Parts = options.Parts{Max: 16, MinClauses: 1, MaxShared: 1}
+	s := newSolver(t, f, config)
 	result := solve(t, s, worker.Call{})
 	err := result.Model.Check(f, nil)
 	if result.Verdict == cnf.Unsatisfiable {
 		err = naive.Refutation(f, &file, proof.Binary)
 	}
 	if err != nil {
-		t.Fatalf("%v, seed %d: answer %v: %v", settings.Techniques, seed, result.Verdict, err)
+		t.Fatalf("%v, seed %d: answer %v: %v", config.Techniques, seed, result.Verdict, err)
 	}
 	for _, report := range s.Reports()[1:] {
 		if report.Simplifying.Ticks == 0 && report.Costs[worker.Simplifying].Ticks > 0 {

@@ -19,28 +19,30 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// race runs the workers until the first answers. An error in any of them outranks an answer. The first of them has the
-// caller's goroutine.
+// race runs the workers until one answers. An error in any worker outranks an answer. Worker 0 runs on the caller's
+// goroutine.
 func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, error) {
 	firstCall := call
-	if result, over, err := s.tryAlone(ctx, &firstCall); over {
+	result, over, err := s.tryAlone(ctx, &firstCall)
+	if over {
 		return result, err
 	}
 	s.setWorkers(s.threads)
 	s.joinTree(call)
 	if s.incremental() {
-		// A round pays in later calls. If answers cut it short, it might start over in every one.
+		// An inprocessing round pays off in later calls. If answers cut it short, it might start over in every call.
 		firstCall.Rounds = ctx
 	}
 
 	ctx, cancel := context.WithCancel(ctx)
 	group, ctx := errgroup.WithContext(ctx)
-	// A listener might not return.
+	// The other workers must end even if a listener never returns, as after runtime.Goexit.
 	defer func() { cancel(); _ = group.Wait() }()
-	results, first := make([]worker.Result, len(s.workers)), atomic.NewInt32(worker.NoWinner)
+	results := make([]worker.Result, len(s.workers))
+	first := atomic.NewInt32(worker.NoWinner)
 	work := func(ctx context.Context, i int, call worker.Call) (err error) {
 		results[i], err = s.run(ctx, i, call)
-		// Workers with clocks stop by themselves, at a time that repeats.
+		// In deterministic mode the workers stop by themselves, at a time on their clocks that repeats.
 		won := results[i].Verdict != cnf.Unknown && first.CompareAndSwap(worker.NoWinner, int32(i))
 		if err != nil || s.group == nil && (won || s.config.Cubing.Only && !results[i].Retired) {
 			cancel()
@@ -49,19 +51,19 @@ func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, err
 	}
 	s.startClocks(len(s.workers))
 	call.Listener = worker.Listener{}
-	var spared []context.Context
+	var retirable []context.Context
 	for i := 1; i < len(s.workers); i++ {
 		own, leave := s.config.Memory.Register(ctx)
-		spared = append(spared, own)
+		retirable = append(retirable, own)
 		group.Go(func() error {
 			defer leave()
 			return work(own, i, call)
 		})
 	}
-	err := work(ctx, 0, firstCall)
+	err = work(ctx, 0, firstCall)
 	err = cmp.Or(err, group.Wait())
-	if first := slices.IndexFunc(spared, memlimit.Retired); first >= 0 {
-		s.retired = len(spared) - first
+	if i := slices.IndexFunc(retirable, memlimit.Retired); i >= 0 {
+		s.retired = len(retirable) - i
 	}
 	winner, answered := int(first.Load()), first.Load() != worker.NoWinner
 	if s.group != nil {
@@ -73,18 +75,18 @@ func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, err
 	return results[winner], err
 }
 
-// startClocks begins a race of the first so many workers, if they have clocks.
+// startClocks starts the deterministic clocks of the first workers, if there are clocks.
 func (s *Solver) startClocks(workers int) {
 	if s.group != nil {
 		s.group.Start(s.clocks[:workers])
 	}
 }
 
-// tryAlone gives the first worker a head start, and leaves in the call what it has left to do. Most calls are easy, and
-// would be over before the others had loaded the formula.
+// tryAlone gives worker 0 a head start, and reduces the call's limits by what that spent. Most calls are easy, and
+// would be over before the other workers had loaded the formula.
 //
-// If the input may grow there are many calls, so the head start lasts until there have been some conflicts, and nothing
-// in it passes over the formula. Otherwise a large formula has none: all workers load side by side.
+// An incremental solver has many calls, so its head start lasts for at least some conflicts, and only searches: nothing
+// in it passes over the whole formula. Otherwise a large formula gets no head start, and all workers load side by side.
 func (s *Solver) tryAlone(ctx context.Context, call *worker.Call) (result worker.Result, over bool, err error) {
 	tuning := s.config.Tuning.Workers
 	ticks := worker.HeadStart(tuning, s.start.Formula)
@@ -95,9 +97,11 @@ func (s *Solver) tryAlone(ctx context.Context, call *worker.Call) (result worker
 		return result, false, nil
 	case s.incremental():
 		s.dropTree()
-		before, brief := s.workers[0].Report().Ticks, *call
-		brief.SearchOnly, brief.Conflicts = true, effort.AtMost(call.Conflicts.Cap(tuning.EasyConflicts))
-		result, over, err = s.runAlone(ctx, brief, call)
+		before := s.workers[0].Report().Ticks
+		limited := *call
+		limited.SearchOnly = true
+		limited.Conflicts = effort.AtMost(call.Conflicts.Cap(tuning.EasyConflicts))
+		result, over, err = s.runAlone(ctx, limited, call)
 		if over {
 			return result, over, err
 		}
@@ -108,42 +112,45 @@ func (s *Solver) tryAlone(ctx context.Context, call *worker.Call) (result worker
 	if ticks <= 0 {
 		return result, false, nil
 	}
-	brief := *call
-	brief.SearchOnly, brief.Ticks = s.incremental(), effort.AtMost(call.Ticks.Cap(ticks))
-	return s.runAlone(ctx, brief, call)
+	limited := *call
+	limited.SearchOnly = s.incremental()
+	limited.Ticks = effort.AtMost(call.Ticks.Cap(ticks))
+	return s.runAlone(ctx, limited, call)
 }
 
-func (s *Solver) runAlone(ctx context.Context, brief worker.Call, rest *worker.Call) (result worker.Result, over bool, err error) {
+func (s *Solver) runAlone(ctx context.Context, limited worker.Call, rest *worker.Call) (result worker.Result, over bool, err error) {
 	before := s.workers[0].Report()
 	s.startClocks(1)
-	result, err = s.run(ctx, 0, brief)
+	result, err = s.run(ctx, 0, limited)
 	if err != nil || result.Verdict != cnf.Unknown {
 		return result, true, err
 	}
 	after := s.workers[0].Report()
-	rest.Conflicts, rest.Ticks, rest.Phases = rest.Conflicts.Less(after.Conflicts-before.Conflicts), rest.Ticks.Less(after.Ticks-before.Ticks), nil
-	return worker.NoAnswer(), brief.SearchOnly && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
+	rest.Conflicts = rest.Conflicts.Less(after.Conflicts - before.Conflicts)
+	rest.Ticks = rest.Ticks.Less(after.Ticks - before.Ticks)
+	rest.Phases = nil
+	return worker.NoAnswer(), limited.SearchOnly && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
 }
 
 // run runs one worker, and turns its panic into an error.
-func (s *Solver) run(ctx context.Context, index int, call worker.Call) (result worker.Result, err error) {
+func (s *Solver) run(ctx context.Context, id int, call worker.Call) (result worker.Result, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			if limit, ok := cause.(error); ok && errors.Is(limit, mem.ErrTooLarge) {
 				err = limit
 			} else {
-				err = fmt.Errorf("internal error in worker %d: %v\n%s", index, cause, debug.Stack())
+				err = fmt.Errorf("internal error in worker %d: %v\n%s", id, cause, debug.Stack())
 			}
 		}
 	}()
 	if pins := s.config.Pins; len(pins) > 0 {
-		release, err := cores.Pin(pins[index%len(pins)])
+		release, err := cores.Pin(pins[id%len(pins)])
 		if err != nil {
 			return result, err
 		}
 		defer release()
 	}
-	result, err = s.workers[index].Run(ctx, call)
-	result.Winner = index
+	result, err = s.workers[id].Run(ctx, call)
+	result.Winner = id
 	return result, err
 }

@@ -19,7 +19,7 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// timeless drops all that comes from the wall clock.
+// timeless clears every field that comes from the wall clock.
 func timeless(reports []worker.Report) []worker.Report {
 	for i := range reports {
 		r := &reports[i]
@@ -34,7 +34,7 @@ func timeless(reports []worker.Report) []worker.Report {
 	return reports
 }
 
-// exercised counts what the runs have done, so that a test can tell that it did.
+// exercised counts what the runs have done, so that the test can check that it covered enough.
 type exercised struct{ imports, cubes, rounds, laterWinners effort.Count }
 
 // transcript makes some calls, checks their answers, and returns all that must repeat.
@@ -42,14 +42,14 @@ func (e *exercised) transcript(t *testing.T, seed int) string {
 	random := testkit.Rand(seed)
 	f := testkit.Pick(random, testkit.Formula(random, 110), gen.Structured(random, 30, 150), gen.Pigeonhole(6, 5), gen.Commutativity(3))
 	var steps, text bytes.Buffer
-	settings := Config{
+	config := Config{
 		Threads: testkit.Pick(random, 2, 3, 8, 11), Seed: uint64(seed), Deterministic: true, Techniques: testkit.Techniques(random),
 		Cubing: cubes.Choices(random), Proof: proof.NewOutput(&steps, proof.Binary), Tuning: testkit.Tuning(random),
 	}
 	if seed%4 == 0 {
-		settings.Mix = []worker.Strategy{worker.CNC, worker.BCD, worker.CNC, worker.Partial}
+		config.Mix = []worker.Strategy{worker.CNC, worker.BCD, worker.CNC, worker.Partial}
 	}
-	s, checker := newSolver(t, f, settings), naive.New(f)
+	s, checker := newSolver(t, f, config), naive.New(f)
 	clause := slices.Collect(f.Clauses())[0]
 	for _, call := range []worker.Call{{Ticks: effort.AtMost(effort.Ticks(random.IntN(3000)))}, {Assumptions: cnf.Negated(clause[:1])}, {}} {
 		result := solve(t, s, call)
@@ -88,29 +88,29 @@ func TestDeterministicRunsRepeatOnAnyCores(t *testing.T) {
 	}
 }
 
-func TestLedgersAddUp(t *testing.T) {
-	settings := threads(4)
+func TestProfilesAddUp(t *testing.T) {
+	config := threads(4)
 	// Lookahead is off, since its ticks count half.
-	settings.Deterministic, settings.Cubing.Never = true, true
-	s := newSolver(t, gen.Commutativity(12), settings)
+	config.Deterministic, config.Cubing.Never = true, true
+	s := newSolver(t, gen.Commutativity(12), config)
 	solve(t, s, worker.Call{Ticks: effort.AtMost[effort.Ticks](5_000_000)})
-	for seat, r := range s.Reports() {
+	for id, r := range s.Reports() {
 		var clock effort.Ticks
 		for _, cost := range r.Costs {
 			clock += cost.Ticks
 		}
-		h, used := s.Histories()[seat], effort.Count(0)
-		for _, count := range h.UsedFrom[:settings.Threads] {
+		h, used := s.Histories()[id], effort.Count(0)
+		for _, count := range h.UsedFrom[:config.Threads] {
 			used += count
 		}
-		if sat := clock - r.Ticks - effort.Ticks(r.Reheaped); sat < 0 || sat > r.Costs[worker.Waiting].Ticks || r.Costs[worker.Importing].Ticks <= r.ImportTicks {
-			t.Errorf("worker %d has %d ticks, and the costs %+v", seat, r.Ticks, r.Costs)
+		if waited := clock - r.Ticks - effort.Ticks(r.Reheaped); waited < 0 || waited > r.Costs[worker.Waiting].Ticks || r.Costs[worker.Importing].Ticks <= r.ImportTicks {
+			t.Errorf("worker %d has %d ticks, and the costs %+v", id, r.Ticks, r.Costs)
 		}
 		if end := int64(len(h.Timeline)) * h.Step; max(end-int64(clock), int64(clock)-end) > h.Step || !slices.Contains(h.Timeline, worker.Searching) {
-			t.Errorf("worker %d has a clock of %d, and the timeline %+v", seat, clock, h)
+			t.Errorf("worker %d has a clock of %d, and the timeline %+v", id, clock, h)
 		}
-		if used == 0 || used != r.ImportedUsed || h.UsedFrom[seat] != 0 {
-			t.Errorf("worker %d used %d imports, from %v", seat, r.ImportedUsed, h.UsedFrom[:settings.Threads])
+		if used == 0 || used != r.ImportedUsed || h.UsedFrom[id] != 0 {
+			t.Errorf("worker %d used %d imports, from %v", id, r.ImportedUsed, h.UsedFrom[:config.Threads])
 		}
 	}
 }

@@ -52,10 +52,10 @@ func TestNoModesKeepAnUnsoundTechnique(t *testing.T) {
 		}
 		accepted++
 		has, m := config.Techniques.Has, Mode(modes)
-		growing := m.Has(Incremental | Assumptions | Hints | Queries)
-		if has(inprocess.Symmetry) && (growing || !m.Has(OneShot) || m.Has(Proof|Journal|GivenCubes|Stored)) ||
-			has(inprocess.Cardinality) && m.Has(Proof) || has(inprocess.BVA) && growing ||
-			has(inprocess.XOR) && m.Has(Proof) && (growing || m.Has(Journal|LRAT)) || growing && m.Has(Journal) {
+		incremental := m.Has(Incremental | Assumptions | Hints | Queries)
+		if has(inprocess.Symmetry) && (incremental || !m.Has(OneShot) || m.Has(Proof|Journal|GivenCubes|Stored)) ||
+			has(inprocess.Cardinality) && m.Has(Proof) || has(inprocess.BVA) && incremental ||
+			has(inprocess.XOR) && m.Has(Proof) && (incremental || m.Has(Journal|LRAT)) || incremental && m.Has(Journal) {
 			t.Fatalf("modes %b keep %v", modes, config.Techniques)
 		}
 	}

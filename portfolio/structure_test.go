@@ -14,34 +14,27 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-func solveWith(t *testing.T, f *cnf.Formula, settings Config, call worker.Call) (*Solver, worker.Result) {
+func solveWith(t *testing.T, f *cnf.Formula, config Config, call worker.Call) (*Solver, worker.Result) {
 	t.Helper()
-	solver, err := New(f, settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	result, err := solver.Solve(t.Context(), call)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return solver, result
+	s := newSolver(t, f, config)
+	return s, solve(t, s, call)
 }
 
 func TestSymmetryIsBrokenOnlyIfAnyModelWillDo(t *testing.T) {
 	f := gen.Pigeonhole(6, 6)
 	for _, c := range []struct {
-		anyModel, broken bool
-		cubes            *cnf.Formula
+		oneShot, broken bool
+		cubes           *cnf.Formula
 	}{{true, true, nil}, {false, false, nil}, {true, false, gen.Of([]int{1})}} {
-		settings := Config{Threads: 1, Techniques: inprocess.All, Modes: map[bool]Mode{true: OneShot}[c.anyModel], Tuning: inprocess.DefaultOptions()}
-		settings.Tuning.Workers.HeadStart, settings.Cubing.Given = 0, c.cubes
-		solver, _ := solveWith(t, f, settings, worker.Call{})
+		config := Config{Threads: 1, Techniques: inprocess.All, Modes: map[bool]Mode{true: OneShot}[c.oneShot], Tuning: inprocess.DefaultOptions()}
+		config.Tuning.Workers.HeadStart, config.Cubing.Given = 0, c.cubes
+		solver, _ := solveWith(t, f, config, worker.Call{})
 		if tally := solver.Reports()[0].Simplifying.Techniques[inprocess.Symmetry]; (tally.Found > 0) != c.broken {
 			t.Errorf("%+v: %+v", c, tally)
 		}
 		for x := range cnf.Var(f.Vars()) {
 			result, err := solver.Solve(t.Context(), worker.Call{Assumptions: []cnf.Lit{x.Pos()}})
-			if c.anyModel != (err != nil) || err == nil && result.Verdict != cnf.Satisfiable {
+			if c.oneShot != (err != nil) || err == nil && result.Verdict != cnf.Satisfiable {
 				t.Fatalf("%+v, assuming %v: answer %d, error %v", c, x.Pos(), result.Verdict, err)
 			}
 		}
@@ -57,8 +50,8 @@ func TestTheDefaultMixWalksWhereThatSuits(t *testing.T) {
 		formula *cnf.Formula
 		walks   bool
 	}{{gen.Random(random, 3000, 11_700, 3), true}, {gen.Commutativity(12), false}} {
-		settings := Config{Threads: 2, Deterministic: true, Techniques: inprocess.Default(), Tuning: inprocess.DefaultOptions()}
-		solver, result := solveWith(t, c.formula, settings, worker.Call{Conflicts: effort.AtMost[effort.Count](5000)})
+		config := Config{Threads: 2, Deterministic: true, Techniques: inprocess.Default(), Tuning: inprocess.DefaultOptions()}
+		solver, result := solveWith(t, c.formula, config, worker.Call{Conflicts: effort.AtMost[effort.Count](5000)})
 		if second := solver.Reports()[1]; (second.Strategy == worker.Walk) != c.walks || (result.Winner == 1) != c.walks {
 			t.Errorf("the second worker is %s, and the winner %d", second.Strategy, result.Winner)
 		}
@@ -69,9 +62,9 @@ func TestWorkersTradePhasesAndThatRepeats(t *testing.T) {
 	for _, noShare := range []bool{false, true} {
 		var first [2]worker.Report
 		for run := range 3 {
-			settings := Config{Mix: []worker.Strategy{worker.Walk, worker.EVSIDS}, NoShare: noShare, Deterministic: true, Tuning: testkit.Tuning(testkit.Rand(1))}
-			settings.Tuning.Walk.Effort, settings.Tuning.Workers.Period = 1, 300
-			solver, result := solveWith(t, gen.Pigeonhole(7, 6), settings, worker.Call{})
+			config := Config{Mix: []worker.Strategy{worker.Walk, worker.EVSIDS}, NoShare: noShare, Deterministic: true, Tuning: testkit.Tuning(testkit.Rand(1))}
+			config.Tuning.Walk.Effort, config.Tuning.Workers.Period = 1, 300
+			solver, result := solveWith(t, gen.Pigeonhole(7, 6), config, worker.Call{})
 			for i, report := range solver.Reports() {
 				if run == 0 {
 					first[i] = report
@@ -84,7 +77,7 @@ func TestWorkersTradePhasesAndThatRepeats(t *testing.T) {
 	}
 }
 
-func TestOnlyAPlainSolveTriesAllInputs(t *testing.T) {
+func TestOnlyAPlainSolveSimulatesExhaustively(t *testing.T) {
 	for name, c := range map[string]struct {
 		change func(*Config)
 		tried  bool
@@ -96,10 +89,10 @@ func TestOnlyAPlainSolveTriesAllInputs(t *testing.T) {
 		"an exact mix":  {func(s *Config) { s.Mix = []worker.Strategy{worker.EVSIDS} }, false},
 		"a proof":       {func(s *Config) { s.Proof = proof.NewOutput(io.Discard, proof.Binary) }, false},
 	} {
-		settings := Config{Threads: 3, Techniques: inprocess.SetOf(inprocess.Simulate), Modes: OneShot, Tuning: inprocess.DefaultOptions()}
-		settings.Tuning.Simulate.Wait, settings.Tuning.Simulate.Patience = 0, 0
-		c.change(&settings)
-		solver, result := solveWith(t, gen.Commutativity(5), settings, worker.Call{})
+		config := Config{Threads: 3, Techniques: inprocess.SetOf(inprocess.Simulate), Modes: OneShot, Tuning: inprocess.DefaultOptions()}
+		config.Tuning.Simulate.Wait, config.Tuning.Simulate.Patience = 0, 0
+		c.change(&config)
+		solver, result := solveWith(t, gen.Commutativity(5), config, worker.Call{})
 		winner := solver.Reports()[result.Winner].Simplifying.Techniques[inprocess.Simulate]
 		if result.Verdict != cnf.Unsatisfiable || (winner.Found > 0) != c.tried {
 			t.Errorf("%s: answer %d, with %+v", name, result.Verdict, winner)

@@ -18,13 +18,13 @@ type PhaseExchange struct {
 
 // An Assignment never changes once it is posted.
 type Assignment struct {
-	// Phases are external literals, which leave Broken clauses false.
+	// Phases are external literals. Broken counts the clauses that they leave false.
 	Phases []cnf.Lit
 	Broken int
 	Time   effort.Ticks
 }
 
-// Post adds a worker's assignment. Of that worker's from before a time that every reader sees, it keeps only the last.
+// Post adds a worker's assignment. Of that worker's assignments from before seenByAll, it keeps only the last.
 func (x *PhaseExchange) Post(worker int, assignment *Assignment, seenByAll effort.Ticks) {
 	x.mutex.Lock()
 	defer x.mutex.Unlock()
@@ -44,8 +44,8 @@ type PhaseReader struct {
 	offered  map[int]*Assignment
 }
 
-// Take looks at the latest assignment of each other worker whose time it sees. It returns the best of those that are
-// new to it, or nil.
+// Take looks at each other worker's latest assignment among those whose time sees accepts. It returns the best that the
+// reader has not been offered before, or nil.
 func (r *PhaseReader) Take(sees func(effort.Ticks) bool) (best *Assignment) {
 	r.Exchange.mutex.Lock()
 	defer r.Exchange.mutex.Unlock()

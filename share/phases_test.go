@@ -7,14 +7,14 @@ import (
 )
 
 func TestAReaderTakesTheBestNewPostOfAnotherThatItSees(t *testing.T) {
-	var b PhaseExchange
+	var exchange PhaseExchange
 	early, late := &Assignment{Broken: 5, Time: 10}, &Assignment{Broken: 7, Time: 30}
 	worse, own := &Assignment{Broken: 9, Time: 10}, &Assignment{Broken: 1, Time: 10}
-	b.Post(0, own, 0)
-	b.Post(1, early, 0)
-	b.Post(1, late, 20)
-	b.Post(3, worse, 0)
-	reader := PhaseReader{Exchange: &b}
+	exchange.Post(0, own, 0)
+	exchange.Post(1, early, 0)
+	exchange.Post(1, late, 20)
+	exchange.Post(3, worse, 0)
+	reader := PhaseReader{Exchange: &exchange}
 	for _, c := range []struct {
 		horizon effort.Ticks
 		want    *Assignment

@@ -13,7 +13,7 @@ import (
 //
 // Positions count words and never wrap; [tail, head) holds whole entries. The writer moves tail past an entry before it
 // overwrites a word of it, and head past an entry after it has written all of it. A reader copies an entry and then
-// looks at tail: if that has not passed the entry, the copy is whole. Otherwise the reader was overrun, and goes on
+// looks at tail: if tail has not passed the entry, the copy is intact. Otherwise the reader was overrun, and goes on
 // from tail.
 //
 // An entry is a header word, then its literals, two to a word.
@@ -57,7 +57,7 @@ func (r *ring) fits(size int) bool {
 	return size <= maxField && entryWords(size) <= r.capacity
 }
 
-// write adds a clause that fits, unless it would overwrite one of the last kept periods. Only the producer calls it.
+// write adds a clause that fits, unless that would overwrite one under kept periods old. Only the producer calls it.
 func (r *ring) write(clause Clause, kept Period) bool {
 	if r.words == nil {
 		r.words = make([]atomic.Uint64, r.capacity)
@@ -111,5 +111,5 @@ func (r *ring) read(cursor *uint64, head uint64, through effort.Limit[Period], c
 	return false
 }
 
-// powerOfTwo rounds down to one.
+// powerOfTwo rounds n down to a power of two.
 func powerOfTwo(n int) int { return 1 << (bits.Len(uint(n)) - 1) }

@@ -1,8 +1,8 @@
-// Package share carries clauses and phases between workers. It knows nothing of the engine.
+// Package share owns what passes between workers: learnt clauses, units and phases. It knows nothing of the engine.
 //
-// Each producer owns a ring for clauses, which may lose them but never tears them, and a log for units, which loses
-// nothing. Neither has a lock, and a reader never blocks a writer. Each port limits the volume that it sends, and
-// filters repeats out of what it receives.
+// Each producer owns a ring for clauses, which may lose a clause but never corrupts one, and a log for units, which
+// loses nothing. Neither has a lock, and a reader never blocks a writer. Each port limits the volume that it exports,
+// and filters duplicates out of what it imports.
 //
 // Programs should use package psat. This one may change in any release.
 package share
@@ -38,9 +38,9 @@ type Hub struct {
 	outlets atomic.Pointer[[]*outlet]
 }
 
-// An outlet is the side of a port that others read.
+// An outlet is the side of a port that other ports read.
 type outlet struct {
-	// latest is the period of its last clause.
+	// latest is the period of the last clause in the ring.
 	latest atomic.Int64
 	ring   *ring
 	units  *unitLog
@@ -54,8 +54,8 @@ func NewHub(tuning options.Share, kept Period) *Hub {
 	return h
 }
 
-// Join adds a port, at any time. Ports are numbered from 0 as they join. The new one receives all units ever published,
-// and what the rings still hold.
+// Join adds a port, at any time. Ports are numbered from 0 as they join. The new port receives all units ever
+// published, and the clauses that the rings still hold.
 func (h *Hub) Join() *Port {
 	own := &outlet{ring: newRing(h.tuning.RingWords), units: newUnitLog()}
 	for {
@@ -73,7 +73,7 @@ type Port struct {
 	id     int
 	own    *outlet
 	period Period
-	// units and volume hold the offers since the last period.
+	// units and volume hold the exports since the last Publish.
 	units  []cnf.Lit
 	volume volume
 	filter filter
@@ -89,12 +89,12 @@ type cursor struct {
 
 func (p *Port) peers() int { return len(*p.hub.outlets.Load()) - 1 }
 
-// Wanted returns the glue and size up to which clauses are now worth offering. Units always are.
+// Wanted returns the export limits: the highest glue (LBD) and size that are worth exporting. Units always are.
 func (p *Port) Wanted() (maxGlue, maxSize int) {
 	if p.peers() == 0 {
 		return 0, 1
 	}
-	return p.volume.bar(), p.hub.tuning.MaxSize
+	return p.volume.glueLimit(), p.hub.tuning.MaxSize
 }
 
 // Offer copies a clause, which must not be empty, for the next Publish.
@@ -106,8 +106,8 @@ func (p *Port) Offer(clause Clause) {
 	}
 }
 
-// Publish sends all offered units, and the best clauses that the volume allows by this period, and returns how many
-// that made. Without peers it returns 0, though the units are kept for any that join.
+// Publish sends all offered units, and the best clauses that the volume allows by this period, and returns how many it
+// sent. Without peers it returns 0, though the units are kept for any that join later.
 func (p *Port) Publish(period Period) (sent int) {
 	for _, unit := range p.units {
 		p.own.units.append(unit, period)
@@ -116,7 +116,8 @@ func (p *Port) Publish(period Period) (sent int) {
 		sent = len(p.units)
 	}
 	p.volume.earn(period-p.period, p.peers())
-	p.units, p.period = p.units[:0], period
+	p.units = p.units[:0]
+	p.period = period
 	for clause := range p.volume.best() {
 		clause.Period = period
 		if p.filter.admit(clause.Lits, period) && p.own.ring.write(clause, p.hub.kept) {
@@ -128,16 +129,16 @@ func (p *Port) Publish(period Period) (sent int) {
 	return sent
 }
 
-// Receive yields what the others have published, and this port has not yet seen, up to and including a period: by
-// producer, units first. Each clause's literals last until the next is yielded. Clauses long before that period, or
-// else before their producer's last, are skipped, so that a reader who was away finds a bounded backlog.
+// Receive yields what the other ports have published up to and including a period, and this port has not yet seen: by
+// producer, units first. A clause's literals are valid until the next is yielded. To bound the backlog of a reader that
+// was away, it skips clauses from long before that period or, without a limit, long before their producer's latest.
 func (p *Port) Receive(through effort.Limit[Period]) iter.Seq[Clause] {
 	return func(yield func(Clause) bool) {
 		clause := &p.scratch
 		last, bounded := through.Bound()
 		for producer, from := range *p.hub.outlets.Load() {
 			if producer == len(p.cursors) {
-				p.cursors = append(p.cursors, cursor{units: from.units.start()})
+				p.cursors = append(p.cursors, cursor{units: unitCursor{chunk: from.units.first}})
 			}
 			if producer == p.id {
 				continue
@@ -152,7 +153,7 @@ func (p *Port) Receive(through effort.Limit[Period]) iter.Seq[Clause] {
 					return
 				}
 			}
-			// A reader stops at the head that it saw, so no writer can hold it.
+			// A reader stops at the head that it first saw, so a fast writer cannot keep it here.
 			for head := from.ring.head.Load(); from.ring.read(&at.ring, head, through, clause); {
 				stale := last-clause.Period >= Period(p.hub.tuning.Stale)
 				if !stale && p.filter.admit(clause.Lits, p.period) && !yield(*clause) {

@@ -76,7 +76,7 @@ func TestVolumeSendsTheBestWithinItsBudget(t *testing.T) {
 	starved, _ := a.Wanted()
 	publish(a, 21)
 	if rested, _ := a.Wanted(); starved != 1 || rested != hub.tuning.MaxGlue {
-		t.Errorf("the bar is %d without credit and %d with all of it", starved, rested)
+		t.Errorf("the glue limit is %d without credit and %d with all of it", starved, rested)
 	}
 }
 
@@ -111,12 +111,12 @@ func TestIntakeStaysBoundedAsWorkersAreAdded(t *testing.T) {
 
 func TestOldClausesAreSkippedButNoUnit(t *testing.T) {
 	hub := tuned(func(s *options.Share) { s.Stale = 5 })
-	writer, paced, free := hub.Join(), hub.Join(), hub.Join()
+	writer, clocked, free := hub.Join(), hub.Join(), hub.Join()
 	publish(writer, 1, []int{1}, []int{2, 3})
 	publish(writer, 2, []int{4, 5})
 	publish(writer, 6, []int{6, 7})
 	want := []string{"[1] glue 0 from 0 at 1", "[4 5] glue 1 from 0 at 2", "[6 7] glue 1 from 0 at 6"}
-	expect(t, paced, effort.AtMost[Period](6), want...)
+	expect(t, clocked, effort.AtMost[Period](6), want...)
 	publish(free, 1000)
 	expect(t, free, always, want...)
 }

@@ -7,9 +7,9 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A unitLog holds all of one producer's units. It needs no bound, since a worker fixes each variable once. It is a
-// chain of chunks that are never overwritten. A log per producer keeps each log's periods in order, so that a reader
-// can stop at one.
+// A unitLog holds all of one producer's units, in a chain of chunks that are never overwritten. It needs no bound,
+// since a worker fixes each variable once. With one producer its periods are in order, so a reader can stop at a
+// period.
 type unitLog struct {
 	first *unitChunk
 	// last belongs to the producer.
@@ -40,8 +40,6 @@ func newUnitLog() *unitLog {
 	return &unitLog{first, first}
 }
 
-func (u *unitLog) start() unitCursor { return unitCursor{chunk: u.first} }
-
 // append adds a unit. Only the producer calls it.
 func (u *unitLog) append(l cnf.Lit, period Period) {
 	if u.last.filled.Load() == chunkUnits {
@@ -53,8 +51,7 @@ func (u *unitLog) append(l cnf.Lit, period Period) {
 	u.last.filled.Inc()
 }
 
-// read copies the next unit into clause and moves the cursor past it. It reports false if there is none within the
-// period.
+// read copies the next unit into clause and advances the cursor. It reports false if there is none within the period.
 func (at *unitCursor) read(through effort.Limit[Period], clause *Clause) bool {
 	if at.index == chunkUnits {
 		next := at.chunk.next.Load()
@@ -71,6 +68,7 @@ func (at *unitCursor) read(through effort.Limit[Period], clause *Clause) bool {
 		return false
 	}
 	at.index++
-	clause.Lits, clause.Glue, clause.Period = append(clause.Lits[:0], entry.lit), 0, entry.period
+	clause.Lits = append(clause.Lits[:0], entry.lit)
+	clause.Glue, clause.Period = 0, entry.period
 	return true
 }

@@ -20,9 +20,9 @@ func TestWithoutGuidanceBCDIsEVSIDS(t *testing.T) {
 	// It has over 30 clauses per variable, which only BCD3 minds.
 	f := gen.Random(testkit.Rand(1), 40, 1700, 6)
 	report := func(strategy worker.Strategy, mode guide.Mode) worker.Report {
-		spec := specFor(f, strategy)
-		spec.Guidance.Mode = mode
-		w := worker.New(spec, nil)
+		config := configFor(f, strategy)
+		config.Guidance.Mode = mode
+		w := worker.New(config, nil)
 		run(t, w, conflicts(200))
 		return w.Report()
 	}
@@ -32,40 +32,40 @@ func TestWithoutGuidanceBCDIsEVSIDS(t *testing.T) {
 	}
 }
 
-func TestDecompositionWaitsForTheCommonFormulaAndHoldsNobodyUp(t *testing.T) {
-	spec := specFor(gen.Commutativity(14), worker.BCD)
-	spec.Techniques, spec.Role = inprocess.SetOf(inprocess.Eliminate, inprocess.Compact), worker.SearchesEarly
-	spec.Tuning.Workers.HeadStart, spec.Tuning.Workers.Period = 0, 1000
-	scout := worker.New(spec, nil)
-	run(t, scout, conflicts(50))
-	if scout.Report().Guided+scout.Report().Decompositions > 0 {
-		t.Errorf("while scouting: %+v", scout.Report())
+func TestDecompositionWaitsForThePreprocessedFormulaAndHoldsNobodyUp(t *testing.T) {
+	config := configFor(gen.Commutativity(14), worker.BCD)
+	config.Techniques, config.Role = inprocess.SetOf(inprocess.Eliminate, inprocess.Compact), worker.SearchesEarly
+	config.Tuning.Workers.HeadStart, config.Tuning.Workers.Period = 0, 1000
+	early := worker.New(config, nil)
+	run(t, early, conflicts(50))
+	if early.Report().Guided+early.Report().Decompositions > 0 {
+		t.Errorf("during early search: %+v", early.Report())
 	}
 
-	// The maker publishes first, and is then cancelled a few periods into decomposing.
-	spec.Role = worker.Preprocesses
-	maker := worker.New(spec, nil)
+	// The preprocessing worker publishes first, and is then cancelled a few periods into decomposing.
+	config.Role = worker.Preprocesses
+	preprocessor := worker.New(config, nil)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	looks := 0
-	_, err := maker.Run(spy{ctx, func() {
+	_, err := preprocessor.Run(spy{ctx, func() {
 		// The time of a round is reported once it is over.
-		if maker.Report().Simplifying.Time > 0 {
+		if preprocessor.Report().Simplifying.Time > 0 {
 			looks++
 			if looks == 5 {
 				cancel()
 			}
 		}
 	}}, worker.Call{})
-	r := maker.Report()
+	r := preprocessor.Report()
 	decomposing := r.Ticks - r.Simplifying.Ticks - r.Costs[worker.Loading].Ticks
-	if spec.Preprocessed() == nil || r.Conflicts+r.Decompositions > 0 || decomposing < 3000 || decomposing > 10_000 {
+	if config.Preprocessed() == nil || r.Conflicts+r.Decompositions > 0 || decomposing < 3000 || decomposing > 10_000 {
 		t.Errorf("when cancelled: %+v", r)
 	}
-	for _, w := range []*worker.Worker{maker, scout} {
+	for _, w := range []*worker.Worker{preprocessor, early} {
 		run(t, w, conflicts(200))
 		if err != nil || w.Report().Guided == 0 || w.Report().Decompositions != 1 {
-			t.Errorf("with the common formula: %+v, %v", w.Report(), err)
+			t.Errorf("with the preprocessed formula: %+v, %v", w.Report(), err)
 		}
 	}
 }
@@ -75,9 +75,9 @@ func TestGuidedAnswersAgainstBruteForce(t *testing.T) {
 	for seed := range 400 {
 		random := testkit.Rand(seed)
 		f, tuning := testkit.Formula(random, 24), testkit.Tuning(random)
-		spec := worker.Config{Team: new(worker.Team), Input: solver.Input(f), Strategy: worker.BCD, Search: testkit.Options(random), Techniques: testkit.Techniques(random), Tuning: tuning}
-		spec.Guidance = worker.Guidance{Mode: guide.BCD1, Again: seed%2 == 0}
-		w := worker.New(spec, nil)
+		config := worker.Config{Team: new(worker.Team), Input: solver.Input(f), Strategy: worker.BCD, Search: testkit.Options(random), Techniques: testkit.Techniques(random), Tuning: tuning}
+		config.Guidance = worker.Guidance{Mode: guide.BCD1, Again: seed%2 == 0}
+		w := worker.New(config, nil)
 		for _, size := range []int{2, 1, 0} {
 			assumed := gen.RandomClause(random, f.UsedVars(), size)
 			result := run(t, w, worker.Call{Assumptions: assumed})
@@ -87,7 +87,7 @@ func TestGuidedAnswersAgainstBruteForce(t *testing.T) {
 		}
 		r := w.Report()
 		guided, again = guided+r.Guided, again+max(0, r.Decompositions-1)
-		if !spec.Guidance.Again && r.Decompositions > 1 {
+		if !config.Guidance.Again && r.Decompositions > 1 {
 			t.Fatalf("seed %d: %d decompositions", seed, r.Decompositions)
 		}
 	}

@@ -30,15 +30,15 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 		if seed%2 == 0 {
 			cubing.Given = gen.Random(random, testkit.Pick(random, min(7, f.UsedVars()), f.UsedVars()), random.IntN(60), 1, 3, 5)
 		}
-		maker, other := team(f, tuning, testkit.Provable(random), output)
+		preprocessor, other := team(f, tuning, testkit.Provable(random), output)
 		tree := cnc.New(cnc.Config{Cubing: cubing, Literals: f.Literals(), Proof: output, Tuning: tuning.Cube})
 		roles := testkit.Pick(random, [2]cnc.Role{cnc.Cuber, cnc.Cuber}, [2]cnc.Role{cnc.Searcher, cnc.Cuber}, [2]cnc.Role{cnc.Sampler, cnc.Follower})
-		maker.Join(tree.Join(roles[0]))
+		preprocessor.Join(tree.Join(roles[0]))
 		other.Join(tree.Join(roles[1]))
 
 		var result worker.Result
 		for result.Verdict == cnf.Unknown {
-			result = run(t, testkit.Pick(random, maker, other), worker.Call{Ticks: effort.AtMost[effort.Ticks](300)})
+			result = run(t, testkit.Pick(random, preprocessor, other), worker.Call{Ticks: effort.AtMost[effort.Ticks](300)})
 		}
 		if err := errors.Join(output.Flush(), verify(f, result, &file)); err != nil || small && (result.Verdict == cnf.Satisfiable) != testkit.Satisfiable(f) {
 			t.Fatalf("seed %d: answer %d: %v", seed, result.Verdict, err)
@@ -53,7 +53,7 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 		if roles[1] == cnc.Follower {
 			seen["cubes of followers"] += r.CubesRefuted
 		} else if roles[0] == cnc.Searcher {
-			seen["exports to searchers"] += min(r.Exported, maker.Report().Imported)
+			seen["exports to searchers"] += min(r.Exported, preprocessor.Report().Imported)
 			seen["imports from searchers"] += r.Imported
 		}
 	}
@@ -66,10 +66,10 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 }
 
 func TestLimitsAndCancellationCoverLookahead(t *testing.T) {
-	spec := specFor(gen.VanDerWaerden(3, 15, 218), worker.CNC)
-	spec.Tuning.Workers.Period, spec.Techniques = 1000, inprocess.SetOf()
-	w := worker.New(spec, nil)
-	w.Join(cnc.New(cnc.Config{Tuning: spec.Tuning.Cube}).Join(cnc.Cuber))
+	config := configFor(gen.VanDerWaerden(3, 15, 218), worker.CNC)
+	config.Tuning.Workers.Period, config.Techniques = 1000, inprocess.SetOf()
+	w := worker.New(config, nil)
+	w.Join(cnc.New(cnc.Config{Tuning: config.Tuning.Cube}).Join(cnc.Cuber))
 	run(t, w, conflicts(300))
 	if w.Report().Conflicts != 300 || w.Report().Lookahead.Leaves == 0 {
 		t.Errorf("at the limit: %+v", w.Report())

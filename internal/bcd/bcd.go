@@ -1,12 +1,13 @@
-// Package bcd works with blocked clauses. A clause is blocked on one of its literals if every resolvent on that literal
-// is a tautology. A model of the other clauses then satisfies it too, or does so once that literal is flipped.
-// Järvisalo, Biere and Heule, "Blocked Clause Elimination".
+// Package bcd owns blocked clause elimination (BCE) and blocked clause decomposition (BCD). It works on copies, and
+// changes no formula or clause database. All work is charged to an effort.Meter, which may stop it.
 //
-// A blocked set is one that elimination empties. It always has models, and they are easy to find. Any formula splits
-// into two blocked sets, and the larger often holds nearly all of it. Balyo, Fröhlich, Heule and Biere, "Everything You
-// Always Wanted to Know about Blocked Sets".
+// A clause is blocked on one of its literals if every resolvent on that literal is a tautology. A model of the other
+// clauses then satisfies the clause too, or does so once that literal is flipped. Järvisalo, Biere and Heule, "Blocked
+// Clause Elimination".
 //
-// All work is charged to an effort.Meter, which may stop it.
+// A blocked set is a set of clauses that BCE empties. It always has models, and they are easy to find. Any formula
+// splits into two blocked sets, the large set and the rest, and the large set often holds nearly all clauses. Balyo,
+// Fröhlich, Heule and Biere, "Everything You Always Wanted to Know about Blocked Sets".
 package bcd
 
 import (
@@ -19,6 +20,9 @@ import (
 
 // ErrStopped says that the meter stopped the work before it had a result.
 var ErrStopped = errors.New("stopped before there was a result")
+
+// ErrNoVariables says that a result would need too many variables.
+var ErrNoVariables = fmt.Errorf("the result would need more than the limit of %d variables", cnf.MaxVars)
 
 // A Set is a blocked set in the order of elimination. Each clause is blocked on its first literal, with respect to the
 // clauses after it.
@@ -33,9 +37,9 @@ type Decomposition struct {
 	Empty int
 	// VarMap gives each variable its number in the input.
 	VarMap cnf.VarMap
-	// Declared is the input's number of variables, and one more after Solitaire.
+	// Declared is the input's number of variables, plus one after solitaire decomposition.
 	Declared int
-	// Propagated says that units stand for the clauses that they satisfy. The sets then have the input's models, but
+	// Propagated says that the clauses which units satisfy were left out. The sets then have the input's models, but
 	// not its clauses.
 	Propagated bool
 	// FellBack says that the method did not apply, so pure decomposition ran.
@@ -55,30 +59,31 @@ func (d *Decomposition) Quality() float64 {
 
 // External returns the clauses of one of the sets in the input's numbering.
 func (d *Decomposition) External(s Set) *cnf.Formula {
-	outer := s.Fork()
+	external := s.Fork()
 	if d.VarMap != nil {
 		var renamed []cnf.Lit
-		outer = new(cnf.Formula)
+		external = new(cnf.Formula)
 		for clause := range s.Clauses() {
 			renamed = renamed[:0]
 			for _, l := range clause {
 				renamed = append(renamed, d.VarMap.External(l))
 			}
-			outer.Add(renamed...)
+			external.Add(renamed...)
 		}
 	}
-	outer.Declare(d.Declared)
-	return outer
+	external.Declare(d.Declared)
+	return external
 }
 
-// Order returns a formula that is a blocked set as a decomposition with no rest.
+// Order puts a blocked set into the order of elimination, and returns it as a decomposition with an empty rest.
 func Order(f *cnf.Formula, meter *effort.Meter) (*Decomposition, error) {
 	z, err := newDecomposer(f, meter)
 	if err != nil {
 		return nil, err
 	}
 	z.empties(z.all())
-	switch left := f.Len() - len(z.tautologies) - len(z.order); {
+	left := f.Len() - len(z.tautologies) - len(z.order)
+	switch {
 	case meter.Stopped():
 		return nil, ErrStopped
 	case left > 0:
@@ -87,7 +92,7 @@ func Order(f *cnf.Formula, meter *effort.Meter) (*Decomposition, error) {
 	return z.publish(split{large: z.order})
 }
 
-// Remarks say where a decomposition is not what its method's name would suggest.
+// Remarks returns notes for the user on how the decomposition differs from what its method's name suggests.
 func (d *Decomposition) Remarks(method Method) (remarks []string) {
 	if d.FellBack {
 		remarks = append(remarks, "unit decomposition does not apply, so pure decomposition was used")

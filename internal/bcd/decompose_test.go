@@ -132,13 +132,13 @@ func TestDefaultIsAtLeastAsGoodAsTheCheapMethods(t *testing.T) {
 	sifted := 0
 	for seed := range 1500 {
 		f := smallFormula(testkit.Rand(seed))
-		best, least := decompose(t, f, "default").Rest.Len(), f.Len()
+		best, smallest := decompose(t, f, "default").Rest.Len(), f.Len()
 		for _, name := range []string{"pure", "unit", "gates"} {
-			least = min(least, decompose(t, f, name).Rest.Len())
+			smallest = min(smallest, decompose(t, f, name).Rest.Len())
 		}
-		sifted += least - best
-		if best > least {
-			t.Fatalf("seed %d: a rest of %d, against %d", seed, best, least)
+		sifted += smallest - best
+		if best > smallest {
+			t.Fatalf("seed %d: a rest of %d, against %d", seed, best, smallest)
 		}
 	}
 	if sifted < 20 {
@@ -189,8 +189,8 @@ func hypercube(vars int, missing assignment) *cnf.Formula {
 	return f
 }
 
-// In a hypercube all resolvents but one are tautologies, so haste gives up on it.
-func TestHasteBoundsTheWorkAndOrderStaysExact(t *testing.T) {
+// In a hypercube all resolvents but one are tautologies, so bounded elimination gives up on it.
+func TestEliminationBoundsItsWorkAndOrderStaysExact(t *testing.T) {
 	t.Parallel()
 	f, meter := hypercube(13, 1), effort.Until(t.Context())
 	gates, _ := bcd.ParseMethod("gates")

@@ -7,22 +7,22 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// An eliminator is blocked clause elimination on some clauses of a table.
+// An eliminator runs blocked clause elimination on the clauses of a table that were loaded into it.
 //
-// A literal of a live clause that does not block it waits on one clause that hinders it: a partner whose resolvent is
-// no tautology. It is looked at again only when that one goes. The partner is drawn at random, so that the literals of
-// one list do not all wait on the same clause, time after time.
+// A literal that does not block its clause waits on one obstacle: a live resolution partner whose resolvent is no
+// tautology. The literal is examined again only when that partner is removed. The partner is drawn at random, so that
+// the occurrences of one literal do not all wait on the same clause, time after time.
 //
-// Where nearly all resolvents are tautologies, as in tables of forbidden tuples, finding that partner takes quadratic
-// time. A hasty eliminator therefore earns credit for such resolvents as it goes. Without credit, a literal with many
-// partners waits on any of them. Its time is about linear, and it still finds every pure literal.
+// Where nearly all resolvents are tautologies, as in tables of forbidden tuples, finding obstacles takes quadratic
+// time. So in bounded mode each examination earns credit, and each tautological resolvent spends it. Without credit, a
+// literal with many partners waits on any of them. That takes about linear time, and still finds every pure literal.
 type eliminator struct {
 	*table
 	// order has the blocking literal of each eliminated clause, first to last.
 	order []slot
 	// frozen, unless nil, marks the variables that may not block.
 	frozen []bool
-	// skippedPartners says that haste has made a difference since load.
+	// skippedPartners says that bounded mode has cut a scan short since the last load.
 	bounded, skippedPartners bool
 	credit                   int64
 
@@ -30,36 +30,36 @@ type eliminator struct {
 	states []state
 	// links joins the literals that wait on one clause.
 	links []link
-	// gone holds removed clauses on which literals still wait.
+	// gone holds the removed clauses on which literals still wait.
 	gone []id
 
 	lists []list
 	pool  []id
-	// listed holds the literals whose lists are in use.
+	// listed holds the literals whose occurrence lists are in use.
 	listed []cnf.Lit
 	random uint32
 }
 
-// A state repeats where its clause is, which saves a cache miss for each partner.
+// A state has a copy of its clause's bounds, which saves a cache miss for each partner. waiter heads a chain of links.
 type state struct {
 	start, end slot
 	waiter     slot
 	live       bool
 }
 
-// A link repeats the clause of its literal, likewise.
+// A link has a copy of its slot's owner, which also saves a cache miss.
 type link struct {
 	clause id
 	next   slot
 }
 
-// A list is pool[start:][:size]. It drops a removed clause when it meets one.
+// A list is the occurrence list pool[start:][:size]. Removed clauses are dropped from it lazily.
 type list struct{ start, size uint32 }
 
 const (
-	// fewPartners are always resolved with.
+	// A literal with at most fewPartners is always resolved with all of them.
 	fewPartners = 8
-	// A hasty eliminator starts each load with firstCredit, and earns at each look.
+	// The credit is firstCredit after each load, and grows by creditPerLook with each literal that is examined.
 	firstCredit   = 1 << 19
 	creditPerLook = 1
 )
@@ -79,8 +79,11 @@ func (e *eliminator) load(ids []id) {
 	if len(e.states) < e.len() {
 		e.states, e.links = mem.Make[state](e.len(), e.len()), mem.Make[link](len(e.Pool), len(e.Pool))
 	}
-	e.loaded, e.listed, e.gone, e.order = ids, e.listed[:0], e.gone[:0], make([]slot, 0, len(ids))
-	e.credit, e.skippedPartners = firstCredit, false
+	e.loaded = ids
+	e.listed, e.gone = e.listed[:0], e.gone[:0]
+	e.order = make([]slot, 0, len(ids))
+	e.credit = firstCredit
+	e.skippedPartners = false
 	for _, c := range ids {
 		e.meter.Visit(1)
 		if e.meter.Stopped() {
@@ -100,7 +103,9 @@ func (e *eliminator) load(ids []id) {
 func (e *eliminator) fill() {
 	total := uint32(0)
 	for _, l := range e.listed {
-		e.lists[l], total = list{start: total}, total+e.lists[l].size
+		size := e.lists[l].size
+		e.lists[l] = list{start: total}
+		total += size
 	}
 	e.pool = mem.Zeroed(e.pool, int(total))
 	for _, c := range e.loaded {
@@ -120,7 +125,7 @@ func (e *eliminator) live(c id) bool { return e.states[c].live }
 
 func (e *eliminator) loadedClause(c id) []cnf.Lit { return e.Pool[e.states[c].start:e.states[c].end] }
 
-// Occurrences returns the live clauses that hold l. The slice lasts until the next look at a clause.
+// Occurrences returns the live clauses that contain l. The slice is valid until the next literal is examined.
 func (e *eliminator) Occurrences(l cnf.Lit) []id {
 	list := &e.lists[l]
 	e.meter.Visit(1 + int(list.size)/2)
@@ -130,7 +135,7 @@ func (e *eliminator) Occurrences(l cnf.Lit) []id {
 }
 
 // run eliminates until no live clause is blocked, or the meter stops. It goes backwards, since encoders write a gate
-// after those that feed it.
+// after the gates that feed it.
 func (e *eliminator) run() {
 	for _, c := range slices.Backward(e.loaded) {
 		if e.meter.Stopped() {
@@ -145,7 +150,7 @@ func (e *eliminator) run() {
 	}
 }
 
-// emptiesQuickly reports whether a hasty run leaves none of the clauses.
+// emptiesQuickly loads the clauses, and reports whether a run in bounded mode eliminates them all.
 func (e *eliminator) emptiesQuickly(ids []id) bool {
 	e.load(ids)
 	e.run()
@@ -159,15 +164,10 @@ func (e *eliminator) empties(ids []id) bool {
 		e.load(slices.DeleteFunc(slices.Clone(ids), func(c id) bool { return !e.live(c) }))
 		e.bounded = false
 		e.run()
-		e.order, e.bounded = append(first, e.order...), true
+		e.bounded = true
+		e.order = append(first, e.order...)
 	}
 	return len(e.order) == len(ids)
-}
-
-// drop takes a live clause out although it is not blocked, and goes on with run.
-func (e *eliminator) drop(c id) {
-	e.remove(c)
-	e.wake()
 }
 
 func (e *eliminator) remove(c id) {
@@ -177,6 +177,7 @@ func (e *eliminator) remove(c id) {
 	}
 }
 
+// wake examines the literals that wait on removed clauses, until there are none.
 func (e *eliminator) wake() {
 	for len(e.gone) > 0 {
 		at := e.states[e.gone[len(e.gone)-1]].waiter
@@ -192,9 +193,9 @@ func (e *eliminator) wake() {
 	}
 }
 
-// examine eliminates a clause on one of its literals, or makes that wait.
+// examine eliminates a clause if the literal in the slot blocks it. Otherwise the literal waits on an obstacle.
 func (e *eliminator) examine(c id, at slot) {
-	if partner, found := e.hindrance(e.loadedClause(c), e.Pool[at]); found {
+	if partner, found := e.obstacle(e.loadedClause(c), e.Pool[at]); found {
 		e.links[at], e.states[partner].waiter = link{c, e.states[partner].waiter}, at
 		return
 	}
@@ -202,9 +203,8 @@ func (e *eliminator) examine(c id, at slot) {
 	e.remove(c)
 }
 
-// hindrance finds a live clause that keeps l from blocking lits. It scans up from a random place, and then down from
-// there.
-func (e *eliminator) hindrance(lits []cnf.Lit, l cnf.Lit) (id, bool) {
+// obstacle finds a live clause that keeps l from blocking lits. It scans up from a random index, and then down from it.
+func (e *eliminator) obstacle(lits []cnf.Lit, l cnf.Lit) (id, bool) {
 	list := &e.lists[l.Not()]
 	partners := e.pool[list.start:]
 	e.random = e.random*1664525 + 1013904223

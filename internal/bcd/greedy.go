@@ -8,16 +8,13 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// greedy is the gate-aware method. It eliminates, and whenever that is stuck it gives up one literal: that literal's
-// clauses go to the rest, until those of its negation are blocked. The literal is pure in the rest from there on, so
-// the rest is blocked too.
+// greedy is the gate-aware method. It runs BCE, and whenever BCE is stuck it gives up one literal: that literal's
+// clauses go to the rest, until the clauses of its negation are blocked. The literal is pure in the rest from there on,
+// so the rest is blocked too. greedy stops early once the rest has more than maxRest clauses.
 //
-// Elimination takes a circuit apart from its outputs down, once the constraints on them are gone. So units go first,
-// and then the literal that costs least for what it frees, with the clauses of gates weighing more than the others.
-func (z *decomposer) greedy() split { return z.greedyWithin(math.MaxInt) }
-
-// greedyWithin gives up once the rest has more than so many clauses.
-func (z *decomposer) greedyWithin(maxRest int) split {
+// BCE takes a circuit apart from its outputs down, once the constraints on the outputs are gone. So units go first, and
+// then the literal with the lightest clauses relative to its negation's. Gate clauses weigh more than others.
+func (z *decomposer) greedy(maxRest int) split {
 	z.load(z.all())
 	g := newGreedy(z.eliminator)
 	z.run()
@@ -28,11 +25,11 @@ func (z *decomposer) greedyWithin(maxRest int) split {
 		if !found {
 			break
 		}
-		g.victims = append(g.victims[:0], z.Occurrences(l)...)
-		for _, c := range g.victims {
+		g.toDrop = append(g.toDrop[:0], z.Occurrences(l)...)
+		for _, c := range g.toDrop {
 			if z.live(c) {
 				rest = append(rest, z.slotOf(c, l))
-				g.give(c)
+				g.drop(c)
 			}
 		}
 	}
@@ -42,19 +39,19 @@ func (z *decomposer) greedyWithin(maxRest int) split {
 type greedy struct {
 	*eliminator
 	gate []bool
-	// weights sums the clauses of each literal that are live, or in the order from counted on.
+	// weights sums the weights of each literal's clauses that are live, or in order[counted:].
 	weights []uint32
 	counted int
 	// kept marks the literals that may not be given up, since the rest ends with their negations as units.
-	kept    []bool
-	victims []id
+	kept   []bool
+	toDrop []id
 
-	// buckets holds the variables by rank, the latest first. An entry is stale unless ranks agrees. None below lowest
-	// has any.
+	// buckets holds the variables by rank, as stacks. An entry is stale unless ranks agrees with its bucket. All
+	// buckets below lowest are empty.
 	buckets [ranks][]cnf.Var
 	ranks   []uint8
 	lowest  uint8
-	// changed holds the variables whose rank is unranked, and must be found again.
+	// changed holds the variables that are marked unranked, because their rank must be computed again.
 	changed []cnf.Var
 }
 
@@ -79,7 +76,8 @@ func newGreedy(e *eliminator) *greedy {
 		}
 	}
 	for x := range cnf.Var(e.Vars) {
-		g.ranks[x], g.changed = unranked, append(g.changed, x)
+		g.ranks[x] = unranked
+		g.changed = append(g.changed, x)
 	}
 	return g
 }
@@ -94,16 +92,19 @@ func (g *greedy) weight(c id) uint32 {
 func (g *greedy) dropUnits() (units []slot) {
 	for _, c := range g.where(isUnit) {
 		if l := g.Lits(c)[0]; !g.meter.Stopped() && g.live(c) && !g.kept[l] {
-			g.kept[l.Not()], units = true, append(units, g.Starts[c])
-			g.give(c)
+			g.kept[l.Not()] = true
+			units = append(units, g.Starts[c])
+			g.drop(c)
 		}
 	}
 	return units
 }
 
-func (g *greedy) give(c id) {
+// drop takes a live clause out although it is not blocked, and eliminates the clauses that become blocked.
+func (g *greedy) drop(c id) {
 	g.discount(c)
-	g.drop(c)
+	g.remove(c)
+	g.wake()
 }
 
 func (g *greedy) discount(c id) {
@@ -111,7 +112,8 @@ func (g *greedy) discount(c id) {
 	for _, l := range g.Lits(c) {
 		g.weights[l] -= g.weight(c)
 		if g.ranks[l.Var()] != unranked {
-			g.ranks[l.Var()], g.changed = unranked, append(g.changed, l.Var())
+			g.ranks[l.Var()] = unranked
+			g.changed = append(g.changed, l.Var())
 		}
 	}
 }
@@ -125,7 +127,9 @@ func (g *greedy) cheapest() (cnf.Lit, bool) {
 	for _, x := range g.changed {
 		if l := g.side(x); g.weights[l] > 0 {
 			rank := g.rank(l)
-			g.ranks[x], g.buckets[rank], g.lowest = rank, append(g.buckets[rank], x), min(g.lowest, rank)
+			g.ranks[x] = rank
+			g.buckets[rank] = append(g.buckets[rank], x)
+			g.lowest = min(g.lowest, rank)
 		}
 	}
 	g.meter.Visit(len(g.changed))
@@ -147,8 +151,8 @@ func (g *greedy) side(x cnf.Var) cnf.Lit {
 	return x.Lit(g.kept[x.Neg()] || !g.kept[x.Pos()] && g.weights[x.Pos()] <= g.weights[x.Neg()])
 }
 
-// rank grows with the ratio of what l costs to what it frees, in four steps per doubling. The high bits of a float are
-// such a logarithm.
+// rank is the logarithm of the ratio of l's weight to its negation's, in four steps per doubling. The high bits of a
+// float are such a logarithm.
 func (g *greedy) rank(l cnf.Lit) uint8 {
 	steps := func(ratio float32) int { return int(math.Float32bits(ratio) >> 21) }
 	rank := ranks/2 + steps(float32(g.weights[l])/float32(g.weights[l.Not()])) - steps(1)
@@ -156,10 +160,11 @@ func (g *greedy) rank(l cnf.Lit) uint8 {
 }
 
 // gateClauses marks the loaded clauses that seem to define a variable. It only steers a heuristic, so it may err either
-// way. Besides those of AND gates it takes all that have the same variables as another, which is how XOR, if-then-else
-// and majority gates are written.
+// way. It marks the clauses of AND gates, and every clause that has the same variables as another, which is how XOR,
+// if-then-else and majority gates are written.
 func (e *eliminator) gateClauses() []bool {
-	marked, finder := make([]bool, e.len()), gates.NewFinder(e, e.Vars)
+	marked := make([]bool, e.len())
+	finder := gates.NewFinder(e, e.Vars)
 	for l := cnf.Lit(0); int(l) < 2*e.Vars && !e.meter.Stopped(); l += 2 {
 		sides := [2][]id{e.Occurrences(l), e.Occurrences(l.Not())}
 		for sign := range cnf.Lit(2) {

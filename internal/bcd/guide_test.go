@@ -15,11 +15,11 @@ func TestWindowsStartAtTheFirstBinaryClause(t *testing.T) {
 	// In the guide's order, the first literals are 11 to 17, and then 18 and 19.
 	large := gen.Of([]int{17, 1}, []int{16, 3, 4}, []int{15, 1}, []int{14, 2, 3}, []int{13, 5}, []int{12, 1, 2}, []int{11, 1, 5})
 	d := inOrder(t, large, gen.Of([]int{19, 6, 7}, []int{18, 4}))
-	names := make(cnf.VarMap, d.Vars())
-	for x := range names {
-		names[x] = cnf.Var(x + 100)
+	varMap := make(cnf.VarMap, d.Vars())
+	for x := range varMap {
+		varMap[x] = cnf.Var(x + 100)
 	}
-	guide := guide.New(d, names)
+	guide := guide.New(d, varMap)
 	for number, want := range map[int]string{
 		101: "[115 116 117 118 119]", 102: "[112 113 114 115 116 117]", 104: "[118 119]", 105: "[113 114 115 116 117 118]",
 		106: "[119]", 108: "[]", 1: "[]", 500: "[]",

@@ -74,17 +74,17 @@ func factsOf(f *cnf.Formula, vars int) (backbone []cnf.Lit, classes [][]cnf.Lit,
 	always := func(holds func(assignment) bool) bool {
 		return !slices.ContainsFunc(models, func(a assignment) bool { return !holds(a) })
 	}
-	settled := make([]bool, vars)
+	classified := make([]bool, vars)
 	for l := range cnf.Lit(2 * vars) {
 		if len(models) > 0 && always(func(a assignment) bool { return a.holds(l) }) {
-			backbone, settled[l.Var()] = append(backbone, l), true
+			backbone, classified[l.Var()] = append(backbone, l), true
 		}
 	}
 	for x := range cnf.Var(vars) {
 		var class []cnf.Lit
 		for l := x.Pos(); len(models) > 0 && int(l.Var()) < vars; l++ {
-			if !settled[l.Var()] && always(func(a assignment) bool { return a.holds(l) == a.holds(x.Pos()) }) {
-				class, settled[l.Var()] = append(class, l), true
+			if !classified[l.Var()] && always(func(a assignment) bool { return a.holds(l) == a.holds(x.Pos()) }) {
+				class, classified[l.Var()] = append(class, l), true
 			}
 		}
 		if len(class) > 1 {
@@ -142,7 +142,7 @@ func TestBackboneProvesWhatSamplesOnlySuggest(t *testing.T) {
 	}
 }
 
-func TestAChainTakesFewQuestions(t *testing.T) {
+func TestAChainTakesFewQueries(t *testing.T) {
 	got := simsweep.Backbone(decompose(t, gen.Chain(5000), "default"), t.Context(), effort.Until(t.Context()), simsweep.LargeSet, 0)
 	if !got.Finished || len(got.Backbone)+len(got.Classes) > 0 || got.Sampled < 1000 || got.Disproved > 10 {
 		t.Errorf("%+v", got)

@@ -9,32 +9,34 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// ErrSatisfiable says that assumptions have no core.
+// ErrSatisfiable says that the formula has a model under the assumptions, so they have no core.
 var ErrSatisfiable = errors.New("psat: the assumptions do not fail, so they have no core")
 
-// Failed returns the assumptions that are in a core, in their order and each once.
+// Failed returns the assumptions that are in the core, in the order of the assumptions and without repeats.
 func Failed(assumptions, core []cnf.Lit) []cnf.Lit {
-	core = slices.Clone(core)
-	slices.Sort(core)
-	listed, failed := make([]bool, len(core)), make([]cnf.Lit, 0, len(core))
+	core = slices.Sorted(slices.Values(core))
+	listed := make([]bool, len(core))
+	failed := make([]cnf.Lit, 0, len(core))
 	for _, l := range assumptions {
 		if at, found := slices.BinarySearch(core, l); found && !listed[at] {
-			listed[at], failed = true, append(failed, l)
+			listed[at] = true
+			failed = append(failed, l)
 		}
 	}
 	return failed
 }
 
-// MinimalCore returns some of the call's assumptions that fail together, and do not without any one of them. It tries
-// to drop each, from the last on. With an error it returns the smallest core so far, if there is one.
+// MinimalCore returns a minimal unsatisfiable subset of the call's assumptions. It tries to drop each assumption, from
+// the last to the first. With an error it returns the smallest core so far, if there is one.
 //
-// The result depends on the formula and their order alone. So a solver's own core, which varies, only drops those after
-// its last member: each would have gone in its turn.
+// The result depends only on the formula and the order of the assumptions. So the solver's own core, which varies, is
+// used only to drop the assumptions after its last member: each of those would have been dropped in its turn.
 func (s *Session) MinimalCore(ctx context.Context, call worker.Call) ([]cnf.Lit, error) {
-	// The first so many of core are in doubt, and the others are needed.
+	// core[:untested] are yet to be tested, and the other assumptions are known to be needed.
 	core := Failed(call.Assumptions, call.Assumptions)
-	doubted, fails := len(core), false
-	for call.Assumptions = core; ; call.Assumptions = slices.Concat(core[:doubted-1], core[doubted:]) {
+	untested := len(core)
+	fails := false
+	for call.Assumptions = core; ; call.Assumptions = slices.Concat(core[:untested-1], core[untested:]) {
 		result, err := s.Solve(ctx, call)
 		switch {
 		case err != nil && !fails:
@@ -44,17 +46,18 @@ func (s *Session) MinimalCore(ctx context.Context, call worker.Call) ([]cnf.Lit,
 		case result.Verdict == cnf.Satisfiable && !fails:
 			return nil, ErrSatisfiable
 		case result.Verdict == cnf.Satisfiable:
-			doubted--
+			untested--
 		default:
-			needed := core[doubted:]
-			doubted, fails = len(call.Assumptions)-len(needed), true
-			for doubted > 0 && !slices.Contains(result.Core, core[doubted-1]) {
-				doubted--
+			needed := core[untested:]
+			fails = true
+			untested = len(call.Assumptions) - len(needed)
+			for untested > 0 && !slices.Contains(result.Core, core[untested-1]) {
+				untested--
 			}
-			core = slices.Concat(core[:doubted], needed)
+			core = slices.Concat(core[:untested], needed)
 		}
 		call.Phases = nil
-		if doubted == 0 {
+		if untested == 0 {
 			return core, nil
 		}
 	}

@@ -19,27 +19,27 @@ func (s *Session) Fork() *Session {
 	return New(s.formula.Fork(), Config{Solver: config})
 }
 
-// Models yields a model for each assignment of the variables that has one, and then stops or yields one error. It rules
-// out each with a clause, which it adds to the formula.
+// Models enumerates the models, projected onto vars, and then stops or yields one error. For each model it adds a
+// blocking clause to the session's formula.
 func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call worker.Call) iter.Seq2[cnf.Model, error] {
 	return func(yield func(cnf.Model, error) bool) {
-		for other := []cnf.Lit(nil); ; call.Phases = nil {
+		for blocking := []cnf.Lit(nil); ; call.Phases = nil {
 			result, err := s.Solve(ctx, call)
 			if result.Verdict == cnf.Unsatisfiable || !yield(result.Model, err) || err != nil {
 				return
 			}
-			other = other[:0]
+			blocking = blocking[:0]
 			for x := range vars {
-				other = append(other, x.Lit(result.Model.Holds(x.Neg())))
+				blocking = append(blocking, x.Lit(result.Model.Holds(x.Neg())))
 			}
-			s.formula.Add(other...)
+			s.formula.Add(blocking...)
 		}
 	}
 }
 
-// WholeModels is Models for all the formula's variables. If a great many of those are in no clause, it varies only
-// them: that gives more models than can be listed, and needs no clause as long as a header cares to claim. Each model
-// then lasts until the next is yielded.
+// WholeModels is Models for all the formula's variables. If a great many of them are in no clause, it varies only
+// those. That gives more models than can be listed, and avoids blocking clauses whose length a DIMACS header could make
+// huge. Each model is then valid until the next is yielded.
 func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call worker.Call) iter.Seq2[cnf.Model, error] {
 	const many, varied = 1 << 16, 64
 	asked := slices.Concat(call.Assumptions, call.Preferred)
@@ -66,7 +66,7 @@ func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call 
 			}
 		}
 		result, err := s.Solve(ctx, call)
-		// In a Gray code, each step flips one.
+		// In a Gray code, each step flips one variable.
 		for step := uint64(1); result.Verdict != cnf.Unsatisfiable && yield(result.Model, err) && err == nil; step++ {
 			x := free[bits.TrailingZeros64(step)]
 			result.Model.Set(x.Lit(result.Model.Holds(x.Neg())))

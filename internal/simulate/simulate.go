@@ -1,8 +1,8 @@
-// Package simulate decides a formula whose variables all follow from a few, by trying every value of those. That is how
-// a cipher with some unknown key bits looks, or a narrow multiplier. Search learns little there, and spends a conflict
-// on about each assignment. Simulation takes hundreds at once.
+// Package simulate is exhaustive simulation. It decides a formula whose variables all follow from a few inputs, such as
+// a cipher with some unknown key bits or a narrow multiplier, by trying every assignment of the inputs. CDCL learns
+// little there, and spends about one conflict on each assignment, while bit-parallel simulation tries hundreds at once.
 //
-// A refutation by it has no proof steps.
+// The package only reads the formula. Its refutations have no proof steps.
 package simulate
 
 import (
@@ -15,7 +15,7 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// Simulation are all assignments of a formula's inputs, in batches. Any number of goroutines may take them.
+// A Simulation hands out all assignments of a formula's inputs, in batches. Any number of goroutines may take them.
 type Simulation struct {
 	plan    *plan
 	varMap  cnf.VarMap
@@ -25,67 +25,67 @@ type Simulation struct {
 }
 
 // New returns nil if the formula has too many inputs, or the meter stops.
-func New(f *cnf.Formula, names cnf.VarMap, limits options.Simulate, meter *effort.Meter) *Simulation {
+func New(f *cnf.Formula, varMap cnf.VarMap, limits options.Simulate, meter *effort.Meter) *Simulation {
 	if max(f.Literals(), f.Len()) > limits.Literals {
 		return nil
 	}
-	x := clausetable.Of(f, meter)
-	if x == nil {
+	table := clausetable.Of(f, meter)
+	if table == nil {
 		return nil
 	}
 	meter.Allow(limits.Budget * effort.Ticks(1+f.Literals()))
-	p := bestPlan(x, limits.Inputs, meter)
+	p := bestPlan(table, limits.Inputs, meter)
 	if p == nil {
 		return nil
 	}
 	if circuit := p.circuit(meter); circuit != nil {
-		return &Simulation{plan: p, varMap: names, circuit: circuit}
+		return &Simulation{plan: p, varMap: varMap, circuit: circuit}
 	}
 	return nil
 }
 
 // Inputs counts the variables from which the others follow.
-func (t *Simulation) Inputs() int { return t.circuit.Inputs() }
+func (s *Simulation) Inputs() int { return s.circuit.Inputs() }
 
-func (t *Simulation) batches() int64 { return 1 << max(0, t.Inputs()-aiger.LaneInputs) }
+func (s *Simulation) batches() int64 { return 1 << max(0, s.Inputs()-aiger.LaneInputs) }
 
-// A gate takes about half as long as a tick of search.
-func (t *Simulation) batchCost() effort.Ticks {
-	return effort.Ticks(1 + (t.Inputs()+t.circuit.Gates())/2)
+// batchCost counts half a tick of search for each gate and each input.
+func (s *Simulation) batchCost() effort.Ticks {
+	return effort.Ticks(1 + (s.Inputs()+s.circuit.Gates())/2)
 }
 
-// Cost is that of all the trials.
-func (t *Simulation) Cost() effort.Ticks { return effort.Ticks(t.batches()) * t.batchCost() }
+// Cost returns the ticks that all batches take together.
+func (s *Simulation) Cost() effort.Ticks { return effort.Ticks(s.batches()) * s.batchCost() }
 
 // Open reports whether there are batches left to take.
-func (t *Simulation) Open() bool { return t.taken.Load() < t.batches() }
+func (s *Simulation) Open() bool { return s.taken.Load() < s.batches() }
 
-// A Runner is one goroutine's part in the trials.
+// A Runner is one goroutine's part in a Simulation.
 type Runner struct {
 	simulation *Simulation
 	simulator  *aiger.Simulator
 }
 
-// Runner returns a new one.
-func (t *Simulation) Runner() *Runner { return &Runner{t, t.circuit.Simulator()} }
+// Runner returns a new Runner.
+func (s *Simulation) Runner() *Runner { return &Runner{s, s.circuit.Simulator()} }
 
-// Run tries batches for about so many ticks, and at least one. Of all runners, only the one that ends the last batch
-// says Unsatisfiable.
+// Run tries as many batches as the budget pays for, and at least one. Of all runners, only the one that finishes the
+// last batch says Unsatisfiable.
 func (r *Runner) Run(budget effort.Ticks) (verdict cnf.Verdict, model cnf.Model, spent effort.Ticks) {
-	t := r.simulation
-	wanted := max(1, int64(budget/t.batchCost()))
-	first := t.taken.Add(wanted) - wanted
-	end := min(first+wanted, t.batches())
+	s := r.simulation
+	wanted := max(1, int64(budget/s.batchCost()))
+	first := s.taken.Add(wanted) - wanted
+	end := min(first+wanted, s.batches())
 	for batch := first; batch < end; batch++ {
-		spent += t.batchCost()
+		spent += s.batchCost()
 		if inputs, found := r.simulator.Try(aiger.Assignment(batch) << aiger.LaneInputs); found {
-			for _, l := range t.plan.follow(inputs) {
-				model.Set(t.varMap.External(l))
+			for _, l := range s.plan.follow(inputs) {
+				model.Set(s.varMap.External(l))
 			}
 			return cnf.Satisfiable, model, spent
 		}
 	}
-	if first < end && t.failed.Add(end-first) == t.batches() {
+	if first < end && s.failed.Add(end-first) == s.batches() {
 		verdict = cnf.Unsatisfiable
 	}
 	return verdict, model, spent

@@ -17,12 +17,12 @@ import (
 func plan(ctx context.Context, f *cnf.Formula, inputs int) *simulate.Simulation {
 	limits := inprocess.DefaultOptions().Simulate
 	limits.Inputs, limits.Budget = inputs, 1000
-	dense, names := f.Dense()
-	return simulate.New(dense, names, limits, effort.Until(ctx))
+	dense, varMap := f.Dense()
+	return simulate.New(dense, varMap, limits, effort.Until(ctx))
 }
 
-// satisfiable runs all trials on some goroutines, and checks each model.
-func satisfiable(t *testing.T, f *cnf.Formula, trials *simulate.Simulation, runners int, budget effort.Ticks) bool {
+// satisfiable runs the whole simulation on some goroutines, and checks each model.
+func satisfiable(t *testing.T, f *cnf.Formula, simulation *simulate.Simulation, runners int, budget effort.Ticks) bool {
 	t.Helper()
 	var (
 		group    sync.WaitGroup
@@ -31,7 +31,7 @@ func satisfiable(t *testing.T, f *cnf.Formula, trials *simulate.Simulation, runn
 	)
 	for range runners {
 		group.Go(func() {
-			for runner := trials.Runner(); trials.Open(); {
+			for runner := simulation.Runner(); simulation.Open(); {
 				verdict, model, _ := runner.Run(budget)
 				if err := model.Check(f, nil); verdict == cnf.Satisfiable && err != nil {
 					t.Errorf("%v\n%s", err, testkit.DIMACS(t, f))
@@ -61,18 +61,18 @@ func thinned(seed int, f *cnf.Formula) *cnf.Formula {
 	return thin
 }
 
-func TestTrialsAgreeWithBruteForce(t *testing.T) {
+func TestSimulationAgreesWithBruteForce(t *testing.T) {
 	answers := map[bool]int{}
 	for seed := range 3000 {
 		random := testkit.Rand(seed)
 		f := thinned(seed, testkit.Pick(random,
 			testkit.Formula(random, 18), gen.Structured(random, 12, 6), gen.Miter(random, 4+random.IntN(6), 1+random.IntN(4), true)))
 		mixed := gen.Shuffled(random, f, testkit.Pick(random, 1, 2, 10_000))
-		trials := plan(t.Context(), mixed, 18)
-		if trials == nil {
+		simulation := plan(t.Context(), mixed, 18)
+		if simulation == nil {
 			continue
 		}
-		got := satisfiable(t, mixed, trials, 1+seed%3, testkit.Pick[effort.Ticks](random, 0, 300, 1<<30))
+		got := satisfiable(t, mixed, simulation, 1+seed%3, testkit.Pick[effort.Ticks](random, 0, 300, 1<<30))
 		if !got && testkit.Satisfiable(f) {
 			t.Fatalf("seed %d: refuted a formula with a model", seed)
 		}
@@ -102,9 +102,9 @@ func TestNoBatchIsLeftOut(t *testing.T) {
 	const bits, stride = 12, 117
 	for key := 0; key < 1<<bits; key += stride {
 		f := lock(bits, key)
-		trials := plan(t.Context(), f, bits)
-		if trials.Inputs() < bits-1 || !satisfiable(t, f, trials, 1+key%2, trials.Cost()*effort.Ticks(key%5)/4) {
-			t.Fatalf("key %d was missed, with %d inputs", key, trials.Inputs())
+		simulation := plan(t.Context(), f, bits)
+		if simulation.Inputs() < bits-1 || !satisfiable(t, f, simulation, 1+key%2, simulation.Cost()*effort.Ticks(key%5)/4) {
+			t.Fatalf("key %d was missed, with %d inputs", key, simulation.Inputs())
 		}
 	}
 }
@@ -113,7 +113,7 @@ func TestAMultipliersInputsAreFoundInAnyOrder(t *testing.T) {
 	const bits = 8
 	for seed := range 10 {
 		f := gen.Shuffled(testkit.Rand(seed), gen.Commutativity(bits), 1)
-		if trials := plan(t.Context(), f, 2*bits+2); trials == nil || satisfiable(t, f, trials, 2, 1000) {
+		if simulation := plan(t.Context(), f, 2*bits+2); simulation == nil || satisfiable(t, f, simulation, 2, 1000) {
 			t.Errorf("seed %d: no plan, or a model", seed)
 		}
 		if plan(t.Context(), f, bits) != nil {
@@ -140,9 +140,9 @@ func TestPlanningKeepsToItsBudgetAndCanBeCancelled(t *testing.T) {
 	for pauses := 0; ; pauses++ {
 		left := pauses
 		meter.Start(100, func() bool { left--; return left >= 0 })
-		if trials := simulate.New(circuit, nil, limits, meter); (trials == nil) != (left < 0) {
-			t.Fatalf("with %d pauses, %d are left, and the trials are %v", pauses, left, trials)
-		} else if trials != nil {
+		if simulation := simulate.New(circuit, nil, limits, meter); (simulation == nil) != (left < 0) {
+			t.Fatalf("with %d pauses, %d are left, and the simulation is %v", pauses, left, simulation)
+		} else if simulation != nil {
 			return
 		}
 	}

@@ -11,19 +11,19 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A flipper is local search that takes a false clause at random, and flips its blocking literal. It knows nothing of
-// the order. Yet a flip breaks only clauses that were eliminated earlier, so the last false clause, once picked, stays
-// true. With m clauses, at most m² flips are expected.
+// A flipper is local search that takes a false clause at random, and flips its blocking literal. It does not know the
+// order of elimination. Yet a flip breaks only clauses that were eliminated earlier, so the last false clause in that
+// order stays true once it is picked. With m clauses, at most m² flips are expected.
 type flipper struct {
 	*clausetable.Table
 	// blocking has the blocking literal of each clause.
 	blocking []cnf.Lit
 	meter    *effort.Meter
 	random   *rand.Rand
-	// lits has the true literal of each variable, and support counts those of a clause.
+	// lits has the true literal of each variable, and support counts the true literals of each clause.
 	lits    []cnf.Lit
 	support []uint32
-	// broken lists the clauses with no support, and places says where.
+	// broken lists the false clauses, and places has each one's index in broken.
 	broken []clausetable.Ref
 	places []uint32
 }
@@ -54,7 +54,7 @@ func (f *flipper) search() []cnf.Lit {
 			}
 		}
 		if f.support[c] == 0 {
-			f.list(c)
+			f.markBroken(c)
 		}
 	}
 	f.meter.Visit(int(f.Len()))
@@ -78,11 +78,12 @@ func (f *flipper) flip(l cnf.Lit) {
 	for _, c := range f.Occurrences(l.Not()) {
 		f.support[c]--
 		if f.support[c] == 0 {
-			f.list(c)
+			f.markBroken(c)
 		}
 	}
 }
 
-func (f *flipper) list(c clausetable.Ref) {
-	f.places[c], f.broken = uint32(len(f.broken)), append(f.broken, c)
+func (f *flipper) markBroken(c clausetable.Ref) {
+	f.places[c] = uint32(len(f.broken))
+	f.broken = append(f.broken, c)
 }

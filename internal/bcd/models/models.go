@@ -1,4 +1,5 @@
-// Package models finds models of a blocked set, in polynomial time. Reconstruction does so for 64 assignments at once.
+// Package models finds models of a blocked set in polynomial time, by model reconstruction or by local search. It only
+// reads the set.
 package models
 
 import (
@@ -20,13 +21,13 @@ type Solver string
 const (
 	// Reconstruct repairs random assignments, 64 at a time.
 	Reconstruct Solver = "reconstruct"
-	// Ternary gives values only as clauses need them.
+	// Ternary assigns a variable only when a clause needs it, and so gives partial models.
 	Ternary Solver = "ternary"
 	// Flip is local search that only ever flips a blocking literal.
 	Flip Solver = "flip"
 )
 
-// ParseSolver reads the name of one.
+// ParseSolver reads a solver's name.
 func ParseSolver(text string) (Solver, error) {
 	if !slices.Contains([]Solver{Reconstruct, Ternary, Flip}, Solver(text)) {
 		return "", errors.New("expected reconstruct, ternary or flip")
@@ -34,13 +35,12 @@ func ParseSolver(text string) (Solver, error) {
 	return Solver(text), nil
 }
 
-// A Model is one in the input's numbering. If it is partial, any values of its other variables complete it.
+// A Model is in the input's numbering. If it is partial, any values of the unassigned variables complete it.
 type Model struct {
 	values  cnf.Model
 	vars    int
 	partial bool
-	// assigned is true for the variables of the set. Unless it is partial, the others take their values from seed, as
-	// they are listed.
+	// assigned marks the variables that have a value. In a complete model, the others get random values from seed.
 	assigned cnf.Model
 	seed     uint64
 }
@@ -85,8 +85,8 @@ func (m *Model) Check(f *cnf.Formula) error {
 	return nil
 }
 
-// Of yields random models of the large set until the meter stops. They may repeat, and are not equally likely. Each
-// lasts until the next is yielded.
+// Of yields random models of the large set until the meter stops. They may repeat, and are not equally likely. Each is
+// valid until the next is yielded.
 func Of(d *bcd.Decomposition, solver Solver, seed uint64, meter *effort.Meter) iter.Seq[*Model] {
 	return func(yield func(*Model) bool) {
 		random := rand.New(rand.NewPCG(seed, 4))
@@ -105,13 +105,17 @@ func drawer(s bcd.Set, solver Solver, random *rand.Rand, meter *effort.Meter) fu
 	case Flip:
 		return newFlipper(s, random, meter).search
 	}
-	b, lane, lits, program := make(Batch, s.Vars()), 0, []cnf.Lit(nil), Compile(s, meter)
+	program := Compile(s, meter)
+	b := make(Batch, s.Vars())
+	var lits []cnf.Lit
+	lane := 0
 	return func() []cnf.Lit {
 		if lane == 0 {
 			b.Randomize(random)
 			program.Reconstruct(b, meter)
 		}
-		lits, lane = b.Lane(lane, lits), (lane+1)%Width
+		lits = b.Lane(lane, lits)
+		lane = (lane + 1) % Width
 		return lits
 	}
 }

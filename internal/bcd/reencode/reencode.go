@@ -1,5 +1,5 @@
-// Package reencode spells out how reconstruction finds the models of a blocked set: as a circuit, or as another
-// formula.
+// Package reencode encodes the model reconstruction of a blocked set as a circuit or as another formula. Each time that
+// reconstruction may flip a variable, the variable gets a new version. The package only reads the decomposition.
 package reencode
 
 import (
@@ -8,6 +8,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/aiger"
 )
 
 // Versioning says which variables a reencoding may flip. The others must have the right value from the start. Its value
@@ -16,15 +17,15 @@ type Versioning string
 
 // The choices of Versioning.
 const (
-	// Blocking versions the variables of a blocking literal in both sets.
+	// Blocking versions the variables that occur in a blocking literal of each set.
 	Blocking Versioning = "blocking"
-	// Shared versions those that occur in both sets.
+	// Shared versions the variables that occur in both sets.
 	Shared Versioning = "shared"
-	// Every versions all.
+	// Every versions all variables.
 	Every Versioning = "all"
 )
 
-// ParseVersioning reads the name of one.
+// ParseVersioning reads a versioning's name.
 func ParseVersioning(text string) (Versioning, error) {
 	if !slices.Contains([]Versioning{Blocking, Shared, Every}, Versioning(text)) {
 		return "", errors.New("expected blocking, shared or all")
@@ -35,20 +36,20 @@ func ParseVersioning(text string) (Versioning, error) {
 // A Reencoding says how to write reconstruction as clauses.
 type Reencoding struct {
 	Versioning Versioning
-	// BothSets reencodes the rest too. Otherwise that is copied.
+	// BothSets reencodes the rest too. Otherwise the rest is copied.
 	BothSets bool
 }
 
-// Formula returns a formula that spells out reconstruction. The last version of each variable keeps the input's number,
-// and earlier ones are numbered above. So its models, cut off at the input's variables, are exactly the input's.
+// Formula returns a formula that encodes reconstruction. The last version of each variable keeps the input's number,
+// and earlier versions are new variables. So its models, projected onto the input's variables, are exactly the input's.
 func Formula(d *bcd.Decomposition, how Reencoding) (*cnf.Formula, error) {
 	r := reencoder{Decomposition: d, out: new(cnf.Formula), next: d.Declared}
-	r.encode(d.Large, versionedVars(d, how.Versioning))
-	if how.BothSets {
-		r.encode(d.Rest, versionedVars(d, how.Versioning))
-	} else {
-		r.encode(d.Rest, make([]bool, d.Vars()))
+	versioned := versionedVars(d, how.Versioning)
+	r.encode(d.Large, versioned)
+	if !how.BothSets {
+		clear(versioned)
 	}
+	r.encode(d.Rest, versioned)
 	for range d.Empty {
 		r.out.Add()
 	}
@@ -86,11 +87,12 @@ type reencoder struct {
 	next int
 }
 
-// encode writes x' = x ∨ (¬y1 ∧ ... ∧ ¬yk) for each clause (x y1 ... yk) that may flip x, and the clause itself for
-// each other one, in the latest versions.
+// encode writes x' = x ∨ (¬y1 ∧ ... ∧ ¬yk) for each clause (x y1 ... yk) that may flip x, and copies every other
+// clause. Both use the latest version of each variable.
 func (r *reencoder) encode(set bcd.Set, versioned []bool) {
+	latest := make([]cnf.Lit, r.Vars())
 	// flips counts the versions that each variable is yet to get.
-	flips, latest := make([]int, r.Vars()), make([]cnf.Lit, r.Vars())
+	flips := make([]int, r.Vars())
 	for clause := range set.Clauses() {
 		if x := clause[0].Var(); versioned[x] {
 			flips[x]++
@@ -113,7 +115,8 @@ func (r *reencoder) encode(set bcd.Set, versioned []bool) {
 		for _, l := range clause {
 			lits = append(lits, latest[l.Var()]^l&1)
 		}
-		if x, old := clause[0], lits[0]; versioned[x.Var()] {
+		if x := clause[0]; versioned[x.Var()] {
+			old := lits[0]
 			advance(x.Var())
 			lits[0] = latest[x.Var()] ^ x&1
 			r.out.Add(old.Not(), lits[0])
@@ -123,4 +126,39 @@ func (r *reencoder) encode(set bcd.Set, versioned []bool) {
 		}
 		r.out.Add(lits...)
 	}
+}
+
+// Circuit returns reconstruction as a circuit. Input i is the first version of variable i. From the last clause of the
+// large set to the first, (x y1 ... yk) gives x a new version, x ∨ (¬y1 ∧ ... ∧ ¬yk), in the latest versions of all.
+//
+// The output says that the last versions satisfy the rest too. It corresponds to the unit of the solitaire
+// decomposition, whose variable starts as false. So the circuit is satisfiable exactly if the formula is, and
+// reconstruction turns satisfying inputs into a model.
+func Circuit(d *bcd.Decomposition) (*aiger.Circuit, error) {
+	b := aiger.NewBuilder(d.Declared)
+	latest := make([]aiger.Lit, d.Vars())
+	for x := range cnf.Var(len(latest)) {
+		latest[x] = aiger.Input(d.VarMap.External(x.Pos()).Var())
+	}
+	wire := func(l cnf.Lit) aiger.Lit { return latest[l.Var()] ^ aiger.Lit(l&1) }
+	var negations, conditions []aiger.Lit
+	anyTrue := func(lits []cnf.Lit) aiger.Lit {
+		negations = negations[:0]
+		for _, l := range lits {
+			negations = append(negations, wire(l.Not()))
+		}
+		return b.All(negations).Not()
+	}
+	for clause := range d.Large.Backward() {
+		x := clause[0]
+		next := b.And(wire(x.Not()), anyTrue(clause[1:])).Not()
+		latest[x.Var()] = next ^ aiger.Lit(x&1)
+	}
+	for clause := range d.Rest.Clauses() {
+		conditions = append(conditions, anyTrue(clause))
+	}
+	if d.Empty > 0 {
+		conditions = append(conditions, aiger.False)
+	}
+	return b.Circuit(b.All(conditions))
 }

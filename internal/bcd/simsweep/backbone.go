@@ -17,14 +17,14 @@ import (
 type Facts struct {
 	// Backbone has literals that are always true.
 	Backbone []cnf.Lit
-	// Each class has two or more other literals that are always equal. Its first is positive.
+	// Each class has two or more equivalent literals that are not in the backbone. Its first literal is positive.
 	Classes [][]cnf.Lit
 	// Refuted says that there is no model. No facts are listed then.
 	Refuted bool
-	// Finished says that there are no more.
+	// Finished says that every fact was found.
 	Finished bool
-	// Sampled counts the candidates that the first samples left, and Disproved the models that the engine had to find
-	// to rule out the false ones.
+	// Sampled counts the candidates that were left after the first simulation. Disproved counts the counterexamples
+	// that the engine had to find.
 	Sampled, Disproved int
 }
 
@@ -37,13 +37,14 @@ const (
 	WholeFormula
 )
 
-// firstBatches of models are drawn before the engine is asked.
+// firstBatches is how many batches of models are simulated before the engine is asked.
 const firstBatches = 32
 
-// Backbone finds all facts of the scope, or those that it can before ctx ends or the meter stops. The decomposition may
-// have added no variable.
+// Backbone finds all facts of the scope, or as many as it can before ctx ends or the meter stops. The decomposition
+// must not have added a variable.
 func Backbone(d *bcd.Decomposition, ctx context.Context, meter *effort.Meter, scope Scope, seed uint64) (facts Facts) {
-	f, rest := d.Large.Fork(), bcd.Set{Formula: new(cnf.Formula)}
+	f := d.Large.Fork()
+	rest := bcd.Set{Formula: new(cnf.Formula)}
 	if scope == WholeFormula {
 		rest = d.Rest
 		for clause := range rest.Clauses() {
@@ -62,28 +63,28 @@ func Backbone(d *bcd.Decomposition, ctx context.Context, meter *effort.Meter, sc
 		if status := p.ask(math.MaxInt64); status != cdcl.Satisfiable {
 			return Facts{Refuted: status == cdcl.Unsatisfiable}
 		}
-		p.neighbours()
+		p.simulateNeighbours()
 	}
-	p.sample(firstBatches)
+	p.simulate(firstBatches)
 	units, pairs := p.queue.candidates.count()
 	p.flipper = newModelFlipper(f, p.engine.Vars(), p.meter)
 	p.decideAll()
-	facts.Sampled, facts.Finished, facts.Disproved = units+pairs, p.queue.finished, p.disproved
+	facts = Facts{Sampled: units + pairs, Finished: p.queue.finished, Disproved: p.disproved}
 	facts.collect(p.queue.facts(), d.VarMap)
 	return facts
 }
 
-func (f *Facts) collect(proved []member, names cnf.VarMap) {
+func (f *Facts) collect(proved []member, varMap cnf.VarMap) {
 	classes := map[cnf.Lit][]cnf.Lit{}
 	for _, m := range proved {
-		classes[m.leader] = append(classes[m.leader], names.External(m.lit))
+		classes[m.leader] = append(classes[m.leader], varMap.External(m.lit))
 	}
 	for leader, class := range classes {
-		if leader == always {
+		if leader == constantTrue {
 			f.Backbone = slices.Sorted(slices.Values(class))
 			continue
 		}
-		class = append(class, names.External(leader))
+		class = append(class, varMap.External(leader))
 		slices.Sort(class)
 		sign := class[0] & 1
 		for i := range class {

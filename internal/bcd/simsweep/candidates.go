@@ -1,7 +1,11 @@
 package simsweep
 
 import (
+	"math"
 	"slices"
+	"sync"
+
+	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/bcd/models"
@@ -9,35 +13,37 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// candidates are the units and equivalences that all models so far agree with. They form classes of literals, and each
-// class is led by its first.
+// candidates are the units and equivalences that all models so far agree with. They form equivalence classes of
+// literals, and the first member of each class is its leader.
 type candidates struct {
-	// members has the variables as reconstruction meets them: in a circuit, a gate after its inputs.
+	// members has the variables in the order in which reconstruction meets them: in a circuit, a gate after its inputs.
 	members []member
 	begun   bool
 }
 
-// A member is a literal that was true in the first model, and its leader.
+// A member is a literal that was true in the first model, and the leader of its class.
 type member struct {
 	lit, leader cnf.Lit
-	// proved says that they are equal. That may rest on more clauses than the models satisfy, so no model may part them
-	// afterwards.
+	// proved says that lit equals leader. The proof may rest on more clauses than the simulated models satisfy, so no
+	// model may separate the two afterwards.
 	proved bool
 }
 
 func (m member) undecided() bool { return !m.proved && m.leader != m.lit }
 
-// always leads the literals that have been true in every model.
-const always = ^cnf.Lit(0)
+// constantTrue is the leader of the literals that have been true in every model.
+const constantTrue = ^cnf.Lit(0)
 
-// newCandidates returns those of the sets' variables, before any model.
+// newCandidates puts all variables of the sets into one class.
 func newCandidates(sets ...bcd.Set) *candidates {
-	c, seen := new(candidates), make([]bool, sets[0].Vars())
+	c := new(candidates)
+	seen := make([]bool, sets[0].Vars())
 	for _, set := range sets {
 		for clause := range set.Backward() {
 			for _, l := range slices.Backward(clause) {
 				if !seen[l.Var()] {
-					seen[l.Var()], c.members = true, append(c.members, member{lit: l, leader: always})
+					seen[l.Var()] = true
+					c.members = append(c.members, member{lit: l, leader: constantTrue})
 				}
 			}
 		}
@@ -57,8 +63,9 @@ func (c *candidates) refine(b models.Batch, meter *effort.Meter) {
 		if !c.begun && b.Holds(m.lit)&1 == 0 {
 			m.lit = m.lit.Not()
 		}
-		own, expected := part{m.leader, b.Holds(m.lit)}, models.AllLanes
-		if m.leader != always {
+		own := part{m.leader, b.Holds(m.lit)}
+		expected := models.AllLanes
+		if m.leader != constantTrue {
 			expected = b.Holds(m.leader)
 		}
 		if own.where == expected || m.proved {
@@ -66,7 +73,8 @@ func (c *candidates) refine(b models.Batch, meter *effort.Meter) {
 		}
 		leader, found := leaders[own]
 		if !found {
-			leader, leaders[own] = m.lit, m.lit
+			leader = m.lit
+			leaders[own] = leader
 		}
 		m.leader = leader
 	}
@@ -74,30 +82,148 @@ func (c *candidates) refine(b models.Batch, meter *effort.Meter) {
 	meter.Scan(2 * len(c.members))
 }
 
-// part takes the variables that are alone out of their classes.
-func (c *candidates) part(alone []bool) {
-	heirs := map[cnf.Lit]cnf.Lit{}
+// isolate gives each marked variable a class of its own. If that was a leader, the next member of its class takes over.
+func (c *candidates) isolate(alone []bool) {
+	successors := map[cnf.Lit]cnf.Lit{}
 	for i := range c.members {
 		switch m := &c.members[i]; {
 		case alone[m.lit.Var()]:
 			m.leader = m.lit
-		case m.leader != always && alone[m.leader.Var()]:
-			if _, found := heirs[m.leader]; !found {
-				heirs[m.leader] = m.lit
+		case m.leader != constantTrue && alone[m.leader.Var()]:
+			if _, found := successors[m.leader]; !found {
+				successors[m.leader] = m.lit
 			}
-			m.leader = heirs[m.leader]
+			m.leader = successors[m.leader]
 		}
 	}
 }
 
-// count returns the members that have always been true, and those that have varied and always equalled an earlier one.
+// count returns the number of candidate units and of candidate equivalences.
 func (c *candidates) count() (units, pairs int) {
 	for _, m := range c.members {
-		if m.leader == always {
+		if m.leader == constantTrue {
 			units++
 		} else if m.leader != m.lit {
 			pairs++
 		}
 	}
 	return units, pairs
+}
+
+// A query may take firstConflicts, times conflictGrowth in each further pass, so that a hard one holds up no others.
+const (
+	firstConflicts effort.Count = 1000
+	conflictGrowth effort.Count = 8
+)
+
+// A candidateQueue is the state that the provers of one formula share. It hands out the candidates in order, so all
+// provers work at the same height of a circuit, and each builds on what the others have proved.
+//
+// Its owner may close the queue at any time. The helpers then change nothing more, so the owner need not wait for them.
+type candidateQueue struct {
+	closed atomic.Bool
+
+	// mutex guards all below.
+	mutex      sync.Mutex
+	candidates *candidates
+	// known reports whether a member needs no proof.
+	known func(member) bool
+	// next is the index of the member to hand out, and conflicts the limit for its queries.
+	next      int
+	conflicts effort.Count
+	// lemmas are the clauses of proved members. Each is in the proof before it is added here.
+	lemmas  [][]cnf.Lit
+	witness []cnf.Lit
+	// finished says that every candidate is decided.
+	finished, refuted bool
+}
+
+// ifOpen runs a step under the mutex, unless the queue is closed.
+func (q *candidateQueue) ifOpen(step func()) {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	if !q.closed.Load() {
+		step()
+	}
+}
+
+// close ends the work. Afterwards the owner may use all fields without the mutex.
+func (q *candidateQueue) close() { q.ifOpen(func() { q.closed.Store(true) }) }
+
+// take returns the index of an undecided member, and the conflict limit for its queries.
+func (q *candidateQueue) take(meter *effort.Meter) (at int, conflicts effort.Count, found bool) {
+	q.ifOpen(func() {
+		members := q.candidates.members
+		for range members {
+			if q.next == len(members) {
+				q.next = 0
+				q.conflicts = min(q.conflicts, math.MaxInt64/conflictGrowth) * conflictGrowth
+				meter.Scan(2 * len(members))
+			}
+			at, conflicts = q.next, q.conflicts
+			q.next++
+			if members[at].undecided() {
+				found = true
+				return
+			}
+		}
+		q.finished = true
+		q.closed.Store(true)
+	})
+	return at, conflicts, found
+}
+
+// look returns the current state of a member, and whether the engine must be asked about it.
+func (q *candidateQueue) look(at int) (m member, mustAsk, undecided bool) {
+	q.ifOpen(func() {
+		m = q.candidates.members[at]
+		undecided = m.undecided()
+		mustAsk = undecided && !q.known(m)
+	})
+	return m, mustAsk, undecided
+}
+
+// accept records the proof of a member as look returned it. Another prover's models may have changed its class since.
+func (q *candidateQueue) accept(at int, m member) {
+	m.proved = true
+	q.ifOpen(func() { q.candidates.members[at] = m })
+}
+
+func (q *candidateQueue) addLemma(clause []cnf.Lit) {
+	q.ifOpen(func() { q.lemmas = append(q.lemmas, clause) })
+}
+
+// lemmasFrom returns the lemmas after the first seen ones.
+func (q *candidateQueue) lemmasFrom(seen int) (lemmas [][]cnf.Lit) {
+	q.ifOpen(func() { lemmas = q.lemmas[seen:] })
+	return lemmas
+}
+
+// refine splits the candidates by a batch of models. A witness ends the work.
+func (q *candidateQueue) refine(b models.Batch, witness []cnf.Lit, meter *effort.Meter) {
+	q.ifOpen(func() {
+		q.candidates.refine(b, meter)
+		if witness != nil {
+			q.witness = witness
+			q.closed.Store(true)
+		}
+	})
+}
+
+// refute ends the work. The proof must have the empty clause.
+func (q *candidateQueue) refute() {
+	q.ifOpen(func() {
+		q.refuted = true
+		q.closed.Store(true)
+	})
+}
+
+// facts lists the members that were proved. The queue must be closed.
+func (q *candidateQueue) facts() (proved []member) {
+	for _, m := range q.candidates.members {
+		if m.proved {
+			proved = append(proved, m)
+		}
+	}
+	return proved
 }

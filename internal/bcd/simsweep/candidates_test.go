@@ -9,7 +9,7 @@ import (
 	"github.com/psat-solver/psat/internal/gen"
 )
 
-func TestModelsPartOnlyWhatIsUnproved(t *testing.T) {
+func TestModelsSeparateOnlyWhatIsUnproved(t *testing.T) {
 	c, meter := newCandidates(bcd.Set{Formula: gen.Of([]int{3, 2, 1})}), effort.Until(t.Context())
 	c.refine(models.Batch{0b011, 0b011, 0b011}, meter)
 	c.members[1].proved = true

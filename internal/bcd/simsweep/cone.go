@@ -6,15 +6,15 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A cone is all that some variables' values depend on in a blocked set: the variables of the clauses that they block,
-// and so on. In a circuit it runs from gates to inputs. Reconstruction leaves a cone alone if those clauses hold, so
-// values for it are as good as a model.
+// A cone is the cone of influence of some variables in a blocked set: the variables of the clauses that they block, and
+// so on. In a circuit it runs from gates to inputs. Reconstruction changes nothing in a cone if those clauses hold, so
+// an assignment of the cone that satisfies them extends to a model.
 type cone struct {
 	// The variables of the clauses that x blocks are inputs[starts[x]:starts[x+1]].
 	starts []uint32
 	inputs []cnf.Var
-	// vars is the part found so far, nearest first. The first opened have had their inputs added, and the first given
-	// were returned.
+	// vars is the part found so far, nearest first. The inputs of vars[:opened] are in it, and grow has returned
+	// vars[:given].
 	vars          []cnf.Var
 	opened, given int
 	inside        []bool
@@ -47,7 +47,8 @@ func (c *cone) begin(lits []cnf.Lit) {
 	for _, x := range c.vars {
 		c.inside[x] = false
 	}
-	c.vars, c.opened, c.given = c.vars[:0], 0, 0
+	c.vars = c.vars[:0]
+	c.opened, c.given = 0, 0
 	for _, l := range lits {
 		c.add(l.Var())
 	}
@@ -55,11 +56,12 @@ func (c *cone) begin(lits []cnf.Lit) {
 
 func (c *cone) add(x cnf.Var) {
 	if !c.inside[x] {
-		c.inside[x], c.vars = true, append(c.vars, x)
+		c.inside[x] = true
+		c.vars = append(c.vars, x)
 	}
 }
 
-// grow returns more of the cone, several times as much with each call, and in the end nothing.
+// grow returns the next variables of the cone, several times as many with each call, and none once it is complete.
 func (c *cone) grow(meter *effort.Meter) []cnf.Var {
 	const first, growth = 32, 4
 	before := c.given

@@ -6,17 +6,17 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A modelFlipper goes from model to model by flipping one variable at a time. If two models differ in only one, that is
-// neither fixed nor equal to another. A chain of n implications has n such steps, and a question to the engine for each
-// would take quadratic time.
+// A modelFlipper goes from model to model by flipping one variable at a time. If two models differ in only one
+// variable, it is neither a unit nor equivalent to another. A chain of n implications has n such steps, and a query to
+// the engine for each would take quadratic time.
 type modelFlipper struct {
 	*clausetable.Table
-	// alone marks the variables that it has ever flipped. None is flipped twice.
+	// alone marks the variables that were ever flipped. No variable is flipped twice.
 	alone []bool
-	// truth has each variable's true literal, and needed counts the clauses that have no other.
+	// truth has each variable's true literal, and needed counts the clauses in which that is the only true literal.
 	truth  []cnf.Lit
 	needed []uint32
-	// support counts a clause's true literals, and sum is their XOR: the literal, if there is one.
+	// support counts a clause's true literals, and sum is their XOR, which is the literal itself if there is only one.
 	support []uint32
 	sum     []cnf.Lit
 	free    []cnf.Var
@@ -24,65 +24,66 @@ type modelFlipper struct {
 
 // newModelFlipper returns nil if the meter stops.
 func newModelFlipper(f *cnf.Formula, vars int, meter *effort.Meter) *modelFlipper {
-	index := clausetable.Of(f, meter)
-	if index == nil {
+	table := clausetable.Of(f, meter)
+	if table == nil {
 		return nil
 	}
 	return &modelFlipper{
-		Table: index, alone: make([]bool, vars), truth: make([]cnf.Lit, vars), needed: make([]uint32, vars),
-		support: make([]uint32, index.Len()), sum: make([]cnf.Lit, index.Len()),
+		Table: table, alone: make([]bool, vars), truth: make([]cnf.Lit, vars), needed: make([]uint32, vars),
+		support: make([]uint32, table.Len()), sum: make([]cnf.Lit, table.Len()),
 	}
 }
 
-// flipAll starts from a whole model, and reports whether it could flip anything.
-func (s *modelFlipper) flipAll(model []cnf.Lit, meter *effort.Meter) (flipped bool) {
-	clear(s.needed)
-	clear(s.support)
-	clear(s.sum)
-	s.free = s.free[:0]
+// flipAll starts from a complete model, and reports whether it flipped any variable.
+func (f *modelFlipper) flipAll(model []cnf.Lit, meter *effort.Meter) (flipped bool) {
+	clear(f.needed)
+	clear(f.support)
+	clear(f.sum)
+	f.free = f.free[:0]
 	for _, l := range model {
-		if x := l.Var(); int(x) < s.Vars {
-			s.truth[x], s.free = l, append(s.free, x)
-			s.gain(l)
+		if x := l.Var(); int(x) < f.Vars {
+			f.truth[x] = l
+			f.free = append(f.free, x)
+			f.gain(l)
 		}
 	}
-	meter.Scan(len(s.Pool))
-	for len(s.free) > 0 && !meter.Stopped() {
-		x := s.free[len(s.free)-1]
-		s.free = s.free[:len(s.free)-1]
-		if s.needed[x] == 0 && !s.alone[x] {
-			s.alone[x], flipped = true, true
-			s.gain(s.truth[x].Not())
-			s.lose(s.truth[x])
-			meter.Visit(1 + s.Degree(x))
+	meter.Scan(len(f.Pool))
+	for len(f.free) > 0 && !meter.Stopped() {
+		x := f.free[len(f.free)-1]
+		f.free = f.free[:len(f.free)-1]
+		if f.needed[x] == 0 && !f.alone[x] {
+			f.alone[x], flipped = true, true
+			f.gain(f.truth[x].Not())
+			f.lose(f.truth[x])
+			meter.Visit(1 + f.Degree(x))
 		}
 	}
 	return flipped
 }
 
-func (s *modelFlipper) gain(l cnf.Lit) {
-	for _, c := range s.Occurrences(l) {
-		s.support[c]++
-		switch s.support[c] {
+func (f *modelFlipper) gain(l cnf.Lit) {
+	for _, c := range f.Occurrences(l) {
+		f.support[c]++
+		switch f.support[c] {
 		case 1:
-			s.needed[l.Var()]++
+			f.needed[l.Var()]++
 		case 2:
-			relieved := s.sum[c].Var()
-			s.needed[relieved]--
-			if s.needed[relieved] == 0 {
-				s.free = append(s.free, relieved)
+			relieved := f.sum[c].Var()
+			f.needed[relieved]--
+			if f.needed[relieved] == 0 {
+				f.free = append(f.free, relieved)
 			}
 		}
-		s.sum[c] ^= l
+		f.sum[c] ^= l
 	}
 }
 
-func (s *modelFlipper) lose(l cnf.Lit) {
-	for _, c := range s.Occurrences(l) {
-		s.sum[c] ^= l
-		s.support[c]--
-		if s.support[c] == 1 {
-			s.needed[s.sum[c].Var()]++
+func (f *modelFlipper) lose(l cnf.Lit) {
+	for _, c := range f.Occurrences(l) {
+		f.sum[c] ^= l
+		f.support[c]--
+		if f.support[c] == 1 {
+			f.needed[f.sum[c].Var()]++
 		}
 	}
 }

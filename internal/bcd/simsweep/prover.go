@@ -12,25 +12,25 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A prover finds units and equivalences: SAT sweeping. Models of the large set rule candidates out, and an engine
-// proves the others. It goes from a circuit's inputs upwards and keeps what it proved, so that each question rests on
-// answered ones. Heule and Biere, "Blocked Clause Decomposition".
+// A prover finds units and equivalences by SAT sweeping. Models of the large set rule candidates out, and an engine
+// proves the others. The prover goes from a circuit's inputs upwards and keeps its lemmas, so that each query builds on
+// earlier answers. Heule and Biere, "Blocked Clause Decomposition".
 type prover struct {
-	// The engine has both sets. Unless the rest is empty, it must have found a model.
+	// The engine has both sets. Unless the rest is empty, the engine must have found a model before any simulation.
 	large, rest bcd.Set
 	engine      *cdcl.Engine
-	// cone, unless nil, confines each question. That needs an empty rest.
+	// cone, unless nil, confines each query to its cone of influence. The rest must then be empty.
 	cone *cone
-	// found sees each proved clause, before any other prover does. It follows by propagation from what the engine has
-	// learnt if it was asked.
+	// found is called with each proved clause, before any other prover sees it. If the engine was asked, the clause
+	// follows by propagation from the engine's learnt clauses.
 	found func(clause []cnf.Lit, asked bool)
-	// If there is a goal, the first model that satisfies it too is kept as the witness, and ends the work.
+	// If there is a goal, the first model that also satisfies the goal is kept as the witness, and ends the work.
 	goal bcd.Set
-	// flipper, unless nil, has the engine's clauses. It needs whole models, and a docket that nobody shares.
+	// flipper, unless nil, has the engine's clauses. It needs complete models, and a queue that no other prover shares.
 	flipper *modelFlipper
 
 	queue *candidateQueue
-	// imported counts the docket's lemmas that the engine has, and disproved its models.
+	// imported counts the queue's lemmas that the engine has, and disproved the counterexamples that it has found.
 	imported, disproved int
 	batch               models.Batch
 	program             *models.Program
@@ -39,32 +39,33 @@ type prover struct {
 }
 
 func newProver(large, rest bcd.Set, random *rand.Rand, meter *effort.Meter) *prover {
+	queue := &candidateQueue{candidates: newCandidates(large, rest), known: func(member) bool { return false }, conflicts: firstConflicts}
 	return &prover{
-		large: large, rest: rest, queue: newCandidateQueue(large, rest),
+		large: large, rest: rest, queue: queue,
 		batch: make(models.Batch, large.Vars()), program: models.Compile(large, meter), random: random, meter: meter,
 		found: func([]cnf.Lit, bool) {},
 	}
 }
 
-// partner returns a prover for another goroutine, with the same docket and as yet no engine.
-func (p *prover) partner(random *rand.Rand, meter *effort.Meter) *prover {
+// newHelper returns a prover for another goroutine. It shares the queue, and has no engine yet.
+func (p *prover) newHelper(random *rand.Rand, meter *effort.Meter) *prover {
 	return &prover{
 		large: p.large, rest: p.rest, goal: p.goal, queue: p.queue,
 		batch: make(models.Batch, p.large.Vars()), program: p.program, random: random, meter: meter,
 	}
 }
 
-// sample refines by so many batches of random models, and by one even if stopped.
-func (p *prover) sample(batches int) {
+// simulate refines the candidates by batches of random models. It runs one batch even if the meter has stopped.
+func (p *prover) simulate(batches int) {
 	for i := 0; i == 0 || i < batches && !p.meter.Stopped(); i++ {
 		p.batch.Randomize(p.random)
 		p.refine()
 	}
 }
 
-// neighbours refines by the engine's model, and by others ever further from it. What the first samples missed is rare,
-// and so are its neighbours.
-func (p *prover) neighbours() {
+// simulateNeighbours refines the candidates by the engine's model, and by others ever further from it. A counterexample
+// that random simulation missed is a rare kind of model, and so are its neighbours.
+func (p *prover) simulateNeighbours() {
 	const lanesPerDoubling = 8
 	p.batch.Randomize(p.random)
 	for _, l := range p.engine.Model() {
@@ -82,11 +83,11 @@ func (p *prover) neighbours() {
 	p.refine()
 }
 
-// flipModel refines by flips of the engine's model. One flip can rule out another, so it sets out twice.
+// flipModel refines the candidates by model flipping. One flip can prevent another, so it starts from the model twice.
 func (p *prover) flipModel() {
-	if s := p.flipper; s != nil && s.flipAll(p.engine.Model(), p.meter) {
-		s.flipAll(p.engine.Model(), p.meter)
-		p.queue.candidates.part(s.alone)
+	if p.flipper != nil && p.flipper.flipAll(p.engine.Model(), p.meter) {
+		p.flipper.flipAll(p.engine.Model(), p.meter)
+		p.queue.candidates.isolate(p.flipper.alone)
 	}
 }
 
@@ -101,7 +102,7 @@ func (p *prover) flippable() (vars []cnf.Var) {
 	return vars
 }
 
-// refine makes models of the batch. The engine's last model stands in for those that break a clause of the rest.
+// refine splits the classes by models made from the batch. The engine's last model replaces any that falsify the rest.
 func (p *prover) refine() {
 	p.program.Reconstruct(p.batch, p.meter)
 	if p.rest.Len() > 0 {
@@ -121,7 +122,7 @@ func (p *prover) refine() {
 
 func (p *prover) done() bool { return p.queue.closed.Load() || p.meter.Stopped() }
 
-// decideAll takes candidates until there are none, or it is done.
+// decideAll takes candidates until the queue is closed, the meter stops or the formula is refuted.
 func (p *prover) decideAll() {
 	for !p.done() && !p.engine.Refuted() {
 		if at, conflicts, found := p.queue.take(p.meter); found {
@@ -130,23 +131,23 @@ func (p *prover) decideAll() {
 	}
 }
 
-// decide proves that a member equals its leader, or makes it a leader itself, unless a question is too hard.
+// decide proves that a member equals its leader, or refines until it is a leader itself, unless a query is too hard.
 func (p *prover) decide(at int, conflicts effort.Count) {
 	for !p.done() {
-		m, doubt, undecided := p.queue.look(at)
+		m, mustAsk, undecided := p.queue.look(at)
 		if !undecided {
 			return
 		}
 		claims := [][]cnf.Lit{{m.lit}}
-		if m.leader != always {
+		if m.leader != constantTrue {
 			claims = [][]cnf.Lit{{m.lit, m.leader.Not()}, {m.lit.Not(), m.leader}}
 		}
-		switch p.prove(claims, doubt, conflicts) {
+		switch p.prove(claims, mustAsk, conflicts) {
 		case cdcl.Paused:
 			return
 		case cdcl.Satisfiable:
 			p.disproved++
-			p.neighbours()
+			p.simulateNeighbours()
 			p.flipModel()
 		case cdcl.Unsatisfiable:
 			p.queue.accept(at, m)
@@ -154,15 +155,15 @@ func (p *prover) decide(at int, conflicts effort.Count) {
 	}
 }
 
-// prove makes lemmas of the clauses. If they are in doubt, it first asks for a model that breaks each.
-func (p *prover) prove(claims [][]cnf.Lit, doubt bool, conflicts effort.Count) cdcl.Status {
+// prove turns the claims into lemmas. With mustAsk, it first asks the engine for a counterexample to each.
+func (p *prover) prove(claims [][]cnf.Lit, mustAsk bool, conflicts effort.Count) cdcl.Status {
 	for _, clause := range claims {
-		if doubt {
+		if mustAsk {
 			if status := p.ask(conflicts, cnf.Negated(clause)...); status != cdcl.Unsatisfiable {
 				return status
 			}
 		}
-		p.found(clause, doubt)
+		p.found(clause, mustAsk)
 		p.queue.addLemma(clause)
 	}
 	return cdcl.Unsatisfiable
@@ -194,7 +195,7 @@ func (p *prover) ask(conflicts effort.Count, assumptions ...cnf.Lit) cdcl.Status
 	}
 }
 
-// widen gives the engine more of the cone, and reports whether there was any.
+// widen admits more of the cone to the engine's search, and reports whether there was any more.
 func (p *prover) widen() bool {
 	more := p.cone.grow(p.meter)
 	p.engine.Admit(more)

@@ -1,5 +1,6 @@
 // Package simsweep is simulation sweeping: it finds units and equivalences, however far apart the variables are. Random
-// models of a blocked set suggest them, and an engine proves each. It serves the pass "sample" and psat bcd backbone.
+// models of a blocked set suggest them, and an engine of its own proves each (SAT sweeping). It serves psat bcd
+// backbone, and the pass "sample", which fixes and merges variables in a clause database and may set its phases.
 package simsweep
 
 import (
@@ -18,128 +19,128 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// batchesPerTick is how many batches of samples cost a tick for each literal.
+// batchesPerTick is how many batches of simulation together cost one tick for each literal.
 const batchesPerTick = 3
 
-// Each helper loads an engine, and takes in every lemma. With more than maxHelpers, little else would be left.
+// Each helper loads an engine and imports every lemma. With more than maxHelpers, that would be most of their work.
 const maxHelpers = 3
 
-// A Sampler sweeps the large set of a store's clauses. It pairs variables however far apart they are, which sweeping by
-// neighbourhoods cannot.
+// A Sampler sweeps the large set of a clause database. Unlike sweeping by local environments, it finds equivalences
+// between distant variables.
 //
-// Merging even a few gates can hide which way a circuit runs. So it works on a copy from before any was merged, and
-// takes over what the store has found since.
+// Merging even a few gates can hide which way a circuit runs. So the Sampler works on a copy from before any gate was
+// merged, and accepts the units and equivalences that the database has found since.
 type Sampler struct {
 	tuning options.SimSweep
 	// clauses is nil if there is nothing to do.
 	clauses *bcd.Clauses
-	// Delegate, unless nil, offers other workers a part in the questions.
+	// Delegate, unless nil, lets other workers help with the queries.
 	Delegate effort.Delegate
 }
 
-// NewSampler copies the store's clauses, unless the budget would not pay for their samples. Until Run, the store must
-// stay open, and may eliminate nothing.
-func NewSampler(s *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sampler {
+// NewSampler copies the database's clauses, unless the budget would not pay for simulating them. Until Run, the
+// database must stay open, and nothing may be eliminated from it.
+func NewSampler(db *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sampler {
 	literals := 0
-	for l := range cnf.Lit(2 * s.Vars()) {
-		literals += s.NumOccurrences(l)
+	for l := range cnf.Lit(2 * db.Vars()) {
+		literals += db.NumOccurrences(l)
 	}
-	s.Meter.Scan(2 * s.Vars())
+	db.Meter.Scan(2 * db.Vars())
 	if effort.Ticks(literals)*effort.Ticks(bcd.SplitTicks+tuning.Batches/batchesPerTick) > budget {
 		return Sampler{}
 	}
 	// Proofs will rest on the copy, so it has only clauses that stay in the proof.
-	refs := slices.DeleteFunc(slices.Collect(s.All()), func(r clausedb.Ref) bool { return s.Redundant(r) || !s.StaysInProof(r) })
-	return Sampler{tuning: tuning, clauses: bcd.Copy(s, refs, s.Meter)}
+	refs := slices.DeleteFunc(slices.Collect(db.All()), func(r clausedb.Ref) bool { return db.Redundant(r) || !db.StaysInProof(r) })
+	return Sampler{tuning: tuning, clauses: bcd.Copy(db, refs, db.Meter)}
 }
 
-// Run counts the units and equivalences that it found. If it meets a model of all the clauses instead, it stops, and
-// makes that the phases.
-func (z Sampler) Run(s *clausedb.DB) (outcome effort.Outcome) {
-	if z.clauses == nil {
+// Run fixes the units and merges the equivalences that it proves, and counts them. If it meets a model of all the
+// clauses, it stops and saves that model as the phases.
+func (s Sampler) Run(db *clausedb.DB) (outcome effort.Outcome) {
+	if s.clauses == nil {
 		return outcome
 	}
 	var p *prover
-	s.Meter.Bound(func(meter *effort.Meter) {
-		p = z.sample(meter)
-		if p != nil && z.promising(p) {
-			outcome.Tried = z.sweep(s, p)
+	db.Meter.Bound(func(meter *effort.Meter) {
+		p = s.simulate(meter)
+		if p != nil && s.promising(p) {
+			outcome.Tried = s.sweep(db, p)
 		}
 	})
 	if p == nil {
 		return outcome
 	}
 	for _, l := range p.queue.witness {
-		s.SetPhase(l)
+		db.SetPhase(l)
 	}
 	for _, m := range p.queue.facts() {
 		switch {
-		case knows(s, m):
+		case knows(db, m):
 			continue
-		case m.leader == always:
-			s.Fix(m.lit)
+		case m.leader == constantTrue:
+			db.Fix(m.lit)
 		default:
-			s.Merge(m.lit, m.leader, true)
+			db.Merge(m.lit, m.leader, true)
 		}
 		outcome.Found++
 	}
 	return outcome
 }
 
-// sample returns a prover with its candidates, or nil if the rest is too large.
-func (z Sampler) sample(meter *effort.Meter) *prover {
-	large, rest, ok := z.clauses.Split(z.tuning.SmallRest, z.tuning.MaxRest, meter)
+// simulate returns a prover with its candidates, or nil if the rest is too large or the meter stops.
+func (s Sampler) simulate(meter *effort.Meter) *prover {
+	large, rest, ok := s.clauses.Split(s.tuning.SmallRest, s.tuning.MaxRest, meter)
 	if !ok {
 		return nil
 	}
 	p := newProver(large, bcd.Set{Formula: new(cnf.Formula)}, rand.New(rand.NewPCG(0, 5)), meter)
 	p.goal = rest
-	p.sample(z.tuning.Batches)
+	p.simulate(s.tuning.Batches)
 	meter.Pause()
 	return p
 }
 
-func (z Sampler) promising(p *prover) bool {
+func (s Sampler) promising(p *prover) bool {
 	units, pairs := p.queue.candidates.count()
-	return !p.done() && float64(pairs) >= z.tuning.MinPairs*float64(len(p.queue.candidates.members)) &&
-		float64(units) <= z.tuning.MaxUnits*float64(pairs)
+	return !p.done() && float64(pairs) >= s.tuning.MinPairs*float64(len(p.queue.candidates.members)) &&
+		float64(units) <= s.tuning.MaxUnits*float64(pairs)
 }
 
-// sweep settles candidates on a budget of its own, and returns how many there were.
-func (z Sampler) sweep(s *clausedb.DB, p *prover) effort.Count {
+// sweep decides candidates on a budget of its own, and returns how many there were.
+func (s Sampler) sweep(db *clausedb.DB, p *prover) effort.Count {
 	units, pairs := p.queue.candidates.count()
-	s.Meter.Allow(z.tuning.PerCandidate * effort.Ticks(units+pairs))
-	p.queue.known = func(m member) bool { return knows(s, m) }
-	log := s.SideProof()
+	db.Meter.Allow(s.tuning.PerCandidate * effort.Ticks(units+pairs))
+	p.queue.known = func(m member) bool { return knows(db, m) }
+	log := db.SideProof()
 	// earned is what the helpers have added to the budget, less what they have spent.
 	var earned, helpers atomic.Int64
-	if z.Delegate != nil {
-		defer z.Delegate(nil)
-		z.Delegate(func(meter *effort.Meter) {
+	if s.Delegate != nil {
+		defer s.Delegate(nil)
+		s.Delegate(func(meter *effort.Meter) {
 			serial := helpers.Inc()
 			if serial > maxHelpers {
 				return
 			}
-			helper, charged := p.partner(rand.New(rand.NewPCG(uint64(serial), 5)), meter), meter.Spent()
-			helper.work(log.Fork(), z.tuning.Reward, func(reward effort.Ticks) {
+			helper := p.newHelper(rand.New(rand.NewPCG(uint64(serial), 5)), meter)
+			charged := meter.Spent()
+			helper.work(log.Fork(), s.tuning.Reward, func(reward effort.Ticks) {
 				earned.Add(int64(reward + charged - meter.Spent()))
 				charged = meter.Spent()
 			})
 		})
 	}
-	p.work(log.Fork(), z.tuning.Reward, func(reward effort.Ticks) {
-		s.Meter.Allow(s.Meter.Left() + reward + effort.Ticks(earned.Swap(0)))
+	p.work(log.Fork(), s.tuning.Reward, func(reward effort.Ticks) {
+		db.Meter.Allow(db.Meter.Left() + reward + effort.Ticks(earned.Swap(0)))
 	})
 	p.queue.close()
 	if p.queue.refuted {
-		s.Refute()
+		db.Refute()
 	}
 	return effort.Count(units + pairs)
 }
 
-// work gives the prover an engine, and settles candidates. Each proved clause pays its reward.
-//
-// A failed commit of the log fails again for the worker that owns the proof.
+// work gives the prover an engine, and decides candidates. It calls pay for each clause that the engine proves. Errors
+// from Commit are ignored here, since the worker that owns the proof gets the same error from its own commit.
 func (p *prover) work(log *proof.Buffer, reward effort.Ticks, pay func(effort.Ticks)) {
 	if p.done() {
 		return
@@ -147,7 +148,8 @@ func (p *prover) work(log *proof.Buffer, reward effort.Ticks, pay func(effort.Ti
 	options := cdcl.DefaultOptions()
 	options.Modes = cdcl.FocusedOnly
 	p.meter.Visit(p.large.Len())
-	p.engine, p.cone = cdcl.New(context.Background(), p.large.Formula, p.large.Vars(), options, log), newCone(p.large, p.meter)
+	p.engine = cdcl.New(context.Background(), p.large.Formula, p.large.Vars(), options, log)
+	p.cone = newCone(p.large, p.meter)
 	defer p.engine.Free()
 	p.found = func(clause []cnf.Lit, asked bool) {
 		log.Add(clause...)
@@ -163,11 +165,11 @@ func (p *prover) work(log *proof.Buffer, reward effort.Ticks, pay func(effort.Ti
 	}
 }
 
-// knows reports whether the store has fixed or merged a member already.
-func knows(s *clausedb.DB, m member) bool {
-	l := s.Find(m.lit)
-	if m.leader == always {
-		return s.True(l)
+// knows reports whether the database has already fixed a member, or merged it with its leader.
+func knows(db *clausedb.DB, m member) bool {
+	l := db.Find(m.lit)
+	if m.leader == constantTrue {
+		return db.True(l)
 	}
-	return l == s.Find(m.leader)
+	return l == db.Find(m.leader)
 }
