@@ -8,26 +8,26 @@ import "github.com/psat-solver/psat/internal/cnf"
 // After a long backjump the solver often repeats the assignments that it undid. A partial backtrack undoes one level
 // instead, asserts the learnt clause at its own lower level, and amends the levels in between. This file is the
 // thesis's BCPAmending, with its first three optimisations: lowest level first, conflicts postponed, and the plain
-// kernel for the current level. The fourth, the threshold, is in learn.go.
+// kernel for the current level. The fourth, a threshold on the length of the jump, is in learn.go.
 //
-// The thesis has no blockers. Here one excuses a false watch only from at or below the watch's level; a higher one
-// could be undone while the watch stays.
+// The thesis has no blockers. Here a true blocker excuses a false watch only if its level is at most the watch's, since
+// a higher blocker could be unassigned while the watch stays false.
 type amender struct {
-	// pending is a heap of the assigned literals not yet propagated, by level and then by position. While it has any,
-	// the kernel's queue is empty.
+	// pending is a heap of the assigned literals not yet propagated, by level and then by position. While it is not
+	// empty, the kernel's queue is empty.
 	pending []cnf.Lit
 	running bool
-	// unsortedEnd bounds the positions of literals that lie beyond their level.
+	// unsortedEnd is the trail position from which on no literal is out of order, that is, below the level around it.
 	unsortedEnd uint32
-	// counting charges backtracks to the partial backtrack that caused them.
+	// counting makes backtrack add the levels that it undoes to Stats.PartialLevelsUndone.
 	counting bool
 	scratch  []cnf.Lit
 }
 
 func (a *amender) active() bool { return len(a.pending) > 0 }
 
-// amend propagates the literals below the current level. It ends with the rest in the kernel's queue, or at the level
-// of a conflict.
+// amend propagates the literals below the current level. It ends with the current level's literals in the kernel's
+// queue, or at the level of a conflict.
 func (e *Engine) amend() {
 	t, a := &e.trail, &e.amender
 	a.running = true
@@ -37,25 +37,27 @@ func (e *Engine) amend() {
 		if level == t.level || e.conflict.found() && e.conflict.level <= level {
 			break
 		}
-		if l := a.pop(t); !e.amendLiteral(l.Not(), level) {
+		l := a.pop(t)
+		if !e.amendLiteral(l.Not(), level) {
 			a.push(t, l)
 		}
 	}
 	if e.conflict.found() {
 		e.backtrack(e.conflict.level)
 	} else if a.active() {
-		// Within a level the propagated literals come first, so from the first pending literal on, those of the current
-		// level are exactly the rest.
+		// Within a level the propagated literals come first, so from the first pending literal on, every literal of the
+		// current level is still to be propagated.
 		t.head = t.sinkLowerLevels(t.level, t.vars[a.pending[0].Var()].position, &a.scratch)
 		for i := t.head; i < t.size; i++ {
 			t.place(t.lits[i], i)
 		}
 	}
-	a.pending, a.running, a.counting = a.pending[:0], false, false
+	a.pending = a.pending[:0]
+	a.running, a.counting = false, false
 }
 
 // amendLiteral visits the clauses that watch a literal false at level. Repairs never undo that level, since every lower
-// one is fully propagated. It reports false if it left the list unfinished.
+// level is fully propagated. It reports false if it left the list unfinished.
 func (e *Engine) amendLiteral(watched cnf.Lit, level Level) bool {
 	t, w := &e.trail, &e.watches
 	list := &w.lists[watched]
@@ -70,7 +72,7 @@ func (e *Engine) amendLiteral(watched cnf.Lit, level Level) bool {
 		}
 	}
 
-	// Offsets, not slices: moving a watch may move the pool.
+	// The loop uses offsets and not slices, since moving a watch may move the pool.
 	keep := list.long
 	for next := keep; next < list.end; {
 		blocker, ref := w.pool[next], clauseRef(w.pool[next+1])
@@ -118,7 +120,7 @@ func (e *Engine) amendClause(lits []cnf.Lit, ref clauseRef) bool {
 			best, unit = i, false
 			break
 		}
-		// If all are false the highest must be watched, as it is undone first.
+		// If all these literals are false, the highest must be watched, as it is unassigned first.
 		if at := t.levelOf(lits[i]); at > level {
 			best, level = i, at
 		}
@@ -161,7 +163,8 @@ func (a *amender) push(t *trail, l cnf.Lit) {
 
 func (a *amender) pop(t *trail) cnf.Lit {
 	heap, last := a.pending, len(a.pending)-1
-	top, l, at := heap[0], heap[last], 0
+	top, l := heap[0], heap[last]
+	at := 0
 	for child := 1; child < last; child = 2*at + 1 {
 		if child+1 < last && t.before(heap[child+1], heap[child]) {
 			child++
@@ -169,13 +172,15 @@ func (a *amender) pop(t *trail) cnf.Lit {
 		if !t.before(heap[child], l) {
 			break
 		}
-		heap[at], at = heap[child], child
+		heap[at] = heap[child]
+		at = child
 	}
-	heap[at], a.pending = l, heap[:last]
+	heap[at] = l
+	a.pending = heap[:last]
 	return top
 }
 
-// dropUnassigned is the thesis's ClearInvalidImplications.
+// dropUnassigned removes the unassigned literals from the heap. It is the thesis's ClearInvalidImplications.
 func (a *amender) dropUnassigned(t *trail) {
 	old := a.pending
 	a.pending = old[:0]

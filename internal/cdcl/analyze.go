@@ -1,11 +1,13 @@
 package cdcl
 
 import (
+	"math/bits"
+
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// marks are a variable's part in one conflict analysis, and 0 outside it.
+// marks are the flags of a variable during one conflict analysis. They are 0 at other times.
 type marks uint32
 
 const (
@@ -35,9 +37,9 @@ type analyzer struct {
 	analyzed []cnf.Var
 	// marked are variables whose marks came from minimising or shrinking.
 	marked []cnf.Var
-	// levels are those of the clause, without the conflict's.
+	// levels are the decision levels in the clause, except the conflict level.
 	levels []Level
-	// open holds the literals that wait to be resolved, and is otherwise empty.
+	// open holds the trail positions of the literals that wait to be resolved. It is empty between analyses.
 	open positionSet
 	// resolved are the variables that the shrinking of one block has resolved away.
 	resolved []cnf.Var
@@ -48,7 +50,7 @@ type analyzer struct {
 	pair   [2]cnf.Lit
 }
 
-// reasonLits returns the literals of l's reason. They may include l. The slice lasts until the next call.
+// reasonLits returns the literals of a reason, which may include the implied one. The slice lasts until the next call.
 func (e *Engine) reasonLits(why reason) []cnf.Lit {
 	if why.isBinary() {
 		e.analyzer.pair[0] = why.other()
@@ -86,7 +88,7 @@ func (e *Engine) deriveFirstUIP() {
 	if len(z.blocks) <= int(level) {
 		z.blocks = append(z.blocks, make([]block, int(level)+1)...)
 	}
-	// The first place is kept for the UIP.
+	// Index 0 is reserved for the UIP.
 	clause, analyzed := mem.Extend(z.clause, 1), z.analyzed[:0]
 
 	var lits []cnf.Lit
@@ -158,7 +160,7 @@ func (e *Engine) useClause(ref clauseRef) []cnf.Lit {
 	return lits
 }
 
-// glueOf returns the glue of assigned literals, or limit if that is lower.
+// glueOf returns the glue (LBD) of assigned literals, or limit if that is lower.
 func (e *Engine) glueOf(lits []cnf.Lit, limit cnf.Glue) cnf.Glue {
 	z := &e.analyzer
 	z.stamp++
@@ -198,4 +200,73 @@ func (e *Engine) clearAnalysis() {
 		z.blocks[level].count = 0
 	}
 	z.analyzed, z.marked, z.levels = z.analyzed[:0], z.marked[:0], z.levels[:0]
+}
+
+// A positionSet holds trail positions, as bits. Analysis takes from it the latest literal that it has still to resolve.
+// Walking the trail instead would read the record of every variable on the way, and one level can hold thousands.
+type positionSet []uint64
+
+func newPositionSet(positions int) positionSet { return make(positionSet, positions/64+1) }
+
+func (s positionSet) grown(positions int) positionSet { return mem.Pad(s, positions/64+1) }
+
+func (s positionSet) add(position uint32) { s[position/64] |= 1 << (position % 64) }
+
+func (s positionSet) has(position uint32) bool { return s[position/64]>>(position%64)&1 != 0 }
+
+// takeLatest removes and returns the highest position, which must exist and be at most bound.
+func (s positionSet) takeLatest(bound uint32) uint32 {
+	word := bound / 64
+	for s[word] == 0 {
+		word--
+	}
+	bit := uint32(bits.Len64(s[word]) - 1)
+	s[word] &^= 1 << (bit % 64)
+	return word*64 + bit
+}
+
+// maxReasonGrowth is the factor by which reason-side bumping may enlarge the set of bumped variables.
+const maxReasonGrowth = 10
+
+// bump raises the variables of a conflict in the EVSIDS heap or the VMTF queue, whichever is in use.
+func (e *Engine) bump() {
+	if e.mode.decisionRate() < e.options.Tuning.ReasonBumpRate && !e.reasonBumps.Skip() {
+		e.addReasonSide()
+	}
+	if e.mode.order == EVSIDS {
+		e.heap.bump(e.analyzer.analyzed)
+	} else {
+		e.queue.bump(e.analyzer.analyzed)
+	}
+}
+
+// addReasonSide is reason-side bumping, for when conflicts come quickly: it adds the variables in the reasons of the
+// learnt clause's literals. If there are too many it adds none, and backs off. Liang et al., "Learning Rate Based
+// Branching Heuristic for SAT Solvers".
+func (e *Engine) addReasonSide() {
+	z, vars := &e.analyzer, e.trail.vars
+	analyzed, before := z.analyzed, len(z.analyzed)
+	tooMany := false
+	for _, l := range z.clause {
+		why := vars[l.Var()].reason
+		if why == noReason {
+			continue
+		}
+		for _, other := range e.reasonLits(why) {
+			if a := &vars[other.Var()]; a.marks&seen == 0 && a.level != 0 {
+				a.marks |= seen
+				analyzed = append(analyzed, other.Var())
+			}
+		}
+		tooMany = len(analyzed) > maxReasonGrowth*before
+		if tooMany {
+			break
+		}
+	}
+	if tooMany {
+		z.marked = append(z.marked, analyzed[before:]...)
+		analyzed = analyzed[:before]
+	}
+	z.analyzed = analyzed
+	e.reasonBumps.Note(!tooMany)
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// The arena holds every clause of three or more literals in one pointer-free block, which the collector never scans. A
-// clause is three header words and its literals, padded to an even length. Its first two literals are watched.
+// The arena holds every clause of three or more literals in one pointer-free block, which the garbage collector never
+// scans. A clause is three header words and its literals, padded to an even length. Its first two literals are watched.
 //
 // Allocation may move the block, so no slice of it outlives a call of add. Compaction (collect.go) changes every
 // clauseRef.
@@ -23,7 +23,7 @@ type clauseRef uint32
 // Offsets in a clause, in words.
 const (
 	infoWord = 0
-	// scanWord is the index at which the last hunt for a new watch ended.
+	// scanWord is the index at which the last search for a new watch ended.
 	scanWord    = 1
 	sizeWord    = 2
 	headerWords = 3
@@ -77,7 +77,7 @@ func (a *arena) removeLiterals(r clauseRef, drop func(cnf.Lit) bool) {
 	a.words[r.offset()+sizeWord], a.words[r.offset()+scanWord] = cnf.Lit(size), firstUnwatched
 }
 
-// clausesFrom yields the clauses from r on, garbage included. The body may shorten the clause or move it down.
+// clausesFrom yields the clauses from r on, garbage included. The loop body may shorten the clause or move it down.
 func (a *arena) clausesFrom(r clauseRef) iter.Seq[clauseRef] {
 	return func(yield func(clauseRef) bool) {
 		for end := a.end(); r < end; {
@@ -93,3 +93,30 @@ func (a *arena) clausesFrom(r clauseRef) iter.Seq[clauseRef] {
 		}
 	}
 }
+
+// The engine's own flags in a clause header.
+const (
+	garbageFlag = cnf.FirstEngineFlag << iota
+	// reasonFlag protects a reason. It is set only during a reduction.
+	reasonFlag
+	// unusedImportFlag marks an import until analysis first resolves it.
+	unusedImportFlag
+	// fillerFlag marks a pair of words that a shortened clause left behind.
+	fillerFlag
+	// triedFlag marks a clause that vivification has tried in its current pass.
+	triedFlag
+)
+
+// A Source is the worker from which a clause was imported. It fills the top byte of the clause's header.
+type Source uint8
+
+// Sources is the number of values that a Source can have.
+const Sources = 1 << 8
+
+const sourceShift = 24
+
+func importedHeader(glue cnf.Glue, from Source) cnf.Header {
+	return cnf.LearntHeader(glue) | unusedImportFlag | cnf.Header(from)<<sourceShift
+}
+
+func sourceOf(h cnf.Header) Source { return Source(h >> sourceShift) }

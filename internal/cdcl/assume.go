@@ -3,7 +3,7 @@ package cdcl
 import "github.com/psat-solver/psat/internal/cnf"
 
 // assumptions are literals that the search must satisfy but may not learn from. They are its first decisions, one per
-// level, so every learnt clause follows from the formula alone. One that is already true gets an empty level.
+// level, so every learnt clause follows from the formula alone. An assumption that is already true gets an empty level.
 type assumptions struct {
 	lits []cnf.Lit
 	core []cnf.Lit
@@ -26,8 +26,8 @@ func (e *Engine) Assume(lits []cnf.Lit) {
 	a.lits = append(a.lits[:0], lits...)
 }
 
-// Core returns, after Run has said Unsatisfiable, assumptions that no model satisfies together. It need not be minimal.
-// It is empty only if the formula itself has no model.
+// Core returns, after Run has returned Unsatisfiable, assumptions that no model satisfies together. It need not be
+// minimal. It is empty only if the formula itself has no model.
 func (e *Engine) Core() []cnf.Lit {
 	if e.refuted {
 		return nil
@@ -37,7 +37,7 @@ func (e *Engine) Core() []cnf.Lit {
 
 func (e *Engine) assuming() bool { return e.trail.level < e.assumptions.levels() }
 
-// assumeNext opens the next assumption's level, and reports false if it fails.
+// assumeNext opens the next assumption's level, and reports false if that assumption is false.
 func (e *Engine) assumeNext() bool {
 	switch l := e.assumptions.lits[e.trail.level]; e.trail.values[l] {
 	case isFalse:
@@ -75,23 +75,26 @@ func (e *Engine) analyzeFailed(failed cnf.Lit) {
 	e.clearAnalysis()
 }
 
-// Imply assigns the assumptions and propagates, in an engine that does nothing else. It returns all that then holds,
-// and false if there is a conflict.
+// Imply assigns the assumptions and propagates, in an engine that never searches. It returns all the literals that are
+// then true, or false if there is a conflict.
 func (e *Engine) Imply() ([]cnf.Lit, bool) {
 	if e.adding() {
 		e.PropagateRoot()
 	}
 	for !e.refuted {
+		consistent := e.propagate()
 		switch {
-		case !e.propagate() && e.trail.level == 0:
+		case !consistent && e.trail.level == 0:
 			e.Refute()
 		case e.conflict.found():
 			e.backtrack(e.trail.level - 1)
 			return nil, false
 		case !e.assuming():
 			return e.trail.assigned(), true
-		case !e.assumeNext():
-			return nil, false
+		default:
+			if !e.assumeNext() {
+				return nil, false
+			}
 		}
 	}
 	return nil, false

@@ -1,13 +1,14 @@
 package cdcl
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// This file takes clauses out of the arena and closes the gaps. It works at any level, on a fully propagated trail, and
-// keeps the order of clauses and of watches and every blocker.
+// Garbage collection takes clauses out of the arena and closes the gaps. It works at any level, on a fully propagated
+// trail. It preserves the order of the clauses, the order of the watches, and every blocker.
 
 // discard marks a clause as garbage. Nothing may propagate until it is unwatched or collected.
 func (e *Engine) discard(ref clauseRef) {
@@ -43,14 +44,14 @@ func (e *Engine) removeFixed() clauseRef {
 	return first
 }
 
-// strengthen drops literals that are false at level 0. None is watched, or the clause would be true there.
+// strengthen drops literals that are false at level 0. None of them is watched, or the clause would be true at level 0.
 func (e *Engine) strengthen(ref clauseRef, drop func(cnf.Lit) bool) {
 	r := &e.reducer
 	r.before = append(r.before[:0], e.arena.lits(ref)...)
 	e.arena.removeLiterals(ref, drop)
 	lits, header := e.arena.lits(ref), e.arena.header(ref)
-	// A clause that is never deleted needs no step: with the units, a checker propagates it as if it were the shorter
-	// one.
+	// A clause that is never deleted from the proof needs no step: given the units, a checker propagates it as if it
+	// were the shorter clause.
 	if header.Has(cnf.OwnedFlag) {
 		e.proof.Add(lits...)
 		e.proof.Delete(r.before...)
@@ -68,8 +69,8 @@ func (e *Engine) strengthen(ref clauseRef, drop func(cnf.Lit) bool) {
 	}
 }
 
-// removeFixedBinaries drops the binary clauses on fixed variables, which are all true. They stay in the proof, as it is
-// not recorded who owns them.
+// removeFixedBinaries drops the binary clauses on fixed variables, which are all true. They stay in the proof, since a
+// binary clause has no header to say whether this worker may delete it.
 func (e *Engine) removeFixedBinaries() {
 	w := &e.watches
 	for i := range w.lists {
@@ -90,7 +91,7 @@ func (e *Engine) removeFixedBinaries() {
 // collect compacts the arena. No garbage lies before from.
 func (e *Engine) collect(from clauseRef) {
 	a := &e.arena
-	// Each clause's scan word holds its new place for now, or 0 if it has none.
+	// Each clause's scan word temporarily holds its new clauseRef, or 0 if it is garbage.
 	end, firstRedundant := from, clauseRef(0)
 	for ref := range a.clausesFrom(from) {
 		moved := clauseRef(0)
@@ -117,10 +118,7 @@ func (e *Engine) collect(from clauseRef) {
 		}
 	}
 	a.words = a.words[:end.offset()]
-	e.reducer.firstRedundant = firstRedundant
-	if firstRedundant == 0 {
-		e.reducer.firstRedundant = end
-	}
+	e.reducer.firstRedundant = cmp.Or(firstRedundant, end)
 	e.recent = recentClauses{}
 	e.watches.defragment()
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-func TestConfinedSearchAssignsItsPartAndWidensToAModel(t *testing.T) {
+func TestConfinedSearchAssignsItsActiveSetAndWidensToAModel(t *testing.T) {
 	partial := 0
 	for seed := range 500 {
 		random := testkit.Rand(seed)
@@ -27,7 +27,7 @@ func TestConfinedSearchAssignsItsPartAndWidensToAModel(t *testing.T) {
 			}
 			for _, x := range order[:i+1] {
 				if !slices.ContainsFunc(e.Model(), func(l cnf.Lit) bool { return l.Var() == cnf.Var(x) }) {
-					t.Fatalf("seed %d: variable %d of the part has no value", seed, x)
+					t.Fatalf("seed %d: variable %d of the active set has no value", seed, x)
 				}
 			}
 			if len(e.Model()) < f.Vars() {
@@ -39,6 +39,6 @@ func TestConfinedSearchAssignsItsPartAndWidensToAModel(t *testing.T) {
 		}
 	}
 	if partial < 100 {
-		t.Errorf("only %d searches stopped at their part", partial)
+		t.Errorf("only %d searches stopped at their active set", partial)
 	}
 }

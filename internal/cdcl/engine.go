@@ -1,5 +1,6 @@
-// Package cdcl is the one sequential search engine. It starts no goroutine and does no I/O: it runs in slices of ticks,
-// and its owner exchanges clauses, commits proof steps and walks between them.
+// Package cdcl is the sequential CDCL engine. It owns the clause arena, the watches, the trail and the search
+// heuristics, and knows only internal variables. It starts no goroutine and does no I/O: it runs in slices of ticks,
+// and between slices its owner exchanges clauses, commits proof steps and runs local search.
 //
 // The trail need not be sorted by level. Partial backtracking and imported clauses both assign literals below the
 // current level, and one repair (repair.go, amend.go) restores the invariants that invariants.go spells out.
@@ -9,19 +10,20 @@ import (
 	"math/rand/v2"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/proof"
 )
 
 // Engine holds one search. It is not safe for concurrent use.
 type Engine struct {
-	// The assembly kernel reads these seven.
+	// The assembly kernel reads the fields from here to ignored.
 	trail    trail
 	arena    arena
 	watches  watches
 	conflict conflict
 	stats    Stats
 	options  Options
-	// ignored is a clause that propagation passes over, for a Prober.
+	// ignored is the clause that a Prober is vivifying. Propagation derives nothing from it.
 	ignored clauseRef
 
 	proof *proof.Buffer
@@ -34,7 +36,7 @@ type Engine struct {
 	analyzer    analyzer
 	heap        scoreHeap
 	queue       vmtf
-	bumper      bumper
+	reasonBumps effort.Backoff
 	phases      phases
 	mode        mode
 	reducer     reducer
@@ -57,7 +59,7 @@ func newEngine(vars int, options Options, log *proof.Buffer) *Engine {
 		queue:   newVMTF(order),
 		phases:  newPhases(vars, options, random),
 		mode:    newMode(options),
-		reducer: newReducer(options.Tuning),
+		reducer: reducer{next: options.Tuning.ReduceInterval},
 	}
 }
 
@@ -67,7 +69,7 @@ func (e *Engine) Vars() int { return len(e.phases.saved) }
 // Stats returns the counters so far.
 func (e *Engine) Stats() Stats { return e.stats }
 
-// Model returns the assignment after Run has said Satisfiable.
+// Model returns the assignment after Run has returned Satisfiable.
 func (e *Engine) Model() []cnf.Lit { return e.trail.assigned() }
 
 // Refuted reports whether the formula has turned out to have no model.
@@ -79,4 +81,52 @@ func (e *Engine) Refute() {
 		e.refuted = true
 		e.proof.Add()
 	}
+}
+
+// Stats are an engine's counters.
+type Stats struct {
+	Ticks                              effort.Ticks
+	Conflicts, Decisions, Propagations effort.Count
+	Restarts, Reductions, Rephasings   effort.Count
+	ModeSwitches                       effort.Count
+	// ForcedReductions are the reductions that were made to save memory.
+	ForcedReductions effort.Count
+	// Guided are the decisions that a Guide restricted.
+	Guided effort.Count
+	// ReusedLevels were kept by restarts.
+	ReusedLevels effort.Count
+	// Reheaped are the variables that backtracking returned to the EVSIDS heap. Ticks do not count that work.
+	Reheaped effort.Count
+	// Minimized and Shrunken are literals removed from learnt clauses.
+	Minimized, Shrunken effort.Count
+	// Subsumed are the learnt clauses that eager subsumption deleted.
+	Subsumed effort.Count
+	// Fixed are the current variables with a value at level 0.
+	Fixed effort.Count
+	// Learnt is the number of long redundant clauses now held.
+	Learnt effort.Count
+	// Imported are the imported clauses and units. ImportedUsed are those of three or more literals that conflict
+	// analysis has since resolved.
+	Imported, ImportedUsed effort.Count
+	// ImportTicks are the part of Ticks spent on attaching and propagating imports.
+	ImportTicks effort.Ticks
+	// Over the conflicts that took a partial backtrack: the levels undone, repairs included, and those that the classic
+	// jump would have undone.
+	PartialBacktracks, PartialLevelsUndone, PartialLevelsClassic effort.Count
+	// The repairs, by kind, after partial backtracks and imports alike.
+	UnusualImplications, SpuriousConflicts, WrongLevels, VanishedConflicts effort.Count
+}
+
+// AddWork adds the counters of other that measure work done, and not those that describe what an engine holds.
+func (s *Stats) AddWork(other Stats) {
+	s.Ticks += other.Ticks
+	s.Conflicts += other.Conflicts
+	s.Decisions += other.Decisions
+	s.Propagations += other.Propagations
+	s.Restarts += other.Restarts
+	s.Guided += other.Guided
+	s.Reheaped += other.Reheaped
+	s.PartialBacktracks += other.PartialBacktracks
+	s.PartialLevelsUndone += other.PartialLevelsUndone
+	s.PartialLevelsClassic += other.PartialLevelsClassic
 }

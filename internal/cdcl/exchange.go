@@ -9,19 +9,19 @@ import (
 
 // exchange holds the clauses on their way to and from other workers. The owner empties and fills it between slices.
 type exchange struct {
-	// Learnt clauses are offered up to this glue and size.
+	// Learnt clauses are exported up to this glue and size.
 	maxGlue cnf.Glue
 	maxSize int
 	outbox  batch
 	inbox   batch
-	// recorded has a copy of each learnt clause of up to tapSize literals, for the user.
+	// recorded has a copy of each learnt clause of up to recordedSize literals, for the learn callback.
 	recorded     batch
 	recordedSize int
 	// usedFrom splits ImportedUsed by source.
 	usedFrom [Sources]effort.Count
 }
 
-// A batch is a queue of clauses, each stored as size, tag and literals.
+// A batch is a queue of clauses, each stored as size, header and literals.
 type batch struct {
 	words []cnf.Lit
 	next  int
@@ -44,34 +44,35 @@ func (b *batch) pop() ([]cnf.Lit, cnf.Header) {
 	return entry[2 : 2+size], cnf.Header(entry[1])
 }
 
-// SetExportLimits makes the engine set aside, from now on, its units and the clauses that it learns up to a glue and a
-// size. At first it offers nothing. An offered clause is never deleted from the proof.
+// SetExportLimits makes the engine export its units, and the clauses that it learns up to a glue and a size. Until the
+// first call it exports nothing. An exported clause is never deleted from the proof.
 func (e *Engine) SetExportLimits(maxGlue cnf.Glue, maxSize int) {
 	e.exchange.maxGlue, e.exchange.maxSize = maxGlue, maxSize
 }
 
-// Exports yields and forgets the clauses set aside. The owner must commit the proof before it passes them on.
+// Exports drains the clauses queued for export. The owner must commit the proof before it passes them on.
 func (e *Engine) Exports() iter.Seq2[[]cnf.Lit, cnf.Glue] { return e.exchange.outbox.drained() }
 
 func (b *batch) drained() iter.Seq2[[]cnf.Lit, cnf.Glue] {
 	return func(yield func([]cnf.Lit, cnf.Glue) bool) {
 		for !b.empty() {
-			if clause, header := b.pop(); !yield(clause, header.Glue()) {
+			clause, header := b.pop()
+			if !yield(clause, header.Glue()) {
 				return
 			}
 		}
 	}
 }
 
-// RecordLearnt makes the engine keep, from now on, the clauses that it learns up to a size.
+// RecordLearnt makes the engine record the clauses that it learns up to a size.
 func (e *Engine) RecordLearnt(size int) { e.exchange.recordedSize = size }
 
-// RecordedLearnt yields and forgets them.
+// RecordedLearnt drains the recorded clauses.
 func (e *Engine) RecordedLearnt() iter.Seq2[[]cnf.Lit, cnf.Glue] {
 	return e.exchange.recorded.drained()
 }
 
-// Export sets a logged clause aside if it is within the limits of Offer, and reports whether it did.
+// Export queues a clause for export if it is within the limits, and reports whether it did. The proof must hold it.
 func (e *Engine) Export(clause []cnf.Lit, glue cnf.Glue) bool {
 	x := &e.exchange
 	if glue > x.maxGlue || len(clause) > x.maxSize {
@@ -81,15 +82,15 @@ func (e *Engine) Export(clause []cnf.Lit, glue cnf.Glue) bool {
 	return true
 }
 
-// exportUnit logs and offers a unit that this engine derived.
+// exportUnit logs and exports a unit that this engine derived.
 func (e *Engine) exportUnit(l cnf.Lit) {
 	unit := [1]cnf.Lit{l}
 	e.proof.Add(unit[:]...)
 	e.Export(unit[:], 0)
 }
 
-// noteFixed sees each literal assigned at level 0. One that propagation implied is logged as a unit, so that its reason
-// may be deleted.
+// noteFixed is called for each literal assigned at level 0. If propagation implied the literal, it is logged as a unit,
+// so that its reason may be deleted.
 func (e *Engine) noteFixed(l cnf.Lit) {
 	e.stats.Fixed++
 	if a := &e.trail.vars[l.Var()]; a.reason != noReason {
@@ -109,10 +110,10 @@ func (e *Engine) UsedFrom() [Sources]effort.Count { return e.exchange.usedFrom }
 
 func (e *Engine) importing() bool { return !e.exchange.inbox.empty() }
 
-// attachTicks is for a place in the arena and one in each of two watch lists.
+// attachTicks is the cost of storing a clause: one tick for the arena, and one for each of two watch lists.
 const attachTicks = 3
 
-// importNext takes in one clause at the current level, whatever that is, and propagates it.
+// importNext imports one clause at the current level, without a restart, and propagates it.
 func (e *Engine) importNext() {
 	before := e.stats.Ticks
 	e.importClause(e.exchange.inbox.pop())

@@ -10,7 +10,7 @@ import (
 // scoreHeap orders variables by EVSIDS score: each conflict adds an increment to its variables, and the increment
 // grows, so that old conflicts fade. Biere and Fröhlich, "Evaluating CDCL Variable Scoring Schemes".
 //
-// While in use it holds every unassigned variable. Assigned ones leave only when they reach the top.
+// While in use the heap holds every unassigned variable. Assigned variables leave only when they reach the top.
 //
 // A node has four children, and their keys lie together, so a step down reads one cache line and picks the largest
 // without a branch. A key is the bits of a positive score, which order as the scores do; slots beyond the heap hold 0.
@@ -54,14 +54,16 @@ func newScoreHeap(order []cnf.Var, decay float64) scoreHeap {
 	return h
 }
 
-// renumber gives a new variable the lowest score that there is.
+// renumber carries the scores over as Engine.Renumber describes. A new variable gets the score 0.
 func (h *scoreHeap) renumber(from []cnf.Var) {
 	n := len(from)
 	h.scores = carry(h.scores, from, 0)
 	mem.Release(h.slots)
 	mem.Release(h.keys)
 	mem.Release(h.vars)
-	h.slots, h.keys, h.vars = mem.Make[uint32](n, n), mem.Make[uint64](heapRoot+n+4, heapRoot+n+4), mem.Make[cnf.Var](heapRoot+n, heapRoot+n)
+	h.slots = mem.Make[uint32](n, n)
+	h.keys = mem.Make[uint64](heapRoot+n+4, heapRoot+n+4)
+	h.vars = mem.Make[cnf.Var](heapRoot+n, heapRoot+n)
 	h.end = heapRoot
 	for v := n - 1; v >= 0; v-- {
 		h.insert(cnf.Var(v))
@@ -70,7 +72,8 @@ func (h *scoreHeap) renumber(from []cnf.Var) {
 
 // growTo makes room for n variables.
 func (h *scoreHeap) growTo(n int) {
-	h.scores, h.slots, h.keys, h.vars = mem.Pad(h.scores, n), mem.Pad(h.slots, n), mem.Pad(h.keys, heapRoot+n+4), mem.Pad(h.vars, heapRoot+n)
+	h.scores, h.slots = mem.Pad(h.scores, n), mem.Pad(h.slots, n)
+	h.keys, h.vars = mem.Pad(h.keys, heapRoot+n+4), mem.Pad(h.vars, heapRoot+n)
 }
 
 func (h *scoreHeap) put(slot uint32, key uint64, v cnf.Var) {
@@ -95,7 +98,7 @@ func (h *scoreHeap) insert(v cnf.Var) {
 	h.raise(h.end-1, math.Float64bits(h.scores[v]), v)
 }
 
-// release takes back the variables of literals that were just unassigned.
+// release reinserts the variables of literals that were just unassigned.
 func (h *scoreHeap) release(lits []cnf.Lit) {
 	slots := h.slots
 	for _, l := range lits {
@@ -105,7 +108,7 @@ func (h *scoreHeap) release(lits []cnf.Lit) {
 	}
 }
 
-// refill takes back all unassigned variables, after a time out of use.
+// refill reinserts all unassigned variables, after the heap has been out of use.
 func (h *scoreHeap) refill(values []value) {
 	for i, slot := range h.slots {
 		if v := cnf.Var(i); slot == 0 && values[v.Pos()] == unset {
@@ -114,7 +117,7 @@ func (h *scoreHeap) refill(values []value) {
 	}
 }
 
-// best returns the unassigned variable with the highest score. There must be one.
+// best returns the unassigned variable with the highest score. Some variable must be unassigned.
 func (h *scoreHeap) best(values []value) cnf.Var {
 	for values[h.vars[heapRoot].Pos()] != unset {
 		h.removeTop()
@@ -134,7 +137,7 @@ func (h *scoreHeap) removeTop() {
 	slot := uint32(heapRoot)
 	for first := heapFirstChild(slot); first < uint64(h.end); first = heapFirstChild(slot) {
 		children := (*[4]uint64)(keys[first:])
-		// The sign of a difference selects, as keys are below 2⁶³.
+		// The sign bit of a difference selects the larger key, as keys are below 2⁶³.
 		left := (children[0] - children[1]) >> 63
 		right := 2 + (children[2]-children[3])>>63
 		leftKey, rightKey := max(children[0], children[1]), max(children[2], children[3])

@@ -8,8 +8,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// These hold whenever propagation has ended without a conflict. Builds with the tag "checked" assert them there, at a
-// cost that only small formulas can bear.
+// The invariants in this file hold whenever propagation has ended without a conflict. Builds with the tag "checked"
+// assert them there, at a cost that only small formulas can bear.
 
 func require(holds bool, what string, subject cnf.Lit) {
 	if !holds {

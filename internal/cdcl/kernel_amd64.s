@@ -3,7 +3,7 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// The propagation kernel. kernel.go has its Go twin, which explains the
+// The propagation kernel. genericKernel in propagate.go explains the
 // algorithm; both must leave the same memory and count the same ticks.
 //
 // Nothing here checks a bound. The caller guarantees that every literal and
@@ -32,7 +32,7 @@
 #define SPILL  spill-48(SP)  // where the next spilled watch goes
 #define LIST   list-56(SP)   // the watchList of FALSE
 
-#define IGNORED ignored-64(SP) // the clause that implies nothing
+#define IGNORED ignored-64(SP) // the clause that a Prober ignores
 
 // Byte offsets in a clause.
 #define SCAN  (4*const_scanWord)
@@ -79,7 +79,7 @@
 	JNE  watch      \
 	JMP  close
 
-// func kernel(e *Engine, budget Ticks)
+// func kernel(e *Engine, budget effort.Ticks)
 TEXT ·kernel(SB), NOSPLIT, $64-16
 	MOVQ e+0(FP), AX
 	MOVQ (Engine_trail+trail_values)(AX), VALUES
@@ -119,7 +119,7 @@ literal:
 	XORL $1, FALSE
 
 	// Prefetch the first four long clauses of the literal after it, or its own if
-	// it is the last. Most lists are short, and would else meet their cache misses
+	// it is the last. Most lists are short, and would otherwise meet their cache misses
 	// one by one. Reading past a list is safe, since the pool has poolOverread
 	// words to spare, and a prefetch of any address is harmless.
 	MOVL    TOP, CX
@@ -135,7 +135,7 @@ literal:
 	PREFETCH_WATCH(2)
 	PREFETCH_WATCH(3)
 
-	// Find its list, and charge listTicks. For now the cursors are offsets.
+	// Find its list, and charge listTicks. The cursors start as offsets.
 	MOVQ FALSE, R15
 	SHLQ $4, R15
 	ADDQ LISTS, R15
@@ -200,16 +200,16 @@ visit:
 	CMPB (VALUES)(AX*1), $0
 	JGT  satisfied
 
-	// Hunt for a literal DX, at index BX, that is not false: from the scan
+	// Search for a literal DX, at index BX, that is not false: from the scan
 	// position to the end, then from the first unwatched literal up to it.
 	MOVL SCAN(R15), BX
-hunt:
+findWatch:
 	MOVL LIT0(R15)(BX*4), DX
 	CMPB (VALUES)(DX*1), $0
 	JGE  move
 	INCL BX
 	CMPL BX, SIZE(R15)
-	JNE  hunt
+	JNE  findWatch
 	MOVL $const_firstUnwatched, BX
 	CMPL BX, SCAN(R15)
 	JEQ  unit

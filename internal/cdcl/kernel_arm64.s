@@ -5,7 +5,7 @@
 
 // The propagation kernel for arm64. It has the labels of kernel_amd64.s, which
 // gives the reasons for each step and says what the caller must guarantee. Both
-// must leave the same memory and count the same ticks as the Go twin in kernel.go.
+// must leave the same memory and count the same ticks as genericKernel in propagate.go.
 
 // These registers keep their meaning throughout.
 #define ENGINE  R0
@@ -20,7 +20,7 @@
 #define LEFT    R9  // the ticks left of the budget
 #define SPILLS  R10 // watches.spills
 #define SPILL   R11 // where the next spilled watch goes
-#define IGNORED R12 // the clause that implies nothing
+#define IGNORED R12 // the clause that a Prober ignores
 
 // These run along one list.
 #define FALSE R13 // the literal whose list is being read
@@ -33,9 +33,9 @@
 #define OTHER R21 // its blocker, or its other watch
 #define WHY   R22 // the clause as a reason
 #define LITS  R23 // the address of its first literal
-#define AT    R24 // the index at which the hunt is
+#define AT    R24 // the index that findWatch has reached
 #define FRESH R25 // the literal there
-#define BOUND R26 // the index at which the hunt ends
+#define BOUND R26 // the index at which findWatch stops
 
 // Scratch.
 #define A R16
@@ -85,7 +85,7 @@
 	BNE watch      \
 	JMP close
 
-// func kernel(e *Engine, budget Ticks)
+// func kernel(e *Engine, budget effort.Ticks)
 TEXT ·kernel(SB), NOSPLIT|NOFRAME, $0-16
 	MOVD  e+0(FP), ENGINE
 	MOVD  budget+8(FP), LEFT
@@ -186,17 +186,17 @@ visit:
 	CMP  $0, B
 	BGT  satisfied
 
-	// Hunt for a literal that is not false: from the scan position to the end, then
+	// Search for a literal that is not false: from the scan position to the end, then
 	// from the first unwatched literal up to it.
 	MOVWU SCAN(LITS), AT
 	MOVWU SIZE(LITS), BOUND
-hunt:
+findWatch:
 	MOVWU (LITS)(AT<<2), FRESH
 	MOVBU (VALUES)(FRESH), A
 	TBZ   $7, A, move
 	ADD   $1, AT
 	CMP   BOUND, AT
-	BNE   hunt
+	BNE   findWatch
 	MOVD  $const_firstUnwatched, AT
 	MOVWU SCAN(LITS), BOUND
 	CMP   BOUND, AT

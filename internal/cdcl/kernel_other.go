@@ -4,7 +4,7 @@ package cdcl
 
 import "github.com/psat-solver/psat/internal/effort"
 
-// hasAssembly says that kernel is more than a call of its Go generic.
+// hasAssembly says whether kernel is written in assembly, or just calls genericKernel.
 const hasAssembly = false
 
 func kernel(e *Engine, budget effort.Ticks) { e.genericKernel(budget) }

@@ -30,7 +30,7 @@ func TestAssemblyAndGenericKernelTakeTheSamePath(t *testing.T) {
 			// One tick ends a slice after every propagation.
 			got, want := assembly.Run(ticks(1)), generic.Run(ticks(1))
 			if got != want || assembly.Stats() != generic.Stats() || !assembly.SameMemory(generic) {
-				t.Fatalf("seed %d, slice %d: the assembly is at\n%+v, and the generic at\n%+v", seed, slice, assembly.Stats(), generic.Stats())
+				t.Fatalf("seed %d, slice %d: the assembly is at\n%+v, and the generic kernel at\n%+v", seed, slice, assembly.Stats(), generic.Stats())
 			}
 			if got != cdcl.Paused {
 				break

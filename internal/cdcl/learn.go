@@ -5,7 +5,8 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// learn backtracks, stores the learnt clause and asserts its first literal. The second is the highest of the rest.
+// learn backtracks, stores the learnt clause and asserts its first literal. The second literal must have the highest
+// level among the others.
 func (e *Engine) learn(clause []cnf.Lit, glue cnf.Glue) {
 	var level Level
 	if len(clause) > 1 {
@@ -50,8 +51,8 @@ func (r *recentClauses) add(ref clauseRef) {
 	r[0] = ref
 }
 
-// subsumeRecent deletes the recent clauses that contain the new one. None is a reason, as the new clause's first
-// literal is unassigned.
+// subsumeRecent is eager subsumption: it deletes the recent clauses that the new one subsumes. None is a reason, as the
+// new clause's first literal is unassigned.
 func (e *Engine) subsumeRecent(clause []cnf.Lit) {
 	vars, marked := e.trail.vars, false
 	for i, ref := range e.recent {

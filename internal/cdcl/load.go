@@ -3,6 +3,7 @@ package cdcl
 import (
 	"context"
 	"iter"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
@@ -12,7 +13,7 @@ import (
 // pollClauses is how many clauses are loaded between looks at the context.
 const pollClauses = 1 << 14
 
-// New returns an engine for f, with at least so many variables. It logs its steps to log, which may be nil. New returns
+// New returns an engine for f, with at least vars variables. It logs its steps to log, which may be nil. New returns
 // nil if ctx ends first.
 func New(ctx context.Context, f *cnf.Formula, vars int, options Options, log *proof.Buffer) *Engine {
 	e := newEngine(max(vars, f.UsedVars()), options, log)
@@ -29,14 +30,14 @@ func New(ctx context.Context, f *cnf.Formula, vars int, options Options, log *pr
 	return e
 }
 
-// Load fills an engine that holds no clauses. It reads them twice. If ctx ends first it reports false, and the engine
-// still holds none.
+// Load fills an engine that holds no clauses. It iterates over clauses twice. If ctx ends first it reports false, and
+// the engine still holds none.
 func (e *Engine) Load(ctx context.Context, clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 	e.trail, e.watches = newTrail(e.Vars()), newWatches(e.Vars())
 	e.analyzer.open = newPositionSet(e.Vars())
 	l := loader{Engine: e, ctx: ctx}
 	defer mem.Free(&l.binaries)
-	if !l.store(clauses) || !l.watchAll() {
+	if !l.addAll(clauses) || !l.watchAll() {
 		e.Unload()
 		return false
 	}
@@ -68,7 +69,7 @@ func (l *loader) cancelled() bool {
 	return due && l.ctx.Err() != nil
 }
 
-func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
+func (l *loader) addAll(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 	words, binaries := 0, 0
 	for clause := range clauses {
 		if l.cancelled() {
@@ -90,7 +91,8 @@ func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 		if l.cancelled() {
 			return false
 		}
-		switch clause, tautology := l.normalize(given); {
+		clause, tautology := l.normalize(given)
+		switch {
 		case tautology:
 		case len(clause) == 0:
 			l.empty = true
@@ -114,7 +116,8 @@ func (l *loader) store(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 	return true
 }
 
-// normalize drops repeated literals. It borrows the values, all still unset, as marks.
+// normalize drops repeated literals and, unlike cnf.Normalize, keeps the order of the others. It borrows the values,
+// all still unset, as marks.
 func (l *loader) normalize(given []cnf.Lit) (clause []cnf.Lit, tautology bool) {
 	seen := l.trail.values
 	clause = l.clause[:0]
@@ -150,3 +153,182 @@ func (l *loader) watchAll() bool {
 	}
 	return true
 }
+
+// Inprocessing passes that need full occurrence lists work on the clause database. The engine hands its clauses over
+// and frees their memory, keeps only its scores and phases, and later loads the result with renumbered variables.
+
+// PropagateRoot returns to level 0, attaches all queued additions and imports, and propagates. It reports false if the
+// formula is refuted.
+func (e *Engine) PropagateRoot() bool {
+	e.Undecide()
+	for !e.refuted {
+		consistent := e.propagate()
+		switch {
+		case !consistent:
+			e.Refute()
+		case e.adding():
+			e.addNext()
+		case e.importing():
+			e.importNext()
+		default:
+			return true
+		}
+	}
+	return false
+}
+
+// Units returns the literals that hold at level 0. PropagateRoot must have been called.
+func (e *Engine) Units() []cnf.Lit { return e.trail.assigned() }
+
+// Words returns an upper bound on the number of literals that Clauses yields, plus two for each clause.
+func (e *Engine) Words() int {
+	words := len(e.arena.words)
+	for _, list := range e.watches.lists {
+		words += 2 * int(list.long-list.start)
+	}
+	return words
+}
+
+// Clauses yields the clauses of two or more literals, binary ones first. Each slice lasts until the next is yielded.
+func (e *Engine) Clauses() iter.Seq2[[]cnf.Lit, cnf.Header] { return e.clausesFrom(firstClause) }
+
+// Redundant is Clauses without most of the long irredundant ones.
+func (e *Engine) Redundant() iter.Seq2[[]cnf.Lit, cnf.Header] {
+	return e.clausesFrom(e.reducer.firstRedundant)
+}
+
+// Fixed yields the literals that hold at level 0, whatever the current level is.
+func (e *Engine) Fixed() iter.Seq[cnf.Lit] {
+	return func(yield func(cnf.Lit) bool) {
+		for _, l := range e.trail.assigned() {
+			if e.trail.levelOf(l) == 0 && !yield(l) {
+				return
+			}
+		}
+	}
+}
+
+func (e *Engine) clausesFrom(first clauseRef) iter.Seq2[[]cnf.Lit, cnf.Header] {
+	return func(yield func([]cnf.Lit, cnf.Header) bool) {
+		var pair [2]cnf.Lit
+		for i := range e.watches.lists {
+			l := cnf.Lit(i)
+			for _, word := range e.watches.binaries(l) {
+				pair = [2]cnf.Lit{l, word &^ redundantBinary}
+				if l < pair[1] && !yield(pair[:], cnf.Header(0).With(cnf.RedundantFlag, word != pair[1])) {
+					return
+				}
+			}
+		}
+		for ref := range e.arena.clausesFrom(first) {
+			if header := e.arena.header(ref); !header.Has(garbageFlag) && !yield(e.arena.lits(ref), header) {
+				return
+			}
+		}
+	}
+}
+
+// Irredundant yields what is left of the formula under the values at level 0. Each slice lasts until the next is
+// yielded.
+func (e *Engine) Irredundant() iter.Seq[[]cnf.Lit] {
+	return func(yield func([]cnf.Lit) bool) {
+		var open []cnf.Lit
+	clauses:
+		for clause, header := range e.Clauses() {
+			if header.Redundant() {
+				continue
+			}
+			open = open[:0]
+			for _, l := range clause {
+				switch e.trail.fixed(l) {
+				case isTrue:
+					continue clauses
+				case unset:
+					open = append(open, l)
+				}
+			}
+			if !yield(slices.Clip(open)) {
+				return
+			}
+		}
+	}
+}
+
+// Unload drops all clauses, values, assumptions and preferences. PropagateRoot must have been called. Until the next
+// Load the engine can only be renumbered or refuted, and pass on exports.
+func (e *Engine) Unload() {
+	clear(e.trail.values)
+	e.heap.refill(e.trail.values)
+	e.queue.rewind()
+	mem.Release(e.trail.values)
+	mem.Release(e.trail.vars)
+	mem.Release(e.trail.lits)
+	mem.Release(e.arena.words)
+	mem.Release(e.watches.lists)
+	mem.Release(e.watches.pool)
+	e.trail, e.arena, e.watches, e.recent = trail{}, arena{}, watches{}, recentClauses{}
+	e.amender.unsortedEnd = 0
+	e.assumptions.lits, e.preferences.lits = nil, nil
+	e.stats.Fixed, e.stats.Learnt, e.reducer.fixedSeen = 0, 0, 0
+	e.phases.targetLength, e.phases.bestLength = 0, 0
+	e.guidance.root = cnf.NoVar
+}
+
+// Free releases the engine's memory. The engine must not be used afterwards.
+func (e *Engine) Free() {
+	e.Unload()
+	e.Renumber(nil)
+}
+
+// Renumber gives an unloaded engine new variables. Variable v takes the score, queue position and phases of the old
+// variable from[v]. If from[v] is cnf.NoVar, v starts last in both the EVSIDS heap and the VMTF queue.
+func (e *Engine) Renumber(from []cnf.Var) {
+	e.heap.renumber(from)
+	e.queue.renumber(from)
+	p := &e.phases
+	p.saved, p.target, p.best = carry(p.saved, from, p.original), carry(p.target, from, unset), carry(p.best, from, unset)
+}
+
+// carry moves the entries of an array to their variables' new numbers.
+func carry[T any](old []T, from []cnf.Var, initial T) []T {
+	carried := mem.Make[T](len(from), len(from))
+	for v, source := range from {
+		carried[v] = initial
+		if source != cnf.NoVar {
+			carried[v] = old[source]
+		}
+	}
+	mem.Release(old)
+	return carried
+}
+
+// For incremental solving, a loaded engine accepts more variables and clauses at any level. It keeps its trail, so the
+// cost is proportional to what is added and to the assignments that this undoes.
+
+// Grow adds more variables. They come first in the VMTF queue, and last in the EVSIDS heap.
+func (e *Engine) Grow(more int) {
+	from := cnf.Var(e.Vars())
+	n := int(from) + more
+	t, p := &e.trail, &e.phases
+	e.endWarmUp()
+	t.values, t.vars, t.lits = mem.Pad(t.values, 2*n), mem.Pad(t.vars, n), mem.Pad(t.lits, n)
+	p.saved, p.target, p.best = mem.Pad(p.saved, n), mem.Pad(p.target, n), mem.Pad(p.best, n)
+	e.analyzer.open = e.analyzer.open.grown(n)
+	e.watches.growTo(n)
+	e.heap.growTo(n)
+	e.queue.growTo(n)
+	for v := from; int(v) < n; v++ {
+		p.saved[v] = p.original
+		e.heap.insert(v)
+		e.queue.pushFront(v)
+	}
+	e.queue.rewind()
+}
+
+// Add queues a copy of an irredundant clause for the next Run. The proof must hold it already, and no variable may
+// occur in it twice.
+func (e *Engine) Add(clause []cnf.Lit) { e.additions.push(clause, 0) }
+
+func (e *Engine) adding() bool { return !e.additions.empty() }
+
+func (e *Engine) addNext() { e.importClause(e.additions.pop()) }

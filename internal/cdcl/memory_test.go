@@ -27,33 +27,33 @@ func TestClausesBeyondTheOffsetsAreRefusedBeforeAnyIsStored(t *testing.T) {
 	})
 }
 
-func TestAPoolIsLaidOutBeforeItsOffsetsRunOut(t *testing.T) {
+func TestAPoolIsDefragmentedBeforeItsOffsetsRunOut(t *testing.T) {
 	const needed = mem.MaxWords / 4 * 3
-	if !worthLayingOut(needed, mem.MaxWords/10*9) || worthLayingOut(needed, mem.MaxWords/10*8) || worthLayingOut(600, 1000) || !worthLayingOut(500, 1000) {
-		t.Error("it is laid out too late, or too often")
+	if !worthDefragmenting(needed, mem.MaxWords/10*9) || worthDefragmenting(needed, mem.MaxWords/10*8) || worthDefragmenting(600, 1000) || !worthDefragmenting(500, 1000) {
+		t.Error("the pool is defragmented too late, or too often")
 	}
 }
 
-func TestASqueezeDropsMoreThanAReduction(t *testing.T) {
-	keptShare := func(squeeze bool) float64 {
+func TestAForcedReductionDropsMoreThanAScheduledOne(t *testing.T) {
+	keptShare := func(force bool) float64 {
 		e := New(t.Context(), gen.Random(rand.New(rand.NewPCG(1, 1)), 300, 1350, 3), 0, DefaultOptions(), nil)
 		run := func(conflicts effort.Count) { e.Run(effort.Budget{Ticks: math.MaxInt32, Conflicts: conflicts}) }
 		run(900)
 		before := e.stats.Learnt
 		e.reducer.next = 0
-		if squeeze {
+		if force {
 			e.ForceReduction()
 		}
 		run(5)
 		return float64(e.stats.Learnt) / float64(before)
 	}
-	if squeezed, reduced := keptShare(true), keptShare(false); squeezed > 0.55 || reduced < 0.6 {
-		t.Errorf("a squeeze keeps %.2f of the clauses, and a reduction %.2f", squeezed, reduced)
+	if forced, scheduled := keptShare(true), keptShare(false); forced > 0.55 || scheduled < 0.6 {
+		t.Errorf("a forced reduction keeps %.2f of the clauses, and a scheduled one %.2f", forced, scheduled)
 	}
 }
 
 // Only whole huge pages are given back, so the arena must have several.
-func TestASqueezeGivesBackNoLiveClause(t *testing.T) {
+func TestAForcedReductionGivesBackNoLiveClause(t *testing.T) {
 	const vars, size, clauses = 2000, 200, 20_000
 	e, random := New(t.Context(), new(cnf.Formula), vars, DefaultOptions(), nil), rand.New(rand.NewPCG(1, 1))
 	e.Load(t.Context(), func(yield func([]cnf.Lit, cnf.Header) bool) {
@@ -76,6 +76,6 @@ func TestASqueezeGivesBackNoLiveClause(t *testing.T) {
 		}
 	}
 	if e.stats.ForcedReductions != 1 || kept != clauses/2 {
-		t.Errorf("%d whole clauses are left after %d squeezes", kept, e.stats.ForcedReductions)
+		t.Errorf("%d whole clauses are left after %d forced reductions", kept, e.stats.ForcedReductions)
 	}
 }

@@ -8,8 +8,8 @@ import (
 // mode alternates between focused and stable search, since refutations want quick restarts and models want few. Oh,
 // "Between SAT and UNSAT".
 //
-// A focused stretch is measured in conflicts. The stable stretch after it gets as many ticks, so that both get about
-// the same time.
+// A stretch is the time between two mode switches. A focused stretch is measured in conflicts. The stable stretch after
+// it gets as many ticks as the focused one took, so that both modes get about the same time.
 type mode struct {
 	stable bool
 	order  Order
@@ -88,11 +88,38 @@ func (e *Engine) switchMode() {
 	e.resumeOrder()
 }
 
-// resumeOrder readies the mode's order, which has missed what was undone under another.
+// resumeOrder updates the mode's heap or queue, which missed the variables unassigned while the other was in use.
 func (e *Engine) resumeOrder() {
 	if e.mode.order == EVSIDS {
 		e.heap.refill(e.trail.values)
 	} else {
 		e.queue.rewind()
 	}
+}
+
+// focus switches to the search policy for cubes. Nearly all cubes are refuted quickly, so this policy uses no stable
+// mode, target phases or partial backtracking. It uses EVSIDS, which refutes cubes in fewer ticks than VMTF.
+type focus struct {
+	on bool
+	// options and mode hold the policy that is not in use. They are set at the first switch.
+	options Options
+	mode    mode
+}
+
+// Focus switches to the policy for cubes, or back. Each policy resumes where it left off.
+func (e *Engine) Focus(on bool) {
+	f := &e.focus
+	if on == f.on {
+		return
+	}
+	if f.mode.stretches == 0 {
+		f.options = Options{Seed: e.options.Seed, Modes: FocusedOnly, FocusedOrder: EVSIDS, Tuning: e.options.Tuning}
+		f.mode = newMode(f.options)
+	}
+	e.Undecide()
+	f.on = on
+	f.options, e.options = e.options, f.options
+	f.mode, e.mode = e.mode, f.mode
+	e.mode.lastDecisions = e.stats.Decisions
+	e.resumeOrder()
 }

@@ -14,7 +14,7 @@ const (
 	StableOnly
 )
 
-// Order is a way to rank variables for decisions.
+// Order is a decision heuristic, which ranks the variables.
 type Order uint8
 
 // The choices of Order.
@@ -23,7 +23,7 @@ const (
 	EVSIDS
 )
 
-// InitialPhase is the value that a variable is given before it has had one.
+// InitialPhase is the value that a variable is given until it has a saved phase.
 type InitialPhase uint8
 
 // The choices of InitialPhase.
@@ -50,7 +50,7 @@ type Options struct {
 	Tuning  options.Search
 }
 
-// DefaultOptions are those of a lone worker.
+// DefaultOptions returns the options of a worker that runs alone.
 func DefaultOptions() Options {
 	return Options{FocusedRestarts: GlueRestarts, StableRestarts: LubyRestarts, Tuning: options.Default[options.Search]()}
 }

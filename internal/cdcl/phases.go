@@ -8,14 +8,15 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// phases chooses the value of a decision. Saved phases return to the last assignment; target phases to the longest one
-// without a conflict, which draws the search towards a model. Rephasing resets both now and then, so that neither traps
-// it. Cai, Zhang, Fleury and Biere, "Better Decision Heuristics in CDCL through Local Search and Target Phases".
+// phases chooses the value of a decision. Saved phases repeat the last assignment. Target phases repeat the longest
+// trail without a conflict, which draws the search towards a model. Rephasing resets both now and then, so that neither
+// traps the search. Cai, Zhang, Fleury and Biere, "Better Decision Heuristics in CDCL through Local Search and Target
+// Phases".
 type phases struct {
-	// target and best are unset for a variable that no such trail has reached.
+	// target and best are unset for a variable that no conflict-free trail has reached.
 	saved, target, best []value
-	// The lengths of the longest conflict-free trails since the last rephasing, and since the last one to the best
-	// phases.
+	// targetLength is the length of the longest conflict-free trail since the last rephasing, and bestLength that of
+	// the longest since the last rephasing to the best phases.
 	targetLength, bestLength int
 	original                 value
 	nextRephase              effort.Count
@@ -31,10 +32,7 @@ const (
 	toOriginal
 )
 
-func rephasingAt(n effort.Count) rephasing {
-	cycle := [...]rephasing{toBest, toWalk, toInverted, toBest, toWalk, toOriginal}
-	return cycle[n%effort.Count(len(cycle))]
-}
+var rephaseCycle = [...]rephasing{toBest, toWalk, toInverted, toBest, toWalk, toOriginal}
 
 func newPhases(vars int, options Options, random *rand.Rand) phases {
 	p := phases{
@@ -70,7 +68,7 @@ func (p *phases) literal(v cnf.Var, useTarget bool) cnf.Lit {
 	return v.Lit(phase == isTrue)
 }
 
-// noteConflictFree sees the trail below a conflict's level.
+// noteConflictFree updates the target and best phases from the trail below a conflict's level.
 func (p *phases) noteConflictFree(lits []cnf.Lit) {
 	if len(lits) > p.targetLength {
 		p.targetLength = len(lits)
@@ -97,7 +95,7 @@ func (e *Engine) rephasing() bool {
 func (e *Engine) rephase() {
 	p := &e.phases
 	e.backtrack(0)
-	switch rephasingAt(e.stats.Rephasings) {
+	switch rephaseCycle[int(e.stats.Rephasings)%len(rephaseCycle)] {
 	case toBest:
 		for v, phase := range p.best {
 			if phase != unset {
@@ -140,7 +138,7 @@ func (e *Engine) SetPhase(l cnf.Lit) {
 
 // WarmUp decides and propagates past all conflicts until every variable has a value, and saves those as phases. Local
 // search is poor at following chains of implications, so it starts from there. WarmUp reports whether it has finished
-// within the budget; Run and Assume abandon one that has not.
+// within the budget; Run and Assume abandon an unfinished warm-up.
 func (e *Engine) WarmUp(budget effort.Ticks) bool {
 	t := &e.trail
 	if !e.phases.wantsWalk {
@@ -160,8 +158,8 @@ func (e *Engine) WarmUp(budget effort.Ticks) bool {
 	return true
 }
 
-// endWarmUp returns to level 0, where the request for a walk was made. Only above it can conflicts have left watch
-// lists unfinished.
+// endWarmUp returns to level 0, where the request for a walk was made. The conflicts that WarmUp ignored can have left
+// watch lists half visited, but only above level 0.
 func (e *Engine) endWarmUp() {
 	if e.phases.wantsWalk {
 		e.phases.wantsWalk = false

@@ -8,24 +8,24 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A Prober lends propagation to vivification, which tries out literals. It leaves phases, variable orders and the
+// A Prober lets vivification decide and propagate literals in the engine. It leaves phases, variable orders and the
 // search's ticks alone, and keeps the trail sorted by level. The engine must not run until the Prober is closed.
 type Prober struct {
 	e           *Engine
 	searchTicks effort.Ticks
-	// cleaning says that some clause was discarded.
-	cleaning  bool
-	decisions []cnf.Lit
-	pair      [2]cnf.Lit
+	// hasGarbage says that some clause was discarded, so Close must collect.
+	hasGarbage bool
+	decisions  []cnf.Lit
+	pair       [2]cnf.Lit
 }
 
-// A Clause stands for one of three or more literals, until the Prober is closed.
+// A Clause is a handle on a clause of three or more literals. It is valid until the Prober is closed.
 type Clause clauseRef
 
-// NoClause is the Clause that stands for none.
+// NoClause refers to no clause.
 const NoClause Clause = 0
 
-// Probe returns a Prober at level 0. Settle must have succeeded.
+// Probe returns a Prober at level 0. PropagateRoot must have succeeded.
 func (e *Engine) Probe() *Prober { return &Prober{e: e, searchTicks: e.stats.Ticks} }
 
 // Close returns the engine to its owner, at level 0.
@@ -33,7 +33,7 @@ func (p *Prober) Close() {
 	p.Ignore(NoClause)
 	p.Backtrack(0)
 	p.Spent()
-	if p.cleaning {
+	if p.hasGarbage {
 		p.e.collect(firstClause)
 	}
 }
@@ -76,7 +76,7 @@ func (p *Prober) Try(l cnf.Lit) bool {
 	return p.e.propagate()
 }
 
-// Backtrack undoes the levels above one. The variables never left the orders.
+// Backtrack undoes the levels above level. Probing takes no variable out of the heap or the queue, so none is put back.
 func (p *Prober) Backtrack(level Level) {
 	t := &p.e.trail
 	if level >= t.level {
@@ -86,12 +86,13 @@ func (p *Prober) Backtrack(level Level) {
 	for _, l := range t.lits[keep:t.size] {
 		values[l], values[l.Not()] = unset, unset
 	}
-	t.size, t.head, t.level, t.starts = keep, keep, level, t.starts[:level]
+	t.size, t.head = keep, keep
+	t.level, t.starts = level, t.starts[:level]
 	p.e.conflict = conflict{}
 }
 
-// Ignore makes propagation pass over a clause, instead of the last one. It backtracks until neither clause could have
-// implied a literal. There must be no conflict.
+// Ignore makes propagation skip c, in place of the clause that it skipped before. It backtracks until neither clause
+// could have implied a literal. There must be no conflict.
 func (p *Prober) Ignore(c Clause) {
 	e := p.e
 	for _, ref := range [...]clauseRef{e.ignored, clauseRef(c)} {
@@ -112,16 +113,6 @@ func (p *Prober) implies(ref clauseRef) bool {
 	return slices.ContainsFunc(p.e.arena.lits(ref)[:firstUnwatched], func(l cnf.Lit) bool {
 		return p.True(l) && p.e.trail.vars[l.Var()].reason == reason(ref)
 	})
-}
-
-func (p *Prober) addUnit(l cnf.Lit) {
-	p.Ignore(NoClause)
-	p.Backtrack(0)
-	p.e.exportUnit(l)
-	p.e.addUnit(l)
-	if !p.e.propagate() {
-		p.e.Refute()
-	}
 }
 
 // A Tier is a class of long clauses.
@@ -184,18 +175,26 @@ func (p *Prober) Remove() {
 	}
 	e.unwatch(e.ignored)
 	e.discard(e.ignored)
-	e.ignored, p.cleaning = 0, true
+	e.ignored = 0
+	p.hasGarbage = true
 }
 
-// Shorten replaces the ignored clause by some of its literals, which must follow by propagation, and offers the result.
-// None of them may be fixed.
+// Shorten replaces the ignored clause by some of its literals, which must follow by propagation, and exports the
+// result. None of the literals may be fixed.
 func (p *Prober) Shorten(lits []cnf.Lit) {
 	e := p.e
 	if len(lits) == 1 {
-		p.addUnit(lits[0])
+		unit := lits[0]
+		p.Ignore(NoClause)
+		p.Backtrack(0)
+		e.exportUnit(unit)
+		e.addUnit(unit)
+		if !e.propagate() {
+			e.Refute()
+		}
 		return
 	}
-	// The two literals assigned last become free, and are watched.
+	// The two literals assigned last become unassigned, and are watched.
 	height := func(l cnf.Lit) int {
 		if p.Free(l) {
 			return len(e.trail.lits)
@@ -215,4 +214,75 @@ func (p *Prober) Shorten(lits []cnf.Lit) {
 	header = header.With(cnf.OwnedFlag, !e.Export(lits, glue))
 	p.Remove()
 	e.attach(lits, header)
+}
+
+// An Explanation says why a Prober met a conflict or a true literal. Its slices last until the Prober next changes
+// anything.
+type Explanation struct {
+	// Clause is the conflict, or the literal's reason.
+	Clause []cnf.Lit
+	// Decisions are the decisions on which the conflict or the literal depends.
+	Decisions []cnf.Lit
+	// Irredundant says that the derivation uses no learnt clause.
+	Irredundant bool
+}
+
+// ExplainConflict follows reasons back from the conflict.
+func (p *Prober) ExplainConflict() Explanation {
+	return p.explain(p.e.conflict.lit, p.e.conflict.reason)
+}
+
+// Explain follows reasons back from a literal that was implied above level 0.
+func (p *Prober) Explain(l cnf.Lit) Explanation {
+	p.e.trail.vars[l.Var()].marks = seen
+	defer func() { p.e.trail.vars[l.Var()].marks = 0 }()
+	return p.explain(l, p.e.trail.vars[l.Var()].reason)
+}
+
+func (p *Prober) explain(l cnf.Lit, why reason) Explanation {
+	e := p.e
+	t, z := &e.trail, &e.analyzer
+	x := Explanation{Decisions: p.decisions[:0], Irredundant: true}
+	if why.isBinary() {
+		p.pair = [2]cnf.Lit{l, why.other()}
+		x.Clause = p.pair[:]
+	} else {
+		x.Clause = e.arena.lits(clauseRef(why))
+	}
+	for next, lits := 0, x.Clause; ; next++ {
+		if why == noReason {
+			x.Decisions = append(x.Decisions, l)
+		} else {
+			x.Irredundant = x.Irredundant && !e.redundantReason(l, why)
+			for _, other := range lits {
+				if a := &t.vars[other.Var()]; a.marks == 0 && a.level > 0 {
+					a.marks = seen
+					z.analyzed = append(z.analyzed, other.Var())
+				}
+			}
+		}
+		if next == len(z.analyzed) {
+			break
+		}
+		a := &t.vars[z.analyzed[next]]
+		l, why = t.lits[a.position], a.reason
+		if why != noReason {
+			lits = e.reasonLits(why)
+		}
+	}
+	e.stats.Ticks += effort.Ticks(len(z.analyzed))
+	e.clearAnalysis()
+	p.decisions = x.Decisions
+	return x
+}
+
+func (e *Engine) redundantReason(l cnf.Lit, why reason) bool {
+	if !why.isBinary() {
+		return e.arena.header(clauseRef(why)).Redundant()
+	}
+	other := why.other()
+	if len(e.watches.binaries(other)) < len(e.watches.binaries(l)) {
+		l, other = other, l
+	}
+	return !slices.Contains(e.watches.binaries(l), other)
 }

@@ -6,27 +6,27 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// The reducer deletes learnt clauses that no longer earn their propagation. Audemard and Simon, "Predicting Learnt
+// The reducer deletes learnt clauses that are no longer worth propagating. Audemard and Simon, "Predicting Learnt
 // Clauses Quality in Modern SAT Solvers".
 //
-// Low glue buys patience. Tier 1 is safe until its use counter runs out, and tier 2 while it was used in the last two
-// intervals. Most of the rest go, worst first. The tiers' limits follow the glues that analysis really uses.
+// Clauses of low glue (LBD) are kept longer. A tier-1 clause is safe until its use counter runs out, and a tier-2
+// clause if it was used in the last two intervals. Most other clauses are deleted, worst first. The glue limits of the
+// tiers adapt to the clauses that conflict analysis resolves.
 type reducer struct {
 	next effort.Count
 	// rounds counts the reductions since the schedule began.
 	rounds effort.Count
-	// forgetting says that the next one keeps only so many clauses.
+	// forgetting says that Forget asked for the next reduction, which then keeps only kept of its candidates.
 	forgetting bool
 	kept       int
-	// squeezing says that no tier is safe from the next one.
-	squeezing bool
+	// forced says that ForceReduction asked for the next reduction, from which no tier is then safe.
+	forced bool
 	// No redundant clause lies before firstRedundant.
 	firstRedundant clauseRef
-	// fixedSeen is how many variables were fixed at the last cleaning.
+	// fixedSeen is how many variables were fixed at the last call of removeFixed.
 	fixedSeen               effort.Count
 	focusedUses, stableUses glueUses
 	sorter                  sorter
@@ -34,18 +34,16 @@ type reducer struct {
 	before []cnf.Lit
 }
 
-// glueUses counts resolved clauses by glue. The last entry takes all higher.
+// glueUses counts resolved clauses by glue. The last entry counts all higher glues too.
 type glueUses [128]effort.Count
 
 const (
-	// The shares of all uses that the tiers cover, and their limits before any.
+	// The shares of all uses that the tiers cover, and their glue limits until a clause has been used.
 	tier1Share, tier2Share = 0.5, 0.9
 	tier1Glue, tier2Glue   = 2, 6
-	// The share of candidates dropped rises from the first towards the second.
+	// The share of candidates that a reduction drops rises from firstDropShare towards finalDropShare.
 	firstDropShare, finalDropShare = 0.5, 0.9
 )
-
-func newReducer(tuning options.Search) reducer { return reducer{next: tuning.ReduceInterval} }
 
 func (r *reducer) noteUse(stable bool, glue cnf.Glue) {
 	uses := &r.focusedUses
@@ -55,8 +53,8 @@ func (r *reducer) noteUse(stable bool, glue cnf.Glue) {
 	uses[min(int(glue), len(uses)-1)]++
 }
 
-// covering returns the lowest glue that covers a share of the uses, if any.
-func (u *glueUses) covering(share float64) (cnf.Glue, bool) {
+// covering returns the lowest glue that covers a share of the uses, or fallback if there are no uses.
+func (u *glueUses) covering(share float64, fallback cnf.Glue) cnf.Glue {
 	var total, sum effort.Count
 	for _, n := range u {
 		total += n
@@ -64,32 +62,24 @@ func (u *glueUses) covering(share float64) (cnf.Glue, bool) {
 	for glue, n := range u {
 		sum += n
 		if sum > 0 && float64(sum) >= share*float64(total) {
-			return cnf.Glue(glue), true
+			return cnf.Glue(glue)
 		}
 	}
-	return 0, false
+	return fallback
 }
 
-// tiers takes each limit from the mode that it serves, or else from the other.
+// tiers takes the limit of tier 1 from focused mode and that of tier 2 from stable mode, or else from the other mode.
 func (r *reducer) tiers() (tier1, tier2 cnf.Glue) {
-	limit := func(share float64, initial cnf.Glue, first, second *glueUses) cnf.Glue {
-		if glue, ok := first.covering(share); ok {
-			return glue
-		}
-		if glue, ok := second.covering(share); ok {
-			return glue
-		}
-		return initial
-	}
-	tier1 = limit(tier1Share, tier1Glue, &r.focusedUses, &r.stableUses)
-	return tier1, max(tier1, limit(tier2Share, tier2Glue, &r.stableUses, &r.focusedUses))
+	tier1 = r.focusedUses.covering(tier1Share, r.stableUses.covering(tier1Share, tier1Glue))
+	tier2 = r.stableUses.covering(tier2Share, r.focusedUses.covering(tier2Share, tier2Glue))
+	return tier1, max(tier1, tier2)
 }
 
 func safe(h cnf.Header, tier1, tier2 cnf.Glue) bool {
 	return h.Glue() <= tier1 && h.Used() > 0 || h.Glue() <= tier2 && h.Used() >= cnf.MaxUsed-1
 }
 
-// Best yields the redundant ones among some clauses that a reduction would not touch. Their glue is at least 1.
+// Best filters clauses down to the redundant ones that are safe from reduction. It yields a glue of at least 1.
 func (e *Engine) Best(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) iter.Seq2[[]cnf.Lit, cnf.Glue] {
 	return func(yield func([]cnf.Lit, cnf.Glue) bool) {
 		tier1, tier2 := e.reducer.tiers()
@@ -103,25 +93,28 @@ func (e *Engine) Best(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) iter.Seq2[[]cnf.
 
 func (e *Engine) reducing() bool { return e.stats.Conflicts >= e.reducer.next }
 
-// Forget drops all but about so many of the long learnt clauses, before the next decision, and starts the schedule of
-// reductions again. It is for a turn to assumptions under which few of them are of use.
+// Forget drops all but about kept of the long learnt clauses, before the next decision, and restarts the schedule of
+// reductions. It is for a change to assumptions under which few learnt clauses are useful.
 func (e *Engine) Forget(kept int) {
 	r := &e.reducer
-	r.rounds, r.next = 0, e.stats.Conflicts+e.options.Tuning.ReduceInterval
-	// A pass over all clauses must drop enough to pay.
-	r.forgetting, r.kept = e.stats.Learnt > effort.Count(kept+kept/4), kept
+	r.rounds = 0
+	r.next = e.stats.Conflicts + e.options.Tuning.ReduceInterval
+	// A reduction visits all clauses, so it is worth while only if it drops enough of them.
+	r.forgetting = e.stats.Learnt > effort.Count(kept+kept/4)
+	r.kept = kept
 	if r.forgetting {
 		r.next = e.stats.Conflicts
 	}
 }
 
 // ForceReduction drops most of the long learnt clauses before the next decision, and gives back their memory. It does
-// nothing if they take too little for that to help.
+// nothing if they take too little memory for that to help.
 func (e *Engine) ForceReduction() {
 	const minPart = 8
 	r := &e.reducer
 	if learnt := len(e.arena.words) - r.firstRedundant.offset(); learnt > len(e.arena.words)/minPart {
-		r.squeezing, r.next = true, e.stats.Conflicts
+		r.forced = true
+		r.next = e.stats.Conflicts
 	}
 }
 
@@ -139,14 +132,15 @@ func (e *Engine) reduce() {
 	share := finalDropShare - (finalDropShare-firstDropShare)/logOf(r.rounds)
 	dropped := int(share * float64(len(candidates)))
 	if r.forgetting {
-		dropped, r.forgetting = max(0, len(candidates)-r.kept), false
+		dropped = max(0, len(candidates)-r.kept)
+		r.forgetting = false
 	}
 	for _, key := range candidates[:dropped] {
 		e.discard(clauseRef(key))
 	}
 	e.collect(from)
-	if r.squeezing {
-		r.squeezing = false
+	if r.forced {
+		r.forced = false
 		e.stats.ForcedReductions++
 		mem.Release(e.arena.words[len(e.arena.words):])
 	}
@@ -163,8 +157,8 @@ func (e *Engine) flagReasons() {
 	}
 }
 
-// rankCandidates ages every learnt clause, and returns those that may go: highest glue first, then longest, then
-// oldest.
+// rankCandidates ages every learnt clause, and returns the candidates for deletion: highest glue first, then longest,
+// then oldest.
 func (e *Engine) rankCandidates() []uint64 {
 	const sizeBits = 12
 	r := &e.reducer
@@ -177,11 +171,11 @@ func (e *Engine) rankCandidates() []uint64 {
 		}
 		glue, used := header.Glue(), header.Used()
 		e.arena.setHeader(ref, header.WithUsed(max(used, 1)-1)&^reasonFlag)
-		if header.Has(reasonFlag) || !r.forgetting && !r.squeezing && safe(header, tier1, tier2) {
+		if header.Has(reasonFlag) || !r.forgetting && !r.forced && safe(header, tier1, tier2) {
 			continue
 		}
 		if r.forgetting {
-			// Glue counted the levels of other assumptions. Recent use says more.
+			// The glue was measured under other assumptions, so recent use is the better guide.
 			glue = cnf.Glue(cnf.MaxUsed - used)
 		}
 		size := uint32(min(len(e.arena.lits(ref)), 1<<sizeBits-1))

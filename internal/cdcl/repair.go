@@ -6,14 +6,12 @@ import "github.com/psat-solver/psat/internal/cnf"
 // trail. This file repairs the trail for one clause, undoing as little as it can. Imports and partial backtracking
 // share it. The cases are those of section 5.3.1 of the thesis cited in amend.go.
 
-// watch adds the two watches of a long clause.
 func (e *Engine) watch(ref clauseRef) {
 	lits := e.arena.lits(ref)
 	e.watches.addLong(lits[0], lits[1], ref)
 	e.watches.addLong(lits[1], lits[0], ref)
 }
 
-// unwatch removes the two watches of a long clause.
 func (e *Engine) unwatch(ref clauseRef) {
 	lits := e.arena.lits(ref)
 	e.watches.removeLong(lits[0], ref)
@@ -76,7 +74,7 @@ func (e *Engine) repair(l cnf.Lit, level Level, why reason) {
 	case v == isTrue:
 		return
 	default:
-		// A standard conflict. Only the lowest matters: its analysis undoes the others.
+		// A standard conflict. Only the lowest conflict matters: its analysis undoes the others.
 		if !e.conflict.found() || level < e.conflict.level {
 			e.conflict = conflict{l, why, level}
 		}
@@ -95,7 +93,7 @@ func (e *Engine) imply(l cnf.Lit, level Level, why reason) {
 	if level < t.level {
 		e.stats.UnusualImplications++
 		a.unsortedEnd = t.size
-	} else if len(a.pending) == 0 && !a.running {
+	} else if !a.active() && !a.running {
 		return
 	}
 	for ; t.head < t.size; t.head++ {
@@ -103,7 +101,7 @@ func (e *Engine) imply(l cnf.Lit, level Level, why reason) {
 	}
 }
 
-// addUnit assigns l at level 0, without a restart. The proof knows l already.
+// addUnit assigns l at level 0, without a restart. The proof must hold l already.
 func (e *Engine) addUnit(l cnf.Lit) {
 	switch e.trail.fixed(l) {
 	case isFalse:

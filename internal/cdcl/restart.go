@@ -1,6 +1,7 @@
 package cdcl
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -8,12 +9,12 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// RestartPolicy says when the search gives up its decisions.
+// RestartPolicy says when the search restarts.
 type RestartPolicy uint8
 
 // The choices of RestartPolicy.
 const (
-	// GlueRestarts restart when recent clauses are worse than the long-run average.
+	// GlueRestarts restart when the recent glue (LBD) exceeds its long-run average.
 	GlueRestarts RestartPolicy = iota
 	// LubyRestarts follow the sequence 1, 1, 2, 1, 1, 2, 4, ...
 	LubyRestarts
@@ -76,7 +77,7 @@ func (r *restarter) noteConflict(glue cnf.Glue) {
 	r.slowGlue.add(float64(glue))
 }
 
-// observeUndone sees assignments just before they overwrite the saved phases.
+// observeUndone updates the agility from literals that are being unassigned, before they overwrite the saved phases.
 func (r *restarter) observeUndone(lits []cnf.Lit, saved []value) {
 	if r.policy != AgilityRestarts {
 		return
@@ -92,7 +93,8 @@ func (r *restarter) due() bool {
 		return false
 	}
 	r.restarts++
-	r.waited, r.gap = 0, r.nextGap()
+	r.waited = 0
+	r.gap = r.nextGap()
 	return r.policy != AgilityRestarts || r.agility.value() < agilityLimit
 }
 
@@ -149,4 +151,36 @@ func (e *Engine) restart() {
 	}
 	e.stats.Restarts++
 	e.backtrack(level)
+}
+
+// An average is an exponential moving average, corrected for the bias of starting at 0. Biere and Fröhlich, "Evaluating
+// CDCL Restart Schemes".
+//
+// Products are converted explicitly, which forbids fused multiply-add and so keeps the search the same on every
+// processor.
+type average struct {
+	rate, biased float64
+	// weight is the share of the window that samples have filled.
+	weight float64
+}
+
+func newAverage(window float64) average { return average{rate: 1 / window} }
+
+func (a *average) add(sample float64) {
+	a.biased += float64(a.rate * (sample - a.biased))
+	a.weight += float64(a.rate * (1 - a.weight))
+}
+
+func (a *average) value() float64 {
+	if a.weight == 0 {
+		return 0
+	}
+	return a.biased / a.weight
+}
+
+// logOf is the L(n) in the schedules of options.Search. It is 1 on a technique's first run and grows slowly.
+func logOf(n effort.Count) float64 { return math.Log10(float64(n + 9)) }
+
+func scale(interval effort.Count, factor float64) effort.Count {
+	return effort.Count(math.Round(float64(interval) * factor))
 }

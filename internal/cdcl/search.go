@@ -7,7 +7,7 @@ type Status uint8
 
 // The values of Status.
 const (
-	// Paused: the budget ran out, or the engine wants a walk. Run may go on.
+	// Paused: the budget ran out, or the engine wants a walk. Run may be called again.
 	Paused Status = iota
 	// Satisfiable: Model satisfies the formula and the assumptions.
 	Satisfiable
@@ -45,7 +45,7 @@ func (e *Engine) Run(budget effort.Budget) Status {
 			if !e.assumeNext() {
 				return Unsatisfiable
 			}
-		case e.partComplete():
+		case e.activeSetAssigned():
 			return Satisfiable
 		case e.reducing():
 			e.reduce()

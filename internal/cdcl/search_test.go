@@ -198,7 +198,7 @@ func TestAssumptionsGiveModelsAndCores(t *testing.T) {
 	sums.require(t, "models", "proper cores")
 }
 
-func TestCoreNamesOnlyWhatFailed(t *testing.T) {
+func TestCoreHoldsOnlyWhatFailed(t *testing.T) {
 	f := gen.Of([]int{-1, 2}, []int{-2, -3}, []int{-4}, []int{5, 6})
 	for _, c := range []struct{ assume, core []int }{
 		{[]int{5, 1, 6, 3}, []int{3, 1}},

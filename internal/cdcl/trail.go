@@ -2,13 +2,14 @@ package cdcl
 
 import (
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // Level is a decision level. Level 0 holds what the formula alone implies.
 type Level uint32
 
-// value is the truth of a literal or a phase. Negation is arithmetic.
+// value is the truth of a literal or a phase. Its negation is -value.
 type value int8
 
 const (
@@ -45,7 +46,7 @@ type assignment struct {
 
 // The trail is the assigned literals in the order of assignment.
 //
-// Literals before starts[k] are at or below level k. Those after it may be at any level, but each follows the literals
+// Literals before starts[k] are at or below level k. Later literals may be at any level, but each follows the literals
 // of its reason.
 type trail struct {
 	// values has an entry per literal, so that a lookup tests no sign.
@@ -119,4 +120,55 @@ func (t *trail) sinkLowerLevels(level Level, from uint32, scratch *[]cnf.Lit) ui
 	copy(t.lits[from:], others)
 	*scratch = others
 	return from
+}
+
+// backtrack undoes every assignment above level, and saves its phase.
+//
+// Literals that stay need no second propagation: a false watch is always excused by a true literal at or below its own
+// level, which stays with it.
+func (e *Engine) backtrack(level Level) {
+	t := &e.trail
+	if level >= t.level {
+		return
+	}
+	a := &e.amender
+	keep := t.starts[level]
+	if keep < a.unsortedEnd {
+		start := keep
+		keep = t.sinkLowerLevels(level+1, keep, &a.scratch)
+		a.unsortedEnd = keep
+		if keep == start || level == 0 {
+			a.unsortedEnd = start
+		}
+	}
+	e.unassign(t.lits[keep:t.size])
+	if a.counting {
+		e.stats.PartialLevelsUndone += effort.Count(t.level - level)
+	}
+	t.size, t.head = keep, keep
+	t.level, t.starts = level, t.starts[:level]
+
+	if e.conflict.found() && e.conflict.level > level {
+		e.conflict = conflict{}
+		e.stats.VanishedConflicts++
+	}
+	if a.active() {
+		a.dropUnassigned(t)
+	}
+}
+
+// unassign clears the literals, saves their phases, and returns their variables to the EVSIDS heap or the VMTF queue.
+func (e *Engine) unassign(lits []cnf.Lit) {
+	values, saved := e.trail.values, e.phases.saved
+	e.mode.restarts().observeUndone(lits, saved)
+	for _, l := range lits {
+		values[l], values[l.Not()] = unset, unset
+		saved[l.Var()] = valueOf(l)
+	}
+	if e.mode.order == EVSIDS {
+		e.heap.release(lits)
+		e.stats.Reheaped += effort.Count(len(lits))
+	} else {
+		e.queue.release(lits)
+	}
 }

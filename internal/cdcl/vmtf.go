@@ -2,13 +2,16 @@ package cdcl
 
 import (
 	"math"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// vmtf orders variables by their last conflict: bumping moves them to the front, in the order that they had. It follows
-// conflicts faster than scores do, at constant cost. Biere and Fröhlich, "Evaluating CDCL Variable Scoring Schemes".
+// vmtf is the variable move-to-front (VMTF) queue. Bumping moves the variables of a conflict to the front, and keeps
+// their relative order. VMTF follows conflicts faster than scores do, at constant cost. Biere and Fröhlich, "Evaluating
+// CDCL Variable Scoring Schemes".
 //
 // The queue is a ring through a sentinel. Stamps rise towards the front, and while the queue is in use every variable
 // ahead of search is assigned.
@@ -19,7 +22,7 @@ type vmtf struct {
 	search   cnf.Var
 	// clock is the highest stamp.
 	clock uint32
-	// floor is the highest stamp outside the part that search is confined to, or 0.
+	// floor is the highest stamp outside the active set of Confine, or 0 if the search is not confined.
 	floor  uint32
 	sorter sorter
 }
@@ -41,7 +44,7 @@ func newVMTF(order []cnf.Var) vmtf {
 // renumber keeps the order, and puts new variables at the back.
 func (q *vmtf) renumber(from []cnf.Var) {
 	order := make([]cnf.Var, 0, len(from))
-	// The stamps have served, and now hold each variable's new number plus one.
+	// The old stamps are not needed again, so their array is reused for each variable's new number plus one.
 	clear(q.stamps)
 	for v, source := range from {
 		if source == cnf.NoVar {
@@ -64,11 +67,13 @@ func (q *vmtf) renumber(from []cnf.Var) {
 func (q *vmtf) growTo(n int) {
 	old := q.sentinel
 	q.makeRoom(n - int(old))
-	q.links, q.stamps, q.sentinel = mem.Pad(q.links, n+1), mem.Pad(q.stamps, n+1), cnf.Var(n)
+	q.links, q.stamps = mem.Pad(q.links, n+1), mem.Pad(q.stamps, n+1)
+	q.sentinel = cnf.Var(n)
 	if ends := q.links[old]; ends.ahead == old {
 		q.links[n] = link{q.sentinel, q.sentinel}
 	} else {
-		q.links[n], q.links[ends.behind].ahead, q.links[ends.ahead].behind = ends, q.sentinel, q.sentinel
+		q.links[n] = ends
+		q.links[ends.behind].ahead, q.links[ends.ahead].behind = q.sentinel, q.sentinel
 	}
 }
 
@@ -80,10 +85,10 @@ func (q *vmtf) pushFront(v cnf.Var) {
 	q.stamps[v] = q.clock
 }
 
-// rewind restarts the search at the front, after a time out of use.
+// rewind moves search to the front, which is always safe.
 func (q *vmtf) rewind() { q.search = q.links[q.sentinel].behind }
 
-// release takes back the variables of literals that were just unassigned.
+// release moves search forward to the foremost of the variables that were just unassigned.
 func (q *vmtf) release(lits []cnf.Lit) {
 	stamps := q.stamps
 	best := pack(stamps[q.search], uint32(q.search))
@@ -93,7 +98,7 @@ func (q *vmtf) release(lits []cnf.Lit) {
 	q.search = cnf.Var(best)
 }
 
-// best returns the unassigned variable nearest the front. There must be one.
+// best returns the unassigned variable nearest the front. Some variable must be unassigned.
 func (q *vmtf) best(values []value) cnf.Var {
 	v := q.search
 	for values[v.Pos()] != unset {
@@ -124,8 +129,8 @@ func (q *vmtf) moveToFront(v cnf.Var) {
 	q.pushFront(v)
 }
 
-// makeRoom numbers the variables from 1 again, if so many more stamps would overflow the clock. That widens a confined
-// search to all variables.
+// makeRoom restamps the variables from 1, if this many more stamps would overflow the clock. Restamping widens a
+// confined search to all variables.
 func (q *vmtf) makeRoom(stamps int) {
 	if uint64(q.clock)+uint64(stamps) <= math.MaxUint32 {
 		return
@@ -135,4 +140,26 @@ func (q *vmtf) makeRoom(stamps int) {
 		q.clock++
 		q.stamps[v] = q.clock
 	}
+}
+
+// Confine restricts decisions to an active set of variables, which starts empty. SAT sweeping needs this, since a query
+// about a few gates of a large circuit needs values only for their inputs. The set is the front of the VMTF queue, so
+// the engine must use no other order, and variables that take part in a conflict join the set. From then on Run returns
+// Satisfiable as soon as the set is assigned without a conflict, and Model is partial.
+func (e *Engine) Confine() { e.queue.floor = e.queue.clock }
+
+// Admit adds variables to the active set. They are decided next, in this order.
+func (e *Engine) Admit(vars []cnf.Var) {
+	e.queue.makeRoom(len(vars))
+	for _, v := range slices.Backward(vars) {
+		e.queue.moveToFront(v)
+	}
+	e.queue.rewind()
+	e.stats.Ticks += effort.Ticks(len(vars))
+}
+
+// activeSetAssigned reports whether a confined search is complete. Some variable must be unassigned.
+func (e *Engine) activeSetAssigned() bool {
+	q := &e.queue
+	return q.floor > 0 && q.stamps[q.best(e.trail.values)] <= q.floor
 }

@@ -15,8 +15,8 @@ import (
 type watches struct {
 	lists []watchList
 	pool  []cnf.Lit
-	// The kernel cannot grow a list. It leaves the first spilled words of spills as pairs of a literal and the clause
-	// that should watch it. There is room for the longest list.
+	// The kernel cannot grow a list. When one is full it writes the literal and the clauseRef of the new watch to
+	// spills, and spilled counts those words. spills has room for the longest list.
 	spills  []cnf.Lit
 	spilled uint32
 	// spare is the previous pool, kept for the next defragmentation.
@@ -48,7 +48,7 @@ func newWatches(vars int) watches {
 	return watches{lists: mem.Make[watchList](2*vars, 2*vars)}
 }
 
-// growTo gives the variables up to so many their empty lists.
+// growTo adds empty lists until there are lists for vars variables.
 func (w *watches) growTo(vars int) {
 	from := len(w.lists)
 	w.lists = mem.Extend(w.lists, 2*vars)
@@ -105,7 +105,7 @@ func (w *watches) removeLong(l cnf.Lit, ref clauseRef) {
 func (w *watches) grow(list *watchList) {
 	words := int(list.end - list.start&^1)
 	room := max(int(list.end-list.long), words/4&^1, 2*watchWords)
-	// Claiming first moves the pool, if it must, before the list is read from it.
+	// If the pool must move, this claim moves it before lay reads the list from it.
 	w.pool = w.claim(w.pool, words+room)[:len(w.pool)]
 	w.pool = w.lay(list, w.pool, w.pool, room)
 }
@@ -165,7 +165,7 @@ func (w *watches) defragment() {
 	for _, list := range w.lists {
 		needed += int(list.end-list.start&^1) + roomFor(list.end-list.long)
 	}
-	if !worthLayingOut(int64(needed), int64(len(w.pool))) {
+	if !worthDefragmenting(int64(needed), int64(len(w.pool))) {
 		return
 	}
 	fresh := mem.Extend(w.spare[:0], 2*needed)[:0]
@@ -177,7 +177,7 @@ func (w *watches) defragment() {
 	mem.Release(w.spare)
 }
 
-// worthLayingOut waits until half of a pool is waste, unless the offsets would run out first.
-func worthLayingOut(needed, used int64) bool {
+// worthDefragmenting reports whether half of the pool is waste, or its offsets would run out before that.
+func worthDefragmenting(needed, used int64) bool {
 	return 2*needed <= used || used-needed > mem.MaxWords-used
 }

@@ -1,7 +1,8 @@
-// Package clock makes parallel runs repeat. Each worker has a clock that counts ticks, and all that it gives to others
-// bears the time on it. A worker takes only what is older than its own time by a delay, and first waits until no other
-// could still add to that. So what it sees depends on ticks alone, and it waits only when it is a whole delay ahead.
-// Nabeshima and Inoue, "Reproducible Efficient Parallel SAT Solving".
+// Package clock is the deterministic clock, which makes parallel runs reproducible. It owns only the clocks, and
+// touches no shared data itself. Each worker has a clock that counts ticks, and stamps everything that it shares with
+// its time. A worker imports only what is older than its horizon, which is its own time less a delay, and first waits
+// until every other worker has passed that horizon. So what a worker sees depends on ticks alone, and it waits only
+// when it is a whole delay ahead. Nabeshima and Inoue, "Reproducible Efficient Parallel SAT Solving".
 //
 // The cube tree must answer at once, so it cannot be read with a delay. Workers take turns there, in the order of their
 // clocks.
@@ -20,35 +21,35 @@ import (
 const Never effort.Ticks = math.MaxInt64
 
 // A Delay is the age that shared data must reach before a worker takes it. It is a share of the time so far, within
-// bounds. So a short run hears from the others early, and a long one has slack for ticks that take unequal time.
+// bounds. So workers share early in a short run, and a long run has slack for ticks that take unequal time.
 type Delay options.Delay
 
-// Horizon returns the time before which a worker at now sees all. It never falls.
+// Horizon returns the time before which a worker at time now sees all shared data. It never decreases.
 func (d Delay) Horizon(now effort.Ticks) effort.Ticks {
 	return now - min(max(now/d.Divisor, d.Min), d.Max)
 }
 
-// A Group holds the clocks of one solver.
+// A Group holds the clocks of one solver. A race is one parallel solve, from Start until every clock has left.
 type Group struct {
 	delay Delay
 
-	// mutex guards all below, and the clocks.
+	// mutex guards the fields below, and the clocks.
 	mutex sync.Mutex
 	// running are the clocks of the race, in the order that breaks ties.
 	running []*Clock
 	// latest is the highest time that any clock has shown.
 	latest effort.Ticks
-	// winner has the earliest answer so far, unless it is nil.
+	// winner is the clock with the earliest answer so far, or nil.
 	winner *Clock
 }
 
-// A Clock is one worker's. Only that worker may use it during a race.
+// A Clock belongs to one worker. Only that worker may use it during a race.
 type Clock struct {
 	group  *Group
 	worker int
-	// All that the worker gives out from here on bears now, or a later time.
+	// Everything that the worker shares from here on is stamped with now or a later time.
 	now effort.Ticks
-	// It takes no turn before due.
+	// The worker takes no turn before due.
 	due   effort.Ticks
 	state state
 	wake  chan struct{}
@@ -69,7 +70,7 @@ func NewGroup(delay Delay) *Group { return &Group{delay: delay} }
 // NewClock returns a clock that is in no race.
 func (g *Group) NewClock() *Clock { return &Clock{group: g, wake: make(chan struct{}, 1)} }
 
-// Start begins a race, with these clocks at the time when the last one ended. Each of them must Leave it.
+// Start begins a race, with these clocks set to the time at which the last race ended. Each clock must call Leave.
 func (g *Group) Start(clocks []*Clock) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
@@ -79,7 +80,7 @@ func (g *Group) Start(clocks []*Clock) {
 	}
 }
 
-// Winner returns the seat with the earliest answer, if there was one.
+// Winner returns the ID of the worker with the earliest answer, if there was one.
 func (g *Group) Winner() (worker int, answered bool) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
@@ -92,11 +93,11 @@ func (g *Group) Winner() (worker int, answered bool) {
 // Now is the time of the last Advance, or of the start.
 func (c *Clock) Now() effort.Ticks { return c.now }
 
-// Horizon is the time before which the others have given out all that they ever will.
+// Horizon is the time before which the other workers can stamp nothing more.
 func (c *Clock) Horizon() effort.Ticks { return c.group.delay.Horizon(c.now) }
 
 // Advance sets the clock, promises to take no turn before due, and waits until the others have passed the new horizon
-// or ctx ends. It reports false if an answer lies before that.
+// or ctx ends. It reports false if some worker answered before that horizon.
 func (c *Clock) Advance(ctx context.Context, now, due effort.Ticks) (goOn bool) {
 	g := c.group
 	g.mutex.Lock()
@@ -107,7 +108,7 @@ func (c *Clock) Advance(ctx context.Context, now, due effort.Ticks) (goOn bool) 
 	return g.winner == nil || g.winner.now >= c.Horizon()
 }
 
-// Skip sets the clock without waiting. The worker must take nothing before its next Advance.
+// Skip sets the clock without waiting. The worker must import nothing before its next Advance.
 func (c *Clock) Skip(now effort.Ticks) {
 	c.group.mutex.Lock()
 	defer c.group.mutex.Unlock()
@@ -140,18 +141,20 @@ func (c *Clock) Leave(answered bool) {
 func (c *Clock) await(ctx context.Context, what state) {
 	g := c.group
 	c.state = what
-	for g.release(); c.state != working && ctx.Err() == nil; g.mutex.Lock() {
+	g.release()
+	for c.state != working && ctx.Err() == nil {
 		g.mutex.Unlock()
 		select {
 		case <-c.wake:
 		case <-ctx.Done():
 		}
+		g.mutex.Lock()
 	}
 	c.state = working
 }
 
-// release wakes the clocks whose wait is over. The slowest never waits for a horizon, and waits for a turn only behind
-// one that is as slow. So some clock can always go on.
+// release wakes the clocks whose wait is over. The slowest clock never waits for a horizon, and waits for a turn only
+// behind a clock that is as slow. So some clock can always go on.
 func (g *Group) release() {
 	slowest, first := Never, (*Clock)(nil)
 	for _, c := range g.running {

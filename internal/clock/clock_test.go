@@ -91,7 +91,7 @@ func TestTheEarliestAnswerWinsThoughItComesLast(t *testing.T) {
 		c[answer.worker].Leave(true)
 	}
 	if worker, answered := g.Winner(); worker != 1 || !answered {
-		t.Errorf("seat %d won", worker)
+		t.Errorf("worker %d won", worker)
 	}
 	if !c[3].Advance(t.Context(), 120, 0) || c[3].Advance(t.Context(), 121, 0) {
 		t.Error("a worker must stop just when the answer comes within its horizon")

@@ -1,10 +1,8 @@
-// Package effort keeps simplifiers within their budgets, and lets them be cancelled. It counts ticks and never reads
-// the clock, so runs repeat.
+// Package effort defines ticks, the unit of work, and the meters that keep inprocessing passes within their budgets and
+// let them be cancelled. It never reads the wall clock, so runs are reproducible.
 package effort
 
-import (
-	"context"
-)
+import "context"
 
 // A Meter counts the ticks of whichever technique is running.
 type Meter struct {
@@ -31,10 +29,10 @@ func (m *Meter) Allow(budget Ticks) { m.limit = m.spent + budget }
 // Charge counts work.
 func (m *Meter) Charge(ticks Ticks) { m.spent += ticks }
 
-// Visit charges for reading so many clauses or lists, each in another place.
+// Visit charges for reading clauses or lists that lie at scattered places in memory.
 func (m *Meter) Visit(places int) { m.spent += Ticks(places) }
 
-// Scan charges for reading so many words in a row.
+// Scan charges for reading consecutive words.
 func (m *Meter) Scan(words int) { m.spent += 1 + Ticks(words/8) }
 
 // Stopped reports whether the round was cancelled.
@@ -45,7 +43,7 @@ func (m *Meter) Stopped() bool {
 	return m.stopped
 }
 
-// Pause pauses now, whether or not a period has passed.
+// Pause calls the pause function at once, whether or not a period has passed.
 func (m *Meter) Pause() {
 	m.due = m.spent + m.period
 	m.stopped = !m.pause() || m.stopped
@@ -62,7 +60,7 @@ func Until(ctx context.Context) *Meter {
 	return m
 }
 
-// Bound runs work that heeds only Stopped, on a meter that stops once m is exhausted. It charges m for all of it.
+// Bound runs work that checks only Stopped, on a meter that stops once m is exhausted. It charges all the work to m.
 func (m *Meter) Bound(work func(*Meter)) {
 	inner := new(Meter)
 	inner.chargeTo(m, m.Exhausted)
@@ -70,7 +68,7 @@ func (m *Meter) Bound(work func(*Meter)) {
 	inner.Pause()
 }
 
-// Within readies a meter that has its own budgets, and stops once outer does. At each pause it charges outer.
+// Within nests m in outer: m has its own budgets, stops once outer does, and charges outer at each pause.
 func (m *Meter) Within(outer *Meter) { m.chargeTo(outer, outer.Stopped) }
 
 func (m *Meter) chargeTo(outer *Meter, over func() bool) {
@@ -82,24 +80,24 @@ func (m *Meter) chargeTo(outer *Meter, over func() bool) {
 	})
 }
 
-// A Bonus adds to a meter's budget, until its funds are spent.
+// A Bonus is a reserve of ticks with which a technique may extend its meter's budget.
 type Bonus struct {
 	*Meter
 	Remaining Ticks
 }
 
-// Grant adds so many ticks, or what is left of the funds.
-func (p *Bonus) Grant(ticks Ticks) {
-	ticks = min(ticks, p.Remaining)
-	p.Remaining -= ticks
-	p.Allow(p.Left() + ticks)
+// Grant moves ticks from the reserve to the budget, as far as the reserve lasts.
+func (b *Bonus) Grant(ticks Ticks) {
+	ticks = min(ticks, b.Remaining)
+	b.Remaining -= ticks
+	b.Allow(b.Left() + ticks)
 }
 
 // A Backoff skips the turns of a technique that finds little: one more after each poor run, and half as many after a
 // good one.
 type Backoff struct{ delay, skips int }
 
-// Skip uses up a turn, and reports whether the technique should sit it out.
+// Skip uses up a turn, and reports whether the technique should skip it.
 func (b *Backoff) Skip() bool {
 	if b.skips == 0 {
 		return false
@@ -120,13 +118,57 @@ func (b *Backoff) Note(good bool) {
 // An Outcome is what one run of a technique looked at, and what it found.
 type Outcome struct {
 	Tried, Found Count
-	// Complete says that it has nothing left to try, and Solved that the phases are now a model.
+	// Complete says that the technique has nothing left to try, and Solved that the phases are now a model.
 	Complete, Solved bool
 }
 
-// A Task is a part in a technique's work. Any number of other goroutines may run it, or none. It returns soon after its
-// meter stops, or the technique ends.
+// A Task is a share of a technique's work. Any number of other goroutines may run it, or none. It returns soon after
+// its meter stops, or the technique ends.
 type Task func(*Meter)
 
-// A Delegate offers a chore to other workers, and withdraws it when given nil.
+// A Delegate offers a task to other workers, and withdraws it when given nil.
 type Delegate func(Task)
+
+// Ticks measure effort without a clock, so that runs repeat. One tick stands for about one cache line touched by
+// propagation.
+type Ticks int64
+
+// Count counts events, most often conflicts.
+type Count int64
+
+// A Budget bounds one slice of search.
+type Budget struct {
+	// Ticks may be overdrawn by the propagation under way.
+	Ticks Ticks
+	// Conflicts is never overdrawn.
+	Conflicts Count
+}
+
+// A Limit bounds a counter. The zero value is no bound.
+type Limit[T ~int64] struct {
+	bound T
+	set   bool
+}
+
+// AtMost returns the limit n.
+func AtMost[T ~int64](n T) Limit[T] { return Limit[T]{n, true} }
+
+// Less returns the limit that remains after spent.
+func (l Limit[T]) Less(spent T) Limit[T] { return Limit[T]{max(0, l.bound-spent), l.set} }
+
+// Cap returns as much of wanted as the limit allows.
+func (l Limit[T]) Cap(wanted T) T {
+	if l.set {
+		return min(wanted, l.bound)
+	}
+	return wanted
+}
+
+// Allows reports whether n is within the limit.
+func (l Limit[T]) Allows(n T) bool { return !l.set || n <= l.bound }
+
+// Bound returns the bound, if there is one.
+func (l Limit[T]) Bound() (T, bool) { return l.bound, l.set }
+
+// Reached reports whether nothing is left.
+func (l Limit[T]) Reached() bool { return l.set && l.bound <= 0 }

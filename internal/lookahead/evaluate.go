@@ -1,6 +1,33 @@
 package lookahead
 
-import "github.com/psat-solver/psat/internal/cnf"
+import (
+	"errors"
+
+	"github.com/psat-solver/psat/internal/cnf"
+)
+
+// An Evaluation measures how far a literal reduces the formula.
+type Evaluation uint8
+
+// The choices of Evaluation.
+const (
+	// Effects sums the effects (see ranker) of the assigned literals. The result is close to that of NewClauses, and
+	// costs as little as AssignedVariables.
+	Effects Evaluation = iota
+	// NewClauses sums the weights of the clauses that are shortened but not true.
+	NewClauses
+	// AssignedVariables counts the variables that the probe assigns.
+	AssignedVariables
+)
+
+// ParseEvaluation returns the Evaluation that a user has named.
+func ParseEvaluation(text string) (Evaluation, error) {
+	evaluation, known := map[string]Evaluation{"effects": Effects, "clauses": NewClauses, "variables": AssignedVariables}[text]
+	if !known {
+		return evaluation, errors.New("expected effects, clauses or variables")
+	}
+	return evaluation, nil
+}
 
 // evaluate measures the probe that began at a position of the trail.
 func (s *Solver) evaluate(f *frame, from int) (sum float64) {
@@ -20,8 +47,8 @@ func (s *Solver) evaluate(f *frame, from int) (sum float64) {
 	return sum
 }
 
-// shortenedBy weighs the open clauses in which l has made a literal false. One with several false literals is shared
-// among them.
+// shortenedBy weighs the unsatisfied clauses in which l has made a literal false. The weight of a clause with several
+// false literals is shared among them.
 func (s *Solver) shortenedBy(f *frame, l cnf.Lit) (sum float64) {
 	at, values := &f.lists[l], s.trail.values
 	s.steps += listSteps + int(at.long-at.ternaries)

@@ -5,20 +5,18 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// The prober tries literals in the last node's frame.
+// The prober holds the state of failed-literal probing in the last node of the path.
 type prober struct {
-	// implied[l] is the round in which a variable's first literal last implied l.
+	// implied[l] is the last round in which a probe implied l. A round probes both literals of one variable.
 	implied []uint64
 	round   uint64
-	// necessary are the literals that its second one implied too.
+	// necessary are the literals that both probes of this round implied.
 	necessary []cnf.Lit
-	// doubleBar is the evaluation above which a literal gets a double lookahead.
-	doubleBar float64
-	// until is the meter's reading at which it has looked enough at the frame.
+	// doubleTrigger is the evaluation above which a literal gets a double lookahead.
+	doubleTrigger float64
+	// until is the meter's reading at which probing in this frame stops.
 	until effort.Ticks
 }
-
-func newProber(vars int) prober { return prober{implied: make([]uint64, 2*vars)} }
 
 // examine gives the last node its verdict, unless the meter stops.
 func (s *Solver) examine() {
@@ -33,15 +31,18 @@ func (s *Solver) examine() {
 			break
 		}
 		top.assigned, top.free = s.trail.size, len(top.frame.free)
-		switch candidates := s.preselect(top.frame); {
+		candidates := s.preselect(top.frame)
+		switch {
 		case top.free == 0:
 			top.verdict = Satisfied
 		case len(candidates) == 0:
 			top.verdict = Stuck
-		case !s.lookAtAll(top.frame, candidates):
-			s.refute()
-		case !s.stopped():
-			s.choose(top, candidates)
+		default:
+			if !s.lookAtAll(top.frame, candidates) {
+				s.refute()
+			} else if !s.stopped() {
+				s.choose(top, candidates)
+			}
 		}
 	}
 	s.charge()
@@ -54,7 +55,7 @@ func (s *Solver) stopped() bool {
 
 func (s *Solver) lookedEnough() bool { return s.stopped() || s.meter.Spent() > s.prober.until }
 
-// choose opens the node with its best candidate, unless they all have values now.
+// choose makes the node Open, with its best candidate as the branch, unless probing has assigned every candidate.
 func (s *Solver) choose(n *node, candidates []candidate) {
 	var best *candidate
 	for i := range candidates {
@@ -66,15 +67,18 @@ func (s *Solver) choose(n *node, candidates []candidate) {
 		return
 	}
 	l := best.direction()
-	n.verdict, n.branch, n.first, n.second = Open, s.names.External(l), best.evaluations[l&1], best.evaluations[l.Not()&1]
+	n.verdict, n.branch = Open, s.varMap.External(l)
+	n.first, n.second = best.evaluations[l&1], best.evaluations[l.Not()&1]
 	n.assigned, n.free = s.trail.size, n.free-(s.trail.size-n.assigned)
 }
 
-// lookAtAll goes round the candidates until a whole round has fixed nothing. It reports false if the node is refuted.
+// lookAtAll probes the candidates in a cycle until a whole pass has fixed nothing. It reports false if the node is
+// refuted.
 func (s *Solver) lookAtAll(f *frame, candidates []candidate) bool {
-	quiet, tuning := 0, &s.options.Tuning
+	tuning := &s.options.Tuning
 	s.charge()
 	s.prober.until = s.meter.Spent() + tuning.LookTicks + tuning.LookPerLiteral*effort.Ticks(f.literals())
+	quiet := 0
 	for range tuning.Passes {
 		for i := range candidates {
 			if quiet == len(candidates) || s.lookedEnough() {
@@ -88,7 +92,8 @@ func (s *Solver) lookAtAll(f *frame, candidates []candidate) bool {
 				return false
 			}
 			if s.trail.size > f.from {
-				f.from, quiet = s.trail.size, 0
+				f.from = s.trail.size
+				quiet = 0
 			}
 		}
 	}
@@ -108,7 +113,7 @@ func (s *Solver) lookAt(f *frame, c *candidate) bool {
 		consistent := s.propagate(f)
 		if consistent {
 			c.evaluations[l&1] = s.evaluate(f, from)
-			consistent = s.lookTwice(f, l, c.evaluations[l&1])
+			consistent = s.doubleLookahead(f, l, c.evaluations[l&1])
 		}
 		if !consistent {
 			s.retract(f, from)
@@ -126,7 +131,7 @@ func (s *Solver) lookAt(f *frame, c *candidate) bool {
 	for _, l := range p.necessary {
 		if t.values[l] != isTrue {
 			s.stats.Necessary++
-			s.journal.learn(first, l)
+			s.lemmas.learn(first, l)
 			if !s.fix(f, l) {
 				return false
 			}
@@ -137,17 +142,17 @@ func (s *Solver) lookAt(f *frame, c *candidate) bool {
 
 // fix makes l hold in the node, and reports false after a conflict.
 func (s *Solver) fix(f *frame, l cnf.Lit) bool {
-	s.journal.learn(l)
+	s.lemmas.learn(l)
 	return s.trail.assign(l) && s.propagate(f)
 }
 
-// lookTwice seeks failed literals under the probe of l, and learns a binary clause from each. It reports false if l
-// fails. That is dear, so it is only for literals that reduce more than the last one did that withstood it. Heule and
-// van Maaren, "Effective Incorporation of Double Look-Ahead Procedures".
-func (s *Solver) lookTwice(f *frame, l cnf.Lit, evaluation float64) bool {
+// doubleLookahead seeks failed literals under the probe of l, and learns a binary clause from each. It reports false if
+// l fails. It is expensive, so it runs only if l reduces the formula more than the last literal that survived it did.
+// Heule and van Maaren, "Effective Incorporation of Double Look-Ahead Procedures".
+func (s *Solver) doubleLookahead(f *frame, l cnf.Lit, evaluation float64) bool {
 	p, t := &s.prober, &s.trail
-	if evaluation <= p.doubleBar {
-		p.doubleBar *= s.options.Tuning.DoubleDecay
+	if evaluation <= p.doubleTrigger {
+		p.doubleTrigger *= s.options.Tuning.DoubleDecay
 		return true
 	}
 	for i := range s.ranker.candidates {
@@ -161,7 +166,7 @@ func (s *Solver) lookTwice(f *frame, l cnf.Lit, evaluation float64) bool {
 				continue
 			}
 			s.stats.Learnt++
-			s.journal.learn(l.Not(), second.Not())
+			s.lemmas.learn(l.Not(), second.Not())
 			t.assign(second.Not())
 			if !s.propagate(f) {
 				return false
@@ -169,6 +174,6 @@ func (s *Solver) lookTwice(f *frame, l cnf.Lit, evaluation float64) bool {
 			f.learn(l.Not(), second.Not())
 		}
 	}
-	p.doubleBar = evaluation
+	p.doubleTrigger = evaluation
 	return true
 }

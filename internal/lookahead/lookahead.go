@@ -1,18 +1,29 @@
-// Package lookahead is a solver that tries literals before it branches on one. It splits a formula into cubes, and
-// refutes those that suit it. Heule, Kullmann, Wieringa and Biere, "Cube and Conquer: Guiding CDCL SAT Solvers by
+// Package lookahead is the lookahead solver of cube-and-conquer: it probes literals before it branches on one. It
+// splits a formula into cubes, and can refute cubes by itself. It owns a private copy of the clauses, and touches only
+// its meter and its proof buffer. Heule, Kullmann, Wieringa and Biere, "Cube and Conquer: Guiding CDCL SAT Solvers by
 // Lookaheads".
 //
 // It derives only what the formula and a node's decisions imply, so it uses neither autarkies nor pure literals. What
-// it learns in a node goes when it leaves that node. Cubes, cores and models are in the variables' names.
+// it learns in a node is deleted when it leaves that node. Cubes, cores and models use external literals.
 package lookahead
 
 import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// A Verdict is what lookahead makes of a cube.
+// Options steer a Solver.
+type Options struct {
+	Evaluation Evaluation
+	Tuning     options.Lookahead
+}
+
+// TicksPerTick is about how many lookahead ticks take as long as one tick of the CDCL engine.
+const TicksPerTick = 2
+
+// A Verdict is the result of lookahead on a cube.
 type Verdict uint8
 
 // The values of Verdict.
@@ -25,7 +36,7 @@ const (
 	Refuted
 	// Satisfied: Model satisfies every clause.
 	Satisfied
-	// Stuck: clauses are left, but only on added variables.
+	// Stuck: clauses are left, but only on extension variables.
 	Stuck
 )
 
@@ -38,51 +49,54 @@ type Node struct {
 	Share float64
 	// BranchRefuted says that Explore has refuted the cube with Branch.
 	BranchRefuted bool
-	// Assigned and Free count variables. Those in no open clause are not free. In a refuted node they are as of the
-	// last state without a conflict.
+	// Assigned and Free count variables. A variable is free if it is unassigned and occurs in an unsatisfied clause. In
+	// a refuted node both counts describe the last state without a conflict.
 	Assigned, Free int
 }
 
 // Stats are a solver's counters.
 type Stats struct {
-	// Nodes were examined, and Leaves are those that were refuted at once.
+	// Nodes counts the nodes examined, and Leaves the nodes that were refuted without branching.
 	Nodes, Leaves effort.Count
-	// Failed literals, Necessary ones that both values of a variable imply, and binary clauses Learnt by double
-	// lookahead.
+	// Failed counts failed literals, Necessary the literals that both values of a variable imply, and Learnt the binary
+	// clauses from double lookahead.
 	Failed, Necessary, Learnt effort.Count
 	// Dropped are the frames that were given up to save memory.
 	Dropped effort.Count
 }
 
-// A Solver keeps the path to the last cube that it was given, so that the next one is cheap if it is near. It is not
+// A Solver keeps the path to the last cube that it was given, so that a cube with a common prefix is cheap. It is not
 // safe for concurrent use.
 type Solver struct {
 	options Options
 	meter   *effort.Meter
 	stats   Stats
-	names   cnf.VarMap
-	// Variables from branchable on were added, and are never branched on.
-	branchable cnf.Var
+	varMap  cnf.VarMap
+	// Variables from firstExtension on are extension variables, and are never branched on.
+	firstExtension cnf.Var
 	// steps is work that the meter has yet to be charged.
 	steps int
 
-	trail   trail
-	path    path
-	frames  frames
-	journal lemmaStack
-	ranker  ranker
-	prober  prober
+	trail  trail
+	path   path
+	frames frames
+	lemmas lemmaStack
+	ranker ranker
+	prober prober
 }
 
-// New returns a solver for a formula whose variables have these names. Those from added on are not the input's. Its
-// steps go to log, which may be nil.
-func New(f *cnf.Formula, names cnf.VarMap, added cnf.Var, options Options, meter *effort.Meter, log *proof.Buffer) *Solver {
-	vars := max(f.UsedVars(), len(names))
-	first, _ := names.Internal(added.Pos())
-	log.SetVarMap(names)
+// New returns a solver for f, whose external variables varMap gives. External variables from firstExtension on are
+// extension variables. Proof steps go to log, which may be nil.
+func New(
+	f *cnf.Formula, varMap cnf.VarMap, firstExtension cnf.Var, options Options, meter *effort.Meter, log *proof.Buffer,
+) *Solver {
+	vars := max(f.UsedVars(), len(varMap))
+	first, _ := varMap.Internal(firstExtension.Pos())
+	log.SetVarMap(varMap)
 	s := &Solver{
-		options: options, meter: meter, names: names, branchable: first.Var(),
-		trail: newTrail(vars), journal: lemmaStack{log: log}, ranker: newRanker(vars), prober: newProber(vars),
+		options: options, meter: meter, varMap: varMap, firstExtension: first.Var(),
+		trail: newTrail(vars), lemmas: lemmaStack{log: log},
+		ranker: ranker{effects: make([]float64, 2*vars)}, prober: prober{implied: make([]uint64, 2*vars)},
 	}
 	s.load(f)
 	s.charge()
@@ -92,7 +106,7 @@ func New(f *cnf.Formula, names cnf.VarMap, added cnf.Var, options Options, meter
 // Stats returns the counters so far.
 func (s *Solver) Stats() Stats { return s.stats }
 
-// Examine looks ahead under a cube. Literals on variables that the formula lacks are passed over.
+// Examine looks ahead under a cube. Literals on variables that the formula lacks are ignored.
 func (s *Solver) Examine(cube []cnf.Lit) Node {
 	s.moveTo(cube)
 	s.popTo(len(cube))
@@ -100,8 +114,9 @@ func (s *Solver) Examine(cube []cnf.Lit) Node {
 	return s.describe(len(cube))
 }
 
-// Explore searches under a cube, depth first. If the budget runs out the cube is Open, and a call on it or on the
-// branch under way goes on from there. Refuted leaves count as conflicts. Stuck stands for any node below.
+// Explore searches under a cube, depth first. If the budget runs out the cube is Open, and a later call on the cube, or
+// on the branch being searched, resumes the search. Refuted leaves count as conflicts. The verdict is Stuck if any node
+// below the cube is.
 func (s *Solver) Explore(cube []cnf.Lit, budget effort.Budget) Node {
 	s.moveTo(cube)
 	ticks, leaves := s.meter.Spent()+budget.Ticks, s.stats.Leaves
@@ -125,19 +140,19 @@ func (s *Solver) Explore(cube []cnf.Lit, budget effort.Budget) Node {
 }
 
 // Core returns the literals of a Refuted cube that the refutation rests on. Until the next call, their negations are a
-// clause that the proof has by propagation.
+// clause that follows from the proof by unit propagation.
 func (s *Solver) Core() []cnf.Lit {
-	core := make([]cnf.Lit, len(s.journal.denials))
-	for i, l := range s.journal.denials {
-		core[i] = s.names.External(l.Not())
+	core := make([]cnf.Lit, len(s.lemmas.negated))
+	for i, l := range s.lemmas.negated {
+		core[i] = s.varMap.External(l.Not())
 	}
 	return core
 }
 
 // Model returns the true literals of a Satisfied node. Other variables may have any value.
 func (s *Solver) Model() (lits []cnf.Lit) {
-	for _, l := range s.trail.assigned() {
-		lits = append(lits, s.names.External(l))
+	for _, l := range s.trail.lits[:s.trail.size] {
+		lits = append(lits, s.varMap.External(l))
 	}
 	return lits
 }

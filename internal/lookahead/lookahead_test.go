@@ -128,18 +128,18 @@ func TestSlicesAndMovingDownLoseNoWork(t *testing.T) {
 	}
 }
 
-func TestAddedVariablesAreNeverBranchedOn(t *testing.T) {
-	// The names are 2, 4, 6 and so on, and those from 10 on are added.
-	f, names := gen.Pigeonhole(6, 5), cnf.VarMap{}
+func TestExtensionVariablesAreNeverBranchedOn(t *testing.T) {
+	// The external variables are 2, 4, 6 and so on, and those from 10 on are extension variables.
+	f, varMap := gen.Pigeonhole(6, 5), cnf.VarMap{}
 	for x := range cnf.Var(f.Vars()) {
-		names = append(names, 2*x+1)
+		varMap = append(varMap, 2*x+1)
 	}
-	s := lookahead.New(f, names, 9, defaults(), effort.Until(t.Context()), nil)
+	s := lookahead.New(f, varMap, 9, defaults(), effort.Until(t.Context()), nil)
 	cube := cnf.Clause(1, 1001)
 	n := s.Examine(cube)
 	for ; n.Verdict == lookahead.Open; n = s.Examine(cube) {
 		cube = append(cube, n.Branch.Var().Neg())
-		if !slices.Contains(names[:4], n.Branch.Var()) {
+		if !slices.Contains(varMap[:4], n.Branch.Var()) {
 			t.Fatalf("it branched on %v", n.Branch)
 		}
 	}

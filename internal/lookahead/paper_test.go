@@ -60,7 +60,7 @@ func TestNewClausesAreWeighedByLength(t *testing.T) {
 			if values[l] == isTrue {
 				return 0
 			}
-			n += countOccurrences(values[l] == unset)
+			n += oneIf(values[l] == unset)
 		}
 		return n
 	}
@@ -105,7 +105,7 @@ func TestRankIsTheProductAndDirectionTheSmallerSide(t *testing.T) {
 
 	// By variables: 6 assigns all six and its negation one, 1 three and its negation three.
 	s := asInThePaper(t, example(), AssignedVariables)
-	s.options.Tuning.Candidates, s.prober.doubleBar, s.options.Tuning.DoubleDecay = 6, 100, 1
+	s.options.Tuning.Candidates, s.prober.doubleTrigger, s.options.Tuning.DoubleDecay = 6, 100, 1
 	if n := s.Examine(nil); n.Verdict != Open || n.Branch.Var() != cnf.FromDIMACS(1).Var() {
 		t.Errorf("got %+v", n)
 	}

@@ -2,6 +2,48 @@ package lookahead
 
 import "github.com/psat-solver/psat/internal/cnf"
 
+// A value is one bit for false and one for true, so that an OR sums up a clause.
+type value uint8
+
+const (
+	unset value = iota
+	isFalse
+	isTrue
+)
+
+// The trail is the literals of the path's nodes, and then those of any probe.
+type trail struct {
+	// values has an entry per literal.
+	values []value
+	// lits has a spare entry, so that propagation can write a literal before it decides whether to keep it.
+	lits []cnf.Lit
+	size int
+	// In the frame in use, the short clauses have seen lits[:head], and the counters of the long ones lits[:counted].
+	head, counted int
+}
+
+func newTrail(vars int) trail {
+	return trail{values: make([]value, 2*vars), lits: make([]cnf.Lit, vars+1)}
+}
+
+// assign makes l true, and reports false if it is false.
+func (t *trail) assign(l cnf.Lit) bool {
+	if t.values[l] == unset {
+		t.values[l], t.values[l.Not()] = isTrue, isFalse
+		t.lits[t.size] = l
+		t.size++
+	}
+	return t.values[l] == isTrue
+}
+
+func (t *trail) cut(size int) {
+	values := t.values
+	for _, l := range t.lits[size:t.size] {
+		values[l], values[l.Not()] = unset, unset
+	}
+	t.size = size
+}
+
 // listSteps is the cost of turning to a literal's lists, which is hard to predict.
 const listSteps = 24
 
@@ -37,7 +79,7 @@ func (s *Solver) propagateShort(f *frame) bool {
 				return false
 			}
 			values[l], values[l.Not()], lits[size] = isTrue, isFalse, l
-			size += countOccurrences(was == unset)
+			size += oneIf(was == unset)
 		}
 		for pairs := pool[at.ternaries:at.long]; len(pairs) >= 2; pairs = pairs[2:] {
 			l, other := pairs[0], pairs[1]
@@ -64,8 +106,8 @@ func (s *Solver) propagateShort(f *frame) bool {
 	return true
 }
 
-// countNext takes a false literal off the counters of its long clauses. It sees to them all even after a conflict, so
-// that uncount can give them all back.
+// countNext takes a false literal off the counters of its long clauses. It updates every counter even after a conflict,
+// so that uncount can restore them all.
 func (s *Solver) countNext(f *frame) (consistent bool) {
 	t, left := &s.trail, f.left
 	at := &f.lists[t.lits[t.counted]]
@@ -82,7 +124,7 @@ func (s *Solver) countNext(f *frame) (consistent bool) {
 	return consistent
 }
 
-// assignLast makes a clause true that has at most one literal that is not false.
+// assignLast assigns the only literal of a clause that is not false, and reports false if there is none.
 func (t *trail) assignLast(clause []cnf.Lit) bool {
 	for _, l := range clause {
 		if t.values[l] != isFalse {
@@ -92,7 +134,7 @@ func (t *trail) assignLast(clause []cnf.Lit) bool {
 	return false
 }
 
-// uncount makes the frame forget the trail from a position on.
+// uncount restores the frame's counters for the trail literals from a position on.
 func (s *Solver) uncount(f *frame, from int) {
 	t, left := &s.trail, f.left
 	if len(left) > 0 {

@@ -6,12 +6,12 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// The ranker preselects the variables that are worth a look, and weighs literals.
+// The ranker preselects the variables that are worth probing, and weighs literals.
 //
-// A literal's effect is the weight of what is left of the clauses that it shortens. One with a large effect is seldom
-// true in a model, so it does little for its own clauses, and they should weigh more. Effects and weights thus define
-// each other. Each frame takes one step from its parent's weights. Mijnders, de Wilde and Heule, "Symbiosis of Search
-// and Heuristics for Random 3-SAT".
+// A literal's effect is the weight of what is left of the clauses that it shortens. A literal with a large effect is
+// seldom true in a model, so it does little for its own clauses, and they should weigh more. Effects and weights thus
+// define each other. Each frame does one iteration, starting from its parent's weights. Mijnders, de Wilde and Heule,
+// "Symbiosis of Search and Heuristics for Random 3-SAT".
 type ranker struct {
 	effects []float64
 	// candidates has the best first.
@@ -25,10 +25,8 @@ type candidate struct {
 	evaluations [2]float64
 }
 
-func newRanker(vars int) ranker { return ranker{effects: make([]float64, 2*vars)} }
-
-// tiny keeps sums of weights, which can underflow, away from 0.
-const tiny = 1e-100
+// epsilon keeps sums of weights, which can underflow, away from 0.
+const epsilon = 1e-100
 
 // maxWeight keeps a longer clause from outweighing a shorter one.
 const maxWeight = 1
@@ -44,7 +42,7 @@ func (s *Solver) weighOnce(f *frame, old []float64) {
 	// sums first has, for each literal, the weights of its own clauses.
 	sums := s.ranker.effects
 	for _, x := range f.free {
-		sums[x.Pos()], sums[x.Neg()] = tiny, tiny
+		sums[x.Pos()], sums[x.Neg()] = epsilon, epsilon
 	}
 	for _, c := range f.binaries {
 		weight := old[c[0]] * old[c[1]]
@@ -74,10 +72,11 @@ func (s *Solver) weighOnce(f *frame, old []float64) {
 		total += sums[pos] + sums[neg]
 	}
 	tuning := &s.options.Tuning
-	least, scale := (1-tuning.Bias)/tuning.Discount, tuning.Bias/tuning.Discount*2*float64(len(f.free))/total
+	minWeight := (1 - tuning.Bias) / tuning.Discount
+	scale := tuning.Bias / tuning.Discount * 2 * float64(len(f.free)) / total
 	for _, x := range f.free {
 		for l := x.Pos(); l <= x.Neg(); l++ {
-			f.weights[l] = least + scale*sums[l]
+			f.weights[l] = minWeight + scale*sums[l]
 			if f.weights[l] > maxWeight {
 				f.weights[l] = maxWeight
 			}
@@ -89,14 +88,14 @@ func (s *Solver) weighOnce(f *frame, old []float64) {
 // preselect picks the candidates of the frame that was weighed last.
 func (s *Solver) preselect(f *frame) []candidate {
 	r := &s.ranker
-	most := 1 + int(s.options.Tuning.Candidates*math.Sqrt(float64(len(f.free))))
+	limit := 1 + int(s.options.Tuning.Candidates*math.Sqrt(float64(len(f.free))))
 	best := r.candidates[:0]
 	for _, x := range f.free {
 		rank := r.effects[x.Pos()] * r.effects[x.Neg()]
-		if x >= s.branchable || len(best) == most && rank <= best[most-1].rank {
+		if x >= s.firstExtension || len(best) == limit && rank <= best[limit-1].rank {
 			continue
 		}
-		if len(best) < most {
+		if len(best) < limit {
 			best = append(best, candidate{})
 		}
 		at := len(best) - 1
@@ -122,11 +121,11 @@ func (c *candidate) outranks(other *candidate) bool {
 // direction returns the literal that constrains less, and so more likely has a model.
 func (c *candidate) direction() cnf.Lit { return c.x.Lit(c.evaluations[0] < c.evaluations[1]) }
 
-// share expects work to fall exponentially with the evaluations of two branches, and returns the first one's part. That
-// is p^a where p^a + p^b = 1. Kullmann, "Fundaments of Branching Heuristics".
+// share estimates the first branch's share of the work, assuming that work falls exponentially with the evaluations a
+// and b. The share is p^a where p^a + p^b = 1. Kullmann, "Fundaments of Branching Heuristics".
 func share(a, b float64) float64 {
 	const halvings, maxRatio = 12, 50
-	ratio := min((b+tiny)/(a+tiny), maxRatio)
+	ratio := min((b+epsilon)/(a+epsilon), maxRatio)
 	low, high := 0.0, 1.0
 	for range halvings {
 		if middle := (low + high) / 2; middle+math.Pow(middle, ratio) < 1 {

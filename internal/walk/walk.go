@@ -2,8 +2,8 @@
 // Search and the Role of Make versus Break". It flips variables of false clauses, preferring flips that make few other
 // clauses false.
 //
-// It only suggests phases, so no answer rests on it. It keeps its own copy of the clauses and knows nothing of the
-// engine but its unit of effort.
+// The walk only suggests phases, so no answer rests on it. It keeps its own copy of the clauses and knows nothing of
+// the engine but its unit of effort.
 package walk
 
 import (
@@ -22,10 +22,9 @@ import (
 const pollClauses = 1 << 14
 
 type clauseState struct {
-	// holding counts the true literals, and sum is their XOR: with one left, it is the literal that the clause depends
-	// on.
-	holding uint32
-	sum     cnf.Lit
+	// trueCount counts the true literals. trueXOR is their XOR, and so the critical literal if only one is true.
+	trueCount uint32
+	trueXOR   cnf.Lit
 }
 
 // A Walker runs one walk after another, and reuses its memory.
@@ -75,13 +74,15 @@ func (w *Walker) Start(
 		if count%pollClauses == 0 && ctx.Err() != nil {
 			return 0, false
 		}
-		count, literals = count+1, literals+len(clause)
+		count++
+		literals += len(clause)
 	}
 	w.current = mem.Zeroed(w.current, vars)
 	for v := range w.current {
 		w.current[v] = phase(cnf.Var(v))
 	}
-	w.breaks, w.clauses = mem.Zeroed(w.breaks, vars), clausetable.New(vars, count, literals)
+	w.breaks = mem.Zeroed(w.breaks, vars)
+	w.clauses = clausetable.New(vars, count, literals)
 	w.states, w.slots, w.broken = emptied(w.states, count), emptied(w.slots, count), w.broken[:0]
 	for clause := range clauses {
 		if len(w.states)%pollClauses == 0 && ctx.Err() != nil {
@@ -102,17 +103,17 @@ func (w *Walker) add(clause []cnf.Lit) {
 	var state clauseState
 	for _, l := range clause {
 		if w.current[l.Var()] == l {
-			state.holding++
-			state.sum ^= l
+			state.trueCount++
+			state.trueXOR ^= l
 		}
 	}
 	id := w.clauses.Add(clause)
 	w.states, w.slots = append(w.states, state), append(w.slots, 0)
-	switch state.holding {
+	switch state.trueCount {
 	case 0:
 		w.markBroken(id)
 	case 1:
-		w.breaks[state.sum.Var()]++
+		w.breaks[state.trueXOR.Var()]++
 	}
 }
 
@@ -121,7 +122,7 @@ func (w *Walker) markBroken(id clausetable.Ref) {
 	w.broken = append(w.broken, id)
 }
 
-func (w *Walker) markMended(id clausetable.Ref) {
+func (w *Walker) markSatisfied(id clausetable.Ref) {
 	last := w.broken[len(w.broken)-1]
 	w.broken[w.slots[id]], w.slots[last] = last, w.slots[id]
 	w.broken = w.broken[:len(w.broken)-1]
@@ -156,31 +157,109 @@ func (w *Walker) flip(l cnf.Lit) int {
 	w.current[l.Var()] = l
 	for _, id := range gaining {
 		s := &states[id]
-		switch s.holding {
+		switch s.trueCount {
 		case 0:
-			w.markMended(id)
+			w.markSatisfied(id)
 			breaks[l.Var()]++
 		case 1:
-			breaks[s.sum.Var()]--
+			breaks[s.trueXOR.Var()]--
 		}
-		s.holding++
-		s.sum ^= l
+		s.trueCount++
+		s.trueXOR ^= l
 	}
 	for _, id := range losing {
 		s := &states[id]
-		s.holding--
-		s.sum ^= l.Not()
-		switch s.holding {
+		s.trueCount--
+		s.trueXOR ^= l.Not()
+		switch s.trueCount {
 		case 0:
 			w.markBroken(id)
 			breaks[l.Var()]--
 		case 1:
-			breaks[s.sum.Var()]++
+			breaks[s.trueXOR.Var()]++
 		}
 	}
 	return len(gaining) + len(losing)
 }
 
-// Best returns the assignment of this walk that left the fewest clauses false, as a literal per variable, and how many
-// those were.
+// Best returns the assignment of this walk that left the fewest clauses false, as a literal per variable, and the
+// number of those clauses.
 func (w *Walker) Best() (lits []cnf.Lit, broken int) { return w.best.lits, w.best.broken }
+
+// weights gives the chance of a flip by the number of clauses that it breaks: base to the power of minus that number.
+type weights [64]float64
+
+// fit chooses the base. Every other walk uses the paper's value for uniform formulas of this clause size; the rest use
+// 2, which suits structured ones.
+func (w *weights) fit(size float64, walks int) {
+	base := 2.0
+	if walks%2 == 1 {
+		base = baseFor(size)
+	}
+	w[0] = 1
+	for i := 1; i < len(w); i++ {
+		w[i] = w[i-1] / base
+	}
+}
+
+func baseFor(size float64) float64 {
+	points := [...]struct{ size, base float64 }{{0, 2}, {3, 2.5}, {5, 3.7}, {7, 7.4}}
+	for i, high := range points[1:] {
+		if low := points[i]; size < high.size {
+			return low.base + (high.base-low.base)*(size-low.size)/(high.size-low.size)
+		}
+	}
+	return points[len(points)-1].base
+}
+
+func (w *weights) of(breaks uint32) float64 { return w[min(breaks, uint32(len(w)-1))] }
+
+// bestAssignment tracks the assignment with the fewest false clauses, at constant cost per flip. At a new minimum it
+// replays the flips since the last one, or copies the assignment if there were too many flips to keep.
+type bestAssignment struct {
+	lits   []cnf.Lit
+	broken int
+	flips  []cnf.Lit
+}
+
+func (b *bestAssignment) reset(current []cnf.Lit, broken int) {
+	b.lits = append(b.lits[:0], current...)
+	b.broken, b.flips = broken, b.flips[:0]
+}
+
+func (b *bestAssignment) noteFlip(current []cnf.Lit, l cnf.Lit, broken int) {
+	complete := len(b.flips) <= len(b.lits)/8
+	if complete {
+		b.flips = append(b.flips, l)
+	}
+	switch {
+	case broken >= b.broken:
+	case complete:
+		for _, flipped := range b.flips {
+			b.lits[flipped.Var()] = flipped
+		}
+		b.broken, b.flips = broken, b.flips[:0]
+	default:
+		b.reset(current, broken)
+	}
+}
+
+// Suits reports whether local search is the likeliest way to a model. Local search is poor at chains of implications,
+// so there must be hardly any unit or binary clauses. It is needed only if there are too many variables for CDCL, which
+// has little to propagate in such a formula.
+func Suits(f *cnf.Formula) bool {
+	const minVars, perShortClause = 500, 200
+	if f.UsedVars() < minVars {
+		return false
+	}
+	allowed := f.Len() / perShortClause
+	for clause := range f.Clauses() {
+		if len(clause) <= 2 {
+			allowed--
+			if allowed < 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
