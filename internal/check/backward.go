@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"sync"
@@ -14,15 +15,13 @@ import (
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
-// The backward pass checks only the lemmas that the conflict rests on: the core. Every thread walks the whole history
-// backwards with its own watches, and checks those that are marked and that no other has claimed. A thread marks only
-// clauses that it has yet to pass, so none is missed, however the threads interleave. Wetzler, Heule and Hunt,
+// The backward pass checks only the core: the lemmas that the final conflict depends on. Every thread walks the whole
+// history backwards with its own watches, and checks each marked lemma that no other thread has claimed. A thread marks
+// only clauses that it has yet to pass, so no lemma is missed, however the threads interleave. Wetzler, Heule and Hunt,
 // "DRAT-trim"; Lammich, "Efficient Verified (UN)SAT Certificate Checking".
 
-type mark = uint32
-
 const (
-	unmarked mark = iota
+	unmarked uint32 = iota
 	marked
 	claimed
 )
@@ -31,45 +30,45 @@ type backward struct {
 	*history
 	options Options
 	marks   []atomic.Uint32
-	// news lists the marked clauses, so that each thread can favour them. 0 ends it.
-	news      []atomic.Int32
+	// markLog lists the marked clauses, up to the first 0, so that each thread can move them to its core tier.
+	markLog   []atomic.Int32
 	published atomic.Int32
-	// places has the id that each thread has come to.
-	places        []place
+	// cursors has the clause id that each thread has reached.
+	cursors       []cursor
 	checked, rats atomic.Int64
-	// holders has the clauses of each literal, for RAT steps: first on added variables, and then on all.
-	holders [2]func() [][]id
+	// occurrences has lazy occurrence lists for RAT checks: [0] for extension variables, and [1] for all variables.
+	occurrences [2]func() [][]id
 }
 
-// A place has a cache line to itself.
-type place struct {
+// A cursor is padded, so that it has a cache line to itself.
+type cursor struct {
 	atomic.Int32
 	_ [124]byte
 }
 
-// DRAT is Verify for a proof of that kind, which is not compressed.
+// DRAT is like Verify, for an uncompressed DRAT proof whose format is known.
 func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, options Options) (*Certificate, error) {
-	options.Progress = options.progress()
+	options.Progress = cmp.Or(options.Progress, new(Progress))
 	h, err := readHistory(ctx, f, r, format, options.Progress)
 	if err != nil {
 		return nil, err
 	}
 	b := &backward{
-		history: h, options: options, marks: make([]atomic.Uint32, h.next()), news: make([]atomic.Int32, h.next()),
-		places: make([]place, options.Memory.AdmitMore(max(1, options.Threads), h.threadNeed())),
+		history: h, options: options, marks: make([]atomic.Uint32, h.next()), markLog: make([]atomic.Int32, h.next()),
+		cursors: make([]cursor, options.Memory.AdmitMore(max(1, options.Threads), h.threadNeed())),
 	}
-	b.holders[0] = sync.OnceValue(func() [][]id { return h.listHolders(cnf.Var(f.UsedVars())) })
-	b.holders[1] = sync.OnceValue(func() [][]id { return h.listHolders(0) })
+	b.occurrences[0] = sync.OnceValue(func() [][]id { return h.listOccurrences(cnf.Var(f.UsedVars())) })
+	b.occurrences[1] = sync.OnceValue(func() [][]id { return h.listOccurrences(0) })
 	if options.Trim {
 		h.hints = make([][]id, h.next())
 	}
 	b.mark(h.next() - 1)
 	group, ctx := errgroup.WithContext(ctx)
-	for i := range b.places {
-		b.places[i].Store(int32(h.next()))
+	for i := range b.cursors {
+		b.cursors[i].Store(int32(h.next()))
 	}
-	for i := range b.places {
-		group.Go(func() error { return newThread(b, &b.places[i]).run(ctx) })
+	for i := range b.cursors {
+		group.Go(func() error { return newThread(b, &b.cursors[i]).run(ctx) })
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err
@@ -79,7 +78,7 @@ func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format,
 		c.Kind = BinaryDRAT
 	}
 	if options.Trim {
-		c.proof = h.store
+		c.proof = h.database
 	}
 	return c, nil
 }
@@ -91,40 +90,41 @@ func (h *history) threadNeed() memlimit.Bytes {
 
 func (b *backward) mark(c id) {
 	if b.marks[c].Load() == unmarked && b.marks[c].CompareAndSwap(unmarked, marked) {
-		b.news[b.published.Inc()-1].Store(int32(c))
+		b.markLog[b.published.Inc()-1].Store(int32(c))
 	}
 }
 
-func (h *history) listHolders(from cnf.Var) [][]id {
-	holders := make([][]id, 2*len(h.outer))
+func (h *history) listOccurrences(from cnf.Var) [][]id {
+	occurrences := make([][]id, 2*len(h.external))
 	for c := id(1); c < h.next(); c++ {
 		for _, l := range h.litsOf(c) {
-			if h.outer[l.variable()] >= from {
-				holders[l] = append(holders[l], c)
+			if h.external[l.variable()] >= from {
+				occurrences[l] = append(occurrences[l], c)
 			}
 		}
 	}
-	return holders
+	return occurrences
 }
 
-// lead is how far a thread may run ahead of the last. Beyond that it would pass lemmas that are yet to be marked, and
-// leave them all to the others.
-const lead = 1 << 12
+// maxLead is how many clauses a thread may run ahead of the slowest thread. Further ahead, it would pass lemmas that
+// are yet to be marked, and leave all their checks to the other threads.
+const maxLead = 1 << 12
 
-// keepUp notes where a thread is, and waits while that is too far ahead.
-func (b *backward) keepUp(ctx context.Context, own *place, now id) error {
-	const nap = 50 * time.Microsecond
-	for own.Store(int32(now)); ctx.Err() == nil; time.Sleep(nap) {
-		var last id
-		for i := range b.places {
-			last = max(last, id(b.places[i].Load()))
+// throttle publishes a thread's position, and waits while the thread is more than maxLead ahead.
+func (b *backward) throttle(ctx context.Context, own *cursor, now id) error {
+	own.Store(int32(now))
+	for ctx.Err() == nil {
+		var slowest id
+		for i := range b.cursors {
+			slowest = max(slowest, id(b.cursors[i].Load()))
 		}
-		if last == now {
+		if slowest == now {
 			b.options.Progress.Passed.Store(float64(b.next()-now) / float64(b.next()-b.inputs))
 		}
-		if last-now <= lead {
+		if slowest-now <= maxLead {
 			return nil
 		}
+		time.Sleep(50 * time.Microsecond)
 	}
 	return context.Cause(ctx)
 }

@@ -1,4 +1,4 @@
-// Package check verifies a solver's answer: a model, or a DRAT or LRAT proof. It shares no code with the engine; it
+// Package check verifies a solver's answer: a model, or a DRAT or LRAT proof. It shares no logic with the engine, and
 // uses only the readers of formulas and proofs. It fails closed: whatever it cannot read or follow is an error.
 package check
 
@@ -14,6 +14,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
@@ -21,36 +22,36 @@ import (
 
 // Options say how to check.
 type Options struct {
-	// Threads check a DRAT proof side by side.
+	// Threads is the number of threads that check a DRAT proof.
 	Threads int
-	// Trim keeps what LRAT and Core need.
+	// Trim keeps the hints that Certificate.WriteLRAT and Certificate.Core need.
 	Trim bool
-	// NoRAT accepts only lemmas that follow by propagation.
+	// NoRAT accepts only lemmas that follow by reverse unit propagation (RUP).
 	NoRAT bool
-	// Progress and Ration may be nil.
+	// Progress and Memory may be nil.
 	Progress *Progress
 	Memory   *memlimit.Limiter
 }
 
 // Progress may be read while a check runs.
 type Progress struct {
-	// Steps have been read.
+	// Steps counts the steps that have been read.
 	Steps atomic.Int64
-	// Passed is the share of a DRAT proof that the backward pass has behind it.
+	// Passed is the fraction of a DRAT proof that the backward pass has finished.
 	Passed atomic.Float64
 }
 
 // A Certificate describes an answer that was verified.
 type Certificate struct {
 	Kind Kind
-	// Lemmas are in the proof, and Checked of them were checked. RATs of those needed more than propagation. Absent
-	// counts the deletions of clauses that were not there.
+	// Lemmas counts the proof's lemmas, Checked the lemmas that were checked, and RATs the checks that needed more than
+	// propagation. Absent counts the deletions of clauses that were not present.
 	Lemmas, Checked, RATs, Absent int64
-	// proof is nil unless it was to be trimmed.
-	proof *store
+	// proof is nil without Options.Trim.
+	proof *database
 }
 
-// Verify returns an error unless r holds a model of f, or a refutation. It may be compressed.
+// Verify returns an error unless r holds a model or a refutation of f. The data may be compressed.
 func Verify(ctx context.Context, f *cnf.Formula, r io.Reader, name string, options Options) (*Certificate, error) {
 	unpacked, err := stream.Unwrap(r)
 	if err != nil {
@@ -78,8 +79,8 @@ func Verify(ctx context.Context, f *cnf.Formula, r io.Reader, name string, optio
 	return c, nil
 }
 
-// verifyShort is for a binary proof that may be too short to show whether it is DRAT or LRAT. It passes as either. If
-// it fails as both, the error is that of the likelier kind.
+// verifyShort checks a binary proof that may be too short to show whether it is DRAT or LRAT, and accepts either
+// reading. If both fail, it returns the error of the likelier kind.
 func verifyShort(ctx context.Context, f *cnf.Formula, likelier Kind, whole []byte, options Options) (*Certificate, error) {
 	c, err := verifyProof(ctx, f, likelier, bytes.NewReader(whole), options)
 	if err == nil {
@@ -96,7 +97,7 @@ func verifyShort(ctx context.Context, f *cnf.Formula, likelier Kind, whole []byt
 }
 
 func verifyProof(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, options Options) (c *Certificate, err error) {
-	if kind.hasHints() {
+	if kind == TextLRAT || kind == BinaryLRAT {
 		c, err = verifyLRAT(ctx, f, kind, r, options)
 	} else {
 		c, err = DRAT(ctx, f, r, kind.format(), options)
@@ -104,21 +105,15 @@ func verifyProof(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, op
 	if err != nil {
 		return nil, err
 	}
-	// What follows the empty clause is no part of the proof, but its writer and any checksum expect a reader.
+	// Read on past the empty clause, so that the proof's writer does not block and any checksum is verified.
 	_, err = io.Copy(io.Discard, r)
 	return c, err
 }
 
-// A stepError names the step at fault. Steps count from 1, deletions included.
-type stepError struct {
-	step  int64
-	cause error
-}
+// stepError names the step at fault. Steps count from 1, deletions included.
+func stepError(step int64, cause error) error { return fmt.Errorf("step %d: %w", step, cause) }
 
-func (e *stepError) Error() string { return fmt.Sprintf("step %d: %v", e.step, e.cause) }
-func (e *stepError) Unwrap() error { return e.cause }
-
-// An unfinishedError is that of a proof whose steps, so many, include no empty clause.
+// An unfinishedError reports a proof without the empty clause. Its value is the number of steps.
 type unfinishedError int64
 
 func (steps unfinishedError) Error() string {
@@ -144,7 +139,7 @@ func follow(ctx context.Context, steps iter.Seq2[proof.Step, error], progress *P
 			err = apply(&step, number)
 		}
 		if err != nil {
-			return &stepError{number, err}
+			return stepError(number, err)
 		}
 		if step.Refutes() {
 			return nil
@@ -153,9 +148,36 @@ func follow(ctx context.Context, steps iter.Seq2[proof.Step, error], progress *P
 	return unfinishedError(number)
 }
 
-func (o Options) progress() *Progress {
-	if o.Progress == nil {
-		return new(Progress)
+// verifyModel requires a value for every variable that occurs in a clause, and refuses variables beyond the formula's.
+func verifyModel(f *cnf.Formula, r io.Reader, name string) error {
+	answer, err := dimacs.ReadAnswer(r, name)
+	if err != nil {
+		return err
 	}
-	return o.Progress
+	if answer.Verdict != cnf.Satisfiable {
+		return fmt.Errorf("%s: this is an answer without a model; checking UNSATISFIABLE needs a proof", name)
+	}
+	given := make(map[cnf.Var]cnf.Lit, len(answer.Model))
+	for _, l := range answer.Model {
+		given[l.Var()] = l
+		if int(l.Var()) >= f.Vars() {
+			return fmt.Errorf("%s: the model sets variable %v, but the formula has only %d", name, l.Var().Pos(), f.Vars())
+		}
+	}
+	number := 0
+	for clause := range f.Clauses() {
+		number++
+		holds := false
+		for _, l := range clause {
+			value, set := given[l.Var()]
+			holds = holds || value == l
+			if !set {
+				return fmt.Errorf("%s: the model is partial: it gives no value to variable %v, of clause %d", name, l.Var().Pos(), number)
+			}
+		}
+		if !holds {
+			return fmt.Errorf("%s: the model leaves clause %d false", name, number)
+		}
+	}
+	return nil
 }

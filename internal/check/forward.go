@@ -10,25 +10,25 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// A history is a DRAT proof, read but not yet checked. The forward pass that makes it takes every lemma on trust, and
-// propagates until there is a conflict.
+// A history is a DRAT proof that has been read but not yet checked. The forward pass builds it: it takes every lemma on
+// trust, and propagates at the root until there is a conflict.
 //
-// Each literal that this fixes becomes a unit clause of its own, which is never deleted. So a proof may delete a unit,
-// or the reason of one, but the literal stays fixed. That is sound: all later steps are checked against the clauses
-// that are really kept.
+// Each literal that the forward pass fixes becomes a unit clause of its own, which is never deleted. So a proof may
+// delete a unit or its reason, but the literal stays fixed. That is sound, because all later steps are checked against
+// the clauses that are really kept.
 type history struct {
-	*store
-	// deleted has the first id that each clause did not live to see, or never. It is 0 for a tautology. deletions lists
-	// the others in that order.
+	*database
+	// deleted has, for each clause, the first id that was added after its deletion. The entry is never for a clause
+	// that stays, and 0 for a tautology. deletions lists the deleted clauses in the order of their deletion.
 	deleted   []id
 	deletions []id
-	// steps has each lemma's place in the file.
+	// steps has each lemma's step number in the file.
 	steps []int64
-	// shared counts the literals that each lemma begins with, and that the one before it has too.
+	// shared has, for each lemma, the number of its leading literals that the previous lemma has too.
 	shared []uint8
 	// units has each fixed variable's unit clause, and reasons the clause that implied it.
 	units, reasons []id
-	// conflict is false under the units. It is 0 until there is one.
+	// conflict is a clause that the units falsify, or 0 until there is one.
 	conflict       id
 	lemmas, absent int64
 }
@@ -40,22 +40,29 @@ type forward struct {
 	watches [][]id
 	slab    slab[id]
 	queue   []lit
-	// previous is the last lemma.
+	// previous has the literals of the previous lemma.
 	previous []lit
 }
 
 func readHistory(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, progress *Progress) (*history, error) {
-	z := &forward{history: history{deleted: []id{0}, steps: []int64{0}, shared: []uint8{0}}}
-	if _, err := newStore(f, func(s *store, tautology bool) { z.store = s; z.enter(0, tautology) }); err != nil {
+	if f.Len() == 0 {
+		return nil, errors.New("the formula has no clause, so it is satisfiable")
+	}
+	db, err := newDatabase(f)
+	if err != nil {
 		return nil, err
 	}
-	if z.store == nil {
-		return nil, errors.New("the formula has no clause, so it is satisfiable")
+	z := &forward{history: history{database: db}, index: index{earlier: map[id]id{}}}
+	z.record(0, 0) // No clause has the id 0.
+	for clause := range f.Clauses() {
+		tautology := z.intern(clause)
+		z.add(z.clause)
+		z.enter(0, tautology)
 	}
 	for c := id(1); c <= z.inputs && z.conflict == 0; c++ {
 		z.attach(c)
 	}
-	err := follow(ctx, proof.Steps(r, format), progress, z.apply)
+	err = follow(ctx, proof.Steps(r, format), progress, z.apply)
 	// A proof need not state the empty clause once propagation has found it.
 	if _, unfinished := errors.AsType[unfinishedError](err); unfinished && z.conflict != 0 {
 		err = nil
@@ -64,7 +71,7 @@ func readHistory(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.
 		return nil, err
 	}
 	z.add(nil)
-	z.note(0, never)
+	z.record(0, never)
 	return &z.history, nil
 }
 
@@ -75,16 +82,18 @@ func (z *forward) apply(step *proof.Step, number int64) error {
 	if z.conflict != 0 {
 		return nil
 	}
-	switch tautology := z.intern(step.Clause); {
+	tautology := z.intern(step.Clause)
+	switch {
 	case step.Delete:
-		if c := z.index.take(z.store); c != 0 {
-			z.deleted[c], z.deletions = z.next(), append(roomy(z.deletions, 1), c)
+		if c := z.index.take(z.database); c != 0 {
+			z.deleted[c] = z.next()
+			z.deletions = append(reserve(z.deletions, 1), c)
 		} else if !tautology {
 			z.absent++
 		}
 	case len(z.clause) == 0:
 		return errors.New("the empty clause does not follow by propagation")
-	case !z.room():
+	case !z.hasRoom():
 		return errTooLarge
 	default:
 		c := z.add(z.clause)
@@ -95,19 +104,21 @@ func (z *forward) apply(step *proof.Step, number int64) error {
 	return nil
 }
 
-// note fills in the lists for the newest clause.
-func (z *forward) note(step int64, deleted id) {
-	z.steps, z.deleted = append(roomy(z.steps, 1), step), append(roomy(z.deleted, 1), deleted)
-	z.shared = append(roomy(z.shared, 1), 0)
+// record appends the newest clause's entries to the history.
+func (z *forward) record(step int64, deleted id) {
+	z.steps = append(reserve(z.steps, 1), step)
+	z.deleted = append(reserve(z.deleted, 1), deleted)
+	z.shared = append(reserve(z.shared, 1), 0)
 }
 
-// order sorts the newest lemma's literals by how long they have been in every lemma. Going backwards, the first are
-// then the last to go.
+// order sorts the newest lemma's literals: the longer the run of consecutive lemmas that contain a literal, the earlier
+// it comes. The backward pass can then reuse the trail levels of the leading literals for longest.
 func (z *forward) order(c id) {
 	lits := z.litsOf(c)[:0]
 	for _, l := range z.previous {
 		if z.marked[l] {
-			lits, z.marked[l] = append(lits, l), false
+			lits = append(lits, l)
+			z.marked[l] = false
 		}
 	}
 	z.shared[c] = uint8(min(len(lits), math.MaxUint8))
@@ -119,25 +130,25 @@ func (z *forward) order(c id) {
 	z.previous = append(z.previous[:0], lits...)
 }
 
-// enter is for the newest clause, which is still the interned one.
+// enter records and indexes the newest clause, which must still be the interned clause.
 func (z *forward) enter(step int64, tautology bool) {
-	vars := len(z.outer)
-	z.values, z.watches = grown(z.values, 2*vars), grown(z.watches, 2*vars)
-	z.units, z.reasons = grown(z.units, vars), grown(z.reasons, vars)
+	vars := len(z.external)
+	z.values, z.watches = padded(z.values, 2*vars), padded(z.watches, 2*vars)
+	z.units, z.reasons = padded(z.units, vars), padded(z.reasons, vars)
 	if tautology {
-		z.note(step, 0)
+		z.record(step, 0)
 		return
 	}
-	z.note(step, never)
-	z.index.put(z.store)
+	z.record(step, never)
+	z.index.put(z.database)
 }
 
-// attach watches a clause's first two literals, unless it is true already. It propagates.
+// attach watches two free literals of a clause, or propagates the clause if it is a unit. It skips a true clause.
 func (z *forward) attach(c id) {
-	lits, free := z.litsOf(c), 0
 	if z.deleted[c] == 0 {
 		return
 	}
+	lits, free := z.litsOf(c), 0
 	for i, l := range lits {
 		switch z.values[l] {
 		case isTrue:
@@ -163,12 +174,13 @@ func (z *forward) attach(c id) {
 }
 
 func (z *forward) fix(l lit, reason id) {
-	z.values[l], z.values[l.not()], z.queue = isTrue, isFalse, append(z.queue, l)
+	z.values[l], z.values[l.not()] = isTrue, isFalse
+	z.queue = append(z.queue, l)
 	z.units[l.variable()], z.reasons[l.variable()] = z.add([]lit{l}), reason
-	z.note(0, never)
+	z.record(0, never)
 }
 
-// propagate empties the list of a literal that is false for good.
+// propagate visits and empties the watch list of a literal that is false at the root.
 func (z *forward) propagate(falsified lit) {
 	list := z.watches[falsified]
 	z.watches[falsified] = nil
@@ -198,7 +210,7 @@ func (z *forward) propagate(falsified lit) {
 	}
 }
 
-// fixes returns the literal of a unit that the forward pass made, if c is one.
+// fixes reports whether c is a unit that the forward pass made, and returns its literal.
 func (h *history) fixes(c id) (lit, bool) {
 	l := h.pivots[c]
 	return l, len(h.litsOf(c)) == 1 && h.units[l.variable()] == c

@@ -2,22 +2,22 @@ package check
 
 import "slices"
 
-// implied reports whether propagation refutes the negation of a clause, which is no tautology. It then appends the
-// hints, each of which is a unit in its turn, but for the last. The next clause is likely to have its first so many
-// literals too.
+// implied is the RUP check: it reports whether propagation refutes the negation of a clause, which is no tautology. If
+// so, it appends the hints to chain: each is a unit in its turn, and the last is false. The next clause to be checked
+// is likely to contain clause[:shared] too.
 func (t *thread) implied(clause []lit, shared int) bool {
 	for _, l := range clause {
-		if t.values[l] == isTrue && t.place(l) == 0 {
+		if t.values[l] == isTrue && t.position(l) == 0 {
 			t.chain = append(t.chain, t.units[l.variable()])
 			return true
 		}
 	}
 	for _, l := range clause {
 		t.see(l)
-		t.denied[l.not()] = true
+		t.assumed[l.not()] = true
 	}
 	kept := 0
-	for kept < len(t.levels) && t.denied[t.lits[t.levels[kept].start]] {
+	for kept < len(t.levels) && t.assumed[t.lits[t.levels[kept].start]] {
 		kept++
 	}
 	if t.flat() {
@@ -25,18 +25,18 @@ func (t *thread) implied(clause []lit, shared int) bool {
 	}
 	t.undo(kept)
 	levels, conflict := t.refute(clause, shared)
-	// The hints must not rest on a literal of the clause being true.
+	// The hints must not depend on a true literal of the clause, so the reason of the earliest serves as the conflict.
 	first := ^uint32(0)
 	for _, l := range clause {
-		if t.values[l] == isTrue && t.place(l) < first {
-			first, conflict = t.place(l), t.causes[l.variable()].reason
+		if t.values[l] == isTrue && t.position(l) < first {
+			first, conflict = t.position(l), t.causes[l.variable()].reason
 		}
 	}
 	if conflict != 0 {
 		t.explain(conflict)
 	}
 	for _, l := range clause {
-		t.denied[l.not()] = false
+		t.assumed[l.not()] = false
 	}
 	for _, x := range t.touched {
 		t.seen[x] = false
@@ -46,8 +46,8 @@ func (t *thread) implied(clause []lit, shared int) bool {
 	return conflict != 0
 }
 
-// refute assumes the clause false, until there is a conflict or one of its literals is true. Its first so many literals
-// get a level each. It returns how many levels may stay.
+// refute assumes the clause false, until there is a conflict or one of its literals is true. Each literal of
+// clause[:shared] gets a level of its own. It returns how many levels the next check may reuse.
 func (t *thread) refute(clause []lit, shared int) (levels int, conflict id) {
 	for _, l := range clause[:shared] {
 		levels = len(t.levels)
@@ -79,23 +79,27 @@ func (t *thread) refute(clause []lit, shared int) (levels int, conflict id) {
 	return levels, t.propagate()
 }
 
-// see reports whether it had not seen the literal's variable before.
+// see marks the literal's variable as seen, and reports whether that is new.
 func (t *thread) see(l lit) bool {
 	x := l.variable()
 	if t.seen[x] {
 		return false
 	}
-	t.seen[x], t.touched = true, append(t.touched, x)
+	t.seen[x] = true
+	t.touched = append(t.touched, x)
 	return true
 }
 
+// explain analyses a conflict. It appends to chain the units that the conflict needs, then the reasons in trail order.
 func (t *thread) explain(conflict id) {
-	const memory = 32
+	const window = 32
 	t.reasons = t.reasons[:0]
-	open, at, novel := 0, len(t.lits), 0.0
+	open := 0
+	at := len(t.lits)
+	novel := 0.0
 	for c := conflict; ; open-- {
 		t.reasons = append(t.reasons, c)
-		lits := t.own(c)
+		lits := t.copyOf(c)
 		if lits == nil {
 			lits = t.litsOf(c)
 		} else if t.ranks[c] != core {
@@ -105,7 +109,7 @@ func (t *thread) explain(conflict id) {
 			if !t.see(l) {
 				continue
 			}
-			if t.place(l) == 0 {
+			if t.position(l) == 0 {
 				t.chain = append(t.chain, t.units[l.variable()])
 			} else {
 				open++
@@ -115,17 +119,17 @@ func (t *thread) explain(conflict id) {
 			break
 		}
 		// The clause's own variables are assumed, even where the trail has a reason for them.
-		for at--; !t.seen[t.lits[at].variable()] || t.denied[t.lits[at]] || t.denied[t.lits[at].not()]; {
+		for at--; !t.seen[t.lits[at].variable()] || t.assumed[t.lits[at]] || t.assumed[t.lits[at].not()]; {
 			at--
 		}
 		c = t.causes[t.lits[at].variable()].reason
 	}
-	t.novelty += (novel - t.novelty) / memory
+	t.novelty += (novel - t.novelty) / window
 	slices.Reverse(t.reasons)
 	t.chain = append(t.chain, t.reasons...)
 }
 
-// flat reports whether trying the core first is a waste, as among the resolvents of an elimination.
+// flat reports whether core-first propagation is a waste, as it is among the resolvents of variable elimination.
 func (t *thread) flat() bool {
 	const nearlyAll = 0.95
 	return t.novelty > nearlyAll

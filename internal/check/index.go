@@ -2,11 +2,11 @@ package check
 
 import "slices"
 
-// An index finds a live clause by its literals, in any order. It is a table with linear probing.
+// An index finds a live clause by its literals, in any order. It is a hash table with linear probing.
 type index struct {
 	slots []slot
 	used  int
-	// earlier leads from a clause to its last copy, which has no slot meanwhile.
+	// earlier maps a clause to its previous duplicate. Only the newest duplicate has a slot.
 	earlier map[id]id
 }
 
@@ -25,28 +25,28 @@ func hashOf(lits []lit) uint32 {
 	return uint32(sum >> 32)
 }
 
-// find returns the slot of the store's interned clause, or the empty one where it belongs.
-func (x *index) find(s *store, hash uint32) int {
+// find returns the slot of the interned clause, or the empty slot where it belongs.
+func (x *index) find(d *database, hash uint32) int {
 	mask := len(x.slots) - 1
 	for at := int(hash) & mask; ; at = (at + 1) & mask {
-		if entry := x.slots[at]; entry.clause == 0 || entry.hash == hash && s.isInterned(entry.clause) {
+		if entry := x.slots[at]; entry.clause == 0 || entry.hash == hash && d.isInterned(entry.clause) {
 			return at
 		}
 	}
 }
 
-func (s *store) isInterned(c id) bool {
-	lits := s.litsOf(c)
-	return len(lits) == len(s.clause) && !slices.ContainsFunc(lits, func(l lit) bool { return !s.marked[l] })
+func (d *database) isInterned(c id) bool {
+	lits := d.litsOf(c)
+	return len(lits) == len(d.clause) && !slices.ContainsFunc(lits, func(l lit) bool { return !d.marked[l] })
 }
 
-// put adds the store's newest clause, which is the interned one.
-func (x *index) put(s *store) {
+// put adds the database's newest clause, which must be the interned clause.
+func (x *index) put(d *database) {
 	if 2*x.used >= len(x.slots) {
 		x.grow()
 	}
-	hash, c := hashOf(s.clause), s.next()-1
-	entry := &x.slots[x.find(s, hash)]
+	hash, c := hashOf(d.clause), d.next()-1
+	entry := &x.slots[x.find(d, hash)]
 	if entry.clause == 0 {
 		x.used++
 	} else {
@@ -58,9 +58,6 @@ func (x *index) put(s *store) {
 func (x *index) grow() {
 	old := x.slots
 	x.slots = make([]slot, max(16, 2*len(old)))
-	if x.earlier == nil {
-		x.earlier = map[id]id{}
-	}
 	mask := len(x.slots) - 1
 	for _, entry := range old {
 		if entry.clause != 0 {
@@ -74,24 +71,25 @@ func (x *index) grow() {
 }
 
 // take removes and returns the newest copy of the interned clause, or 0.
-func (x *index) take(s *store) id {
+func (x *index) take(d *database) id {
 	if x.used == 0 {
 		return 0
 	}
-	gap := x.find(s, hashOf(s.clause))
+	gap := x.find(d, hashOf(d.clause))
 	c := x.slots[gap].clause
 	if earlier, found := x.earlier[c]; found || c == 0 {
 		x.slots[gap].clause = earlier
 		delete(x.earlier, c)
 		return c
 	}
-	// Entries that had to pass the gap move back into it.
+	// Move back into the gap each entry whose probe sequence passes over it.
 	mask := len(x.slots) - 1
 	for at := (gap + 1) & mask; x.slots[at].clause != 0; at = (at + 1) & mask {
 		if (at-int(x.slots[at].hash))&mask >= (at-gap)&mask {
 			x.slots[gap], gap = x.slots[at], at
 		}
 	}
-	x.slots[gap], x.used = slot{}, x.used-1
+	x.slots[gap] = slot{}
+	x.used--
 	return c
 }

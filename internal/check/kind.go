@@ -10,7 +10,7 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// A Kind is what a file holds. It is known by the first bytes. A wrong guess can only make a check fail, since each
+// A Kind is what a file holds, as guessed from its first bytes. A wrong guess can only make a check fail, since each
 // kind's check is sound for any bytes.
 type Kind string
 
@@ -23,7 +23,7 @@ const (
 	BinaryLRAT Kind = "binary LRAT"
 )
 
-// frat is known only so that a refusal can name it.
+// frat is recognised only so that the error can name the format.
 const frat Kind = "FRAT"
 
 const headSize = 1 << 18
@@ -34,8 +34,6 @@ func (k Kind) format() proof.Format {
 	}
 	return proof.Text
 }
-
-func (k Kind) hasHints() bool { return k == TextLRAT || k == BinaryLRAT }
 
 func kindOf(head []byte, clauses proof.ID) Kind {
 	isControl := func(b byte) bool { return b < '\t' || b > '\r' && b < ' ' }
@@ -93,8 +91,8 @@ func isLRATStep(words []string) bool {
 	return len(words) > 3 && zero > 0 && slices.Index(words[zero+1:], "0") == len(words)-zero-2 && zero < len(words)-1
 }
 
-// binaryKind tells the two apart. Read as DRAT, hints soon begin with a byte that no step does. Read as LRAT, literals
-// soon are ids that no clause has.
+// binaryKind tells binary DRAT from binary LRAT. If LRAT is read as DRAT, some list of hints soon begins with a byte
+// that no step begins with. If DRAT is read as LRAT, some literal soon reads as an id that no clause has.
 func binaryKind(head []byte, clauses proof.ID) Kind {
 	fitsDRAT, lemmas := true, 0
 	for step, err := range proof.Steps(bytes.NewReader(head), proof.Binary) {
@@ -108,14 +106,14 @@ func binaryKind(head []byte, clauses proof.ID) Kind {
 		return BinaryDRAT
 	case fitsLRAT(head, clauses):
 		return BinaryLRAT
-	// If it is neither, the likelier one gives the better message.
+	// If the head fits neither kind, the likelier kind gives the better message.
 	case !fitsDRAT && firstID(head) > clauses:
 		return BinaryLRAT
 	}
 	return BinaryDRAT
 }
 
-// damaged excuses a last step that the end of the head has cut.
+// damaged reports whether err is a fault of the proof, and not just a step that the end of the head cuts off.
 func damaged(head []byte, err error) bool {
 	return err != nil && (len(head) < headSize || !errors.Is(err, proof.ErrCutShort))
 }
@@ -133,7 +131,7 @@ func fitsLRAT(head []byte, clauses proof.ID) bool {
 	return true
 }
 
-// firstID is that of the first lemma, if the head is binary LRAT.
+// firstID reads the head as binary LRAT, and returns the id of the first lemma, or 0.
 func firstID(head []byte) proof.ID {
 	for step, err := range proof.LRATSteps(bytes.NewReader(head), proof.Binary) {
 		if err == nil && !step.Delete {

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,98 +12,102 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// An lrat checks each step as it is read, by its hints alone. Up to the conflict, each must be a live clause that is a
-// unit, false or true in its turn. A lemma replaces any clause that has its id. Cruz-Filipe, Heule, Hunt, Kaufmann and
-// Schneider-Kamp, "Efficient Certified RAT Verification".
+// An lrat checks each step of an LRAT proof as it is read, by its hints alone. Up to the conflict, each hint must be a
+// live clause that is a unit, false or true in its turn. A lemma replaces any clause that has its id. Cruz-Filipe,
+// Heule, Hunt, Kaufmann and Schneider-Kamp, "Efficient Certified RAT Verification".
 type lrat struct {
-	*store
+	*database
 	Certificate
 	options Options
-	// near and far give the live clause that has an ID. near is for those that leave no large gap.
+	// near and far map an ID of the file to its live clause. near takes the IDs that leave no large gap.
 	near []id
 	far  map[proof.ID]id
 	live []bool
-	// holding counts the live clauses of each literal.
-	holding []int32
-	values  []value
-	trail   []lit
-	// chain has the hints that the lemma in hand has needed.
+	// occurrences counts the live clauses that contain each literal.
+	occurrences []int32
+	values      []value
+	trail       []lit
+	// chain has the hints that the current lemma has needed.
 	chain []id
 }
 
 func verifyLRAT(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, options Options) (*Certificate, error) {
-	z := &lrat{Certificate: Certificate{Kind: kind}, options: options, far: map[proof.ID]id{}, live: []bool{false}}
-	s, err := newStore(f, func(s *store, _ bool) { z.store = s; z.enter(proof.ID(s.next() - 1)) })
+	db, err := newDatabase(f)
 	if err != nil {
 		return nil, err
 	}
-	z.store = s
-	if err := follow(ctx, proof.LRATSteps(r, kind.format()), options.progress(), z.apply); err != nil {
+	z := &lrat{database: db, Certificate: Certificate{Kind: kind}, options: options, far: map[proof.ID]id{}, live: []bool{false}}
+	for clause := range f.Clauses() {
+		z.intern(clause)
+		z.enter(proof.ID(z.add(z.clause)))
+	}
+	if err := follow(ctx, proof.LRATSteps(r, kind.format()), cmp.Or(options.Progress, new(Progress)), z.apply); err != nil {
 		return nil, err
 	}
 	z.Checked = z.Lemmas
 	if options.Trim {
-		z.proof = z.store
+		z.proof = z.database
 	}
 	return &z.Certificate, nil
 }
 
-func (z *lrat) lookUp(name proof.ID) id {
-	if name > 0 && name < proof.ID(len(z.near)) && z.near[name] != 0 {
-		return z.near[name]
+func (z *lrat) lookUp(fileID proof.ID) id {
+	if fileID > 0 && fileID < proof.ID(len(z.near)) && z.near[fileID] != 0 {
+		return z.near[fileID]
 	}
-	return z.far[name]
+	return z.far[fileID]
 }
 
 // enter makes the newest clause live.
-func (z *lrat) enter(name proof.ID) {
+func (z *lrat) enter(fileID proof.ID) {
 	const gap = 1 << 16
 	c := z.next() - 1
-	if name < 4*proof.ID(c)+gap {
-		z.near = grown(z.near, int(name)+1)
-		z.near[name] = c
+	if fileID < 4*proof.ID(c)+gap {
+		z.near = padded(z.near, int(fileID)+1)
+		z.near[fileID] = c
 	} else {
-		z.far[name] = c
+		z.far[fileID] = c
 	}
-	z.live, z.holding = append(z.live, true), grown(z.holding, 2*len(z.outer))
+	z.live = append(z.live, true)
+	z.occurrences = padded(z.occurrences, 2*len(z.external))
 	for _, l := range z.litsOf(c) {
-		z.holding[l]++
+		z.occurrences[l]++
 	}
 }
 
-func (z *lrat) remove(name proof.ID) {
-	c := z.lookUp(name)
+func (z *lrat) remove(fileID proof.ID) {
+	c := z.lookUp(fileID)
 	if c == 0 {
 		z.Absent++
 		return
 	}
-	delete(z.far, name)
-	if name < proof.ID(len(z.near)) {
-		z.near[name] = 0
+	delete(z.far, fileID)
+	if fileID < proof.ID(len(z.near)) {
+		z.near[fileID] = 0
 	}
 	z.live[c] = false
 	for _, l := range z.litsOf(c) {
-		z.holding[l]--
+		z.occurrences[l]--
 	}
 }
 
 func (z *lrat) apply(step *proof.Step, _ int64) error {
 	if step.Delete {
-		for _, name := range step.Hints {
-			if name < 0 {
-				return fmt.Errorf("it deletes the id %d", name)
+		for _, fileID := range step.Hints {
+			if fileID < 0 {
+				return fmt.Errorf("it deletes the id %d", fileID)
 			}
-			z.remove(name)
+			z.remove(fileID)
 		}
 		return nil
 	}
 	z.intern(step.Clause)
-	if !z.room() {
+	if !z.hasRoom() {
 		return errTooLarge
 	}
 	c := z.add(z.clause)
-	z.values = grown(z.values, 2*len(z.outer))
-	z.holding = grown(z.holding, 2*len(z.outer))
+	z.values = padded(z.values, 2*len(z.external))
+	z.occurrences = padded(z.occurrences, 2*len(z.external))
 	z.chain = z.chain[:0]
 	err := z.justify(c, step.Hints)
 	z.undo(0)
@@ -111,7 +116,7 @@ func (z *lrat) apply(step *proof.Step, _ int64) error {
 	}
 	z.Lemmas++
 	if z.options.Trim {
-		z.hints = grown(z.hints, int(c)+1)
+		z.hints = padded(z.hints, int(c)+1)
 		z.hints[c] = slices.Clone(z.chain)
 	}
 	if z.lookUp(step.ID) != 0 {
@@ -129,10 +134,11 @@ func (z *lrat) undo(kept int) {
 }
 
 func (z *lrat) assign(l lit) {
-	z.values[l], z.values[l.not()], z.trail = isTrue, isFalse, append(z.trail, l)
+	z.values[l], z.values[l.not()] = isTrue, isFalse
+	z.trail = append(z.trail, l)
 }
 
-// falsify makes a clause false but for one literal, and reports false if it is true already.
+// falsify assumes all literals of a clause false, except spared. It reports false if one of them is true already.
 func (z *lrat) falsify(c id, spared lit) bool {
 	for _, l := range z.litsOf(c) {
 		switch {
@@ -146,7 +152,7 @@ func (z *lrat) falsify(c id, spared lit) bool {
 	return true
 }
 
-// propagate follows hints up to the first that is negative, and reports whether one was false.
+// propagate follows the hints up to the first negative hint, and reports whether it met a false clause.
 func (z *lrat) propagate(hints []proof.ID) (refuted bool, err error) {
 	for _, hint := range hints {
 		if hint < 0 {
@@ -214,7 +220,7 @@ func (z *lrat) justify(c id, hints []proof.ID) error {
 	return z.othersBlocked(opposite, named)
 }
 
-// refuteResolvent takes the hints from the one that names the other clause on.
+// refuteResolvent checks the resolvent with the clause other, whose negated ID is hints[0].
 func (z *lrat) refuteResolvent(other id, opposite lit, hints []proof.ID) error {
 	defer z.undo(len(z.trail))
 	z.chain = append(z.chain, -other)
@@ -228,9 +234,9 @@ func (z *lrat) refuteResolvent(other id, opposite lit, hints []proof.ID) error {
 	return err
 }
 
-// othersBlocked checks that the clauses of a literal that no hint has named are true without it.
+// othersBlocked checks that each live clause with the literal opposite is named by a hint, or has another true literal.
 func (z *lrat) othersBlocked(opposite lit, named map[id]bool) error {
-	left := int(z.holding[opposite]) - len(named)
+	left := int(z.occurrences[opposite]) - len(named)
 	for other := id(len(z.live)) - 1; other > 0 && left > 0; other-- {
 		if lits := z.litsOf(other); z.live[other] && slices.Contains(lits, opposite) && !named[other] {
 			left--

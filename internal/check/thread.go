@@ -7,35 +7,35 @@ import (
 	"slices"
 )
 
-// A thread goes back through the history. At a lemma's check it has exactly the clauses and units from just before that
-// lemma.
+// A thread goes backwards through the history. When it checks a lemma, it has exactly the clauses and units that were
+// live just before that lemma.
 type thread struct {
 	*backward
 	propagator
-	where *place
-	// undone counts the deletions that are still in force, and heard the news that it has had.
-	undone, heard int
-	// recent has the oldest lemma that each of the first two ranks takes for its age.
+	cursor *cursor
+	// deletionsLeft counts the deletions that are still in force, and marksRead the entries of markLog that were read.
+	deletionsLeft, marksRead int
+	// recent has, for the first two ranks, the oldest lemma that is recent enough to get that rank.
 	recent [unlikely]id
-	// A live clause is attached, or pending until the next check, or waiting for the earliest unit that makes it true
-	// to be taken back. So an attached one has two free literals.
+	// A live clause is attached, or pending until the next check, or waiting until the earliest unit that satisfies it
+	// is taken back. So an attached clause has two literals that are unassigned at the root.
 	pending []id
 	waiting [][]id
 
-	// seen has the variables of touched, and denied the negations of the clause in hand.
-	seen, denied   []bool
+	// seen is true for the variables in touched, and assumed for the negated literals of the current clause.
+	seen, assumed  []bool
 	touched        []lit
 	chain, reasons []id
 	resolvent      []lit
-	// novelty is the share of recent checks that needed a clause from outside the core.
+	// novelty is the fraction of recent checks that needed a clause from outside the core.
 	novelty float64
 }
 
-func newThread(b *backward, own *place) *thread {
+func newThread(b *backward, own *cursor) *thread {
 	vars := len(b.units)
 	t := &thread{
-		backward: b, propagator: newPropagator(vars, b.next()), where: own, recent: [...]id{b.next(), b.next()}, undone: len(b.deletions),
-		waiting: make([][]id, vars), seen: make([]bool, vars), denied: make([]bool, 2*vars),
+		backward: b, propagator: newPropagator(vars, b.next()), cursor: own, recent: [...]id{b.next(), b.next()}, deletionsLeft: len(b.deletions),
+		waiting: make([][]id, vars), seen: make([]bool, vars), assumed: make([]bool, 2*vars),
 	}
 	for c := id(1); c < b.next(); c++ {
 		if l, fixes := b.fixes(c); fixes {
@@ -49,17 +49,17 @@ func newThread(b *backward, own *place) *thread {
 
 func (t *thread) run(ctx context.Context) error {
 	const stride = 64
-	defer t.where.Store(0)
+	defer t.cursor.Store(0)
 	for c := t.next() - 1; c > t.inputs; c-- {
 		t.goBefore(c)
 		due := t.marks[c].Load() == marked && t.marks[c].CompareAndSwap(marked, claimed)
 		if due {
 			if err := t.check(c); err != nil {
-				return &stepError{t.steps[c], err}
+				return stepError(t.steps[c], err)
 			}
 		}
 		if c%stride == 0 || due && c%4 == 0 {
-			if err := t.keepUp(ctx, t.where, c); err != nil {
+			if err := t.throttle(ctx, t.cursor, c); err != nil {
 				return err
 			}
 		}
@@ -70,17 +70,18 @@ func (t *thread) run(ctx context.Context) error {
 func (t *thread) goBefore(c id) {
 	t.now = c
 	t.detach(c)
-	for ; t.undone > 0 && t.deleted[t.deletions[t.undone-1]] > c; t.undone-- {
-		t.pending = append(t.pending, t.deletions[t.undone-1])
+	for ; t.deletionsLeft > 0 && t.deleted[t.deletions[t.deletionsLeft-1]] > c; t.deletionsLeft-- {
+		t.pending = append(t.pending, t.deletions[t.deletionsLeft-1])
 	}
 	if l, fixes := t.fixes(c); fixes {
 		t.fix(l, unset)
-		t.pending, t.waiting[l.variable()] = append(t.pending, t.waiting[l.variable()]...), nil
+		t.pending = append(t.pending, t.waiting[l.variable()]...)
+		t.waiting[l.variable()] = nil
 	}
 }
 
-// Lemmas rank higher while they are recent: one nearly always needs some of those just before it, and looking for them
-// among all the rest takes longer than checking a few more.
+// Recent lemmas rank higher. A lemma nearly always needs some of the lemmas just before it, and searching for them
+// among all other clauses takes longer than checking a few more lemmas.
 const recentCore, recentLikely = 128, 20_000
 
 func (t *thread) rankOf(c id) rank {
@@ -94,13 +95,13 @@ func (t *thread) rankOf(c id) rank {
 }
 
 func (t *thread) promote(c id, to rank) {
-	if c < t.now && t.below(c, to) {
+	if c < t.now && t.refs[c] != 0 && t.ranks[c] > to {
 		t.detach(c)
 		t.pending = append(t.pending, c)
 	}
 }
 
-// prepare attaches the pending clauses, and moves those that were marked into the core.
+// prepare moves recent and newly marked clauses to a higher tier, and attaches the pending clauses.
 func (t *thread) prepare() error {
 	for r, lemmas := range [...]id{core: recentCore, likely: recentLikely} {
 		for t.recent[r] > max(t.inputs+1, t.now-lemmas) {
@@ -108,8 +109,8 @@ func (t *thread) prepare() error {
 			t.promote(t.recent[r], rank(r))
 		}
 	}
-	for ; t.heard < len(t.news) && t.news[t.heard].Load() != 0; t.heard++ {
-		t.promote(id(t.news[t.heard].Load()), core)
+	for ; t.marksRead < len(t.markLog) && t.markLog[t.marksRead].Load() != 0; t.marksRead++ {
+		t.promote(id(t.markLog[t.marksRead].Load()), core)
 	}
 	for _, c := range t.pending {
 		if c >= t.now {
@@ -121,7 +122,7 @@ func (t *thread) prepare() error {
 		}
 		earliest := never
 		for _, l := range lits {
-			if t.values[l] == isTrue && t.place(l) == 0 {
+			if t.values[l] == isTrue && t.position(l) == 0 {
 				earliest = min(earliest, t.units[l.variable()])
 			}
 		}
@@ -133,11 +134,11 @@ func (t *thread) prepare() error {
 		}
 	}
 	t.pending = t.pending[:0]
-	t.tidy()
+	t.compact()
 	return nil
 }
 
-// check finds a clause's hints, and marks them.
+// check verifies a clause, and marks the clauses that it depends on.
 func (t *thread) check(c id) error {
 	t.chain = t.chain[:0]
 	switch l, fixes := t.fixes(c); {
@@ -168,7 +169,7 @@ func (t *thread) check(c id) error {
 	return nil
 }
 
-// byUnits is for a clause that the forward pass found to be false, but for one literal.
+// byUnits appends the hints for a clause that the forward pass found to be false, except for the literal implied.
 func (t *thread) byUnits(reason id, implied lit) {
 	for _, l := range t.litsOf(reason) {
 		if l != implied {
@@ -184,22 +185,25 @@ func (t *thread) resolventsImplied(c id) error {
 		return fmt.Errorf("%s does not follow by propagation", t.describe(c))
 	}
 	t.rats.Inc()
-	opposite, holders := t.pivots[c].not(), t.holders[0]
-	if int(t.outer[opposite.variable()]) < t.formula.UsedVars() {
-		holders = t.holders[1]
+	opposite := t.pivots[c].not()
+	occurrences := t.occurrences[0]
+	if int(t.external[opposite.variable()]) < t.formula.UsedVars() {
+		occurrences = t.occurrences[1]
 	}
-	for _, other := range holders()[opposite] {
+	for _, other := range occurrences()[opposite] {
 		if other >= c {
 			break
 		}
 		if t.deleted[other] <= c {
 			continue
 		}
-		t.chain, t.resolvent = append(t.chain, -other), append(t.resolvent[:0], t.litsOf(c)...)
+		t.chain = append(t.chain, -other)
+		t.resolvent = append(t.resolvent[:0], t.litsOf(c)...)
 		blocked := false
 		for _, l := range t.litsOf(other) {
 			if l != opposite {
-				t.resolvent, blocked = append(t.resolvent, l), blocked || slices.Contains(t.litsOf(c), l.not())
+				t.resolvent = append(t.resolvent, l)
+				blocked = blocked || slices.Contains(t.litsOf(c), l.not())
 			}
 		}
 		if blocked {

@@ -1,13 +1,13 @@
 package check
 
-// A trail is the literals that checks have assumed, and what they imply. Lemmas in a row share many literals, so a
-// check keeps those levels of the last that it would only build again.
+// A trail has the literals that checks have assumed, and what they imply. Consecutive lemmas share many literals, so a
+// check reuses the levels of the previous check that it would only build again.
 //
 // Between checks, each level assumes the negation of one literal, and is closed under propagation by the core.
 type trail struct {
 	values []value
 	lits   []lit
-	// head is the next of those that the core has to see.
+	// head is the next position in lits that the core has to propagate.
 	head   int
 	causes []cause
 	levels []level
@@ -15,32 +15,30 @@ type trail struct {
 	newest id
 }
 
-// A cause belongs to an assigned variable.
+// A cause says why and when a variable was assigned.
 type cause struct {
 	// reason is 0 for an assumption.
 	reason id
-	// place is on the trail, from 1. It is 0 for a unit.
-	place uint32
+	// position counts along the trail from 1. It is 0 for a unit.
+	position uint32
 }
 
-// A level has the trail's state from before it.
+// A level records the state of the trail before the level was opened.
 type level struct {
 	start  int
 	newest id
 }
 
-func newTrail(vars int) trail {
-	return trail{values: make([]value, 2*vars), causes: make([]cause, vars)}
-}
-
-func (t *trail) place(l lit) uint32 { return t.causes[l.variable()].place }
+func (t *trail) position(l lit) uint32 { return t.causes[l.variable()].position }
 
 func (t *trail) assign(l lit, reason id) {
-	t.lits, t.newest = append(t.lits, l), max(t.newest, reason)
-	t.values[l], t.values[l.not()], t.causes[l.variable()] = isTrue, isFalse, cause{reason, uint32(len(t.lits))}
+	t.lits = append(t.lits, l)
+	t.newest = max(t.newest, reason)
+	t.values[l], t.values[l.not()] = isTrue, isFalse
+	t.causes[l.variable()] = cause{reason, uint32(len(t.lits))}
 }
 
-// fix gives a literal a value beneath all levels.
+// fix sets or unsets a literal at the root, and undoes all levels.
 func (t *trail) fix(l lit, v value) {
 	t.undo(0)
 	t.values[l], t.values[l.not()] = v, -v
@@ -48,28 +46,31 @@ func (t *trail) fix(l lit, v value) {
 
 func (t *trail) open() { t.levels = append(t.levels, level{len(t.lits), t.newest}) }
 
-// undo keeps at most so many levels.
+// undo backtracks until at most the given number of levels is left.
 func (t *trail) undo(levels int) {
 	if levels >= len(t.levels) {
 		return
 	}
 	first := t.levels[levels]
 	for _, l := range t.lits[first.start:] {
-		t.values[l], t.values[l.not()], t.causes[l.variable()].place = unset, unset, 0
+		t.values[l], t.values[l.not()] = unset, unset
+		t.causes[l.variable()].position = 0
 	}
-	t.lits, t.head, t.levels, t.newest = t.lits[:first.start], first.start, t.levels[:levels], first.newest
+	t.lits, t.head = t.lits[:first.start], first.start
+	t.levels = t.levels[:levels]
+	t.newest = first.newest
 }
 
 func (t *trail) undoLast() { t.undo(len(t.levels) - 1) }
 
-// forget undoes the levels that rest on a clause from this id on.
+// forget undoes the levels that have a reason with the id gone or above.
 func (t *trail) forget(gone id) {
 	for t.newest >= gone {
 		t.undoLast()
 	}
 }
 
-// chooseWatches moves two literals to the front that are not false, or else became so last.
+// chooseWatches moves the two best watches to the front: literals that are not false, or else those falsified last.
 func (t *trail) chooseWatches(lits []lit) {
 	for front := range 2 {
 		best := front
@@ -78,7 +79,7 @@ func (t *trail) chooseWatches(lits []lit) {
 				best = i
 				break
 			}
-			if t.values[lits[best]] == isFalse && t.place(lits[i]) > t.place(lits[best]) {
+			if t.values[lits[best]] == isFalse && t.position(lits[i]) > t.position(lits[best]) {
 				best = i
 			}
 		}
@@ -86,9 +87,9 @@ func (t *trail) chooseWatches(lits []lit) {
 	}
 }
 
-// free undoes levels until a clause with these best two literals has nothing to add to them.
-func (t *trail) free(first, second lit) {
-	for t.values[second] == isFalse && (t.values[first] != isTrue || t.place(first) > t.place(second)) {
+// backtrackFor undoes levels until a clause with these two watches implies nothing that the remaining levels lack.
+func (t *trail) backtrackFor(first, second lit) {
+	for t.values[second] == isFalse && (t.values[first] != isTrue || t.position(first) > t.position(second)) {
 		t.undoLast()
 	}
 }

@@ -7,18 +7,18 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// Trimming keeps the clauses that the empty one rests on, and deletes each after its last use. Being a resolvent's
-// clause is a use, unless that resolvent is a tautology and so has no hints.
+// Trimming keeps the clauses that the empty clause depends on, and deletes each after its last use. A RAT check uses
+// each clause that it resolves with, unless the resolvent is a tautology and so has no hints.
 
 // lastUses returns the last lemma that needs each clause, or 0.
-func (s *store) lastUses() []id {
-	last := make([]id, s.next())
-	last[s.next()-1] = never
-	for c := s.next() - 1; c > s.inputs; c-- {
+func (d *database) lastUses() []id {
+	last := make([]id, d.next())
+	last[d.next()-1] = never
+	for c := d.next() - 1; c > d.inputs; c-- {
 		if last[c] == 0 {
 			continue
 		}
-		hints := s.hints[c]
+		hints := d.hints[c]
 		for i, hint := range hints {
 			if hint < 0 && i+1 < len(hints) && hints[i+1] > 0 {
 				hint = -hint
@@ -31,10 +31,11 @@ func (s *store) lastUses() []id {
 	return last
 }
 
-// Core returns the input clauses that the proof needs. The check must have been told to Trim.
+// Core returns the input clauses that the proof needs: an unsatisfiable core. It requires Options.Trim.
 func (c *Certificate) Core() *cnf.Formula {
-	core, last, number := new(cnf.Formula), c.proof.lastUses(), 0
+	core := new(cnf.Formula)
 	core.Declare(c.proof.formula.Vars())
+	last, number := c.proof.lastUses(), 0
 	for clause := range c.proof.formula.Clauses() {
 		number++
 		if last[number] != 0 {
@@ -49,45 +50,45 @@ func (c *Certificate) WriteLRAT(w io.Writer, format proof.Format) error {
 	return proof.WriteLRAT(w, format, c.proof.trimmed)
 }
 
-func (s *store) trimmed(yield func(proof.Step) bool) {
-	t := trimmer{store: s, yield: yield, last: s.lastUses(), names: make([]proof.ID, s.next())}
-	t.lemma.ID = proof.ID(s.inputs)
+func (d *database) trimmed(yield func(proof.Step) bool) {
+	t := trimmer{database: d, yield: yield, last: d.lastUses(), outputIDs: make([]proof.ID, d.next())}
+	t.lemma.ID = proof.ID(d.inputs)
 	t.deletion.Delete = true
-	for c := id(1); c <= s.inputs; c++ {
-		t.names[c] = proof.ID(c)
+	for c := id(1); c <= d.inputs; c++ {
+		t.outputIDs[c] = proof.ID(c)
 		if t.last[c] == 0 {
-			t.deletion.Hints = append(t.deletion.Hints, t.names[c])
+			t.deletion.Hints = append(t.deletion.Hints, t.outputIDs[c])
 		}
 	}
 	c := id(0)
-	for written := range s.formula.Clauses() {
+	for written := range d.formula.Clauses() {
 		c++
-		if t.last[c] != 0 && len(written) > len(s.litsOf(c)) && !t.restate(c) {
+		if t.last[c] != 0 && len(written) > len(d.litsOf(c)) && !t.restate(c) {
 			return
 		}
 	}
-	for c := s.inputs + 1; c < s.next(); c++ {
+	for c := d.inputs + 1; c < d.next(); c++ {
 		if t.last[c] != 0 && !t.derive(c) {
 			return
 		}
 	}
 }
 
-// A trimmer yields the steps of a trimmed proof. Its methods report false once no more are wanted.
+// A trimmer yields the steps of a trimmed proof. Its methods report false once yield has done so.
 type trimmer struct {
-	*store
+	*database
 	yield func(proof.Step) bool
-	// last is lastUses, and names has each clause's id in the output.
-	last  []id
-	names []proof.ID
-	// lemma is the latest, and deletion has what is to go before the next.
+	// last is the result of lastUses, and outputIDs has each clause's ID in the output.
+	last      []id
+	outputIDs []proof.ID
+	// lemma is the latest addition, and deletion lists the clauses to delete before the next.
 	lemma, deletion proof.Step
 }
 
 // restate replaces an input clause that repeats a literal by a lemma that does not. Checkers such as cake_lpr count
 // every copy, and so would never take the clause for a unit.
 func (t *trimmer) restate(c id) bool {
-	original := t.names[c]
+	original := t.outputIDs[c]
 	t.lemma.Hints = append(t.lemma.Hints[:0], original)
 	wanted := t.emit(c)
 	t.deletion.Hints = append(t.deletion.Hints, original)
@@ -98,15 +99,15 @@ func (t *trimmer) derive(c id) bool {
 	t.lemma.Hints = t.lemma.Hints[:0]
 	for _, hint := range t.hints[c] {
 		if hint > 0 {
-			t.lemma.Hints = append(t.lemma.Hints, t.names[hint])
+			t.lemma.Hints = append(t.lemma.Hints, t.outputIDs[hint])
 		} else if t.last[-hint] >= c {
-			t.lemma.Hints = append(t.lemma.Hints, -t.names[-hint])
+			t.lemma.Hints = append(t.lemma.Hints, -t.outputIDs[-hint])
 		}
 	}
 	wanted := t.emit(c)
 	for _, hint := range t.hints[c] {
 		if used := max(hint, -hint); t.last[used] == c {
-			t.deletion.Hints = append(t.deletion.Hints, t.names[used])
+			t.deletion.Hints = append(t.deletion.Hints, t.outputIDs[used])
 			t.last[used] = 0
 		}
 	}
@@ -121,7 +122,7 @@ func (t *trimmer) emit(c id) bool {
 	}
 	t.deletion.Hints = t.deletion.Hints[:0]
 	t.lemma.ID++
-	t.names[c] = t.lemma.ID
-	t.lemma.Clause = t.spell(t.lemma.Clause[:0], c)
+	t.outputIDs[c] = t.lemma.ID
+	t.lemma.Clause = t.appendExternal(t.lemma.Clause[:0], c)
 	return t.yield(t.lemma)
 }

@@ -1,9 +1,9 @@
-// Package checkpoint keeps what a run has found in a folder, so that another can go on from there. docs/clusters.md
-// describes the format.
+// Package checkpoint owns the journals: files in which a run saves what it has found, so that another run can resume
+// it. It touches only its own folder, and knows no solver. docs/clusters.md describes the format.
 //
-// All that a journal holds follows from the input, and is in its numbering. So it is valid whatever a later run
-// simplifies. Each record is a whole step from one such state to the next, and the proof is on the disk before the
-// record that rests on it.
+// Everything in a journal follows from the input and uses external variables, so it is valid however a later run
+// simplifies. Each record is an atomic step from one such state to the next, and the proof is synced to the disk before
+// the record that depends on it.
 package checkpoint
 
 import (
@@ -18,10 +18,10 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A Shard is one share of some cubes. Index counts from 1. The zero value is a whole run.
+// A Shard is one of Count parts of a cube file. Index counts from 1. The zero value is a whole run, without shards.
 type Shard struct{ Index, Count int }
 
-// MaxShards stops a typing error.
+// MaxShards bounds the number of shards, to catch typing errors.
 const MaxShards = 1 << 20
 
 // ParseShard reads I/N.
@@ -44,7 +44,7 @@ func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 type Fingerprint struct {
 	// Cubes is zero if none were given.
 	Formula, Cubes [sha256.Size]byte
-	// Vars counts the formula's variables. Any above were added, and are never stored.
+	// Vars counts the formula's variables. Higher variables are extension variables, and are never stored.
 	Vars int
 }
 
@@ -60,7 +60,8 @@ func FingerprintOf(formula, cubes *cnf.Formula) Fingerprint {
 // Digest is the SHA-256 of the clauses in their order.
 func Digest(f *cnf.Formula) (sum [sha256.Size]byte) {
 	const block = 1 << 16
-	hash, bytes := sha256.New(), make([]byte, 0, 2*block)
+	hash := sha256.New()
+	bytes := make([]byte, 0, 2*block)
 	for clause := range f.Clauses() {
 		bytes = binary.LittleEndian.AppendUint32(bytes, uint32(len(clause)))
 		for _, l := range clause {
@@ -75,7 +76,7 @@ func Digest(f *cnf.Formula) (sum [sha256.Size]byte) {
 	return [sha256.Size]byte(hash.Sum(sum[:0]))
 }
 
-// admits returns an error unless a journal of p serves the other.
+// admits returns an error unless a journal with the fingerprint p can serve the input other.
 func (p Fingerprint) admits(other Fingerprint) error {
 	switch none := [sha256.Size]byte{}; {
 	case p.Formula != other.Formula:
@@ -98,36 +99,33 @@ type Header struct {
 	Shard Shard
 	// Proofs says that each run writes a segment of the proof.
 	Proofs bool
-	// Own has the places in the cube file, from 0, of a shard's cubes.
+	// Own lists a shard's cubes by their indices in the cube file, from 0.
 	Own []int
 }
 
 // Progress says how far a journal has come.
 type Progress struct {
-	// Elapsed is the seconds of all its runs, and Workers the number in the last.
+	// Elapsed is the seconds of all the journal's runs, and Workers the number of workers in the last run.
 	Elapsed float64
 	Workers int
-	// Refuted is the share of its search space. Spent and Left are seconds on cubes, summed over the workers. Left is
-	// an estimate, and 0 if there is none.
+	// Refuted is a fraction of the search space. Spent and Left are seconds on cubes, summed over the workers. Left is
+	// an estimate, or 0 if there is none.
 	Refuted, Spent, Left float64
 }
 
-// minForEstimate is the share of the search space that must be refuted before the time that the rest takes is
-// estimated. The first few cubes can be off by orders of magnitude.
-const minForEstimate = 0.01
+// CarriesEstimate reports whether the refuted fraction of a search space is large enough to estimate the time for the
+// rest. An estimate from the first few cubes can be off by orders of magnitude.
+func CarriesEstimate(refuted float64) bool { return refuted >= 0.01 }
 
-// CarriesEstimate reports whether so much of a search space says anything about the rest.
-func CarriesEstimate(refuted float64) bool { return refuted >= minForEstimate }
-
-// Heuristics are numbers by which a run steers, such as its cut-off. No answer rests on them, so a reader ignores those
-// that it does not know, and does without those that are missing.
+// Heuristics are numbers that steer a run, such as its cut-off threshold. No answer depends on them, so a reader
+// ignores unknown keys and does without missing keys.
 type Heuristics map[string]float64
 
-// A Update is what a run has to save, besides its lemmas.
+// An Update is what a run has to save, besides its lemmas.
 type Update struct {
 	Progress   Progress
 	Heuristics Heuristics
-	// Changes are those since the last snapshot.
+	// Changes are the changes to the cube trees since the previous Update.
 	Changes []Change
 	// Verdict is on the whole formula, also in a shard's journal.
 	Verdict cnf.Verdict
@@ -137,11 +135,11 @@ type Update struct {
 // A State is all that one journal holds.
 type State struct {
 	Header
-	// Runs counts those that have saved something.
+	// Runs counts the runs that have saved something.
 	Runs       int
 	Progress   Progress
 	Heuristics Heuristics
-	// Trees has one for each of a shard's cubes, or just the one of a whole run.
+	// Trees has a cube tree for each of a shard's cubes, or the single tree of a whole run.
 	Trees []Node
 	// Facts are units, and the binary clauses of equivalences. Learnt has the latest other lemmas.
 	Facts   *cnf.Formula
@@ -153,10 +151,10 @@ type State struct {
 
 	path   string
 	format format
-	// end is the offset after that record.
-	end      int64
-	segments []mark
-	loans    []loan
+	// end is the offset after the last whole record.
+	end          int64
+	segments     []mark
+	dependencies []dependency
 	// learntSize counts the literals in Learnt.
 	learntSize int
 }

@@ -77,7 +77,7 @@ func TestWritersThatNoClaimKeptApartDestroyNothing(t *testing.T) {
 
 func reread(t *testing.T, folder Folder) *State {
 	t.Helper()
-	s, err := folder.read(t.Context(), Shard{}, reading{})
+	s, err := folder.read(t.Context(), Shard{}, readOptions{})
 	must(t, err)
 	return s
 }
@@ -151,7 +151,7 @@ func TestLemmasAreSavedOnceAndWithinTheAllowance(t *testing.T) {
 		const vars = 1 << 22
 		w := begunAlone(t, Header{Fingerprint: Fingerprint{Vars: vars}})
 		var pairs [][]cnf.Lit
-		for v := range cnf.Var(recalled) {
+		for v := range cnf.Var(maxLearnt) {
 			pairs = append(pairs, []cnf.Lit{v.Pos(), (v + 1).Neg()})
 		}
 		time.Sleep(4 * time.Second)
@@ -164,13 +164,13 @@ func TestLemmasAreSavedOnceAndWithinTheAllowance(t *testing.T) {
 		if s := reread(t, w.folder); s.Facts.Len() != 2 || s.learntSize != 2*allowance-1 || !slices.Equal(s.Learnt[0].Lits, cnf.Clause(4, 5, 6)) {
 			t.Errorf("%d facts, and %d literals in learnt clauses", s.Facts.Len(), s.learntSize)
 		}
-		// One that lives on outlasts any number that do not.
+		// A clause that is offered again and again outlasts any number of clauses that are offered once.
 		time.Sleep(time.Hour)
-		for some := range slices.Chunk(pairs[:recalled*3/4], recalled/16) {
+		for some := range slices.Chunk(pairs[:maxLearnt*3/4], maxLearnt/16) {
 			must(t, w.AddLemmas(lemmas(3, append(slices.Clip(some), cnf.Clause(4, 5, 6))...)))
 		}
 		must(t, w.Save(Update{}))
-		if s := reread(t, w.folder); s.learntSize > recalled || s.Facts.Len() != 2 || !slices.ContainsFunc(s.Learnt, func(l Lemma) bool { return len(l.Lits) == 3 }) {
+		if s := reread(t, w.folder); s.learntSize > maxLearnt || s.Facts.Len() != 2 || !slices.ContainsFunc(s.Learnt, func(l Lemma) bool { return len(l.Lits) == 3 }) {
 			t.Errorf("%d facts, and %d literals in learnt clauses", s.Facts.Len(), s.learntSize)
 		}
 		must(t, w.Close())
@@ -200,11 +200,11 @@ func FuzzRecords(f *testing.F) {
 		first, _ := frame(header)
 		second, _ := frame(record)
 		file := strings.NewReader(format(1+len(header)%2).firstLine() + string(first) + string(record))
-		if s, err := (reading{}).replay(t.Context(), "", &frameReader{file: file, size: file.Size()}); err == nil && s != nil && s.end+s.Torn != file.Size() {
+		if s, err := (readOptions{}).replay(t.Context(), "", &frameReader{file: file, size: file.Size()}); err == nil && s != nil && s.end+s.Torn != file.Size() {
 			t.Errorf("of %d bytes, %d were taken and %d torn", file.Size(), s.end, s.Torn)
 		}
 		file = strings.NewReader(format(1+len(header)%2).firstLine() + string(first) + string(second))
-		s, err := reading{}.replay(t.Context(), "", &frameReader{file: file, size: file.Size()})
+		s, err := readOptions{}.replay(t.Context(), "", &frameReader{file: file, size: file.Size()})
 		if err != nil {
 			return
 		}

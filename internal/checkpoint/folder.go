@@ -1,6 +1,7 @@
 package checkpoint
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,13 +16,13 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// A Folder is the path of one problem's journals: that of a whole run, those of shards, or both. Each writer has its
-// own files.
+// A Folder is the directory of one problem's journals: the journal of a whole run, the journals of shards, or both.
+// Each writer has its own files.
 type Folder string
 
 const (
 	journalSuffix = ".journal"
-	// foundFolder has an empty file for each journal with a model, so that one look tells of any.
+	// foundFolder has an empty file for each journal with a model, so that one directory listing finds them all.
 	foundFolder = "found"
 	wholeName   = "run"
 )
@@ -45,7 +46,7 @@ func (f Folder) path(shard Shard, suffix string) string {
 // Stem is what the paths of a journal's files begin with.
 func (f Folder) Stem(shard Shard) string { return f.path(shard, "") }
 
-// Owns reports whether a file belongs to a journal, or would to one in the folder own.
+// Owns reports whether a file belongs to an existing journal, or has a name that a journal in the folder own may take.
 func Owns(path string, own Folder) bool {
 	folder, file := filepath.Split(path)
 	name, suffix, _ := strings.Cut(file, ".")
@@ -57,7 +58,7 @@ func Owns(path string, own Folder) bool {
 	return err == nil || filepath.Clean(folder) == filepath.Clean(string(own))
 }
 
-// list returns the journals by their names, with that of a whole run last.
+// list returns the shards that have a journal, judging by file names. A whole run comes last.
 func (f Folder) list() (shards []Shard, err error) {
 	entries, err := os.ReadDir(string(f))
 	if errors.Is(err, fs.ErrNotExist) {
@@ -69,16 +70,11 @@ func (f Folder) list() (shards []Shard, err error) {
 			shards = append(shards, shard)
 		}
 	}
-	slices.SortFunc(shards, func(a, b Shard) int {
-		if a.Count != b.Count {
-			return b.Count - a.Count
-		}
-		return a.Index - b.Index
-	})
+	slices.SortFunc(shards, func(a, b Shard) int { return cmp.Or(b.Count-a.Count, a.Index-b.Index) })
 	return shards, err
 }
 
-// agree returns an error unless a journal can share a folder with one that has the header.
+// agree returns an error unless the journal can share a folder with a journal that has the header h.
 func (s *State) agree(h Header) error {
 	err := s.admits(h.Fingerprint)
 	if err == nil && s.Shard.Count != h.Shard.Count && !s.Shard.Whole() && !h.Shard.Whole() {
@@ -90,25 +86,26 @@ func (s *State) agree(h Header) error {
 	return nil
 }
 
-// States yields the journals without their lemmas, in the order of list, and stops after an error. All must be of one
-// problem, and of the given one unless that is nil.
+// States yields the journals without their lemmas, a whole run last, and stops after an error. All must have the same
+// fingerprint, which must equal problem unless that is nil.
 func (f Folder) States(ctx context.Context, problem *Fingerprint) iter.Seq2[*State, error] {
 	return func(yield func(*State, error) bool) {
 		shards, err := f.list()
-		var first *Header
+		var expected *Header
 		if problem != nil {
-			first = &Header{Fingerprint: *problem}
+			expected = &Header{Fingerprint: *problem}
 		}
 		for i := 0; i < len(shards) && err == nil; i++ {
 			var s *State
-			s, err = f.read(ctx, shards[i], reading{})
+			s, err = f.read(ctx, shards[i], readOptions{})
 			if s == nil {
 				continue
 			}
-			if first != nil {
-				err = s.agree(*first)
+			if expected != nil {
+				err = s.agree(*expected)
 			}
-			first, s.Facts, s.Learnt = &s.Header, nil, nil
+			expected = &s.Header
+			s.Facts, s.Learnt = nil, nil
 			if err == nil && !yield(s, nil) {
 				return
 			}
@@ -119,11 +116,11 @@ func (f Folder) States(ctx context.Context, problem *Fingerprint) iter.Seq2[*Sta
 	}
 }
 
-// Peek returns a journal with nothing but its header: a shard's if there is one. It is nil if there is none.
+// Peek reads only the header of one journal, preferably a shard's. It returns nil if the folder has no journal.
 func (f Folder) Peek(ctx context.Context) (*State, error) {
 	shards, err := f.list()
 	for _, shard := range shards {
-		if s, err := f.read(ctx, shard, reading{headerOnly: true}); s != nil || err != nil {
+		if s, err := f.read(ctx, shard, readOptions{headerOnly: true}); s != nil || err != nil {
 			return s, err
 		}
 	}
@@ -143,16 +140,81 @@ func (f Folder) Announce(shard Shard) error {
 	return file.Close()
 }
 
-// Found returns a journal that has announced a model, or nil. It believes only one that satisfies the formula, so
-// nothing that is left over or not yet visible stops a run.
+// Found returns a journal that has announced a model, or nil. It checks the model against the formula, so neither a
+// stale announcement nor a model that is not yet visible stops a run.
 func (f Folder) Found(ctx context.Context, formula *cnf.Formula) *State {
 	entries, _ := os.ReadDir(filepath.Join(string(f), foundFolder))
 	for _, entry := range entries {
 		if shard, named := shardNamed(entry.Name()); named {
-			if s, _ := f.read(ctx, shard, reading{}); s != nil && s.Verdict == cnf.Satisfiable && s.CheckModel(formula) == nil {
+			if s, _ := f.read(ctx, shard, readOptions{}); s != nil && s.Verdict == cnf.Satisfiable && s.CheckModel(formula) == nil {
 				return s
 			}
 		}
 	}
 	return nil
+}
+
+// readOptions say how much of a journal to read.
+type readOptions struct {
+	headerOnly bool
+	// survivors, unless nil, collects each core and lemma.
+	survivors *survivors
+}
+
+// read reads a journal. It returns nil if there is none, or if its header is incomplete.
+func (f Folder) read(ctx context.Context, shard Shard, how readOptions) (*State, error) {
+	path := f.path(shard, journalSuffix)
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	case !info.Mode().IsRegular():
+		return nil, fmt.Errorf("%s is not a regular file", path)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	// On NFS only an open file is sure to have its present size.
+	info, err = file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	s, err := how.replay(ctx, path, &frameReader{file: file, size: info.Size()})
+	if err == nil && s != nil && s.Shard != shard {
+		err = errors.New("its name is not that of its shard")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return s, nil
+}
+
+func (how readOptions) replay(ctx context.Context, path string, frames *frameReader) (s *State, err error) {
+	if opened, err := frames.open(); !opened {
+		return nil, err
+	}
+	for s == nil || !how.headerOnly {
+		start := *frames
+		record, err := frames.next()
+		if record == nil || ctx.Err() != nil {
+			return s, errors.Join(err, context.Cause(ctx))
+		}
+		d := decoder{rest: record}
+		if s == nil {
+			s = newState(path, d.header())
+			s.format = frames.format
+		} else if len(record) > 0 {
+			d.vars = s.Vars
+			s.apply(&d, how.survivors)
+		}
+		if !d.require(len(d.rest) == 0) {
+			return nil, start.damage("a record makes no sense")
+		}
+		s.end, s.Torn = frames.at, frames.size-frames.at
+	}
+	return s, nil
 }

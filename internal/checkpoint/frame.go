@@ -13,9 +13,9 @@ import (
 	"strings"
 )
 
-// A journal is a line that gives its format, and then records. Each is its length, a checksum of that, its content and
-// a checksum of that. A record is synced before the next is begun, so a crash can spoil only the last. A bad record is
-// thus a torn tail if no good one follows, and else damage.
+// A journal is a line that gives its format, followed by records. A record is its length, a checksum of the length, its
+// content and a checksum of the content. A record is synced before the next is begun, so a crash can spoil only the
+// last. A bad record is thus a torn tail if no good record follows, and otherwise damage.
 
 const (
 	opening = "psat journal, format "
@@ -24,8 +24,8 @@ const (
 	prefixSize = 4 + sumSize
 )
 
-// A format is a version of the file. They differ only in a model: the first has all its words, and the second those
-// that are not zero, each after its place. Only the newest is written.
+// A format is a version of the file. The versions differ only in how they store a model: dense has all its words, and
+// sparse has the non-zero words, each after its index. Only the newest is written.
 type format int
 
 const (
@@ -44,7 +44,7 @@ func appendSealed(record, content []byte) []byte {
 	return binary.LittleEndian.AppendUint32(append(record, content...), checksum(0, content))
 }
 
-// unseal returns what comes before a checksum, and whether that is right.
+// unseal strips the checksum at the end, and reports whether it matches the content.
 func unseal(sealed []byte) ([]byte, bool) {
 	content := sealed[:len(sealed)-sumSize]
 	return content, checksum(0, content) == binary.LittleEndian.Uint32(sealed[len(content):])
@@ -57,7 +57,7 @@ func frame(content []byte) ([]byte, error) {
 	return appendSealed(appendSealed(nil, binary.LittleEndian.AppendUint32(nil, uint32(len(content)))), content), nil
 }
 
-// A frameReader reads a file as far as it went at the start, so a writer may go on meanwhile.
+// A frameReader reads a file up to the size that it had at the start, so a writer may append meanwhile.
 type frameReader struct {
 	file     io.ReaderAt
 	at, size int64
@@ -65,7 +65,7 @@ type frameReader struct {
 	format   format
 }
 
-// open reads the first line. It reports false if the file was cut within that.
+// open reads the first line. It reports false if the file ends within that line.
 func (r *frameReader) open() (bool, error) {
 	head := make([]byte, min(r.size, 64))
 	if _, err := r.file.ReadAt(head, 0); err != nil && len(head) > 0 {
@@ -88,7 +88,7 @@ func (r *frameReader) open() (bool, error) {
 	return true, nil
 }
 
-// next returns a record, which lasts until the next call, or nil at the end or a torn tail.
+// next returns a record, which is valid until the next call. It returns nil at the end or at a torn tail.
 func (r *frameReader) next() ([]byte, error) {
 	content, err := r.recordAt(r.at)
 	switch {
@@ -101,7 +101,7 @@ func (r *frameReader) next() ([]byte, error) {
 	return content, nil
 }
 
-// recordAt returns nil unless there is a good one.
+// recordAt returns the content of the record at an offset, or nil if no good record begins there.
 func (r *frameReader) recordAt(at int64) ([]byte, error) {
 	prefix, err := r.sealedAt(at, prefixSize)
 	if prefix == nil {
@@ -129,7 +129,7 @@ func (r *frameReader) sealedAt(at, size int64) ([]byte, error) {
 	return nil, nil
 }
 
-// checkTail returns an error if a good record follows the bad one.
+// checkTail returns an error if a good record follows the bad record at r.at.
 func (r *frameReader) checkTail() error {
 	in := bufio.NewReader(io.NewSectionReader(r.file, r.at, r.size-r.at))
 	for at := r.at; ; at++ {

@@ -12,18 +12,18 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// A Lemma is a clause that the input implies. One with a glue of 0 is a fact, and is never forgotten.
+// A Lemma is a clause that the input implies. A lemma with a glue of 0 is a fact, which is never forgotten.
 type Lemma struct {
 	Lits []cnf.Lit
 	Glue cnf.Glue
 }
 
 const (
-	// recalled is how many literals of the latest learnt clauses a reader keeps.
-	recalled = 1 << 21
-	// A run may save allowance literals times the root of its seconds: 80 million in a week. One that is stopped in
-	// good order may save farewell more.
-	allowance, farewell = 100_000, recalled / 2
+	// maxLearnt is how many literals of the latest learnt clauses a reader keeps.
+	maxLearnt = 1 << 21
+	// A run may save allowance literals times the square root of its seconds: 80 million in a week. A run that stops in
+	// good order may save finalAllowance more.
+	allowance, finalAllowance = 100_000, maxLearnt / 2
 )
 
 func (s *State) remember(lemma Lemma) {
@@ -31,13 +31,15 @@ func (s *State) remember(lemma Lemma) {
 		s.Facts.Add(lemma.Lits...)
 		return
 	}
-	s.Learnt, s.learntSize = append(s.Learnt, lemma), s.learntSize+len(lemma.Lits)
-	for s.learntSize > recalled {
-		s.Learnt, s.learntSize = s.Learnt[1:], s.learntSize-len(s.Learnt[0].Lits)
+	s.Learnt = append(s.Learnt, lemma)
+	s.learntSize += len(lemma.Lits)
+	for s.learntSize > maxLearnt {
+		s.learntSize -= len(s.Learnt[0].Lits)
+		s.Learnt = s.Learnt[1:]
 	}
 }
 
-// A key stands for a clause, whatever the order of its literals. A clash only loses or keeps one.
+// A key is a hash of a clause, whatever the order of its literals. A collision only loses or keeps one more clause.
 type key uint64
 
 func keyOf(lits []cnf.Lit) (sum key) {
@@ -54,69 +56,73 @@ type lemmaBudget struct {
 	mutex   sync.Mutex
 	proof   *proof.Buffer
 	pending []Lemma
-	// facts and learnt have what is saved already. learnt is emptied before a reader would forget any of it, so that a
-	// clause which lives on is saved again.
+	// facts and learnt have the clauses that are saved already. learnt is emptied before a reader would forget any of
+	// its clauses, so that a clause which the solver still has is saved again.
 	facts, learnt map[key]bool
-	// recent counts the literals since then, and written those of this run, which may have extra more.
+	// recent counts the literals in learnt. written counts the learnt literals that this run has saved, which may
+	// exceed the allowance by extra.
 	recent, written, extra int
 }
 
-func (n *lemmaBudget) open(s *State, log *proof.Buffer) {
-	n.proof, n.facts, n.learnt = log, make(map[key]bool), make(map[key]bool)
+func (b *lemmaBudget) open(s *State, log *proof.Buffer) {
+	b.proof = log
+	b.facts, b.learnt = make(map[key]bool), make(map[key]bool)
 	for fact := range s.Facts.Clauses() {
-		n.facts[keyOf(fact)] = true
+		b.facts[keyOf(fact)] = true
 	}
 	for _, lemma := range slices.Backward(s.Learnt) {
-		if n.recent < recalled/4 {
-			n.learnt[keyOf(lemma.Lits)], n.recent = true, n.recent+len(lemma.Lits)
+		if b.recent < maxLearnt/4 {
+			b.learnt[keyOf(lemma.Lits)] = true
+			b.recent += len(lemma.Lits)
 		}
 	}
 }
 
-// AddLemmas takes the facts among some lemmas, and as many of the others as there is room for, lowest glue first. Each
-// must follow by propagation from what the proof has been given, until Note returns. It is logged again, and nothing
-// deletes that copy.
+// AddLemmas queues all new facts, and as many other lemmas as the allowance permits, lowest glue first. During the
+// call, each lemma must follow by propagation from the committed proof. It logs a permanent copy of each.
 func (w *Writer) AddLemmas(lemmas iter.Seq2[[]cnf.Lit, cnf.Glue]) error {
-	n := &w.notebook
-	n.mutex.Lock()
-	defer n.mutex.Unlock()
-	if n.recent > recalled/2 {
-		clear(n.learnt)
-		n.recent = 0
+	b := &w.budget
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if b.recent > maxLearnt/2 {
+		clear(b.learnt)
+		b.recent = 0
 	}
-	added := func(l cnf.Lit) bool { return int(l.Var()) >= w.state.Vars }
+	isExtension := func(l cnf.Lit) bool { return int(l.Var()) >= w.state.Vars }
 	var fresh []Lemma
 	for lits, glue := range lemmas {
-		if k := keyOf(lits); !n.facts[k] && (glue == 0 || !n.learnt[k]) && !slices.ContainsFunc(lits, added) {
+		if k := keyOf(lits); !b.facts[k] && (glue == 0 || !b.learnt[k]) && !slices.ContainsFunc(lits, isExtension) {
 			fresh = append(fresh, Lemma{slices.Clone(lits), glue})
 		}
 	}
-	slices.SortFunc(fresh, func(a, b Lemma) int { return cmp.Or(cmp.Compare(a.Glue, b.Glue), len(a.Lits)-len(b.Lits)) })
-	allowed := int(allowance*math.Sqrt(time.Since(w.began).Seconds())) + n.extra
+	slices.SortFunc(fresh, func(x, y Lemma) int { return cmp.Or(cmp.Compare(x.Glue, y.Glue), len(x.Lits)-len(y.Lits)) })
+	allowed := int(allowance*math.Sqrt(time.Since(w.began).Seconds())) + b.extra
 	for _, lemma := range fresh {
-		if size := len(lemma.Lits); lemma.Glue == 0 {
-			n.facts[keyOf(lemma.Lits)] = true
-		} else if n.written+size > allowed {
+		if lemma.Glue == 0 {
+			b.facts[keyOf(lemma.Lits)] = true
+		} else if b.written+len(lemma.Lits) > allowed {
 			break
 		} else {
-			n.learnt[keyOf(lemma.Lits)], n.recent, n.written = true, n.recent+size, n.written+size
+			b.learnt[keyOf(lemma.Lits)] = true
+			b.recent += len(lemma.Lits)
+			b.written += len(lemma.Lits)
 		}
-		n.proof.Add(lemma.Lits...)
-		n.pending = append(n.pending, lemma)
+		b.proof.Add(lemma.Lits...)
+		b.pending = append(b.pending, lemma)
 	}
-	return n.proof.Commit()
+	return b.proof.Commit()
 }
 
-// MakeRoom lets the next calls of Note take more, for a run that is about to end.
+// MakeRoom raises the allowance of later calls of AddLemmas, for a run that is about to end.
 func (w *Writer) MakeRoom() {
-	w.notebook.mutex.Lock()
-	defer w.notebook.mutex.Unlock()
-	w.notebook.extra += farewell
+	w.budget.mutex.Lock()
+	defer w.budget.mutex.Unlock()
+	w.budget.extra += finalAllowance
 }
 
-func (n *lemmaBudget) take() (lemmas []Lemma) {
-	n.mutex.Lock()
-	defer n.mutex.Unlock()
-	lemmas, n.pending = n.pending, nil
+func (b *lemmaBudget) take() (lemmas []Lemma) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	lemmas, b.pending = b.pending, nil
 	return lemmas
 }

@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"crypto/sha256"
+	"encoding/binary"
 	"maps"
 	"math"
 	"slices"
@@ -9,8 +10,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// This file is the content of the records. The first is the header. The others are checkpoints, but for an empty one
-// that ends each orderly run, so that damage to its last is not taken for a tear.
+// This file encodes the content of records. The first record is the header, and the others are checkpoints. Each
+// orderly run ends with an empty record, so that damage to its last checkpoint is not taken for a torn tail.
 
 func (h *Header) encode() (e encoder) {
 	e = append(append(e, h.Formula[:]...), h.Cubes[:]...)
@@ -19,8 +20,8 @@ func (h *Header) encode() (e encoder) {
 	e.count(h.Shard.Index)
 	e.flag(h.Proofs)
 	e.count(len(h.Own))
-	for _, place := range h.Own {
-		e.count(place)
+	for _, cube := range h.Own {
+		e.count(cube)
 	}
 	return e
 }
@@ -28,8 +29,10 @@ func (h *Header) encode() (e encoder) {
 func (d *decoder) header() (h Header) {
 	copy(h.Formula[:], d.take(sha256.Size))
 	copy(h.Cubes[:], d.take(sha256.Size))
-	h.Vars, h.Shard.Count = d.upTo(cnf.MaxVars), d.upTo(MaxShards)
-	h.Shard.Index, h.Proofs = d.upTo(h.Shard.Count), d.flag()
+	h.Vars = d.upTo(cnf.MaxVars)
+	h.Shard.Count = d.upTo(MaxShards)
+	h.Shard.Index = d.upTo(h.Shard.Count)
+	h.Proofs = d.flag()
 	for range d.count() {
 		h.Own = append(h.Own, d.upTo(math.MaxInt32))
 	}
@@ -48,13 +51,13 @@ func newState(path string, h Header) *State {
 type checkpoint struct {
 	Update
 	// run counts from 1.
-	run     int
-	segment mark
-	loans   []loan
-	lemmas  []Lemma
+	run          int
+	segment      mark
+	dependencies []dependency
+	lemmas       []Lemma
 }
 
-// Verdicts are stored by their place here.
+// A verdict is stored as its index in this list.
 func verdicts() []cnf.Verdict { return []cnf.Verdict{cnf.Unknown, cnf.Satisfiable, cnf.Unsatisfiable} }
 
 func (c *checkpoint) encode() (e encoder) {
@@ -62,12 +65,21 @@ func (c *checkpoint) encode() (e encoder) {
 	e.count(c.segment.number)
 	e.number(c.segment.length)
 	e.number(int64(c.segment.sum))
-	e.count(len(c.loans))
-	for _, l := range c.loans {
+	e.count(len(c.dependencies))
+	for _, l := range c.dependencies {
 		e.count(l.shard)
 		e.number(l.length)
 	}
-	e.progress(c.Progress, c.Heuristics)
+	p := c.Progress
+	e.count(p.Workers)
+	for _, x := range [...]float64{p.Elapsed, p.Refuted, p.Spent, p.Left} {
+		e.real(x)
+	}
+	e.count(len(c.Heuristics))
+	for _, name := range slices.Sorted(maps.Keys(c.Heuristics)) {
+		e.bytes([]byte(name))
+		e.real(c.Heuristics[name])
+	}
 	e.count(len(c.Changes))
 	for i := range c.Changes {
 		e.count(c.Changes[i].Tree)
@@ -83,14 +95,19 @@ func (c *checkpoint) encode() (e encoder) {
 	return e
 }
 
-// apply takes a checkpoint. If seen is not nil, it is shown each core and lemma.
+// apply decodes a checkpoint into the state. If seen is not nil, it collects each core and lemma.
 func (s *State) apply(d *decoder, seen *survivors) {
 	s.Runs = d.upTo(s.Runs + 1)
 	s.extend(mark{d.upTo(math.MaxInt32), d.number(math.MaxInt64), uint32(d.number(math.MaxUint32))})
 	for range d.count() {
-		s.loans = append(s.loans, loan{d.upTo(MaxShards), d.number(math.MaxInt64)})
+		s.dependencies = append(s.dependencies, dependency{d.upTo(MaxShards), d.number(math.MaxInt64)})
 	}
-	s.Progress, s.Heuristics = d.progress()
+	s.Progress = Progress{Workers: d.upTo(math.MaxInt32), Elapsed: d.real(), Refuted: d.real(), Spent: d.real(), Left: d.real()}
+	s.Heuristics = make(Heuristics)
+	for range d.count() {
+		name := string(d.bytes())
+		s.Heuristics[name] = d.real()
+	}
 	for range d.count() {
 		if tree := d.upTo(len(s.Trees) - 1); !d.failed {
 			d.tree(&s.Trees[tree], seen)
@@ -103,34 +120,12 @@ func (s *State) apply(d *decoder, seen *survivors) {
 			seen.addLemma(lits)
 		}
 	}
-	s.Verdict, s.Model = verdicts()[d.upTo(len(verdicts())-1)], d.model(s.format)
-}
-
-func (e *encoder) progress(p Progress, habits Heuristics) {
-	e.count(p.Workers)
-	for _, x := range [...]float64{p.Elapsed, p.Refuted, p.Spent, p.Left} {
-		e.real(x)
-	}
-	e.count(len(habits))
-	for _, name := range slices.Sorted(maps.Keys(habits)) {
-		e.bytes([]byte(name))
-		e.real(habits[name])
-	}
-}
-
-func (d *decoder) progress() (Progress, Heuristics) {
-	p := Progress{Workers: d.upTo(math.MaxInt32), Elapsed: d.real(), Refuted: d.real(), Spent: d.real(), Left: d.real()}
-	habits := make(Heuristics)
-	for range d.count() {
-		name := string(d.bytes())
-		habits[name] = d.real()
-	}
-	return p, habits
+	s.Verdict = verdicts()[d.upTo(len(verdicts())-1)]
+	s.Model = d.model(s.format)
 }
 
 func (e *encoder) model(model cnf.Model) {
-	words := maps.Collect(model.Words())
-	e.count(len(words))
+	e.count(len(maps.Collect(model.Words())))
 	for i, word := range model.Words() {
 		e.count(i)
 		e.word(word)
@@ -148,4 +143,101 @@ func (d *decoder) model(f format) (model cnf.Model) {
 		}
 	}
 	return model
+}
+
+// Within a record, an integer is a varint, a float takes eight bytes, and a list begins with its length.
+
+type encoder []byte
+
+func (e *encoder) number(n int64) { *e = binary.AppendUvarint(*e, uint64(n)) }
+func (e *encoder) count(n int)    { e.number(int64(n)) }
+func (e *encoder) word(w uint64)  { *e = binary.LittleEndian.AppendUint64(*e, w) }
+
+// real stores a negative or non-finite number as 0.
+func (e *encoder) real(x float64) {
+	if !sane(x) {
+		x = 0
+	}
+	e.word(math.Float64bits(x))
+}
+
+func sane(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }
+
+func (e *encoder) flag(on bool) {
+	*e = append(*e, 0)
+	if on {
+		(*e)[len(*e)-1] = 1
+	}
+}
+
+func (e *encoder) bytes(b []byte) {
+	e.count(len(b))
+	*e = append(*e, b...)
+}
+
+func (e *encoder) lits(lits []cnf.Lit) {
+	e.count(len(lits))
+	for _, l := range lits {
+		e.number(int64(l))
+	}
+}
+
+// A decoder returns only zeros once it has failed.
+type decoder struct {
+	rest []byte
+	// vars bounds the literals.
+	vars   int
+	failed bool
+}
+
+func (d *decoder) require(holds bool) bool {
+	if !holds {
+		d.rest, d.failed = nil, true
+	}
+	return !d.failed
+}
+
+func (d *decoder) number(limit int64) int64 {
+	n, size := binary.Uvarint(d.rest)
+	if !d.require(size > 0 && limit >= 0 && n <= uint64(limit)) {
+		return 0
+	}
+	d.rest = d.rest[size:]
+	return int64(n)
+}
+
+func (d *decoder) upTo(limit int) int { return int(d.number(int64(limit))) }
+
+// count reads a list's length. No entry is shorter than a byte, so a corrupt length cannot allocate much memory.
+func (d *decoder) count() int { return d.upTo(len(d.rest) - 1) }
+
+func (d *decoder) flag() bool { return d.upTo(1) == 1 }
+
+func (d *decoder) take(size int) []byte {
+	if !d.require(size <= len(d.rest)) {
+		return make([]byte, size)
+	}
+	taken := d.rest[:size]
+	d.rest = d.rest[size:]
+	return taken
+}
+
+func (d *decoder) bytes() []byte { return d.take(d.count()) }
+func (d *decoder) word() uint64  { return binary.LittleEndian.Uint64(d.take(8)) }
+
+func (d *decoder) real() float64 {
+	if x := math.Float64frombits(d.word()); d.require(sane(x)) {
+		return x
+	}
+	return 0
+}
+
+func (d *decoder) lit() cnf.Lit { return cnf.Lit(d.number(2*int64(d.vars) - 1)) }
+
+func (d *decoder) lits() []cnf.Lit {
+	lits := make([]cnf.Lit, d.count())
+	for i := range lits {
+		lits[i] = d.lit()
+	}
+	return lits
 }

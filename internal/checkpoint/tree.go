@@ -8,28 +8,28 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A Node stands for the cube on the way to it. A closed subtree is just its top, so a journal grows with the open part
-// of the tree, and not with the cubes refuted. The zero value is an open leaf.
+// A Node of the cube tree stands for the cube on the path to it. A closed subtree is stored as just its root, so a
+// journal grows with the open part of the tree, and not with the cubes refuted. The zero value is an open leaf.
 type Node struct {
-	// Children is nil for a leaf. The first has Branch, and Share of the expected work.
+	// Children is nil for a leaf. The first child assumes Branch, and has the fraction Share of the expected work.
 	Children *[2]Node
 	Branch   cnf.Lit
 	Share    float64
 	// Closed says that the formula implies the negation of Core, which is part of the cube.
 	Closed bool
 	Core   []cnf.Lit
-	// Origin is that of an open leaf.
+	// Origin is set only for an open leaf.
 	Origin Origin
-	// Ticks went into the node itself, or if it is closed into all of it.
+	// Ticks were spent on the node itself or, if it is closed, on its whole subtree.
 	Ticks effort.Ticks
-	// Same says, in a Change, that the subtree is as it was.
+	// Same says, in a Change, that the subtree has not changed.
 	Same bool
 }
 
 // An Origin says how a leaf came about.
 type Origin uint8
 
-// The values of Origin are stored.
+// The values of Origin are part of the format.
 const (
 	Grown Origin = iota
 	Given
@@ -42,7 +42,7 @@ type Change struct {
 	Root Node
 }
 
-// A tree is stored in preorder. Each node begins with one of these, or else its Origin.
+// A tree is stored in preorder. An open leaf begins with its Origin, and any other node with one of these tags.
 const (
 	closedTag = int(Uncovered) + 1 + iota
 	innerTag
@@ -65,7 +65,7 @@ func (n *Node) All() iter.Seq[*Node] {
 	}
 }
 
-// Cores yields those of all closed nodes, and the empty one if the formula is refuted.
+// Cores yields the cores of all closed nodes, and the empty core if the formula is refuted.
 func (s *State) Cores() iter.Seq[[]cnf.Lit] {
 	return func(yield func([]cnf.Lit) bool) {
 		if s.Verdict == cnf.Unsatisfiable && !yield(nil) {
@@ -101,7 +101,7 @@ func (e *encoder) tree(root *Node) {
 	}
 }
 
-// tree applies a change. What lies below a node stays only if the node keeps its branch.
+// tree applies a change. A node keeps its descendants only if it keeps its branch.
 func (d *decoder) tree(root *Node, seen *survivors) {
 	for stack := []*Node{root}; len(stack) > 0; {
 		n := stack[len(stack)-1]

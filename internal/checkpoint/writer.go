@@ -18,7 +18,7 @@ import (
 
 // A Claim keeps other writers away from a journal.
 type Claim interface {
-	// Check returns an error if another has taken over all the same.
+	// Check returns an error if another writer has taken over despite the claim.
 	Check() error
 	Close() error
 }
@@ -26,28 +26,28 @@ type Claim interface {
 // A Claimer claims the files whose paths begin with stem.
 type Claimer func(ctx context.Context, stem string) (Claim, error)
 
-// A Writer is one run's hold on a journal. Note and Round are for any goroutine, and the rest for one.
+// A Writer appends one run's records to a journal. Any goroutine may call AddLemmas and Round, but only one the rest.
 type Writer struct {
 	folder Folder
 	claim  Claim
-	// state is the journal as it was opened. Its end is 0 if it is new.
+	// state is the journal as it was opened. state.end is 0 for a new journal.
 	state *State
-	// file is nil until Begin, and segment also without proofs.
+	// file and segment are nil until Begin. Without proofs, segment stays nil.
 	file    *os.File
 	segment *segment
-	// size is that of the file, as this writer found it or last left it.
-	size  int64
-	loans []loan
-	began time.Time
+	// size is the size of the file, as this writer found it or last left it.
+	size         int64
+	dependencies []dependency
+	began        time.Time
 	// round rises shortly before each sync.
-	round    atomic.Int64
-	notebook lemmaBudget
-	// failure is the first failed write. What follows a torn record would make it damage.
+	round  atomic.Int64
+	budget lemmaBudget
+	// failure is the first failed write. Nothing may follow it, since a record after a torn tail would read as damage.
 	failure error
 }
 
-// Open claims a journal and reads it, or prepares a new one with the header. It changes no journal. If the folder's
-// journals have proofs, then so does this one.
+// Open claims a journal and reads it, or prepares a new journal with the header h. It changes no journal. If the
+// folder's other journals have proofs, then the new journal has them too.
 func (f Folder) Open(ctx context.Context, h Header, take Claimer) (*Writer, error) {
 	other, err := f.Peek(ctx)
 	if other != nil {
@@ -59,17 +59,18 @@ func (f Folder) Open(ctx context.Context, h Header, take Claimer) (*Writer, erro
 	if err != nil {
 		return nil, err
 	}
+	path := f.path(h.Shard, journalSuffix)
 	claim, err := take(ctx, f.Stem(h.Shard))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.path(h.Shard, journalSuffix), err)
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	w := &Writer{folder: f, claim: claim}
-	w.size, err = sizeOf(f.path(h.Shard, journalSuffix))
+	w.size, err = sizeOf(path)
 	if err == nil {
-		w.state, err = f.read(ctx, h.Shard, reading{})
+		w.state, err = f.read(ctx, h.Shard, readOptions{})
 	}
 	if w.state == nil {
-		w.state = newState(f.path(h.Shard, journalSuffix), h)
+		w.state = newState(path, h)
 	} else {
 		err = cmp.Or(w.state.serves(&h), w.state.checkSegments())
 	}
@@ -123,7 +124,7 @@ func (w *Writer) checkAlone() error {
 // State returns the journal as it was opened. The caller must not change it.
 func (w *Writer) State() *State { return w.state }
 
-// IsNew reports whether Assign is still to come.
+// IsNew reports whether the journal has no header yet. A new shard needs Assign before Begin.
 func (w *Writer) IsNew() bool { return w.state.end == 0 }
 
 // Assign gives a new shard its cubes.
@@ -147,7 +148,7 @@ func (w *Writer) Begin() (output *proof.Output, err error) {
 	syncFolder(string(w.folder))
 	syncFolder(filepath.Join(string(w.folder), ".."))
 	w.began = time.Now()
-	w.notebook.open(s, output.NewBuffer())
+	w.budget.open(s, output.NewBuffer())
 	return output, w.fail(err)
 }
 
@@ -168,8 +169,8 @@ func (w *Writer) openFile() (err error) {
 	if w.IsNew() {
 		return w.append(newest.firstLine(), s.encode())
 	}
-	// A run goes on only from a journal without a model, whose records are alike in both formats. So one digit converts
-	// it, and lengths that other journals have noted stay true.
+	// Only a journal without a model is resumed, and its records are alike in both formats. So changing one digit
+	// converts it, and the lengths that other journals have recorded stay true.
 	if s.format != newest {
 		if _, err := w.file.WriteAt([]byte(newest.firstLine()), 0); err != nil {
 			return err
@@ -179,7 +180,7 @@ func (w *Writer) openFile() (err error) {
 	return nil
 }
 
-// syncFolder makes new names last. Some systems cannot, and have no need to.
+// syncFolder makes new directory entries durable. Some systems cannot sync a directory, and have no need to.
 func syncFolder(path string) {
 	if folder, err := os.Open(path); err == nil {
 		_ = folder.Sync()
@@ -210,13 +211,14 @@ func (w *Writer) append(before string, content []byte) error {
 	return w.file.Sync()
 }
 
-// Save syncs a snapshot, and the lemmas so far. The proof must have been given all that it rests on.
-func (w *Writer) Save(snapshot Update) (err error) {
+// Save appends and syncs an update and the queued lemmas. The proof steps that they depend on must be committed.
+func (w *Writer) Save(update Update) (err error) {
 	if w.failure != nil {
 		return w.failure
 	}
-	c := checkpoint{Update: snapshot, run: w.state.Runs + 1, loans: w.loans, lemmas: w.notebook.take()}
-	c.Progress.Elapsed, w.loans = w.state.Progress.Elapsed+time.Since(w.began).Seconds(), nil
+	c := checkpoint{Update: update, run: w.state.Runs + 1, dependencies: w.dependencies, lemmas: w.budget.take()}
+	c.Progress.Elapsed = w.state.Progress.Elapsed + time.Since(w.began).Seconds()
+	w.dependencies = nil
 	if w.segment != nil {
 		c.segment, err = w.segment.sync()
 	}
@@ -226,20 +228,20 @@ func (w *Writer) Save(snapshot Update) (err error) {
 	return w.fail(err)
 }
 
-// Interval is the time between syncs, in a run that has lasted so long. So a crash costs a small part of a short run,
-// and a long one writes little.
+// Interval is the time between syncs. It grows with the elapsed time, so a crash costs a small part of a short run, and
+// a long run writes little.
 func Interval(elapsed time.Duration) time.Duration {
 	const parts, shortest, longest = 20, 50 * time.Millisecond, time.Minute
 	return min(max(elapsed/parts, shortest), longest)
 }
 
-// Round changes when it is time for Note.
+// Round changes shortly before each sync, to tell the workers to call AddLemmas.
 func (w *Writer) Round() int64 { return w.round.Load() }
 
-// SavePeriodically saves a snapshot after each Interval, until ctx ends or that fails.
-func (w *Writer) SavePeriodically(ctx context.Context, snapshot func() Update) error {
+// SavePeriodically saves an update after each Interval, until ctx ends or saving fails.
+func (w *Writer) SavePeriodically(ctx context.Context, update func() Update) error {
 	const longestNotice = 200 * time.Millisecond
-	until := func(moment time.Time) bool {
+	sleepUntil := func(moment time.Time) bool {
 		select {
 		case <-ctx.Done():
 			return false
@@ -249,15 +251,15 @@ func (w *Writer) SavePeriodically(ctx context.Context, snapshot func() Update) e
 	}
 	for last := time.Now(); ; {
 		interval := Interval(last.Sub(w.began))
-		if !until(last.Add(interval - min(interval/4, longestNotice))) {
+		if !sleepUntil(last.Add(interval - min(interval/4, longestNotice))) {
 			return nil
 		}
 		w.round.Inc()
-		if !until(last.Add(interval)) {
+		if !sleepUntil(last.Add(interval)) {
 			return nil
 		}
 		last = time.Now()
-		if err := w.Save(snapshot()); err != nil {
+		if err := w.Save(update()); err != nil {
 			return err
 		}
 	}
@@ -265,11 +267,11 @@ func (w *Writer) SavePeriodically(ctx context.Context, snapshot func() Update) e
 
 // Close ends the run, and gives up the claim.
 func (w *Writer) Close() (err error) {
-	if w.file != nil && w.failure == nil {
-		err = w.fail(w.append("", nil))
-	}
-	// All that counts was synced.
+	// Errors in closing the files are ignored, since all that counts was synced.
 	if w.file != nil {
+		if w.failure == nil {
+			err = w.fail(w.append("", nil))
+		}
 		_ = w.file.Close()
 	}
 	if w.segment != nil {

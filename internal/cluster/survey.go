@@ -1,9 +1,10 @@
-// Package cluster is what the shards of a run have in common: how cubes are dealt to them, and how far they have come.
+// Package cluster deals cubes to the shards of a run, and sums up their progress. It reads journals, and writes none.
 package cluster
 
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -30,17 +31,17 @@ type Standing struct {
 	checkpoint.Progress
 	Shard checkpoint.Shard
 	Stage Stage
-	// Closed of a shard's Cubes are refuted.
+	// Cubes counts a shard's cubes, and Closed the refuted cubes among them.
 	Closed, Cubes int
 }
 
 // A Survey sums up a folder.
 type Survey struct {
-	// Shards has one for each, or none if no shard has started.
+	// Shards has an entry for each shard, or is nil if no shard has started.
 	Shards []Standing
 	// Whole is nil without a whole run.
 	Whole *Standing
-	// Proofs says that some journal has them.
+	// Proofs says that some journal has proofs.
 	Proofs bool
 }
 
@@ -55,14 +56,15 @@ func SurveyOf(ctx context.Context, folder checkpoint.Folder, held func(stem stri
 	return s, nil
 }
 
-// Add takes in one journal.
+// Add adds one journal to the survey.
 func (s *Survey) Add(state *checkpoint.State, running bool) {
 	standing := Standing{Progress: state.Progress, Shard: state.Shard, Stage: Stopped, Closed: state.Closed(), Cubes: len(state.Own)}
 	switch {
 	case state.Verdict == cnf.Satisfiable:
 		standing.Stage = Satisfied
 	case state.Finished():
-		standing.Stage, standing.Refuted, standing.Left = Finished, 1, 0
+		standing.Stage = Finished
+		standing.Refuted, standing.Left = 1, 0
 	case running:
 		standing.Stage = Running
 	}
@@ -80,21 +82,19 @@ func (s *Survey) Add(state *checkpoint.State, running bool) {
 // Begun reports whether the folder has any journal.
 func (s *Survey) Begun() bool { return s.Shards != nil || s.Whole != nil }
 
-// LacksProofs reports whether it has some, but none with a proof.
+// LacksProofs reports whether the folder has journals, but none with proofs.
 func (s *Survey) LacksProofs() bool { return s.Begun() && !s.Proofs }
 
-// NoProofs is the error of asking such a folder for a proof.
+// NoProofs returns the error for asking a folder that LacksProofs for a proof.
 func NoProofs(folder checkpoint.Folder) error {
 	return fmt.Errorf("the journals in %s were begun without proofs, so they cannot give one", folder)
 }
 
-// In returns the numbers of the shards at some stages.
+// In returns the indices of the shards that are at any of the stages.
 func (s *Survey) In(stages ...Stage) (indices []int) {
 	for _, standing := range s.Shards {
-		for _, stage := range stages {
-			if standing.Stage == stage {
-				indices = append(indices, standing.Shard.Index)
-			}
+		if slices.Contains(stages, standing.Stage) {
+			indices = append(indices, standing.Shard.Index)
 		}
 	}
 	return indices
@@ -105,20 +105,21 @@ func (s *Standing) Estimated() bool {
 	return s.Stage == Finished || s.Left > 0 && checkpoint.CarriesEstimate(s.Refuted)
 }
 
-// An Outlook is what some journals have left, if there is no model.
+// An Outlook estimates the work that some journals have left, assuming that there is no model.
 type Outlook struct {
-	// Refuted is the share of the search space. Work is the seconds of one core, and Time those that the running
-	// workers will take for it. Each is 0 if there is no estimate.
+	// Refuted is a fraction of the search space. Work is the seconds that one core would need, and Time the seconds
+	// that the running workers will need. Each is 0 if there is no estimate.
 	Refuted, Work, Time float64
 }
 
-// OutlookOf takes a shard without an estimate to cost the mean of the others.
+// OutlookOf sums up journals. It assumes that a shard without an estimate costs the mean of the others.
 func OutlookOf(standings ...Standing) (o Outlook) {
 	var estimated, cost, workers float64
 	for _, s := range standings {
 		o.Refuted += s.Refuted / float64(len(standings))
 		if s.Estimated() {
-			estimated, cost = estimated+1, cost+s.Spent+s.Left
+			estimated++
+			cost = cost + s.Spent + s.Left
 		}
 	}
 	if estimated == 0 || !checkpoint.CarriesEstimate(o.Refuted) {
@@ -130,7 +131,8 @@ func OutlookOf(standings ...Standing) (o Outlook) {
 		}
 		o.Work += s.Left
 		if s.Stage == Running && s.Workers > 0 {
-			workers, o.Time = workers+float64(s.Workers), max(o.Time, s.Left/float64(s.Workers))
+			workers += float64(s.Workers)
+			o.Time = max(o.Time, s.Left/float64(s.Workers))
 		}
 	}
 	if workers > 0 {

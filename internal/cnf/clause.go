@@ -13,7 +13,7 @@ type Header uint32
 const (
 	maxGlue   = 1<<12 - 1
 	usedShift = 12
-	// MaxUsed is what a use sets the counter to. Each reduction takes one off.
+	// MaxUsed is the value that a use gives the counter. Each reduction subtracts one.
 	MaxUsed = 31
 )
 
@@ -21,7 +21,7 @@ const (
 const (
 	// RedundantFlag marks a clause without which the formula has the same models.
 	RedundantFlag Header = 1 << (17 + iota)
-	// OwnedFlag allows the clause's deletion from the proof: this worker logged it, and no other can know it.
+	// OwnedFlag allows the clause's deletion from the proof: this worker logged it, and no other worker can know it.
 	OwnedFlag
 	// FirstEngineFlag and the bits above it mean something to the engine alone.
 	FirstEngineFlag

@@ -5,14 +5,14 @@ import (
 	"iter"
 )
 
-// A Cover knows which clauses of a growing formula are false in a changing model, at a cost in proportion to the
-// changes. Each clause is in the list of one of its true literals, or else open. When a literal turns false, the
-// clauses in its list are opened.
+// A Cover tracks which clauses of an incremental formula are false in a changing model, at a cost in proportion to the
+// changes. It is a one-watched-literal scheme: each clause is in the list of one of its true literals, or else open.
+// When a literal turns false, the clauses in its list become open.
 type Cover struct {
 	formula *Formula
 	end     Place
 	model   Model
-	// clauses are numbered from 1, and lists has the first of each literal's.
+	// clauses are numbered from 1. lists has the first clause of each literal's linked list.
 	clauses []covered
 	lists   Table[Lit]
 	open    []Number
@@ -26,20 +26,21 @@ type covered struct {
 	next  Number
 }
 
-// NewCover begins with every variable false.
+// NewCover returns a Cover of f in which every variable is false.
 func NewCover(f *Formula) *Cover {
 	return &Cover{formula: f, clauses: make([]covered, 1, 1+f.Len()), open: make([]Number, 0, f.Len())}
 }
 
-// Update takes in the clauses that the formula has gained, and returns how many it has.
+// Update opens the clauses that the formula has gained, and returns the number of all its clauses.
 func (c *Cover) Update() Number {
 	for place := range c.formula.From(&c.end) {
-		c.open, c.clauses = append(c.open, Number(len(c.clauses))), append(c.clauses, covered{place: place})
+		c.open = append(c.open, Number(len(c.clauses)))
+		c.clauses = append(c.clauses, covered{place: place})
 	}
 	return Number(len(c.clauses) - 1)
 }
 
-// Clause returns one that Update has taken in.
+// Clause returns the literals of a clause that Update has seen.
 func (c *Cover) Clause(n Number) []Lit { return c.formula.At(c.clauses[n].place) }
 
 // Holds reports whether l is true.
@@ -75,11 +76,12 @@ func (c *Cover) Adopt(m Model) {
 	}
 }
 
-// False yields the open clauses that are false. Each is then forgotten, until it is reopened.
+// False yields the open clauses that are false. The Cover forgets each yielded clause, unless it is passed to Reopen.
 func (c *Cover) False() iter.Seq[Number] {
 	return func(yield func(Number) bool) {
+		c.Update()
 	clauses:
-		for c.Update(); len(c.open) > 0; {
+		for len(c.open) > 0 {
 			n := c.open[len(c.open)-1]
 			c.open = c.open[:len(c.open)-1]
 			for _, l := range c.Clause(n) {
@@ -107,7 +109,7 @@ func (c *Cover) Check(assumptions []Lit) error {
 	return c.model.checkRest(c.formula, assumptions)
 }
 
-// A falseClause is the error of a model that leaves it so.
+// A falseClause is the error of a model that falsifies the clause with this number.
 type falseClause Number
 
 func (n falseClause) Error() string {

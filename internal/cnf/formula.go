@@ -5,15 +5,15 @@ import (
 	"slices"
 )
 
-// Blocks double from the first size to the last, in words: a tiny formula costs little, and a huge one is never copied
-// to make room.
+// Blocks double in size from firstBlock to lastBlock words, so a tiny formula costs little, and a huge formula is never
+// copied to make room.
 const (
 	firstBlock = 1 << 8
 	lastBlock  = 1 << 20
 )
 
 // Formula is a list of clauses exactly as given: repeated literals, tautologies and empty clauses included. The zero
-// value has no clauses. Those that it has never change, and any number of goroutines may read it while none adds to it.
+// value has no clauses. A clause never changes, and any number of goroutines may read a Formula while none adds to it.
 type Formula struct {
 	// Each block holds whole clauses: a length, then that many literals.
 	blocks   [][]Lit
@@ -43,7 +43,8 @@ func (f *Formula) Add(clause ...Lit) {
 		block[start+1+i] = l
 		used = max(used, int(l.Var())+1)
 	}
-	f.blocks[last], f.used = block, used
+	f.blocks[last] = block
+	f.used = used
 	f.clauses++
 	f.literals += len(clause)
 }
@@ -54,8 +55,7 @@ func (f *Formula) Declare(n int) { f.declared = max(f.declared, n) }
 // Vars is the larger of the declared count and the highest variable number.
 func (f *Formula) Vars() int { return max(f.declared, f.used) }
 
-// UsedVars is the highest variable number in a clause. Unlike Vars it rests on no claim in a header, so it may size
-// arrays.
+// UsedVars is the highest variable number in a clause. Unlike Vars it does not trust a header, so it may size arrays.
 func (f *Formula) UsedVars() int { return f.used }
 
 // Len is the number of clauses.
@@ -113,4 +113,44 @@ func (f *Formula) Fork() *Formula {
 		fork.blocks[last] = slices.Clip(fork.blocks[last])
 	}
 	return &fork
+}
+
+// A Place is the position of a clause in a formula, or of the next clause to be added. The zero value is the beginning.
+// A Place stays valid as the formula grows.
+type Place struct{ block, offset uint32 }
+
+// End returns the place after the last clause.
+func (f *Formula) End() Place {
+	if last := len(f.blocks) - 1; last >= 0 {
+		return Place{uint32(last), uint32(len(f.blocks[last]))}
+	}
+	return Place{}
+}
+
+// At returns the clause at a place that From has yielded.
+func (f *Formula) At(p Place) []Lit {
+	words := f.blocks[p.block][p.offset:]
+	return words[1 : 1+words[0] : 1+words[0]]
+}
+
+// From yields the clauses from *next on, and advances *next past each clause before it yields the clause.
+func (f *Formula) From(next *Place) iter.Seq2[Place, []Lit] {
+	return func(yield func(Place, []Lit) bool) {
+		for *next != f.End() {
+			if int(next.offset) == len(f.blocks[next.block]) {
+				*next = Place{next.block + 1, 0}
+			}
+			p, clause := *next, f.At(*next)
+			next.offset += 1 + uint32(len(clause))
+			if !yield(p, clause) {
+				return
+			}
+		}
+	}
+}
+
+// A Query is an "a" line of iCNF. It asks about the clauses before it.
+type Query struct {
+	Assumptions []Lit
+	Clauses     int
 }

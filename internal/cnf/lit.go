@@ -79,15 +79,15 @@ func Negated(lits []Lit) []Lit {
 	return negated
 }
 
-// Within reports whether each of a few literals is among the others.
+// Within reports whether few is a subset of others. It takes quadratic time.
 func Within(few, others []Lit) bool {
 	return !slices.ContainsFunc(few, func(l Lit) bool { return !slices.Contains(others, l) })
 }
 
-// AppendClause appends a clause's line of DIMACS, with its variables so named.
-func AppendClause(text []byte, clause []Lit, names VarMap) []byte {
+// AppendClause appends a clause's line of DIMACS, in the external variables that varMap gives.
+func AppendClause(text []byte, clause []Lit, varMap VarMap) []byte {
 	for _, l := range clause {
-		text = append(strconv.AppendInt(text, int64(names.External(l).DIMACS()), 10), ' ')
+		text = append(strconv.AppendInt(text, int64(varMap.External(l).DIMACS()), 10), ' ')
 	}
 	return append(text, "0\n"...)
 }

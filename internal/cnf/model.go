@@ -22,7 +22,7 @@ func (m Model) Holds(l Lit) bool {
 	return (m.words.get(int(l.Var()/64))>>(l.Var()%64)^uint64(l))&1 != 0
 }
 
-// Words yields the values in order, 64 to a word from the lowest bit on. It leaves out words of zeros.
+// Words yields the non-zero words in order, each with its index. A word has 64 values, from the lowest bit on.
 func (m Model) Words() iter.Seq2[int, uint64] { return m.words.all() }
 
 // Span is how many words it takes to reach the last true variable.
@@ -33,7 +33,7 @@ func (m Model) Span() (words int) {
 	return words
 }
 
-// VarsOf yields the variables whose bits are set in the word at a place.
+// VarsOf yields the variables whose bits are set in a model's word with the index i.
 func VarsOf(i int, word uint64) iter.Seq[Var] {
 	return func(yield func(Var) bool) {
 		for word != 0 && yield(Var(64*i+bits.TrailingZeros64(word))) {
@@ -42,7 +42,7 @@ func VarsOf(i int, word uint64) iter.Seq[Var] {
 	}
 }
 
-// Literals yields the true literal of each of the first so many variables.
+// Literals yields the true literal of each variable below vars.
 func (m Model) Literals(vars int) iter.Seq[Lit] {
 	return func(yield func(Lit) bool) {
 		for v := Var(0); int(v) < vars && yield(v.Lit(m.Holds(v.Pos()))); {
@@ -63,7 +63,7 @@ func (m Model) Check(f *Formula, assumptions []Lit) error {
 	return m.checkRest(f, assumptions)
 }
 
-// checkRest is for all but the clauses.
+// checkRest checks the XOR constraints and the assumptions.
 func (m Model) checkRest(f *Formula, assumptions []Lit) error {
 	if f.xors != nil {
 		for lits := range f.xors.Clauses() {

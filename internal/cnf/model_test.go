@@ -31,17 +31,17 @@ func TestModelCheck(t *testing.T) {
 
 func TestDenseRenumbersOnlySparseFormulas(t *testing.T) {
 	gaps := gen.Of([]int{1, -900})
-	if same, names := gaps.Dense(); same != gaps || names != nil {
+	if same, varMap := gaps.Dense(); same != gaps || varMap != nil {
 		t.Error("a few gaps were worth a copy")
 	}
-	dense, names := gen.Of([]int{-1_000_000_000, 7}, []int{7, 50}).Dense()
+	dense, varMap := gen.Of([]int{-1_000_000_000, 7}, []int{7, 50}).Dense()
 	if got, want := numbersOf(dense), [][]int{{-3, 1}, {1, 2}}; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	if got := names.External(cnf.FromDIMACS(-3)).DIMACS(); got != -1_000_000_000 {
+	if got := varMap.External(cnf.FromDIMACS(-3)).DIMACS(); got != -1_000_000_000 {
 		t.Errorf("-3 stands for %d", got)
 	}
-	if _, found := names.Internal(cnf.FromDIMACS(8)); found {
+	if _, found := varMap.Internal(cnf.FromDIMACS(8)); found {
 		t.Error("found a variable that does not occur")
 	}
 }

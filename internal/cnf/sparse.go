@@ -6,13 +6,13 @@ import (
 	"slices"
 )
 
-// A sparse array has a zero at every index at first. It is a slice where that is worth while, so it is as fast as one
-// on most formulas. One huge variable number costs it no memory.
+// A sparse array starts with a zero at every index. It is a slice where the indices are dense enough, so on most
+// formulas it is as fast as a slice, and a map beyond, so one huge variable number costs no memory.
 type sparse[T comparable] struct {
 	near []T
 	// far has entries beyond near, while they are too few to be worth filling the gap.
 	far map[int]T
-	// reached counts the indices that were first set beyond near. Each pays for a few entries of it.
+	// reached counts the indices that were first set beyond near. Each lets near grow by a few entries.
 	reached int
 }
 
@@ -56,7 +56,7 @@ func (s sparse[T]) clone() sparse[T] {
 	return sparse[T]{slices.Clone(s.near), maps.Clone(s.far), s.reached}
 }
 
-// all yields the entries that are not zero, in order. The body may change the one that it is given.
+// all yields the non-zero entries in order. The loop's body may change the current entry.
 func (s sparse[T]) all() iter.Seq2[int, T] {
 	return func(yield func(int, T) bool) {
 		var zero T
@@ -75,4 +75,29 @@ func (s sparse[T]) all() iter.Seq2[int, T] {
 			}
 		}
 	}
+}
+
+// A Table has a number for each variable or literal, which is 0 at first. It is made of pages, so a huge index costs
+// little.
+type Table[K Var | Lit] struct{ pages sparse[*[pageSize]uint32] }
+
+const pageSize = 1 << 8
+
+// Get returns the number of k.
+func (t *Table[K]) Get(k K) uint32 {
+	if page := t.pages.get(int(k / pageSize)); page != nil {
+		return page[k%pageSize]
+	}
+	return 0
+}
+
+// Swap sets the number of k, and returns its previous number.
+func (t *Table[K]) Swap(k K, number uint32) (old uint32) {
+	page := t.pages.get(int(k / pageSize))
+	if page == nil {
+		page = new([pageSize]uint32)
+		t.pages.set(int(k/pageSize), page)
+	}
+	old, page[k%pageSize] = page[k%pageSize], number
+	return old
 }

@@ -2,8 +2,7 @@ package cnf
 
 import "slices"
 
-// VarMap lists, in rising order, the input variable behind each variable of a renumbered formula. Nil means that the
-// numbers are the input's own.
+// A VarMap lists the external variable of each internal variable, in rising order. Nil is the identity.
 type VarMap []Var
 
 // sparseSlack is how many unused variables are too few to be worth removing.
@@ -12,75 +11,74 @@ const sparseSlack = 1 << 16
 // Sparse reports whether arrays indexed by the variables would dwarf the clauses.
 func (f *Formula) Sparse() bool { return f.used > f.literals+sparseSlack }
 
-// Dense returns f itself, or if that is Sparse a copy whose variables have no gaps.
+// Dense returns f and nil or, if f is Sparse, a copy whose variables have no gaps and the copy's VarMap.
 func (f *Formula) Dense() (*Formula, VarMap) {
 	if !f.Sparse() {
 		return f, nil
 	}
-	names := make(VarMap, 0, f.literals)
+	varMap := make(VarMap, 0, f.literals)
 	for clause := range f.Clauses() {
 		for _, l := range clause {
-			names = append(names, l.Var())
+			varMap = append(varMap, l.Var())
 		}
 	}
-	slices.Sort(names)
-	names = slices.Compact(names)
+	slices.Sort(varMap)
+	varMap = slices.Compact(varMap)
 
 	dense := new(Formula)
-	var renamed []Lit
+	var renumbered []Lit
 	for clause := range f.Clauses() {
-		renamed = renamed[:0]
+		renumbered = renumbered[:0]
 		for _, l := range clause {
-			inner, _ := names.Internal(l)
-			renamed = append(renamed, inner)
+			internal, _ := varMap.Internal(l)
+			renumbered = append(renumbered, internal)
 		}
-		dense.Add(renamed...)
+		dense.Add(renumbered...)
 	}
-	return dense, names
+	return dense, varMap
 }
 
-// External returns the input's literal for l.
-func (n VarMap) External(l Lit) Lit {
-	if n == nil {
+// External returns the external literal of l.
+func (m VarMap) External(l Lit) Lit {
+	if m == nil {
 		return l
 	}
-	return n[l.Var()].Pos() | l&1
+	return m[l.Var()].Pos() | l&1
 }
 
-// Internal is the inverse of Outer. It reports false if l was left out, and then returns the next variable that was
-// not.
-func (n VarMap) Internal(l Lit) (Lit, bool) {
-	if n == nil {
+// Internal is the inverse of External. If l has no internal variable, it reports false and returns the next higher one.
+func (m VarMap) Internal(l Lit) (Lit, bool) {
+	if m == nil {
 		return l, true
 	}
-	i, found := slices.BinarySearch(n, l.Var())
+	i, found := slices.BinarySearch(m, l.Var())
 	return Var(i).Pos() | l&1, found
 }
 
-// Explicit returns the names of so many variables as a list, also if n is nil.
-func (n VarMap) Explicit(vars int) VarMap {
-	for v := len(n); v < vars; v++ {
-		n = append(n, Var(v))
+// Explicit returns the map as a list of at least vars entries, also if m is nil.
+func (m VarMap) Explicit(vars int) VarMap {
+	for v := len(m); v < vars; v++ {
+		m = append(m, Var(v))
 	}
-	return n
+	return m
 }
 
-// A Gap is the variables from From on and below To, none of which is in a clause.
+// A Gap is a range of variables that occur in no clause. It includes From and excludes To.
 type Gap struct{ From, To Var }
 
-// Len is the number of variables in it.
+// Len is the number of variables in the gap.
 func (g Gap) Len() int { return int(g.To - g.From) }
 
-// WidestGap returns the widest among a formula's own variables, given the names that Dense returned. If those are nil,
+// WidestGap returns the widest gap among a formula's variables, given the map that Dense returned. If the map is nil,
 // it looks only above the highest variable in a clause.
-func (f *Formula) WidestGap(names VarMap) Gap {
+func (f *Formula) WidestGap(varMap VarMap) Gap {
 	widest := Gap{Var(f.UsedVars()), Var(f.Vars())}
 	from := Var(0)
-	for _, name := range names {
-		if gap := (Gap{from, name}); gap.Len() > widest.Len() {
+	for _, external := range varMap {
+		if gap := (Gap{from, external}); gap.Len() > widest.Len() {
 			widest = gap
 		}
-		from = name + 1
+		from = external + 1
 	}
 	return widest
 }

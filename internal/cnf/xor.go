@@ -7,7 +7,7 @@ import (
 )
 
 // XORClauses yields the 2^(n-1) clauses which say that an odd number of n literals are true, or an even number. Each
-// lasts until the next is yielded.
+// clause is valid until the next is yielded.
 func XORClauses(lits []Lit, odd bool) iter.Seq[[]Lit] {
 	return func(yield func([]Lit) bool) {
 		clause := make([]Lit, len(lits))
@@ -25,21 +25,22 @@ func XORClauses(lits []Lit, odd bool) iter.Seq[[]Lit] {
 	}
 }
 
-// piece is the most literals that a constraint has before it is cut.
-const piece = 5
+// maxXORSize is the cutting number: a longer constraint is cut into pieces of at most this many literals.
+const maxXORSize = 5
 
-// AddXORs adds the clauses of constraints, with a new variable for each cut. It reports false if there are not enough
-// variables left.
-func (f *Formula) AddXORs(parities *Formula) bool {
-	f.Declare(parities.UsedVars())
-	f.xors, f.stated = parities, f.Vars()
-	for lits := range parities.Clauses() {
+// AddXORs adds the clauses that encode XOR constraints, with a new variable for each cut. It reports false if there are
+// not enough variables left.
+func (f *Formula) AddXORs(xors *Formula) bool {
+	f.Declare(xors.UsedVars())
+	f.xors, f.stated = xors, f.Vars()
+	for lits := range xors.Clauses() {
 		var carry []Lit
-		for len(carry)+len(lits) > piece {
+		for len(carry)+len(lits) > maxXORSize {
 			if f.Vars() == MaxVars {
 				return false
 			}
-			sum, taken := Var(f.Vars()).Pos(), piece-1-len(carry)
+			sum := Var(f.Vars()).Pos()
+			taken := maxXORSize - 1 - len(carry)
 			f.addAll(XORClauses(slices.Concat(carry, lits[:taken], []Lit{sum}), false))
 			carry, lits = []Lit{sum}, lits[taken:]
 		}
@@ -54,7 +55,7 @@ func (f *Formula) addAll(clauses iter.Seq[[]Lit]) {
 	}
 }
 
-// Stated is Vars, without those that encode XOR constraints.
+// Stated is Vars, without the variables that AddXORs has added.
 func (f *Formula) Stated() int {
 	if f.xors != nil {
 		return f.stated

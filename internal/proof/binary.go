@@ -7,29 +7,27 @@ import (
 	"io"
 )
 
-// In a binary proof, each step begins with 'a' or 'd'. A number is twice its size, plus one if it is negative, in
-// groups of seven bits.
+// In a binary proof, each step begins with 'a' or 'd'. A number is stored as a varint: twice its absolute value, plus
+// one if it is negative.
 
-const windowSize = 1 << 16
+const bufferSize = 1 << 16
 
-// A window reads ahead, so that a number can be taken from a slice.
-type window struct {
+// A binarySource reads ahead into memory, so that a number can be decoded from a slice.
+type binarySource struct {
 	reader         io.Reader
 	memory, unread []byte
 	err            error
 }
 
-// fill reads until there are so many bytes, or no more.
-func (w *window) fill(wanted int) {
-	w.unread = w.memory[:copy(w.memory, w.unread)]
-	for len(w.unread) < wanted && w.err == nil {
+// fill reads until the wanted number of bytes is unread, or the input ends.
+func (b *binarySource) fill(wanted int) {
+	b.unread = b.memory[:copy(b.memory, b.unread)]
+	for len(b.unread) < wanted && b.err == nil {
 		var n int
-		n, w.err = w.reader.Read(w.memory[len(w.unread):])
-		w.unread = w.memory[:len(w.unread)+n]
+		n, b.err = b.reader.Read(b.memory[len(b.unread):])
+		b.unread = b.memory[:len(b.unread)+n]
 	}
 }
-
-type binarySource struct{ window }
 
 func (b *binarySource) begin(step *Step, numbered bool) error {
 	if len(b.unread) == 0 {
@@ -39,15 +37,20 @@ func (b *binarySource) begin(step *Step, numbered bool) error {
 		}
 	}
 	kind := b.unread[0]
-	b.unread, step.Delete = b.unread[1:], kind == 'd'
+	b.unread = b.unread[1:]
+	step.Delete = kind == 'd'
 	switch {
-	case step.Delete:
-	case kind != 'a':
+	case kind != 'a' && kind != 'd':
 		return fmt.Errorf("a step starts with byte %#x, not with 'a' or 'd'", kind)
-	case numbered:
-		return step.readID(b)
+	case step.Delete || !numbered:
+		return nil
 	}
-	return nil
+	id, err := b.number()
+	step.ID = ID(id)
+	if err == nil && id <= 0 {
+		return errors.New("a clause's id must be above 0")
+	}
+	return err
 }
 
 func (b *binarySource) number() (int64, error) {
@@ -58,7 +61,7 @@ func (b *binarySource) number() (int64, error) {
 	}
 	switch {
 	case size == 0:
-		return 0, within(b.err)
+		return 0, withinStep(b.err)
 	case size < 0 || code == 1:
 		return 0, errors.New("some bytes encode no number")
 	}

@@ -7,28 +7,28 @@ import (
 )
 
 const (
-	// writeSize is how many bytes are worth a write.
+	// writeSize is the number of pending bytes that triggers a write.
 	writeSize = 1 << 18
-	// maxPending is where workers wait for a slow reader, rather than fill memory.
+	// maxPending is the number of pending bytes at which workers wait for a slow reader, rather than fill memory.
 	maxPending = 1 << 26
 )
 
-// An Output is the one ordered proof of a solve. It is safe for concurrent use. After a failed write every later call
-// fails too, so a proof with a gap cannot pass for a whole one. A nil Output stands for no proof.
+// An Output is the single ordered proof of a solve. It is safe for concurrent use. After a failed write every later
+// call fails too, so a proof with a gap cannot pass for complete. A nil Output stands for no proof.
 //
-// The lock is held only to copy bytes. Whoever fills the buffer swaps it for the other, and writes it while the rest go
-// on.
+// The lock is held only to copy bytes. The worker that fills the pending buffer swaps it for the spare, and writes it
+// while the other workers go on.
 type Output struct {
 	format Format
 	writer io.Writer
 
 	mutex          sync.Mutex
 	pending, spare []byte
-	// writing says that somebody has the spare, and written announces the end of that.
+	// writing is true while a write is in progress, and written signals its end.
 	writing bool
 	written sync.Cond
 	failure error
-	// ended says that the empty clause is there. Later steps are dropped.
+	// ended is true once the empty clause is committed. Later steps are dropped.
 	ended bool
 }
 
@@ -56,7 +56,8 @@ func (o *Output) append(steps []byte, refutes bool) error {
 	if o.ended || o.failure != nil {
 		return o.failure
 	}
-	o.ended, o.pending = refutes, append(o.pending, steps...)
+	o.ended = refutes
+	o.pending = append(o.pending, steps...)
 	if len(o.pending) >= writeSize && !o.writing {
 		o.write()
 	}
@@ -66,11 +67,13 @@ func (o *Output) append(steps []byte, refutes bool) error {
 // write is entered and left with the lock held.
 func (o *Output) write() {
 	full := o.pending
-	o.pending, o.writing = o.spare[:0], true
+	o.pending = o.spare[:0]
+	o.writing = true
 	o.mutex.Unlock()
 	_, err := o.writer.Write(full)
 	o.mutex.Lock()
-	o.spare, o.writing = full, false
+	o.spare = full
+	o.writing = false
 	if err != nil {
 		o.failure = fmt.Errorf("cannot write the proof: %w", err)
 	}

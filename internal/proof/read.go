@@ -2,6 +2,7 @@ package proof
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 	"iter"
@@ -25,10 +26,10 @@ type Step struct {
 // Refutes reports whether the step adds the empty clause.
 func (s *Step) Refutes() bool { return !s.Delete && len(s.Clause) == 0 }
 
-// ErrCutShort ends the steps of a proof whose last is not whole.
+// ErrCutShort is the error of a proof whose last step is incomplete.
 var ErrCutShort = errors.New("the proof ends within a step, so it seems cut short")
 
-// A source is the numbers of a proof, in either encoding.
+// A source decodes a proof in one of the two formats. The parameter numbered is true for LRAT.
 type source interface {
 	// begin reads up to a step's first literal or hint. It returns io.EOF between steps.
 	begin(step *Step, numbered bool) error
@@ -43,9 +44,9 @@ func LRATSteps(r io.Reader, format Format) iter.Seq2[Step, error] { return steps
 
 func steps(r io.Reader, format Format, numbered bool) iter.Seq2[Step, error] {
 	return func(yield func(Step, error) bool) {
-		var in source = &binarySource{window: window{reader: r, memory: make([]byte, windowSize)}}
+		var in source = &binarySource{reader: r, memory: make([]byte, bufferSize)}
 		if format == Text {
-			in = &textSource{in: bufio.NewReaderSize(r, windowSize), line: 1}
+			in = &textSource{in: bufio.NewReaderSize(r, bufferSize), line: 1}
 		}
 		var step Step
 		for {
@@ -69,14 +70,14 @@ func steps(r io.Reader, format Format, numbered bool) iter.Seq2[Step, error] {
 
 func (s *Step) readClause(in source) error {
 	for {
-		switch n, err := in.number(); {
-		case err != nil || n == 0:
+		n, err := in.number()
+		if err != nil || n == 0 {
 			return err
-		case n < -cnf.MaxVars || n > cnf.MaxVars:
-			return errors.New("a literal is beyond the limit on variables")
-		default:
-			s.Clause = append(s.Clause, cnf.FromDIMACS(int(n)))
 		}
+		if n < -cnf.MaxVars || n > cnf.MaxVars {
+			return errors.New("a literal is beyond the limit on variables")
+		}
+		s.Clause = append(s.Clause, cnf.FromDIMACS(int(n)))
 	}
 }
 
@@ -90,19 +91,48 @@ func (s *Step) readHints(in source) error {
 	}
 }
 
-func (s *Step) readID(in source) error {
-	n, err := in.number()
-	s.ID = ID(n)
-	if err == nil && n <= 0 {
-		return errors.New("a clause's id must be above 0")
-	}
-	return err
-}
-
-// within makes the end of the input an error.
-func within(err error) error {
+// withinStep turns the end of the input into ErrCutShort.
+func withinStep(err error) error {
 	if errors.Is(err, io.EOF) {
 		return ErrCutShort
 	}
 	return err
+}
+
+// A Likeness says how much the beginning of a file resembles a proof.
+type Likeness uint8
+
+// The values of Likeness, in rising order.
+const (
+	// Unlike is anything that does not read as steps.
+	Unlike Likeness = iota
+	// Possible is text that only adds clauses, which may also be a formula without a header.
+	Possible
+	// Certain has binary steps, deletes a clause, or ends in the empty clause.
+	Certain
+)
+
+// Recognize reads the first bytes of a file as each kind of proof. The last step may be cut short.
+func Recognize(head []byte) Likeness {
+	// The cut may have left a minus sign without its digits.
+	text := bytes.TrimSuffix(head, []byte("-"))
+	return max(recognizeAs(head, Binary, false), recognizeAs(head, Binary, true), recognizeAs(text, Text, false), recognizeAs(text, Text, true))
+}
+
+func recognizeAs(head []byte, format Format, numbered bool) Likeness {
+	likeness, refuted := Unlike, false
+	for step, err := range steps(bytes.NewReader(head), format, numbered) {
+		switch {
+		case errors.Is(err, ErrCutShort) && !refuted:
+			return likeness
+		case err != nil, refuted && !step.Delete:
+			return Unlike
+		case format == Binary, step.Delete, step.Refutes():
+			likeness = Certain
+		default:
+			likeness = max(likeness, Possible)
+		}
+		refuted = refuted || step.Refutes()
+	}
+	return likeness
 }

@@ -9,18 +9,18 @@ import (
 	"strconv"
 )
 
-// longestWord is more than any number needs.
-const longestWord = 24
+// maxWord is longer than any number.
+const maxWord = 24
 
 // A textSource takes a line that begins with c for a comment, but only between steps.
 type textSource struct {
 	in   *bufio.Reader
 	line int64
-	// word is the last that was read, and held says that it is to be read again.
+	// word is the word that was read last. If held is true, next returns it again.
 	word []byte
 	held bool
-	// midLine says that its line had a word before it.
-	midLine, passedWord bool
+	// midLine is true if another word precedes word on its line, and lineHasWord if the current line has had any word.
+	midLine, lineHasWord bool
 }
 
 func isSpace(b byte) bool { return b == ' ' || b >= '\t' && b <= '\r' }
@@ -30,7 +30,7 @@ func (t *textSource) next() error {
 		t.held = false
 		return nil
 	}
-	for t.word = t.word[:0]; len(t.word) < longestWord; {
+	for t.word = t.word[:0]; len(t.word) < maxWord; {
 		b, err := t.in.ReadByte()
 		switch {
 		case err == io.EOF && len(t.word) > 0:
@@ -39,22 +39,23 @@ func (t *textSource) next() error {
 			return err
 		case !isSpace(b):
 			if len(t.word) == 0 {
-				t.midLine, t.passedWord = t.passedWord, true
+				t.midLine, t.lineHasWord = t.lineHasWord, true
 			}
 			t.word = append(t.word, b)
 		case len(t.word) > 0:
 			return t.in.UnreadByte()
 		case b == '\n':
-			t.line, t.passedWord = t.line+1, false
+			t.line++
+			t.lineHasWord = false
 		case b == '\r':
-			t.passedWord = false
+			t.lineHasWord = false
 		}
 	}
 	return nil
 }
 
-// skipComment passes over a lone CR if lines end in LF, as the reader of formulas does. On the first line it goes by
-// what the buffer holds.
+// skipComment skips the rest of a line. If lines end in LF, a lone CR does not end the comment, as in package dimacs.
+// On the first line, it looks for an LF among the buffered bytes.
 func (t *textSource) skipComment() error {
 	endsInLF := t.line > 1
 	if !endsInLF {
@@ -87,7 +88,7 @@ func (t *textSource) begin(step *Step, numbered bool) error {
 		t.held = true
 		id, err := t.number()
 		if err == nil {
-			err = within(t.next())
+			err = withinStep(t.next())
 		}
 		// The id of a deletion means nothing, and may be 0.
 		step.ID = ID(id)
@@ -105,11 +106,11 @@ func (t *textSource) begin(step *Step, numbered bool) error {
 
 func (t *textSource) number() (int64, error) {
 	if err := t.next(); err != nil {
-		return 0, within(err)
+		return 0, withinStep(err)
 	}
 	n, err := strconv.ParseInt(string(t.word), 10, 64)
 	switch {
-	case err == nil && len(t.word) < longestWord && (n != 0 || t.word[0] != '-') && n != -1<<63:
+	case err == nil && len(t.word) < maxWord && (n != 0 || t.word[0] != '-') && n != -1<<63:
 		return n, nil
 	case t.word[0] == 'c':
 		err = errors.New("a comment must have a line of its own, between steps")

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Command spells words for bash, so that each stays one word and nothing in it is expanded. The result is printable
-// ASCII on one line. That suits a c line, and sbatch can take no part of it for a directive.
+// Command quotes words for bash, so that each stays one word and nothing in it is expanded. The result is printable
+// ASCII on one line, so it suits a c line, and sbatch can take no part of it for a directive.
 func Command(words ...string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
@@ -36,7 +36,7 @@ func quote(word string) string {
 	return string(text) + "'"
 }
 
-// Ranges spells rising numbers as sbatch reads them, such as 1-3,7.
+// Ranges formats rising numbers as sbatch reads them, such as 1-3,7.
 func Ranges(numbers []int) string {
 	var parts []string
 	for first := 0; first < len(numbers); {
@@ -48,7 +48,8 @@ func Ranges(numbers []int) string {
 		if last > first {
 			part += "-" + strconv.Itoa(numbers[last])
 		}
-		parts, first = append(parts, part), last+1
+		parts = append(parts, part)
+		first = last + 1
 	}
 	return strings.Join(parts, ",")
 }

@@ -1,15 +1,23 @@
-// Package slurm runs shards as a Slurm job array. It schedules nothing: it writes scripts, and calls sbatch.
+// Package slurm runs shards as a Slurm job array. It schedules nothing: it prepares scripts, and calls sbatch.
 package slurm
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/cluster"
+	"github.com/psat-solver/psat/internal/output"
+	"github.com/psat-solver/psat/internal/sys/claim"
 )
 
 // The files that a Plan has in its folder, besides journals and logs.
@@ -35,7 +43,7 @@ type Plan struct {
 // A script is a file for sbatch.
 type script struct{ Path, Text string }
 
-// No directive holds a name from outside: sbatch has its own rules for quoting.
+// No #SBATCH directive contains a name from the user, since sbatch has its own rules for quoting.
 const shardsScript = scriptMark + `#SBATCH --job-name=psat
 #SBATCH --array=1-%[1]d
 #SBATCH --open-mode=append
@@ -78,10 +86,10 @@ rm -f "$draft"
 exit 1
 `
 
-// Path returns that of a file in the folder.
+// Path returns the path of a file in the folder.
 func (p Plan) Path(file string) string { return filepath.Join(p.Folder, file) }
 
-// scripts returns that of the array, and that of the collection.
+// scripts returns the scripts of the job array and of the collecting job.
 func (p Plan) scripts() []script {
 	psat := func(command string, flags []string) string {
 		return Command(append([]string{p.Program, command, p.Path(CubesFile), "--journal", p.Folder}, flags...)...)
@@ -92,7 +100,7 @@ func (p Plan) scripts() []script {
 	}
 }
 
-// CheckFlags refuses those that would change which tasks run, or what they run.
+// CheckFlags refuses Slurm flags that would change which tasks run, or what they run.
 func (p Plan) CheckFlags() error {
 	for _, flag := range p.SlurmFlags {
 		if regexp.MustCompile(`^(-a|--arr|--wr|--$)`).MatchString(flag) {
@@ -102,13 +110,13 @@ func (p Plan) CheckFlags() error {
 	return nil
 }
 
-// sbatch puts the user's flags after the folder and the log, which they may change, and before all else.
+// sbatch returns a command line. The user's flags can override the folder and the log, but not the arguments in rest.
 func (p Plan) sbatch(log string, rest ...string) []string {
 	return slices.Concat([]string{"sbatch", "--parsable", "--chdir=" + p.Folder, "--output=" + p.logPattern(log)}, p.SlurmFlags, rest)
 }
 
-// logPattern keeps the folder's name text, though Slurm reads a log's whole path as a pattern. A backslash anywhere
-// turns all replacing off, so the tasks then share one log.
+// logPattern escapes the folder's name, since Slurm reads a log's whole path as a pattern. A backslash anywhere turns
+// all substitution off, so the tasks then share one log.
 func (p Plan) logPattern(log string) string {
 	if strings.Contains(p.Folder, `\`) {
 		return strings.ReplaceAll(p.Folder, `\`, `\\`) + "/" + strings.Replace(log, "-%a", "s", 1)
@@ -116,12 +124,12 @@ func (p Plan) logPattern(log string) string {
 	return strings.ReplaceAll(p.Folder, "%", "%%") + "/" + log
 }
 
-// shardsCommand submits some of the shards.
+// shardsCommand returns the command that submits some of the shards.
 func (p Plan) shardsCommand(indices []int) []string {
 	return p.sbatch("shard-%a.log", "--array="+Ranges(indices), p.Path(shardsFile))
 }
 
-// collectCommand submits the collection, for when a job has ended in any way, unless that is empty.
+// collectCommand returns the command that submits the collecting job, which waits for the job after to end, if any.
 func (p Plan) collectCommand(after jobID) []string {
 	const log = "collect.log"
 	if after == "" {
@@ -133,7 +141,7 @@ func (p Plan) collectCommand(after jobID) []string {
 // A jobID is Slurm's number for a job.
 type jobID string
 
-// submit runs one of the commands. What sbatch has to say goes to standard error.
+// submit runs an sbatch command. The messages of sbatch go to standard error.
 func submit(ctx context.Context, command []string) (jobID, error) {
 	process := exec.CommandContext(ctx, command[0], command[1:]...)
 	process.Stderr = os.Stderr
@@ -147,4 +155,91 @@ func submit(ctx context.Context, command []string) (jobID, error) {
 		return "", fmt.Errorf("sbatch gave no job's number, but printed %+q", strings.TrimSpace(string(printed)))
 	}
 	return jobID(ids[len(ids)-1][1]), nil
+}
+
+// Idle returns the shards to submit, which are neither finished nor running. proves says that a proof is wanted.
+func (p Plan) Idle(ctx context.Context, proves bool) (idle []int, err error) {
+	folder := checkpoint.Folder(p.Name)
+	survey, err := cluster.SurveyOf(ctx, folder, claim.Held)
+	switch {
+	case err != nil:
+		return nil, err
+	case proves && survey.LacksProofs():
+		return nil, cluster.NoProofs(folder)
+	case survey.Shards != nil && len(survey.Shards) != p.Shards:
+		return nil, fmt.Errorf("%s holds the journals of %d shards, not of %d", folder, len(survey.Shards), p.Shards)
+	case survey.In(cluster.Satisfied) != nil || survey.Whole != nil && survey.Whole.Stage >= cluster.Finished:
+		return nil, nil
+	case survey.Shards != nil:
+		return survey.In(cluster.NotStarted, cluster.Stopped), nil
+	}
+	for index := range p.Shards {
+		idle = append(idle, index+1)
+	}
+	return idle, nil
+}
+
+// Describe returns the scripts, and the commands that would submit them.
+func (p Plan) Describe(idle []int) (text string) {
+	for _, script := range p.scripts() {
+		text += "==> " + Command(script.Path) + " <==\n" + script.Text + "\n"
+	}
+	text += "==> commands <==\n"
+	var array jobID
+	if idle != nil {
+		text += Command(p.shardsCommand(idle)...) + "\n"
+		array = "ARRAY_JOB_ID"
+	}
+	return text + Command(p.collectCommand(array)...) + "\n"
+}
+
+// Prepare makes the folder, and checks that the jobs would overwrite nothing there or at the path of the proof. It
+// returns the scripts for the caller to write, and whether an earlier command has left its cubes.
+func (p Plan) Prepare(ctx context.Context, guard output.Guard, proofPath string) (scripts []output.Content, hasCubes bool, err error) {
+	if err := os.MkdirAll(p.Folder, 0o777); err != nil {
+		return nil, false, err
+	}
+	for _, script := range p.scripts() {
+		if _, err := os.Lstat(script.Path); err == nil && !output.Mark(scriptMark).Opens(script.Path) {
+			return nil, false, fmt.Errorf("%s is not psat's, and will not be overwritten", script.Path)
+		}
+		scripts = append(scripts, output.Of(script.Path, func(w io.Writer) error {
+			_, err := io.WriteString(w, script.Text)
+			return err
+		}))
+	}
+	cubes, answer := p.Path(CubesFile), p.Path(answerFile)
+	_, noCubes := os.Stat(cubes)
+	if _, err := os.Lstat(answer); err == nil && noCubes != nil {
+		return nil, false, fmt.Errorf("%s is not this formula's answer, and will not be overwritten", answer)
+	}
+	err = guard.Check(output.File{What: "the answer", Path: answer}, output.File{What: "the cubes", Path: cubes, Replaceable: true},
+		output.File{What: "the proof", Path: proofPath})
+	if err != nil || !errors.Is(noCubes, fs.ErrNotExist) {
+		return scripts, true, err
+	}
+	other, err := checkpoint.Folder(p.Name).Peek(ctx)
+	if other != nil {
+		err = fmt.Errorf("%s holds journals, but not their %s; name another folder with --journal", p.Name, CubesFile)
+	}
+	return scripts, false, err
+}
+
+// Submit submits the idle shards, and then the job that collects their results. It reports each action to tell.
+func (p Plan) Submit(ctx context.Context, idle []int, tell func(string)) (err error) {
+	var array jobID
+	if idle != nil {
+		array, err = submit(ctx, p.shardsCommand(idle))
+		if err != nil {
+			return err
+		}
+		tell(fmt.Sprintf("submitted job %s, for the shards %s of %d", array, Ranges(idle), p.Shards))
+	}
+	collector, err := submit(ctx, p.collectCommand(array))
+	if err != nil {
+		return fmt.Errorf("no job will collect the shards, so run psat collect after them: %w", err)
+	}
+	tell(fmt.Sprintf("submitted job %s, which writes the answer to %s", collector, Command(p.Path(answerFile))))
+	tell("for progress, run: " + Command("psat", "status", p.Folder))
+	return nil
 }

@@ -23,7 +23,7 @@ func (l Lit) Not() Lit { return l ^ 1 }
 
 func (l Lit) node() int { return int(l >> 1) }
 
-// Input returns the input that CNF gives the variable x.
+// Input returns the wire of the input that is the variable x in the result of Circuit.CNF.
 func Input(x cnf.Var) Lit { return Lit(x.Pos()) + 2 }
 
 // A gate is the conjunction of two earlier wires, the higher first. Neither is constant.
@@ -44,10 +44,11 @@ func (c *Circuit) Gates() int { return len(c.gates) }
 
 func (c *Circuit) wire(gate int) Lit { return Lit(1+c.inputs+gate) << 1 }
 
-// CNF returns clauses that say that the output is true. Each node is the variable of its number, so the inputs come
-// first.
+// CNF returns the Tseitin encoding of the circuit, and asserts its output. Node n is DIMACS variable n, so the inputs
+// come first.
 func (c *Circuit) CNF() *cnf.Formula {
-	f, lit := new(cnf.Formula), func(l Lit) cnf.Lit { return cnf.Lit(l - 2) }
+	f := new(cnf.Formula)
+	lit := func(l Lit) cnf.Lit { return cnf.Lit(l - 2) }
 	f.Declare(c.inputs)
 	for i, g := range c.gates {
 		out, a, b := lit(c.wire(i)), lit(g[0]), lit(g[1])
@@ -63,22 +64,23 @@ func (c *Circuit) CNF() *cnf.Formula {
 	return f
 }
 
-// A Builder makes a circuit. It folds constants, and makes no gate twice.
+// A Builder makes a circuit, with constant folding and structural hashing.
 type Builder struct {
 	circuit Circuit
 	known   map[gate]Lit
-	// full says that a gate was refused.
+	// full says that a gate was refused, because the circuit had reached cnf.MaxVars nodes.
 	full bool
 }
 
-// NewBuilder returns a builder for so many inputs, at most cnf.MaxVars.
+// NewBuilder returns a builder for a circuit with the given number of inputs, at most cnf.MaxVars.
 func NewBuilder(inputs int) *Builder {
 	return &Builder{circuit: Circuit{inputs: inputs}, known: map[gate]Lit{}}
 }
 
 // And returns the conjunction of two wires.
 func (b *Builder) And(x, y Lit) Lit {
-	c, g := &b.circuit, gate{max(x, y), min(x, y)}
+	c := &b.circuit
+	g := gate{max(x, y), min(x, y)}
 	switch {
 	case g[1] == False || x == y.Not():
 		return False
@@ -92,7 +94,8 @@ func (b *Builder) And(x, y Lit) Lit {
 			return False
 		}
 		wire = c.wire(len(c.gates))
-		b.known[g], c.gates = wire, append(c.gates, g)
+		b.known[g] = wire
+		c.gates = append(c.gates, g)
 	}
 	return wire
 }
@@ -109,7 +112,7 @@ func (b *Builder) All(wires []Lit) Lit {
 	}
 }
 
-// Circuit returns the part of what was built that an output depends on.
+// Circuit returns the output's cone of influence: the gates that the output depends on.
 func (b *Builder) Circuit(output Lit) (*Circuit, error) {
 	if b.full {
 		return nil, fmt.Errorf("the circuit would exceed the limit of %d inputs and gates", cnf.MaxVars)

@@ -5,20 +5,20 @@ import (
 	"slices"
 )
 
-// A netlist is a circuit as a file gives it: in ASCII with any numbers and in any order, so perhaps with cycles and
-// loose ends.
+// A netlist is a circuit as a file gives it. An ASCII file may use any node numbers in any order, so a netlist may have
+// cycles and undefined wires.
 type netlist struct {
 	builder *Builder
 	defined map[int]*node
 	// listed has the numbers of the nodes in the file's order.
 	listed []int
-	// Nodes up to implicit are themselves: the constant, and the inputs of a binary file.
+	// Nodes up to implicit need no definition and keep their numbers: the constant, and the inputs of a binary file.
 	implicit int
 }
 
 type node struct {
 	inputs gate
-	// wire is the builder's, once the node is built.
+	// wire is the node's wire in the builder, once the node is built.
 	wire  Lit
 	state progress
 	line  int
@@ -38,14 +38,6 @@ type use struct {
 	line int
 }
 
-func newNetlist(inputs int, implicit bool) netlist {
-	n := netlist{builder: NewBuilder(inputs), defined: map[int]*node{}}
-	if implicit {
-		n.implicit = inputs
-	}
-	return n
-}
-
 func (n *netlist) define(wire Lit, what *node) error {
 	switch {
 	case wire&1 != 0 || wire == False:
@@ -53,7 +45,8 @@ func (n *netlist) define(wire Lit, what *node) error {
 	case n.defined[wire.node()] != nil:
 		return fmt.Errorf("%d is defined twice", wire)
 	}
-	n.defined[wire.node()], n.listed = what, append(n.listed, wire.node())
+	n.defined[wire.node()] = what
+	n.listed = append(n.listed, wire.node())
 	return nil
 }
 
@@ -97,7 +90,8 @@ func (n *netlist) visit(root use) (line int, err error) {
 			case entered.state == waiting:
 				return entered.line, fmt.Errorf("gate %d depends on itself", next.wire&^1)
 			default:
-				entered.state, path = waiting, append(path, entered)
+				entered.state = waiting
+				path = append(path, entered)
 			}
 		}
 		top := path[len(path)-1]
@@ -105,8 +99,10 @@ func (n *netlist) visit(root use) (line int, err error) {
 			next = use{top.inputs[i], top.line}
 			continue
 		}
-		top.wire, top.state = n.builder.And(n.wireOf(top.inputs[0]), n.wireOf(top.inputs[1])), built
-		next, path = use{}, path[:len(path)-1]
+		top.wire = n.builder.And(n.wireOf(top.inputs[0]), n.wireOf(top.inputs[1]))
+		top.state = built
+		next = use{}
+		path = path[:len(path)-1]
 	}
 	return 0, nil
 }

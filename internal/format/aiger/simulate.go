@@ -2,13 +2,13 @@ package aiger
 
 import "math/bits"
 
-// LaneInputs is how many inputs one simulation takes through all their values.
+// LaneInputs is the number of inputs whose assignments one bit-parallel simulation tries exhaustively.
 const LaneInputs = 9
 
 // A bundle has a node's value in each of 2^LaneInputs lanes. It fills a cache line.
 type bundle [8]uint64
 
-// An Assignment has a bit for each input, from the lowest on. So a circuit that is simulated has at most 64.
+// An Assignment has a bit for each input, from the lowest bit on. So a simulated circuit has at most 64 inputs.
 type Assignment uint64
 
 // A Simulator tries many assignments of a circuit at once.
@@ -17,7 +17,7 @@ type Simulator struct {
 	values  []bundle
 }
 
-// Simulator returns one, for one goroutine.
+// Simulator returns a new simulator of the circuit, for use by one goroutine.
 func (c *Circuit) Simulator() *Simulator {
 	s := &Simulator{c, make([]bundle, 1+c.inputs+len(c.gates))}
 	for input := range min(c.inputs, LaneInputs) {
@@ -28,8 +28,8 @@ func (c *Circuit) Simulator() *Simulator {
 	return s
 }
 
-// Try returns an assignment that makes the output true, among those that differ from base in the first LaneInputs only.
-// Those are 0 in base.
+// Try looks for an assignment that makes the output true and differs from base only in the first LaneInputs inputs,
+// which must be 0 in base.
 func (s *Simulator) Try(base Assignment) (found Assignment, ok bool) {
 	c, values := s.circuit, s.values
 	for input := LaneInputs; input < c.inputs; input++ {
@@ -38,7 +38,8 @@ func (s *Simulator) Try(base Assignment) (found Assignment, ok bool) {
 	}
 	outputs := values[1+c.inputs:][:len(c.gates)]
 	for i, g := range c.gates {
-		out, a, b, x, y := &outputs[i], &values[g[0].node()], &values[g[1].node()], g[0].inversion(), g[1].inversion()
+		out, a, b := &outputs[i], &values[g[0].node()], &values[g[1].node()]
+		x, y := g[0].inversion(), g[1].inversion()
 		// The compiler would not unroll a loop.
 		out[0] = (a[0] ^ x) & (b[0] ^ y)
 		out[1] = (a[1] ^ x) & (b[1] ^ y)

@@ -20,13 +20,13 @@ const lineWidth = 78
 type Printer struct {
 	out   *bufio.Writer
 	quiet bool
-	// abandon is told when nobody reads any longer.
+	// abandon is called when a write fails in the middle of a run, as when the reader has gone.
 	abandon func(error)
-	// Comment and Push take the Mutex. Whoever prints an answer while work goes on must hold it.
+	// Comment and Push take the Mutex. A caller that prints an answer while other goroutines work must hold it.
 	sync.Mutex
 }
 
-// New returns a Printer. A quiet one prints no comments.
+// New returns a Printer. A quiet Printer prints no comments.
 func New(w io.Writer, quiet bool, abandon func(error)) *Printer {
 	return &Printer{out: bufio.NewWriterSize(w, 1<<16), quiet: quiet, abandon: abandon}
 }
@@ -42,7 +42,7 @@ func (p *Printer) Comment(format string, args ...any) {
 	p.Push()
 }
 
-// Push is Flush for the middle of a run.
+// Push flushes in the middle of a run, and passes any error to abandon.
 func (p *Printer) Push() {
 	p.Lock()
 	defer p.Unlock()
@@ -59,12 +59,13 @@ func (p *Printer) Verdict(verdict cnf.Verdict) {
 // Model prints variables 1 to vars in order, and a final 0.
 func (p *Printer) Model(model cnf.Model, vars int) { p.Values(model.Literals(vars)) }
 
-// Values prints literals on v lines, and a final 0. It reports false once nobody reads them.
+// Values prints literals on v lines, and a final 0. It reports false once a write has failed.
 func (p *Printer) Values(lits iter.Seq[cnf.Lit]) bool { return p.Wrapped('v', lits) }
 
-// Wrapped is Values for any letter.
+// Wrapped is like Values, with the given letter in place of v.
 func (p *Printer) Wrapped(letter byte, lits iter.Seq[cnf.Lit]) bool {
-	line, word := append(make([]byte, 0, lineWidth+1), letter), []byte(nil)
+	line := append(make([]byte, 0, lineWidth+1), letter)
+	word := []byte(nil)
 	put := func(number int) (err error) {
 		word = strconv.AppendInt(append(word[:0], ' '), int64(number), 10)
 		if len(line)+len(word) > lineWidth {
@@ -89,7 +90,7 @@ func (p *Printer) Clause(letter byte, lits ...cnf.Lit) {
 	_, _ = p.out.Write(cnf.AppendClause(append(p.out.AvailableBuffer(), letter, ' '), lits, nil))
 }
 
-// Count prints an n line, with a plus unless that is all.
+// Count prints a model count on an n line, with a plus sign unless all models were counted.
 func (p *Printer) Count(n uint64, all bool) {
 	_, _ = fmt.Fprintf(p.out, "n %d%s\n", n, map[bool]string{false: "+"}[all])
 }

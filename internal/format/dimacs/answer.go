@@ -45,8 +45,8 @@ type answerParser struct {
 	scanner
 	Answer
 	seen map[cnf.Var]cnf.Lit
-	// Whether a verdict, and the 0 that ends a model, have been read.
-	said, ended bool
+	// hasVerdict is true once a verdict has been read, and ended once the 0 that ends a model has been.
+	hasVerdict, ended bool
 }
 
 func (p *answerParser) take(given string, opensLine bool) error {
@@ -55,22 +55,22 @@ func (p *answerParser) take(given string, opensLine bool) error {
 		p.skipComment()
 	case opensLine && (word == "S" || word == "V"):
 	case word == "SAT" || word == "SATISFIABLE":
-		return p.say(cnf.Satisfiable)
+		return p.setVerdict(cnf.Satisfiable)
 	case word == "UNSAT" || word == "UNSATISFIABLE":
-		return p.say(cnf.Unsatisfiable)
+		return p.setVerdict(cnf.Unsatisfiable)
 	case word == "UNKNOWN" || word == "INDET" || word == "INDETERMINATE":
-		return p.say(cnf.Unknown)
+		return p.setVerdict(cnf.Unknown)
 	default:
 		return p.literal(given)
 	}
 	return nil
 }
 
-func (p *answerParser) say(verdict cnf.Verdict) error {
-	if p.said {
+func (p *answerParser) setVerdict(verdict cnf.Verdict) error {
+	if p.hasVerdict {
 		return errors.New("a second answer")
 	}
-	p.said, p.Verdict = true, verdict
+	p.Verdict, p.hasVerdict = verdict, true
 	return nil
 }
 
@@ -89,17 +89,18 @@ func (p *answerParser) literal(word string) error {
 	if earlier, set := p.seen[l.Var()]; set && earlier != l {
 		return fmt.Errorf("the model sets variable %v both ways", l.Var().Pos())
 	}
-	p.seen[l.Var()], p.Model = l, append(p.Model, l)
+	p.seen[l.Var()] = l
+	p.Model = append(p.Model, l)
 	return nil
 }
 
 func (p *answerParser) finish() error {
 	hasModel := p.ended || len(p.Model) > 0
-	if !p.said && hasModel {
-		p.said, p.Verdict = true, cnf.Satisfiable
+	if !p.hasVerdict && hasModel {
+		p.hasVerdict, p.Verdict = true, cnf.Satisfiable
 	}
 	switch {
-	case !p.said:
+	case !p.hasVerdict:
 		return errors.New("no answer and no model")
 	case p.Verdict != cnf.Satisfiable && hasModel:
 		return errors.New("a model, though the answer is not SATISFIABLE")

@@ -12,8 +12,8 @@ import (
 // finish compares what was read with what the header promised.
 func (p *parser) finish() *stream.Diagnostic {
 	if p.inClause() {
-		if problem := p.closeLast(); problem != nil {
-			return problem
+		if diagnostic := p.closeLast(); diagnostic != nil {
+			return diagnostic
 		}
 	}
 	switch {
@@ -29,10 +29,10 @@ func (p *parser) finish() *stream.Diagnostic {
 	return p.finishUncounted()
 }
 
-// closeLast deals with a last clause, query or cube that has no closing 0.
+// closeLast handles a last clause, query or cube that has no closing 0.
 func (p *parser) closeLast() *stream.Diagnostic {
-	if p.inParity {
-		return p.problemAt(p.lastLine, "the last XOR constraint has no closing 0")
+	if p.inXOR {
+		return p.diagnosticAt(p.lastLine, "the last XOR constraint has no closing 0")
 	}
 	last := "clause"
 	switch {
@@ -42,10 +42,10 @@ func (p *parser) closeLast() *stream.Diagnostic {
 		last = "cube"
 	}
 	p.closeClause()
-	// A wrong cube changes no answer, since what the cubes leave out is solved too.
+	// A wrong cube changes no answer, since the assignments that no cube covers are solved too.
 	if last != "cube" && p.misplaced == nil && !p.options.Relaxed {
 		if doubt := p.doubtAboutLast(); doubt != "" {
-			return p.problemAt(p.lastLine, "the file seems cut short: its last %s has no closing 0, and %s; --relaxed reads it as it stands", last, doubt)
+			return p.diagnosticAt(p.lastLine, "the file seems cut short: its last %s has no closing 0, and %s; --relaxed reads it as it stands", last, doubt)
 		}
 	}
 	p.warn(p.lastLine, "the last %s has no closing 0", last)
@@ -69,17 +69,17 @@ func (p *parser) doubtAboutLast() string {
 	return ""
 }
 
-func (p *parser) clausesFound() int64 { return int64(p.formula.Len() + p.parities.Len()) }
+func (p *parser) clausesFound() int64 { return int64(p.formula.Len() + p.xors.Len()) }
 
-// finishUncounted is for a file that has no header, or one without counts.
+// finishUncounted checks the end of a file that has no header, or a header without counts.
 func (p *parser) finishUncounted() *stream.Diagnostic {
 	switch {
 	case p.header.line == 0 && !p.started():
-		return p.problemAt(1, "the input is empty: it has no header and no clause%s", p.whereClausesWent())
+		return p.diagnosticAt(1, "the input is empty: it has no header and no clause%s", p.whereClausesWent())
 	case p.header.line == 0:
 		p.warn(1, "there is no 'p cnf' header")
 	case !p.started() && !p.options.Relaxed:
-		return p.problemAt(p.header.line, "the file seems cut short: its header has no counts, and no clause follows; --relaxed solves it anyway")
+		return p.diagnosticAt(p.header.line, "the file seems cut short: its header has no counts, and no clause follows; --relaxed solves it anyway")
 	}
 	return nil
 }
@@ -88,16 +88,16 @@ func (p *parser) compareCounts() *stream.Diagnostic {
 	found, promised := p.clausesFound(), p.header.clauses
 	switch {
 	case found < promised && !p.options.Relaxed:
-		return p.problemAt(max(p.lastLine, p.header.line),
+		return p.diagnosticAt(max(p.lastLine, p.header.line),
 			"the file seems cut short: it has %d of the header's %d clauses%s; --relaxed solves it anyway", found, promised, p.whereClausesWent())
 	case found == promised+1 && promised > 0 && p.endsEmpty && !p.options.Relaxed:
-		return p.problemAt(p.emptyLine, "a lone 0 follows the header's %d clauses, and may be an end mark or an "+
+		return p.diagnosticAt(p.emptyLine, "a lone 0 follows the header's %d clauses, and may be an end mark or an "+
 			"empty clause; remove it, or pass --relaxed to read it as a clause", promised)
 	case found != promised:
 		p.warn(p.header.line, "the header says %d clauses, but the file has %d", promised, found)
 	}
 	if p.beyondLine != 0 {
-		p.warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, max(p.formula.UsedVars(), p.parities.UsedVars()))
+		p.warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, max(p.formula.UsedVars(), p.xors.UsedVars()))
 	}
 	return nil
 }

@@ -31,7 +31,7 @@ func foreignHeader(format string) string {
 // result is empty for an unknown word.
 func foreignLine(word string, first bool) string {
 	switch {
-	case opensParity(word):
+	case opensXOR(word):
 		return "this is an XOR constraint (an 'x' line); psat --xor solves such a file"
 	case word == "a" || word == "e":
 		return "quantifier lines belong to QDIMACS, which is not supported"

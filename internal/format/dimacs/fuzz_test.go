@@ -14,9 +14,9 @@ import (
 	"github.com/psat-solver/psat/internal/format/stream"
 )
 
-// mustBeProblem holds a reader to its promise about errors.
-func mustBeProblem(t *testing.T, err error) {
-	if problem, ok := errors.AsType[*stream.Diagnostic](err); !ok || problem.Line < 1 || problem.Cause == "" {
+// mustBeDiagnostic requires that a reader's error names a line and a cause.
+func mustBeDiagnostic(t *testing.T, err error) {
+	if diagnostic, ok := errors.AsType[*stream.Diagnostic](err); !ok || diagnostic.Line < 1 || diagnostic.Cause == "" {
 		t.Errorf("the error %#v names no line or no cause", err)
 	}
 }
@@ -38,17 +38,17 @@ func FuzzCubes(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		text, options := "c\n"+text, dimacs.Options{}
 		if _, _, err := readCubes(strings.NewReader(text), "f", options); err != nil {
-			mustBeProblem(t, err)
+			mustBeDiagnostic(t, err)
 		}
 		if shown, _, _, err := readProjected(strings.NewReader(text), "f", options); err != nil {
-			mustBeProblem(t, err)
+			mustBeDiagnostic(t, err)
 		} else if all := outcomeOf(strings.NewReader(text), options); !reflect.DeepEqual(all.clauses, numbersOf(shown)) {
 			t.Errorf("with a projection it has the clauses %v, and without %+v", numbersOf(shown), all)
 		}
 		known, queries, _, sessionErr := readQueries(strings.NewReader(text), "f", options)
 		clauses, cubes, _, err := readICNF(strings.NewReader(text), "f", options)
 		if err != nil {
-			mustBeProblem(t, err)
+			mustBeDiagnostic(t, err)
 			return
 		}
 		list := slices.Collect(cubes.Clauses())
@@ -72,7 +72,7 @@ func FuzzAnswer(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		answer, err := dimacs.ReadAnswer(&stream.Source{Reader: strings.NewReader(text), MaxUnpacked: 1 << 16}, "f")
 		if err != nil {
-			mustBeProblem(t, err)
+			mustBeDiagnostic(t, err)
 			return
 		}
 		clash := slices.ContainsFunc(answer.Model, func(l cnf.Lit) bool { return slices.Contains(answer.Model, l.Not()) })
@@ -90,8 +90,8 @@ func FuzzUnpack(f *testing.F) {
 	f.Add([]byte(wide("\ufeff"+plain, true)))
 	f.Add(compress(f, "xz", string(compress(f, "gzip", wide("\ufeff"+plain, false)))))
 	f.Fuzz(func(t *testing.T, packed []byte) {
-		const most = 1 << 16
-		source := func() io.Reader { return &stream.Source{Reader: bytes.NewReader(packed), MaxUnpacked: most} }
+		const limit = 1 << 16
+		source := func() io.Reader { return &stream.Source{Reader: bytes.NewReader(packed), MaxUnpacked: limit} }
 		var text bytes.Buffer
 		err := stream.Unpack(&text, source())
 		got := outcomeOf(source(), dimacs.Options{Relaxed: true})

@@ -23,13 +23,13 @@ const expectedHeader = "the header must be 'p cnf VARIABLES CLAUSES', on a line 
 
 func isHeader(word string) bool { return word == "p" || word == "P" }
 
-// parseHeader sees the rest of a line that began with p.
+// parseHeader parses the rest of a line that began with p.
 func (p *parser) parseHeader() *stream.Diagnostic {
 	if p.header.line != 0 {
-		return p.problem("a second header (the first is on line %d); give each formula its own file", p.header.line)
+		return p.diagnostic("a second header (the first is on line %d); give each formula its own file", p.header.line)
 	}
 	if p.started() {
-		return p.problem("the header comes after the first clause")
+		return p.diagnostic("the header comes after the first clause")
 	}
 	words := p.headerWords()
 	if p.syntax == CNFOrQueries && len(words) > 0 && strings.EqualFold(words[0], "inccnf") {
@@ -39,15 +39,15 @@ func (p *parser) parseHeader() *stream.Diagnostic {
 		return p.parseCubesHeader(words)
 	}
 	if len(words) == 0 {
-		return p.problem(expectedHeader)
+		return p.diagnostic(expectedHeader)
 	}
 	if format := strings.ToLower(words[0]); format != "cnf" && (format != "xnf" || !p.options.XOR) {
-		return p.problem("%s", foreignHeader(words[0]))
+		return p.diagnostic("%s", foreignHeader(words[0]))
 	}
 	return p.parseCounts(words[1:])
 }
 
-// headerWords stops once there are too many for any header.
+// headerWords reads the words of the line, and stops once there are too many for any header.
 func (p *parser) headerWords() []string {
 	const tooMany = 5
 	var words []string
@@ -69,13 +69,13 @@ func (p *parser) parseCounts(words []string) *stream.Diagnostic {
 		return nil
 	}
 	if len(words) != 2 && len(words) != 3 {
-		return p.problem(expectedHeader)
+		return p.diagnostic(expectedHeader)
 	}
 	counts := make([]int64, len(words))
 	for i, word := range words {
 		count, whole := parseCount(word)
 		if !whole {
-			return p.problem("%s; found the count %+q", expectedHeader, word)
+			return p.diagnostic("%s; found the count %+q", expectedHeader, word)
 		}
 		if strings.ContainsAny(word, ".eE") {
 			p.warn(p.line, "the header's count %+q is read as %d", word, count)
@@ -83,7 +83,7 @@ func (p *parser) parseCounts(words []string) *stream.Diagnostic {
 		counts[i] = count
 	}
 	if counts[0] > cnf.MaxVars {
-		return p.problem("the header's variable count is beyond the limit of %d", cnf.MaxVars)
+		return p.diagnostic("the header's variable count is beyond the limit of %d", cnf.MaxVars)
 	}
 	// Model counters put the number of projected variables there.
 	if len(counts) == 3 {
@@ -94,8 +94,8 @@ func (p *parser) parseCounts(words []string) *stream.Diagnostic {
 	return nil
 }
 
-// parseCount also takes a whole number that a script printed as a float, such as 2.0 or 1e+06. One that is too large
-// becomes the largest.
+// parseCount also accepts an integer that a script printed as a float, such as 2.0 or 1e+06. It clamps a count that is
+// too large.
 func parseCount(word string) (count int64, whole bool) {
 	if n, err := strconv.ParseInt(word, 10, 64); err == nil {
 		return n, n >= 0

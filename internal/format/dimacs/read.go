@@ -1,4 +1,5 @@
-// Package dimacs reads and writes DIMACS CNF and its relatives: iCNF, cube files, XOR lines and solvers' answers.
+// Package dimacs reads and writes DIMACS CNF and its relatives: iCNF, cube files, XOR lines and solvers' answers. It
+// works on readers and writers, and opens no file.
 package dimacs
 
 import (
@@ -47,15 +48,15 @@ type Options struct {
 // A File is what Read found.
 type File struct {
 	Formula, Cubes *cnf.Formula
-	// Queries is nil for CNF. For iCNF that was read as queries, it has at least one.
+	// Queries is nil for CNF, and never empty for iCNF that was read as queries.
 	Queries []cnf.Query
 	// Shown is nil unless the file has a line that names variables to show.
 	Shown    []cnf.Var
 	Warnings []*stream.Diagnostic
 }
 
-// Read reads DIMACS, compressed or not. It accepts whatever has one meaning and never drops a clause. An error is a
-// *stream.Diagnostic, in which name stands for the source.
+// Read reads DIMACS, compressed or not. It accepts any input that is unambiguous, and never drops a clause. An error is
+// a *stream.Diagnostic, in which name stands for the source.
 func Read(r io.Reader, name string, options Options) (File, error) {
 	text, err := stream.Unwrap(r)
 	if err != nil {
@@ -64,21 +65,25 @@ func Read(r io.Reader, name string, options Options) (File, error) {
 	text, stop := stream.ReadAhead(text)
 	defer stop()
 	p := &parser{scanner: newScanner(text), name: name, options: options, syntax: options.Syntax}
-	p.formula, p.cubes, p.parities = new(cnf.Formula), new(cnf.Formula), new(cnf.Formula)
-	problem := p.parse()
+	p.formula, p.cubes, p.xors = new(cnf.Formula), new(cnf.Formula), new(cnf.Formula)
+	diagnostic := p.parse()
 	if p.err != nil && !errors.Is(p.err, io.EOF) {
 		// A failed read explains whatever else seemed wrong.
-		problem = p.problem("%v", p.err)
+		diagnostic = p.diagnostic("%v", p.err)
+	}
+	if diagnostic != nil {
+		return File{}, diagnostic
+	}
+	if p.xors.Len() > 0 {
+		if fits := p.formula.AddXORs(p.xors); !fits {
+			return File{}, p.diagnosticAt(p.lastLine, "encoding the XOR constraints would pass the limit of %d variables", cnf.MaxVars)
+		}
 	}
 	switch {
-	case problem != nil:
-		return File{}, problem
-	case p.parities.Len() > 0 && !p.formula.AddXORs(p.parities):
-		return File{}, p.problemAt(p.lastLine, "encoding the XOR constraints would pass the limit of %d variables", cnf.MaxVars)
 	case options.Strict && len(p.warnings) > 0:
-		return File{}, p.problemAt(p.warnings[0].Line, "%s (an error under --strict)", p.warnings[0].Cause)
+		return File{}, p.diagnosticAt(p.warnings[0].Line, "%s (an error under --strict)", p.warnings[0].Cause)
 	case p.highestShown > p.formula.Stated() && p.header.line != 0:
-		return File{}, p.problemAt(p.shownLine, "variable %d is to be shown, but the formula has only %d", p.highestShown, p.formula.Stated())
+		return File{}, p.diagnosticAt(p.shownLine, "variable %d is to be shown, but the formula has only %d", p.highestShown, p.formula.Stated())
 	}
 	return File{p.formula, p.cubes, p.queries, p.shown, p.warnings}, nil
 }
@@ -107,44 +112,44 @@ type parser struct {
 	header   header
 	clause   []cnf.Lit
 	warnings []*stream.Diagnostic
-	// Where the last word of a clause, the last empty clause and the first variable beyond the header stood.
+	// The lines of the last word of a clause, of the last empty clause, and of the first variable beyond the header.
 	lastLine, emptyLine, beyondLine int
 	endsEmpty                       bool
-	// firstLine is where clause began. wrapLine is where the first clause began that spans several lines, and
-	// paddedLine has the first number such as 03.
+	// firstLine is the line on which clause began. wrapLine is the start of the first clause that spans several lines,
+	// and paddedLine has the first number with a leading zero, such as 03.
 	firstLine, wrapLine, paddedLine int
 
 	syntax Syntax
 	cubes  *cnf.Formula
-	// inCube says that clause is one. misplaced is a clause where only cubes may be.
+	// inCube says that clause holds an "a" line. misplaced reports a clause where only cubes may be.
 	inCube    bool
 	misplaced *stream.Diagnostic
 
 	queries []cnf.Query
 
-	// shown are the variables of a projection. The highest of them, from 1, is on shownLine.
+	// shown are the variables of a projection. highestShown is the highest, counted from 1, and is on shownLine.
 	shown                   []cnf.Var
 	highestShown, shownLine int
 
-	// parities has the XOR constraints, and inParity says that clause is one.
-	parities *cnf.Formula
-	inParity bool
+	// xors has the XOR constraints, and inXOR says that clause holds an XOR constraint.
+	xors  *cnf.Formula
+	inXOR bool
 }
 
-func (p *parser) problem(format string, args ...any) *stream.Diagnostic {
-	return p.problemAt(p.line, format, args...)
+func (p *parser) diagnostic(format string, args ...any) *stream.Diagnostic {
+	return p.diagnosticAt(p.line, format, args...)
 }
 
-func (p *parser) problemAt(line int, format string, args ...any) *stream.Diagnostic {
+func (p *parser) diagnosticAt(line int, format string, args ...any) *stream.Diagnostic {
 	return &stream.Diagnostic{File: p.name, Line: line, Cause: fmt.Sprintf(format, args...)}
 }
 
 func (p *parser) warn(line int, format string, args ...any) {
-	p.warnings = append(p.warnings, p.problemAt(line, format, args...))
+	p.warnings = append(p.warnings, p.diagnosticAt(line, format, args...))
 }
 
-// isComment takes any line that starts with c. Later in a line it takes only a lone c, since another word there is more
-// likely a mistake in a clause.
+// isComment accepts any word with a leading c at the start of a line. Later in a line it accepts only a lone c, since
+// another word there is more likely a mistake in a clause.
 func isComment(word string, opensLine bool) bool {
 	return (word[0] == 'c' || word[0] == 'C') && (opensLine || len(word) == 1)
 }
@@ -169,35 +174,35 @@ func (p *parser) parse() *stream.Diagnostic {
 			continue
 		}
 		opensLine := p.fresh
-		var problem *stream.Diagnostic
+		var diagnostic *stream.Diagnostic
 		switch word := p.word(); {
 		case p.syntax == Projected && opensLine && strings.EqualFold(word, "c"):
-			problem = p.parseComment()
+			diagnostic = p.parseComment()
 		case isComment(word, opensLine):
 			p.skipComment()
 		case isHeader(word):
-			problem = p.parseHeader()
+			diagnostic = p.parseHeader()
 		case p.syntax.hasCubes() && strings.EqualFold(word, "a"):
-			problem = p.openCube()
-		case p.options.XOR && p.syntax != queries && opensParity(word):
-			problem = p.openParity(word)
+			diagnostic = p.openCube()
+		case p.options.XOR && p.syntax != queries && opensXOR(word):
+			diagnostic = p.openXOR(word)
 		case word == "%" || word[0] == ctrlZ:
-			problem = p.parseTrailer(word)
+			diagnostic = p.parseTrailer(word)
 		default:
-			problem = p.parseLiteral(word, opensLine)
+			diagnostic = p.parseLiteral(word, opensLine)
 		}
-		if problem != nil {
-			return problem
+		if diagnostic != nil {
+			return diagnostic
 		}
 	}
 	return p.finish()
 }
 
 // inClause reports whether a clause, a cube or an XOR constraint awaits its closing 0.
-func (p *parser) inClause() bool { return len(p.clause) > 0 || p.inCube || p.inParity }
+func (p *parser) inClause() bool { return len(p.clause) > 0 || p.inCube || p.inXOR }
 
 func (p *parser) started() bool {
-	return p.formula.Len()+p.cubes.Len()+p.parities.Len() > 0 || p.inClause()
+	return p.formula.Len()+p.cubes.Len()+p.xors.Len() > 0 || p.inClause()
 }
 
 func (p *parser) closeClause() {
@@ -208,30 +213,31 @@ func (p *parser) closeClause() {
 		return
 	}
 	list := p.formula
-	if p.inParity {
-		list = p.parities
+	if p.inXOR {
+		list = p.xors
 	}
 	list.Add(p.clause...)
-	p.endsEmpty = len(p.clause) == 0 && !p.inParity
+	p.endsEmpty = len(p.clause) == 0 && !p.inXOR
 	if p.endsEmpty {
 		p.emptyLine = p.lastLine
 	}
 	if p.beyondLine == 0 && list.UsedVars() > p.header.vars {
 		p.beyondLine = p.lastLine
 	}
-	p.clause, p.inParity = p.clause[:0], false
+	p.clause = p.clause[:0]
+	p.inXOR = false
 }
 
 func (p *parser) parseLiteral(word string, opensLine bool) *stream.Diagnostic {
 	n, err := strconv.ParseInt(word, 10, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange) || n > cnf.MaxVars || n < -cnf.MaxVars:
-		return p.problem("literal %+q is beyond the limit of %d variables", word, cnf.MaxVars)
+		return p.diagnostic("literal %+q is beyond the limit of %d variables", word, cnf.MaxVars)
 	case err != nil || n == 0 && word[0] == '-':
 		if cause := foreignLine(word, p.header.line == 0 && !p.started()); opensLine && cause != "" {
-			return p.problem("%s", cause)
+			return p.diagnostic("%s", cause)
 		}
-		return p.problem("%s", notALiteral(word))
+		return p.diagnostic("%s", notALiteral(word))
 	}
 	p.lastLine = p.line
 	if len(word) > 1 && word[0] == '0' && p.paddedLine == 0 {
@@ -249,7 +255,8 @@ func (p *parser) parseLiteral(word string, opensLine bool) *stream.Diagnostic {
 // parseTrailer reads on from an end mark: SATLIB's "%", which a lone 0 follows, or the Ctrl-Z of DOS. Anything more
 // might be a clause, and is refused.
 func (p *parser) parseTrailer(mark string) *stream.Diagnostic {
-	markLine, zeroAllowed := p.line, mark == "%"
+	markLine := p.line
+	zeroAllowed := mark == "%"
 	for p.skipSpace() {
 		opensLine := p.fresh
 		switch word := p.word(); {
@@ -258,7 +265,7 @@ func (p *parser) parseTrailer(mark string) *stream.Diagnostic {
 		case word == "0" && zeroAllowed:
 			zeroAllowed = false
 		case word[0] != ctrlZ:
-			return p.problem("%+q follows the end mark %+q on line %d", word, mark, markLine)
+			return p.diagnostic("%+q follows the end mark %+q on line %d", word, mark, markLine)
 		}
 	}
 	return nil

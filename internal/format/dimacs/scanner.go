@@ -11,13 +11,13 @@ import (
 
 const (
 	scanBuffer = 1 << 16
-	// maxWord cuts a word short: no number is this long, and a binary file may hold no space at all.
+	// maxWord limits the length of a word: no number is this long, and a binary file may hold no space at all.
 	maxWord = 64
 	ctrlZ   = 0x1a
 )
 
-// A scanner splits text into words and counts its lines, which may end in LF, CRLF or CR. If any end in LF, a lone CR
-// within a comment ends nothing: it is what a progress bar leaves, and the rest of that line is no clause.
+// A scanner splits text into words and counts its lines, which may end in LF, CRLF or CR. If any line ends in LF, a
+// lone CR does not end a comment: progress bars leave such CRs, and the rest of that line is no clause.
 type scanner struct {
 	source io.Reader
 	unread []byte
@@ -74,21 +74,16 @@ func (s *scanner) skipSpace() bool {
 			return false
 		}
 		s.skip()
-		if b == '\r' && !s.skipLF() {
-			s.loneCRs++
+		if b == '\r' {
+			if next, _ := s.peek(); next == '\n' {
+				s.skip()
+			} else {
+				s.loneCRs++
+			}
 		}
 		s.line++
 		s.fresh = true
 	}
-	return true
-}
-
-// skipLF reports whether the next byte was an LF.
-func (s *scanner) skipLF() bool {
-	if b, _ := s.peek(); b != '\n' {
-		return false
-	}
-	s.skip()
 	return true
 }
 
@@ -109,8 +104,8 @@ func (s *scanner) skipComment() {
 	}
 }
 
-// linesEndInLF goes by the lines so far. On the first line it reads ahead, through a whole file if that has no LF. It
-// disregards an LF that only blanks follow, since an editor may have added it.
+// linesEndInLF reports whether any line so far has ended in LF. On the first line it reads ahead, through the whole
+// file if that has no LF. It disregards an LF that only blanks follow, since an editor may have added it.
 func (s *scanner) linesEndInLF() bool {
 	if s.line > 1 {
 		return s.loneCRs < s.line-1
@@ -121,21 +116,16 @@ func (s *scanner) linesEndInLF() bool {
 			if s.err != nil {
 				return false
 			}
-			s.readAhead()
+			ahead := slices.Grow(s.unread, scanBuffer)
+			var n int
+			n, s.err = s.source.Read(ahead[len(ahead):cap(ahead)])
+			s.unread = ahead[:len(ahead)+n]
 		}
 		if passedLF && !isBlank(s.unread[at]) {
 			return true
 		}
 		passedLF = passedLF || s.unread[at] == '\n'
 	}
-}
-
-// readAhead makes more bytes unread, and keeps those that were.
-func (s *scanner) readAhead() {
-	ahead := slices.Grow(s.unread, scanBuffer)
-	var n int
-	n, s.err = s.source.Read(ahead[len(ahead):cap(ahead)])
-	s.unread = ahead[:len(ahead)+n]
 }
 
 // word reads up to the next space. Ctrl-Z is a word of its own. A word that was cut short ends in dots, so that it

@@ -178,7 +178,7 @@ func TestASourceBoundsWindowsAndText(t *testing.T) {
 	blanks := compress(t, "gzip", plain+strings.Repeat(" ", 1<<20))
 	for _, c := range []struct {
 		packed []byte
-		most   int64
+		limit  int64
 		want   string
 	}{
 		{[]byte(longWindow), 1 << 30, ""},
@@ -187,9 +187,9 @@ func TestASourceBoundsWindowsAndText(t *testing.T) {
 		{blanks, 1 << 20, "memory limit"},
 		{compress(t, "xz", string(blanks)), 1 << 20, "memory limit"},
 	} {
-		got := outcomeOf(&stream.Source{Reader: bytes.NewReader(c.packed), MaxUnpacked: c.most}, dimacs.Options{})
+		got := outcomeOf(&stream.Source{Reader: bytes.NewReader(c.packed), MaxUnpacked: c.limit}, dimacs.Options{})
 		if (got.err == "") != (c.want == "") || !strings.Contains(got.err, c.want) {
-			t.Errorf("within %d bytes: got %q, want %q", c.most, got.err, c.want)
+			t.Errorf("within %d bytes: got %q, want %q", c.limit, got.err, c.want)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )
@@ -14,12 +15,19 @@ func Write(w io.Writer, parts ...*cnf.Formula) error {
 	vars, clauses := 0, 0
 	var all []lines
 	for _, f := range parts {
-		vars, clauses, all = max(vars, f.Vars()), clauses+f.Len(), append(all, lines{"", f.Clauses()})
+		vars = max(vars, f.Vars())
+		clauses += f.Len()
+		all = append(all, lines{"", f.Clauses()})
 	}
 	return writeLines(w, fmt.Sprintf("p cnf %d %d\n", vars, clauses), all...)
 }
 
-// lines are clauses or cubes, and what each begins with.
+// WriteICNF writes a formula and cubes as iCNF.
+func WriteICNF(w io.Writer, f *cnf.Formula, cubes [][]cnf.Lit) error {
+	return writeLines(w, "p inccnf\n", lines{"", f.Clauses()}, lines{"a ", slices.Values(cubes)})
+}
+
+// lines are clauses or cubes, and the prefix of their lines.
 type lines struct {
 	prefix string
 	lits   iter.Seq[[]cnf.Lit]
@@ -27,9 +35,7 @@ type lines struct {
 
 func writeLines(w io.Writer, header string, parts ...lines) error {
 	out := bufio.NewWriter(w)
-	if _, err := out.WriteString(header); err != nil {
-		return err
-	}
+	_, _ = out.WriteString(header) // A bufio.Writer repeats its first error on every later call.
 	for _, part := range parts {
 		for lits := range part.lits {
 			if _, err := out.Write(cnf.AppendClause(append(out.AvailableBuffer(), part.prefix...), lits, nil)); err != nil {

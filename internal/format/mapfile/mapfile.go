@@ -1,9 +1,9 @@
-// Package mapfile stores what turns a model of a simplified formula into one of the input. A map holds the input too,
-// so that the result can be checked.
+// Package mapfile reads and writes maps, which turn a model of a simplified formula into a model of the input. A map
+// holds the input too, so that the result can be checked.
 //
-// Format 1 is a line "psat-map 1 V E", and then DIMACS. V is the input's variable count. The first clause lists, for
-// each variable of the simplified formula, its name: its number in the input, or one above V. The next E clauses are
-// the reconstruction stack, oldest first, each with its witness first. The rest are the input's.
+// Format 1 is a line "psat-map 1 V E", and then DIMACS. V is the input's variable count. The first clause lists the
+// external variable of each variable of the simplified formula; an extension variable is above V. The next E clauses
+// are the extension stack, oldest first, each with its witness first. The rest are the input's clauses.
 //
 // Format 2 is for a formula that keeps the input's variables and adds its own above V. It is format 1 without the first
 // clause.
@@ -31,24 +31,24 @@ const magic = "psat-map"
 type format string
 
 const (
-	renaming format = "1"
-	keeping  format = "2"
+	renumbering format = "1"
+	keeping     format = "2"
 )
 
 // A Map ties a simplified formula to its input.
 type Map struct {
 	Input  *cnf.Formula
 	format format
-	// names has a positive literal for each variable of the simplified formula, if the format is renaming.
-	names []cnf.Lit
-	stack extend.Stack
+	// externals has the positive external literal of each variable of the simplified formula, in format 1.
+	externals []cnf.Lit
+	stack     extend.Stack
 }
 
 // Of returns the map from a simplified formula back to its input.
 func Of(input *cnf.Formula, simplified *solver.Snapshot) *Map {
-	m := &Map{Input: input, format: renaming, stack: simplified.Stack}
+	m := &Map{Input: input, format: renumbering, stack: simplified.Stack}
 	for x := range cnf.Var(simplified.Vars()) {
-		m.names = append(m.names, simplified.VarMap.External(x.Pos()))
+		m.externals = append(m.externals, simplified.VarMap.External(x.Pos()))
 	}
 	return m
 }
@@ -61,15 +61,15 @@ func Keeping(input, stack *cnf.Formula) *Map {
 
 // Write writes the map.
 func (m *Map) Write(w io.Writer) error {
-	var names cnf.Formula
-	if m.format == renaming {
-		names.Add(m.names...)
+	var first cnf.Formula
+	if m.format == renumbering {
+		first.Add(m.externals...)
 	}
 	entries := m.stack.Entries()
 	if _, err := fmt.Fprintf(w, "%s %s %d %d\n", magic, m.format, m.Input.Vars(), entries.Len()); err != nil {
 		return err
 	}
-	return dimacs.Write(w, &names, entries, m.Input)
+	return dimacs.Write(w, &first, entries, m.Input)
 }
 
 // Read reads a map. In an error, name stands for the source.
@@ -85,10 +85,9 @@ func Read(r io.Reader, name string) (*Map, error) {
 	}
 	// The first line is left blank, so that lines keep their numbers.
 	all, err := dimacs.Read(io.MultiReader(strings.NewReader("\n"), buffered), name, dimacs.Options{Strict: true})
-	var problem *stream.Diagnostic
-	if errors.As(err, &problem) {
+	if diagnostic, ok := errors.AsType[*stream.Diagnostic](err); ok {
 		// The reader's own advice is about flags that do not apply here.
-		problem.Cause = "the map is damaged or cut short"
+		diagnostic.Cause = "the map is damaged or cut short"
 	}
 	if err != nil {
 		return nil, err
@@ -110,8 +109,8 @@ func parseHeader(words []string) (header, error) {
 		return header{}, errors.New("expected a map that psat simplify wrote, or psat bcd")
 	}
 	given := format(words[1])
-	if given != renaming && given != keeping {
-		return header{}, fmt.Errorf("the map has format %+.20q, and this psat reads only formats %s and %s", given, renaming, keeping)
+	if given != renumbering && given != keeping {
+		return header{}, fmt.Errorf("the map has format %+.20q, and this psat reads only formats %s and %s", given, renumbering, keeping)
 	}
 	if len(words) == 4 {
 		vars, varsErr := strconv.Atoi(words[2])
@@ -124,12 +123,15 @@ func parseHeader(words []string) (header, error) {
 }
 
 func split(all *cnf.Formula, head header) (m *Map, ok bool) {
-	stack, named := new(cnf.Formula), head.format == keeping
-	m, ok = &Map{Input: new(cnf.Formula), format: head.format, stack: extend.Of(stack)}, head.vars <= all.Vars()
+	stack := new(cnf.Formula)
+	m = &Map{Input: new(cnf.Formula), format: head.format, stack: extend.Of(stack)}
+	ok = head.vars <= all.Vars()
+	pastExternals := head.format == keeping
 	for clause := range all.Clauses() {
 		switch {
-		case !named:
-			m.names, named = slices.Clone(clause), true
+		case !pastExternals:
+			m.externals = slices.Clone(clause)
+			pastExternals = true
 			for i, l := range clause {
 				ok = ok && !l.Negated() && (i == 0 || clause[i-1] < l)
 			}
@@ -141,7 +143,7 @@ func split(all *cnf.Formula, head header) (m *Map, ok bool) {
 		}
 	}
 	m.Input.Declare(head.vars)
-	return m, ok && named && stack.Len() == head.entries && m.Input.Vars() == head.vars
+	return m, ok && pastExternals && stack.Len() == head.entries && m.Input.Vars() == head.vars
 }
 
 // Extend turns a model of the simplified formula into one of the input, which it checks. A variable that the literals
@@ -153,10 +155,10 @@ func (m *Map) Extend(lits []cnf.Lit) (cnf.Model, error) {
 		case m.format == keeping && x < m.Input.Vars():
 			known = append(known, l)
 		case m.format == keeping:
-		case x >= len(m.names):
-			return cnf.Model{}, fmt.Errorf("it sets variable %v, but the simplified formula has only %d", l.Var().Pos(), len(m.names))
+		case x >= len(m.externals):
+			return cnf.Model{}, fmt.Errorf("it sets variable %v, but the simplified formula has only %d", l.Var().Pos(), len(m.externals))
 		default:
-			known = append(known, m.names[x]|l&1)
+			known = append(known, m.externals[x]|l&1)
 		}
 	}
 	model := m.stack.Fork().Extend(nil, known)

@@ -14,8 +14,8 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Translate replaces MiniSat's flags by psat's, if --minisat is among the arguments. Those have one dash, so the flag
-// parser would take them for a row of letters.
+// Translate replaces MiniSat's flags by psat's, if --minisat is among the arguments. MiniSat's flags have one dash, so
+// the flag parser would take each for a row of one-letter flags.
 func Translate(args []string) ([]string, error) {
 	flags := args
 	if end := slices.Index(args, "--"); end >= 0 {
@@ -35,7 +35,7 @@ func Translate(args []string) ([]string, error) {
 	return append(translated, args[len(flags):]...), nil
 }
 
-// translateFlag returns any other argument as it is.
+// translateFlag returns psat's flags for one of MiniSat's, and any other argument unchanged.
 func translateFlag(flag string) ([]string, error) {
 	name, value, _ := strings.Cut(flag, "=")
 	switch name {
@@ -75,7 +75,7 @@ func translateLimit(value, format string) ([]string, error) {
 	return []string{fmt.Sprintf(format, limit)}, nil
 }
 
-// WriteResult writes a verdict, and any model of so many variables.
+// WriteResult writes MiniSat's result file: the verdict, and any model over the first vars variables.
 func WriteResult(w io.Writer, verdict cnf.Verdict, model cnf.Model, vars int) error {
 	out := bufio.NewWriter(w)
 	_, _ = out.WriteString([...]string{cnf.Satisfiable: "SAT\n", cnf.Unsatisfiable: "UNSAT\n", cnf.Unknown: "INDET\n"}[verdict])

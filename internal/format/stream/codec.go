@@ -5,18 +5,19 @@ import (
 	"bytes"
 	"compress/bzip2"
 	"errors"
-	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/mikelolasagasti/xz"
+	xzwriter "github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
 )
 
-// A codec is a compression format, known by its first bytes and never by a file's name. open refuses a header that asks
-// for a window of more than so many bytes.
+// A codec is a compression format, recognised by its first bytes and never by a file's name. open refuses a header that
+// asks for more than window bytes of history.
 type codec struct {
 	name string
 	open func(r io.Reader, window int64) (io.Reader, error)
@@ -25,13 +26,13 @@ type codec struct {
 func codecOf(head string) (codec, bool) {
 	starts := func(magic string) bool { return strings.HasPrefix(head, magic) }
 	skippableFrame := len(head) > 3 && head[0]&0xf0 == 0x50 && head[1:4] == "\x2a\x4d\x18"
-	// lzma has no mark. Nearly all files have the usual properties, and xz gives the others no size.
+	// lzma has no magic number. Nearly all files have the default properties, and xz writes the others without a size.
 	sizeless := len(head) > 13 && head[0] < 9*5*5 && head[5:14] == strings.Repeat("\xff", 8)+"\x00"
 	switch {
 	case starts("\x1f\x8b"):
 		return codec{"gzip", openGzip}, true
 	case starts("\xfd7zXZ\x00"):
-		// Not the xz reader beside lzma: that is half as fast, and takes a file cut between blocks for a whole one.
+		// The xz reader of ulikunitz/xz is half as fast, and accepts a file that was cut between blocks.
 		return codec{"xz", func(r io.Reader, window int64) (io.Reader, error) { return xz.NewReader(r, uint32(window)) }}, true
 	case starts("BZh"):
 		return codec{"bzip2", func(r io.Reader, _ int64) (io.Reader, error) { return bzip2.NewReader(r), nil }}, true
@@ -103,25 +104,46 @@ func (rest onlyPadding) Read([]byte) (int, error) {
 	}
 }
 
-// damagedError names the compression format in a decoder's error.
-type damagedError struct {
-	codec string
-	cause error
+// damaged names the compression format in a decoder's error. It does not wrap the cause, which may be io.EOF.
+func damaged(codec string, cause error) error {
+	return errors.New("the " + codec + " data is damaged or cut short: " + cause.Error())
 }
 
-func (e *damagedError) Error() string {
-	return fmt.Sprintf("the %s data is damaged or cut short: %v", e.codec, e.cause)
-}
-
+// A decoder reads one layer of compression, and fails once it has unpacked more than the bytes left.
 type decoder struct {
 	io.Reader
 	codec string
+	left  int64
 }
 
-func (d decoder) Read(p []byte) (int, error) {
+func (d *decoder) Read(p []byte) (int, error) {
 	n, err := d.Reader.Read(p)
+	d.left -= int64(n)
+	if d.left < 0 {
+		return 0, ErrExpands
+	}
 	if err != nil && err != io.EOF && !errors.Is(err, ErrExpands) {
-		err = &damagedError{d.codec, err}
+		err = damaged(d.codec, err)
 	}
 	return n, err
 }
+
+// Compressor returns a writer to w that compresses as the suffix of path says, or not at all. Closing it ends the
+// compressed stream, and leaves w open. Proofs are written as fast as search runs, so it takes the fastest setting.
+func Compressor(w io.Writer, path string) (io.WriteCloser, error) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".gz":
+		return gzip.NewWriterLevel(w, gzip.BestSpeed)
+	case ".xz":
+		return xzwriter.WriterConfig{DictCap: 1 << 16}.NewWriter(w)
+	case ".zst":
+		return zstd.NewWriter(w, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithZeroFrames(true))
+	}
+	return KeptOpen{w}, nil
+}
+
+// KeptOpen makes a writer into an io.WriteCloser whose Close leaves the writer open.
+type KeptOpen struct{ io.Writer }
+
+// Close does nothing.
+func (KeptOpen) Close() error { return nil }

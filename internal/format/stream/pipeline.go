@@ -21,21 +21,26 @@ type chunk struct {
 	err   error
 }
 
-func newPipeline(source io.Reader) *pipeline {
+// ReadAhead takes a reader that Unwrap returned. If the text is compressed, another goroutine decompresses it ahead of
+// the caller. stop lets that goroutine end, once it has filled the chunks that it was given.
+func ReadAhead(text io.Reader) (_ io.Reader, stop func()) {
+	if _, compressed := text.(unpacked); !compressed {
+		return text, func() {}
+	}
 	p := &pipeline{full: make(chan chunk, chunks), empty: make(chan chunk, chunks)}
 	for range chunks - 1 {
 		p.empty <- chunk{}
 	}
 	go func() {
 		for c := range p.empty {
-			c = fill(c.bytes, source)
+			c = fill(c.bytes, text)
 			p.full <- c
 			if c.err != nil {
 				return
 			}
 		}
 	}()
-	return p
+	return p, func() { close(p.empty) }
 }
 
 func fill(bytes []byte, source io.Reader) chunk {
@@ -63,17 +68,4 @@ func (p *pipeline) Read(into []byte) (int, error) {
 	n := copy(into, p.unread)
 	p.unread = p.unread[n:]
 	return n, nil
-}
-
-// stop lets the goroutine end, once it has filled the chunks that it was given.
-func (p *pipeline) stop() { close(p.empty) }
-
-// ReadAhead takes what Unwrap returned. If that is compressed, another goroutine unpacks it beside the reader, until
-// stop is called.
-func ReadAhead(text io.Reader) (_ io.Reader, stop func()) {
-	if _, compressed := text.(unpacked); !compressed {
-		return text, func() {}
-	}
-	ahead := newPipeline(text)
-	return ahead, ahead.stop
 }

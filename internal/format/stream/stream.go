@@ -1,20 +1,34 @@
+// Package stream is what all readers and writers of files have in common: compression, byte order marks, and messages
+// that name a line. It knows no format above those, and opens no file.
 package stream
 
 import (
 	"bufio"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"strings"
 
+	"go.uber.org/atomic"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
 
+// A Diagnostic is a warning or an error about the input.
+type Diagnostic struct {
+	File  string
+	Line  int
+	Cause string
+}
+
+func (d *Diagnostic) Error() string { return fmt.Sprintf("%s:%d: %s", d.File, d.Line, d.Cause) }
+
 const (
 	bufferSize = 1 << 16
-	// sniffSize reaches the mark of a tar archive.
+	// sniffSize reaches the magic number of a tar archive.
 	sniffSize = 512
-	// maxLayers allows a file that was compressed again by mistake, and stops one that unpacks to itself.
+	// maxLayers allows a file that was compressed again by mistake, and stops a file that unpacks to itself.
 	maxLayers = 4
 )
 
@@ -38,9 +52,12 @@ func Unwrap(r io.Reader) (io.Reader, error) {
 	return r, nil
 }
 
-// decompress returns the bytes under all compression, the first of them, and whether there was any.
+// decompress removes all layers of compression. It also returns the first bytes of the result.
 func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error) {
-	source, _ := r.(*Source)
+	source, limited := r.(*Source)
+	if !limited {
+		source = &Source{MaxUnpacked: math.MaxInt64}
+	}
 	for layers := range maxLayers {
 		buffered := bufio.NewReaderSize(r, bufferSize)
 		peeked, err := buffered.Peek(sniffSize)
@@ -60,9 +77,10 @@ func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error
 		}
 		r, err = c.open(r, source.maxWindow())
 		if err != nil {
-			return nil, "", false, &damagedError{c.name, err}
+			return nil, "", false, damaged(c.name, err)
 		}
-		r = source.bound(decoder{r, c.name})
+		source.compressed.Store(true)
+		r = &decoder{r, c.name, source.MaxUnpacked}
 	}
 	return nil, "", false, errors.New("too many layers of compression")
 }
@@ -92,4 +110,26 @@ func foreignContainer(head string) error {
 		return errors.New("this is a tar archive; extract the formula first")
 	}
 	return nil
+}
+
+// ErrExpands is the error of a Source that unpacks to more than MaxUnpacked.
+var ErrExpands = errors.New("it unpacks to more than the memory limit")
+
+// A Source limits how much Unwrap unpacks from a reader. A few kilobytes can stand for terabytes, and if those are
+// blanks or comments, the memory limit would never stop the parser.
+type Source struct {
+	io.Reader
+	// MaxUnpacked is in bytes, and holds for each layer of compression.
+	MaxUnpacked int64
+	compressed  atomic.Bool
+}
+
+// Compressed reports whether unpacking has begun. Any goroutine may call it.
+func (s *Source) Compressed() bool { return s.compressed.Load() }
+
+// maxWindow allows the largest window that xz and zstd can use, if MaxUnpacked does. Their highest presets always pass,
+// since a window costs memory only as it fills.
+func (s *Source) maxWindow() int64 {
+	const presets, largest = 256 << 20, 2 << 30
+	return min(max(s.MaxUnpacked, presets), largest)
 }

@@ -15,7 +15,7 @@ import (
 
 var errCutShort = errors.New("the circuit ends early, so it seems cut short")
 
-// A header has the counts of the first line. They size nothing.
+// A header has the counts of the first line. They are not trusted to size any allocation.
 type header struct {
 	format                                               Format
 	nodes, inputs, latches, outputs, gates               int
@@ -29,8 +29,8 @@ type reader struct {
 	netlist
 }
 
-// Read reads either format. The circuit must have no latches, and one output or bad state; any constraints are joined
-// to that. Inputs keep their order. An error is a *stream.Diagnostic, in which name stands for the source.
+// Read reads binary or ASCII AIGER. The circuit must have no latches, and one output or bad state, which is conjoined
+// with any constraints. Inputs keep their order. An error is a *stream.Diagnostic, in which name stands for the source.
 func Read(r io.Reader, name string) (*Circuit, error) {
 	p := reader{in: bufio.NewReader(r)}
 	c, err := p.circuit()
@@ -44,7 +44,10 @@ func (p *reader) circuit() (*Circuit, error) {
 	if err := p.readHeader(); err != nil {
 		return nil, err
 	}
-	p.netlist = newNetlist(p.inputs, p.format == Binary)
+	p.netlist = netlist{builder: NewBuilder(p.inputs), defined: map[int]*node{}}
+	if p.format == Binary {
+		p.implicit = p.inputs
+	}
 	for x := cnf.Var(0); p.format == ASCII && int(x) < p.inputs; x++ {
 		wire, err := p.wires(1)
 		if err == nil {
@@ -55,7 +58,7 @@ func (p *reader) circuit() (*Circuit, error) {
 		}
 	}
 	var conditions []use
-	for i := -1; i < p.constraints; i++ {
+	for range 1 + p.constraints {
 		wire, err := p.wires(1)
 		if err != nil {
 			return nil, err
@@ -104,30 +107,26 @@ func (p *reader) readHeader() error {
 			return err
 		}
 	}
-	return p.check()
-}
-
-func (h header) check() error {
 	switch {
-	case h.latches > 0 || h.justiceClaims > 0 || h.fairnessRules > 0:
+	case p.latches > 0 || p.justiceClaims > 0 || p.fairnessRules > 0:
 		return errors.New("this is a sequential circuit; unroll it first, as ABC's frames does")
-	case h.outputs+h.badStates != 1:
-		return fmt.Errorf("expected one output, found %d; ABC's orpos and andpos join several", h.outputs+h.badStates)
-	case h.inputs+h.gates > h.nodes || h.format == Binary && h.inputs+h.gates != h.nodes:
+	case p.outputs+p.badStates != 1:
+		return fmt.Errorf("expected one output, found %d; ABC's orpos and andpos join several", p.outputs+p.badStates)
+	case p.inputs+p.gates > p.nodes || p.format == Binary && p.inputs+p.gates != p.nodes:
 		return errors.New("the header's first count does not fit its inputs and gates")
 	}
 	return nil
 }
 
-func number(word string, most int) (int, error) {
+func number(word string, limit int) (int, error) {
 	n, err := strconv.ParseUint(word, 10, 32)
-	if err != nil || n > uint64(most) {
-		return 0, fmt.Errorf("expected a number up to %d, found %+.20q", most, word)
+	if err != nil || n > uint64(limit) {
+		return 0, fmt.Errorf("expected a number up to %d, found %+.20q", limit, word)
 	}
 	return int(n), nil
 }
 
-// words reads a line. One with no end may have lost digits, and so is an error.
+// words reads a line. A line without an end may have lost digits, and so is an error.
 func (p *reader) words() ([]string, error) {
 	p.line++
 	text, err := p.in.ReadSlice('\n')
@@ -140,7 +139,7 @@ func (p *reader) words() ([]string, error) {
 	return strings.Fields(string(text)), err
 }
 
-// wires reads a line of so many.
+// wires reads a line of count wires.
 func (p *reader) wires(count int) (wires [3]Lit, err error) {
 	words, err := p.words()
 	if err == nil && len(words) != count {
@@ -167,7 +166,7 @@ func (p *reader) readGate(i int) (err error) {
 	return p.define(wires[0], &node{inputs: gate(wires[1:]), line: p.line})
 }
 
-// deltas reads a binary gate, as the steps down from its own wire to its two inputs.
+// deltas reads a binary gate: the differences from its own wire down to its first input, and on to its second.
 func (p *reader) deltas(own Lit) (wires [3]Lit, err error) {
 	wires[0] = own
 	for i := range 2 {
@@ -183,7 +182,7 @@ func (p *reader) deltas(own Lit) (wires [3]Lit, err error) {
 	return wires, nil
 }
 
-// readEnd passes over the names, up to any comment. Anything else there would be more than the header counts.
+// readEnd skips the symbol table, up to any comment. Anything else there would be more than the header counts.
 func (p *reader) readEnd() error {
 	for {
 		text, err := p.in.ReadString('\n')
@@ -198,4 +197,33 @@ func (p *reader) readEnd() error {
 			return err
 		}
 	}
+}
+
+// A Format is one of the two encodings of AIGER. Its value is the word that opens the file.
+type Format string
+
+// The choices of Format.
+const (
+	Binary Format = "aig"
+	ASCII  Format = "aag"
+)
+
+// Write writes the circuit.
+func (c *Circuit) Write(w io.Writer, format Format) error {
+	// The writer remembers its first error for Flush.
+	out := bufio.NewWriter(w)
+	_, err := fmt.Fprintf(out, "%s %d %d 0 1 %d\n", format, c.inputs+len(c.gates), c.inputs, len(c.gates))
+	for x := cnf.Var(0); format == ASCII && int(x) < c.inputs && err == nil; x++ {
+		_, err = fmt.Fprintln(out, Input(x))
+	}
+	_, _ = fmt.Fprintln(out, c.output)
+	for i, g := range c.gates {
+		if format == ASCII {
+			_, _ = fmt.Fprintln(out, c.wire(i), g[0], g[1])
+		} else {
+			deltas := binary.AppendUvarint(out.AvailableBuffer(), uint64(c.wire(i)-g[0]))
+			_, _ = out.Write(binary.AppendUvarint(deltas, uint64(g[0]-g[1])))
+		}
+	}
+	return out.Flush()
 }
