@@ -30,7 +30,7 @@ func (l Lit) Var() Var { return Var(max(l, -l)) }
 // Valid reports whether l has a variable from 1 to [MaxVar].
 func (l Lit) Valid() bool { return l.Var() >= 1 && l.Var() <= MaxVar }
 
-func outer(lits []cnf.Lit) []Lit {
+func external(lits []cnf.Lit) []Lit {
 	converted := make([]Lit, len(lits))
 	for i, l := range lits {
 		converted[i] = Lit(l.DIMACS())

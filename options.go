@@ -110,8 +110,8 @@ func statsOf(reports []worker.Report) Stats {
 	}
 }
 
-// listener tells Progress how a session is doing.
-func (s *Solver) listener(of *session.Session) worker.Listener {
+// listener returns the Listener that reports a session's counters to Options.Progress.
+func (s *Solver) listener(polled *session.Session) worker.Listener {
 	const interval = 100 * time.Millisecond
 	if s.progress == nil {
 		return worker.Listener{}
@@ -119,7 +119,7 @@ func (s *Solver) listener(of *session.Session) worker.Listener {
 	told := time.Now()
 	return worker.Listener{Poll: func() {
 		if time.Since(told) >= interval {
-			s.progress(statsOf(of.Reports()))
+			s.progress(statsOf(polled.Reports()))
 			told = time.Now()
 		}
 	}}

@@ -42,7 +42,7 @@ type Solver struct {
 	// vars is the highest variable so far. It can be read while the solver is busy.
 	vars    atomic.Int32
 	session *session.Session
-	// call has what outlasts a call, and the phases for the next.
+	// call holds the limits and preferred literals, which outlast a call, and the phases for the next call.
 	call     worker.Call
 	progress func(Stats)
 	scratch  []cnf.Lit
@@ -66,7 +66,7 @@ func misuse(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrMisuse, fmt.Sprintf(format, args...))
 }
 
-// enter claims the solver, and converts literals into a slice that lasts until leave.
+// enter marks the solver as busy, and converts literals into a slice that is valid until leave.
 func (s *Solver) enter(lits []Lit) ([]cnf.Lit, error) {
 	if s == nil || s.session == nil {
 		return nil, misuse("the solver did not come from New")

@@ -22,15 +22,15 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// watchdog is above the variables of every formula here.
-const watchdog psat.Lit = 1000
+// guard is above the variables of every formula here.
+const guard psat.Lit = 1000
 
 // guarded returns a solver whose clauses hold only under the guard.
 func guarded(t *testing.T, f *cnf.Formula, options psat.Options) *psat.Solver {
 	t.Helper()
 	s, err := psat.New(options)
 	for clause := range f.Clauses() {
-		lits := []psat.Lit{watchdog.Not()}
+		lits := []psat.Lit{guard.Not()}
 		for _, l := range clause {
 			lits = append(lits, psat.Lit(l.DIMACS()))
 		}
@@ -99,26 +99,26 @@ func TestProgressRunsInsideTheCall(t *testing.T) {
 			cancel()
 		}
 	}})
-	if _, err := s.Solve(ctx, watchdog); !errors.Is(err, context.Canceled) || !errors.Is(inside, psat.ErrMisuse) {
+	if _, err := s.Solve(ctx, guard); !errors.Is(err, context.Canceled) || !errors.Is(inside, psat.ErrMisuse) {
 		t.Errorf("the solve got %v, and the call inside it %v", err, inside)
 	}
-	expect(t, s, psat.Satisfiable, -1, watchdog.Not())
+	expect(t, s, psat.Satisfiable, -1, guard.Not())
 }
 
 func TestStopsLeaveTheSolverUsable(t *testing.T) {
 	random, s := testkit.Rand(3), guarded(t, endless(), psat.Options{Threads: 3})
 	for range 20 {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Duration(random.IntN(30_000))*time.Microsecond)
-		result, err := s.Solve(ctx, watchdog)
+		result, err := s.Solve(ctx, guard)
 		cancel()
 		if result.Status != psat.Unknown || !errors.Is(err, context.DeadlineExceeded) {
 			t.Fatal(result, err)
 		}
-		expect(t, s, psat.Satisfiable, watchdog.Not(), psat.Lit(1+random.IntN(240)))
+		expect(t, s, psat.Satisfiable, guard.Not(), psat.Lit(1+random.IntN(240)))
 	}
 	s = guarded(t, endless(), psat.Options{Threads: 1, Limits: psat.Limits{Conflicts: 150}})
 	for calls := range int64(3) {
-		_, err := s.Solve(t.Context(), watchdog)
+		_, err := s.Solve(t.Context(), guard)
 		if stats, _ := s.Stats(); !errors.Is(err, psat.ErrLimit) || stats.Conflicts != 150*(calls+1) {
 			t.Fatal(err, stats)
 		}
@@ -132,7 +132,7 @@ func TestManySolversRepeatSideBySide(t *testing.T) {
 			play := func() (log []psat.Lit, stats psat.Stats) {
 				s := guarded(t, hardish(seed), psat.Options{Threads: 3, Deterministic: true, Seed: 5})
 				for l := range psat.Lit(4) {
-					result, err := s.Solve(t.Context(), watchdog, l+1)
+					result, err := s.Solve(t.Context(), guard, l+1)
 					if err = errors.Join(err, s.Add(l+5, l+20, -l-40)); err != nil {
 						t.Fatal(err)
 					}
@@ -153,8 +153,8 @@ func TestTheProofRefutesWhatIsWritten(t *testing.T) {
 	for _, text := range []bool{false, true} {
 		var proof, file bytes.Buffer
 		s := guarded(t, gen.Random(testkit.Rand(1), 160, 800, 3), psat.Options{Threads: 2, Proof: &proof, TextProof: text})
-		expect(t, s, psat.Unsatisfiable, watchdog, 7)
-		if err := errors.Join(s.Add(watchdog), s.WriteDIMACS(&file)); err != nil {
+		expect(t, s, psat.Unsatisfiable, guard, 7)
+		if err := errors.Join(s.Add(guard), s.WriteDIMACS(&file)); err != nil {
 			t.Fatal(err)
 		}
 		expect(t, s, psat.Unsatisfiable)
@@ -178,7 +178,7 @@ func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 func TestAnUnwrittenProofIsNoAnswer(t *testing.T) {
 	s := guarded(t, gen.Pigeonhole(4, 3), psat.Options{Proof: fullDisk{}})
 	for range 2 {
-		if result, err := s.Solve(t.Context(), watchdog); result.Status != psat.Unknown || !errors.Is(err, errFull) {
+		if result, err := s.Solve(t.Context(), guard); result.Status != psat.Unknown || !errors.Is(err, errFull) {
 			t.Fatal(result, err)
 		}
 	}
@@ -186,13 +186,13 @@ func TestAnUnwrittenProofIsNoAnswer(t *testing.T) {
 
 func TestPhasesOfAModelGiveThatModel(t *testing.T) {
 	f := gen.Random(testkit.Rand(2), 200, 800, 3)
-	model := slices.Collect(expect(t, guarded(t, f, psat.Options{}), psat.Satisfiable, watchdog).Model.Lits())
+	model := slices.Collect(expect(t, guarded(t, f, psat.Options{}), psat.Satisfiable, guard).Model.Lits())
 	s := guarded(t, f, psat.Options{Seed: 9})
 	if err := s.SetPhases(model...); err != nil {
 		t.Fatal(err)
 	}
 	got := slices.Collect(expect(t, s, psat.Satisfiable).Model.Lits())
-	if stats, _ := s.Stats(); !slices.Equal(got, model) || stats.Conflicts > 0 || len(model) != int(watchdog) {
+	if stats, _ := s.Stats(); !slices.Equal(got, model) || stats.Conflicts > 0 || len(model) != int(guard) {
 		t.Errorf("got another model, or this after %d conflicts", stats.Conflicts)
 	}
 }
@@ -202,7 +202,7 @@ func TestModelsLeaveTheSolverAlone(t *testing.T) {
 	for i := range vars {
 		vars[i] = psat.Var(i + 1)
 	}
-	models := s.Models(t.Context(), vars, watchdog)
+	models := s.Models(t.Context(), vars, guard)
 	for range 2 {
 		count := 0
 		for model, err := range models {
@@ -220,11 +220,11 @@ func TestModelsLeaveTheSolverAlone(t *testing.T) {
 
 func TestTheHighestVariable(t *testing.T) {
 	s := guarded(t, gen.Queens(4), psat.Options{})
-	expect(t, s, psat.Satisfiable, watchdog)
+	expect(t, s, psat.Satisfiable, guard)
 	if err := s.Add(psat.MaxVar.Neg(), 1); err != nil {
 		t.Fatal(err)
 	}
-	failed := expect(t, s, psat.Unsatisfiable, psat.MaxVar.Pos(), watchdog).Failed
+	failed := expect(t, s, psat.Unsatisfiable, psat.MaxVar.Pos(), guard).Failed
 	if _, err := s.NewVar(); !errors.Is(err, psat.ErrMisuse) || len(failed) != 2 {
 		t.Error(err, failed)
 	}

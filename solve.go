@@ -43,7 +43,7 @@ type Result struct {
 	Failed []Lit
 }
 
-// begin is enter for a call that solves. It uses up the phases.
+// begin is enter for a call that solves. It consumes the phases that SetPhases gave.
 func (s *Solver) begin(ctx context.Context, assumptions []Lit) (worker.Call, error) {
 	if ctx == nil {
 		return worker.Call{}, misuse("the context is nil")
@@ -53,7 +53,9 @@ func (s *Solver) begin(ctx context.Context, assumptions []Lit) (worker.Call, err
 		return worker.Call{}, err
 	}
 	call := s.call
-	call.Assumptions, call.Listener, s.call.Phases = lits, s.listener(s.session), nil
+	call.Assumptions = lits
+	call.Listener = s.listener(s.session)
+	s.call.Phases = nil
 	return call, nil
 }
 
@@ -67,14 +69,14 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Result, error) 
 		return Result{}, err
 	}
 	defer s.leave()
-	switch result, err := s.session.Solve(ctx, call); {
-	case err != nil:
+	result, err := s.session.Solve(ctx, call)
+	if err != nil {
 		return Result{}, err
-	case result.Verdict == cnf.Satisfiable:
-		return Result{Status: Satisfiable, Model: Model{result.Model, s.Vars()}}, nil
-	default:
-		return Result{Status: Unsatisfiable, Failed: outer(session.Failed(call.Assumptions, result.Core))}, nil
 	}
+	if result.Verdict == cnf.Satisfiable {
+		return Result{Status: Satisfiable, Model: Model{result.Model, s.Vars()}}, nil
+	}
+	return Result{Status: Unsatisfiable, Failed: external(session.Failed(call.Assumptions, result.Core))}, nil
 }
 
 // MinimizeCore returns some of the assumptions that cannot all hold, but can without any one of them. Where there is a
@@ -92,7 +94,7 @@ func (s *Solver) MinimizeCore(ctx context.Context, assumptions ...Lit) ([]Lit, e
 	if err != nil && core == nil {
 		return nil, err
 	}
-	return outer(core), err
+	return external(core), err
 }
 
 // Models yields one model for each assignment of vars that has any under the assumptions. If it cannot finish, the last
@@ -117,12 +119,14 @@ func (s *Solver) Models(ctx context.Context, vars []Var, assumptions ...Lit) ite
 }
 
 func (s *Solver) models(ctx context.Context, vars []Var, assumptions []Lit) (iter.Seq2[cnf.Model, error], error) {
-	inner, lits := make([]cnf.Var, len(vars)), slices.Clip(assumptions)
+	converted := make([]cnf.Var, len(vars))
+	lits := slices.Clip(assumptions)
 	for i, v := range vars {
 		if v < 1 {
 			return nil, misuse("%d is no variable", v)
 		}
-		inner[i], lits = cnf.Var(v-1), append(lits, v.Pos())
+		converted[i] = cnf.Var(v - 1)
+		lits = append(lits, v.Pos())
 	}
 	call, err := s.begin(ctx, lits)
 	if err != nil {
@@ -130,8 +134,10 @@ func (s *Solver) models(ctx context.Context, vars []Var, assumptions []Lit) (ite
 	}
 	defer s.leave()
 	fork := s.session.Fork()
-	call.Assumptions, call.Listener, s.call.Phases = slices.Clone(call.Assumptions[:len(assumptions)]), s.listener(fork), call.Phases
-	return fork.Models(ctx, slices.Values(inner), call), nil
+	call.Assumptions = slices.Clone(call.Assumptions[:len(assumptions)])
+	call.Listener = s.listener(fork)
+	s.call.Phases = call.Phases // The fork does not consume the solver's phases.
+	return fork.Models(ctx, slices.Values(converted), call), nil
 }
 
 // Implied returns what unit propagation alone makes true under the assumptions: those themselves, the unit clauses, and
@@ -151,18 +157,18 @@ func (s *Solver) Implied(assumptions ...Lit) (implied []Lit, consistent bool, er
 		return nil, false, err
 	}
 	slices.Sort(lits)
-	return outer(lits), true, nil
+	return external(lits), true, nil
 }
 
 // SetPhases has the next solve try these values first, such as those of a similar problem's model. They are hints:
 // search soon leaves those that do not work.
 func (s *Solver) SetPhases(lits ...Lit) error {
-	inner, err := s.enter(lits)
+	converted, err := s.enter(lits)
 	if err != nil {
 		return err
 	}
 	defer s.leave()
-	s.call.Phases = slices.Concat(s.call.Phases, inner)
+	s.call.Phases = slices.Concat(s.call.Phases, converted)
 	return nil
 }
 
@@ -172,11 +178,11 @@ func (s *Solver) SetPhases(lits ...Lit) error {
 //
 // A long list can slow down a hard formula much, since search may no longer choose its own order.
 func (s *Solver) Prefer(lits ...Lit) error {
-	inner, err := s.enter(lits)
+	converted, err := s.enter(lits)
 	if err != nil {
 		return err
 	}
 	defer s.leave()
-	s.call.Preferred = slices.Clone(inner)
+	s.call.Preferred = slices.Clone(converted)
 	return nil
 }

@@ -38,7 +38,7 @@ func (c *Circuit) Exactly(k int, lits ...psat.Lit) psat.Lit {
 	return c.And(c.AtLeast(k, lits...), c.AtMost(k, lits...))
 }
 
-// sort returns up to so many literals, of which number i says that more than i of lits hold.
+// sort returns up to outputs literals, of which number i says that more than i of lits hold.
 func (c *Circuit) sort(lits []psat.Lit, outputs int) []psat.Lit {
 	if len(lits) <= 1 {
 		return lits
@@ -47,7 +47,7 @@ func (c *Circuit) sort(lits []psat.Lit, outputs int) []psat.Lit {
 	return c.merge(c.sort(lits[:half], outputs), c.sort(lits[half:], outputs), outputs)
 }
 
-// merge is Batcher's odd-even merge of two sorted lists, cut to so many outputs.
+// merge is Batcher's odd-even merge of two sorted lists, cut to the given number of outputs.
 func (c *Circuit) merge(a, b []psat.Lit, outputs int) []psat.Lit {
 	a, b = a[:min(len(a), outputs)], b[:min(len(b), outputs)]
 	switch {
@@ -68,7 +68,7 @@ func (c *Circuit) merge(a, b []psat.Lit, outputs int) []psat.Lit {
 	return merged[:min(len(merged), outputs)]
 }
 
-// compare appends the higher and the lower of two, as far as there is room.
+// compare is a comparator: it appends the OR of a and b and, if there is room, their AND.
 func (c *Circuit) compare(sorted []psat.Lit, a, b psat.Lit, room int) []psat.Lit {
 	sorted = append(sorted, c.Or(a, b))
 	if len(sorted) < room {

@@ -36,9 +36,9 @@ type gate struct {
 type kind uint8
 
 const (
-	conjunction kind = iota
-	difference
-	choice
+	andGate kind = iota
+	xorGate
+	iteGate
 )
 
 // New returns a circuit without gates.
@@ -47,7 +47,7 @@ func New(solver *psat.Solver) *Circuit { return &Circuit{solver: solver, gates: 
 // Err returns the first error, or nil.
 func (c *Circuit) Err() error { return c.err }
 
-// accepts reports whether all is well so far, and with these inputs.
+// accepts records an error if an input is invalid, and reports whether the circuit is still free of errors.
 func (c *Circuit) accepts(lits ...psat.Lit) bool {
 	highest := psat.Var(0)
 	for _, l := range lits {
@@ -97,7 +97,7 @@ func (c *Circuit) unlessFailed(l psat.Lit) psat.Lit {
 	return l
 }
 
-// output returns a gate's literal, and has it defined if it is new.
+// output returns a gate's literal, and calls define if the gate is new.
 func (c *Circuit) output(g gate, define func(out psat.Lit)) psat.Lit {
 	out, made := c.gates[g]
 	if !made {
@@ -139,13 +139,15 @@ func (c *Circuit) and(lits []psat.Lit) psat.Lit {
 			return c.False()
 		}
 	}
-	g := gate{kind: conjunction}
-	switch {
-	case len(lits) == 0:
+	switch len(lits) {
+	case 0:
 		return c.True()
-	case len(lits) == 1:
+	case 1:
 		return lits[0]
-	case copy(g.inputs[:], lits) < len(lits):
+	}
+	g := gate{kind: andGate}
+	copy(g.inputs[:], lits)
+	if len(lits) > len(g.inputs) {
 		g.wide = fmt.Sprint(lits)
 	}
 	return c.output(g, func(out psat.Lit) {
@@ -172,7 +174,7 @@ func (c *Circuit) Xor(a, b psat.Lit) psat.Lit {
 	case b == c.truth:
 		return a.Not()
 	}
-	return c.output(gate{kind: difference, inputs: [3]psat.Lit{min(a, b), max(a, b)}}, func(out psat.Lit) { c.choose(out, a, b.Not(), b) })
+	return c.output(gate{kind: xorGate, inputs: [3]psat.Lit{min(a, b), max(a, b)}}, func(out psat.Lit) { c.encodeITE(out, a, b.Not(), b) })
 }
 
 // Iff holds if a and b agree.
@@ -198,10 +200,10 @@ func (c *Circuit) If(condition, then, otherwise psat.Lit) psat.Lit {
 	case otherwise == c.truth.Not() || otherwise == condition:
 		return c.And(condition, then)
 	}
-	return c.output(gate{kind: choice, inputs: [3]psat.Lit{condition, then, otherwise}}, func(out psat.Lit) { c.choose(out, condition, then, otherwise) })
+	return c.output(gate{kind: iteGate, inputs: [3]psat.Lit{condition, then, otherwise}}, func(out psat.Lit) { c.encodeITE(out, condition, then, otherwise) })
 }
 
-func (c *Circuit) choose(out, condition, then, otherwise psat.Lit) {
+func (c *Circuit) encodeITE(out, condition, then, otherwise psat.Lit) {
 	c.add(-condition, -then, out)
 	c.add(-condition, then, -out)
 	c.add(condition, -otherwise, out)

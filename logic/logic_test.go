@@ -66,9 +66,9 @@ func randomGate(c *Circuit, random *rand.Rand, nodes []node) node {
 			counts[row] += int(n.table >> row & 1)
 		}
 	}
-	between := func(least, most int) (table uint64) {
+	between := func(low, high int) (table uint64) {
 		for row, count := range counts {
-			if least <= count && count <= most {
+			if low <= count && count <= high {
 				table |= 1 << row
 			}
 		}

@@ -35,7 +35,7 @@ func (o Objective) Cost(m psat.Model) (cost int64) {
 // If a solve ends without an answer, Minimize returns its error, and as the result the best model so far, if there is
 // one.
 func (c *Circuit) Minimize(ctx context.Context, objectives []Objective, assumptions ...psat.Lit) (psat.Result, error) {
-	if err := c.admit(objectives); err != nil {
+	if err := c.checkObjectives(objectives); err != nil {
 		return psat.Result{}, err
 	}
 	best, err := c.solver.Solve(ctx, assumptions...)
@@ -49,7 +49,7 @@ func (c *Circuit) Minimize(ctx context.Context, objectives []Objective, assumpti
 	return m.best, err
 }
 
-func (c *Circuit) admit(objectives []Objective) error {
+func (c *Circuit) checkObjectives(objectives []Objective) error {
 	for i, objective := range objectives {
 		room := int64(math.MaxInt64)
 		for _, term := range objective {
@@ -63,50 +63,51 @@ func (c *Circuit) admit(objectives []Objective) error {
 	return c.err
 }
 
-// A minimizer assumes that no penalty is paid. Each core shows that one must be, and is replaced by a penalty for
-// paying a second. Once there is a model, the penalties that are left describe all the best ones. Heavy penalties go
-// first, so that good models come early. Morgado, Dodaro and Marques-Silva, "Core-Guided MaxSAT with Soft Cardinality
-// Constraints".
+// A minimizer runs stratified OLL, a core-guided MaxSAT algorithm. It assumes that no penalty is paid. Each core shows
+// that one of its penalties must be paid, and is replaced by a penalty for paying a second. Once there is a model, the
+// penalties that are left describe all optimal models. Heavy penalties are assumed first, so that good models come
+// early. Morgado, Dodaro and Marques-Silva, "Core-Guided MaxSAT with Soft Cardinality Constraints".
 type minimizer struct {
 	*Circuit
 	objectives []Objective
 	best       psat.Result
 	// required are the caller's assumptions, and those that keep earlier objectives at their least.
 	required []psat.Lit
-	// penalties are in the order of their making, and places has each one's index by its literal.
+	// penalties are in the order in which they were made, and indexOf finds a penalty by its literal.
 	penalties []penalty
-	places    map[psat.Lit]int
+	indexOf   map[psat.Lit]int
 }
 
-// A penalty is a term, whose literal may say that at least so many of some others are true.
+// A penalty is a soft literal with its weight. sums are the cardinality constraints whose output that literal is.
 type penalty struct {
 	Term
 	sums []sum
 }
 
-// A sum costs its weight for each true literal from number least on.
+// A sum is a soft cardinality constraint. It costs its weight when bound literals are true, and again for each further
+// one.
 type sum struct {
 	lits   []psat.Lit
-	least  int
+	bound  int
 	weight int64
 }
 
 func (m *minimizer) minimize(ctx context.Context, objective Objective) error {
-	m.penalties, m.places = nil, map[psat.Lit]int{}
+	m.penalties, m.indexOf = nil, map[psat.Lit]int{}
 	for _, term := range objective {
 		if term.Weight < 0 {
 			term = Term{term.Lit.Not(), -term.Weight}
 		}
 		m.charge(term)
 	}
-	for floor := m.lighter(math.MaxInt64); floor > 0; {
+	for floor := m.nextFloor(math.MaxInt64); floor > 0; {
 		result, err := m.solver.Solve(ctx, slices.Concat(m.required, m.unpaid(floor))...)
 		switch {
 		case err != nil:
 			return err
 		case result.Status == psat.Satisfiable:
 			m.consider(result)
-			floor = m.lighter(floor - 1)
+			floor = m.nextFloor(floor - 1)
 		default:
 			m.relax(result.Failed, floor)
 			if m.err != nil {
@@ -119,17 +120,18 @@ func (m *minimizer) minimize(ctx context.Context, objective Objective) error {
 }
 
 func (m *minimizer) charge(term Term) *penalty {
-	at, known := m.places[term.Lit]
+	at, known := m.indexOf[term.Lit]
 	if !known {
 		at = len(m.penalties)
-		m.places[term.Lit], m.penalties = at, append(m.penalties, penalty{Term: Term{Lit: term.Lit}})
+		m.indexOf[term.Lit] = at
+		m.penalties = append(m.penalties, penalty{Term: Term{Lit: term.Lit}})
 	}
 	m.penalties[at].Weight += term.Weight
 	return &m.penalties[at]
 }
 
-// lighter returns the next floor, for the weights up to a bound. It is 0 if there is none.
-func (m *minimizer) lighter(bound int64) (floor int64) {
+// nextFloor returns the lowest weight of the next stratum: half the highest weight up to bound, or 0 if there is none.
+func (m *minimizer) nextFloor(bound int64) (floor int64) {
 	for _, p := range m.penalties {
 		if p.Weight <= bound {
 			floor = max(floor, p.Weight-p.Weight/2)
@@ -138,7 +140,7 @@ func (m *minimizer) lighter(bound int64) (floor int64) {
 	return floor
 }
 
-// unpaid returns the assumptions that avoid the penalties from a weight on.
+// unpaid returns the assumptions that avoid every penalty whose weight is at least floor.
 func (m *minimizer) unpaid(floor int64) (lits []psat.Lit) {
 	for _, p := range m.penalties {
 		if p.Weight >= floor {
@@ -159,25 +161,28 @@ func (m *minimizer) consider(result psat.Result) {
 	}
 }
 
-// relax pays for a core. The required assumptions have a model, so it has a penalty.
+// relax pays for a core, and adds the penalties that replace it. The required assumptions have a model, so the core
+// holds at least one penalty.
 func (m *minimizer) relax(core []psat.Lit, floor int64) {
-	paid := sum{least: 2, weight: math.MaxInt64}
+	paid := sum{bound: 2, weight: math.MaxInt64}
 	for _, l := range core {
-		if at, known := m.places[l.Not()]; known && m.penalties[at].Weight >= floor {
-			paid.lits, paid.weight = append(paid.lits, l.Not()), min(paid.weight, m.penalties[at].Weight)
+		if at, known := m.indexOf[l.Not()]; known && m.penalties[at].Weight >= floor {
+			paid.lits = append(paid.lits, l.Not())
+			paid.weight = min(paid.weight, m.penalties[at].Weight)
 		}
 	}
 	next := []sum{paid}
 	for _, l := range paid.lits {
-		p := &m.penalties[m.places[l]]
+		p := &m.penalties[m.indexOf[l]]
 		for _, s := range p.sums {
-			next = append(next, sum{s.lits, s.least + 1, s.weight})
+			next = append(next, sum{s.lits, s.bound + 1, s.weight})
 		}
-		p.Weight, p.sums = p.Weight-paid.weight, nil
+		p.Weight -= paid.weight
+		p.sums = nil
 	}
 	for _, s := range next {
-		if s.least <= len(s.lits) {
-			p := m.charge(Term{m.AtLeast(s.least, s.lits...), s.weight})
+		if s.bound <= len(s.lits) {
+			p := m.charge(Term{m.AtLeast(s.bound, s.lits...), s.weight})
 			p.sums = append(p.sums, s)
 		}
 	}

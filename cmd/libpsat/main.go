@@ -1,7 +1,7 @@
 //go:build ipasir
 
-// Command libpsat is built as a C library that speaks IPASIR. ipasir.c has the interface, and this file is the only Go
-// code that touches C's memory.
+// Command libpsat is built as a C library that implements IPASIR. ipasir.c has the interface, and this file is the only
+// Go code that touches C's memory.
 package main
 
 // #include "bridge.h"
@@ -21,7 +21,7 @@ import (
 
 func main() {}
 
-// A solver is the Go side of one.
+// A solver is the Go half of an IPASIR solver. The C half is struct solver, in bridge.h.
 type solver struct {
 	formula cnf.Formula
 	session *session.Session

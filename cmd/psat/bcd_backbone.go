@@ -11,19 +11,6 @@ import (
 	"github.com/psat-solver/psat/internal/output"
 )
 
-const backboneDescription = `backbone prints the literals that are true in every model, on b lines, and classes
-of literals that are equal in every model, on e lines. Samples of the large set L
-suggest them, and the engine proves each. All hold for the formula. The s line says
-whether there may be more:
-
-  s LARGE SET      these are all that hold for L
-  s COMPLETE       these are all that hold for the formula
-  s PARTIAL        it was stopped early
-  s UNSATISFIABLE  the formula has no model; only with --complete
-
-Exit status: 0, 20 for the last, or 1 for an error.`
-
-// A backboneRun is one use of bcd backbone.
 type backboneRun struct {
 	bcdRun
 	complete bool
@@ -34,15 +21,25 @@ func newBackboneCommand(code *exitCode) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "backbone FILE [flags]",
 		Short:   "find backbone literals and equivalences",
-		Long:    backboneDescription,
 		Example: "  psat bcd backbone formula.cnf --complete --time 10m",
+		Long: `backbone prints the literals that are true in every model, on b lines, and classes
+of literals that are equal in every model, on e lines. Random models of the large
+blocked set L suggest them, and the CDCL engine proves each. All hold for the formula.
+The s line says whether there may be more:
+
+  s LARGE SET      these are all that hold for L
+  s COMPLETE       these are all that hold for the formula
+  s PARTIAL        it was stopped early
+  s UNSATISFIABLE  the formula has no model; only with --complete
+
+Exit status: 0, 20 for UNSATISFIABLE, or 1 for an error.`,
 	}
 	flags := command.Flags()
 	flags.BoolVar(&r.complete, "complete", false, "find all that hold for the whole formula, which means solving it")
 	r.declareOutput(flags, "write the s, b and e lines to `OUT`")
 	r.declareMethod(flags, false)
 	r.declareSome(flags, "seed", "ticks")
-	return r.finish(command, code, r.backbone)
+	return r.finish(command, code.setBy(r.backbone))
 }
 
 func (r *backboneRun) backbone(ctx context.Context) (exitCode, error) {
@@ -50,7 +47,8 @@ func (r *backboneRun) backbone(ctx context.Context) (exitCode, error) {
 	if err != nil {
 		return exitError, err
 	}
-	scope, status, meaning := simsweep.LargeSet, "LARGE SET", "these hold for the large set L, hence for the formula; --complete finds any others"
+	scope := simsweep.LargeSet
+	status, meaning := "LARGE SET", "these hold for the large set L, hence for the formula; --complete finds any others"
 	if r.complete {
 		scope = simsweep.WholeFormula
 	}

@@ -16,15 +16,6 @@ import (
 	"github.com/psat-solver/psat/internal/output"
 )
 
-const blockedSolveDescription = `solve finds models of a blocked set, in polynomial time, and checks each. FILE may
-list its clauses in any order. A formula that is not blocked is an error.
-
-Each model ends in 0. Samples are random, may repeat, and are not equally likely.
-A ternary model leaves out the variables whose values do not matter.
-
-Exit status: 10, 0 if it was stopped before a model, or 1 for an error.`
-
-// A blockedSolveRun is one use of bcd solve.
 type blockedSolveRun struct {
 	bcdRun
 	how     models.Solver
@@ -36,19 +27,26 @@ func newBlockedSolveCommand(code *exitCode) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "solve FILE [flags]",
 		Short:   "find models of a blocked set",
-		Long:    blockedSolveDescription,
 		Example: "  psat bcd solve parts.large.cnf --samples 100",
+		Long: `solve finds models of a blocked set, in polynomial time, and checks each. FILE may
+list its clauses in any order. A formula that is not blocked is an error.
+
+Each model ends in 0. Samples are random, may repeat, and are not equally likely.
+A ternary model leaves out the variables whose values do not matter.
+
+Exit status: 10, 0 if it was stopped before a model, or 1 for an error.`,
 	}
 	flags := command.Flags()
-	flags.Func("method", "solve by `METHOD` reconstruct, ternary or flip (default reconstruct)", store(&r.how, models.ParseSolver))
-	flags.Func("samples", "print `N` models (default 1)", storePositive(&r.samples))
+	flags.Func("method", "solve by `METHOD` reconstruct, ternary or flip (default reconstruct)", parseInto(&r.how, models.ParseSolver))
+	flags.Func("samples", "print `N` models (default 1)", parseInto(&r.samples, parsePositive))
 	r.declareOutput(flags, "write the s and v lines to `OUT`")
 	r.declareSome(flags, "seed", "ticks")
-	return r.finish(command, code, r.solve)
+	return r.finish(command, code.setBy(r.sample))
 }
 
-func (r *blockedSolveRun) solve(ctx context.Context) (code exitCode, err error) {
-	if err = r.guard().Check(output.File{What: "the models", Path: r.outPath}); err == nil {
+func (r *blockedSolveRun) sample(ctx context.Context) (exitCode, error) {
+	err := r.guard().Check(output.File{What: "the models", Path: r.outPath})
+	if err == nil {
 		err = r.read(ctx)
 	}
 	if err != nil {

@@ -8,7 +8,6 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -17,13 +16,6 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-const checkDescription = `check verifies a solver's answer for FILE. ANSWER is a model, or a DRAT or LRAT proof,
-as text or binary, compressed or not; its content tells which. Either file may be -.
-
-It prints s VERIFIED and exits with 0, or s NOT VERIFIED and exits with 1. Standard
-error then has the step and the cause.`
-
-// A checkRun is one use of psat check.
 type checkRun struct {
 	run
 	lratPath, corePath string
@@ -35,27 +27,24 @@ func newCheckCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "check FILE ANSWER [flags]",
 		Short:   "verify a model, or a DRAT or LRAT proof",
-		Long:    checkDescription,
 		Example: "  psat check formula.cnf proof.drat --lrat-out proof.lrat\n  psat formula.cnf | psat check formula.cnf -",
+		Long: `check verifies a solver's answer for FILE. ANSWER is a model, or a DRAT or LRAT proof,
+as text or binary, compressed or not; psat tells which by its content. Either file may be -.
+
+It prints s VERIFIED and exits with 0, or s NOT VERIFIED and exits with 1. Standard
+error then names the failed step and the cause.`,
 		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) != 2 || args[0] == output.Standard && args[1] == output.Standard {
 				return errors.New("expected psat check FILE ANSWER, with at most one of them -")
 			}
 			r.input, r.answerPath = args[0], args[1]
-			ctx, end := r.begin(command.Context())
-			defer end()
-			r.watchdog.Expect(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
-				return exitError, printCheckResult(out, context.Cause(ctx))
-			}), false)
-			err := r.verify(ctx)
-			r.watchdog.Dismiss()
-			return printCheckResult(r.out, err)
+			return r.execute(command, r.check)
 		},
 	}
 	flags := command.Flags()
-	flags.Func("lrat-out", "write the proof, trimmed, as LRAT to `FILE`", storePath(&r.lratPath))
-	flags.BoolFunc("binary", "write that in binary (default false)", r.storeFormat(proof.Binary, proof.Text))
-	flags.Func("core", "write the input clauses that the proof needs to `FILE`", storePath(&r.corePath))
+	flags.Func("lrat-out", "write the proof, trimmed, as LRAT to `FILE`", pathInto(&r.lratPath))
+	flags.BoolFunc("binary", "write the LRAT proof in binary (default false)", r.formatSetter(proof.Binary, proof.Text))
+	flags.Func("core", "write the input clauses that the proof needs to `FILE`", pathInto(&r.corePath))
 	r.declareCheckers(flags)
 	r.declareSome(flags, "no-binary", "time", "memory", "quiet", "relaxed", "strict")
 	return command
@@ -70,20 +59,23 @@ func printCheckResult(out *answer.Printer, fault error) error {
 	return errors.Join(fault, out.Flush())
 }
 
-func (o *choices) declareCheckers(flags *pflag.FlagSet) {
-	flags.FuncP("threads", "j", "check on `N` threads (default: the cores this process may use)", store(&o.solver.Threads, parseThreads))
+func (r *checkRun) check(ctx context.Context) error {
+	r.watchdog.Expect(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
+		return exitError, printCheckResult(out, context.Cause(ctx))
+	}), false)
+	err := r.verify(ctx)
+	r.watchdog.Dismiss()
+	return printCheckResult(r.out, err)
 }
 
 func (r *checkRun) verify(ctx context.Context) error {
 	if err := r.readFor(ctx, output.File{What: "the LRAT proof", Path: r.lratPath}, output.Core.File("the core", r.corePath)); err != nil {
 		return err
 	}
-	var certificate *check.Certificate
 	how := check.Options{Threads: r.checkers(), Trim: r.lratPath != "" || r.corePath != "", Progress: new(check.Progress), Memory: r.limiter}
 	done := r.watchCheck(how.Progress)
-	finished, err := r.readInput(ctx, r.answerPath, func(in io.Reader, name string) (err error) {
-		certificate, err = check.Verify(ctx, r.formula, in, name, how)
-		return err
+	certificate, finished, err := readInput(ctx, &r.run, r.answerPath, func(in io.Reader, name string) (*check.Certificate, error) {
+		return check.Verify(ctx, r.formula, in, name, how)
 	})
 	if !finished {
 		done(nil)

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/inprocess"
@@ -29,25 +30,28 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// choices are all that the user chose for one run.
+// choices are the arguments and flags of one run.
 type choices struct {
 	input string
-	// inputKind says what the input is, unless it is a formula.
+	// inputKind describes the input in messages. It is empty for a CNF formula.
 	inputKind string
 	// cubesPath and answerPath are a second input, if there is one.
 	cubesPath, answerPath string
 	reading               dimacs.Options
 
-	// solver and proof have what flags say directly. config completes them.
+	// solver and proof hold what flags set directly. The config method fills in the rest.
 	solver        portfolio.Config
 	proof         session.Proof
 	pin, plain    bool
 	with, without inprocess.Set
 	// settings are the texts of --set.
 	settings []string
-	question
+	// assumptions is nil unless --assume was given.
+	assumptions            []cnf.Lit
+	phasesPath, preferPath string
 
-	// time is 0 for no limit, and memory 0 for what is available. timeAdvice is for those who meant -t as threads.
+	// time is 0 for no limit, and memory is 0 for all that is available. timeAdvice is added to the message about the
+	// time limit, for users who took -t to mean threads.
 	time       time.Duration
 	timeAdvice string
 	memory     memlimit.Bytes
@@ -56,10 +60,11 @@ type choices struct {
 
 	quiet, noModel bool
 	verbosity      int
-	proofPath      string
-	// proofIsOperand says that no flag named the proof.
+	// outPath and mapPath are the values of -o and --map, in the subcommands that have them.
+	proofPath, outPath, mapPath string
+	// proofIsOperand says that the second argument named the proof, and --proof did not.
 	proofIsOperand bool
-	// minisat makes the second argument resultPath.
+	// minisat makes the second argument the resultPath, and not the proof.
 	minisat                                       bool
 	resultPath, journalDir, statsPath, profileDir string
 	shard                                         checkpoint.Shard
@@ -68,11 +73,12 @@ type choices struct {
 
 func (o *choices) proves() bool { return o.proofPath != "" || o.proof.Certify }
 
-// config returns the session's configuration, with further modes.
+// config returns the session's configuration, with the given modes added to those that the flags imply.
 func (o *choices) config(modes portfolio.Mode) session.Config {
 	config := session.Config{Solver: o.solver, Proof: o.proof}
 	c := &config.Solver
-	c.Threads, c.Labels = cmp.Or(c.Threads, min(cores.Usable(), worker.MaxThreads)), o.profile.Wanted()
+	c.Threads = cmp.Or(c.Threads, min(cores.Usable(), worker.MaxThreads))
+	c.Labels = o.profile.Wanted()
 	c.Techniques = (inprocess.Default() | o.with) &^ o.without
 	if o.plain {
 		c.Techniques = o.with
@@ -98,8 +104,8 @@ func (o *choices) config(modes portfolio.Mode) session.Config {
 	return config
 }
 
-// checkers is the number of threads that check a proof. Each has its own copy of the live clauses, and gains nothing
-// without a core.
+// checkers is the number of threads that check a proof. Each has its own copy of the live clauses, so there are never
+// more of them than cores.
 func (o *choices) checkers() int {
 	return min(cmp.Or(o.solver.Threads, worker.MaxThreads), cores.Usable())
 }
@@ -144,7 +150,7 @@ func (o *choices) takeArguments(flags *pflag.FlagSet, args []string) error {
 	case len(args) < 2:
 		return nil
 	case o.minisat:
-		return storePath(&o.resultPath)(args[1])
+		return pathInto(&o.resultPath)(args[1])
 	case flags.Changed("proof"):
 		return errors.New("the proof is named twice: by --proof and by the second argument")
 	}
@@ -157,20 +163,21 @@ func (o *choices) complete(flags *pflag.FlagSet, args []string) error {
 	if err := o.takeArguments(flags, args); err != nil {
 		return err
 	}
-	asksForLRAT, asksForResult, settings := o.proof.LRAT, o.minisat, o.settings
+	commandLine := *o
 	if err := applyEnvironment(flags); err != nil {
 		return err
 	}
-	// The command line's settings outrank the environment's. They have passed once, so they cannot fail.
-	for _, text := range settings {
+	// Apply the command line's --set again, so that it overrides the environment's. It has been parsed once without
+	// error.
+	for _, text := range commandLine.settings {
 		_ = flags.Set("set", text)
 	}
-	// As a default, --lrat is only for the runs that have a proof.
+	// In PSAT_OPTIONS, --lrat applies only to runs that write a proof.
 	o.proof.LRAT = o.proof.LRAT && o.proofPath != ""
 	switch threads, mix := o.solver.Threads, len(o.solver.Mix); {
-	case o.minisat && !asksForResult:
+	case o.minisat && !commandLine.minisat:
 		return errors.New("PSAT_OPTIONS: --minisat changes what the arguments mean, so it must be on the command line")
-	case asksForLRAT && o.proofPath == "":
+	case commandLine.proof.LRAT && o.proofPath == "":
 		return errors.New("--lrat needs a file for the proof, as in psat --lrat FILE PROOF")
 	case threads > 0 && mix > 0 && threads != mix:
 		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", threads, mix)
@@ -180,14 +187,15 @@ func (o *choices) complete(flags *pflag.FlagSet, args []string) error {
 	}
 	if !o.shard.Whole() && o.proofPath != "" {
 		complain("warning", "a shard keeps its proof in the journal; psat collect --proof writes "+o.proofPath)
-		o.proofPath, o.proof = "", session.Proof{Certify: true}
+		o.proofPath = ""
+		o.proof = session.Proof{Certify: true}
 	}
 	o.shareStandardOutput(flags)
 	return nil
 }
 
-// shareStandardOutput is for a proof that goes there, where the s line follows it. It is text for a path of -, unless a
-// flag says otherwise. c lines are left out unless it is text DRAT, which allows them.
+// shareStandardOutput handles a proof on standard output, where the s line follows it. For the path -, the proof is
+// text unless a flag says otherwise. c lines are left out unless the proof is text DRAT, which allows them.
 func (o *choices) shareStandardOutput(flags *pflag.FlagSet) {
 	if o.proofPath == output.Standard && !flags.Changed("binary") && !flags.Changed("no-binary") {
 		o.proof.Format = proof.Text
@@ -212,7 +220,7 @@ func applyEnvironment(flags *pflag.FlagSet) error {
 }
 
 func applyDefaults(flags *pflag.FlagSet, words []string) error {
-	rivals := map[string]string{
+	opposites := map[string]string{
 		"threads": "workers", "workers": "threads",
 		"binary": "no-binary", "no-binary": "binary",
 		"time": "t", "t": "time",
@@ -220,9 +228,9 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 		"strict": "relaxed", "relaxed": "strict",
 	}
 	overridden := make(map[string]bool)
-	flags.Visit(func(flag *pflag.Flag) { overridden[flag.Name], overridden[rivals[flag.Name]] = true, true })
+	flags.Visit(func(flag *pflag.Flag) { overridden[flag.Name], overridden[opposites[flag.Name]] = true, true })
 
-	defaults := optionFlags()
+	defaults := solveFlags()
 	err := defaults.ParseAll(words, func(flag *pflag.Flag, value string) error {
 		if flag.Name == "assume" {
 			return errors.New("--assume changes the answer, so it must be on the command line")
@@ -241,8 +249,8 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 	return err
 }
 
-// optionFlags returns the flags of a solve, for checking words that are meant for one.
-func optionFlags() *pflag.FlagSet {
+// solveFlags returns a new set of the flags of a solve, for checking PSAT_OPTIONS and --options.
+func solveFlags() *pflag.FlagSet {
 	flags := pflag.NewFlagSet("psat", pflag.ContinueOnError)
 	flags.Usage = func() {}
 	new(choices).declare(flags)

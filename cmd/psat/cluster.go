@@ -19,19 +19,9 @@ import (
 	"github.com/psat-solver/psat/internal/output"
 )
 
-const clusterDescription = `cluster splits FILE into cubes, and submits a Slurm job array with a task for each shard,
-and a job that collects them. All files go into one folder, which every node must see.
-The answer appears there, in answer.txt. Flags after -- go to sbatch.
-
-The same command goes on from that folder: it submits only the shards that have neither
-finished nor are running. psat status shows their progress.
-
-Exit status: 0, or 1 for an error.`
-
-// cubesPerShard is enough for the errors in their estimates to cancel out.
+// cubesPerShard is enough for the errors in the cubes' estimated costs to cancel out.
 const cubesPerShard = 128
 
-// A clusterRun is one use of the cluster command.
 type clusterRun struct {
 	cubeRun
 	plan        slurm.Plan
@@ -44,8 +34,15 @@ func newClusterCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "cluster FILE --shards N [flags] [-- SBATCH_FLAGS]",
 		Short:   "solve a formula on a Slurm cluster",
-		Long:    clusterDescription,
 		Example: "  psat cluster formula.cnf --shards 64 -- --cpus-per-task 8 --time 2-0",
+		Long: `cluster splits FILE into cubes, and submits a Slurm job array with a task for each shard,
+and a job that collects them. All files go into one folder, which every node must see.
+The answer appears there, in answer.txt. Flags after -- go to sbatch.
+
+Run again, the same command resumes from that folder: it submits only the shards that are
+neither finished nor running. psat status shows their progress.
+
+Exit status: 0, or 1 for an error.`,
 		RunE: func(command *cobra.Command, args []string) error {
 			if dash := command.ArgsLenAtDash(); dash >= 0 {
 				args, r.plan.SlurmFlags = args[:dash], args[dash:]
@@ -57,17 +54,12 @@ func newClusterCommand() *cobra.Command {
 			if !command.Flags().Changed("cutoff") {
 				r.cutoff = cnc.Cutoff{Rule: cnc.CubeCount, Limit: cubesPerShard * r.plan.Shards}
 			}
-			ctx, end := r.begin(command.Context())
-			defer end()
-			return errors.Join(r.launch(ctx), r.out.Flush())
+			return r.execute(command, func(ctx context.Context) error { return errors.Join(r.launch(ctx), r.out.Flush()) })
 		},
 	}
 	flags := command.Flags()
-	flags.Func("shards", "deal the cubes to `N` tasks", func(text string) (err error) {
-		r.plan.Shards, err = parseFromOne(text, checkpoint.MaxShards)
-		return err
-	})
-	flags.Func("journal", "keep all files in `DIR` (default: FILE's name and .psat, in the current folder)", storePath(&r.journalDir))
+	flags.Func("shards", "divide the cubes among `N` tasks", parseInto(&r.plan.Shards, oneTo(checkpoint.MaxShards)))
+	flags.Func("journal", "keep all files in `DIR` (default: FILE's name and .psat, in the current folder)", pathInto(&r.journalDir))
 	flags.BoolVar(&r.dryRun, "dry-run", false, "only print the scripts and the commands that submit them")
 	flags.StringVar(&r.solverFlags, "options", "", "give each shard these `FLAGS`")
 	r.declareCutoff(flags, fmt.Sprintf("%d cubes for each shard", cubesPerShard))
@@ -137,7 +129,7 @@ func (r *clusterRun) completePlan() (err error) {
 	return cmp.Or(err, p.CheckFlags())
 }
 
-// prepareFolder writes the scripts, and the cubes unless an earlier command has.
+// prepareFolder writes the scripts, and the cubes unless an earlier command has written them.
 func (r *clusterRun) prepareFolder(ctx context.Context) error {
 	scripts, hasCubes, err := r.plan.Prepare(ctx, r.guard(), r.proofPath)
 	if err == nil && hasCubes {

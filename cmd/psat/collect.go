@@ -9,48 +9,46 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cluster/slurm"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/answer"
 	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/report/status"
 	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/internal/sys/claim"
 )
-
-const collectDescription = `collect gives the one answer from the journals of all shards. It checks a model
-against the formula. It says UNSATISFIABLE only if every cube is refuted and the cubes
-cover all assignments. Otherwise it says what is missing, and how to finish.
-
-If the shards kept proofs it checks them, or with --proof joins them into one.
-
-Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`
 
 func newCollectCommand(code *exitCode) *cobra.Command {
 	var r run
 	command := &cobra.Command{
 		Use:     "collect FILE [PROOF] --journal DIR [flags]",
 		Short:   "give one answer from all shards",
-		Long:    collectDescription,
 		Example: "  psat collect cubes.icnf --journal work\n  psat collect cubes.icnf --journal work --proof proof.drat",
-		RunE: func(command *cobra.Command, args []string) (err error) {
+		Long: `collect combines the journals of all shards into one answer. It checks a model
+against the formula. It says UNSATISFIABLE only if every cube is refuted and the cubes
+cover all assignments. Otherwise it says what is missing, and how to finish.
+
+If the shards kept proofs it checks them, or with --proof joins them into one.
+
+Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`,
+		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) == 0 || r.journalDir == "" {
 				return errors.New("expected psat collect FILE [PROOF] --journal DIR")
 			}
-			if err = r.takeArguments(command.Flags(), args); err != nil {
+			if err := r.takeArguments(command.Flags(), args); err != nil {
 				return err
 			}
 			if r.proof.LRAT && r.proofPath == "" {
 				return errors.New("--lrat needs a file for the proof, as in psat collect FILE PROOF --journal DIR --lrat")
 			}
 			r.shareStandardOutput(command.Flags())
-			ctx, end := r.begin(command.Context())
-			defer end()
-			*code, err = r.collect(ctx)
-			return err
+			return r.execute(command, code.setBy(r.collect))
 		},
 	}
 	flags := command.Flags()
-	flags.Func("journal", "read the journals in `DIR`", storePath(&r.journalDir))
+	flags.Func("journal", "read the journals in `DIR`", pathInto(&r.journalDir))
 	r.declareCubesFile(flags)
 	r.declareCheckers(flags)
 	r.declareSome(flags, "proof", "lrat", "certify", "binary", "no-binary", "time", "memory", "quiet", "no-model", "relaxed", "strict")
@@ -85,28 +83,24 @@ func (r *run) collect(ctx context.Context) (exitCode, error) {
 			r.out.Comment("all %d cubes are refuted, and they cover all assignments", r.solver.Cubing.Given.Len())
 		}
 	}
+	if r.result.Verdict != cnf.Unknown {
+		r.printAnswer(r.result, r.formula.Stated(), nil)
+		return exitFor(r.result.Verdict), r.out.Flush()
+	}
 	var advice []string
-	if r.result.Verdict == cnf.Unknown && ctx.Err() == nil {
+	if ctx.Err() == nil {
 		r.reason, advice = status.Missing(collection, r.solver.Cubing.Given.Len(), r.conquerCommand(collection))
 	}
-	for _, line := range advice {
-		r.out.Comment("%s", line)
-	}
-	if r.result.Verdict == cnf.Unknown {
-		r.out.Verdict(cnf.Unknown)
-	} else {
-		r.printAnswer(r.result, r.formula.Stated(), nil)
-	}
+	r.printNotes(advice)
+	r.out.Verdict(cnf.Unknown)
 	if err := r.out.Flush(); err != nil {
 		return exitError, err
 	}
-	if r.quiet && advice != nil {
+	if r.quiet {
 		r.reason = strings.Join(append([]string{r.reason}, advice...), "\n")
 	}
-	if r.result.Verdict == cnf.Unknown {
-		complain("no answer", r.whyUnknown(ctx))
-	}
-	return exitFor(r.result.Verdict), nil
+	complain("no answer", r.whyUnknown(ctx))
+	return exitUnknown, nil
 }
 
 func checkFolder(path string) error {
@@ -125,7 +119,7 @@ func asOperand(path string) string {
 	return path
 }
 
-// conquerCommand is the command that would go on with the journals.
+// conquerCommand returns the command line that would resume from the journals.
 func (r *run) conquerCommand(c *session.Collection) string {
 	conquer := []string{"psat", "conquer", asOperand(r.input), "--journal", r.journalDir}
 	if r.cubesPath != "" {
@@ -138,4 +132,35 @@ func (r *run) conquerCommand(c *session.Collection) string {
 		conquer = append(conquer, "--certify")
 	}
 	return slurm.Command(conquer...)
+}
+
+func newStatusCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "status DIR",
+		Short: "show the progress of a run with a journal",
+		Long: `status shows how far the journals in DIR had come at their last sync, and how long
+the rest will take if there is no model. It changes nothing, and may run at any time.
+
+Exit status: 0, or 1 for an error.`,
+		RunE: func(command *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return errors.New("expected psat status DIR")
+			}
+			if err := checkFolder(args[0]); err != nil {
+				return err
+			}
+			survey, err := cluster.SurveyOf(command.Context(), checkpoint.Folder(args[0]), claim.Held)
+			switch {
+			case err != nil:
+				return err
+			case survey.Begun():
+				_, err = os.Stdout.WriteString(status.Text(survey))
+			case output.Cubed.Opens(slurm.Plan{Folder: args[0]}.Path(slurm.CubesFile)):
+				_, err = fmt.Println("No shard has started.")
+			default:
+				err = fmt.Errorf("%s holds no journal", args[0])
+			}
+			return err
+		},
+	}
 }

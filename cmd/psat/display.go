@@ -1,13 +1,21 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"os"
 	"slices"
+	"sync"
 	"time"
 
+	"golang.org/x/term"
+
+	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/report/comments"
+	"github.com/psat-solver/psat/internal/report/live"
 	"github.com/psat-solver/psat/internal/session"
+	"github.com/psat-solver/psat/internal/sys/machine"
 	"github.com/psat-solver/psat/portfolio"
 	"github.com/psat-solver/psat/worker"
 )
@@ -35,7 +43,7 @@ func (r *run) printResult() exitCode {
 	return exitFor(r.result.Verdict)
 }
 
-// printAnswer lists the failed assumptions unless those are nil.
+// printAnswer prints the s line, and then the model or, unless assumptions is nil, the failed assumptions.
 func (r *run) printAnswer(result worker.Result, vars int, assumptions []cnf.Lit) {
 	r.out.Verdict(result.Verdict)
 	switch {
@@ -46,21 +54,21 @@ func (r *run) printAnswer(result worker.Result, vars int, assumptions []cnf.Lit)
 	}
 }
 
-// printDecided is for a command that is not asked for an answer, but may come by one.
+// printDecided mentions a verdict that a command has come by without being asked to solve.
 func (r *run) printDecided(verdict cnf.Verdict) {
 	if word := map[cnf.Verdict]string{cnf.Satisfiable: "satisfiable", cnf.Unsatisfiable: "unsatisfiable"}[verdict]; word != "" {
 		r.out.Comment("that decides the formula: it is %s", word)
 	}
 }
 
-// printNotes says which techniques the run leaves out, and why.
+// printNotes prints each note as a c line.
 func (r *run) printNotes(notes []string) {
 	for _, note := range notes {
 		r.out.Comment("%s", note)
 	}
 }
 
-// printOmissions is printNotes for a command that starts no search, or many.
+// printOmissions says which techniques the modes rule out, and why. It is for commands that do not use watchSearch.
 func (r *run) printOmissions(modes portfolio.Mode) {
 	// The session reports any error.
 	_, notes, _ := r.config(modes).Resolve()
@@ -90,5 +98,86 @@ func (r *run) printShard(outcome session.ShardOutcome) {
 		r.reason = "another run has found a model; psat collect prints it"
 	case outcome.StoppedBy != nil:
 		r.reason = fmt.Sprintf("shard %v has found a model; psat collect prints it", *outcome.StoppedBy)
+	}
+}
+
+// The pause between progress lines is a tenth of the time spent, within these bounds, so that a long run's log stays
+// short.
+const (
+	shortestPause = time.Second
+	longestPause  = time.Minute
+	headingEvery  = 20
+	redrawPause   = 500 * time.Millisecond
+)
+
+func (r *run) pause() time.Duration {
+	if r.verbosity > 0 {
+		return shortestPause
+	}
+	return min(max(time.Since(r.start)/10, shortestPause), longestPause)
+}
+
+// watch shows progress until ctx ends: as a live view if standard error is a terminal, and as c lines unless they would
+// land in that view.
+func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
+	if r.quiet {
+		return
+	}
+	var frames, lines <-chan time.Time
+	view := live.Open(os.Stderr)
+	if view != nil {
+		defer view.Clear()
+		frames = time.Tick(redrawPause)
+	}
+	if view == nil || !term.IsTerminal(int(os.Stdout.Fd())) {
+		lines = time.After(r.pause())
+	}
+	for printed := 0; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-frames:
+			p := solver.Progress()
+			view.Draw(live.State{Elapsed: time.Since(r.start), PeakBytes: machine.Used().PeakBytes, Reports: solver.Reports(), Progress: p, Left: comments.TimeLeft(p)})
+		case <-lines:
+			comments.Progress(r.out, time.Since(r.start), solver.Reports(), solver.Progress(), printed%headingEvery == 0)
+			printed++
+			lines = time.After(r.pause())
+		}
+	}
+}
+
+// watchCheck prints the progress of a proof check until done is called, and then the certificate, unless that is nil.
+func (r *run) watchCheck(progress *check.Progress) (done func(*check.Certificate)) {
+	// This undoes tuneCollector. The checker's lists are full of pointers, so collections are expensive.
+	const defaultPercent = 100
+	setGCPercent(defaultPercent)
+	stopWatching := inBackground(context.Background(), func(ctx context.Context) {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(r.pause()):
+				r.out.Comment("checking at %.0f seconds: %d steps read, %.0f%% of the backward pass done",
+					time.Since(r.start).Seconds(), progress.Steps.Load(), 100*progress.Passed.Load())
+			}
+		}
+	})
+	return func(certificate *check.Certificate) {
+		stopWatching()
+		if certificate != nil {
+			comments.Certificate(r.out, time.Since(r.start), certificate)
+		}
+	}
+}
+
+// inBackground runs work until ctx ends or stop is called. stop waits for work to return.
+func inBackground(ctx context.Context, work func(context.Context)) (stop func()) {
+	var running sync.WaitGroup
+	ctx, cancel := context.WithCancel(ctx)
+	running.Go(func() { work(ctx) })
+	return func() {
+		cancel()
+		running.Wait()
 	}
 }

@@ -18,13 +18,6 @@ import (
 	"github.com/psat-solver/psat/portfolio"
 )
 
-const enumerateDescription = `enumerate lists the models of a formula, each once, on v lines that end in 0. If FILE has
-lines "c ind 1 2 0", it shows only those variables, and each of their assignments once.
-
-After the models comes "n COUNT" if they are all there are, and else "n COUNT+".
-
-Exit status: 10 if there is a model, 20 if there is none, 0 unknown, 1 error.`
-
 // An enumeration is one use of enumerate.
 type enumeration struct {
 	run
@@ -32,7 +25,7 @@ type enumeration struct {
 	limit uint64
 	// shown is nil for all variables.
 	shown []cnf.Var
-	// count is guarded by the printer's mutex, for the last word.
+	// count is guarded by the printer's mutex, since the fallback output reads it.
 	count uint64
 }
 
@@ -41,28 +34,28 @@ func newEnumerateCommand(code *exitCode) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "enumerate FILE [flags]",
 		Short:   "list many models",
-		Long:    enumerateDescription,
 		Example: "  psat enumerate formula.cnf --limit 100\n  psat enumerate formula.cnf -q -n   only count them",
-		RunE: func(command *cobra.Command, args []string) (err error) {
+		Long: `enumerate lists the models of a formula, each once, on v lines that end in 0. If FILE has
+lines "c ind 1 2 0", it shows only those variables, and each of their assignments once.
+
+After the models comes "n COUNT" if the list is complete, and otherwise "n COUNT+".
+
+Exit status: 10 if there is a model, 20 if there is none, 0 unknown, 1 error.`,
+		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) != 1 {
 				return errors.New("expected psat enumerate FILE")
 			}
-			if err = e.complete(command.Flags(), args); err == nil {
-				*code, err = e.enumerate(command.Context())
-			}
-			return err
+			return e.completeAndExecute(command, args, code.setBy(e.enumerate))
 		},
 	}
 	flags := command.Flags()
-	flags.Func("limit", "stop after `N` models", storePositive(&e.limit))
+	flags.Func("limit", "stop after `N` models", parseInto(&e.limit, parsePositive))
 	e.declareSome(flags, "assume", "phases", "prefer", "threads", "time", "ticks", "memory", "seed", "deterministic", "plain", "without", "with", "set",
 		"quiet", "no-model", "xor", "relaxed", "strict")
 	return command
 }
 
 func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
-	ctx, end := e.begin(ctx)
-	defer end()
 	e.watchdog.Expect(e.fallback(func(out *answer.Printer, fault error) (exitCode, error) {
 		return e.conclude(out, context.Cause(ctx), fault)
 	}), false)
@@ -85,7 +78,7 @@ func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
 	return e.conclude(e.out, ended, err)
 }
 
-// conclude takes the cause that ended the list early, or nil.
+// conclude prints the count. ended is the cause that ended the list early, or nil.
 func (e *enumeration) conclude(out *answer.Printer, ended, fault error) (exitCode, error) {
 	code := exitSatisfiable
 	switch {
@@ -106,11 +99,11 @@ func (e *enumeration) conclude(out *answer.Printer, ended, fault error) (exitCod
 func (e *enumeration) printModels(ctx context.Context) error {
 	const flushEvery = 100 * time.Millisecond
 	vars := e.vars()
-	call, err := e.call(ctx, e.formula.Stated())
+	call, err := e.call(ctx)
 	if err != nil {
 		return err
 	}
-	// A model reaches the reader soon, even if the next takes long.
+	// Flush regularly, so that a model reaches the reader soon even if the next one takes long to find.
 	flushed := time.Now()
 	call.Listener.Poll = func() {
 		if time.Since(flushed) >= flushEvery {
@@ -120,31 +113,31 @@ func (e *enumeration) printModels(ctx context.Context) error {
 	}
 	e.solver.LazyWorkers = true
 	e.printOmissions(portfolio.Incremental)
-	asked := e.newSession(portfolio.Incremental, session.Observer{})
-	models := asked.Models(ctx, vars, call)
+	s := e.newSession(portfolio.Incremental, session.Observer{})
+	models := s.Models(ctx, vars, call)
 	if e.shown == nil {
-		models = asked.WholeModels(ctx, vars, call)
+		models = s.WholeModels(ctx, vars, call)
 	}
 	for model, err := range models {
 		if err != nil || !e.printModel(model, vars) {
 			return err
 		}
-		if e.outOfTicks(asked) {
+		if e.outOfTicks(s) {
 			return session.ErrLimit
 		}
 	}
 	return nil
 }
 
-// outOfTicks counts a tick for each model too, since some need no search.
-func (e *enumeration) outOfTicks(asked *session.Session) bool {
+// outOfTicks also counts a tick for each model, since some models need no search.
+func (e *enumeration) outOfTicks(s *session.Session) bool {
 	if e.ticks == (effort.Limit[effort.Ticks]{}) {
 		return false
 	}
-	return e.ticks.Less(asked.Reports()[0].Ticks + effort.Ticks(e.count)).Reached()
+	return e.ticks.Less(s.Reports()[0].Ticks + effort.Ticks(e.count)).Reached()
 }
 
-// printModel reports whether another is wanted.
+// printModel prints a model, and reports whether another is wanted.
 func (e *enumeration) printModel(model cnf.Model, vars iter.Seq[cnf.Var]) bool {
 	e.out.Lock()
 	defer e.out.Unlock()

@@ -13,15 +13,7 @@ import (
 	"github.com/psat-solver/psat/internal/output"
 )
 
-const vdwDescription = `vdw asks for two colours on the numbers 1 to N, with no arithmetic progression of
-length K1 in the first, and none of length K2 in the second. Variable i is true if i has
-the second. There is a model exactly if N is below the van der Waerden number w(2;K1,K2).
-
-With --palindromic, the colouring must read the same backwards.
-
-Exit status: 0, or 1 for an error.`
-
-// maxLiterals stops a typing error from taking all memory.
+// maxLiterals keeps a mistyped number from using up all memory.
 const maxLiterals = 200_000_000
 
 func newGenCommand() *cobra.Command {
@@ -30,19 +22,23 @@ func newGenCommand() *cobra.Command {
 		Short: "write a benchmark formula",
 		RunE:  func(*cobra.Command, []string) error { return errors.New("expected psat gen vdw K1 K2 N") },
 	}
-	var (
-		palindromic bool
-		path        string
-	)
+	var palindromic bool
+	var path string
 	vdw := &cobra.Command{
 		Use:     "vdw K1 K2 N [flags]",
 		Short:   "write a van der Waerden formula",
-		Long:    vdwDescription,
 		Example: "  psat gen vdw 3 12 135 | psat",
-		RunE:    func(_ *cobra.Command, args []string) error { return writeVDW(args, palindromic, path) },
+		Long: `vdw asks for two colours on the numbers 1 to N, with no arithmetic progression of
+length K1 in the first, and none of length K2 in the second. Variable i is true if i has
+the second. There is a model exactly if N is below the van der Waerden number w(2;K1,K2).
+
+With --palindromic, the colouring must read the same backwards.
+
+Exit status: 0, or 1 for an error.`,
+		RunE: func(_ *cobra.Command, args []string) error { return writeVDW(args, palindromic, path) },
 	}
 	vdw.Flags().BoolVar(&palindromic, "palindromic", false, "ask for a colouring that reads the same backwards")
-	vdw.Flags().FuncP("output", "o", "write the formula to `OUT`, and not to standard output", storePath(&path))
+	vdw.Flags().FuncP("output", "o", "write the formula to `OUT`, and not to standard output", pathInto(&path))
 	command.AddCommand(vdw)
 	return command
 }
@@ -63,9 +59,11 @@ func writeVDW(args []string, palindromic bool, path string) error {
 	if literals := gen.VanDerWaerdenLiterals(k1, k2, n); literals > maxLiterals {
 		return fmt.Errorf("that is about %.2g literals; the limit is %d", literals, maxLiterals)
 	}
-	generate, remark := gen.VanDerWaerden, fmt.Sprintf("van der Waerden: lengths %d and %d, numbers 1 to %d", k1, k2, n)
+	generate := gen.VanDerWaerden
+	remark := fmt.Sprintf("van der Waerden: lengths %d and %d, numbers 1 to %d", k1, k2, n)
 	if palindromic {
-		generate, remark = gen.Palindromic, remark+", palindromic"
+		generate = gen.Palindromic
+		remark += ", palindromic"
 	}
 	formula := output.Generated.Formula(path, generate(k1, k2, n), remark)
 	if path == "" {

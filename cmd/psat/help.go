@@ -14,22 +14,22 @@ import (
 	"github.com/psat-solver/psat/internal/options"
 )
 
-// groupKey is the annotation that has a flag's heading in the help.
+// groupKey names the annotation that holds a flag's heading in the help.
 const groupKey = "group"
 
-// useHelp replaces cobra's list of flags, which has no groups and no line breaks, in a command and those below it.
+// useHelp replaces cobra's list of flags, which has no groups and no line breaks, in a command and its subcommands.
 func useHelp(command *cobra.Command) {
 	const stockFlags = "\n\nFlags:\n{{.LocalFlags.FlagUsages | trimTrailingWhitespaces}}"
 	cobra.AddTemplateFunc("groupedFlags", groupedFlags)
 	command.SetUsageTemplate(strings.Replace(new(cobra.Command).UsageTemplate(), stockFlags, "{{groupedFlags .LocalFlags}}", 1))
-	command.DisableFlagsInUseLine, command.Flags().SortFlags = true, false
-	for _, below := range command.Commands() {
-		useHelp(below)
+	command.DisableFlagsInUseLine = true
+	command.Flags().SortFlags = false
+	for _, subcommand := range command.Commands() {
+		useHelp(subcommand)
 	}
 }
 
-// groupedFlags lists the flags under their headings. Those of a command's own come first, and --help and --version
-// last.
+// groupedFlags lists the flags under their headings. A command's own flags come first, and --help and --version last.
 func groupedFlags(flags *pflag.FlagSet) (text string) {
 	const own, other = "Flags", "Other flags"
 	lines := make(map[string]string)
@@ -50,7 +50,7 @@ func groupedFlags(flags *pflag.FlagSet) (text string) {
 	return text
 }
 
-// describeFlag starts a line, and wraps the flag's meaning in a column of its own.
+// describeFlag returns a flag's entry on a new line, with its usage text wrapped in a column of its own.
 func describeFlag(flag *pflag.Flag) (text string) {
 	const column, width = 27, 100
 	line := "      --" + flag.Name
@@ -72,19 +72,18 @@ func describeFlag(flag *pflag.Flag) (text string) {
 	return text + "\n" + line
 }
 
-const optionsDescription = `options lists the numbers that tune the solver, each with its default and its range.
-Change one for a run with --set NAME=VALUE. No answer depends on them, but the time does.
-Unlike flags, these names may change between releases.`
-
 func newOptionsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "options",
 		Short:   "list the tuning options that --set takes",
-		Long:    optionsDescription,
 		Example: "  psat options | grep vivify\n  psat formula.cnf --set vivify.effort=0.3",
-		Args:    cobra.NoArgs,
+		Long: `options lists the numbers that tune the solver, each with its default and its range.
+Change one for a run with --set NAME=VALUE. They affect the time, but never the answer.
+Unlike flags, these names may change between releases.`,
+		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			defaults, table := inprocess.DefaultOptions(), tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+			defaults := inprocess.DefaultOptions()
+			table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 			_, _ = fmt.Fprintln(table, "name\tdefault\trange\tmeaning")
 			for _, option := range inprocess.OptionTable(&defaults) {
 				_, _ = fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", option.Name, options.Spell(option.Value()), option.Range(), option.Meaning)

@@ -1,8 +1,9 @@
 // Command psat decides whether a formula in conjunctive normal form can be satisfied, on all cores. This package owns
-// flags, signals, files and printing, and leaves all else to package session.
+// flags, signals, files and printing, and leaves solving to package session.
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -20,7 +21,7 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// release is in cmd/libpsat/bridge.h too.
+// release must match PSAT_RELEASE in cmd/libpsat/bridge.h.
 const release = "0.1.0"
 
 // exitCode is the process's exit status, as competition scripts read it.
@@ -33,11 +34,19 @@ const (
 	exitUnsatisfiable exitCode = 20
 )
 
+// setBy adapts work that returns an exit status, which it stores in code, to run.execute.
+func (code *exitCode) setBy(work func(context.Context) (exitCode, error)) func(context.Context) error {
+	return func(ctx context.Context) (err error) {
+		*code, err = work(ctx)
+		return err
+	}
+}
+
 const description = `psat decides whether a DIMACS CNF formula can be satisfied, on all cores.
 
 FILE may be compressed (gzip, xz, bzip2, zstd, lzma). If it is absent or -,
 psat reads standard input. PROOF, if given, receives a DRAT proof, or LRAT with --lrat.
-It replaces only an empty file or an earlier proof, and - is standard output.
+An existing PROOF must be empty or an earlier proof. A PROOF of - is standard output.
 If FILE is iCNF, psat answers each of its queries in turn.
 
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
@@ -51,8 +60,8 @@ const examples = `  psat formula.cnf                           solve on every co
   encoder | psat -q --stats run.json         read a pipe, print only the answer`
 
 func main() {
-	// A closed pipe must be an error with status 1, not a silent death. The signal is caught and not ignored, since
-	// children would inherit that.
+	// A closed pipe must be an error with status 1, not a silent death. SIGPIPE is caught rather than ignored, since
+	// child processes would inherit an ignored signal.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	defer refuseTooLarge()
 	code := exitUnknown
@@ -65,7 +74,8 @@ func main() {
 	exit(code, err)
 }
 
-// refuseTooLarge is for the commands that load an engine outside a portfolio.
+// refuseTooLarge reports a panic with mem.ErrTooLarge as an error. A portfolio does that for its own workers, but some
+// commands load an engine without one.
 func refuseTooLarge() {
 	cause := recover()
 	if err, ok := cause.(error); ok && errors.Is(err, mem.ErrTooLarge) {
@@ -83,8 +93,8 @@ func exit(code exitCode, err error) {
 	os.Exit(int(code))
 }
 
-// withoutRepeats words an error. One failure, such as a full disk, often fails several steps in turn, whose errors are
-// then joined. So it drops each line that another already says.
+// withoutRepeats formats an error, and drops each line that another line ends with. One failure, such as a full disk,
+// often fails several steps in turn, whose errors are then joined.
 func withoutRepeats(err error) string {
 	var kept []string
 	for line := range strings.SplitSeq(err.Error(), "\n") {
@@ -97,7 +107,7 @@ func withoutRepeats(err error) string {
 }
 
 func newCommand(code *exitCode) *cobra.Command {
-	var chosen choices
+	var r run
 	command := &cobra.Command{
 		Use:           "psat [flags] [FILE [PROOF]]",
 		Short:         "a parallel SAT solver",
@@ -107,19 +117,16 @@ func newCommand(code *exitCode) *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		Args:          cobra.ArbitraryArgs,
-		RunE: func(command *cobra.Command, args []string) (err error) {
-			if err = chosen.complete(command.Flags(), args); err == nil {
-				*code, err = solve(command.Context(), chosen, (*run).readWithQueries)
-			}
-			return err
+		RunE: func(command *cobra.Command, args []string) error {
+			return r.completeAndExecute(command, args, code.setBy(r.solve))
 		},
 	}
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return fmt.Errorf("%w; see psat --help", err) })
-	chosen.declare(command.Flags())
+	r.declare(command.Flags())
 	command.AddCommand(
-		newCheckCommand(), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code), newCubeCommand(), newConquerCommand(code),
-		newCollectCommand(code), newClusterCommand(), newStatusCommand(), newScaleCommand(), newBenchCommand(), newGenCommand(),
-		newOptionsCommand(),
+		newCheckCommand(), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code),
+		newCubeCommand(), newConquerCommand(code), newCollectCommand(code), newClusterCommand(), newStatusCommand(),
+		newScaleCommand(), newBenchCommand(), newGenCommand(), newOptionsCommand(),
 	)
 	useHelp(command)
 	return command
@@ -137,7 +144,7 @@ func version() string {
 	return release
 }
 
-// complain writes to standard error, whose failure nobody could be told of.
+// complain writes a line to standard error. A failure of that write could not be reported anywhere.
 func complain(kind, message string) {
 	_, _ = fmt.Fprintf(os.Stderr, "psat: %s: %s\n", kind, message)
 }

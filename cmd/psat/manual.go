@@ -13,13 +13,14 @@ import (
 	"github.com/spf13/cobra/doc"
 )
 
-// With the tag manual, the program only writes its manual pages and shell completions into a folder, and prints its
-// release. So the real one need not carry the code for that.
+// With the build tag manual, the program only writes its manual pages and shell completions into a folder, and prints
+// its release number. This keeps the code for the manual pages out of the released binary.
 func init() {
 	if len(os.Args) != 2 {
 		exit(exitError, errors.New("expected a folder"))
 	}
-	root, pages, scripts := newCommand(new(exitCode)), filepath.Join(os.Args[1], "man"), filepath.Join(os.Args[1], "completions")
+	root := newCommand(new(exitCode))
+	pages, scripts := filepath.Join(os.Args[1], "man"), filepath.Join(os.Args[1], "completions")
 	err := errors.Join(
 		os.MkdirAll(pages, 0o777), os.MkdirAll(scripts, 0o777),
 		root.GenBashCompletionFileV2(filepath.Join(scripts, "psat.bash"), true),
@@ -32,10 +33,10 @@ func init() {
 	exit(0, errors.Join(err, doc.GenManTree(root, &doc.GenManHeader{Section: "1", Source: "psat " + release, Manual: "User Commands"}, pages)))
 }
 
-// asMarkdown keeps the indented tables of a description, which the pages read as Markdown.
+// asMarkdown indents the tables in descriptions as code blocks, since the page generator reads Markdown.
 func asMarkdown(command *cobra.Command) {
 	command.Long = strings.ReplaceAll(command.Long, "\n  ", "\n    ")
-	for _, below := range command.Commands() {
-		asMarkdown(below)
+	for _, subcommand := range command.Commands() {
+		asMarkdown(subcommand)
 	}
 }

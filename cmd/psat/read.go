@@ -6,16 +6,19 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 	"time"
 
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
+	"github.com/psat-solver/psat/worker"
 )
 
-// readFor reads the formula for a command that has nothing to say without it. It first refuses outputs that could not
-// be written.
+// readFor reads the formula for a command that has nothing to print without it, so a stop while reading is an error. It
+// first refuses outputs that could not be written.
 func (r *run) readFor(ctx context.Context, outputs ...output.File) error {
 	err := r.guard().Check(outputs...)
 	if err == nil {
@@ -31,19 +34,20 @@ func stoppedWhile(ctx context.Context, doing string) error {
 	return fmt.Errorf("nothing was written: %w while %s", context.Cause(ctx), doing)
 }
 
-// readInput runs read on an input, and reports false if ctx ends first. A read from a pipe cannot be interrupted, so it
-// runs in a goroutine that may be left to die with the process.
-func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader, name string) error) (bool, error) {
-	source, name := &stream.Source{Reader: os.Stdin, MaxUnpacked: int64(r.limiter.Limit())}, nameOf(path)
-	done := make(chan error, 1)
+// readInput runs read on an input. finished is false after an error, or if ctx ends first. A read from a pipe cannot be
+// interrupted, so read runs in a goroutine that may be left to die with the process.
+func readInput[T any](ctx context.Context, r *run, path string, read func(io.Reader, string) (T, error)) (_ T, finished bool, _ error) {
+	source := &stream.Source{Reader: os.Stdin, MaxUnpacked: int64(r.limiter.Limit())}
 	fault := func() error {
 		if cause := context.Cause(ctx); errors.Is(cause, memlimit.ErrExhausted) && source.Compressed() {
-			return fmt.Errorf("%s: unpacking it %w", name, cause)
+			return fmt.Errorf("%s: unpacking it %w", nameOf(path), cause)
 		}
 		return nil
 	}
 	r.watchdog.Suspect(fault)
 	r.watchMemory()
+	var value, none T
+	done := make(chan error, 1)
 	go func() {
 		if path != output.Standard {
 			file, err := os.Open(path)
@@ -54,24 +58,26 @@ func (r *run) readInput(ctx context.Context, path string, read func(r io.Reader,
 			defer func() { _ = file.Close() }()
 			source.Reader = file
 		}
-		done <- read(source, name)
+		var err error
+		value, err = read(source, nameOf(path))
+		done <- err
 	}()
 	select {
 	case err := <-done:
 		r.watchdog.Suspect(nil)
-		return err == nil, err
+		return value, err == nil, err
 	case <-ctx.Done():
-		return false, fault()
+		return none, false, fault()
 	}
 }
 
-// readWhole is readInput for a command that has nothing to say without it.
-func (r *run) readWhole(ctx context.Context, path string, read func(r io.Reader, name string) error) error {
-	finished, err := r.readInput(ctx, path, read)
+// readWhole is readInput for a command that cannot do without the input, so a stop while reading is an error.
+func readWhole[T any](ctx context.Context, r *run, path string, read func(io.Reader, string) (T, error)) (T, error) {
+	value, finished, err := readInput(ctx, r, path, read)
 	if err == nil && !finished {
 		err = stoppedWhile(ctx, "reading")
 	}
-	return err
+	return value, err
 }
 
 // read sets the formula, unless ctx ends first.
@@ -91,14 +97,12 @@ func (r *run) readAs(ctx context.Context, syntax dimacs.Syntax) (dimacs.File, er
 	return file, err
 }
 
-// readFile prints any warnings. It returns the zero File if ctx ends first.
+// readFile parses a file and prints any warnings. It returns the zero File after an error, or if ctx ends first.
 func (r *run) readFile(ctx context.Context, path string, syntax dimacs.Syntax) (dimacs.File, error) {
-	var file dimacs.File
 	reading := r.reading
 	reading.Syntax = syntax
-	finished, err := r.readInput(ctx, path, func(text io.Reader, name string) (err error) {
-		file, err = dimacs.Read(text, name, reading)
-		return err
+	file, finished, err := readInput(ctx, r, path, func(text io.Reader, name string) (dimacs.File, error) {
+		return dimacs.Read(text, name, reading)
 	})
 	if !finished {
 		return dimacs.File{}, err
@@ -118,3 +122,56 @@ func nameOf(path string) string {
 }
 
 func (r *run) inputName() string { return nameOf(r.input) }
+
+// tuneCollector keeps garbage from doubling the memory of a large run. The solver's arrays hold no pointers, so
+// frequent collections have next to nothing to scan. For a small formula, garbage is too little to matter.
+func tuneCollector(f *cnf.Formula) {
+	const minLiterals, garbagePercent = 100_000, 20
+	if f.Literals() >= minLiterals {
+		setGCPercent(garbagePercent)
+	}
+}
+
+// setGCPercent sets how much garbage, as a share of the live heap, starts a collection. GOGC overrides it.
+func setGCPercent(percent int) {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
+}
+
+// call returns the assumptions, limits and hints for a solve. If ctx ends while it reads, some hints may be missing.
+func (r *run) call(ctx context.Context) (call worker.Call, err error) {
+	call = worker.Call{Assumptions: r.assumptions, Conflicts: r.conflicts, Ticks: r.ticks}
+	err = r.checkVariables("--assume", call.Assumptions)
+	if err == nil {
+		call.Phases, err = r.readHints(ctx, r.phasesPath)
+	}
+	if err == nil {
+		call.Preferred, err = r.readHints(ctx, r.preferPath)
+	}
+	return call, err
+}
+
+func (r *run) readHints(ctx context.Context, path string) ([]cnf.Lit, error) {
+	if path == "" {
+		return nil, nil
+	}
+	hints, finished, err := readInput(ctx, r, path, dimacs.ReadAnswer)
+	if !finished {
+		return nil, err
+	}
+	if hints.Verdict != cnf.Satisfiable {
+		return nil, fmt.Errorf("%s has no literals to take as hints", nameOf(path))
+	}
+	return hints.Model, r.checkVariables(path, hints.Model)
+}
+
+func (r *run) checkVariables(source string, lits []cnf.Lit) error {
+	vars := r.formula.Stated()
+	for _, l := range lits {
+		if int(l.Var()) >= vars {
+			return fmt.Errorf("%s has the literal %v, but %s has only %d variables", source, l, r.inputName(), vars)
+		}
+	}
+	return nil
+}

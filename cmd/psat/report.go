@@ -22,25 +22,25 @@ type reporting struct {
 }
 
 func (r *reporting) declare(flags *pflag.FlagSet) {
-	flags.Func("time", fmt.Sprintf("allow each run `SECONDS`, or a time such as 90m (default %g)", r.limit.Seconds()), store(&r.limit, parseTime))
+	flags.Func("time", fmt.Sprintf("allow each run `SECONDS`, or a time such as 90m (default %g)", r.limit.Seconds()), parseInto(&r.limit, parseTime))
 	flags.StringVar(&r.flags, "options", "", "give psat these `FLAGS` in each run")
-	flags.Func("json", "write all results to `FILE`", storePath(&r.jsonPath))
-	flags.Func("html", "write a page with plots to `FILE`", storePath(&r.htmlPath))
+	flags.Func("json", "write all results to `FILE`", pathInto(&r.jsonPath))
+	flags.Func("html", "write a page with plots to `FILE`", pathInto(&r.htmlPath))
 	flags.BoolVarP(&r.quiet, "quiet", "q", false, "do not list the runs on standard error")
 }
 
-// passedFlags checks and splits the flags for other runs of psat, which may not have any that write files, nor those
-// named.
-func passedFlags(text string, taken ...string) ([]string, error) {
+// passedFlags checks and splits the value of --options, which goes to child runs of psat. It refuses the flags that
+// write files, set the time or change the question, and the reserved flags, which the caller sets itself.
+func passedFlags(text string, reserved ...string) ([]string, error) {
 	words, err := launch.Words(text)
-	flags := optionFlags()
+	flags := solveFlags()
 	if err == nil {
 		err = flags.Parse(words)
 	}
 	if err == nil && (flags.NArg() > 0 || flags.ArgsLenAtDash() >= 0) {
 		err = errors.New("expected only flags")
 	}
-	for _, name := range append(taken, "proof", "journal", "stats", "profile", "time", "t", "minisat", "assume") {
+	for _, name := range append(reserved, "proof", "journal", "stats", "profile", "time", "t", "minisat", "assume") {
 		if err == nil && flags.Changed(name) {
 			err = fmt.Errorf("--%s cannot be passed on", name)
 		}
@@ -69,7 +69,7 @@ func (r *reporting) tell(format string, args ...any) {
 	}
 }
 
-// publish writes the page, and the other files that have a path. It prints the tables even if that fails.
+// publish writes the HTML page, and each other file that has a path. It prints the tables even if that fails.
 func (r *reporting) publish(p page.Page, more ...output.Content) error {
 	contents := append(more, output.Of(r.htmlPath, p.WriteHTML))
 	if err := errors.Join(output.Write(contents...), p.WriteText(os.Stdout)); err != nil {

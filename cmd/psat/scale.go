@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -16,13 +15,6 @@ import (
 	"github.com/psat-solver/psat/internal/sys/stop"
 )
 
-const scaleDescription = `scale solves each FILE with several thread counts and seeds. It gives the speed-up,
-where the time goes, the memory, the winners, and a thread count to use.
-
-Counts up to the cores at hand are measured. Higher ones are simulated: they run
-deterministically and are timed by ticks, which leaves out memory bandwidth and
-caches. A simulated run takes as long as all its workers' work, on the cores at hand.`
-
 type scaleRun struct {
 	reporting
 	plan scale.Plan
@@ -33,18 +25,20 @@ func newScaleCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "scale FILE... [flags]",
 		Short:   "show how the time falls with more threads",
-		Long:    scaleDescription,
 		Example: "  psat scale formula.cnf --threads 1,2,4,8,16,32,64 --html scaling.html",
-		RunE: func(command *cobra.Command, args []string) error {
-			r.plan.Files = args
-			return r.run(command.Context())
-		},
+		Long: `scale solves each FILE with several thread counts and seeds. It gives the speed-up,
+where the time goes, the memory, the winners, and a thread count to use.
+
+Thread counts up to the available cores are measured. Higher counts are simulated: they
+run deterministically and are timed by ticks, which leaves out memory bandwidth and caches.
+A simulated run still has to do all its workers' work on the available cores.`,
+		RunE: r.run,
 	}
 	flags := command.Flags()
-	flags.FuncP("threads", "j", "try this `LIST` of counts (default: powers of two, and the cores at hand)", func(text string) error {
+	flags.FuncP("threads", "j", "try this `LIST` of counts (default: powers of two, and the available cores)", func(text string) error {
 		r.plan.Threads = nil
 		for word := range strings.SplitSeq(text, ",") {
-			n, err := parseFromOne(word, scale.MaxThreads)
+			n, err := oneTo(scale.MaxThreads)(word)
 			r.plan.Threads = append(r.plan.Threads, n)
 			if err != nil {
 				return err
@@ -52,21 +46,16 @@ func newScaleCommand() *cobra.Command {
 		}
 		return nil
 	})
-	flags.Func("seeds", "repeat each with `N` seeds (default 3)", func(text string) (err error) {
-		const most = 1000
-		r.plan.Seeds, err = parseFromOne(text, most)
-		return err
-	})
-	flags.Func("cores", "measure only up to `N` threads (default: the cores at hand)", func(text string) (err error) {
-		r.plan.Cores, err = parseFromOne(text, cores.Usable())
-		return err
-	})
+	const maxSeeds = 1000
+	flags.Func("seeds", "run each thread count with `N` seeds (default 3)", parseInto(&r.plan.Seeds, oneTo(maxSeeds)))
+	flags.Func("cores", "measure only up to `N` threads (default: the available cores)", parseInto(&r.plan.Cores, oneTo(cores.Usable())))
 	r.declare(flags)
 	return command
 }
 
-func (r *scaleRun) run(ctx context.Context) error {
-	ctx, cancel := stop.Triggers{}.Watch(ctx)
+func (r *scaleRun) run(command *cobra.Command, files []string) error {
+	r.plan.Files = files
+	ctx, cancel := stop.Triggers{}.Watch(command.Context())
 	defer cancel(nil)
 	if err := r.complete(); err != nil {
 		return err
@@ -94,12 +83,13 @@ func (r *scaleRun) complete() (err error) {
 		}
 	}
 	if p.Threads == nil {
-		most := min(p.Cores, scale.MaxThreads)
-		for n := 1; n < 2*most; n *= 2 {
-			p.Threads = append(p.Threads, min(n, most))
+		maxThreads := min(p.Cores, scale.MaxThreads)
+		for n := 1; n < 2*maxThreads; n *= 2 {
+			p.Threads = append(p.Threads, min(n, maxThreads))
 		}
 	}
-	p.Limit, p.Tell = r.limit, func(file string, threads int, run scale.Run) {
+	p.Limit = r.limit
+	p.Tell = func(file string, threads int, run scale.Run) {
 		r.tell("%s, threads %d, seed %d: %s, %.2f s %s", file, threads, run.Seed, run.Answer, run.Seconds, scale.Timing(run.Simulated))
 	}
 	p.Options, err = passedFlags(r.flags, "threads", "workers", "seed", "ticks", "conflicts")

@@ -37,11 +37,11 @@ type run struct {
 	out      *answer.Printer
 	watchdog *stop.Watchdog
 	limiter  *memlimit.Limiter
-	// watchMemory starts the limiter. Reading does so, by when a command has set its fallback.
+	// watchMemory starts the limiter. readInput calls it, so that the command has set its fallback output by then.
 	watchMemory func()
 	// endProfile writes any profile, at its first call.
 	endProfile func() error
-	// formula is nil, and reports is empty, if the run was stopped while reading. parsing is how long that took.
+	// formula is nil, and reports is empty, if the run was stopped while reading. parsing is the time spent reading.
 	formula *cnf.Formula
 	parsing time.Duration
 	// queries is nil unless the input is iCNF.
@@ -50,19 +50,17 @@ type run struct {
 	reports   []worker.Report
 	histories []worker.History
 	progress  cnc.Progress
-	// searching is nil unless a portfolio is at work. steps is where its proof goes, if anywhere.
-	searching *portfolio.Solver
-	steps     *proof.Output
+	// searching is nil unless a portfolio is running. proofOutput is where its proof goes, if anywhere.
+	searching   *portfolio.Solver
+	proofOutput *proof.Output
 	// reason, unless empty, says why there is no answer.
 	reason string
 }
 
 // solve reads, solves and prints. Files are written before the answer is, so that an answer never stands beside a
 // failure.
-func solve(ctx context.Context, chosen choices, read func(*run, context.Context) error) (exitCode, error) {
-	r := run{choices: chosen, result: worker.NoAnswer()}
-	ctx, end := r.begin(ctx)
-	defer end()
+func (r *run) solve(ctx context.Context) (exitCode, error) {
+	r.result = worker.NoAnswer()
 	err := r.checkOutputs()
 	if err == nil {
 		r.endProfile, err = profiling.Start(r.profile, r.profileDir)
@@ -73,7 +71,11 @@ func solve(ctx context.Context, chosen choices, read func(*run, context.Context)
 
 	r.out.Comment("psat %s", version())
 	r.expectUnknown(ctx)
-	pprof.Do(ctx, pprof.Labels("phase", "parse"), func(ctx context.Context) { err = read(&r, ctx) })
+	read := r.readWithQueries
+	if r.solver.Modes&portfolio.GivenCubes != 0 {
+		read = r.readWithCubes
+	}
+	pprof.Do(ctx, pprof.Labels("phase", "parse"), func(ctx context.Context) { err = read(ctx) })
 	r.parsing = time.Since(r.start)
 	if err == nil && r.formula != nil {
 		r.expectUnknown(ctx)
@@ -98,15 +100,16 @@ func (r *run) readWithQueries(ctx context.Context) error {
 	return nil
 }
 
-// newSession returns one on the formula, which keeps to the memory limit.
+// newSession returns a session on the formula, under the memory limit.
 func (r *run) newSession(modes portfolio.Mode, observer session.Observer) *session.Session {
 	config := r.config(modes)
-	config.Solver.Memory, config.Observer = r.limiter, observer
+	config.Solver.Memory = r.limiter
+	config.Observer = observer
 	return session.New(r.formula, config)
 }
 
 func (r *run) search(ctx context.Context) (err error) {
-	call, err := r.call(ctx, r.formula.Stated())
+	call, err := r.call(ctx)
 	if err == nil && r.pin {
 		r.solver.Pins, err = cores.Allowed()
 	}
@@ -142,14 +145,17 @@ func (r *run) watchSearch(ctx context.Context, solver *portfolio.Solver) (done f
 	config, notes := solver.Config()
 	r.printNotes(notes)
 	r.printSettings(config)
-	r.searching, r.steps = solver, config.Proof
+	r.searching = solver
+	r.proofOutput = config.Proof
 	r.expectUnknown(ctx)
 	stopWatching := inBackground(ctx, func(ctx context.Context) { r.watch(ctx, solver) })
 	return func() {
 		stopWatching()
-		// The profile is to show the workers' memory, and the fallback output must not hold on to that.
+		// A memory profile must be written while the workers are alive. Afterwards, the fallback must not keep them
+		// alive.
 		_ = r.endProfile() // conclude reports a failure.
-		r.reports, r.histories, r.progress = solver.Reports(), solver.Histories(), solver.Progress()
+		r.reports, r.histories = solver.Reports(), solver.Histories()
+		r.progress = solver.Progress()
 		r.searching = nil
 		r.expectUnknown(ctx)
 	}
@@ -207,17 +213,19 @@ func (r *run) writeStats() error {
 		Result: r.result, Reports: r.reports, Histories: r.histories, Deterministic: r.solver.Deterministic,
 		Elapsed: time.Since(r.start), Parsing: r.parsing, PeakBytes: machine.Used().PeakBytes,
 	}.File()
-	if err := output.Write(output.JSON(r.statsPath, file)); err != nil {
-		return fmt.Errorf("cannot write the statistics: %w", err)
-	}
-	return nil
+	return writeFiles("the statistics", output.JSON(r.statsPath, file))
 }
 
 func (r *run) writeResult() error {
 	vars := cmp.Or(r.formula, new(cnf.Formula)).Stated()
 	write := func(w io.Writer) error { return minisat.WriteResult(w, r.result.Verdict, r.result.Model, vars) }
-	if err := output.Write(output.Of(r.resultPath, write)); err != nil {
-		return fmt.Errorf("cannot write the result: %w", err)
+	return writeFiles("the result", output.Of(r.resultPath, write))
+}
+
+// writeFiles is output.Write, with an error that says what could not be written.
+func writeFiles(what string, contents ...output.Content) error {
+	if err := output.Write(contents...); err != nil {
+		return fmt.Errorf("cannot write %s: %w", what, err)
 	}
 	return nil
 }

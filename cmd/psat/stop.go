@@ -9,6 +9,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/answer"
@@ -19,15 +21,14 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// This file ends a run early: at the time limit, at the memory limit, or on a signal.
-
-// begin starts the clock, the printer and the guard, and returns the run's context.
-func (r *run) begin(ctx context.Context) (_ context.Context, end func()) {
-	ctx, cancel := stop.Triggers{Limit: r.time, Advice: r.timeAdvice, Saving: r.journalDir != ""}.Watch(ctx)
-	r.start, r.out = time.Now(), answer.New(os.Stdout, r.quiet, cancel)
-	given := r.memory
-	limit := func() memlimit.Bytes { return given }
-	if given == 0 {
+// execute runs a command's work, and ends it early at the time limit, at the memory limit or on a signal. It sets up
+// the run's start time, printer, memory limiter and watchdog.
+func (r *run) execute(command *cobra.Command, work func(context.Context) error) error {
+	ctx, cancel := stop.Triggers{Limit: r.time, Advice: r.timeAdvice, Saving: r.journalDir != ""}.Watch(command.Context())
+	r.start = time.Now()
+	r.out = answer.New(os.Stdout, r.quiet, cancel)
+	limit := func() memlimit.Bytes { return r.memory }
+	if r.memory == 0 {
 		limit = machine.DefaultLimit()
 	}
 	r.limiter = memlimit.New(memlimit.System{
@@ -35,20 +36,28 @@ func (r *run) begin(ctx context.Context) (_ context.Context, end func()) {
 		Tell: func(step string) { complain("warning", step) },
 	})
 	slow := func() { complain("stopping", context.Cause(ctx).Error()+"; finishing the output, unless interrupted") }
-	watchdog, limiter := stop.NewWatchdog(ctx, r.out, slow), r.limiter
-	r.watchdog = watchdog
+	r.watchdog = stop.NewWatchdog(ctx, r.out, slow)
+	defer r.watchdog.Dismiss()
 	r.watchMemory = sync.OnceFunc(func() {
 		go func() {
-			if limiter.Watch(watchdog.Running) {
-				watchdog.Fire(func() { exit(exitError, fmt.Errorf("%w, with no room left to finish", context.Cause(ctx))) })
+			if r.limiter.Watch(r.watchdog.Running) {
+				r.watchdog.Fire(func() { exit(exitError, fmt.Errorf("%w, with no room left to finish", context.Cause(ctx))) })
 			}
 		}()
 	})
-	return ctx, watchdog.Dismiss
+	return work(ctx)
 }
 
-// fallback returns what the watchdog does in place of work that does not stop. It prints with a printer of its own,
-// since it holds the lock of the run's.
+// completeAndExecute is execute for a command that takes FILE [PROOF], and defaults from the environment.
+func (r *run) completeAndExecute(command *cobra.Command, args []string, work func(context.Context) error) error {
+	if err := r.complete(command.Flags(), args); err != nil {
+		return err
+	}
+	return r.execute(command, work)
+}
+
+// fallback returns the output that the watchdog prints in place of work that does not stop. end gets a printer of its
+// own, since the watchdog holds the lock of the run's printer.
 func (r *run) fallback(end func(out *answer.Printer, fault error) (exitCode, error)) stop.Fallback {
 	own, quiet := r.out, r.quiet
 	return func(fault error) {
@@ -57,11 +66,11 @@ func (r *run) fallback(end func(out *answer.Printer, fault error) (exitCode, err
 	}
 }
 
-// errTickLimit is the cause of work that has used the ticks it was allowed.
+// errTickLimit is the cause of a stop at --ticks.
 var errTickLimit = errors.New("reached the tick limit")
 
-// metered is for work on one goroutine. It returns a meter that stops at --ticks or when ctx ends, and a context that
-// then has the cause.
+// metered is for work on one goroutine. It returns a meter that stops at --ticks or when ctx ends, and a context whose
+// cause then says which.
 func (r *run) metered(ctx context.Context) (context.Context, *effort.Meter) {
 	const period = 1 << 15
 	ctx, stop := context.WithCancelCause(ctx)
@@ -75,15 +84,15 @@ func (r *run) metered(ctx context.Context) (context.Context, *effort.Meter) {
 	return ctx, meter
 }
 
-// expectUnknown makes the fallback output that of a solve without an answer. A journal is saved once the workers have
-// stopped, however long that takes.
+// expectUnknown sets the fallback output to that of a solve without an answer. A search with a journal is left to stop
+// and save it, however long that takes.
 func (r *run) expectUnknown(ctx context.Context) {
 	r.watchdog.Expect(r.unknown(ctx), r.searching != nil && r.journalDir != "")
 }
 
 func (r *run) unknown(ctx context.Context) stop.Fallback {
 	stopped := *r
-	// One query's model stands, whatever becomes of the others.
+	// A model found for one query stands, whatever becomes of the other queries.
 	if r.queries == nil || r.result.Verdict != cnf.Satisfiable {
 		stopped.result = worker.NoAnswer()
 	}
@@ -92,7 +101,7 @@ func (r *run) unknown(ctx context.Context) stop.Fallback {
 		if solver := stopped.searching; solver != nil {
 			stopped.reports, stopped.progress = solver.Reports(), solver.Progress()
 		}
-		flushBriefly(stopped.steps)
+		flushBriefly(stopped.proofOutput)
 		if stopped.queries != nil {
 			out.Verdict(cnf.Unknown)
 		}
@@ -101,12 +110,12 @@ func (r *run) unknown(ctx context.Context) stop.Fallback {
 	})
 }
 
-// flushBriefly gives up soon, since the proof's reader may be what holds the work up.
-func flushBriefly(steps *proof.Output) {
+// flushBriefly flushes the proof but gives up soon, since the proof's reader may be what blocks the work.
+func flushBriefly(proofOutput *proof.Output) {
 	flushed := make(chan struct{})
 	go func() {
-		// There is no answer that a failure could undo.
-		_ = steps.Flush()
+		// The run has no answer, so a failed flush invalidates nothing.
+		_ = proofOutput.Flush()
 		close(flushed)
 	}()
 	select {

@@ -41,7 +41,7 @@ func TestWorkThatCannotBeCancelledIsLeftBehind(t *testing.T) {
 	}
 }
 
-func TestASecondInterruptEndsItAndLeavesNoDraft(t *testing.T) {
+func TestASecondInterruptEndsItAndLeavesNoTemporaryFile(t *testing.T) {
 	t.Parallel()
 	// A shell starts a background job so.
 	for _, prelude := range []string{":", "trap '' INT"} {

@@ -37,7 +37,7 @@ func main() {
 func release(stage string) error {
 	content := filepath.Join(stage, "content")
 	version, err := stageCommon(content)
-	if err = errors.Join(err, os.MkdirAll(folder, 0o777)); err != nil {
+	if err := errors.Join(err, os.MkdirAll(folder, 0o777)); err != nil {
 		return err
 	}
 	var sums bytes.Buffer
@@ -60,7 +60,8 @@ func release(stage string) error {
 
 func goCommand(env []string, args ...string) ([]byte, error) {
 	command := exec.Command("go", args...)
-	command.Env, command.Stderr = append(append(os.Environ(), "CGO_ENABLED=0"), env...), os.Stderr
+	command.Env = append(append(os.Environ(), "CGO_ENABLED=0"), env...)
+	command.Stderr = os.Stderr
 	return command.Output()
 }
 
@@ -77,9 +78,11 @@ func stageCommon(content string) (version string, err error) {
 	return strings.TrimSpace(string(printed)), err
 }
 
-// build returns an archive that unpacks to a folder with the name of root's.
+// build compiles psat for one platform below root, and returns an archive that unpacks to a folder with root's base
+// name.
 func build(root, content, system, processor string) (file string, archive []byte, err error) {
-	name, binary, suffix, pack := filepath.Base(root), "psat", ".tar.gz", packTar
+	name := filepath.Base(root)
+	binary, suffix, pack := "psat", ".tar.gz", packTar
 	if system == "windows" {
 		binary, suffix, pack = "psat.exe", ".zip", packZip
 	}
@@ -100,7 +103,8 @@ func packZip(w io.Writer, files fs.FS) error {
 	return errors.Join(archive.AddFS(files), archive.Close())
 }
 
-// packTar leaves out who made the files. Otherwise root would unpack them as that user's.
+// packTar leaves out the files' owner. Otherwise the superuser would unpack them as the files of whoever made the
+// release.
 func packTar(w io.Writer, files fs.FS) error {
 	compressed := gzip.NewWriter(w)
 	archive := tar.NewWriter(compressed)
@@ -117,9 +121,10 @@ func packTar(w io.Writer, files fs.FS) error {
 		if entry.Name() == "psat" && strings.Count(path, "/") == 1 {
 			header.Mode = 0o755
 		}
-		if err = archive.WriteHeader(&header); err == nil {
-			_, err = archive.Write(text)
+		if err := archive.WriteHeader(&header); err != nil {
+			return err
 		}
+		_, err = archive.Write(text)
 		return err
 	})
 	return errors.Join(err, archive.Close(), compressed.Close())

@@ -8,9 +8,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// This file has formulas that are refuted by counting, or by symmetry.
+// This file has formulas that are refuted by cardinality reasoning, or by symmetry breaking.
 
-// subsets yields those of so many of some items, which are fewer than 64.
+// subsets yields every subset of the given size, by Gosper's hack. There must be fewer than 64 items.
 func subsets[T any](items []T, size int) iter.Seq[[]T] {
 	return func(yield func([]T) bool) {
 		if size == 0 {
@@ -34,10 +34,10 @@ func subsets[T any](items []T, size int) iter.Seq[[]T] {
 // An Encoding adds clauses that limit how many of some literals are true.
 type Encoding func(f *cnf.Formula, lits []cnf.Lit)
 
-// AtMost is the direct encoding: a clause against each too many.
-func AtMost(most int) Encoding {
+// AtMost is the direct encoding: a clause against each set of limit+1 literals.
+func AtMost(limit int) Encoding {
 	return func(f *cnf.Formula, lits []cnf.Lit) {
-		for clause := range subsets(cnf.Negated(lits), most+1) {
+		for clause := range subsets(cnf.Negated(lits), limit+1) {
 			f.Add(clause...)
 		}
 	}
@@ -48,7 +48,7 @@ func fresh(f *cnf.Formula) cnf.Lit {
 	return cnf.Var(f.Vars() - 1).Pos()
 }
 
-// Sequential encodes at most one, with a variable for "one of those so far".
+// Sequential is the sequential encoding of at most one, with a variable for "one of the literals so far is true".
 func Sequential(f *cnf.Formula, lits []cnf.Lit) {
 	some := lits[0]
 	for _, l := range lits[1:] {
@@ -60,7 +60,7 @@ func Sequential(f *cnf.Formula, lits []cnf.Lit) {
 	}
 }
 
-// Bitwise encodes at most one: each literal implies its own number.
+// Bitwise is the binary encoding of at most one: each literal implies the bits of its own index.
 func Bitwise(f *cnf.Formula, lits []cnf.Lit) {
 	for digit := range bits.Len(uint(len(lits))) {
 		bit := fresh(f)
@@ -70,7 +70,7 @@ func Bitwise(f *cnf.Formula, lits []cnf.Lit) {
 	}
 }
 
-// grid returns a row of new variables for each of some things, and adds a clause for each row.
+// grid returns a matrix of new variables, and adds an at-least-one clause for each row.
 func grid(f *cnf.Formula, rows, columns int) (lits [][]cnf.Lit) {
 	for range rows {
 		row := make([]cnf.Lit, columns)
@@ -93,7 +93,7 @@ func limitColumns(f *cnf.Formula, rows [][]cnf.Lit, limit Encoding) {
 	}
 }
 
-// Lodging is Pigeonhole with any limit on a hole.
+// Lodging is Pigeonhole with any encoding of a hole's capacity.
 func Lodging(pigeons, holes int, limit Encoding) *cnf.Formula {
 	f := new(cnf.Formula)
 	limitColumns(f, grid(f, pigeons, holes), limit)
@@ -134,7 +134,8 @@ func Teams(items, size int) *cnf.Formula {
 	return exactCover(slices.Collect(subsets(all, size)))
 }
 
-// Dominoes tiles a board of an even side, without two corners. It has a model unless those are opposite.
+// Dominoes tiles a mutilated chessboard, which has an even side and lacks two corners. It has a model unless those
+// corners are opposite.
 func Dominoes(side int, opposite bool) *cnf.Formula {
 	gone := side - 1
 	if opposite {

@@ -73,7 +73,7 @@ func Queens(n int) *cnf.Formula {
 	return f
 }
 
-// Chain has each of so many variables imply the next.
+// Chain returns a formula in which each variable implies the next.
 func Chain(vars int) *cnf.Formula {
 	f := new(cnf.Formula)
 	for x := range cnf.Var(vars - 1) {

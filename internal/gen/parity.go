@@ -14,9 +14,9 @@ func AddParity(f *cnf.Formula, lits []cnf.Lit, odd bool) {
 	}
 }
 
-// Parities returns XOR constraints on size random variables each, where every variable is in uses of them. They have a
-// model, unless spoilt: then the last is flipped. With two uses that leaves none, and is Tseitin's formula on a random
-// graph.
+// Parities returns XOR constraints on size random variables each, and puts every variable in uses of them. They have a
+// model, unless spoilt is set, which flips the last constraint. With two uses that leaves no model, and gives Tseitin's
+// formula on a random graph.
 func Parities(random *rand.Rand, vars, size, uses int, spoilt bool) *cnf.Formula {
 	f, model := new(cnf.Formula), make([]bool, vars)
 	var slots []int
@@ -45,8 +45,9 @@ func Parities(random *rand.Rand, vars, size, uses int, spoilt bool) *cnf.Formula
 // Masked replaces about one variable in four by a random gate on two, and multiplies the clauses out. That keeps the
 // answer.
 func Masked(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
-	// ways has the assignments that make each literal false, as the clauses against them.
-	ways, next := make([][][]cnf.Lit, 2*f.Vars()), cnf.Var(f.Vars())
+	// ways has, for each literal, the clauses that rule out the assignments which make it false.
+	ways := make([][][]cnf.Lit, 2*f.Vars())
+	next := cnf.Var(f.Vars())
 	for x := range cnf.Var(f.Vars()) {
 		if random.IntN(4) > 0 {
 			ways[x.Pos()], ways[x.Neg()] = [][]cnf.Lit{{x.Pos()}}, [][]cnf.Lit{{x.Neg()}}

@@ -7,9 +7,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// Structured returns a random formula with the patterns that simplifiers look for: two copies of a circuit, one of them
-// partly rewritten, with grids, chains of implications and a little noise. It has at most so many inputs and about so
-// many gates in each copy. Each gate's variable is higher than its inputs'.
+// Structured returns a random formula with the patterns that inprocessing looks for: two copies of a circuit, one of
+// them partly rewritten, with grids for BVA, chains of implications and a little noise. inputs bounds the number of
+// inputs, and gates roughly bounds the gates in each copy. Each gate's variable is higher than its inputs'.
 func Structured(random *rand.Rand, inputs, gates int) *cnf.Formula {
 	s := newStructure(random, 2+random.IntN(inputs-1))
 	s.untidy = true
@@ -46,20 +46,20 @@ type structure struct {
 	random *rand.Rand
 	// wires holds the matching literals of the two copies.
 	wires [][2]cnf.Lit
-	// untidy allows gates that no pattern finds: majorities, and those with one input twice.
+	// untidy allows gates that gate extraction does not find: majorities, and gates with a repeated input.
 	untidy bool
 }
 
 func newStructure(random *rand.Rand, inputs int) *structure {
 	s := &structure{circuit: circuit{formula: new(cnf.Formula)}, random: random}
 	for range inputs {
-		l := s.fresh()
+		l := fresh(s.formula)
 		s.wires = append(s.wires, [2]cnf.Lit{l, l})
 	}
 	return s
 }
 
-// differences compares the two copies at their last so many gates.
+// differences returns the XOR of the two copies at each of the last gates.
 func (s *structure) differences(gates int) (lits []cnf.Lit) {
 	for _, pair := range s.wires[len(s.wires)-gates:] {
 		lits = append(lits, s.xor(pair[0], pair[1]))
@@ -77,7 +77,7 @@ func (s *structure) pick() [2]cnf.Lit {
 
 func (s *structure) literal() cnf.Lit { return s.pick()[s.random.IntN(2)] }
 
-// addGates adds a gate to each copy. A faulty second one has a wrong input.
+// addGates adds a gate to each copy. If faulty is set, the second copy's gate has a wrong input.
 func (s *structure) addGates(rewritten, faulty bool) {
 	var in [2][]cnf.Lit
 	for len(in[0]) < 4 {
@@ -121,7 +121,7 @@ func (s *structure) gate(kind int, in []cnf.Lit, rewritten bool) cnf.Lit {
 	return s.xor(in[:kind-3]...)
 }
 
-// addGrid joins each of some literals with each of some rests.
+// addGrid adds a clause for each pair of a literal and a partial clause, which is the pattern that BVA factors out.
 func (s *structure) addGrid() {
 	rests := make([][]cnf.Lit, 2+s.random.IntN(3))
 	for i := range rests {
@@ -151,20 +151,21 @@ func (s *structure) addChain() {
 
 func (s *structure) addNoise() {
 	for range s.random.IntN(6) {
-		s.formula.Add(RandomClause(s.random, int(s.vars), 2+s.random.IntN(4))...)
+		s.formula.Add(RandomClause(s.random, s.formula.Vars(), 2+s.random.IntN(4))...)
 	}
 }
 
 // Shuffled returns f with other variable numbers and signs, and its clauses and literals in another order. The numbers
 // are multiples of stride.
 func Shuffled(random *rand.Rand, f *cnf.Formula, stride int) *cnf.Formula {
-	names, clauses := random.Perm(f.UsedVars()), make([][]cnf.Lit, 0, f.Len())
+	renamed := random.Perm(f.UsedVars())
+	clauses := make([][]cnf.Lit, 0, f.Len())
 	signs := RandomClause(random, 1, f.UsedVars())
 	for given := range f.Clauses() {
 		clause := make([]cnf.Lit, len(given))
 		for i, at := range random.Perm(len(given)) {
 			l := given[at]
-			clause[i] = cnf.Var(names[l.Var()]*stride).Pos() | (l^signs[l.Var()])&1
+			clause[i] = cnf.Var(renamed[l.Var()]*stride).Pos() | (l^signs[l.Var()])&1
 		}
 		clauses = append(clauses, clause)
 	}
@@ -173,4 +174,83 @@ func Shuffled(random *rand.Rand, f *cnf.Formula, stride int) *cnf.Formula {
 		shuffled.Add(clauses[at]...)
 	}
 	return shuffled
+}
+
+// A circuit is a Tseitin encoder: it turns gates into clauses, each gate with a fresh variable for its output.
+type circuit struct{ formula *cnf.Formula }
+
+func (c *circuit) and(inputs ...cnf.Lit) cnf.Lit {
+	long := []cnf.Lit{fresh(c.formula)}
+	for _, l := range inputs {
+		c.formula.Add(long[0].Not(), l)
+		long = append(long, l.Not())
+	}
+	c.formula.Add(long...)
+	return long[0]
+}
+
+// xor forbids each assignment of the inputs with the wrong output.
+func (c *circuit) xor(inputs ...cnf.Lit) cnf.Lit {
+	out := fresh(c.formula)
+	for signs := range cnf.Lit(1) << len(inputs) {
+		clause := []cnf.Lit{out.Not()}
+		for i, l := range inputs {
+			clause[0] ^= signs >> i & 1
+			clause = append(clause, l^signs>>i&1)
+		}
+		c.formula.Add(clause...)
+	}
+	return out
+}
+
+func (c *circuit) ite(condition, then, otherwise cnf.Lit) cnf.Lit {
+	out := fresh(c.formula)
+	for sign := range cnf.Lit(2) {
+		c.formula.Add(out^sign, condition.Not(), then.Not()^sign)
+		c.formula.Add(out^sign, condition, otherwise.Not()^sign)
+	}
+	return out
+}
+
+func (c *circuit) majority(inputs ...cnf.Lit) cnf.Lit {
+	out := fresh(c.formula)
+	for sign := range cnf.Lit(2) {
+		for i, l := range inputs {
+			c.formula.Add(out.Not()^sign, l^sign, inputs[(i+1)%3]^sign)
+		}
+	}
+	return out
+}
+
+// multiply returns the low bits of a product, by shifting and adding.
+func (c *circuit) multiply(a, b []cnf.Lit, zero cnf.Lit) []cnf.Lit {
+	sum := slices.Repeat([]cnf.Lit{zero}, len(a))
+	for shift, factor := range b {
+		carry := zero
+		for i := shift; i < len(sum); i++ {
+			term := c.and(a[i-shift], factor)
+			half := c.xor(sum[i], term)
+			next := c.and(c.and(sum[i], term).Not(), c.and(half, carry).Not()).Not()
+			sum[i], carry = c.xor(half, carry), next
+		}
+	}
+	return sum
+}
+
+// Commutativity claims that a·b and b·a differ for some numbers of this many bits. It has no model, and the long trails
+// of a hardware verification problem.
+func Commutativity(bits int) *cnf.Formula {
+	c := circuit{formula: new(cnf.Formula)}
+	zero := fresh(c.formula)
+	c.formula.Add(zero.Not())
+	var a, b, differs []cnf.Lit
+	for range bits {
+		a, b = append(a, fresh(c.formula)), append(b, fresh(c.formula))
+	}
+	ab, ba := c.multiply(a, b, zero), c.multiply(b, a, zero)
+	for i := range bits {
+		differs = append(differs, c.xor(ab[i], ba[i]))
+	}
+	c.formula.Add(differs...)
+	return c.formula
 }

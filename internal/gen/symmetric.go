@@ -21,15 +21,16 @@ func Symmetric(random *rand.Rand, vars int) *cnf.Formula {
 		}
 		images = append(images, image)
 	}
-	const most = 300
+	const maxClauses = 300
 	f, seen := new(cnf.Formula), map[string]bool{}
 	for range 1 + random.IntN(2*vars) {
 		orbit, known := [][]cnf.Lit{RandomClause(random, vars, 2+random.IntN(3))}, f.Len()
-		var fresh [][]cnf.Lit
-		for i := 0; i < len(orbit) && known+len(fresh) <= most; i++ {
+		var unseen [][]cnf.Lit
+		for i := 0; i < len(orbit) && known+len(unseen) <= maxClauses; i++ {
 			clause := slices.Sorted(slices.Values(orbit[i]))
 			if key := fmt.Sprint(clause); !seen[key] {
-				seen[key], fresh = true, append(fresh, clause)
+				seen[key] = true
+				unseen = append(unseen, clause)
 				for _, image := range images {
 					moved := slices.Clone(clause)
 					for at, l := range clause {
@@ -40,10 +41,10 @@ func Symmetric(random *rand.Rand, vars int) *cnf.Formula {
 			}
 		}
 		// An orbit that is cut short leaves a formula that only looks symmetric.
-		if known > 0 && known+len(fresh) > most {
+		if known > 0 && known+len(unseen) > maxClauses {
 			break
 		}
-		for _, clause := range fresh {
+		for _, clause := range unseen {
 			f.Add(clause...)
 		}
 	}
@@ -52,10 +53,10 @@ func Symmetric(random *rand.Rand, vars int) *cnf.Formula {
 
 // Blemished returns f with one clause dropped, repeated, widened, changed in a sign, or added.
 func Blemished(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
-	out, chosen, i := new(cnf.Formula), random.IntN(max(1, f.Len())), 0
-	for clause := range f.Clauses() {
-		i++
-		if i-1 != chosen || len(clause) == 0 {
+	out := new(cnf.Formula)
+	chosen := random.IntN(max(1, f.Len()))
+	for i, clause := range slices.Collect(f.Clauses()) {
+		if i != chosen || len(clause) == 0 {
 			out.Add(clause...)
 			continue
 		}
@@ -75,12 +76,13 @@ func Blemished(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
 	return out
 }
 
-// Regular returns a small formula with symmetry, parity or counting in it, which may have a model or not. It is
+// Regular returns a small formula with symmetry, XOR or cardinality constraints, which may have a model or not. It is
 // shuffled, and often has a blemish or two.
 func Regular(random *rand.Rand) (f *cnf.Formula) {
 	between := func(low, high int) int { return low + random.IntN(high-low+1) }
 	coin := func() bool { return random.IntN(2) == 0 }
-	switch holes := between(2, 4); random.IntN(12) {
+	holes := between(2, 4)
+	switch random.IntN(12) {
 	case 0:
 		f = Lodging(holes+between(0, 1), holes, AtMost(1))
 	case 1:

@@ -56,7 +56,7 @@ func VanDerWaerdenLiterals(k1, k2, n int) (literals float64) {
 	return literals
 }
 
-// progressions visits those of length k among the first n variables.
+// progressions visits the arithmetic progressions of length k among the first n variables.
 func progressions(k, n int, visit func([]cnf.Var)) {
 	if k > n {
 		return

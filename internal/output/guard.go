@@ -22,14 +22,15 @@ import (
 type File struct {
 	// What names it in messages.
 	What, Path string
-	// Replaceable says that a formula there is an earlier output.
+	// Replaceable says that the formula at Path is an earlier output of the same kind, and may be overwritten.
 	Replaceable bool
-	// OnlyOverProof says that no flag has named the file, so the user may have meant another input.
+	// OnlyOverProof says that the file may replace only a proof. It is set for a path that no flag has named, since the
+	// user may have meant it as a second input.
 	OnlyOverProof bool
 }
 
-// An Input is a file that the run reads, or - for standard input. Objection says so to a user who names it as an
-// output.
+// An Input is a file that the run reads, or - for standard input. Objection is the reason that a user is given for not
+// overwriting it.
 type Input struct{ Path, Objection string }
 
 // A Guard refuses, before any work, files that could not be written or that would destroy something.
@@ -61,7 +62,12 @@ func (g Guard) check(file File) error {
 	case checkpoint.Owns(Resolve(file.Path), own):
 		return errors.New("that name belongs to a journal, and it will not be overwritten")
 	case errors.Is(err, fs.ErrNotExist):
-		return probeFolder(file.Path)
+		// Find out whether a file can be created there.
+		probe, err := newTempFile(file.Path)
+		if err == nil {
+			probe.discard()
+		}
+		return err
 	case err != nil:
 		return err
 	case info.IsDir():
@@ -78,7 +84,7 @@ func (g Guard) check(file File) error {
 	return nil
 }
 
-// clashes lets several outputs go to one pipe or device.
+// clashes returns an error if another output goes to the same file. Several outputs may share a pipe or a device.
 func clashes(file File, others []File) error {
 	info, err := os.Stat(file.Path)
 	if err == nil && !info.Mode().IsRegular() {
@@ -100,7 +106,7 @@ func checkOverProof(file File) error {
 		"psat solves one file at a time, and --proof would replace it")
 }
 
-// infoOf is nil if an input cannot be examined. Reading it will say why.
+// infoOf returns nil if an input cannot be examined. Reading the input will report the cause.
 func infoOf(input string) fs.FileInfo {
 	info, _ := os.Stat(input)
 	if input == Standard {
@@ -109,8 +115,8 @@ func infoOf(input string) fs.FileInfo {
 	return info
 }
 
-// holdsFormula goes by the header. Without one a formula looks like a text proof, so then the name decides, unless the
-// file starts like a binary proof.
+// holdsFormula goes by the DIMACS header. A formula without a header looks like a text proof, so then the file's name
+// decides, unless the file starts like a binary proof or JSON.
 func holdsFormula(path string) bool {
 	file, err := os.Open(path)
 	if err != nil {
@@ -124,8 +130,8 @@ func holdsFormula(path string) bool {
 	return dimacs.NamesFormula(path) || dimacs.LooksLikeDIMACS(file)
 }
 
-// holdsNothingButAProof is true of a file that is missing or empty too. Text that only adds clauses could be a formula,
-// so then the name must say that it is a proof.
+// holdsNothingButAProof is also true of a missing or empty file. Text that only adds clauses could be a formula, so
+// then the file's name must say that it is a proof.
 func holdsNothingButAProof(path string) bool {
 	const headSize = 4 << 20
 	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
@@ -150,14 +156,14 @@ func holdsNothingButAProof(path string) bool {
 	return likeness == proof.Certain || likeness == proof.Possible && named
 }
 
-// holdsCubes goes by a first line of cubes. A binary proof starts with the same letter, but has a zero byte where that
-// has its line's end.
+// holdsCubes reports whether the first line is a cube. A binary proof starts with the same letter, but ends its first
+// clause with a zero byte and not a line break.
 func holdsCubes(path string) bool {
 	const longestLine = 4096
 	return regexp.MustCompile(`^a( +-?[1-9]\d*)* +0\r?\n`).Match(headOf(path, longestLine))
 }
 
-// headOf returns up to so many of the first bytes of a regular file.
+// headOf returns the first size bytes of a regular file, or fewer if it is shorter.
 func headOf(path string, size int) []byte {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return nil
@@ -192,13 +198,4 @@ func Resolve(path string) string {
 		return absolute
 	}
 	return path
-}
-
-// probeFolder finds out whether a file could be created at path.
-func probeFolder(path string) error {
-	d, err := newTempFile(path)
-	if err == nil {
-		d.discard()
-	}
-	return err
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/psat-solver/psat/internal/format/dimacs"
 )
 
-// A Mark is the start of a file that psat wrote, and so may write again.
+// A Mark is the first line of a formula that psat wrote, and may therefore overwrite.
 type Mark string
 
 // The marks of formulas.
@@ -24,7 +24,7 @@ const (
 	Cubed Mark = "c cubed by psat, format 1\n"
 )
 
-// File describes one that may replace a file with this mark.
+// File describes an output that may replace a file with this mark.
 func (m Mark) File(what, path string) File {
 	return File{What: what, Path: path, Replaceable: m.Opens(path)}
 }
@@ -32,7 +32,7 @@ func (m Mark) File(what, path string) File {
 // Opens reports whether a file begins with this mark.
 func (m Mark) Opens(path string) bool { return Mark(headOf(path, len(m))) == m }
 
-// Formula is a formula under this mark, and under any remarks.
+// Formula returns the Content of a DIMACS file that starts with this mark and a c line for each remark.
 func (m Mark) Formula(path string, f *cnf.Formula, remarks ...string) Content {
 	head := string(m)
 	for _, remark := range remarks {
@@ -46,7 +46,7 @@ func (m Mark) Formula(path string, f *cnf.Formula, remarks ...string) Content {
 	}}
 }
 
-// Cubes is a formula and its cubes as iCNF, the refuted ones first.
+// Cubes returns the Content of an iCNF file with a formula and its cubes, the refuted cubes first.
 func Cubes(path string, f *cnf.Formula, refuted, open [][]cnf.Lit) Content {
 	return Content{path, func(w io.Writer) error {
 		if _, err := fmt.Fprintf(w, "%sc the first %d cubes are refuted\n", Cubed, len(refuted)); err != nil {

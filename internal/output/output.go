@@ -1,5 +1,5 @@
 // Package output writes the files of a run so that nothing is lost. A Guard refuses a path that holds an input or
-// somebody's formula, and Write replaces a file only once the new one is whole.
+// somebody's formula, and Write replaces a file only once the new file is complete.
 package output
 
 import (
@@ -15,7 +15,8 @@ import (
 // Standard is the path that stands for standard input or standard output.
 const Standard = "-"
 
-// CreateProof is for a file that is written as the work goes on. It compresses if the path says so.
+// CreateProof opens a proof file, which is written in place as the work goes on. The path's suffix selects any
+// compression.
 func CreateProof(path string) (io.WriteCloser, error) {
 	file, err := createInPlace(path)
 	if err != nil {
@@ -35,8 +36,8 @@ type packedFile struct {
 
 func (p packedFile) Close() error { return errors.Join(p.WriteCloser.Close(), p.file.Close()) }
 
-// createInPlace opens path for writing only, so that a pipe sees its reader go. It empties a file, unless that was
-// handed to the process already open, as by a shell's >>.
+// createInPlace opens path for writing only, so that a write to a pipe fails once its reader has gone. It empties a
+// file, unless the file was handed to the process already open, as by a shell's >>.
 func createInPlace(path string) (io.WriteCloser, error) {
 	if own := OwnStream(path); own != nil {
 		return stream.KeptOpen{Writer: own}, nil
@@ -72,8 +73,8 @@ func (c Content) Compressed() Content {
 	}}
 }
 
-// Write replaces regular files, each in one step and only once all are written, so that none is ever seen in part. A
-// pipe, a device or one of the process's own streams is written in place.
+// Write writes regular files to temporary files, and renames those only once all are complete, so that no partial file
+// is ever seen. A pipe, a device or one of the process's own streams is written in place.
 func Write(contents ...Content) error {
 	var temporaries []*tempFile
 	for _, c := range contents {
@@ -86,19 +87,19 @@ func Write(contents ...Content) error {
 			}
 			continue
 		}
-		d, err := newTempFile(c.Path)
+		temporary, err := newTempFile(c.Path)
 		if err != nil {
 			return err
 		}
-		defer d.discard()
-		temporaries = append(temporaries, d)
-		if err := c.Write(d); err != nil {
+		defer temporary.discard()
+		temporaries = append(temporaries, temporary)
+		if err := c.Write(temporary); err != nil {
 			return err
 		}
 	}
-	for _, step := range [...]func(*tempFile) error{(*tempFile).sync, (*tempFile).seal, (*tempFile).publish, (*tempFile).syncFolder} {
-		for _, d := range temporaries {
-			if err := step(d); err != nil {
+	for _, step := range [...]func(*tempFile) error{(*tempFile).sync, (*tempFile).closeNamed, (*tempFile).publish, (*tempFile).syncFolder} {
+		for _, temporary := range temporaries {
+			if err := step(temporary); err != nil {
 				return err
 			}
 		}
@@ -140,7 +141,7 @@ func WrittenInPlace(path string) bool {
 	return err == nil && !info.Mode().IsRegular() || OwnStream(path) != nil || namesDescriptor(path)
 }
 
-// JSON is the Content of a value.
+// JSON returns the Content that holds a value as indented JSON.
 func JSON[T any](path string, value T) Content {
 	return Content{path, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)

@@ -10,71 +10,71 @@ import (
 	"syscall"
 )
 
-// A tempFile is a file in the making, in the folder of the one that it will become.
+// A tempFile is a temporary file, in the folder of the target that it will replace.
 type tempFile struct {
 	*os.File
 	target string
-	// hidden is its name until then. If the system lets it, it has none while it is written, so that not even a kill
-	// leaves it behind.
+	// hidden is its path until it is renamed. Where the system allows, it has no path while it is written, so that not
+	// even a kill leaves it behind. named says that it exists at the hidden path.
 	hidden string
 	named  bool
 }
 
 func newTempFile(path string) (*tempFile, error) {
-	d := &tempFile{target: Resolve(path)}
-	folder := filepath.Dir(d.target)
-	d.hidden = filepath.Join(folder, ".psat-"+rand.Text())
+	t := &tempFile{target: Resolve(path)}
+	folder := filepath.Dir(t.target)
+	t.hidden = filepath.Join(folder, ".psat-"+rand.Text())
 	var err error
-	d.File = createUnnamed(folder, path)
-	if d.File == nil {
-		d.File, err = os.OpenFile(d.hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-		d.named = true
+	t.File = createUnnamed(folder, path)
+	if t.File == nil {
+		t.File, err = os.OpenFile(t.hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		t.named = true
 	}
 	if err != nil {
 		return nil, fmt.Errorf("folder %s: %w", folder, errors.Unwrap(err))
 	}
-	if old, err := os.Stat(d.target); err == nil {
-		inherit(d.File, old)
+	if old, err := os.Stat(t.target); err == nil {
+		inherit(t.File, old)
 	}
-	return d, nil
+	return t, nil
 }
 
 // Write names the target in an error, since the user has never seen the temporary file's name.
-func (d *tempFile) Write(p []byte) (int, error) {
-	n, err := d.File.Write(p)
-	return n, d.blame(err)
+func (t *tempFile) Write(p []byte) (int, error) {
+	n, err := t.File.Write(p)
+	return n, t.nameTarget(err)
 }
 
-func (d *tempFile) blame(err error) error {
+func (t *tempFile) nameTarget(err error) error {
 	if failed, ok := errors.AsType[*fs.PathError](err); ok {
-		failed.Path = d.target
+		failed.Path = t.target
 	}
 	return err
 }
 
-// sync comes before any rename. Otherwise a crash could leave an empty file where the old one was.
-func (d *tempFile) sync() error {
-	if err := d.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
-		return d.blame(err)
+// sync must come before any rename. Otherwise a crash could leave an empty file in place of the old file.
+func (t *tempFile) sync() error {
+	if err := t.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return t.nameTarget(err)
 	}
 	return nil
 }
 
-// seal closes the temporary file, under its hidden name.
-func (d *tempFile) seal() (err error) {
-	if !d.named {
-		err = giveName(d.File, d.hidden)
-		d.named = err == nil
+// closeNamed gives the temporary file its hidden path, if it has none yet, and closes it.
+func (t *tempFile) closeNamed() (err error) {
+	if !t.named {
+		err = giveName(t.File, t.hidden)
+		t.named = err == nil
 	}
-	return errors.Join(err, d.blame(d.Close()))
+	return errors.Join(err, t.nameTarget(t.Close()))
 }
 
-func (d *tempFile) publish() error { return os.Rename(d.hidden, d.target) }
+func (t *tempFile) publish() error { return os.Rename(t.hidden, t.target) }
 
 // syncFolder makes the rename outlast a crash. Some systems cannot sync a folder, nor can a user who may not read it,
 // so only a failure of the disk is an error.
-func (d *tempFile) syncFolder() error {
-	folder, err := os.Open(filepath.Dir(d.target))
+func (t *tempFile) syncFolder() error {
+	folder, err := os.Open(filepath.Dir(t.target))
 	if err == nil {
 		err = errors.Join(folder.Sync(), folder.Close())
 	}
@@ -84,10 +84,10 @@ func (d *tempFile) syncFolder() error {
 	return nil
 }
 
-// discard does nothing to a temporary file that was published.
-func (d *tempFile) discard() {
-	_ = d.Close()
-	if d.named {
-		_ = os.Remove(d.hidden)
+// discard removes the temporary file, unless it was published.
+func (t *tempFile) discard() {
+	_ = t.Close()
+	if t.named {
+		_ = os.Remove(t.hidden)
 	}
 }

@@ -7,7 +7,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// createUnnamed returns nil if the folder's file system has no such files, or nothing could name one later.
+// createUnnamed opens a file with O_TMPFILE. It returns nil if the file system lacks that, or if /proc is missing,
+// without which giveName would fail.
 func createUnnamed(folder, label string) *os.File {
 	descriptor, err := unix.Open(folder, unix.O_TMPFILE|unix.O_WRONLY|unix.O_CLOEXEC, 0o666)
 	if err != nil {

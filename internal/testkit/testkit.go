@@ -1,8 +1,9 @@
 // Package testkit holds what the tests of several packages need: small random formulas, brute force, shrunken limits,
-// and the way to outside programs and files. Only tests import it.
+// and access to outside programs and files. Only tests import it.
 package testkit
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -13,7 +14,7 @@ import (
 // Rand returns a generator that repeats for a seed.
 func Rand(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 7)) }
 
-// Formula returns a random formula of at most so many variables, about as likely to have a model as not. Clauses may
+// Formula returns a random formula of at most maxVars variables, about as likely to have a model as not. Clauses may
 // repeat a literal or be tautologies.
 func Formula(random *rand.Rand, maxVars int) *cnf.Formula {
 	vars := maxVars/2 + random.IntN(maxVars/2+1)
@@ -42,7 +43,8 @@ func Satisfiable(f *cnf.Formula, assumptions ...cnf.Lit) bool {
 	vars := f.UsedVars()
 	clauses := slices.Collect(f.Clauses())
 	for _, l := range assumptions {
-		clauses, vars = append(clauses, []cnf.Lit{l}), max(vars, int(l.Var())+1)
+		clauses = append(clauses, []cnf.Lit{l})
+		vars = max(vars, int(l.Var())+1)
 	}
 	for _, clause := range clauses {
 		if len(clause) == 0 {
@@ -68,4 +70,23 @@ func Satisfiable(f *cnf.Formula, assumptions ...cnf.Lit) bool {
 		return false
 	}
 	return extend(0)
+}
+
+// An Impatient context is cancelled after a given number of calls of Err, so work stops at a reproducible point.
+type Impatient struct {
+	context.Context
+	// Looks is the number of calls of Err that are left.
+	Looks int
+}
+
+// Countdown returns an Impatient context, which only one goroutine may use.
+func Countdown(ctx context.Context, looks int) *Impatient { return &Impatient{ctx, looks} }
+
+// Err counts the call.
+func (c *Impatient) Err() error {
+	c.Looks--
+	if c.Looks < 0 {
+		return context.Canceled
+	}
+	return nil
 }

@@ -101,13 +101,13 @@ func Options(random *rand.Rand) cdcl.Options {
 	}
 }
 
-// Techniques returns all of them, most of them, or about half.
+// Techniques returns all techniques, the default set, or a random three quarters or half of them.
 func Techniques(random *rand.Rand) inprocess.Set {
 	half, other := inprocess.Set(random.Uint32())&inprocess.All, inprocess.Set(random.Uint32())&inprocess.All
 	return Pick(random, inprocess.All, inprocess.Default(), half|other, half)
 }
 
-// Limiter returns one without a limit, whose steps the test takes.
+// Limiter returns a memory limiter without a limit. The test forces reductions and retirements itself.
 func Limiter() *memlimit.Limiter {
 	return memlimit.New(memlimit.System{
 		Limit: func() memlimit.Bytes { return memlimit.Endless }, Used: func() memlimit.Bytes { return 0 }, Collect: func() {},

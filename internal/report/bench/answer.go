@@ -14,15 +14,16 @@ import (
 	"github.com/psat-solver/psat/internal/report/stats"
 )
 
-// readAnswer goes by the s and v lines of the competitions, or else by the exit status.
+// readAnswer reads a solver's answer from its s and v lines, as in the SAT competitions, or else from its exit status.
 func readAnswer(output io.ReaderAt, outcome launch.Outcome) (answer dimacs.Answer, hasModel bool, err error) {
-	byStatus, regular := map[int]cnf.Verdict{0: cnf.Unknown, 10: cnf.Satisfiable, 20: cnf.Unsatisfiable}[outcome.Status]
+	said, regular := map[int]cnf.Verdict{0: cnf.Unknown, 10: cnf.Satisfiable, 20: cnf.Unsatisfiable}[outcome.Status]
 	if !regular {
 		return answer, false, fmt.Errorf("exit status %d: %s", outcome.Status, outcome.Complaint)
 	}
 	var values bytes.Buffer
-	said, lines := byStatus, bufio.NewScanner(io.NewSectionReader(output, 0, math.MaxInt64))
-	for lines.Buffer(nil, math.MaxInt); lines.Scan(); {
+	lines := bufio.NewScanner(io.NewSectionReader(output, 0, math.MaxInt64))
+	lines.Buffer(nil, math.MaxInt)
+	for lines.Scan() {
 		line := bytes.TrimSpace(lines.Bytes())
 		if bytes.HasPrefix(line, []byte("v ")) {
 			values.Write(line)
@@ -52,7 +53,7 @@ func checkModel(f *cnf.Formula, lits []cnf.Lit) error {
 	return model.Check(f, nil)
 }
 
-// crossCheck holds a formula's answers against each other. It may be called again after further runs.
+// crossCheck compares the solvers' answers for a formula. It may be called again after further runs.
 func (f *Formula) crossCheck() {
 	claims := func(answer stats.Answer) int {
 		return slices.IndexFunc(f.Runs, func(r Run) bool { return r.Answer == answer && (r.solved() || r.Status == Disputed) })

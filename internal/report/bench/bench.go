@@ -1,5 +1,5 @@
-// Package bench runs solvers in turn on a folder of formulas, checks their answers, and compares their times. Its
-// results are saved after each run, and a later start goes on from them.
+// Package bench implements psat bench. It runs solvers in turn on a folder of formulas, checks their answers, and
+// compares their times. Its results are saved after each run, so that a later start can resume.
 package bench
 
 import (
@@ -29,7 +29,7 @@ type Results struct {
 	Formulas []Formula `json:"formulas"`
 }
 
-// A Status says what a run is worth.
+// A Status is the outcome of a run, after its answer was checked.
 type Status string
 
 // The values of Status. Only the first two count as solved.
@@ -40,7 +40,7 @@ const (
 	TimedOut  Status = "timeout"
 	GaveUp    Status = "unknown"
 	Failed    Status = "error"
-	// Wrong is a false model, or UNSAT where another solver has a true one.
+	// Wrong is an invalid model, or UNSAT where another solver has a valid model.
 	Wrong Status = "wrong"
 	// Disputed is either side of SAT against UNSAT, with no model to decide.
 	Disputed Status = "disputed"
@@ -64,7 +64,7 @@ func New(solvers []Solver, formulas []Formula, limit time.Duration) *Results {
 	return &Results{Format: Format, LimitSeconds: limit.Seconds(), Solvers: solvers, Formulas: formulas}
 }
 
-// Fill makes the runs that are missing, and calls ran after each.
+// Fill carries out the runs that are missing, and calls ran after each.
 func (r *Results) Fill(ctx context.Context, ran func(Formula, Run) error) error {
 	r.sumUp()
 	for i := range r.Formulas {
@@ -93,7 +93,7 @@ func (r *Results) fillFormula(ctx context.Context, f *Formula, ran func(Formula,
 		if _, done := f.runOf(solver); done {
 			continue
 		}
-		run, err := r.race(ctx, solver, f, plain.Name())
+		run, err := r.runSolver(ctx, solver, f, plain.Name())
 		if err != nil {
 			return err
 		}
@@ -106,7 +106,7 @@ func (r *Results) fillFormula(ctx context.Context, f *Formula, ran func(Formula,
 	return nil
 }
 
-func (r *Results) race(ctx context.Context, solver Solver, f *Formula, path string) (Run, error) {
+func (r *Results) runSolver(ctx context.Context, solver Solver, f *Formula, path string) (Run, error) {
 	output, err := os.CreateTemp("", "psat-answer-")
 	if err != nil {
 		return Run{}, err

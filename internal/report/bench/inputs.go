@@ -25,7 +25,7 @@ import (
 // A Solver is a command, and its totals over the formulas that all solvers have run on.
 type Solver struct {
 	Command string `json:"command"`
-	// SHA256 is that of its program, so that runs of two builds are never mixed.
+	// SHA256 is the digest of the program, so that runs of two builds are never mixed.
 	SHA256    string  `json:"sha256"`
 	Solved    int     `json:"solved"`
 	Faults    int     `json:"faults"`
@@ -36,7 +36,7 @@ type Solver struct {
 	words []string
 }
 
-// placeholder is where a command wants the file. Without it that comes last.
+// placeholder marks where a command takes the formula's path. Without it, the path comes last.
 const placeholder = "{}"
 
 // ParseSolvers reads commands, in which the program psat stands for the one at self.
@@ -88,15 +88,15 @@ type Formula struct {
 	path string
 }
 
-// Path is where the file lies.
+// Path returns the path at which the file was found.
 func (f Formula) Path() string { return f.path }
 
-// FindFormulas returns those in and below a folder, known by their names.
+// FindFormulas returns the formulas in and below a folder. It recognises them by their file names.
 func FindFormulas(folder string) (formulas []Formula, err error) {
 	if info, err := os.Stat(folder); err != nil || !info.IsDir() {
 		return nil, cmp.Or(err, fmt.Errorf("%s is not a folder", folder))
 	}
-	// The separator has a link to a folder followed.
+	// The trailing separator makes WalkDir follow a symbolic link to the folder.
 	err = filepath.WalkDir(folder+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || !dimacs.NamesFormula(path) {
 			return err
@@ -153,7 +153,7 @@ func (f *Formula) unpack() (*os.File, error) {
 }
 
 func (f *Formula) read(path string) (formula *cnf.Formula, err error) {
-	err = withFile(path, func(file io.Reader) (err error) {
+	err = withFile(path, func(file io.Reader) error {
 		input, err := dimacs.Read(file, f.File, dimacs.Options{})
 		formula = input.Formula
 		return err

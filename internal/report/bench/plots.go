@@ -9,22 +9,14 @@ import (
 	"github.com/psat-solver/psat/internal/report/stats"
 )
 
-func (r *Results) plots() []*page.Plot {
-	plots := []*page.Plot{r.cactus()}
-	for rival := 1; rival < len(r.Solvers); rival++ {
-		plots = append(plots, r.scatter(rival))
-	}
-	return plots
-}
-
-// timeAxis ends beyond the penalty, so that runs without an answer lie on it.
+// timeAxis reaches twice the limit, so that runs without an answer lie on it.
 func (r *Results) timeAxis(title string) page.Axis {
 	const shortest = 0.001
-	least := r.LimitSeconds
+	lowest := r.LimitSeconds
 	for _, s := range r.Solvers {
-		least = min(least, slices.Min(figures.Of(r.runsOf(s), r.penalised)))
+		lowest = min(lowest, slices.Min(figures.Of(r.runsOf(s), r.penalised)))
 	}
-	return page.Logarithmic(title, 10, max(least, shortest), 2*r.LimitSeconds)
+	return page.Logarithmic(title, 10, max(lowest, shortest), 2*r.LimitSeconds)
 }
 
 func (r *Results) cactus() *page.Plot {

@@ -5,7 +5,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
+
+	"github.com/psat-solver/psat/internal/output"
 )
 
 // Key is the same for results that have the same limit, solvers and formulas.
@@ -22,7 +26,7 @@ func (r *Results) Key() string {
 }
 
 // Resume takes over the runs of a JSON file, and returns how many there are. Solvers and formulas may have been added
-// since. It is an error if a run has no place here, since saving would then lose it.
+// since. It is an error if a run's solver or formula is missing, since saving would then lose the run.
 func (r *Results) Resume(text []byte) (runs int, err error) {
 	var old Results
 	switch err := json.Unmarshal(text, &old); {
@@ -66,4 +70,31 @@ func (r *Results) adopt(f *Formula, run Run, oldSolvers []Solver) error {
 
 func (r Run) plausible() bool {
 	return r.Seconds > 0 && slices.Contains([]Status{Solved, Unchecked, TimedOut, GaveUp, Failed, Wrong, Disputed}, r.Status)
+}
+
+// Load takes over earlier runs, and counts them. It returns the file in which to save new runs: jsonPath if that can be
+// read back, and otherwise a file in the user's cache.
+func (r *Results) Load(jsonPath string) (savePath string, runs int, err error) {
+	savePath = jsonPath
+	if savePath == "" || output.WrittenInPlace(savePath) {
+		cache, err := os.UserCacheDir()
+		if err == nil {
+			savePath = filepath.Join(cache, "psat", "bench-"+r.Key()+".json")
+			err = os.MkdirAll(filepath.Dir(savePath), 0o777)
+		}
+		if err != nil {
+			return "", 0, fmt.Errorf("there is no place to save the runs, so name a file with --json: %w", err)
+		}
+	}
+	text, err := os.ReadFile(savePath)
+	if errors.Is(err, os.ErrNotExist) || err == nil && len(text) == 0 {
+		return savePath, runs, nil
+	}
+	if err == nil {
+		runs, err = r.Resume(text)
+	}
+	if err != nil {
+		return "", 0, fmt.Errorf("cannot go on from %s: %w; remove it, or name another file with --json", savePath, err)
+	}
+	return savePath, runs, nil
 }

@@ -25,7 +25,7 @@ func (r *Results) runsOf(s Solver) (runs []Run) {
 	return runs
 }
 
-// penalised is twice the limit for a run that is not solved.
+// penalised returns a run's time for PAR-2, which is twice the limit if the formula was not solved.
 func (r *Results) penalised(run Run) float64 {
 	if run.solved() {
 		return run.Seconds
@@ -39,7 +39,8 @@ func (r *Results) sumUp() {
 	}
 	r.Complete = len(r.finished()) == len(r.Formulas)
 	for i := range r.Solvers {
-		s, runs := &r.Solvers[i], r.runsOf(r.Solvers[i])
+		s := &r.Solvers[i]
+		runs := r.runsOf(*s)
 		s.Solved, s.Faults = 0, 0
 		if len(runs) > 0 {
 			seconds := figures.Of(runs, r.penalised)
@@ -56,7 +57,7 @@ func (r *Results) sumUp() {
 	}
 }
 
-// Page returns the results for people. They must be complete.
+// Page returns the results as tables and plots. The results must be complete.
 func (r *Results) Page() page.Page {
 	totals := page.Table{Headings: []string{"solver", "solved", "faults", "PAR-2", "SGM", "MB", "command"}}
 	times := page.Table{Headings: []string{"formula", "answer"}}
@@ -66,6 +67,10 @@ func (r *Results) Page() page.Page {
 			letter(i), fmt.Sprintf("%d of %d", s.Solved, len(r.Formulas)), strconv.Itoa(s.Faults),
 			fmt.Sprintf("%.2f", s.PAR2), fmt.Sprintf("%.2f", s.SGM), page.Megabytes(s.PeakBytes), s.Command,
 		})
+	}
+	plots := []*page.Plot{r.cactus()}
+	for rival := 1; rival < len(r.Solvers); rival++ {
+		plots = append(plots, r.scatter(rival))
 	}
 	var remarks []string
 	for _, f := range r.Formulas {
@@ -89,7 +94,7 @@ func (r *Results) Page() page.Page {
 			"SGM is their geometric mean, shifted by one second. Models were checked against the formula, and answers "+
 			"against each other; * marks SAT without a model. A fault is an error, or a wrong or disputed answer.", r.LimitSeconds)},
 		Sections: []page.Section{
-			{Heading: "Totals", Tables: []page.Table{totals}, Plots: r.plots(), Notes: remarks},
+			{Heading: "Totals", Tables: []page.Table{totals}, Plots: plots, Notes: remarks},
 			{Heading: "Seconds on each formula", Tables: []page.Table{times}},
 		},
 	}
@@ -128,7 +133,7 @@ func (r *Results) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// asText keeps a spreadsheet from computing a cell, also one that takes a semicolon for the end of one.
+// asText keeps a spreadsheet from evaluating a cell as a formula, even if the spreadsheet splits cells at semicolons.
 func asText(cell string) string {
 	parts := strings.Split(cell, ";")
 	for i, part := range parts {

@@ -1,4 +1,4 @@
-// Package comments words the c lines that tell how a run is going, and what it has cost.
+// Package comments prints the c lines that show a run's progress and statistics.
 package comments
 
 import (
@@ -29,7 +29,7 @@ func Progress(out *answer.Printer, elapsed time.Duration, reports []worker.Repor
 	}
 }
 
-// CubeProgress words how far the cubes have come.
+// CubeProgress describes the progress of cube-and-conquer.
 func CubeProgress(p cnc.Progress) string {
 	line := fmt.Sprintf("cubes: %s of the search space refuted, in %d cubes", figures.Percent(p.Refuted), p.Cubes)
 	if left := TimeLeft(p); left != "" {
@@ -38,7 +38,7 @@ func CubeProgress(p cnc.Progress) string {
 	return line
 }
 
-// TimeLeft is empty until there is an estimate.
+// TimeLeft describes the time that the cubes still need. It is empty until there is an estimate.
 func TimeLeft(p cnc.Progress) string {
 	if !checkpoint.CarriesEstimate(p.Refuted) || p.Workers == 0 {
 		return ""
@@ -72,7 +72,7 @@ func Certificate(out *answer.Printer, elapsed time.Duration, c *check.Certificat
 	}
 }
 
-// Workers prints a row for each.
+// Workers prints a row for each worker.
 func Workers(out *answer.Printer, reports []worker.Report) {
 	out.Comment("%-6s %-8s %12s %14s %10s %10s %10s", "worker", "strategy", "conflicts", "ticks", "exported", "imported", "used")
 	for id, w := range reports {
@@ -80,7 +80,7 @@ func Workers(out *answer.Printer, reports []worker.Report) {
 	}
 }
 
-// Techniques prints a row for each that ran.
+// Techniques prints a row for each technique that ran.
 func Techniques(out *answer.Printer, stats inprocess.Stats) {
 	if stats.Time == 0 {
 		return

@@ -1,4 +1,4 @@
-// Package figures sums up timings, and words them.
+// Package figures computes means of timings, and formats times and percentages.
 package figures
 
 import (
@@ -18,7 +18,7 @@ func Mean(values []float64) float64 {
 // Geometric is the geometric mean of one or more values above 0.
 func Geometric(values []float64) float64 { return shifted(values, 0) }
 
-// SGM is the geometric mean of seconds, shifted by one so that the shortest count for less.
+// SGM is the shifted geometric mean of seconds. The shift of one second gives the shortest times less weight.
 func SGM(seconds []float64) float64 { return shifted(seconds, 1) }
 
 func shifted(values []float64, shift float64) float64 {
@@ -34,7 +34,7 @@ func Of[T any](items []T, figure func(T) float64) []float64 {
 	return values
 }
 
-// Roughly words a time, with no more digits than an estimate deserves.
+// Roughly formats a time, with no more digits than an estimate deserves.
 func Roughly(seconds float64) string {
 	units := [...]struct {
 		name   string

@@ -30,21 +30,21 @@ func Words(line string) ([]string, error) {
 
 // An Outcome is how a process ended.
 type Outcome struct {
-	// Processor is the time that it ran on any core, summed over its threads.
+	// Elapsed is wall-clock time. Processor is processor time, summed over all threads.
 	Elapsed, Processor time.Duration
-	// PeakBytes is that of its largest process, or 0 where the system does not say.
+	// PeakBytes is the peak memory of the largest process, or 0 where the system does not report it.
 	PeakBytes int64
 	// Status is -1 after a signal.
 	Status   int
 	TimedOut bool
-	// Complaint is its last line on standard error.
+	// Complaint is the last line on standard error.
 	Complaint string
 }
 
-// Run runs a command, and ends it and all its children at the limit, if that is above 0. The defaults that psat takes
-// from the environment do not reach it. An error says that it could not start, or that ctx has ended.
+// Run runs a command, and kills it and all its children at the time limit, if that is above 0. It clears PSAT_THREADS
+// and PSAT_OPTIONS for the command. An error says that the command could not start, or that ctx has ended.
 func Run(ctx context.Context, words []string, limit time.Duration, stdout *os.File) (Outcome, error) {
-	// With files and not pipes, a child that is left behind holds nothing up.
+	// The output goes to files, since a pipe would make Run wait for any child that is left behind.
 	stderr, err := os.CreateTemp("", "psat-stderr-")
 	if err != nil {
 		return Outcome{}, err
@@ -59,7 +59,8 @@ func Run(ctx context.Context, words []string, limit time.Duration, stdout *os.Fi
 		defer cancel()
 	}
 	command := exec.CommandContext(limited, words[0], words[1:]...)
-	command.Env, command.Stderr = append(os.Environ(), "PSAT_THREADS=", "PSAT_OPTIONS="), stderr
+	command.Env = append(os.Environ(), "PSAT_THREADS=", "PSAT_OPTIONS=")
+	command.Stderr = stderr
 	if stdout != nil {
 		command.Stdout = stdout
 	}
@@ -69,7 +70,8 @@ func Run(ctx context.Context, words []string, limit time.Duration, stdout *os.Fi
 	outcome := Outcome{Elapsed: time.Since(began), TimedOut: limited.Err() != nil}
 	if state := command.ProcessState; state != nil {
 		_ = killAll()
-		outcome.Status, outcome.PeakBytes, outcome.Complaint = state.ExitCode(), peakOf(state), lastLine(stderr)
+		outcome.Status, outcome.Complaint = state.ExitCode(), lastLine(stderr)
+		outcome.PeakBytes = peakOf(state)
 		outcome.Processor = state.UserTime() + state.SystemTime()
 	} else if !errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
 		return outcome, err

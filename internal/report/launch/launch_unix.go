@@ -12,14 +12,14 @@ import (
 	"github.com/psat-solver/psat/internal/sys/machine"
 )
 
-// isolate gives a command its own process group, and returns a way to end that.
+// isolate gives a command its own process group, and returns a function that kills the group.
 func isolate(command *exec.Cmd) (killAll func() error) {
 	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	command.Cancel = func() error { return syscall.Kill(-command.Process.Pid, syscall.SIGKILL) }
 	return command.Cancel
 }
 
-// forgetPeak lowers this process's peak memory, which Linux gives to each child as its start.
+// forgetPeak resets this process's peak memory, since on Linux a child's peak starts from its parent's.
 func forgetPeak() {
 	if runtime.GOOS == "linux" {
 		debug.FreeOSMemory()

@@ -1,4 +1,4 @@
-// Package live draws a running solve on a terminal, each picture over the last.
+// Package live shows a running solve on a terminal, and draws each frame over the last.
 package live
 
 import (
@@ -20,7 +20,7 @@ type State struct {
 	PeakBytes int64
 	Reports   []worker.Report
 	Progress  cnc.Progress
-	// Left words the time that cubes still need, if that is known.
+	// Left is the time that the cubes still need, or empty if that is unknown.
 	Left string
 }
 
@@ -77,7 +77,8 @@ func (v *View) size() (width, height int) {
 	return width, height
 }
 
-// erase allows for lines that have wrapped since, in a window that was made narrower.
+// erase returns the escape sequence that clears the drawn lines. They may have wrapped, if the window was made
+// narrower.
 func (v *View) erase(width int) string {
 	rows := 0
 	for _, length := range v.drawn {
@@ -117,7 +118,7 @@ func (v *View) layOut(now State, width, height int) []line {
 		}
 		rate := float64(conflicts) / (now.Elapsed - v.last.Elapsed).Seconds()
 		text := row(width, fmt.Sprint(i), string(r.Strategy), r.State.String(),
-			short(rate), short(float64(r.Exported)), short(float64(r.Imported)), short(float64(r.ImportedUsed)))
+			abbreviate(rate), abbreviate(float64(r.Exported)), abbreviate(float64(r.Imported)), abbreviate(float64(r.ImportedUsed)))
 		lines = append(lines, line{text, map[worker.State]style{worker.Simplifying: yellow, worker.Waiting: faint}[r.State]})
 	}
 	return lines[:min(len(lines), height)]
@@ -138,7 +139,7 @@ func row(width int, worker, strategy, phase string, counts ...string) string {
 	return text
 }
 
-func short(n float64) string {
+func abbreviate(n float64) string {
 	for _, unit := range []string{"", "k", "M"} {
 		if n < 99_999.5 {
 			return fmt.Sprintf("%.0f%s", n, unit)
@@ -148,14 +149,14 @@ func short(n float64) string {
 	return fmt.Sprintf("%.0fG", n)
 }
 
-// bar rounds down, so that a full one means all.
+// bar draws the share of the search space that is refuted. It rounds down, so that a full bar means all.
 func bar(now State, width int) string {
-	const least, most = 10, 40
+	const minCells, maxCells = 10, 40
 	tail := fmt.Sprintf("] %.1f%%", math.Floor(1000*now.Progress.Refuted)/10)
-	if left := ", " + now.Left + " left"; now.Left != "" && len("cubes ["+tail+left)+least <= width {
+	if left := ", " + now.Left + " left"; now.Left != "" && len("cubes ["+tail+left)+minCells <= width {
 		tail += left
 	}
-	cells := max(0, min(most, width-len("cubes ["+tail)))
+	cells := max(0, min(maxCells, width-len("cubes ["+tail)))
 	full := min(cells, int(now.Progress.Refuted*float64(cells)))
 	return "cubes [" + strings.Repeat("#", full) + strings.Repeat(".", cells-full) + tail
 }

@@ -10,7 +10,7 @@ import (
 
 func prepare(*os.File) bool { return true }
 
-// inForeground is true too on a terminal that does not control this process.
+// inForeground is also true on a terminal that does not control this process.
 func inForeground(terminal *os.File) bool {
 	front, err := unix.IoctlGetInt(int(terminal.Fd()), unix.TIOCGPGRP)
 	own, _ := unix.Getpgid(0)

@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// prepare has the console follow escape sequences.
+// prepare makes the console interpret escape sequences.
 func prepare(terminal *os.File) bool {
 	var mode uint32
 	console := windows.Handle(terminal.Fd())

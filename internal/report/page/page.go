@@ -21,7 +21,7 @@ type Page struct {
 	Sections []Section
 }
 
-// A Section is a part of one. A Folded part shows only its heading at first.
+// A Section is a part of a page, or of another section. A Folded section shows only its heading at first.
 type Section struct {
 	Heading string
 	Notes   []string
@@ -96,5 +96,5 @@ func Printable(name string) string {
 	return name
 }
 
-// Megabytes words an amount of memory.
+// Megabytes formats an amount of memory.
 func Megabytes(bytes int64) string { return strconv.FormatInt((bytes+1<<19)>>20, 10) }

@@ -39,13 +39,14 @@ func Parse(name string) (Kind, error) {
 // Wanted reports whether k is any profile.
 func (k Kind) Wanted() bool { return k.mode != nil }
 
-// Path is that of the profile in a folder.
+// Path returns the path of the profile in a folder.
 func (k Kind) Path(dir string) string { return filepath.Join(dir, k.file) }
 
-// Start returns the function that writes the profile, at its first call. Signals end a run in good order, so the
-// library's own hook, which would exit, stays off.
+// Start starts recording, and returns a function that writes the profile at its first call. psat handles signals
+// itself, so the shutdown hook of pkg/profile, which would exit, stays off.
 //
-// The library writes in place, and reports no failure. So it gets a folder of its own.
+// pkg/profile writes in place and reports no failure, so it writes to a temporary folder, from which the profile is
+// copied.
 func Start(kind Kind, dir string) (stop func() error, err error) {
 	if kind.mode == nil {
 		return func() error { return nil }, nil

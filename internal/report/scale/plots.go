@@ -13,18 +13,19 @@ import (
 const curveHeight = 240
 
 func (c Curve) speedUpPlot() *page.Plot {
-	most := float64(c.Points[len(c.Points)-1].Threads)
-	lowest, highest := 1.0, most
+	maxThreads := float64(c.Points[len(c.Points)-1].Threads)
+	lowest, highest := 1.0, maxThreads
 	for _, p := range c.Points[1:] {
 		lowest, highest = min(lowest, p.SpeedUp.Lowest), max(highest, p.SpeedUp.Highest)
 	}
-	plot := page.NewPlot("Speed-up over one thread", page.Logarithmic("threads", 2, 1, most), page.Logarithmic("speed-up", 2, lowest, highest), curveHeight)
+	plot := page.NewPlot("Speed-up over one thread", page.Logarithmic("threads", 2, 1, maxThreads), page.Logarithmic("speed-up", 2, lowest, highest), curveHeight)
 	ideal := page.Style{Ink: page.Muted}
-	plot.Line(ideal, page.XY{X: 1, Y: 1}, page.XY{X: most, Y: most})
+	plot.Line(ideal, page.XY{X: 1, Y: 1}, page.XY{X: maxThreads, Y: maxThreads})
 	plot.Explain(ideal, "ideal")
 	last := page.XY{X: 1, Y: 1}
 	for i, p := range c.Points {
-		style, at := page.Style{Ink: page.Series(0)}, page.XY{X: float64(p.Threads), Y: p.SpeedUp.Mean}
+		style := page.Style{Ink: page.Series(0)}
+		at := page.XY{X: float64(p.Threads), Y: p.SpeedUp.Mean}
 		if p.Simulated {
 			style = page.Style{Ink: page.Series(1), Open: true}
 		}
@@ -102,21 +103,21 @@ func (r Run) sharingPlot() *page.Plot {
 		caption += ", simulated"
 	}
 	plot := page.NewPlot(caption, r.workerAxis("learnt by worker"), r.workerAxis("used by worker").Reversed(), page.FullHeight)
-	var most effort.Count
+	var maxUsed effort.Count
 	for _, w := range r.Workers {
-		most = max(most, slices.Max(w.UsedFrom))
+		maxUsed = max(maxUsed, slices.Max(w.UsedFrom))
 	}
 	for user, w := range r.Workers {
 		for source, used := range w.UsedFrom {
 			if x, y := float64(source), float64(user); used > 0 {
 				tip := fmt.Sprintf("%d used %d of %d's", user, used, source)
-				plot.Box(page.Series(0), math.Sqrt(float64(used)/float64(most)), page.XY{X: x, Y: y}, page.XY{X: x + 1, Y: y + 1}, tip)
+				plot.Box(page.Series(0), math.Sqrt(float64(used)/float64(maxUsed)), page.XY{X: x, Y: y}, page.XY{X: x + 1, Y: y + 1}, tip)
 			}
 		}
 	}
 	plot.Explain(page.Style{Ink: page.Series(0), Open: true}, "none")
-	if most > 0 {
-		plot.Explain(page.Style{Ink: page.Series(0)}, counted(int(most), "clause")+", the most")
+	if maxUsed > 0 {
+		plot.Explain(page.Style{Ink: page.Series(0)}, counted(int(maxUsed), "clause")+", the most")
 	}
 	return plot
 }

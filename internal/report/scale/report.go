@@ -33,8 +33,8 @@ type Formula struct {
 
 // A Curve has points for rising thread counts, from 1.
 type Curve struct {
-	// Recommended is 0 if no measured point had an answer in every run, or if the counts cannot be compared because one
-	// was starved.
+	// Recommended is 0 if no measured point had an answer in every run, or if a starved point makes the thread counts
+	// incomparable.
 	Recommended int     `json:"recommended_threads"`
 	Points      []Point `json:"points"`
 }
@@ -45,7 +45,7 @@ type Point struct {
 	Simulated bool `json:"simulated"`
 	Solved    int  `json:"solved"`
 	Tried     int  `json:"tried"`
-	// Seconds is a geometric mean over seeds. Over formulas, it is the SGM of those.
+	// Seconds is a geometric mean over the seeds. In the overall curve, it is the SGM of the formulas' means.
 	Seconds    float64                 `json:"seconds"`
 	SpeedUp    Spread                  `json:"speed_up"`
 	Efficiency Spread                  `json:"efficiency"`
@@ -56,9 +56,9 @@ type Point struct {
 	// Starved says that measured workers had to wait for cores, as on a busy machine.
 	Starved bool `json:"starved"`
 
-	// speedUps has one for each seed.
+	// speedUps has the speed-up of each seed.
 	speedUps []float64
-	// granted is the share of the time that its workers had work in which they had a core too.
+	// granted is the processor time that the workers got, as a share of the time in which they had work.
 	granted float64
 }
 
@@ -85,7 +85,9 @@ func (p *Point) sumUp(runs []Run, speedUps []float64) {
 	n := float64(p.Threads)
 	p.SpeedUp = Spread{figures.Geometric(speedUps), slices.Min(speedUps), slices.Max(speedUps)}
 	p.Efficiency = Spread{p.SpeedUp.Mean / n, p.SpeedUp.Lowest / n, p.SpeedUp.Highest / n}
-	p.speedUps, p.Tried, p.Shares, p.Wins = speedUps, len(runs), map[Activity]float64{}, map[worker.Strategy]int{}
+	p.speedUps = speedUps
+	p.Tried = len(runs)
+	p.Shares, p.Wins = map[Activity]float64{}, map[worker.Strategy]int{}
 	for _, run := range runs {
 		p.PeakBytes = max(p.PeakBytes, run.PeakBytes)
 		for activity, share := range run.Shares {
@@ -99,7 +101,7 @@ func (p *Point) sumUp(runs []Run, speedUps []float64) {
 	p.noteStarving(runs)
 }
 
-// noteStarving lets a few hundredths of a second pass, which any run can lose.
+// noteStarving sets Starved. It tolerates a few hundredths of a second, which any run can lose.
 func (p *Point) noteStarving(runs []Run) {
 	const minGranted, maxLostSeconds = 0.85, 0.05
 	var work, processor float64
@@ -116,7 +118,7 @@ func (c *Curve) incomparable() bool {
 	return len(c.Points) > 1 && !c.Points[1].Simulated && slices.ContainsFunc(c.Points, func(p Point) bool { return p.Starved })
 }
 
-// nearlyBest is the part of the best speed-up that is too close to it to be worth more cores.
+// From the share nearlyBest of the best speed-up on, more cores are not worth using.
 const nearlyBest = 0.9
 
 // recommend picks the fewest measured threads that always answered, and are nearly the best.
@@ -126,16 +128,16 @@ func (c *Curve) recommend() {
 		return
 	}
 	best := 0.0
-	sound := slices.DeleteFunc(slices.Clone(c.Points), func(p Point) bool { return p.Simulated || p.Solved < p.Tried })
-	for _, p := range sound {
+	reliable := slices.DeleteFunc(slices.Clone(c.Points), func(p Point) bool { return p.Simulated || p.Solved < p.Tried })
+	for _, p := range reliable {
 		best = max(best, p.SpeedUp.Mean)
 	}
-	if i := slices.IndexFunc(sound, func(p Point) bool { return p.SpeedUp.Mean >= nearlyBest*best }); i >= 0 {
-		c.Recommended = sound[i].Threads
+	if i := slices.IndexFunc(reliable, func(p Point) bool { return p.SpeedUp.Mean >= nearlyBest*best }); i >= 0 {
+		c.Recommended = reliable[i].Threads
 	}
 }
 
-// sumUp makes the overall curve. Only the last formula can lack points.
+// sumUp computes the overall curve. Only the last formula can lack points.
 func (r *Report) sumUp() {
 	if len(r.Formulas) == 0 {
 		return

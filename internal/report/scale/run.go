@@ -6,7 +6,7 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
-// An Activity is where time goes. Each but the first stands for one or two phases.
+// An Activity is a category of time in the report. Each but parsing stands for one or two of a worker's states.
 type Activity string
 
 const parsing Activity = "parse"
@@ -39,22 +39,22 @@ type Run struct {
 	// Shares add up to 1, over all workers' time.
 	Shares  map[Activity]float64 `json:"shares"`
 	Workers []Worker             `json:"workers"`
-	// WorkSeconds is the wall-clock time that its workers had work, summed, and ProcessorSeconds the time that the
-	// system let it run. Neither is simulated.
+	// WorkSeconds is the wall-clock time in which workers had work, summed over them. ProcessorSeconds is the processor
+	// time that the run got. Neither is simulated.
 	WorkSeconds      float64 `json:"work_seconds"`
 	ProcessorSeconds float64 `json:"processor_seconds"`
 }
 
-// A Worker is one of a Run.
+// A Worker is one worker's part of a Run.
 type Worker struct {
 	Strategy worker.Strategy `json:"strategy"`
-	// ImportShare is of its ticks.
+	// ImportShare is the share of the worker's ticks that went into importing clauses.
 	ImportShare float64        `json:"import_share"`
 	UsedFrom    []effort.Count `json:"imported_used_from"`
 	Timeline    []Span         `json:"timeline"`
 }
 
-// A Span went mostly into one activity. It begins where the last ends.
+// A Span is a stretch of time that went mostly into one activity. It begins where the previous span ends.
 type Span struct {
 	Activity   Activity `json:"activity"`
 	EndSeconds float64  `json:"end_seconds"`
@@ -65,7 +65,7 @@ func (s *series) runOf(file stats.File, seed int, simulated bool) Run {
 		Seed: seed, Simulated: simulated, Answer: file.Answer, Seconds: file.Seconds, Ticks: criticalPath(file),
 		PeakBytes: file.PeakBytes, Winner: file.Winner,
 	}
-	// unit is the length in seconds of one of the timeline's.
+	// unit converts the ends of spans, which are in seconds or in ticks, to seconds.
 	unit := 1.0
 	if simulated {
 		unit = s.secondsPerTick()
@@ -107,9 +107,11 @@ func (w *Worker) extend(activity Activity, end float64) {
 	}
 }
 
-// shares counts a worker that was never started as waiting for as long as the first ran.
+// shares divides all workers' time among the activities. A worker that never started counts as waiting for as long as
+// worker 0 ran.
 func shares(file stats.File, simulated bool, parseShare float64) map[Activity]float64 {
-	amounts, all, first := map[Activity]float64{}, 0.0, 0.0
+	amounts := map[Activity]float64{}
+	var all, first float64
 	for i, w := range file.Workers {
 		own := 0.0
 		for phase, cost := range w.Phases {

@@ -1,9 +1,9 @@
-// Package scale finds out how psat's time on some formulas falls with its workers. Each run is a process of its own, so
-// that none inherits another's memory.
+// Package scale implements psat scale, which measures how the time for some formulas falls with more workers. Each run
+// is a process of its own, so that no run inherits another's memory.
 //
-// Counts up to the cores at hand are measured. Higher ones are simulated: the workers keep pace by ticks, as they would
-// on a core each, and the winner's clock is then the critical path. Its ticks are priced as those of one thread on that
-// formula.
+// Thread counts up to the available cores are measured. Higher counts are simulated: the workers run on the
+// deterministic clock, as if each had a core, and the winner's clock is then the critical path. Its ticks are converted
+// to seconds at the rate that one thread reached on the same formula.
 package scale
 
 import (
@@ -38,7 +38,7 @@ type Plan struct {
 	Seeds, Cores int
 	// Limit is for each run, in simulated time if that is simulated.
 	Limit time.Duration
-	// Tell hears of each run as it ends.
+	// Tell is called at the end of each run.
 	Tell func(file string, threads int, run Run)
 }
 
@@ -80,7 +80,7 @@ type series struct {
 	Plan
 	file, statsPath string
 	answer          stats.Answer
-	// One thread took so many seconds for so many ticks, parsing aside.
+	// seconds and ticks are the totals of the runs with one thread, without parsing.
 	seconds, ticks float64
 }
 
@@ -96,7 +96,8 @@ func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err err
 			return nil, fmt.Errorf("internal error: %s with %d threads and seed %d, but %s before", file.Answer, threads, seed, s.answer)
 		}
 		if threads == 1 {
-			s.seconds, s.ticks = s.seconds+file.Seconds-file.ParseSeconds, s.ticks+float64(criticalPath(file))
+			s.seconds = s.seconds + file.Seconds - file.ParseSeconds
+			s.ticks += float64(criticalPath(file))
 		}
 		run := s.runOf(file, seed, threads > s.Cores)
 		run.ProcessorSeconds = processor.Seconds()
@@ -108,7 +109,7 @@ func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err err
 
 func (s *series) secondsPerTick() float64 { return s.seconds / max(s.ticks, 1) }
 
-// solve also returns the processor time of the run.
+// solve runs psat once, and returns its statistics and its processor time.
 func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File, processor time.Duration, err error) {
 	words := slices.Concat([]string{s.Program}, s.Options, []string{
 		"--quiet", "--no-model", "--threads", strconv.Itoa(threads), "--seed", strconv.Itoa(seed), "--stats", s.statsPath,
@@ -139,7 +140,7 @@ func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File,
 	return file, outcome.Processor, err
 }
 
-// criticalPath is the winner's clock, or without a winner the latest.
+// criticalPath is the winner's clock or, without a winner, the latest clock of any worker.
 func criticalPath(file stats.File) (ticks effort.Ticks) {
 	for i, w := range file.Workers {
 		if i == file.Winner || file.Winner < 0 {

@@ -16,7 +16,7 @@ const simulationNote = `Simulated counts were not timed. Their workers ran deter
 the critical path were priced as those of one thread on the same formula. That leaves out memory bandwidth, shared
 caches, and the lower clock rate of a busy processor, so real cores will be slower. Memory is always measured.`
 
-// Page returns the report for people. It must have a formula.
+// Page returns the report as tables and plots. The report must have a formula.
 func (r Report) Page() page.Page {
 	p := page.Page{Title: "How psat scales", Notes: []string{fmt.Sprintf(
 		"Each count ran with %s, and a limit of %g s; a run without an answer counts as that long. "+
@@ -48,7 +48,7 @@ func counted(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// Timing is the word that goes with every time.
+// Timing returns the word that tells simulated times from measured times.
 func Timing(simulated bool) string {
 	if simulated {
 		return "simulated"
@@ -63,7 +63,8 @@ func (c Curve) section(heading, timeHeading string) page.Section {
 		time.Headings = append(time.Headings, string(activity))
 	}
 	for _, p := range c.Points {
-		s, e, row := p.SpeedUp, p.Efficiency, []string{strconv.Itoa(p.Threads), Timing(p.Simulated)}
+		s, e := p.SpeedUp, p.Efficiency
+		row := []string{strconv.Itoa(p.Threads), Timing(p.Simulated)}
 		speed.Rows = append(speed.Rows, slices.Concat(row, []string{
 			fmt.Sprintf("%d of %d", p.Solved, p.Tried), fmt.Sprintf("%.2f", p.Seconds),
 			fmt.Sprintf("%.2f (%.2f-%.2f)", s.Mean, s.Lowest, s.Highest),

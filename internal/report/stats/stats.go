@@ -1,4 +1,4 @@
-// Package stats is the file that --stats writes, and psat scale reads.
+// Package stats defines the JSON file that --stats writes and psat scale reads.
 package stats
 
 import (
@@ -45,7 +45,7 @@ type File struct {
 	Techniques      map[string]Technique `json:"techniques"`
 }
 
-// A Technique is the tally of one way to simplify.
+// A Technique has the counters of one inprocessing technique.
 type Technique struct {
 	Runs    effort.Count `json:"runs"`
 	Seconds float64      `json:"seconds"`
@@ -79,7 +79,7 @@ type Worker struct {
 	CubesRefuted         effort.Count    `json:"cubes_refuted"`
 }
 
-// A Cost is what a phase took.
+// A Cost is what a worker spent in one state. The file calls a state a phase.
 type Cost struct {
 	Ticks   effort.Ticks `json:"ticks"`
 	Seconds float64      `json:"seconds"`
@@ -109,11 +109,10 @@ func (r Run) File() File {
 		PeakBytes: r.PeakBytes, Deterministic: r.Deterministic, Winner: r.Result.Winner,
 		Workers: []Worker{}, Techniques: map[string]Technique{},
 	}
-	var simplifying inprocess.Stats
 	for i, report := range r.Reports {
-		simplifying.Add(report.Simplifying)
 		file.Workers = append(file.Workers, r.worker(report, r.Histories[i]))
 	}
+	simplifying := worker.Sum(r.Reports).Simplifying
 	file.SimplifySeconds = simplifying.Time.Seconds()
 	for t := range inprocess.All.Members() {
 		tally := simplifying.Techniques[t]

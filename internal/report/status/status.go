@@ -1,4 +1,4 @@
-// Package status words how far a folder of journals has come.
+// Package status describes the progress in a folder of journals, for psat status and psat collect.
 package status
 
 import (
@@ -45,9 +45,10 @@ func table(survey cluster.Survey) string {
 	return text.String()
 }
 
-// summary goes by a whole run if there is one, since that has taken over from any shards.
+// summary describes the unsharded run if there is one, since that run has taken over from any shards.
 func summary(survey cluster.Survey) string {
-	standings, finished := survey.Shards, len(survey.In(cluster.Finished))
+	standings := survey.Shards
+	finished := len(survey.In(cluster.Finished))
 	if survey.Whole != nil {
 		standings = []cluster.Standing{*survey.Whole}
 	}
@@ -75,7 +76,7 @@ func summary(survey cluster.Survey) string {
 	return text + fmt.Sprintf("Time left: about %s with the workers now running, or %s on one core.\n", figures.Roughly(outlook.Time), figures.Roughly(outlook.Work))
 }
 
-// Missing returns why a collection of so many cubes has no answer, and some lines on how to get one by a command.
+// Missing returns why a collection has no answer, and lines of advice on finishing it with the given conquer command.
 func Missing(c *session.Collection, cubes int, command string) (reason string, advice []string) {
 	const maxListed = 8
 	const finish = "to finish, run: "

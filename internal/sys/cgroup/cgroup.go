@@ -1,5 +1,6 @@
-// Package cgroup reads the limits that Linux's control groups, of version 1 or 2, put on this process. It heeds the
-// parents of its groups too, since that is where Slurm and systemd put them. Elsewhere it finds none.
+// Package cgroup reads the CPU and memory limits that Linux's control groups, of version 1 or 2, put on this process.
+// It also reads the parents of the process's groups, since Slurm and systemd set their limits there. On other systems
+// it finds no limit.
 package cgroup
 
 import (
@@ -28,7 +29,7 @@ func under(root string) Groups {
 	if err != nil {
 		return Groups{}
 	}
-	// What cannot be read limits nothing.
+	// A file that cannot be read sets no limit.
 	memberships, _ := self.Cgroups()
 	mounts, _ := self.MountInfo()
 	var g Groups
@@ -54,7 +55,7 @@ func controls(controller string, membership procfs.Cgroup, mount *procfs.MountIn
 	return mount.FSType == "cgroup" && mounted && slices.Contains(membership.Controllers, controller)
 }
 
-// folders returns that of a group, and those of its parents as far as the mount shows them.
+// folders returns the folder of a group, and the folders of its parents as far as the mount shows them.
 func folders(root string, membership procfs.Cgroup, mount *procfs.MountInfo) (paths []string) {
 	below, visible := strings.CutPrefix(membership.Path+"/", strings.TrimSuffix(mount.Root, "/")+"/")
 	below = filepath.Clean("./" + below)
@@ -67,22 +68,22 @@ func folders(root string, membership procfs.Cgroup, mount *procfs.MountInfo) (pa
 	return append(paths, filepath.Join(root, mount.MountPoint))
 }
 
-// Cores is what the tightest quota allows, or infinity.
+// Cores returns the number of cores that the tightest quota allows, or infinity.
 func (g Groups) Cores() float64 {
-	least := math.Inf(1)
+	tightest := math.Inf(1)
 	for _, folder := range g.cpu {
 		quota := words(folder, "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
 		if time, period := number(quota, 0), number(quota, 1); time > 0 && period > 0 {
-			least = min(least, float64(time)/float64(period))
+			tightest = min(tightest, float64(time)/float64(period))
 		}
 	}
-	return least
+	return tightest
 }
 
-// Memory is the most bytes that a process which holds so many could hold, while the others in its groups keep what they
-// have. It is [math.MaxInt64] if no group has a limit.
+// Memory returns how many bytes this process could hold in all, given that it holds held bytes and that the other
+// processes in its groups keep what they have. It is [math.MaxInt64] if no group has a limit.
 func (g Groups) Memory(held int64) int64 {
-	least := int64(math.MaxInt64)
+	tightest := int64(math.MaxInt64)
 	for _, folder := range g.memory {
 		limit := number(words(folder, "memory.max", "memory.limit_in_bytes"), 0)
 		if limit <= 0 {
@@ -90,12 +91,12 @@ func (g Groups) Memory(held int64) int64 {
 		}
 		used := number(words(folder, "memory.current", "memory.usage_in_bytes"), 0)
 		others := max(0, used-cached(folder)-held)
-		least = min(least, max(0, limit-others))
+		tightest = min(tightest, max(0, limit-others))
 	}
-	return least
+	return tightest
 }
 
-// cached counts the pages of files, which the kernel drops before it kills anything.
+// cached returns the bytes in a group's page cache, which the kernel drops before it kills a process.
 func cached(folder string) (bytes int64) {
 	stat := words(folder, "memory.stat")
 	for _, key := range []string{"active_file", "inactive_file"} {
@@ -111,7 +112,7 @@ func cached(folder string) (bytes int64) {
 	return bytes
 }
 
-// words returns those of the files that a folder has. Each version has its own names.
+// words returns the words in whichever of the files exist. Each version of cgroups has its own file names.
 func words(folder string, files ...string) (all []string) {
 	for _, file := range files {
 		text, _ := os.ReadFile(filepath.Join(folder, file))

@@ -1,9 +1,9 @@
 // Package claim keeps two processes from writing one journal.
 //
-// A file lock does that on most systems. But on NFS that is mounted with local locks, each machine grants its own. So a
-// writer also creates an owner file, which NFS does atomically, and rewrites it every second. A second writer that
-// finds one watches it, and takes over only if it stays the same. A writer that was merely suspended then finds
-// another's name there, and must write no more.
+// A file lock is enough on most systems. But on NFS that is mounted with local locks, each machine grants its own lock.
+// So a writer also creates an owner file, which NFS does atomically, and rewrites it every second as a heartbeat. A
+// second writer that finds an owner file watches it, and takes over only if it stays the same. If the first writer was
+// merely suspended, it then finds another writer's token in the file, and must write no more.
 package claim
 
 import (
@@ -44,10 +44,10 @@ func Take(ctx context.Context, stem string) (*Claim, error) {
 	return &Claim{lock, owner}, nil
 }
 
-// takeLock waits a little, since Held takes the lock for a moment.
+// takeLock retries for a short time, since Held takes the lock for a moment.
 func takeLock(ctx context.Context, lock *flock.Flock) error {
-	const patience, pause = 500 * time.Millisecond, 10 * time.Millisecond
-	waiting, stop := context.WithTimeout(ctx, patience)
+	const timeout, pause = 500 * time.Millisecond, 10 * time.Millisecond
+	waiting, stop := context.WithTimeout(ctx, timeout)
 	defer stop()
 	locked, err := lock.TryLockContext(waiting, pause)
 	switch {
@@ -64,12 +64,12 @@ func (c *Claim) Check() error { return c.owner.check() }
 
 // Close gives the claim up.
 func (c *Claim) Close() error {
-	c.owner.resign()
+	c.owner.release()
 	return c.lock.Close()
 }
 
-// Held reports whether a writer seems to be at work. It does not wait, so for a little while it also believes in one
-// that has crashed on another machine.
+// Held reports whether a writer seems to be at work. It does not wait for a heartbeat, so it stays true for a short
+// time after a writer has crashed on another machine.
 func Held(stem string) bool {
 	lock := flock.New(stem+lockSuffix, flock.SetFlag(os.O_RDONLY))
 	free, err := lock.TryRLock()

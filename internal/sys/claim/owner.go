@@ -14,11 +14,11 @@ import (
 )
 
 const (
-	// An owner signs its file again after each heartbeat. One that has not for the length of silence is taken to be
-	// gone.
+	// An owner signs its file again at each heartbeat. An owner that has not done so for the length of silence is taken
+	// to be gone.
 	heartbeat = time.Second
 	silence   = 5 * heartbeat
-	// clockSkew is allowed between machines, by those who cannot wait for a heartbeat.
+	// clockSkew is the difference between machines' clocks that Held allows for, since it cannot wait for a heartbeat.
 	clockSkew = 25 * time.Second
 )
 
@@ -27,14 +27,14 @@ type signature struct {
 	// token tells one claim from any other.
 	token, host string
 	pid         int32
-	// signed is in milliseconds, by the owner's clock.
+	// signed is the Unix time in milliseconds, by the owner's clock.
 	signed int64
 }
 
 const signatureFormat = "%s %q %d %d\n"
 
 // readSignature opens the file anew, which makes NFS ask the server. A file that is being written, or that a crash has
-// spoilt, gives a signature in part.
+// spoilt, gives a partial signature.
 func readSignature(path string) (s signature, err error) {
 	text, err := os.ReadFile(path)
 	_, _ = fmt.Sscanf(string(text), signatureFormat, &s.token, &s.host, &s.pid, &s.signed)
@@ -43,7 +43,7 @@ func readSignature(path string) (s signature, err error) {
 
 func (s signature) isRecent() bool { return time.Since(time.UnixMilli(s.signed)) < silence+clockSkew }
 
-// hasDied is known only of a process on this machine.
+// hasDied reports whether the owner's process has ended. It is always false for a process on another machine.
 func (s signature) hasDied() bool {
 	host, err := os.Hostname()
 	if err != nil || host != s.host {
@@ -53,9 +53,10 @@ func (s signature) hasDied() bool {
 	return err == nil && !exists
 }
 
-// An owner keeps its file fresh, until it resigns.
+// An owner keeps signing its file until it is released.
 type owner struct {
-	// file stays the owner's own even if another takes its name, so a heartbeat never undoes a takeover.
+	// file stays open, and is not the file that a successor creates at the same path. So a heartbeat never undoes a
+	// takeover.
 	file    *os.File
 	token   string
 	stop    chan struct{}
@@ -111,7 +112,7 @@ func evict(ctx context.Context, path string) error {
 }
 
 func (o *owner) sign() error {
-	// Without a name, the owner is only waited for longer.
+	// Without a host name, a successor only has to wait longer.
 	host, _ := os.Hostname()
 	text := fmt.Appendf(nil, signatureFormat, o.token, host, os.Getpid(), time.Now().UnixMilli())
 	if _, err := o.file.WriteAt(text, 0); err != nil {
@@ -126,7 +127,7 @@ func (o *owner) beat() {
 		case <-o.stop:
 			return
 		case <-time.After(heartbeat):
-			// At worst another takes over, which check notices.
+			// At worst another writer takes over, which check notices.
 			_ = o.sign()
 		}
 	}
@@ -145,8 +146,8 @@ func (o *owner) check() error {
 	return nil
 }
 
-// resign ignores errors: a file that stays behind only makes the next writer wait.
-func (o *owner) resign() {
+// release ignores errors: a file that stays behind only makes the next writer wait.
+func (o *owner) release() {
 	close(o.stop)
 	o.beating.Wait()
 	_ = o.file.Close()

@@ -1,21 +1,30 @@
-// Package cores counts the processors that may be used, and binds workers to them. The system places a page on the
-// memory node of the thread that first writes it, and each worker makes its own arrays. So a worker that stays on one
-// processor keeps its clauses in the memory next to it.
+// Package cores counts the processors that may be used, and pins workers to them. The system places a page on the NUMA
+// node of the thread that first writes it, and each worker allocates its own arrays. So a pinned worker keeps its
+// clauses in local memory.
 package cores
 
 import (
 	"cmp"
 	"fmt"
 	"io/fs"
+	"math"
+	"os"
+	"path"
+	"runtime"
 	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/psat-solver/psat/internal/sys/cgroup"
 )
 
 // A CPU is a logical processor, by the system's number.
 type CPU int
 
-// spread orders processors so that any first few share as little as they can: whole cores come before their other
-// threads, and the memory nodes take turns. What the topology, a folder like Linux's /sys/devices/system/cpu, does not
-// say is taken to be all alike.
+// spread orders processors so that any prefix shares as little as it can: separate cores come before their sibling
+// threads, and the NUMA nodes take turns. topology is a folder like Linux's /sys/devices/system/cpu. Processors that it
+// does not describe count as separate cores on one node.
 func spread(cpus []CPU, topology fs.FS) []CPU {
 	type place struct {
 		node   string
@@ -29,12 +38,12 @@ func spread(cpus []CPU, topology fs.FS) []CPU {
 	threads, turns := map[string]int{}, map[place]int{}
 	for _, cpu := range cpus {
 		var at place
-		if siblings := read(topology, fmt.Sprintf("cpu%d/topology/thread_siblings_list", cpu)); siblings != "" {
-			at.thread = threads[siblings]
-			threads[siblings]++
+		if siblings, _ := fs.ReadFile(topology, fmt.Sprintf("cpu%d/topology/thread_siblings_list", cpu)); len(siblings) > 0 {
+			at.thread = threads[string(siblings)]
+			threads[string(siblings)]++
 		}
 		if nodes, _ := fs.Glob(topology, fmt.Sprintf("cpu%d/node[0-9]*", cpu)); len(nodes) > 0 {
-			at.node = nodes[0][len(fmt.Sprintf("cpu%d/", cpu)):]
+			at.node = path.Base(nodes[0])
 		}
 		order = append(order, ranked{cpu, at.thread, turns[at]})
 		turns[at]++
@@ -47,8 +56,17 @@ func spread(cpus []CPU, topology fs.FS) []CPU {
 	return sorted
 }
 
-// read takes a file that cannot be read for an empty one.
-func read(root fs.FS, path string) string {
-	text, _ := fs.ReadFile(root, path)
-	return string(text)
+// quota is read once, since that takes longer than making a solver.
+var quota = sync.OnceValue(func() float64 { return cgroup.Own().Cores() })
+
+// Usable is how many threads can run at once, for the command and the libraries alike. It heeds GOMAXPROCS, the
+// affinity mask, the cgroups' quotas, and SLURM_CPUS_PER_TASK, since Slurm may enforce its grant by none of the others.
+// Go's runtime alone is not enough: it reads only the innermost cgroup, and never goes below two.
+func Usable() int {
+	usable := int(min(float64(runtime.GOMAXPROCS(0)), math.Ceil(quota())))
+	granted, err := strconv.Atoi(strings.TrimSpace(os.Getenv("SLURM_CPUS_PER_TASK")))
+	if err != nil || granted < 1 {
+		return usable
+	}
+	return min(usable, granted)
 }

@@ -28,7 +28,8 @@ func Pin(cpu CPU) (release func(), err error) {
 	runtime.LockOSThread()
 	var before, only unix.CPUSet
 	only.Set(int(cpu))
-	if err = unix.SchedGetaffinity(0, &before); err == nil {
+	err = unix.SchedGetaffinity(0, &before)
+	if err == nil {
 		err = unix.SchedSetaffinity(0, &only)
 	}
 	if err != nil {
@@ -36,7 +37,7 @@ func Pin(cpu CPU) (release func(), err error) {
 		return nil, fmt.Errorf("cannot pin a worker to processor %d: %w", cpu, err)
 	}
 	return func() {
-		// A thread that stays bound also stays locked, and so ends with its goroutine.
+		// If the thread cannot be unpinned, it stays locked, and so ends with its goroutine.
 		if unix.SchedSetaffinity(0, &before) == nil {
 			runtime.UnlockOSThread()
 		}

@@ -1,12 +1,15 @@
-// Package machine asks the system how much memory this process holds, and how much it could. Only the command imports
-// it, since the libraries have no memory limit.
+// Package machine asks the system how much memory and processor time this process uses, and how much memory it could
+// use. Only the command links it, since the libraries have no memory limit.
 package machine
 
 import (
+	"errors"
 	"os"
 	"runtime/metrics"
+	"strings"
 	"time"
 
+	"github.com/docker/go-units"
 	"github.com/shirou/gopsutil/v4/mem"
 	"github.com/shirou/gopsutil/v4/process"
 
@@ -14,17 +17,17 @@ import (
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 )
 
-// DefaultLimit returns the limit of a user who gave none: what is free or already this process's, both on the machine
-// and in its cgroups. That rises and falls with what other processes use.
+// DefaultLimit returns the memory limit for a user who gave none: what is free or already held by this process, both on
+// the machine and in its cgroups. The limit rises and falls with what other processes use.
 func DefaultLimit() func() memlimit.Bytes {
 	groups := cgroup.Own()
 	return func() memlimit.Bytes {
 		held := Resident()
-		most := min(memlimit.Endless, memlimit.Bytes(groups.Memory(int64(held))))
+		available := min(memlimit.Endless, memlimit.Bytes(groups.Memory(int64(held))))
 		if system, err := mem.VirtualMemory(); err == nil && system.Available > 0 {
-			most = min(most, memlimit.Bytes(system.Available)+held)
+			available = min(available, memlimit.Bytes(system.Available)+held)
 		}
-		return memlimit.LimitWithin(most)
+		return memlimit.LimitWithin(available)
 	}
 }
 
@@ -38,7 +41,7 @@ func Resident() memlimit.Bytes {
 	return memlimit.Bytes(info.RSS)
 }
 
-// mapped stands in for Resident if the system does not tell. It counts reserves that were never touched.
+// mapped stands in for Resident if the system does not report it. It also counts memory that was never touched.
 func mapped() memlimit.Bytes {
 	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
 	metrics.Read(samples)
@@ -49,4 +52,15 @@ func mapped() memlimit.Bytes {
 type Usage struct {
 	ProcessTime time.Duration
 	PeakBytes   int64
+}
+
+// ParseSize reads an amount such as 512M or 1.5G. A bare number is bytes. A bare number below 1 MiB is refused, since
+// other solvers would read it as megabytes.
+func ParseSize(text string) (memlimit.Bytes, error) {
+	n, err := units.RAMInBytes(text)
+	bare := strings.Trim(text, "0123456789.") == ""
+	if err != nil || n <= 0 || memlimit.Bytes(n) > memlimit.Endless || bare && memlimit.Bytes(n) < memlimit.MiB {
+		return 0, errors.New("expected an amount with a unit, such as 512M or 8G")
+	}
+	return memlimit.Bytes(n), nil
 }

@@ -17,7 +17,7 @@ func Used() Usage {
 	return Usage{ProcessTime: time.Duration(usage.Utime.Nano() + usage.Stime.Nano()), PeakBytes: PeakBytes(&usage)}
 }
 
-// PeakBytes reads a peak, whose unit differs between systems.
+// PeakBytes returns the peak resident set size, whose unit in Rusage differs between systems.
 func PeakBytes(usage *syscall.Rusage) int64 {
 	peak := int64(usage.Maxrss) //nolint:unconvert // It has 32 bits on some systems.
 	if runtime.GOOS == "darwin" {

@@ -1,9 +1,15 @@
-// Package mem makes the large arrays of the engine and the simplifiers, and gives their pages back to the system
-// without waiting for the collector. No element may hold a pointer, so the collector never scans them.
+// Package mem allocates the large arrays of the engine and of inprocessing, and gives their pages back to the system
+// without waiting for the garbage collector. No element may hold a pointer, so the collector never scans them.
 package mem
 
-// Extend lengthens s, whose new elements hold anything. When it must move s it leaves half as much again in reserve, so
-// that a warm engine does not allocate, and releases the old array: no other slice of that may be read afterwards.
+import (
+	"errors"
+	"math"
+)
+
+// Extend lengthens s, and leaves the new elements uninitialised. When it must move s, it reserves half as much again,
+// so that a warm engine does not allocate. It then releases the old array, so no other slice of that array may be read
+// afterwards.
 func Extend[T any](s []T, length int) []T {
 	if length <= cap(s) {
 		return s[:length]
@@ -40,4 +46,17 @@ func Pad[T any](s []T, length int) []T {
 	s = Extend(s, length)
 	clear(s[before:])
 	return s
+}
+
+// ErrTooLarge is the value of the panic when clauses outgrow 32-bit offsets.
+var ErrTooLarge = errors.New("the clauses exceed the limit of 16 GiB per worker")
+
+// MaxWords is the number of words that a 32-bit offset can reach.
+const MaxWords = math.MaxUint32
+
+// MustFit panics with ErrTooLarge if offsets cannot reach the given number of words.
+func MustFit(words int64) {
+	if words > min(MaxWords, math.MaxInt/2) {
+		panic(ErrTooLarge)
+	}
 }

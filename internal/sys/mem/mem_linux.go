@@ -14,8 +14,8 @@ const (
 
 // Make returns an array of zeros. Its spare capacity costs no memory until used.
 //
-// These arrays are read at random, and with small pages most reads of a large one miss the address cache too. So a
-// large one is aligned to huge pages, and the system is asked for them. The memory still belongs to Go's collector.
+// These arrays are read at random, and with small pages most reads of a large array also miss the TLB. So Make aligns a
+// large array to huge pages, and asks the system for them. The memory still belongs to Go's garbage collector.
 func Make[T any](length, capacity int) []T {
 	var element T
 	size := int(unsafe.Sizeof(element))
@@ -25,8 +25,8 @@ func Make[T any](length, capacity int) []T {
 	bytes := (capacity*size + hugePage - 1) &^ (hugePage - 1)
 	whole := make([]byte, bytes+hugePage)
 	block := wholePages(whole)[:bytes]
-	// Both are hints, and may be refused. The second drops any pages that back the memory already; they hold zeros, and
-	// so will the new ones.
+	// Both calls are hints, and may be refused. The second drops any pages that already back the memory; they hold
+	// zeros, and so will the new pages.
 	_ = unix.Madvise(block, unix.MADV_HUGEPAGE)
 	_ = unix.Madvise(whole, unix.MADV_DONTNEED)
 	return unsafe.Slice((*T)(unsafe.Pointer(&block[0])), bytes/size)[:length]

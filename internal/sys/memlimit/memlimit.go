@@ -1,8 +1,9 @@
-// Package memlimit keeps a process within a memory limit. Running out would end a long run with nothing, and take other
-// people's programs with it. So speed is given up first, in steps: fewer workers start, they keep fewer learnt clauses,
-// they retire one by one, and only then is the run stopped.
+// Package memlimit keeps a process within a memory limit. Running out of memory would end a long run with no result,
+// and could kill other people's programs too. So speed is given up first, in steps: fewer workers start, forced
+// reductions drop learnt clauses, workers retire one by one, and only then is the run stopped.
 //
-// The first step goes by an estimate. The others go by what the system says is in use.
+// The first step goes by an estimate, and the others by the memory in use. The package reaches the operating system and
+// the run only through a System.
 package memlimit
 
 import (
@@ -21,7 +22,7 @@ var ErrExhausted = errors.New("reached the memory limit")
 // ErrRetired is the cause that ends a worker's context when it must give back its memory.
 var ErrRetired = errors.New("retired to save memory")
 
-// A System is what a Ration works with. Any goroutine may call its functions.
+// A System connects a Limiter to the machine and the run. Any goroutine may call its functions.
 type System struct {
 	// Limit may change from call to call, as other processes take memory or free it.
 	Limit, Used func() Bytes
@@ -35,132 +36,155 @@ type System struct {
 
 // A Limiter is safe for concurrent use. A nil one has no limit.
 type Limiter struct {
-	system   System
-	limit    atomic.Int64
-	squeezes atomic.Int64
+	system           System
+	limit            atomic.Int64
+	forcedReductions atomic.Int64
 	// collecting counts the collections under way, and leaving the workers that were told to retire and still hold
 	// their memory.
 	collecting, leaving atomic.Int64
-	// owed says that a worker was to retire while none was running.
-	owed atomic.Bool
+	// retirementPending says that a worker was to retire while none was running.
+	retirementPending atomic.Bool
 
-	// mutex guards crew, which retires from its end.
-	mutex sync.Mutex
-	crew  []*member
+	// mutex guards workers. The last worker retires first.
+	mutex   sync.Mutex
+	workers []*registration
 }
 
-type member struct{ retire context.CancelCauseFunc }
+type registration struct{ retire context.CancelCauseFunc }
 
-// New returns a Ration that does nothing by itself until it is Watched.
+// New returns a Limiter, which takes no step by itself until Watch is called.
 func New(system System) *Limiter {
-	r := &Limiter{system: system}
-	r.limit.Store(int64(system.Limit()))
-	return r
+	l := &Limiter{system: system}
+	l.limit.Store(int64(system.Limit()))
+	return l
 }
 
 // Limit is the most that may be in use.
-func (r *Limiter) Limit() Bytes {
-	if r == nil {
+func (l *Limiter) Limit() Bytes {
+	if l == nil {
 		return Endless
 	}
-	return Bytes(r.limit.Load())
+	return Bytes(l.limit.Load())
 }
 
 // A Need estimates the memory of a solve.
 type Need struct {
-	// Shared is needed once, and Each by every worker at its peak. No worker can begin with under Least.
+	// Shared is needed once, and Each by every worker at its peak. Least is the minimum for even one worker to start.
 	Shared, Each, Least Bytes
 }
 
-// Admit returns how many of the workers may start, which is at least one. If that one cannot fit, the run is stopped
-// first.
-func (r *Limiter) Admit(wanted int, need Need) int {
-	if r == nil {
+// Admit returns how many of the wanted workers may start, which is at least one. If not even one fits, Admit also stops
+// the run.
+func (l *Limiter) Admit(wanted int, need Need) int {
+	if l == nil {
 		return wanted
 	}
-	limit := r.Limit()
+	limit := l.Limit()
 	if need.Least > limit {
-		r.system.Stop(fmt.Errorf("%w of %v: the formula needs over %v", ErrExhausted, limit, need.Least))
+		l.system.Stop(fmt.Errorf("%w of %v: the formula needs over %v", ErrExhausted, limit, need.Least))
 		return 1
 	}
-	fit := max(1, (limit.percent(tight)-need.Shared)/max(1, need.Each))
+	fit := max(1, (limit.percent(reducePercent)-need.Shared)/max(1, need.Each))
 	if fit >= Bytes(wanted) {
 		return wanted
 	}
-	r.system.Tell(fmt.Sprintf("starting %d of %d threads: each needs about %v, and the memory limit is %v", fit, wanted, need.Each, limit))
+	l.system.Tell(fmt.Sprintf("starting %d of %d threads: each needs about %v, and the memory limit is %v", fit, wanted, need.Each, limit))
 	return int(fit)
 }
 
 // AdmitMore is Admit for threads whose needs come on top of what is in use.
-func (r *Limiter) AdmitMore(wanted int, each Bytes) int {
-	if r == nil || wanted == 1 {
+func (l *Limiter) AdmitMore(wanted int, each Bytes) int {
+	if l == nil || wanted == 1 {
 		return wanted
 	}
-	return r.Admit(wanted, Need{Shared: r.system.Used(), Each: each})
+	return l.Admit(wanted, Need{Shared: l.system.Used(), Each: each})
 }
 
-// Affords reports whether so much more would cost no worker. Work that can be done without asks first.
-func (r *Limiter) Affords(more Bytes) bool {
-	return r == nil || r.system.Used()+more < r.Limit().percent(short)
+// Affords reports whether using more bytes would make no worker retire. Optional work asks before it allocates.
+func (l *Limiter) Affords(more Bytes) bool {
+	return l == nil || l.system.Used()+more < l.Limit().percent(retirePercent)
 }
 
 // ForcedReductions counts how often the workers were asked to keep fewer clauses.
-func (r *Limiter) ForcedReductions() int64 {
-	if r == nil {
+func (l *Limiter) ForcedReductions() int64 {
+	if l == nil {
 		return 0
 	}
-	return r.squeezes.Load()
+	return l.forcedReductions.Load()
 }
 
-// ForceReduction asks once more.
-func (r *Limiter) ForceReduction() { r.squeezes.Inc() }
+// ForceReduction asks every worker to reduce its learnt clauses.
+func (l *Limiter) ForceReduction() { l.forcedReductions.Inc() }
 
-// Register adds a worker that can be spared. Its context ends with the cause ErrRetired if it is to go. The worker must
-// call leave when it stops, and if that was the cause, drop its memory first.
-func (r *Limiter) Register(ctx context.Context) (_ context.Context, leave func()) {
-	if r == nil {
+// Register adds a worker that may be retired, in which case the returned context ends with the cause ErrRetired. The
+// worker must call leave when it stops. A retired worker must drop its memory first.
+func (l *Limiter) Register(ctx context.Context) (_ context.Context, leave func()) {
+	if l == nil {
 		return ctx, func() {}
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
-	m := &member{cancel}
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	r.crew = append(r.crew, m)
+	registered := &registration{cancel}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.workers = append(l.workers, registered)
 	return ctx, func() {
-		r.mutex.Lock()
-		at := slices.Index(r.crew, m)
+		l.mutex.Lock()
+		at := slices.Index(l.workers, registered)
 		if at >= 0 {
-			r.crew = slices.Delete(r.crew, at, at+1)
+			l.workers = slices.Delete(l.workers, at, at+1)
 		}
-		r.mutex.Unlock()
+		l.mutex.Unlock()
 		cancel(nil)
 		if at < 0 {
-			r.system.Collect()
-			r.leaving.Dec()
+			l.system.Collect()
+			l.leaving.Dec()
 		}
 	}
 }
 
-// Retire tells the worker that was enlisted last to go, and reports false if there is none.
-func (r *Limiter) Retire() bool {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	last := len(r.crew) - 1
-	r.owed.Store(last < 0)
+// Retire retires the worker that was registered last, and reports false if there is none.
+func (l *Limiter) Retire() bool {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	last := len(l.workers) - 1
+	l.retirementPending.Store(last < 0)
 	if last < 0 {
 		return false
 	}
-	r.leaving.Inc()
-	r.crew[last].retire(ErrRetired)
-	r.crew = r.crew[:last]
+	l.leaving.Inc()
+	l.workers[last].retire(ErrRetired)
+	l.workers = l.workers[:last]
 	return true
 }
 
-// TakePendingRetirement reports, once, that a worker was to retire while none was running. Their owner should then drop
-// one.
-func (r *Limiter) TakePendingRetirement() bool {
-	return r != nil && r.owed.Load() && r.owed.Swap(false)
+// TakePendingRetirement reports, once, that a worker was to retire while none was running. The owner of the idle
+// workers should then drop one of them.
+func (l *Limiter) TakePendingRetirement() bool {
+	return l != nil && l.retirementPending.Load() && l.retirementPending.Swap(false)
 }
 
-// Retired reports whether an enlisted worker is to go.
+// Retired reports whether ctx, which came from Register, has ended because its worker must retire.
 func Retired(ctx context.Context) bool { return errors.Is(context.Cause(ctx), ErrRetired) }
+
+// Bytes is an amount of memory.
+type Bytes int64
+
+// The units are powers of 1,024.
+const (
+	MiB Bytes = 1 << 20
+	GiB Bytes = 1 << 30
+	// Endless is above any machine's memory, and far from overflowing.
+	Endless Bytes = 1 << 60
+)
+
+// String gives up to four digits, in a form that --memory reads.
+func (b Bytes) String() string {
+	amount, units := float64(b), "BKMGTPE"
+	for amount >= 1024 {
+		amount /= 1024
+		units = units[1:]
+	}
+	return fmt.Sprintf("%.4g%c", amount, units[0])
+}
+
+func (b Bytes) percent(n Bytes) Bytes { return b / 100 * n }

@@ -47,11 +47,11 @@ func TestStepsComeInOrder(t *testing.T) {
 		m := newMachine()
 		first, firstLeaves := m.Register(t.Context())
 		second, secondLeaves := m.Register(t.Context())
-		expect := func(squeezes int64, retired int, stopped bool) {
+		expect := func(reductions int64, retired int, stopped bool) {
 			t.Helper()
 			gone := [...]bool{Retired(first), Retired(second)}
-			if m.ForcedReductions() != squeezes || gone != [...]bool{retired > 1, retired > 0} || errors.Is(m.stopped.Load(), ErrExhausted) != stopped {
-				t.Fatalf("at %d MiB: %d squeezes, retired %v, stopped by %v", m.used.Load(), m.ForcedReductions(), gone, m.stopped.Load())
+			if m.ForcedReductions() != reductions || gone != [...]bool{retired > 1, retired > 0} || errors.Is(m.stopped.Load(), ErrExhausted) != stopped {
+				t.Fatalf("at %d MiB: %d forced reductions, retired %v, stopped by %v", m.used.Load(), m.ForcedReductions(), gone, m.stopped.Load())
 			}
 		}
 		m.watch(t)
@@ -135,7 +135,7 @@ func TestALimitThatFallsIsHeeded(t *testing.T) {
 		m.limit.Store(54)
 		m.use(50)
 		if !Retired(worker) || m.ForcedReductions() != 1 || m.stopped.Load() != nil {
-			t.Errorf("retired: %v, after %d squeezes, and stopped by %v", Retired(worker), m.ForcedReductions(), m.stopped.Load())
+			t.Errorf("retired: %v, after %d forced reductions, and stopped by %v", Retired(worker), m.ForcedReductions(), m.stopped.Load())
 		}
 	})
 }

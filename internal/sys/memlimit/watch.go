@@ -9,21 +9,22 @@ import (
 
 // The steps begin at these percentages of the limit.
 const (
-	// From tight on, garbage is collected and workers are squeezed, after each rise by step.
-	tight, step = 80, 2
-	// From short on, workers retire, each when the last has gone. From urgent on, none waits for that.
-	short, urgent = 90, 96
-	// At overrun, there is no time left to wait for any of this.
-	overrun = 105
+	// From reducePercent on, each rise by stepPercent starts a garbage collection and a forced reduction.
+	reducePercent, stepPercent = 80, 2
+	// From retirePercent on, workers retire, each once the previous one has gone. From urgentPercent on, they do not
+	// wait.
+	retirePercent, urgentPercent = 90, 96
+	// At overrunPercent, there is no time left to wait for any of these steps.
+	overrunPercent = 105
 )
 
-// LimitWithin returns the limit whose overrun still fits into so much memory.
-func LimitWithin(most Bytes) Bytes { return most / overrun * 100 }
+// LimitWithin returns the highest limit that can be overrun without using more than the available memory.
+func LimitWithin(available Bytes) Bytes { return available / overrunPercent * 100 }
 
-// A watcher has what one look at the memory passes on to the next.
+// A watcher holds the state that Watch keeps between polls.
 type watcher struct {
 	*Limiter
-	// low is the least in use since the last squeeze.
+	// low is the lowest use since the last forced reduction.
 	low Bytes
 	// asked is when the limit was last brought up to date.
 	asked   time.Time
@@ -32,51 +33,53 @@ type watcher struct {
 
 // Watch takes the steps as memory fills, until ctx ends. It reports true, at once, if the limit is overrun all the
 // same. The run is stopped by then, and only ending the process can help.
-func (r *Limiter) Watch(ctx context.Context) (isOverrun bool) {
-	w := watcher{Limiter: r}
+func (l *Limiter) Watch(ctx context.Context) (isOverrun bool) {
+	w := watcher{Limiter: l}
 	for {
-		used := r.system.Used()
-		if w.look(used) {
+		used := l.system.Used()
+		if w.poll(used) {
 			return true
 		}
 		select {
 		case <-ctx.Done():
 			return false
-		case <-time.After(pause(r.Limit().percent(short) - used)):
+		case <-time.After(pause(l.Limit().percent(retirePercent) - used)):
 		}
 	}
 }
 
-// pause is too short for all cores to fill the room that is left.
+// pause returns the time until the next poll, which is too short for all cores together to fill the room that is left.
 func pause(room Bytes) time.Duration {
 	const perCoreAndMillisecond, shortest, longest = 4 * MiB, 2, 500
 	milliseconds := room / perCoreAndMillisecond / Bytes(runtime.GOMAXPROCS(0))
 	return time.Duration(min(max(milliseconds, shortest), longest)) * time.Millisecond
 }
 
-func (w *watcher) look(used Bytes) (isOverrun bool) {
+func (w *watcher) poll(used Bytes) (isOverrun bool) {
 	w.updateLimit()
 	limit := w.Limit()
 	w.low = min(w.low, used)
-	if used >= limit.percent(tight) && used >= w.low+limit.percent(step) {
-		w.relieve(used)
+	if used >= limit.percent(reducePercent) && used >= w.low+limit.percent(stepPercent) {
+		w.reduceAndCollect(used)
 	}
-	// What is under way may free enough.
-	settled := w.collecting.Load() == 0 && w.leaving.Load() == 0
+	// A collection or a retirement that is under way may yet free enough.
+	idle := w.collecting.Load() == 0 && w.leaving.Load() == 0
 	switch {
-	case used >= limit.percent(overrun):
+	case used >= limit.percent(overrunPercent):
 		w.stop()
 		return true
-	case used < limit.percent(short), used < limit.percent(urgent) && !settled:
-	case w.Retire():
+	case used < limit.percent(retirePercent), used < limit.percent(urgentPercent) && !idle:
+		return false
+	}
+	if w.Retire() {
 		w.system.Tell(fmt.Sprintf("retiring a worker: %v is in use, and the memory limit is %v", used, limit))
-	case used >= limit && settled:
+	} else if used >= limit && idle {
 		w.stop()
 	}
 	return false
 }
 
-// updateLimit asks no more often than is cheap, since the default limit takes several files to read.
+// updateLimit does not ask at every poll, since the default limit takes several files to read.
 func (w *watcher) updateLimit() {
 	const shortestGap = 10 * time.Millisecond
 	if time.Since(w.asked) >= shortestGap {
@@ -85,7 +88,7 @@ func (w *watcher) updateLimit() {
 	}
 }
 
-func (w *watcher) relieve(used Bytes) {
+func (w *watcher) reduceAndCollect(used Bytes) {
 	w.low = used
 	w.ForceReduction()
 	if w.collecting.CompareAndSwap(0, 1) {

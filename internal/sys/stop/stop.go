@@ -1,4 +1,5 @@
-// Package stop ends a run early, at its time limit or on a signal.
+// Package stop ends a run early, at its time limit or on a signal. Its watchdog prints a fallback output if the work
+// does not stop in time. It handles the process's signals, so only the command may use it.
 package stop
 
 import (
@@ -10,17 +11,17 @@ import (
 	"time"
 )
 
-// Echo is the time in which a second signal counts as the same. timeout(1) sends one to the process, and one to its
-// group.
+// Echo is the time within which a second signal counts as a copy of the first. timeout(1) sends one signal to the
+// process, and one to its process group.
 const Echo = 100 * time.Millisecond
 
 // Triggers say what ends a run.
 type Triggers struct {
-	// Limit is 0 for none. Advice follows the reason that it gives.
+	// Limit is the time limit, or 0 for none. Advice is added to the message about reaching it.
 	Limit  time.Duration
 	Advice string
-	// Saving says that only an interrupt may keep a stopped run from saving its state. A scheduler and its script may
-	// each send SIGTERM.
+	// Saving says that a stopped run saves its state, and that only an interrupt may cut that short. A scheduler and
+	// its script may each send SIGTERM.
 	Saving bool
 }
 
@@ -53,7 +54,8 @@ func (s Triggers) Watch(ctx context.Context) (context.Context, context.CancelCau
 	return ctx, stop
 }
 
-// dieOf lets a shell see the signal. A background job may have inherited the order to ignore it.
+// dieOf ends the process by the signal, so that a shell sees the cause. If the signal is ignored, as a background job
+// may inherit, dieOf exits with the status that a shell would report.
 func dieOf(received os.Signal) {
 	const signalled = 128
 	signal.Reset(received)

@@ -6,16 +6,16 @@ import (
 	"time"
 )
 
-// Grace is how long work that was told to stop has to do so in good order. Some steps pass over a whole formula without
-// a pause, and a write may block for ever.
+// Grace is how long work has to stop by itself after it is told to. Some steps pass over a whole formula without
+// checking for a stop, and a write may block for ever.
 const Grace = 200 * time.Millisecond
 
-// A Fallback prints what a command would if it had stopped by itself, and ends the process. It runs beside the work, so
-// it may read only what that no longer changes. fault, unless nil, makes the stop an error.
+// A Fallback prints what a command would print if it had stopped by itself, and ends the process. It runs concurrently
+// with the work, so it may read only what the work no longer changes. fault, unless nil, makes the stop an error.
 type Fallback func(fault error)
 
-// A Watchdog ends the process when stopped work overstays its grace, or overruns the memory. It takes turns with the
-// work by the lock of the output, so only one of the two ends that.
+// A Watchdog ends the process when work that was told to stop takes longer than Grace, or overruns the memory limit.
+// The watchdog and the work share the output's lock, so only one of them prints the end of the output.
 type Watchdog struct {
 	output sync.Locker
 	// Running ends when the watchdog is dismissed.
@@ -24,13 +24,14 @@ type Watchdog struct {
 
 	// The lock guards the rest. fallback is nil for a command that has none.
 	fallback Fallback
-	// saving says that the work has something to save, and gets as long as that takes.
+	// saving says that the work has state to save, and may take as long as it needs.
 	saving bool
-	// fault, unless nil, says whether the stop is the fault of the input that is being read.
+	// fault, unless nil, returns an error if the input that is being read has caused the stop.
 	fault func() error
 }
 
-// NewWatchdog returns one that wakes when ctx ends. It calls slow once if the work then takes long to finish.
+// NewWatchdog returns a watchdog that starts counting when ctx ends. It calls slow once if the work then takes long to
+// finish.
 func NewWatchdog(ctx context.Context, output sync.Locker, slow func()) *Watchdog {
 	const slowAfter = 2
 	w := &Watchdog{output: output}
@@ -47,7 +48,7 @@ func NewWatchdog(ctx context.Context, output sync.Locker, slow func()) *Watchdog
 	return w
 }
 
-// Expect sets the fallback. Like Dismiss, it never returns if the watchdog has begun to run one.
+// Expect sets the fallback. Like Dismiss, it never returns if the watchdog has begun to run a fallback.
 func (w *Watchdog) Expect(fallback Fallback, saving bool) {
 	w.output.Lock()
 	defer w.output.Unlock()
@@ -61,11 +62,11 @@ func (w *Watchdog) Suspect(fault func() error) {
 	w.fault = fault
 }
 
-// Dismiss must come before a command prints the end that its fallback stands for.
+// Dismiss turns the watchdog off. A command must call it before printing what its fallback would print.
 func (w *Watchdog) Dismiss() { w.Print(func() Fallback { return nil }) }
 
-// Print runs a function that prints part of the output. The watchdog cannot come between that and the new fallback,
-// which the function returns. nil dismisses the watchdog.
+// Print runs a function that prints part of the output and returns the next fallback. The watchdog cannot fire between
+// those two steps. A nil fallback dismisses the watchdog.
 func (w *Watchdog) Print(part func() Fallback) {
 	w.output.Lock()
 	defer w.output.Unlock()
@@ -75,8 +76,8 @@ func (w *Watchdog) Print(part func() Fallback) {
 	}
 }
 
-// Fire runs the fallback, unless the work is saving its state. If the memory is overrun, that is no excuse, and overrun
-// ends the process in place of a missing fallback. It is nil otherwise.
+// Fire runs the fallback, unless the work is saving its state. overrun is nil unless the memory limit is overrun. In
+// that case Fire does not wait for the saving, and if there is no fallback it calls overrun to end the process.
 func (w *Watchdog) Fire(overrun func()) {
 	w.output.Lock()
 	defer w.output.Unlock()

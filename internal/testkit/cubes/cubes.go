@@ -8,7 +8,7 @@ import (
 	"github.com/psat-solver/psat/internal/testkit"
 )
 
-// Choices returns random choices, without cubes.
+// Choices returns random settings for cube-and-conquer, without given cubes.
 func Choices(random *rand.Rand) cnc.Cubing {
 	return cnc.Cubing{
 		Order: testkit.Pick(random, cnc.DepthFirst, cnc.LimitedDiscrepancy), Evaluation: testkit.Lookahead(random).Evaluation,

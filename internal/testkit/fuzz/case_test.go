@@ -150,7 +150,7 @@ func (c Case) Formula() *cnf.Formula {
 // Stats say what a case has exercised.
 type Stats struct {
 	inprocess.Stats
-	Cubes, Squeezes, Retirements effort.Count
+	Cubes, ForcedReductions, Retirements effort.Count
 }
 
 // Run makes the calls, and returns what they did, or the first fault.
@@ -175,7 +175,7 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 			err = checker.Apply(&steps, c.Format)
 		}
 		if err == nil {
-			err = call.judge(ctx, result, f, func(clause []cnf.Lit) bool { return c.Unproved || checker.Implies(clause) })
+			err = call.verify(ctx, result, f, func(clause []cnf.Lit) bool { return c.Unproved || checker.Implies(clause) })
 		}
 		if err != nil {
 			return stats, fmt.Errorf("call %d, assuming %v: %w", i, call.Assumptions, err)
@@ -183,7 +183,8 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	}
 	for _, report := range solver.Reports() {
 		stats.Add(report.Simplifying)
-		stats.Cubes, stats.Squeezes = stats.Cubes+report.CubesRefuted, stats.Squeezes+report.ForcedReductions
+		stats.Cubes += report.CubesRefuted
+		stats.ForcedReductions += report.ForcedReductions
 	}
 	return stats, nil
 }
@@ -194,7 +195,7 @@ func (c Case) mentions(x cnf.Var) bool {
 	})
 }
 
-// starve squeezes only so often, since search must keep clauses in order to end.
+// starve forces only a limited number of reductions, since search must keep clauses in order to end.
 func (c Call) starve(memory *memlimit.Limiter, retirements *effort.Count) (poll func()) {
 	const maxSteps = 20
 	slices := 0
@@ -222,7 +223,7 @@ func (c Call) on(ctx context.Context, solver *portfolio.Solver) (worker.Result, 
 	return solver.Solve(ctx, c.Call)
 }
 
-func (c Call) judge(ctx context.Context, result worker.Result, f *cnf.Formula, proved func([]cnf.Lit) bool) error {
+func (c Call) verify(ctx context.Context, result worker.Result, f *cnf.Formula, proved func([]cnf.Lit) bool) error {
 	switch result.Verdict {
 	case cnf.Unknown:
 		if c.Timeout == 0 && c.Ticks == (effort.Limit[effort.Ticks]{}) {

@@ -44,11 +44,13 @@ func TestFuzz(t *testing.T) {
 			t.Fatalf("shrunk: %v\ntechniques: %v\ncalls: %+v\n%s", err, small.Settings.Techniques, small.Calls, testkit.DIMACS(t, small.Formula()))
 		}
 		total.Add(stats.Stats)
-		total.Cubes, total.Squeezes, total.Retirements = total.Cubes+stats.Cubes, total.Squeezes+stats.Squeezes, total.Retirements+stats.Retirements
+		total.Cubes += stats.Cubes
+		total.ForcedReductions += stats.ForcedReductions
+		total.Retirements += stats.Retirements
 	}
 	t.Logf("%d cases passed; %d clauses were restored", seed-*firstSeed, total.Restored)
-	t.Logf("%d cubes were refuted, %d engines squeezed and %d workers retired", total.Cubes, total.Squeezes, total.Retirements)
-	if min(total.Cubes, total.Squeezes, total.Retirements) == 0 {
+	t.Logf("%d cubes were refuted, %d reductions forced and %d workers retired", total.Cubes, total.ForcedReductions, total.Retirements)
+	if min(total.Cubes, total.ForcedReductions, total.Retirements) == 0 {
 		t.Error("one of those never happened")
 	}
 	for technique := range inprocess.All.Members() {
