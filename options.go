@@ -46,7 +46,7 @@ func (o *Options) config() (session.Config, error) {
 		config.Solver.Techniques = 0
 	}
 	if file := o.Proof; file != nil {
-		config.Proof.Create = func() (io.WriteCloser, error) { return stream.KeptOpen{Writer: file}, nil }
+		config.Proof.Create = func() (io.WriteCloser, error) { return stream.NopCloser{Writer: file}, nil }
 	}
 	if o.TextProof {
 		config.Proof.Format = proof.Text

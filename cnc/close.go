@@ -116,7 +116,7 @@ func (index coreIndex) covering(cube []cnf.Lit) []cnf.Lit {
 		}
 		index[l] = slices.DeleteFunc(index[l], func(c indexedCore) bool { return c.scope.closed })
 		for _, c := range index[l] {
-			if c.signature&^all == 0 && cnf.Within(c.lits, cube) {
+			if c.signature&^all == 0 && cnf.Subset(c.lits, cube) {
 				return c.lits
 			}
 		}

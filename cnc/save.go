@@ -92,7 +92,7 @@ func (t *Tree) restoreNode(n *node, from *checkpoint.Node) bool {
 		return true
 	case !from.Closed:
 		n.kind = [...]kind{checkpoint.Grown: grown, checkpoint.Given: given, checkpoint.Uncovered: uncovered}[from.Origin]
-	case cnf.Within(from.Core, n.cube(nil)) && (n.isTop() || slices.Contains(from.Core, n.lit) && !n.sibling().closed):
+	case cnf.Subset(from.Core, n.cube(nil)) && (n.isTop() || slices.Contains(from.Core, n.lit) && !n.sibling().closed):
 		n.closed, n.core = true, from.Core
 		t.cores.add(n, n.core)
 	}

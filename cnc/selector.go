@@ -90,12 +90,12 @@ func (s *conquerSelector) record(r *rematch, refuted bool) {
 		engine /= s.coldness
 	}
 	s.engine, s.lookahead = memory*s.engine+engine, memory*s.lookahead+byLookahead
-	if s.lookahead < lookahead.TicksPerTick*s.engine {
+	if s.lookahead < lookahead.TicksPerEngineTick*s.engine {
 		s.method = Explore
-		s.doubt = clearly*lookahead.TicksPerTick*engine < byLookahead
+		s.doubt = clearly*lookahead.TicksPerEngineTick*engine < byLookahead
 	} else {
 		s.method = Conquer
-		s.doubt = clearly*byLookahead < lookahead.TicksPerTick*engine
+		s.doubt = clearly*byLookahead < lookahead.TicksPerEngineTick*engine
 	}
 }
 

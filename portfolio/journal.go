@@ -45,7 +45,7 @@ func (s *Solver) answerWithJournal(ctx context.Context, call worker.Call) (worke
 	err = cmp.Or(err, saver.Wait())
 
 	if err == nil && result.Verdict == cnf.Unknown && !s.Progress().Done {
-		writer.MakeRoom()
+		writer.RaiseAllowance()
 		for _, w := range s.workers {
 			err = cmp.Or(err, w.SaveLemmas())
 		}

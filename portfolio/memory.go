@@ -15,7 +15,7 @@ func needOf(f *cnf.Formula) memlimit.Need {
 		// The preprocessed formula and its extension stack are each about as large as the input.
 		Shared: 16*memlimit.MiB + 3*input,
 		Each:   8*memlimit.MiB + 180*vars + 30*clauses + 12*literals,
-		Least:  input + 64*vars,
+		Min:    input + 64*vars,
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 func TestFewerWorkersStartWhenMemoryIsShort(t *testing.T) {
 	need, config := needOf(endless()), threads(16)
 	limit := (need.Shared + 7*need.Each/2) / 4 * 5
-	config.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return limit }, Tell: func(string) {}})
+	config.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return limit }, Warn: func(string) {}})
 	for _, config.Mix = range [][]worker.Strategy{nil, {worker.CNC, worker.EVSIDS, worker.Mixed, worker.Walk}} {
 		if got := len(newSolver(t, endless(), config).Reports()); got != 3 {
 			t.Errorf("%d workers started, of the mix %v", got, config.Mix)

@@ -126,8 +126,8 @@ func (s *Solver) runAlone(ctx context.Context, limited worker.Call, rest *worker
 		return result, true, err
 	}
 	after := s.workers[0].Report()
-	rest.Conflicts = rest.Conflicts.Less(after.Conflicts - before.Conflicts)
-	rest.Ticks = rest.Ticks.Less(after.Ticks - before.Ticks)
+	rest.Conflicts = rest.Conflicts.Minus(after.Conflicts - before.Conflicts)
+	rest.Ticks = rest.Ticks.Minus(after.Ticks - before.Ticks)
 	rest.Phases = nil
 	return worker.NoAnswer(), limited.SearchOnly && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
 }

@@ -89,16 +89,16 @@ type cursor struct {
 
 func (p *Port) peers() int { return len(*p.hub.outlets.Load()) - 1 }
 
-// Wanted returns the export limits: the highest glue (LBD) and size that are worth exporting. Units always are.
-func (p *Port) Wanted() (maxGlue, maxSize int) {
+// ExportLimits returns the export limits: the highest glue (LBD) and size that are worth exporting. Units always are.
+func (p *Port) ExportLimits() (maxGlue, maxSize int) {
 	if p.peers() == 0 {
 		return 0, 1
 	}
 	return p.volume.glueLimit(), p.hub.tuning.MaxSize
 }
 
-// Offer copies a clause, which must not be empty, for the next Publish.
-func (p *Port) Offer(clause Clause) {
+// Export copies a clause, which must not be empty, for the next Publish.
+func (p *Port) Export(clause Clause) {
 	if size := len(clause.Lits); size == 1 {
 		p.units = append(p.units, clause.Lits[0])
 	} else if size <= p.hub.tuning.MaxSize && p.own.ring.fits(size) {

@@ -24,7 +24,7 @@ func tuned(change func(*options.Share)) *Hub {
 
 func publish(p *Port, period Period, clauses ...[]int) int {
 	for _, clause := range clauses {
-		p.Offer(Clause{Lits: cnf.Clause(clause...), Glue: len(clause) - 1})
+		p.Export(Clause{Lits: cnf.Clause(clause...), Glue: len(clause) - 1})
 	}
 	return p.Publish(period)
 }
@@ -73,9 +73,9 @@ func TestVolumeSendsTheBestWithinItsBudget(t *testing.T) {
 	a, b := hub.Join(), hub.Join()
 	publish(a, 1, []int{1, 2, 3, 4}, []int{5, 6, 7}, []int{8, 9}, []int{10})
 	expect(t, b, always, "[10] glue 0 from 0 at 1", "[8 9] glue 1 from 0 at 1", "[5 6 7] glue 2 from 0 at 1")
-	starved, _ := a.Wanted()
+	starved, _ := a.ExportLimits()
 	publish(a, 21)
-	if rested, _ := a.Wanted(); starved != 1 || rested != hub.tuning.MaxGlue {
+	if rested, _ := a.ExportLimits(); starved != 1 || rested != hub.tuning.MaxGlue {
 		t.Errorf("the glue limit is %d without credit and %d with all of it", starved, rested)
 	}
 }
@@ -91,7 +91,7 @@ func TestIntakeStaysBoundedAsWorkersAreAdded(t *testing.T) {
 		for period, x := Period(1), 1; period <= periods; period++ {
 			for _, port := range ports {
 				for range hub.tuning.Volume {
-					port.Offer(Clause{Lits: cnf.Clause(x, x+1), Glue: 1})
+					port.Export(Clause{Lits: cnf.Clause(x, x+1), Glue: 1})
 					x++
 				}
 				port.Publish(period)
@@ -134,7 +134,7 @@ func TestKeptClausesAreNotOverwritten(t *testing.T) {
 }
 
 func TestLonePortWantsOnlyUnits(t *testing.T) {
-	if _, size := tuned(func(*options.Share) {}).Join().Wanted(); size != 1 {
+	if _, size := tuned(func(*options.Share) {}).Join().ExportLimits(); size != 1 {
 		t.Errorf("it wants clauses of size %d", size)
 	}
 }
@@ -171,8 +171,8 @@ func TestTinyRingsNeverTear(t *testing.T) {
 			group.Go(func() {
 				defer running.Dec()
 				for serial := range Period(clauses) {
-					port.Offer(numbered(port.id, serial))
-					port.Offer(Clause{Lits: []cnf.Lit{cnf.Lit(serial)}})
+					port.Export(numbered(port.id, serial))
+					port.Export(Clause{Lits: []cnf.Lit{cnf.Lit(serial)}})
 					port.Publish(serial)
 					if serial%100 == 0 {
 						runtime.Gosched()

@@ -37,7 +37,7 @@ func (w *Worker) ticks() effort.Ticks {
 // slowness of inprocessing are added.
 func (w *Worker) now() effort.Ticks {
 	ahead := w.searcher.meter.Spent()
-	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerTick + effort.Ticks(w.early.search.Reheaped)
+	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerEngineTick + effort.Ticks(w.early.search.Reheaped)
 	if w.solver != nil {
 		weighed += effort.Ticks(w.engine.Stats().Reheaped) + w.solver.Passes().ExtraTicks()
 	}

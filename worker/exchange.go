@@ -37,7 +37,7 @@ func (w *Worker) export() error {
 	}
 	x := &w.exchange
 	for lits, glue := range w.solver.Exports {
-		x.port.Offer(share.Clause{Lits: lits, Glue: int(glue)})
+		x.port.Export(share.Clause{Lits: lits, Glue: int(glue)})
 	}
 	x.exported += effort.Count(x.port.Publish(w.period(w.now())))
 	w.setExportLimits()
@@ -48,7 +48,7 @@ func (w *Worker) setExportLimits() {
 	if !w.sharing() {
 		return
 	}
-	maxGlue, maxSize := w.exchange.port.Wanted()
+	maxGlue, maxSize := w.exchange.port.ExportLimits()
 	if w.searcher.task.Action == cnc.Conquer {
 		// Longer clauses mostly have literals of the cube, and are of no use outside it.
 		maxSize = min(maxSize, w.config.Tuning.Cube.SharedSize)

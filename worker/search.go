@@ -148,7 +148,7 @@ func (s *searcher) beginTask(w *Worker) Result {
 		w.engine.Forget(w.config.Tuning.Cube.KeptClauses)
 	}
 	if len(task.Lemma) > 0 && w.sharing() {
-		w.exchange.port.Offer(share.Clause{Lits: task.Lemma, Glue: len(task.Lemma) - 1})
+		w.exchange.port.Export(share.Clause{Lits: task.Lemma, Glue: len(task.Lemma) - 1})
 	}
 	return Result{}
 }
@@ -165,7 +165,7 @@ func (s *searcher) perform(ctx context.Context, w *Worker) (outcome cnc.Outcome,
 	case s.lookingAhead() && !w.engine.Refuted():
 		return s.lookAhead(ctx, w)
 	}
-	w.engine.Focus(s.task.Action == cnc.Conquer)
+	w.engine.UseCubePolicy(s.task.Action == cnc.Conquer)
 	status := w.engine.Run(w.budget)
 	switch {
 	case status == cdcl.Satisfiable:

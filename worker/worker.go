@@ -132,7 +132,7 @@ func (w *Worker) next() activity {
 
 // setBudget is given what the call has spent so far.
 func (w *Worker) setBudget(spentConflicts effort.Count, spentTicks effort.Ticks) {
-	conflicts, ticks := w.call.Conflicts.Less(spentConflicts), w.call.Ticks.Less(spentTicks)
+	conflicts, ticks := w.call.Conflicts.Minus(spentConflicts), w.call.Ticks.Minus(spentTicks)
 	w.budget = effort.Budget{Ticks: ticks.Cap(w.config.Tuning.Workers.Period), Conflicts: conflicts.Cap(math.MaxInt64)}
 	w.last = conflicts.Reached() || ticks.Reached()
 }

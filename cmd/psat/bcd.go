@@ -78,8 +78,8 @@ func (r *bcdRun) decompose(ctx context.Context, outputs ...output.File) (*bcd.De
 		return nil, err
 	}
 	began := time.Now()
-	r.watchdog.Expect(r.fallback(func(*answer.Printer, error) (exitCode, error) { return exitError, stoppedWhile(ctx, "decomposing") }), false)
-	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), func() { r.watchdog.Expect(nil, true) })
+	r.watchdog.SetFallback(r.fallback(func(*answer.Printer, error) (exitCode, error) { return exitError, stoppedWhile(ctx, "decomposing") }), false)
+	d, err := bcd.Decompose(r.formula, r.method, effort.Until(ctx), func() { r.watchdog.SetFallback(nil, true) })
 	if errors.Is(err, bcd.ErrStopped) {
 		err = stoppedWhile(ctx, "decomposing")
 	}
@@ -103,7 +103,7 @@ func (r *bcdRun) decompose(ctx context.Context, outputs ...output.File) (*bcd.De
 // write writes the results, and with --map also a map that holds the given extension stack.
 func (r *bcdRun) write(stack *cnf.Formula, contents ...output.Content) error {
 	if r.mapPath != "" {
-		contents = append(contents, output.Of(r.mapPath, mapfile.Keeping(r.formula, stack).Write))
+		contents = append(contents, output.Of(r.mapPath, mapfile.SameVariables(r.formula, stack).Write))
 	}
 	return writeFiles("the result", contents...)
 }

@@ -56,7 +56,7 @@ func (r *blockedSolveRun) sample(ctx context.Context) (exitCode, error) {
 	ctx, meter := r.metered(ctx)
 	if r.formula != nil {
 		stopped := *r
-		r.watchdog.Expect(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
+		r.watchdog.SetFallback(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
 			stopped.out = out
 			code, err := stopped.answerModels(ctx, nil, nil)
 			return code, cmp.Or(err, out.Flush())
@@ -66,7 +66,7 @@ func (r *blockedSolveRun) sample(ctx context.Context) (exitCode, error) {
 			return exitError, fmt.Errorf("%s: %w; psat bcd decompose splits it into two that are", r.inputName(), err)
 		}
 	}
-	r.watchdog.Expect(nil, true)
+	r.watchdog.SetFallback(nil, true)
 	return r.answerModels(ctx, d, meter)
 }
 

@@ -60,7 +60,7 @@ func printCheckResult(out *answer.Printer, fault error) error {
 }
 
 func (r *checkRun) check(ctx context.Context) error {
-	r.watchdog.Expect(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
+	r.watchdog.SetFallback(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
 		return exitError, printCheckResult(out, context.Cause(ctx))
 	}), false)
 	err := r.verify(ctx)

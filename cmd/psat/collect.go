@@ -56,7 +56,7 @@ Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`,
 }
 
 func (r *run) collect(ctx context.Context) (exitCode, error) {
-	r.watchdog.Expect(r.fallback(func(out *answer.Printer, fault error) (exitCode, error) {
+	r.watchdog.SetFallback(r.fallback(func(out *answer.Printer, fault error) (exitCode, error) {
 		if fault != nil {
 			return exitError, fault
 		}
@@ -84,7 +84,7 @@ func (r *run) collect(ctx context.Context) (exitCode, error) {
 		}
 	}
 	if r.result.Verdict != cnf.Unknown {
-		r.printAnswer(r.result, r.formula.Stated(), nil)
+		r.printAnswer(r.result, r.formula.InputVars(), nil)
 		return exitFor(r.result.Verdict), r.out.Flush()
 	}
 	var advice []string

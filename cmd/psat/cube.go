@@ -119,7 +119,7 @@ func (r *cubeRun) printEstimate(ctx context.Context) error {
 	}
 	updateFallback := func() {
 		stopped := *r
-		r.watchdog.Expect(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
+		r.watchdog.SetFallback(r.fallback(func(out *answer.Printer, _ error) (exitCode, error) {
 			stopped.out = out
 			return exitUnknown, errors.Join(stopped.printSampled(threads), out.Flush())
 		}), false)
@@ -161,7 +161,7 @@ func (r *cubeRun) printSampled(threads int) error {
 func (r *cubeRun) sampling(ctx context.Context, round int) bool {
 	more := r.time > 0 || round < maxRounds && r.progress.Samples < enoughSamples
 	if r.ticks != (effort.Limit[effort.Ticks]{}) {
-		more = !r.ticks.Less(effort.Ticks(round) * roundTicks).Reached()
+		more = !r.ticks.Minus(effort.Ticks(round) * roundTicks).Reached()
 	}
 	return more && r.result.Verdict == cnf.Unknown && ctx.Err() == nil
 }

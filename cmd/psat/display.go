@@ -26,7 +26,7 @@ func (r *run) printResult() exitCode {
 	case r.formula == nil:
 		r.out.Verdict(cnf.Unknown)
 	case r.queries == nil:
-		r.printAnswer(r.result, r.formula.Stated(), r.assumptions)
+		r.printAnswer(r.result, r.formula.InputVars(), r.assumptions)
 	}
 	if winner := r.result.Winner; winner != worker.NoWinner && winner < len(r.reports) {
 		r.out.Comment("answered by worker %d (%s) of %d", winner, r.reports[winner].Strategy, len(r.reports))

@@ -56,7 +56,7 @@ Exit status: 10 if there is a model, 20 if there is none, 0 unknown, 1 error.`,
 }
 
 func (e *enumeration) enumerate(ctx context.Context) (exitCode, error) {
-	e.watchdog.Expect(e.fallback(func(out *answer.Printer, fault error) (exitCode, error) {
+	e.watchdog.SetFallback(e.fallback(func(out *answer.Printer, fault error) (exitCode, error) {
 		return e.conclude(out, context.Cause(ctx), fault)
 	}), false)
 	file, err := e.readAs(ctx, dimacs.Projected)
@@ -134,7 +134,7 @@ func (e *enumeration) outOfTicks(s *session.Session) bool {
 	if e.ticks == (effort.Limit[effort.Ticks]{}) {
 		return false
 	}
-	return e.ticks.Less(s.Reports()[0].Ticks + effort.Ticks(e.count)).Reached()
+	return e.ticks.Minus(s.Reports()[0].Ticks + effort.Ticks(e.count)).Reached()
 }
 
 // printModel prints a model, and reports whether another is wanted.
@@ -155,7 +155,7 @@ func (e *enumeration) vars() iter.Seq[cnf.Var] {
 	if e.shown != nil {
 		return slices.Values(e.shown)
 	}
-	all := cnf.Var(e.formula.Stated())
+	all := cnf.Var(e.formula.InputVars())
 	return func(yield func(cnf.Var) bool) {
 		for x := cnf.Var(0); x < all && yield(x); {
 			x++

@@ -44,7 +44,7 @@ func readInput[T any](ctx context.Context, r *run, path string, read func(io.Rea
 		}
 		return nil
 	}
-	r.watchdog.Suspect(fault)
+	r.watchdog.SetFault(fault)
 	r.watchMemory()
 	var value, none T
 	done := make(chan error, 1)
@@ -64,7 +64,7 @@ func readInput[T any](ctx context.Context, r *run, path string, read func(io.Rea
 	}()
 	select {
 	case err := <-done:
-		r.watchdog.Suspect(nil)
+		r.watchdog.SetFault(nil)
 		return value, err == nil, err
 	case <-ctx.Done():
 		return none, false, fault()
@@ -92,7 +92,7 @@ func (r *run) readAs(ctx context.Context, syntax dimacs.Syntax) (dimacs.File, er
 	r.formula = file.Formula
 	if r.formula != nil {
 		tuneCollector(r.formula)
-		r.out.Comment("read %d variables and %d clauses in %.3f seconds", r.formula.Stated(), r.formula.Len(), time.Since(r.start).Seconds())
+		r.out.Comment("read %d variables and %d clauses in %.3f seconds", r.formula.InputVars(), r.formula.Len(), time.Since(r.start).Seconds())
 	}
 	return file, err
 }
@@ -167,7 +167,7 @@ func (r *run) readHints(ctx context.Context, path string) ([]cnf.Lit, error) {
 }
 
 func (r *run) checkVariables(source string, lits []cnf.Lit) error {
-	vars := r.formula.Stated()
+	vars := r.formula.InputVars()
 	for _, l := range lits {
 		if int(l.Var()) >= vars {
 			return fmt.Errorf("%s has the literal %v, but %s has only %d variables", source, l, r.inputName(), vars)

@@ -202,7 +202,7 @@ func (r *run) whyUnknown(ctx context.Context) string {
 		return r.reason
 	case ctx.Err() != nil:
 		return context.Cause(ctx).Error()
-	case slices.ContainsFunc(r.reports, func(report worker.Report) bool { return r.conflicts.Less(report.Conflicts).Reached() }):
+	case slices.ContainsFunc(r.reports, func(report worker.Report) bool { return r.conflicts.Minus(report.Conflicts).Reached() }):
 		return "reached the conflict limit"
 	}
 	return errTickLimit.Error()
@@ -217,7 +217,7 @@ func (r *run) writeStats() error {
 }
 
 func (r *run) writeResult() error {
-	vars := cmp.Or(r.formula, new(cnf.Formula)).Stated()
+	vars := cmp.Or(r.formula, new(cnf.Formula)).InputVars()
 	write := func(w io.Writer) error { return minisat.WriteResult(w, r.result.Verdict, r.result.Model, vars) }
 	return writeFiles("the result", output.Of(r.resultPath, write))
 }

@@ -33,7 +33,7 @@ func (r *run) execute(command *cobra.Command, work func(context.Context) error) 
 	}
 	r.limiter = memlimit.New(memlimit.System{
 		Limit: limit, Used: machine.Resident, Collect: debug.FreeOSMemory, Stop: cancel,
-		Tell: func(step string) { complain("warning", step) },
+		Warn: func(step string) { complain("warning", step) },
 	})
 	slow := func() { complain("stopping", context.Cause(ctx).Error()+"; finishing the output, unless interrupted") }
 	r.watchdog = stop.NewWatchdog(ctx, r.out, slow)
@@ -76,7 +76,7 @@ func (r *run) metered(ctx context.Context) (context.Context, *effort.Meter) {
 	ctx, stop := context.WithCancelCause(ctx)
 	meter := new(effort.Meter)
 	meter.Start(period, func() bool {
-		if r.ticks.Less(meter.Spent()).Reached() {
+		if r.ticks.Minus(meter.Spent()).Reached() {
 			stop(errTickLimit)
 		}
 		return ctx.Err() == nil
@@ -87,7 +87,7 @@ func (r *run) metered(ctx context.Context) (context.Context, *effort.Meter) {
 // expectUnknown sets the fallback output to that of a solve without an answer. A search with a journal is left to stop
 // and save it, however long that takes.
 func (r *run) expectUnknown(ctx context.Context) {
-	r.watchdog.Expect(r.unknown(ctx), r.searching != nil && r.journalDir != "")
+	r.watchdog.SetFallback(r.unknown(ctx), r.searching != nil && r.journalDir != "")
 }
 
 func (r *run) unknown(ctx context.Context) stop.Fallback {

@@ -99,7 +99,7 @@ type decomposer struct {
 	*eliminator
 	// result has every field filled in except the two sets.
 	result  Decomposition
-	salvage Salvage
+	salvage OnFirstResult
 }
 
 func newDecomposer(f *cnf.Formula, meter *effort.Meter) (*decomposer, error) {
@@ -118,12 +118,12 @@ func newDecomposer(f *cnf.Formula, meter *effort.Meter) (*decomposer, error) {
 	return &decomposer{eliminator: newEliminator(t), result: Decomposition{Empty: t.empty, VarMap: varMap, Declared: f.Vars()}}, nil
 }
 
-// A Salvage is a callback that runs, perhaps twice, once a first valid decomposition exists. If the meter stops after
+// A OnFirstResult is a callback that runs, perhaps twice, once a first valid decomposition exists. If the meter stops after
 // that, Decompose takes one more pass over the clauses, and returns the decomposition that it has reached.
-type Salvage func()
+type OnFirstResult func()
 
 // Decompose splits a formula into two blocked sets. If salvage is nil, any stop of the meter gives ErrStopped.
-func Decompose(f *cnf.Formula, method Method, meter *effort.Meter, salvage Salvage) (*Decomposition, error) {
+func Decompose(f *cnf.Formula, method Method, meter *effort.Meter, salvage OnFirstResult) (*Decomposition, error) {
 	z, err := newDecomposer(f, meter)
 	if err != nil {
 		return nil, err

@@ -239,7 +239,7 @@ func TestStoppingGivesAValidResultOrNone(t *testing.T) {
 		random := testkit.Rand(seed)
 		f := smallFormula(random)
 		method, _ := bcd.ParseMethod(testkit.Pick(random, starters()...) + "+" + testkit.Pick(random, movers()...))
-		meter, onStop := stopAfter(random.IntN(30*f.Len()+1)), testkit.Pick[bcd.Salvage](random, nil, func() {})
+		meter, onStop := stopAfter(random.IntN(30*f.Len()+1)), testkit.Pick[bcd.OnFirstResult](random, nil, func() {})
 		d, err := bcd.Decompose(f, method, meter, onStop)
 		if errors.Is(err, bcd.ErrStopped) {
 			none++

@@ -28,7 +28,7 @@ func (e *Engine) ProbeClauses() {
 		p.Backtrack(0)
 		p.Ignore(c)
 		for _, l := range slices.Clone(p.Lits(c)) {
-			if p.Free(l) && !p.Try(l.Not()) {
+			if p.Unassigned(l) && !p.Try(l.Not()) {
 				break
 			}
 		}

@@ -31,7 +31,7 @@ func TestFocusSuspendsTheEnginesOwnPolicy(t *testing.T) {
 	e := cdcl.New(t.Context(), gen.Pigeonhole(10, 9), 0, options, nil)
 	for _, focused := range []bool{true, false, true} {
 		before := e.Stats()
-		e.Focus(focused)
+		e.UseCubePolicy(focused)
 		e.Run(conflictsOnly(300))
 		if now := e.Stats(); (now.ModeSwitches == before.ModeSwitches) != focused || (now.PartialBacktracks == before.PartialBacktracks) != focused {
 			t.Errorf("focused = %v: from %+v to %+v", focused, before, now)

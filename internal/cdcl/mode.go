@@ -106,8 +106,8 @@ type focus struct {
 	mode    mode
 }
 
-// Focus switches to the policy for cubes, or back. Each policy resumes where it left off.
-func (e *Engine) Focus(on bool) {
+// UseCubePolicy switches to the policy for cubes, or back. Each policy resumes where it left off.
+func (e *Engine) UseCubePolicy(on bool) {
 	f := &e.focus
 	if on == f.on {
 		return

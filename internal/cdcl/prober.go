@@ -54,8 +54,8 @@ func (p *Prober) Refuted() bool { return p.e.refuted }
 // True reports whether l is assigned and holds.
 func (p *Prober) True(l cnf.Lit) bool { return p.e.trail.values[l] == isTrue }
 
-// Free reports whether l is unassigned.
-func (p *Prober) Free(l cnf.Lit) bool { return p.e.trail.values[l] == unset }
+// Unassigned reports whether l is unassigned.
+func (p *Prober) Unassigned(l cnf.Lit) bool { return p.e.trail.values[l] == unset }
 
 // Fixed reports whether l holds at level 0.
 func (p *Prober) Fixed(l cnf.Lit) bool { return p.e.trail.fixed(l) == isTrue }
@@ -196,13 +196,13 @@ func (p *Prober) Shorten(lits []cnf.Lit) {
 	}
 	// The two literals assigned last become unassigned, and are watched.
 	height := func(l cnf.Lit) int {
-		if p.Free(l) {
+		if p.Unassigned(l) {
 			return len(e.trail.lits)
 		}
 		return int(e.trail.vars[l.Var()].position)
 	}
 	slices.SortFunc(lits, func(a, b cnf.Lit) int { return height(b) - height(a) })
-	if !p.Free(lits[1]) {
+	if !p.Unassigned(lits[1]) {
 		p.Backtrack(p.LevelOf(lits[1]) - 1)
 	}
 	header, glue := e.arena.header(e.ignored), cnf.Glue(len(lits)-1)

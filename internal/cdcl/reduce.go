@@ -79,8 +79,8 @@ func safe(h cnf.Header, tier1, tier2 cnf.Glue) bool {
 	return h.Glue() <= tier1 && h.Used() > 0 || h.Glue() <= tier2 && h.Used() >= cnf.MaxUsed-1
 }
 
-// Best filters clauses down to the redundant ones that are safe from reduction. It yields a glue of at least 1.
-func (e *Engine) Best(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) iter.Seq2[[]cnf.Lit, cnf.Glue] {
+// SafeLearnt filters clauses down to the redundant ones that are safe from reduction. It yields a glue of at least 1.
+func (e *Engine) SafeLearnt(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) iter.Seq2[[]cnf.Lit, cnf.Glue] {
 	return func(yield func([]cnf.Lit, cnf.Glue) bool) {
 		tier1, tier2 := e.reducer.tiers()
 		for lits, header := range clauses {

@@ -176,7 +176,7 @@ func TestAssumptionsGiveModelsAndCores(t *testing.T) {
 		for range 12 {
 			// Keep a prefix, as cubes do. The rest may repeat or clash.
 			assumptions = append(assumptions[:random.IntN(len(assumptions)+1)], gen.RandomClause(random, e.Vars(), random.IntN(5))...)
-			e.Focus(random.IntN(2) == 0)
+			e.UseCubePolicy(random.IntN(2) == 0)
 			if random.IntN(4) == 0 {
 				e.Forget(random.IntN(3))
 			}

@@ -164,8 +164,8 @@ func (s *State) Finished() bool {
 	return s.Verdict != cnf.Unknown || !s.Shard.Whole() && !slices.ContainsFunc(s.Trees, func(n Node) bool { return !n.Closed })
 }
 
-// Closed counts the cubes of a shard that are refuted.
-func (s *State) Closed() (count int) {
+// ClosedCubes counts the cubes of a shard that are refuted.
+func (s *State) ClosedCubes() (count int) {
 	for i := range s.Trees {
 		if s.Trees[i].Closed || s.Verdict == cnf.Unsatisfiable {
 			count++

@@ -113,8 +113,8 @@ func (w *Writer) AddLemmas(lemmas iter.Seq2[[]cnf.Lit, cnf.Glue]) error {
 	return b.proof.Commit()
 }
 
-// MakeRoom raises the allowance of later calls of AddLemmas, for a run that is about to end.
-func (w *Writer) MakeRoom() {
+// RaiseAllowance raises the allowance of later calls of AddLemmas, for a run that is about to end.
+func (w *Writer) RaiseAllowance() {
 	w.budget.mutex.Lock()
 	defer w.budget.mutex.Unlock()
 	w.budget.extra += finalAllowance

@@ -107,8 +107,8 @@ type dependency struct {
 	length int64
 }
 
-// Borrow lets a whole run use the cores of a shard.
-func (w *Writer) Borrow(shard *State) error {
+// DependOn lets a whole run use the cores of a shard.
+func (w *Writer) DependOn(shard *State) error {
 	if w.state.Proofs && !shard.Proofs {
 		return shard.lacksProofs()
 	}

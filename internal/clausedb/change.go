@@ -63,7 +63,7 @@ func (db *DB) insert(lits []cnf.Lit, header cnf.Header) {
 			db.link(r)
 		} else {
 			for _, l := range lits {
-				db.flags[l.Var()] |= flags(Grown)
+				db.flags[l.Var()] |= flags(Subsumable)
 			}
 		}
 	}
@@ -158,9 +158,9 @@ func (e Extension) Room() int {
 	return e.db.room() + e.db.gap.Len()
 }
 
-// NewVar returns the positive literal of a variable that no step has used. The variable is above those of the input,
+// NewLit returns the positive literal of a variable that no step has used. The variable is above those of the input,
 // unless a gap among the input's numbers has more room.
-func (e Extension) NewVar() cnf.Lit {
+func (e Extension) NewLit() cnf.Lit {
 	next := &e.db.nextExternal
 	if e.db.gap.Len() > e.db.room() {
 		next = &e.db.gap.From

@@ -23,8 +23,8 @@ const giantClause = 1000
 // Changed lists the variables fixed or replaced since Open, in that order.
 func (db *DB) Changed() []cnf.Var { return db.changed }
 
-// Find returns the representative of l in the union-find structure of equivalent literals.
-func (db *DB) Find(l cnf.Lit) cnf.Lit {
+// Representative returns the representative of l in the union-find structure of equivalent literals.
+func (db *DB) Representative(l cnf.Lit) cnf.Lit {
 	if db.flags[l.Var()]&replaced == 0 {
 		return l
 	}
@@ -49,7 +49,7 @@ func (db *DB) True(l cnf.Lit) bool { return db.flags[l.Var()]&fixed != 0 && db.a
 
 // Fix logs and exports a unit that follows by propagation.
 func (db *DB) Fix(l cnf.Lit) {
-	l = db.Find(l)
+	l = db.Representative(l)
 	switch {
 	case db.True(l):
 	case db.True(l.Not()):
@@ -72,7 +72,7 @@ func (db *DB) deactivate(x cnf.Var, how flags, alias cnf.Lit) {
 // Merge records that a and b are equal, and replaces one by the other. Each must imply the other by propagation. With
 // share, the equivalence is exported. The lower variable stays, so that all workers choose the same representative.
 func (db *DB) Merge(a, b cnf.Lit, share bool) {
-	a, b = db.Find(a), db.Find(b)
+	a, b = db.Representative(a), db.Representative(b)
 	if a == b {
 		return
 	}
@@ -107,7 +107,7 @@ func (db *DB) Merged() int { return len(db.merged) }
 func (db *DB) normalize(given []cnf.Lit) (lits []cnf.Lit, satisfied bool) {
 	lits = db.clause[:0]
 	for _, l := range given {
-		l = db.Find(l)
+		l = db.Representative(l)
 		if db.flags[l.Var()]&fixed != 0 {
 			satisfied = satisfied || db.aliases[l.Var()] == l
 		} else if !db.marks[l] {
@@ -155,7 +155,7 @@ func (db *DB) clean(r Ref) {
 	db.Meter.Scan(db.Size(r))
 	var all flags
 	for _, l := range db.Lits(r) {
-		all |= db.flags[db.Find(l).Var()] | db.flags[l.Var()]
+		all |= db.flags[db.Representative(l).Var()] | db.flags[l.Var()]
 	}
 	lits, satisfied := db.normalize(db.Lits(r))
 	header := db.header(r)
@@ -163,7 +163,7 @@ func (db *DB) clean(r Ref) {
 	case satisfied:
 	case all&dropped != 0:
 		if !header.Redundant() {
-			panic("clauses: an irredundant clause holds an eliminated variable")
+			panic("clausedb: an irredundant clause holds an eliminated variable")
 		}
 	case all&replaced == 0 && !header.Owned():
 		// Given the units, a proof checker propagates the old clause as if it were the new one.

@@ -13,7 +13,7 @@ import (
 // NeedsRestore reports whether any of the external literals is absent, or is a witness on the extension stack.
 func (db *DB) NeedsRestore(externals []cnf.Lit) bool {
 	for _, external := range externals {
-		if _, present := db.Internal(external); !present || db.witnesses && db.stack.Flips(external.Var()) {
+		if _, present := db.Internal(external); !present || db.witnesses && db.stack.IsWitness(external.Var()) {
 			return true
 		}
 	}

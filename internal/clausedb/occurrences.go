@@ -51,7 +51,7 @@ func (db *DB) link(r Ref) {
 		db.pool[list.start+list.size] = r
 		list.size++
 		list.live++
-		db.flags[l.Var()] |= flags(Grown)
+		db.flags[l.Var()] |= flags(Subsumable)
 	}
 	db.Meter.Visit(db.Size(r))
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // This file moves the clauses from the owner into the database and back. Only one of the two holds them for longer than
-// the move takes. The owner calls Open and Sort on the way in. On the way out it calls Close, loads Contents, and then
+// the move takes. The owner calls Open and SortVars on the way in. On the way out it calls Close, loads Contents, and then
 // calls Release.
 
 // IsOpen reports whether the database has the clauses.
@@ -45,8 +45,8 @@ func (db *DB) Open(words int, clauses iter.Seq2[[]cnf.Lit, cnf.Header], units []
 	return true
 }
 
-// Sort puts the variables back in their external order, if incremental calls have added some out of it.
-func (db *DB) Sort() {
+// SortVars puts the variables back in their external order, if incremental calls have added some out of it.
+func (db *DB) SortVars() {
 	if len(db.late) > 0 {
 		db.renumber(nil)
 	}

@@ -27,7 +27,7 @@ type variables struct {
 	varMap cnf.VarMap
 	// ownerVars is how many of the variables the owner has. NewVar adds others.
 	ownerVars int
-	// late maps external to internal variables for the tail of varMap that is out of order. Sort empties it.
+	// late maps external to internal variables for the tail of varMap that is out of order. SortVars empties it.
 	late map[cnf.Var]cnf.Var
 	// NewVar takes nextExternal, and leaves the next externalStride variables to other parts.
 	nextExternal, externalStride cnf.Var
@@ -58,10 +58,10 @@ type Touch uint8
 const (
 	// Eliminable says that an irredundant clause of the variable was removed.
 	Eliminable Touch = 1 << iota
-	// Grown says that a clause of the variable was added.
-	Grown
+	// Subsumable says that a clause of the variable was added.
+	Subsumable
 
-	allTouches = flags(Eliminable | Grown)
+	allTouches = flags(Eliminable | Subsumable)
 )
 
 const (

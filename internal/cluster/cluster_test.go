@@ -36,22 +36,22 @@ func TestDealingIsCompleteAndFollowsTheEstimate(t *testing.T) {
 }
 
 func TestOutlook(t *testing.T) {
-	o := cluster.OutlookOf(
-		cluster.Standing{Stage: cluster.Finished, Progress: checkpoint.Progress{Refuted: 1, Spent: 100}},
-		cluster.Standing{Stage: cluster.Running, Progress: checkpoint.Progress{Refuted: 0.5, Spent: 100, Left: 200, Workers: 4}},
-		cluster.Standing{Stage: cluster.Stopped, Progress: checkpoint.Progress{Spent: 50, Workers: 4}},
-		cluster.Standing{},
+	o := cluster.EstimateOf(
+		cluster.Summary{Stage: cluster.Finished, Progress: checkpoint.Progress{Refuted: 1, Spent: 100}},
+		cluster.Summary{Stage: cluster.Running, Progress: checkpoint.Progress{Refuted: 0.5, Spent: 100, Left: 200, Workers: 4}},
+		cluster.Summary{Stage: cluster.Stopped, Progress: checkpoint.Progress{Spent: 50, Workers: 4}},
+		cluster.Summary{},
 	)
 	// The mean cost is 200.
-	if want := (cluster.Outlook{Refuted: 0.375, Work: 200 + 150 + 200, Time: 550.0 / 4}); o != want {
+	if want := (cluster.Estimate{Refuted: 0.375, Work: 200 + 150 + 200, Time: 550.0 / 4}); o != want {
 		t.Errorf("got %+v, want %+v", o, want)
 	}
 }
 
 func TestNoOutlookFromTooLittle(t *testing.T) {
 	for _, p := range []checkpoint.Progress{{Refuted: 1e-5, Spent: 1, Left: 1e5, Workers: 2}, {Refuted: 0.5, Spent: 1, Workers: 2}} {
-		s := cluster.Standing{Stage: cluster.Running, Progress: p}
-		if o := cluster.OutlookOf(s); s.Estimated() || o.Work != 0 || o.Time != 0 {
+		s := cluster.Summary{Stage: cluster.Running, Progress: p}
+		if o := cluster.EstimateOf(s); s.Estimated() || o.Work != 0 || o.Time != 0 {
 			t.Errorf("%+v gives %+v", p, o)
 		}
 	}

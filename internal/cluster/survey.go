@@ -26,8 +26,8 @@ func (s Stage) String() string {
 	return [...]string{"not started", "running", "stopped", "finished", "has a model"}[s]
 }
 
-// A Standing sums up one journal, as of its last sync.
-type Standing struct {
+// A Summary sums up one journal, as of its last sync.
+type Summary struct {
 	checkpoint.Progress
 	Shard checkpoint.Shard
 	Stage Stage
@@ -38,9 +38,9 @@ type Standing struct {
 // A Survey sums up a folder.
 type Survey struct {
 	// Shards has an entry for each shard, or is nil if no shard has started.
-	Shards []Standing
+	Shards []Summary
 	// Whole is nil without a whole run.
-	Whole *Standing
+	Whole *Summary
 	// Proofs says that some journal has proofs.
 	Proofs bool
 }
@@ -58,7 +58,7 @@ func SurveyOf(ctx context.Context, folder checkpoint.Folder, held func(stem stri
 
 // Add adds one journal to the survey.
 func (s *Survey) Add(state *checkpoint.State, running bool) {
-	standing := Standing{Progress: state.Progress, Shard: state.Shard, Stage: Stopped, Closed: state.Closed(), Cubes: len(state.Own)}
+	standing := Summary{Progress: state.Progress, Shard: state.Shard, Stage: Stopped, Closed: state.ClosedCubes(), Cubes: len(state.Own)}
 	switch {
 	case state.Verdict == cnf.Satisfiable:
 		standing.Stage = Satisfied
@@ -74,7 +74,7 @@ func (s *Survey) Add(state *checkpoint.State, running bool) {
 		return
 	}
 	for len(s.Shards) < state.Shard.Count {
-		s.Shards = append(s.Shards, Standing{Shard: checkpoint.Shard{Index: len(s.Shards) + 1, Count: state.Shard.Count}})
+		s.Shards = append(s.Shards, Summary{Shard: checkpoint.Shard{Index: len(s.Shards) + 1, Count: state.Shard.Count}})
 	}
 	s.Shards[state.Shard.Index-1] = standing
 }
@@ -101,19 +101,19 @@ func (s *Survey) In(stages ...Stage) (indices []int) {
 }
 
 // Estimated reports whether Left means anything.
-func (s *Standing) Estimated() bool {
+func (s *Summary) Estimated() bool {
 	return s.Stage == Finished || s.Left > 0 && checkpoint.CarriesEstimate(s.Refuted)
 }
 
-// An Outlook estimates the work that some journals have left, assuming that there is no model.
-type Outlook struct {
+// An Estimate estimates the work that some journals have left, assuming that there is no model.
+type Estimate struct {
 	// Refuted is a fraction of the search space. Work is the seconds that one core would need, and Time the seconds
 	// that the running workers will need. Each is 0 if there is no estimate.
 	Refuted, Work, Time float64
 }
 
-// OutlookOf sums up journals. It assumes that a shard without an estimate costs the mean of the others.
-func OutlookOf(standings ...Standing) (o Outlook) {
+// EstimateOf sums up journals. It assumes that a shard without an estimate costs the mean of the others.
+func EstimateOf(standings ...Summary) (o Estimate) {
 	var estimated, cost, workers float64
 	for _, s := range standings {
 		o.Refuted += s.Refuted / float64(len(standings))

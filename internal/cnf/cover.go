@@ -15,33 +15,33 @@ type Cover struct {
 	// clauses are numbered from 1. lists has the first clause of each literal's linked list.
 	clauses []covered
 	lists   Table[Lit]
-	open    []Number
+	open    []ClauseNumber
 }
 
-// A Number counts a formula's clauses from 1.
-type Number uint32
+// A ClauseNumber counts a formula's clauses from 1.
+type ClauseNumber uint32
 
 type covered struct {
 	place Place
-	next  Number
+	next  ClauseNumber
 }
 
 // NewCover returns a Cover of f in which every variable is false.
 func NewCover(f *Formula) *Cover {
-	return &Cover{formula: f, clauses: make([]covered, 1, 1+f.Len()), open: make([]Number, 0, f.Len())}
+	return &Cover{formula: f, clauses: make([]covered, 1, 1+f.Len()), open: make([]ClauseNumber, 0, f.Len())}
 }
 
 // Update opens the clauses that the formula has gained, and returns the number of all its clauses.
-func (c *Cover) Update() Number {
+func (c *Cover) Update() ClauseNumber {
 	for place := range c.formula.From(&c.end) {
-		c.open = append(c.open, Number(len(c.clauses)))
+		c.open = append(c.open, ClauseNumber(len(c.clauses)))
 		c.clauses = append(c.clauses, covered{place: place})
 	}
-	return Number(len(c.clauses) - 1)
+	return ClauseNumber(len(c.clauses) - 1)
 }
 
 // Clause returns the literals of a clause that Update has seen.
-func (c *Cover) Clause(n Number) []Lit { return c.formula.At(c.clauses[n].place) }
+func (c *Cover) Clause(n ClauseNumber) []Lit { return c.formula.At(c.clauses[n].place) }
 
 // Holds reports whether l is true.
 func (c *Cover) Holds(l Lit) bool { return c.model.Holds(l) }
@@ -56,7 +56,7 @@ func (c *Cover) Set(l Lit) {
 	}
 	c.model.Set(l)
 	if c.lists.Get(l.Not()) != 0 {
-		for n := Number(c.lists.Swap(l.Not(), 0)); n != 0; n = c.clauses[n].next {
+		for n := ClauseNumber(c.lists.Swap(l.Not(), 0)); n != 0; n = c.clauses[n].next {
 			c.open = append(c.open, n)
 		}
 	}
@@ -77,8 +77,8 @@ func (c *Cover) Adopt(m Model) {
 }
 
 // False yields the open clauses that are false. The Cover forgets each yielded clause, unless it is passed to Reopen.
-func (c *Cover) False() iter.Seq[Number] {
-	return func(yield func(Number) bool) {
+func (c *Cover) False() iter.Seq[ClauseNumber] {
+	return func(yield func(ClauseNumber) bool) {
 		c.Update()
 	clauses:
 		for len(c.open) > 0 {
@@ -86,7 +86,7 @@ func (c *Cover) False() iter.Seq[Number] {
 			c.open = c.open[:len(c.open)-1]
 			for _, l := range c.Clause(n) {
 				if c.model.Holds(l) {
-					c.clauses[n].next = Number(c.lists.Swap(l, uint32(n)))
+					c.clauses[n].next = ClauseNumber(c.lists.Swap(l, uint32(n)))
 					continue clauses
 				}
 			}
@@ -98,7 +98,7 @@ func (c *Cover) False() iter.Seq[Number] {
 }
 
 // Reopen takes back a clause that False has yielded.
-func (c *Cover) Reopen(n Number) { c.open = append(c.open, n) }
+func (c *Cover) Reopen(n ClauseNumber) { c.open = append(c.open, n) }
 
 // Check is Model.Check, for a cover that has forgotten no clause.
 func (c *Cover) Check(assumptions []Lit) error {
@@ -110,8 +110,8 @@ func (c *Cover) Check(assumptions []Lit) error {
 }
 
 // A falseClause is the error of a model that falsifies the clause with this number.
-type falseClause Number
+type falseClause ClauseNumber
 
 func (n falseClause) Error() string {
-	return fmt.Sprintf("the model leaves clause %d false", Number(n))
+	return fmt.Sprintf("the model leaves clause %d false", ClauseNumber(n))
 }

@@ -79,8 +79,8 @@ func Negated(lits []Lit) []Lit {
 	return negated
 }
 
-// Within reports whether few is a subset of others. It takes quadratic time.
-func Within(few, others []Lit) bool {
+// Subset reports whether few is a subset of others. It takes quadratic time.
+func Subset(few, others []Lit) bool {
 	return !slices.ContainsFunc(few, func(l Lit) bool { return !slices.Contains(others, l) })
 }
 

@@ -53,7 +53,7 @@ func (m Model) Literals(vars int) iter.Seq[Lit] {
 
 // Check returns an error that names the first clause or assumption that m leaves false.
 func (m Model) Check(f *Formula, assumptions []Lit) error {
-	var number Number
+	var number ClauseNumber
 	for clause := range f.Clauses() {
 		number++
 		if !slices.ContainsFunc(clause, m.Holds) {

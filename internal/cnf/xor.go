@@ -55,8 +55,8 @@ func (f *Formula) addAll(clauses iter.Seq[[]Lit]) {
 	}
 }
 
-// Stated is Vars, without the variables that AddXORs has added.
-func (f *Formula) Stated() int {
+// InputVars is Vars, without the variables that AddXORs has added.
+func (f *Formula) InputVars() int {
 	if f.xors != nil {
 		return f.stated
 	}

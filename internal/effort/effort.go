@@ -60,8 +60,8 @@ func Until(ctx context.Context) *Meter {
 	return m
 }
 
-// Bound runs work that checks only Stopped, on a meter that stops once m is exhausted. It charges all the work to m.
-func (m *Meter) Bound(work func(*Meter)) {
+// RunBounded runs work that checks only Stopped, on a meter that stops once m is exhausted. It charges all the work to m.
+func (m *Meter) RunBounded(work func(*Meter)) {
 	inner := new(Meter)
 	inner.chargeTo(m, m.Exhausted)
 	work(inner)
@@ -153,8 +153,8 @@ type Limit[T ~int64] struct {
 // AtMost returns the limit n.
 func AtMost[T ~int64](n T) Limit[T] { return Limit[T]{n, true} }
 
-// Less returns the limit that remains after spent.
-func (l Limit[T]) Less(spent T) Limit[T] { return Limit[T]{max(0, l.bound-spent), l.set} }
+// Minus returns the limit that remains after spent.
+func (l Limit[T]) Minus(spent T) Limit[T] { return Limit[T]{max(0, l.bound-spent), l.set} }
 
 // Cap returns as much of wanted as the limit allows.
 func (l Limit[T]) Cap(wanted T) T {

@@ -41,7 +41,7 @@ func TestBoundStopsWorkAtTheBudgetAndChargesAllOfIt(t *testing.T) {
 	var m Meter
 	m.Start(10, func() bool { return true })
 	m.Allow(35)
-	m.Bound(func(inner *Meter) {
+	m.RunBounded(func(inner *Meter) {
 		for !inner.Stopped() && inner.Spent() < 1000 {
 			inner.Charge(1)
 		}

@@ -92,7 +92,7 @@ type index struct {
 	cover *cnf.Cover
 	// newest and older link the entries of each witness variable, from the newest to the oldest. 0 ends a list.
 	newest cnf.Table[cnf.Var]
-	older  []cnf.Number
+	older  []cnf.ClauseNumber
 	// taken marks the entries that are no longer part of the stack, and gone counts them.
 	taken []bool
 	gone  int
@@ -104,18 +104,18 @@ type index struct {
 func (k *Stack) indexed() *index {
 	if k.index == nil || 2*k.index.gone > k.entries.Len() {
 		k.entries = k.Entries()
-		k.index = &index{cover: cnf.NewCover(k.entries), older: []cnf.Number{0}, taken: []bool{false}}
+		k.index = &index{cover: cnf.NewCover(k.entries), older: []cnf.ClauseNumber{0}, taken: []bool{false}}
 	}
 	x := k.index
-	for n, last := cnf.Number(len(x.older)), x.cover.Update(); n <= last; n++ {
-		x.older = append(x.older, cnf.Number(x.newest.Swap(x.cover.Clause(n)[0].Var(), uint32(n))))
+	for n, last := cnf.ClauseNumber(len(x.older)), x.cover.Update(); n <= last; n++ {
+		x.older = append(x.older, cnf.ClauseNumber(x.newest.Swap(x.cover.Clause(n)[0].Var(), uint32(n))))
 		x.taken = append(x.taken, false)
 	}
 	return x
 }
 
-// Flips reports whether Extend might flip the variable, that is, whether it is the witness of an entry.
-func (k *Stack) Flips(v cnf.Var) bool { return k.indexed().newest.Get(v) != 0 }
+// IsWitness reports whether Extend might flip the variable, that is, whether it is the witness of an entry.
+func (k *Stack) IsWitness(v cnf.Var) bool { return k.indexed().newest.Get(v) != 0 }
 
 // Take removes the entries whose witness is a variable of lits, and returns them oldest first. The other variables of a
 // removed entry are then wanted too, since later entries were weakened in its absence. It also returns all wanted
@@ -130,9 +130,9 @@ func (k *Stack) Take(lits []cnf.Lit) (entries [][]cnf.Lit, wanted []cnf.Var) {
 		}
 	}
 	want(lits)
-	var taken []cnf.Number
+	var taken []cnf.ClauseNumber
 	for i := 0; i < len(wanted); i++ {
-		for n := cnf.Number(x.newest.Swap(wanted[i], 0)); n != 0; n = x.older[n] {
+		for n := cnf.ClauseNumber(x.newest.Swap(wanted[i], 0)); n != 0; n = x.older[n] {
 			x.taken[n] = true
 			taken = append(taken, n)
 			want(x.cover.Clause(n))
@@ -149,9 +149,9 @@ func (k *Stack) Take(lits []cnf.Lit) (entries [][]cnf.Lit, wanted []cnf.Var) {
 // repair extends the cover's model. Extension may start from any values, so repair starts from the last model and goes
 // backwards through only the entries that have turned false.
 func (x *index) repair() {
-	var passed []cnf.Number
+	var passed []cnf.ClauseNumber
 	x.pending = append(x.pending, make([]uint64, len(x.taken)/64+1-len(x.pending))...)
-	for at, word := cnf.Number(len(x.taken)), 0; ; {
+	for at, word := cnf.ClauseNumber(len(x.taken)), 0; ; {
 		for n := range x.cover.False() {
 			switch {
 			case x.taken[n]:
@@ -168,7 +168,7 @@ func (x *index) repair() {
 		if x.pending[word] == 0 {
 			break
 		}
-		at = cnf.Number(64*word + bits.Len64(x.pending[word]) - 1)
+		at = cnf.ClauseNumber(64*word + bits.Len64(x.pending[word]) - 1)
 		x.pending[word] &^= 1 << (at % 64)
 		if entry := x.cover.Clause(at); !slices.ContainsFunc(entry, x.cover.Holds) {
 			x.cover.Set(entry[0])

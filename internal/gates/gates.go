@@ -127,7 +127,7 @@ func (f *Finder[R]) AddITEClauses(g *Gate[R], clauses []R) {
 		lits := f.formula.Lits(r)
 		for i := range cnf.Lit(4) {
 			condition, value, sign := g.Inputs[0]^i>>1, g.Inputs[1+i>>1], i&1
-			if len(lits) == 3 && cnf.Within(lits, []cnf.Lit{condition.Not(), value.Not() ^ sign, g.Out ^ sign}) {
+			if len(lits) == 3 && cnf.Subset(lits, []cnf.Lit{condition.Not(), value.Not() ^ sign, g.Out ^ sign}) {
 				g.Clauses = append(g.Clauses, r)
 			}
 		}

@@ -29,7 +29,7 @@ type round struct {
 	over     bool
 	outcomes [techniques]effort.Outcome
 	// simSweeper has a copy of the clauses from the start of preprocessing.
-	simSweeper simsweep.Sampler
+	simSweeper simsweep.Sweeper
 }
 
 // takeTurns goes through the rows of the table that belong to a kind of round.
@@ -49,7 +49,7 @@ func (r *round) takeTurns(kind roundKind) {
 // preprocess is the first round. It ends early if a technique has found a model.
 func (r *round) preprocess() {
 	if r.config.Techniques.Has(SimSweep) && r.Open() {
-		r.simSweeper = simsweep.NewSampler(r.db, r.config.Tuning.SimSweep, r.budget(SimSweep))
+		r.simSweeper = simsweep.New(r.db, r.config.Tuning.SimSweep, r.budget(SimSweep))
 		r.simSweeper.Delegate = r.config.Delegate
 	}
 	r.takeTurns(preprocessing)

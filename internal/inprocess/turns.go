@@ -35,7 +35,7 @@ func (r *round) mayBeCircuit() bool {
 
 func (r *round) simSweepTurn() {
 	if !r.mayBeCircuit() {
-		r.simSweeper = simsweep.Sampler{}
+		r.simSweeper = simsweep.Sweeper{}
 	}
 	r.takeTurn(SimSweep, r.simSweeper.Run)
 	// Merged gates leave their clauses twice.

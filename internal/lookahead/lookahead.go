@@ -20,8 +20,8 @@ type Options struct {
 	Tuning     options.Lookahead
 }
 
-// TicksPerTick is about how many lookahead ticks take as long as one tick of the CDCL engine.
-const TicksPerTick = 2
+// TicksPerEngineTick is about how many lookahead ticks take as long as one tick of the CDCL engine.
+const TicksPerEngineTick = 2
 
 // A Verdict is the result of lookahead on a cube.
 type Verdict uint8

@@ -40,7 +40,7 @@ func (p packedFile) Close() error { return errors.Join(p.WriteCloser.Close(), p.
 // file, unless the file was handed to the process already open, as by a shell's >>.
 func createInPlace(path string) (io.WriteCloser, error) {
 	if own := OwnStream(path); own != nil {
-		return stream.KeptOpen{Writer: own}, nil
+		return stream.NopCloser{Writer: own}, nil
 	}
 	flags := os.O_WRONLY | os.O_CREATE | os.O_TRUNC
 	if namesDescriptor(path) {

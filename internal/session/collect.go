@@ -79,7 +79,7 @@ func (s *Session) readJournals(ctx context.Context) (*Collection, error) {
 		}
 		for i, place := range state.Own {
 			top := &state.Trees[i]
-			if place < len(cubes) && (state.Verdict == cnf.Unsatisfiable || top.Closed && cnf.Within(top.Core, cubes[place])) {
+			if place < len(cubes) && (state.Verdict == cnf.Unsatisfiable || top.Closed && cnf.Subset(top.Core, cubes[place])) {
 				closed[place] = true
 			}
 		}

@@ -43,7 +43,7 @@ func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call worke
 func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call worker.Call) iter.Seq2[cnf.Model, error] {
 	const many, varied = 1 << 16, 64
 	asked := slices.Concat(call.Assumptions, call.Preferred)
-	if s.formula.Stated() < s.formula.Literals()+len(asked)+many {
+	if s.formula.InputVars() < s.formula.Literals()+len(asked)+many {
 		return s.Models(ctx, vars, call)
 	}
 	return func(yield func(cnf.Model, error) bool) {

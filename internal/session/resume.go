@@ -104,7 +104,7 @@ func (s *Session) openJournal(ctx context.Context) error {
 	if err := s.examine(ctx, j); err != nil {
 		return errors.Join(err, writer.Close())
 	}
-	s.journal, j.closed = j, writer.State().Closed()
+	s.journal, j.closed = j, writer.State().ClosedCubes()
 	if s.config.Observer.Opened != nil {
 		s.config.Observer.Opened(writer.State())
 	}
@@ -139,7 +139,7 @@ func (s *Session) examine(ctx context.Context, j *openJournal) error {
 		if err != nil || other.Shard.Whole() {
 			return err
 		}
-		if err := j.writer.Borrow(other); err != nil {
+		if err := j.writer.DependOn(other); err != nil {
 			return err
 		}
 		s.config.Solver.Cubing.Refuted = slices.AppendSeq(s.config.Solver.Cubing.Refuted, other.Cores())

@@ -92,7 +92,7 @@ func (x *trial) config(shard checkpoint.Shard) session.Config {
 	config.Journal.Claim = func(ctx context.Context, stem string) (checkpoint.Claim, error) { return claim.Take(ctx, stem) }
 	x.joined.Reset()
 	if x.proofs && shard.Whole() {
-		config.Proof.Create = func() (io.WriteCloser, error) { return stream.KeptOpen{Writer: &x.joined}, nil }
+		config.Proof.Create = func() (io.WriteCloser, error) { return stream.NopCloser{Writer: &x.joined}, nil }
 	}
 	return config
 }

@@ -241,7 +241,7 @@ func newTrial(random *rand.Rand, seen *tally) *trial {
 	config := Config{Solver: settings}
 	if random.IntN(2) == 0 {
 		r.proof = new(bytes.Buffer)
-		config.Proof.Create = func() (io.WriteCloser, error) { return stream.KeptOpen{Writer: r.proof}, nil }
+		config.Proof.Create = func() (io.WriteCloser, error) { return stream.NopCloser{Writer: r.proof}, nil }
 	}
 	r.Session = New(new(cnf.Formula), config)
 	first := len(r.script) * random.IntN(10) / 10
@@ -287,7 +287,7 @@ func TestCallSequences(t *testing.T) {
 }
 
 // Once a formula has been simplified, easy calls on its eliminated variables must cost what they touch. A pass over the
-// clauses would show in the simplifier's ticks.
+// clauses would show in the ticks of inprocessing.
 func TestEasyCallsMakeNoPassAndWakeNobody(t *testing.T) {
 	random, f := testkit.Rand(1), new(cnf.Formula)
 	const chains, length = 2000, 8

@@ -76,7 +76,7 @@ func (a *audit) publish(snapshot *solver.Snapshot) {
 func (a *audit) isInputUnderUnits(clause []cnf.Lit) bool {
 	for given := range a.input.Clauses() {
 		open := func(l cnf.Lit) bool { return !slices.Contains(clause, l) && !a.checker.Implies([]cnf.Lit{l.Not()}) }
-		if len(given) > len(clause) && cnf.Within(clause, given) && !slices.ContainsFunc(given, open) {
+		if len(given) > len(clause) && cnf.Subset(clause, given) && !slices.ContainsFunc(given, open) {
 			return true
 		}
 	}

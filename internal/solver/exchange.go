@@ -54,7 +54,7 @@ func (s *Solver) Lemmas(maxSize int) iter.Seq2[[]cnf.Lit, cnf.Glue] {
 			clauses = s.db.Clauses
 		}
 		var copied []cnf.Lit
-		for lits, glue := range s.engine.Best(clauses) {
+		for lits, glue := range s.engine.SafeLearnt(clauses) {
 			copied = append(copied[:0], lits...)
 			if len(lits) <= maxSize && !yield(s.externalize(copied), glue) {
 				return

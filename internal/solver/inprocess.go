@@ -38,7 +38,7 @@ func (s *Solver) OpenDB() {
 	e := s.engine
 	if !s.meter.Stopped() && e.PropagateRoot() && s.db.Open(e.Words(), e.Clauses(), e.Units()) {
 		e.Unload()
-		s.db.Sort()
+		s.db.SortVars()
 	}
 }
 

@@ -110,7 +110,7 @@ func Techniques(random *rand.Rand) inprocess.Set {
 // Limiter returns a memory limiter without a limit. The test forces reductions and retirements itself.
 func Limiter() *memlimit.Limiter {
 	return memlimit.New(memlimit.System{
-		Limit: func() memlimit.Bytes { return memlimit.Endless }, Used: func() memlimit.Bytes { return 0 }, Collect: func() {},
+		Limit: func() memlimit.Bytes { return memlimit.Unlimited }, Used: func() memlimit.Bytes { return 0 }, Collect: func() {},
 	})
 }
 

@@ -25,12 +25,12 @@ const batchesPerTick = 3
 // Each helper loads an engine and imports every lemma. With more than maxHelpers, that would be most of their work.
 const maxHelpers = 3
 
-// A Sampler sweeps the large set of a clause database. Unlike sweeping by local environments, it finds equivalences
+// A Sweeper sweeps the large set of a clause database. Unlike sweeping by local environments, it finds equivalences
 // between distant variables.
 //
-// Merging even a few gates can hide which way a circuit runs. So the Sampler works on a copy from before any gate was
+// Merging even a few gates can hide which way a circuit runs. So the Sweeper works on a copy from before any gate was
 // merged, and accepts the units and equivalences that the database has found since.
-type Sampler struct {
+type Sweeper struct {
 	tuning options.SimSweep
 	// clauses is nil if there is nothing to do.
 	clauses *bcd.Clauses
@@ -38,30 +38,30 @@ type Sampler struct {
 	Delegate effort.Delegate
 }
 
-// NewSampler copies the database's clauses, unless the budget would not pay for simulating them. Until Run, the
+// New copies the database's clauses, unless the budget would not pay for simulating them. Until Run, the
 // database must stay open, and nothing may be eliminated from it.
-func NewSampler(db *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sampler {
+func New(db *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sweeper {
 	literals := 0
 	for l := range cnf.Lit(2 * db.Vars()) {
 		literals += db.NumOccurrences(l)
 	}
 	db.Meter.Scan(2 * db.Vars())
 	if effort.Ticks(literals)*effort.Ticks(bcd.SplitTicks+tuning.Batches/batchesPerTick) > budget {
-		return Sampler{}
+		return Sweeper{}
 	}
 	// Proofs will rest on the copy, so it has only clauses that stay in the proof.
 	refs := slices.DeleteFunc(slices.Collect(db.All()), func(r clausedb.Ref) bool { return db.Redundant(r) || !db.StaysInProof(r) })
-	return Sampler{tuning: tuning, clauses: bcd.Copy(db, refs, db.Meter)}
+	return Sweeper{tuning: tuning, clauses: bcd.Copy(db, refs, db.Meter)}
 }
 
 // Run fixes the units and merges the equivalences that it proves, and counts them. If it meets a model of all the
 // clauses, it stops and saves that model as the phases.
-func (s Sampler) Run(db *clausedb.DB) (outcome effort.Outcome) {
+func (s Sweeper) Run(db *clausedb.DB) (outcome effort.Outcome) {
 	if s.clauses == nil {
 		return outcome
 	}
 	var p *prover
-	db.Meter.Bound(func(meter *effort.Meter) {
+	db.Meter.RunBounded(func(meter *effort.Meter) {
 		p = s.simulate(meter)
 		if p != nil && s.promising(p) {
 			outcome.Tried = s.sweep(db, p)
@@ -88,7 +88,7 @@ func (s Sampler) Run(db *clausedb.DB) (outcome effort.Outcome) {
 }
 
 // simulate returns a prover with its candidates, or nil if the rest is too large or the meter stops.
-func (s Sampler) simulate(meter *effort.Meter) *prover {
+func (s Sweeper) simulate(meter *effort.Meter) *prover {
 	large, rest, ok := s.clauses.Split(s.tuning.SmallRest, s.tuning.MaxRest, meter)
 	if !ok {
 		return nil
@@ -100,14 +100,14 @@ func (s Sampler) simulate(meter *effort.Meter) *prover {
 	return p
 }
 
-func (s Sampler) promising(p *prover) bool {
+func (s Sweeper) promising(p *prover) bool {
 	units, pairs := p.queue.candidates.count()
 	return !p.done() && float64(pairs) >= s.tuning.MinPairs*float64(len(p.queue.candidates.members)) &&
 		float64(units) <= s.tuning.MaxUnits*float64(pairs)
 }
 
 // sweep decides candidates on a budget of its own, and returns how many there were.
-func (s Sampler) sweep(db *clausedb.DB, p *prover) effort.Count {
+func (s Sweeper) sweep(db *clausedb.DB, p *prover) effort.Count {
 	units, pairs := p.queue.candidates.count()
 	db.Meter.Allow(s.tuning.PerCandidate * effort.Ticks(units+pairs))
 	p.queue.known = func(m member) bool { return knows(db, m) }
@@ -167,9 +167,9 @@ func (p *prover) work(log *proof.Buffer, reward effort.Ticks, pay func(effort.Ti
 
 // knows reports whether the database has already fixed a member, or merged it with its leader.
 func knows(db *clausedb.DB, m member) bool {
-	l := db.Find(m.lit)
+	l := db.Representative(m.lit)
 	if m.leader == constantTrue {
 		return db.True(l)
 	}
-	return l == db.Find(m.leader)
+	return l == db.Representative(m.leader)
 }

@@ -82,8 +82,8 @@ func Read(r io.Reader, name string, options Options) (File, error) {
 	switch {
 	case options.Strict && len(p.warnings) > 0:
 		return File{}, p.diagnosticAt(p.warnings[0].Line, "%s (an error under --strict)", p.warnings[0].Cause)
-	case p.highestShown > p.formula.Stated() && p.header.line != 0:
-		return File{}, p.diagnosticAt(p.shownLine, "variable %d is to be shown, but the formula has only %d", p.highestShown, p.formula.Stated())
+	case p.highestShown > p.formula.InputVars() && p.header.line != 0:
+		return File{}, p.diagnosticAt(p.shownLine, "variable %d is to be shown, but the formula has only %d", p.highestShown, p.formula.InputVars())
 	}
 	return File{p.formula, p.cubes, p.queries, p.shown, p.warnings}, nil
 }

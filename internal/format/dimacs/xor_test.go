@@ -18,7 +18,7 @@ func TestXORLinesHoldExactlyForOddAssignments(t *testing.T) {
 		lits := gen.RandomClause(random, vars, seed%14)
 		text := fmt.Sprintf("p cnf %d 1\n%s%s", vars, testkit.Pick(random, "x", "x ", "X\t"), cnf.AppendClause(nil, lits, nil))
 		f, _, err := readCNF(strings.NewReader(text), "f", dimacs.Options{XOR: true, Strict: true})
-		if err != nil || f.Stated() != vars {
+		if err != nil || f.InputVars() != vars {
 			t.Fatalf("%q: %v", text, err)
 		}
 		for values := range 1 << vars {
@@ -57,7 +57,7 @@ func TestXORLinesThatAreRefused(t *testing.T) {
 
 func TestCutsAvoidVariablesThatComeLater(t *testing.T) {
 	f, warnings, err := readCNF(strings.NewReader("p cnf 7 2\nx1 2 3 4 5 6 7 0\n8 9 0\n"), "f", dimacs.Options{XOR: true})
-	if err != nil || len(warnings) != 1 || f.Stated() != 9 || f.Vars() != 10 {
+	if err != nil || len(warnings) != 1 || f.InputVars() != 9 || f.Vars() != 10 {
 		t.Fatalf("%v, %v, %+v", err, warnings, f)
 	}
 }

@@ -53,9 +53,9 @@ func Of(input *cnf.Formula, simplified *solver.Snapshot) *Map {
 	return m
 }
 
-// Keeping returns the map from a formula that has the input's variables, and others above them. The stack's entries
+// SameVariables returns the map from a formula that has the input's variables, and others above them. The stack's entries
 // turn its models into the input's.
-func Keeping(input, stack *cnf.Formula) *Map {
+func SameVariables(input, stack *cnf.Formula) *Map {
 	return &Map{Input: input, format: keeping, stack: extend.Of(stack)}
 }
 

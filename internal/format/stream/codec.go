@@ -139,11 +139,11 @@ func Compressor(w io.Writer, path string) (io.WriteCloser, error) {
 	case ".zst":
 		return zstd.NewWriter(w, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithZeroFrames(true))
 	}
-	return KeptOpen{w}, nil
+	return NopCloser{w}, nil
 }
 
-// KeptOpen makes a writer into an io.WriteCloser whose Close leaves the writer open.
-type KeptOpen struct{ io.Writer }
+// NopCloser makes a writer into an io.WriteCloser whose Close leaves the writer open.
+type NopCloser struct{ io.Writer }
 
 // Close does nothing.
-func (KeptOpen) Close() error { return nil }
+func (NopCloser) Close() error { return nil }

@@ -14,7 +14,7 @@ import (
 
 // Run goes on until no clause is blocked or the budget is spent. It counts the clauses that it removed.
 func Run(db *clausedb.DB) (outcome effort.Outcome) {
-	db.Meter.Bound(func(meter *effort.Meter) {
+	db.Meter.RunBounded(func(meter *effort.Meter) {
 		refs := slices.DeleteFunc(slices.Collect(db.All()), db.Redundant)
 		frozen := make([]bool, db.Vars())
 		for x := range frozen {

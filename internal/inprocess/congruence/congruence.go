@@ -118,7 +118,7 @@ func (z *closure) chainUses() {
 // notice queues the gates whose inputs have changed, and reports whether the queue has any gate.
 func (z *closure) notice() bool {
 	for _, x := range z.Changed()[z.noticed:] {
-		at, representative := z.firstUse[x], z.Find(x.Pos()).Var()
+		at, representative := z.firstUse[x], z.Representative(x.Pos()).Var()
 		for z.firstUse[x] = 0; at != 0; {
 			u := z.uses[at]
 			g := &z.gates[u.gate]

@@ -50,7 +50,7 @@ func (z *closure) formOf(g *gate, f *form) {
 func (z *closure) andForm(g *gate, f *form) {
 	falseInput := false
 	for _, l := range z.inputsOf(g) {
-		l = z.Find(l)
+		l = z.Representative(l)
 		if z.Active(l.Var()) {
 			f.lits = append(f.lits, l)
 		} else if !z.True(l) {
@@ -91,7 +91,7 @@ func (z *closure) tableForm(g *gate, f *form) {
 // appendVariables adds the positive literals of a gate's unassigned inputs, once each.
 func (z *closure) appendVariables(lits []cnf.Lit, g *gate) []cnf.Lit {
 	for _, l := range z.inputsOf(g) {
-		if x := z.Find(l).Var(); z.Active(x) && !slices.Contains(lits, x.Pos()) {
+		if x := z.Representative(l).Var(); z.Active(x) && !slices.Contains(lits, x.Pos()) {
 			lits = append(lits, x.Pos())
 		}
 	}
@@ -102,7 +102,7 @@ func (z *closure) appendVariables(lits []cnf.Lit, g *gate) []cnf.Lit {
 func (z *closure) evaluate(g *gate, over []cnf.Lit) truthTable {
 	var inputs [maxTableInputs]truthTable
 	for i, l := range z.inputsOf(g) {
-		l = z.Find(l)
+		l = z.Representative(l)
 		if at := slices.Index(over, l.Var().Pos()); at >= 0 {
 			inputs[i] = column(at)
 		} else if z.True(l.Var().Pos()) {

@@ -16,7 +16,7 @@ type prover struct {
 }
 
 func (z *closure) fix(l cnf.Lit, g *gate) {
-	l = z.Find(l)
+	l = z.Representative(l)
 	if !z.True(l) {
 		z.prepare([]*gate{g}, l)
 		z.Fix(l)
@@ -25,7 +25,7 @@ func (z *closure) fix(l cnf.Lit, g *gate) {
 }
 
 func (z *closure) equate(a, b cnf.Lit, gates ...*gate) {
-	a, b = z.Find(a), z.Find(b)
+	a, b = z.Representative(a), z.Representative(b)
 	if a != b {
 		z.prepare(gates, a.Not(), b)
 		z.prepare(gates, a, b.Not())

@@ -2,7 +2,7 @@
 // Preprocessing in SAT Through Variable and Clause Elimination".
 //
 // Clauses are taken shortest first, tested against the earlier ones, and then filed under one variable only, as in a
-// one-watch scheme. If a clause or its subsumer is new, all variables of the subsumer are Grown, so only such clauses
+// one-watch scheme. If a clause or its subsumer is new, all variables of the subsumer are Subsumable, so only such clauses
 // are filed. The candidates are the irredundant and the binary clauses. A learnt clause that subsumes an irredundant
 // one becomes irredundant.
 package subsume
@@ -55,7 +55,7 @@ func Run(db *clausedb.DB) effort.Outcome {
 		return z.outcome
 	}
 	for x := range cnf.Var(db.Vars()) {
-		db.Untouch(x, clausedb.Grown)
+		db.Untouch(x, clausedb.Subsumable)
 	}
 	for i, c := range schedule {
 		if db.Done() {
@@ -81,7 +81,7 @@ func (z *subsumer) schedule() []candidate {
 		}
 		grown := 0
 		for _, l := range lits {
-			if z.Touched(l.Var(), clausedb.Grown) {
+			if z.Touched(l.Var(), clausedb.Subsumable) {
 				grown++
 			}
 		}
@@ -133,7 +133,7 @@ func (z *subsumer) postpone(rest []candidate) {
 	for _, c := range rest {
 		if c.under != cnf.NoVar {
 			for _, l := range z.Lits(c.clause) {
-				z.Touch(l.Var(), clausedb.Grown)
+				z.Touch(l.Var(), clausedb.Subsumable)
 			}
 		}
 	}

@@ -94,7 +94,7 @@ func (z *run) examinePair() {
 		z.logLemmas()
 		kept := z.solver.External(a)
 		z.Merge(kept, z.solver.External(b), true)
-		z.prioritize(z.Find(kept).Var())
+		z.prioritize(z.Representative(kept).Var())
 		z.outcome.Found++
 	}
 }

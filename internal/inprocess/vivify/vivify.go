@@ -133,7 +133,7 @@ func (z *round) assume() bool {
 			level++
 			continue
 		}
-		if z.Free(l) || z.LevelOf(l) > level {
+		if z.Unassigned(l) || z.LevelOf(l) > level {
 			z.Backtrack(level)
 			level++
 			if !z.Try(l.Not()) {

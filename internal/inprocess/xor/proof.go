@@ -35,7 +35,7 @@ func prove(db *clausedb.DB, xors []xor, f fact) (proved bool) {
 		if extension.Room() == 0 || db.Done() {
 			return
 		}
-		p := prover{extension, db, extension.NewVar()}
+		p := prover{extension, db, extension.NewLit()}
 		p.Add(p.zero.Not())
 		// The stack has sums of ever fewer parts, as a binary counter does.
 		var stack []chain
@@ -79,7 +79,7 @@ func (p *prover) end(links []link) cnf.Lit {
 }
 
 func (p *prover) extend(c *chain, l cnf.Lit) {
-	k := link{p.NewVar(), p.end(c.links), l}
+	k := link{p.NewLit(), p.end(c.links), l}
 	c.links = append(c.links, k)
 	p.state(false, nil, k.prefix, k.before, k.lit)
 }

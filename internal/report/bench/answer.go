@@ -18,7 +18,7 @@ import (
 func readAnswer(output io.ReaderAt, outcome launch.Outcome) (answer dimacs.Answer, hasModel bool, err error) {
 	said, regular := map[int]cnf.Verdict{0: cnf.Unknown, 10: cnf.Satisfiable, 20: cnf.Unsatisfiable}[outcome.Status]
 	if !regular {
-		return answer, false, fmt.Errorf("exit status %d: %s", outcome.Status, outcome.Complaint)
+		return answer, false, fmt.Errorf("exit status %d: %s", outcome.Status, outcome.LastErrorLine)
 	}
 	var values bytes.Buffer
 	lines := bufio.NewScanner(io.NewSectionReader(output, 0, math.MaxInt64))

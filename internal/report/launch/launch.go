@@ -37,8 +37,8 @@ type Outcome struct {
 	// Status is -1 after a signal.
 	Status   int
 	TimedOut bool
-	// Complaint is the last line on standard error.
-	Complaint string
+	// LastErrorLine is the last line on standard error.
+	LastErrorLine string
 }
 
 // Run runs a command, and kills it and all its children at the time limit, if that is above 0. It clears PSAT_THREADS
@@ -70,7 +70,7 @@ func Run(ctx context.Context, words []string, limit time.Duration, stdout *os.Fi
 	outcome := Outcome{Elapsed: time.Since(began), TimedOut: limited.Err() != nil}
 	if state := command.ProcessState; state != nil {
 		_ = killAll()
-		outcome.Status, outcome.Complaint = state.ExitCode(), lastLine(stderr)
+		outcome.Status, outcome.LastErrorLine = state.ExitCode(), lastLine(stderr)
 		outcome.PeakBytes = peakOf(state)
 		outcome.Processor = state.UserTime() + state.SystemTime()
 	} else if !errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {

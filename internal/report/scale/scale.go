@@ -126,7 +126,7 @@ func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File,
 	}
 	if !slices.Contains([]int{0, 10, 20}, outcome.Status) {
 		return file, 0, fmt.Errorf("the run with %s ended with status %d: %s", counted(threads, "thread"), outcome.Status,
-			page.Printable(strings.TrimPrefix(outcome.Complaint, "psat: error: ")))
+			page.Printable(strings.TrimPrefix(outcome.LastErrorLine, "psat: error: ")))
 	}
 	text, err := os.ReadFile(s.statsPath)
 	if err == nil {

@@ -50,7 +50,7 @@ func summary(survey cluster.Survey) string {
 	standings := survey.Shards
 	finished := len(survey.In(cluster.Finished))
 	if survey.Whole != nil {
-		standings = []cluster.Standing{*survey.Whole}
+		standings = []cluster.Summary{*survey.Whole}
 	}
 	switch whole := survey.Whole; {
 	case survey.In(cluster.Satisfied) != nil:
@@ -62,7 +62,7 @@ func summary(survey cluster.Survey) string {
 	case finished > 0 && finished == len(survey.Shards) && whole == nil:
 		return "All shards have finished. psat collect gives the answer.\n"
 	}
-	outlook := cluster.OutlookOf(standings...)
+	outlook := cluster.EstimateOf(standings...)
 	text := figures.Percent(outlook.Refuted) + " of the search space is refuted.\n"
 	if survey.Whole == nil {
 		text = fmt.Sprintf("%d of %d shards have finished, and %s", finished, len(standings), text)

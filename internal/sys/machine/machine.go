@@ -23,7 +23,7 @@ func DefaultLimit() func() memlimit.Bytes {
 	groups := cgroup.Own()
 	return func() memlimit.Bytes {
 		held := Resident()
-		available := min(memlimit.Endless, memlimit.Bytes(groups.Memory(int64(held))))
+		available := min(memlimit.Unlimited, memlimit.Bytes(groups.Memory(int64(held))))
 		if system, err := mem.VirtualMemory(); err == nil && system.Available > 0 {
 			available = min(available, memlimit.Bytes(system.Available)+held)
 		}
@@ -59,7 +59,7 @@ type Usage struct {
 func ParseSize(text string) (memlimit.Bytes, error) {
 	n, err := units.RAMInBytes(text)
 	bare := strings.Trim(text, "0123456789.") == ""
-	if err != nil || n <= 0 || memlimit.Bytes(n) > memlimit.Endless || bare && memlimit.Bytes(n) < memlimit.MiB {
+	if err != nil || n <= 0 || memlimit.Bytes(n) > memlimit.Unlimited || bare && memlimit.Bytes(n) < memlimit.MiB {
 		return 0, errors.New("expected an amount with a unit, such as 512M or 8G")
 	}
 	return memlimit.Bytes(n), nil

@@ -23,7 +23,7 @@ func TestTheMachineIsMeasured(t *testing.T) {
 	for i := range block {
 		block[i] = 1
 	}
-	if grown := Resident() - before; grown < size/2 || DefaultLimit()() < size || DefaultLimit()() > memlimit.Endless/2 || block[0] != 1 {
+	if grown := Resident() - before; grown < size/2 || DefaultLimit()() < size || DefaultLimit()() > memlimit.Unlimited/2 || block[0] != 1 {
 		t.Errorf("it grew by %v, and %v is available", grown, DefaultLimit()())
 	}
 }

@@ -28,8 +28,8 @@ type System struct {
 	Limit, Used func() Bytes
 	// Collect returns once garbage has gone back to the system.
 	Collect func()
-	// Tell is given a sentence about each step that costs a worker.
-	Tell func(string)
+	// Warn is given a sentence about each step that costs a worker.
+	Warn func(string)
 	// Stop ends the run.
 	Stop func(error)
 }
@@ -62,15 +62,15 @@ func New(system System) *Limiter {
 // Limit is the most that may be in use.
 func (l *Limiter) Limit() Bytes {
 	if l == nil {
-		return Endless
+		return Unlimited
 	}
 	return Bytes(l.limit.Load())
 }
 
 // A Need estimates the memory of a solve.
 type Need struct {
-	// Shared is needed once, and Each by every worker at its peak. Least is the minimum for even one worker to start.
-	Shared, Each, Least Bytes
+	// Shared is needed once, and Each by every worker at its peak. Min is the minimum for even one worker to start.
+	Shared, Each, Min Bytes
 }
 
 // Admit returns how many of the wanted workers may start, which is at least one. If not even one fits, Admit also stops
@@ -80,15 +80,15 @@ func (l *Limiter) Admit(wanted int, need Need) int {
 		return wanted
 	}
 	limit := l.Limit()
-	if need.Least > limit {
-		l.system.Stop(fmt.Errorf("%w of %v: the formula needs over %v", ErrExhausted, limit, need.Least))
+	if need.Min > limit {
+		l.system.Stop(fmt.Errorf("%w of %v: the formula needs over %v", ErrExhausted, limit, need.Min))
 		return 1
 	}
 	fit := max(1, (limit.percent(reducePercent)-need.Shared)/max(1, need.Each))
 	if fit >= Bytes(wanted) {
 		return wanted
 	}
-	l.system.Tell(fmt.Sprintf("starting %d of %d threads: each needs about %v, and the memory limit is %v", fit, wanted, need.Each, limit))
+	l.system.Warn(fmt.Sprintf("starting %d of %d threads: each needs about %v, and the memory limit is %v", fit, wanted, need.Each, limit))
 	return int(fit)
 }
 
@@ -173,8 +173,8 @@ type Bytes int64
 const (
 	MiB Bytes = 1 << 20
 	GiB Bytes = 1 << 30
-	// Endless is above any machine's memory, and far from overflowing.
-	Endless Bytes = 1 << 60
+	// Unlimited is above any machine's memory, and far from overflowing.
+	Unlimited Bytes = 1 << 60
 )
 
 // String gives up to four digits, in a form that --memory reads.

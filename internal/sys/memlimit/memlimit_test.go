@@ -26,7 +26,7 @@ func newMachine() *machine {
 		Limit:   func() Bytes { return Bytes(m.limit.Load()) * MiB },
 		Used:    func() Bytes { return Bytes(m.used.Load()+m.garbage.Load()) * MiB },
 		Collect: func() { m.garbage.Store(0) },
-		Tell:    func(string) { m.told.Inc() },
+		Warn:    func(string) { m.told.Inc() },
 		Stop:    m.stopped.Store,
 	})
 	return m
@@ -114,8 +114,8 @@ func TestAdmit(t *testing.T) {
 	}{
 		{Need{Shared: 10 * MiB, Each: MiB}, 8, false},
 		{Need{Shared: 19 * MiB, Each: 20 * MiB}, 3, false},
-		{Need{Shared: 90 * MiB, Each: 90 * MiB, Least: 99 * MiB}, 1, false},
-		{Need{Least: 101 * MiB}, 1, true},
+		{Need{Shared: 90 * MiB, Each: 90 * MiB, Min: 99 * MiB}, 1, false},
+		{Need{Min: 101 * MiB}, 1, true},
 	} {
 		m := newMachine()
 		if got := m.Admit(8, c.need); got != c.want || (m.stopped.Load() != nil) != c.stopped {

@@ -72,7 +72,7 @@ func (w *watcher) poll(used Bytes) (isOverrun bool) {
 		return false
 	}
 	if w.Retire() {
-		w.system.Tell(fmt.Sprintf("retiring a worker: %v is in use, and the memory limit is %v", used, limit))
+		w.system.Warn(fmt.Sprintf("retiring a worker: %v is in use, and the memory limit is %v", used, limit))
 	} else if used >= limit && idle {
 		w.stop()
 	}

@@ -48,15 +48,15 @@ func NewWatchdog(ctx context.Context, output sync.Locker, slow func()) *Watchdog
 	return w
 }
 
-// Expect sets the fallback. Like Dismiss, it never returns if the watchdog has begun to run a fallback.
-func (w *Watchdog) Expect(fallback Fallback, saving bool) {
+// SetFallback sets the fallback. Like Dismiss, it never returns if the watchdog has begun to run a fallback.
+func (w *Watchdog) SetFallback(fallback Fallback, saving bool) {
 	w.output.Lock()
 	defer w.output.Unlock()
 	w.fallback, w.saving = fallback, saving
 }
 
-// Suspect sets the function that gives a fallback its fault.
-func (w *Watchdog) Suspect(fault func() error) {
+// SetFault sets the function that gives a fallback its fault.
+func (w *Watchdog) SetFault(fault func() error) {
 	w.output.Lock()
 	defer w.output.Unlock()
 	w.fault = fault
