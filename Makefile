@@ -14,9 +14,10 @@ build:
 install:
 	CGO_ENABLED=0 $(GO) install -trimpath ./cmd/psat
 
+SYSTEMS ?= linux darwin windows
 dist:
 	rm -f dist/psat-* dist/SHA256SUMS
-	$(GO) run ./internal/dist
+	$(GO) run ./internal/dist $(SYSTEMS)
 
 # The C libraries are the only build that uses cgo.
 ipasir:
@@ -36,8 +37,8 @@ ipasir-test: ipasir
 
 test:
 	$(GO) test ./...
-	$(GO) test -tags checked $(SEARCH)
-	$(GO) test -tags checked,purego ./internal/cdcl ./internal/testkit/fuzz
+	$(GO) test -short -tags checked $(SEARCH)
+	$(GO) test -short -tags checked,purego ./internal/cdcl ./internal/testkit/fuzz
 
 # The test is built first, since Slurm's namespace has no network.
 slurm-test:

@@ -56,7 +56,7 @@ func (r *backboneRun) backbone(ctx context.Context) (exitCode, error) {
 		status, meaning = "COMPLETE", "these were completed on the whole formula: there are no others"
 	}
 	ctx, meter := r.metered(ctx)
-	facts := simsweep.Backbone(d, ctx, meter, scope, r.solver.Seed)
+	facts := simsweep.Backbone(ctx, d, meter, scope, r.solver.Seed)
 	if facts.Refuted {
 		return exitUnsatisfiable, r.answer(func(out *answer.Printer) error {
 			out.Verdict(cnf.Unsatisfiable)

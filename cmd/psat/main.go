@@ -121,7 +121,9 @@ func newCommand(code *exitCode) *cobra.Command {
 			return r.completeAndExecute(command, args, code.setBy(r.solve))
 		},
 	}
-	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return fmt.Errorf("%w; see psat --help", err) })
+	command.SetFlagErrorFunc(func(failed *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, failed.CommandPath())
+	})
 	r.declare(command.Flags())
 	command.AddCommand(
 		newCheckCommand(), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code),

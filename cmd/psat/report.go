@@ -52,8 +52,8 @@ func passedFlags(text string, reserved ...string) ([]string, error) {
 }
 
 // check refuses outputs that could not be written, or that would destroy an input.
-func (r *reporting) check(inputs []string, more ...output.File) error {
-	files := append(more, output.File{What: "the results", Path: r.jsonPath}, output.File{What: "the page", Path: r.htmlPath})
+func (r *reporting) check(inputs []string, files ...output.File) error {
+	files = append(files, output.File{What: "the results", Path: r.jsonPath}, output.File{What: "the page", Path: r.htmlPath})
 	for _, input := range inputs {
 		if err := (&choices{input: input}).guard().Check(files...); err != nil {
 			return err
@@ -70,8 +70,8 @@ func (r *reporting) tell(format string, args ...any) {
 }
 
 // publish writes the HTML page, and each other file that has a path. It prints the tables even if that fails.
-func (r *reporting) publish(p page.Page, more ...output.Content) error {
-	contents := append(more, output.Of(r.htmlPath, p.WriteHTML))
+func (r *reporting) publish(p page.Page, contents ...output.Content) error {
+	contents = append(contents, output.Of(r.htmlPath, p.WriteHTML))
 	if err := errors.Join(output.Write(contents...), p.WriteText(os.Stdout)); err != nil {
 		return fmt.Errorf("cannot write the report: %w", err)
 	}

@@ -101,7 +101,7 @@ func TestBackboneAgainstBruteForce(t *testing.T) {
 		f := smallFormula(testkit.Rand(seed))
 		d := decompose(t, f, anyMethod(seed))
 		for scope, of := range map[simsweep.Scope]*cnf.Formula{simsweep.LargeSet: d.Large.Formula, simsweep.WholeFormula: f} {
-			got := simsweep.Backbone(d, t.Context(), effort.Until(t.Context()), scope, uint64(seed))
+			got := simsweep.Backbone(t.Context(), d, effort.Until(t.Context()), scope, uint64(seed))
 			backbone, equal, none := factsOf(of, f.Vars())
 			if !slices.Equal(got.Backbone, backbone) || !reflect.DeepEqual(got.Classes, equal) || got.Refuted != none || got.Finished == none {
 				t.Fatalf("seed %d, scope %d: got %+v, want %v and %v", seed, scope, got, backbone, equal)
@@ -134,7 +134,7 @@ func TestBackboneProvesWhatSamplesOnlySuggest(t *testing.T) {
 	conjoin(43, 1, inputs)
 	sparse, far := spread(f)
 	for _, scope := range []simsweep.Scope{simsweep.LargeSet, simsweep.WholeFormula} {
-		got := simsweep.Backbone(decompose(t, sparse, "default"), t.Context(), effort.Until(t.Context()), scope, 0)
+		got := simsweep.Backbone(t.Context(), decompose(t, sparse, "default"), effort.Until(t.Context()), scope, 0)
 		want := [][]cnf.Lit{{far(cnf.FromDIMACS(41)), far(cnf.FromDIMACS(43))}}
 		if len(got.Backbone) > 0 || !reflect.DeepEqual(got.Classes, want) || scope == simsweep.LargeSet && got.Disproved == 0 {
 			t.Errorf("scope %d: %+v", scope, got)
@@ -143,7 +143,7 @@ func TestBackboneProvesWhatSamplesOnlySuggest(t *testing.T) {
 }
 
 func TestAChainTakesFewQueries(t *testing.T) {
-	got := simsweep.Backbone(decompose(t, gen.Chain(5000), "default"), t.Context(), effort.Until(t.Context()), simsweep.LargeSet, 0)
+	got := simsweep.Backbone(t.Context(), decompose(t, gen.Chain(5000), "default"), effort.Until(t.Context()), simsweep.LargeSet, 0)
 	if !got.Finished || len(got.Backbone)+len(got.Classes) > 0 || got.Sampled < 1000 || got.Disproved > 10 {
 		t.Errorf("%+v", got)
 	}
@@ -154,11 +154,11 @@ func TestBackboneStoppedEarlyClaimsOnlyWhatItProved(t *testing.T) {
 	t.Parallel()
 	d := decompose(t, gen.Commutativity(6), "default")
 	counted := testkit.Countdown(t.Context(), 1<<30)
-	all := simsweep.Backbone(d, counted, effort.Until(counted), simsweep.LargeSet, 0)
+	all := simsweep.Backbone(counted, d, effort.Until(counted), simsweep.LargeSet, 0)
 	looks, some := 1<<30-counted.Looks, 0
 	for _, share := range []float64{0, 0.02, 0.3, 0.6, 0.9} {
 		ctx := testkit.Countdown(t.Context(), int(share*float64(looks)))
-		got := simsweep.Backbone(d, ctx, effort.Until(ctx), simsweep.LargeSet, 0)
+		got := simsweep.Backbone(ctx, d, effort.Until(ctx), simsweep.LargeSet, 0)
 		some += len(got.Classes)
 		for _, class := range got.Classes {
 			for _, l := range class[1:] {

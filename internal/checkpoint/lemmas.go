@@ -98,10 +98,11 @@ func (w *Writer) AddLemmas(lemmas iter.Seq2[[]cnf.Lit, cnf.Glue]) error {
 	slices.SortFunc(fresh, func(x, y Lemma) int { return cmp.Or(cmp.Compare(x.Glue, y.Glue), len(x.Lits)-len(y.Lits)) })
 	allowed := int(allowance*math.Sqrt(time.Since(w.began).Seconds())) + b.extra
 	for _, lemma := range fresh {
+		if lemma.Glue > 0 && b.written+len(lemma.Lits) > allowed {
+			break
+		}
 		if lemma.Glue == 0 {
 			b.facts[keyOf(lemma.Lits)] = true
-		} else if b.written+len(lemma.Lits) > allowed {
-			break
 		} else {
 			b.learnt[keyOf(lemma.Lits)] = true
 			b.recent += len(lemma.Lits)

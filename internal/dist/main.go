@@ -1,5 +1,5 @@
-// Command dist makes the archives of a release, and their checksums, in the folder dist. make dist runs it at the top
-// of the checkout.
+// Command dist makes the archives of a release, and their checksums, in the folder dist. Its arguments are operating systems.
+// make dist runs it at the top of the checkout.
 package main
 
 import (
@@ -27,21 +27,21 @@ const (
 func main() {
 	stage, err := os.MkdirTemp("", "psat-dist-")
 	if err == nil {
-		err = errors.Join(release(stage), os.RemoveAll(stage))
+		err = errors.Join(release(stage, os.Args[1:]), os.RemoveAll(stage))
 	}
 	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func release(stage string) error {
+func release(stage string, systems []string) error {
 	content := filepath.Join(stage, "content")
 	version, err := stageCommon(content)
 	if err := errors.Join(err, os.MkdirAll(folder, 0o777)); err != nil {
 		return err
 	}
 	var sums bytes.Buffer
-	for _, system := range []string{"linux", "darwin", "windows"} {
+	for _, system := range systems {
 		for _, processor := range []string{"amd64", "arm64"} {
 			name := fmt.Sprintf("psat-%s-%s-%s", version, system, processor)
 			file, archive, err := build(filepath.Join(stage, name), content, system, processor)

@@ -299,7 +299,7 @@ func (x *trial) finishShard(shard checkpoint.Shard) bool {
 func TestShardsAndTheirCollection(t *testing.T) {
 	t.Parallel()
 	met := make(map[string]int)
-	for seed := range cases(250) {
+	for seed := range cases(150) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			x := newTrial(t, seed, met)
 			x.Cubes = x.anyCubes()

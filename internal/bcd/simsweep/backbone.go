@@ -42,7 +42,7 @@ const firstBatches = 32
 
 // Backbone finds all facts of the scope, or as many as it can before ctx ends or the meter stops. The decomposition
 // must not have added a variable.
-func Backbone(d *bcd.Decomposition, ctx context.Context, meter *effort.Meter, scope Scope, seed uint64) (facts Facts) {
+func Backbone(ctx context.Context, d *bcd.Decomposition, meter *effort.Meter, scope Scope, seed uint64) (facts Facts) {
 	f := d.Large.Fork()
 	rest := bcd.Set{Formula: new(cnf.Formula)}
 	if scope == WholeFormula {

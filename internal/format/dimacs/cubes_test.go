@@ -45,7 +45,7 @@ func TestReadingCubes(t *testing.T) {
 	} {
 		// Padding takes the fast path to the last word.
 		for _, text := range []string{c.text, c.text + strings.Repeat(" ", 50)} {
-			got := describe(readICNF(strings.NewReader(text), "f", dimacs.Options{}))
+			got := describe(readICNF(strings.NewReader(text), dimacs.Options{}))
 			if c.bare {
 				cubes, warnings, err := readCubes(strings.NewReader(text), "f", dimacs.Options{})
 				got = describe(gen.Of(), cubes, warnings, err)
@@ -64,7 +64,7 @@ func TestICNFRoundTrip(t *testing.T) {
 	if err := dimacs.WriteICNF(&text, f, slices.Collect(cubes.Clauses())); err != nil {
 		t.Fatal(err)
 	}
-	gotClauses, gotCubes, _, err := readICNF(strings.NewReader(text.String()), "f", dimacs.Options{Strict: true})
+	gotClauses, gotCubes, _, err := readICNF(strings.NewReader(text.String()), dimacs.Options{Strict: true})
 	if err != nil || fmt.Sprint(numbersOf(gotClauses), numbersOf(gotCubes)) != fmt.Sprint(numbersOf(f), numbersOf(cubes)) {
 		t.Errorf("it came back changed, or with the error %v", err)
 	}

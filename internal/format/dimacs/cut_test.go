@@ -83,12 +83,12 @@ func TestACutSessionKeepsOnlyWholeQueries(t *testing.T) {
 		}
 		prefixes[len(lines)-1] = "a "
 		text := layOut(random, "p inccnf", prefixes, lines).text
-		all, asked, _, err := readQueries(strings.NewReader(text), "f", dimacs.Options{})
+		all, asked, err := readQueries(strings.NewReader(text), dimacs.Options{})
 		if err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
 		for length := range len(text) {
-			f, queries, _, err := readQueries(strings.NewReader(text[:length]), "f", dimacs.Options{})
+			f, queries, err := readQueries(strings.NewReader(text[:length]), dimacs.Options{})
 			if err != nil {
 				continue
 			}
@@ -105,7 +105,7 @@ func TestACutSessionKeepsOnlyWholeQueries(t *testing.T) {
 }
 
 func TestACRInAProjectionLineAddsNoClause(t *testing.T) {
-	f, shown, _, err := readProjected(strings.NewReader("p cnf 2 1\nc ind 2 0\r-1 0\nc\r-1 0\n1 0\n"), "f", dimacs.Options{Strict: true})
+	f, shown, err := readProjected(strings.NewReader("p cnf 2 1\nc ind 2 0\r-1 0\nc\r-1 0\n1 0\n"), dimacs.Options{Strict: true})
 	if err != nil || f.Len() != 1 || len(shown) != 1 {
 		t.Errorf("got %v, %v", shown, err)
 	}

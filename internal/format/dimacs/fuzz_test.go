@@ -40,13 +40,13 @@ func FuzzCubes(f *testing.F) {
 		if _, _, err := readCubes(strings.NewReader(text), "f", options); err != nil {
 			mustBeDiagnostic(t, err)
 		}
-		if shown, _, _, err := readProjected(strings.NewReader(text), "f", options); err != nil {
+		if shown, _, err := readProjected(strings.NewReader(text), options); err != nil {
 			mustBeDiagnostic(t, err)
 		} else if all := outcomeOf(strings.NewReader(text), options); !reflect.DeepEqual(all.clauses, numbersOf(shown)) {
 			t.Errorf("with a projection it has the clauses %v, and without %+v", numbersOf(shown), all)
 		}
-		known, queries, _, sessionErr := readQueries(strings.NewReader(text), "f", options)
-		clauses, cubes, _, err := readICNF(strings.NewReader(text), "f", options)
+		known, queries, sessionErr := readQueries(strings.NewReader(text), options)
+		clauses, cubes, _, err := readICNF(strings.NewReader(text), options)
 		if err != nil {
 			mustBeDiagnostic(t, err)
 			return
@@ -58,7 +58,7 @@ func FuzzCubes(f *testing.F) {
 		}
 		var written bytes.Buffer
 		err = dimacs.WriteICNF(&written, clauses, list)
-		again, cubesAgain, _, readErr := readICNF(&written, "f", dimacs.Options{Strict: true})
+		again, cubesAgain, _, readErr := readICNF(&written, dimacs.Options{Strict: true})
 		if err != nil || readErr != nil || !reflect.DeepEqual(numbersOf(again), numbersOf(clauses)) || !reflect.DeepEqual(numbersOf(cubesAgain), numbersOf(cubes)) {
 			t.Errorf("it did not come back: %v, %v", err, readErr)
 		}

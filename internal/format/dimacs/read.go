@@ -186,6 +186,8 @@ func (p *parser) parse() *stream.Diagnostic {
 			diagnostic = p.openCube()
 		case p.options.XOR && p.syntax != queries && opensXOR(word):
 			diagnostic = p.openXOR(word)
+		case p.options.XOR && opensLine && opensXOR(word):
+			diagnostic = p.diagnostic("an XOR constraint (an 'x' line) cannot stand in an incremental file (iCNF)")
 		case word == "%" || word[0] == ctrlZ:
 			diagnostic = p.parseTrailer(word)
 		default:

@@ -16,9 +16,9 @@ func readCNF(r io.Reader, name string, options dimacs.Options) (*cnf.Formula, []
 	return f.Formula, f.Warnings, err
 }
 
-func readICNF(r io.Reader, name string, options dimacs.Options) (*cnf.Formula, *cnf.Formula, []*stream.Diagnostic, error) {
+func readICNF(r io.Reader, options dimacs.Options) (*cnf.Formula, *cnf.Formula, []*stream.Diagnostic, error) {
 	options.Syntax = dimacs.ClausesThenCubes
-	f, err := dimacs.Read(r, name, options)
+	f, err := dimacs.Read(r, "f", options)
 	return f.Formula, f.Cubes, f.Warnings, err
 }
 
@@ -28,14 +28,14 @@ func readCubes(r io.Reader, name string, options dimacs.Options) (*cnf.Formula, 
 	return f.Cubes, f.Warnings, err
 }
 
-func readQueries(r io.Reader, name string, options dimacs.Options) (*cnf.Formula, []cnf.Query, []*stream.Diagnostic, error) {
+func readQueries(r io.Reader, options dimacs.Options) (*cnf.Formula, []cnf.Query, error) {
 	options.Syntax = dimacs.CNFOrQueries
-	f, err := dimacs.Read(r, name, options)
-	return f.Formula, f.Queries, f.Warnings, err
+	f, err := dimacs.Read(r, "f", options)
+	return f.Formula, f.Queries, err
 }
 
-func readProjected(r io.Reader, name string, options dimacs.Options) (*cnf.Formula, []cnf.Var, []*stream.Diagnostic, error) {
+func readProjected(r io.Reader, options dimacs.Options) (*cnf.Formula, []cnf.Var, error) {
 	options.Syntax = dimacs.Projected
-	f, err := dimacs.Read(r, name, options)
-	return f.Formula, f.Shown, f.Warnings, err
+	f, err := dimacs.Read(r, "f", options)
+	return f.Formula, f.Shown, err
 }

@@ -61,3 +61,10 @@ func TestCutsAvoidVariablesThatComeLater(t *testing.T) {
 		t.Fatalf("%v, %v, %+v", err, warnings, f)
 	}
 }
+
+func TestAnXORLineAmongQueriesNamesTheCause(t *testing.T) {
+	_, _, err := readQueries(strings.NewReader("p inccnf\nx1 2 0\na 1 0\n"), dimacs.Options{XOR: true})
+	if err == nil || !strings.Contains(err.Error(), "cannot stand in an incremental file") {
+		t.Errorf("got %v", err)
+	}
+}

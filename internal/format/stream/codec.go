@@ -122,7 +122,7 @@ func (d *decoder) Read(p []byte) (int, error) {
 	if d.left < 0 {
 		return 0, ErrExpands
 	}
-	if err != nil && err != io.EOF && !errors.Is(err, ErrExpands) {
+	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, ErrExpands) {
 		err = damaged(d.codec, err)
 	}
 	return n, err
