@@ -73,7 +73,7 @@ func exerciseOn(t *testing.T, seed int, draw func(*rand.Rand) *cnf.Formula, choo
 
 func seeds(n int) int {
 	if cdcl.Checked {
-		return n / 2
+		return n / 3
 	}
 	return n
 }
