@@ -28,10 +28,14 @@ type Options struct {
 	// Limits are those of each call, until [Solver.SetLimits].
 	Limits Limits
 	// Proof, unless nil, is given a DRAT proof, which is binary unless TextProof is set. It refutes all clauses added,
-	// once a call has failed without a failed assumption. Each call flushes it. Any of the call's goroutines may write,
+	// once a call has failed without a failed assumption. Otherwise it has the clause of the negations of those. Each
+	// call flushes it. Any of the call's goroutines may write,
 	// but only one at a time.
 	Proof     io.Writer
 	TextProof bool
+	// Certify has an independent checker verify every step as it is taken. A call then gives Unsatisfiable only once the
+	// clause of its failed assumptions is proved, and otherwise an error.
+	Certify bool
 	// Progress, unless nil, is called about ten times a second during a call, on its goroutine.
 	Progress func(Stats)
 }
@@ -48,6 +52,7 @@ func (o *Options) config() (session.Config, error) {
 	if file := o.Proof; file != nil {
 		config.Proof.Create = func() (io.WriteCloser, error) { return stream.NopCloser{Writer: file}, nil }
 	}
+	config.Proof.Certify = o.Certify
 	if o.TextProof {
 		config.Proof.Format = proof.Text
 	}

@@ -4,11 +4,13 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/proof"
 )
 
 // refute closes an open node by a core whose negation follows by propagation. It returns what close does.
 func (t *Tree) refute(n *node, core []cnf.Lit) (highest []cnf.Lit) {
 	core = slices.Clone(core)
+	t.proof.Import(cnf.Negated(core))
 	t.record(n, core)
 	return t.close(n, core)
 }
@@ -16,6 +18,7 @@ func (t *Tree) refute(n *node, core []cnf.Lit) (highest []cnf.Lit) {
 // record adds the negation of a node's core to the proof, and keeps the core for the other cubes that it covers.
 func (t *Tree) record(n *node, core []cnf.Lit) {
 	t.proof.Add(cnf.Negated(core)...)
+	t.proof.Publish(cnf.Negated(core), proof.Lasting)
 	t.cores.add(n, core)
 }
 

@@ -58,6 +58,7 @@ func New(config Config) *Tree {
 		cores: make(coreIndex), threshold: threshold{tuning: config.Tuning, stretch: 1}, selector: newConquerSelector(config),
 		mode: modeSwitch{tuning: config.Tuning, burst: config.Tuning.FirstSample * float64(config.Literals)},
 	}
+	t.proof.OpenLane()
 	resumed := config.Saved != nil && config.Saved.Runs > 0
 	t.tops = []*node{t.root}
 	if config.Cubing.Only {
@@ -70,6 +71,7 @@ func New(config Config) *Tree {
 		t.restore(config.Saved)
 	}
 	for _, core := range config.Cubing.Refuted {
+		t.proof.Import(cnf.Negated(core))
 		t.adopt(core)
 	}
 	t.refreshAll()

@@ -94,6 +94,7 @@ func (t *Tree) restoreNode(n *node, from *checkpoint.Node) bool {
 		n.kind = [...]kind{checkpoint.Grown: grown, checkpoint.Given: given, checkpoint.Uncovered: uncovered}[from.Origin]
 	case cnf.Subset(from.Core, n.cube(nil)) && (n.isTop() || slices.Contains(from.Core, n.lit) && !n.sibling().closed):
 		n.closed, n.core = true, from.Core
+		t.proof.Import(cnf.Negated(n.core))
 		t.cores.add(n, n.core)
 	}
 	return false

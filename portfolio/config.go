@@ -43,6 +43,9 @@ type Config struct {
 	Proof  *proof.Output
 	Memory *memlimit.Limiter
 	Tuning options.Values
+
+	// sideTechniques are those that Resolve has left to a side solve.
+	sideTechniques inprocess.Set
 }
 
 // scaleTuning adapts the options to the number of workers. The more there are, the more is lost while one works alone,
@@ -73,4 +76,15 @@ func (c *Config) keptPeriods() share.Period {
 		return 0
 	}
 	return share.Period(c.Tuning.Share.Stale) + 2*share.Period(c.Tuning.Delay.Max/c.Tuning.Workers.Period+2)
+}
+
+// Remembered is how many of the latest exported clauses a live checker must be able to vouch for. An older one is not
+// imported. That depends on timing, so a deterministic run has room for all that the rings can hold.
+func (c *Config) Remembered() int {
+	const perWorker, deterministicFactor = 1 << 13, 64
+	clauses := perWorker * max(c.Threads, len(c.Mix))
+	if c.Deterministic {
+		clauses *= deterministicFactor
+	}
+	return clauses
 }

@@ -13,7 +13,7 @@ import (
 // The fuzzer checks the answers and proofs of solves that lose workers.
 
 func TestFewerWorkersStartWhenMemoryIsShort(t *testing.T) {
-	need, config := needOf(endless()), threads(16)
+	need, config := needOf(endless(), false), threads(16)
 	limit := (need.Shared + 7*need.Each/2) / 4 * 5
 	config.Memory = memlimit.New(memlimit.System{Limit: func() memlimit.Bytes { return limit }, Warn: func(string) {}})
 	for _, config.Mix = range [][]worker.Strategy{nil, {worker.CNC, worker.EVSIDS, worker.Mixed, worker.Walk}} {

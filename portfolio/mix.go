@@ -74,8 +74,11 @@ const cardinalityWorker = 4
 // preprocessingRole returns a worker's role and techniques. serial counts the workers that were spawned before it.
 func (c *Config) preprocessingRole(serial int) (worker.Role, inprocess.Set) {
 	others := c.Techniques &^ inprocess.SetOf(inprocess.Cardinality)
-	apart := c.Threads > cardinalityWorker && others != c.Techniques && others != 0
+	// With a proof, only one worker may add variables. A side solve begins with one worker.
+	apart := c.Threads > cardinalityWorker && !c.Modes.Has(Proof|side) && others != c.Techniques && others != 0
 	switch {
+	case c.Journal != nil && c.Journal.State().Snapshot != nil:
+		return worker.SearchesEarly, c.Techniques
 	case c.Techniques == 0:
 		return worker.NoPreprocessing, 0
 	case serial == 0 && apart:

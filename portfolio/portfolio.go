@@ -40,6 +40,7 @@ type Solver struct {
 	// tree has the cubes for the calls that assume the same. It is nil before the first.
 	tree    atomic.Pointer[cnc.Tree]
 	assumed []cnf.Lit
+	side    sideSolver
 	// last checks the models of an incremental solver. It is nil before the first.
 	last *lastModel
 	// walkers says that the default mix has dedicated walk workers.
@@ -51,7 +52,7 @@ type Solver struct {
 	// could be trusted.
 	failure error
 
-	// mutex guards changes to the slice against Reports.
+	// mutex guards changes to the slice, and to the side solve, against Reports.
 	mutex   sync.Mutex
 	workers []*worker.Worker
 }
@@ -59,7 +60,7 @@ type Solver struct {
 // New returns a solver for the formula, which must not change afterwards unless the mode is Incremental.
 func New(formula *cnf.Formula, config Config) (*Solver, error) {
 	s := &Solver{input: formula, start: solver.Input(formula.Fork())}
-	config.Threads = config.Memory.Admit(cmp.Or(len(config.Mix), config.Threads), needOf(s.start.Formula))
+	config.Threads = config.Memory.Admit(cmp.Or(len(config.Mix), config.Threads), needOf(s.start.Formula, config.Proof.Checked()))
 	config.Mix = config.Mix[:min(len(config.Mix), max(1, config.Threads))]
 	var err error
 	s.config, s.notes, err = Resolve(config)
@@ -67,6 +68,7 @@ func New(formula *cnf.Formula, config Config) (*Solver, error) {
 		return nil, err
 	}
 	c := &s.config
+	s.side = newSideSolver(*c)
 	c.scaleTuning()
 	s.team = worker.Team{
 		Guidance: c.Guidance, Evaluation: c.Cubing.Evaluation, OnlyCubes: c.Cubing.Only, Help: !c.Deterministic && !c.NoShare,
@@ -105,12 +107,12 @@ func (s *Solver) Reports() []worker.Report {
 	for i, w := range s.workers {
 		reports[i] = w.Report()
 	}
-	return reports
+	return s.side.addTo(reports)
 }
 
 // Histories returns each worker's timeline, and whose clauses it has used.
 func (s *Solver) Histories() []worker.History {
-	histories := make([]worker.History, len(s.workers))
+	histories := make([]worker.History, len(s.Reports()))
 	for i, w := range s.workers {
 		histories[i] = w.History()
 	}
@@ -141,7 +143,7 @@ func (s *Solver) Solve(ctx context.Context, call worker.Call) (worker.Result, er
 
 // answer runs the workers, and checks a model.
 func (s *Solver) answer(ctx context.Context, call worker.Call) (worker.Result, error) {
-	result, err := s.race(ctx, call)
+	result, err := s.raceBoth(ctx, call)
 	if s.incremental() && result.Verdict != cnf.Unknown {
 		s.dropTree()
 	}

@@ -19,6 +19,15 @@ import (
 	"github.com/psat-solver/psat/worker"
 )
 
+// conclude is race, and has any checker confirm a refutation.
+func (s *Solver) conclude(ctx context.Context, call worker.Call) (worker.Result, error) {
+	result, err := s.race(ctx, call)
+	if err == nil && result.Verdict == cnf.Unsatisfiable && s.config.Proof.Checked() {
+		err = s.config.Proof.Conclude(cnf.Negated(result.Core))
+	}
+	return result, err
+}
+
 // race runs the workers until one answers. An error in any worker outranks an answer. Worker 0 runs on the caller's
 // goroutine.
 func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, error) {
@@ -38,7 +47,9 @@ func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, err
 	group, ctx := errgroup.WithContext(ctx)
 	// The other workers must end even if a listener never returns, as after runtime.Goexit.
 	defer func() { cancel(); _ = group.Wait() }()
-	results := make([]worker.Result, len(s.workers))
+	// An earlier turn of this call may have lost workers to the memory limit.
+	running := len(s.workers) - s.retired
+	results := make([]worker.Result, running)
 	first := atomic.NewInt32(worker.NoWinner)
 	work := func(ctx context.Context, i int, call worker.Call) (err error) {
 		results[i], err = s.run(ctx, i, call)
@@ -49,10 +60,10 @@ func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, err
 		}
 		return err
 	}
-	s.startClocks(len(s.workers))
+	s.startClocks(running)
 	call.Listener = worker.Listener{}
 	var retirable []context.Context
-	for i := 1; i < len(s.workers); i++ {
+	for i := 1; i < running; i++ {
 		own, leave := s.config.Memory.Register(ctx)
 		retirable = append(retirable, own)
 		group.Go(func() error {
@@ -63,7 +74,7 @@ func (s *Solver) race(ctx context.Context, call worker.Call) (worker.Result, err
 	err = work(ctx, 0, firstCall)
 	err = cmp.Or(err, group.Wait())
 	if i := slices.IndexFunc(retirable, memlimit.Retired); i >= 0 {
-		s.retired = len(retirable) - i
+		s.retired += len(retirable) - i
 	}
 	winner, answered := int(first.Load()), first.Load() != worker.NoWinner
 	if s.group != nil {
@@ -86,10 +97,17 @@ func (s *Solver) startClocks(workers int) {
 // would be over before the other workers had loaded the formula.
 //
 // An incremental solver has many calls, so its head start lasts for at least some conflicts, and only searches: nothing
-// in it passes over the whole formula. Otherwise a large formula gets no head start, and all workers load side by side.
+// in it passes over the whole formula. Given phases get the same chance, since they may be a model that preprocessing
+// would lose. Otherwise a large formula gets no head start, and all workers load side by side.
 func (s *Solver) tryAlone(ctx context.Context, call *worker.Call) (result worker.Result, over bool, err error) {
 	tuning := s.config.Tuning.Workers
 	ticks := worker.HeadStart(tuning, s.start.Formula)
+	if len(call.Phases) > 0 && !s.incremental() {
+		result, over, err = s.searchBriefly(ctx, call)
+		if over {
+			return result, over, err
+		}
+	}
 	switch {
 	case len(s.config.Mix) > 0 || !s.incremental() && s.threads == 1:
 		return result, false, nil
@@ -98,10 +116,7 @@ func (s *Solver) tryAlone(ctx context.Context, call *worker.Call) (result worker
 	case s.incremental():
 		s.dropTree()
 		before := s.workers[0].Report().Ticks
-		limited := *call
-		limited.SearchOnly = true
-		limited.Conflicts = effort.AtMost(call.Conflicts.Cap(tuning.EasyConflicts))
-		result, over, err = s.runAlone(ctx, limited, call)
+		result, over, err = s.searchBriefly(ctx, call)
 		if over {
 			return result, over, err
 		}
@@ -115,6 +130,14 @@ func (s *Solver) tryAlone(ctx context.Context, call *worker.Call) (result worker
 	limited := *call
 	limited.SearchOnly = s.incremental()
 	limited.Ticks = effort.AtMost(call.Ticks.Cap(ticks))
+	return s.runAlone(ctx, limited, call)
+}
+
+// searchBriefly has worker 0 search for a few conflicts, and do nothing else.
+func (s *Solver) searchBriefly(ctx context.Context, call *worker.Call) (result worker.Result, over bool, err error) {
+	limited := *call
+	limited.SearchOnly = true
+	limited.Conflicts = effort.AtMost(call.Conflicts.Cap(s.config.Tuning.Workers.EasyConflicts))
 	return s.runAlone(ctx, limited, call)
 }
 

@@ -12,21 +12,26 @@ import (
 // This file has every rule between the modes of a run: which cannot go together, and which techniques each rules out.
 
 // A Mode is a set of facts about a run.
-type Mode uint16
+type Mode uint32
 
 // The bits of a Mode.
 const (
 	// OneShot promises that no call assumes anything.
 	OneShot Mode = 1 << iota
-	// Incremental lets the formula gain clauses between calls, and calls speak of any variable and give hints.
+	// Incremental lets the formula gain clauses between calls, and calls speak of any variable and give preferences.
 	Incremental
-	// Assumptions, Hints and Queries are the command's --assume, --phases or --prefer, and iCNF. Each is Incremental.
+	// Assumptions, Preferences and Queries are the command's --assume, --prefer and iCNF. Each is Incremental.
 	Assumptions
-	Hints
+	Preferences
 	Queries
-	// Proof says that a DRAT proof is written, and LRAT that it is then converted.
+	// Proof says that proof steps are logged. Witnesses allows those of SR, and OnlyRUP forbids RATs. ProofIsKept says
+	// that the proof is not only checked.
 	Proof
-	LRAT
+	Witnesses
+	OnlyRUP
+	ProofIsKept
+	// side marks the portfolio of a side solve.
+	side
 	Journal
 	Shard
 	GivenCubes
@@ -51,33 +56,42 @@ type refusal struct {
 }
 
 var refusals = [...]refusal{
-	{XORInput, Proof, "--xor cannot go with a proof, since DRAT has no XOR constraints; encode them as clauses"},
 	{XORInput, GivenCubes, "--xor cannot go with given cubes; encode the constraints as clauses"},
-	{Queries, Proof | Assumptions | Journal | MiniSatResult, "the queries of iCNF cannot go with a proof, --assume, " +
-		"--journal or --minisat; if they are cubes, psat conquer solves the formula by them"},
-	{Assumptions, Proof, "--assume cannot go with a proof, which refutes the formula alone; add the literals as clauses"},
-	{Incremental, Journal, "--assume, --phases and --prefer cannot go with --journal"},
-	{Assumptions | Hints, GivenCubes, "--assume, --phases and --prefer cannot go with given cubes"},
+	{Queries, Assumptions | Journal | MiniSatResult, "the queries of iCNF cannot go with --assume, --journal or --minisat; " +
+		"if they are cubes, psat conquer solves the formula by them"},
+	{Incremental, Journal, "--assume and --prefer cannot go with --journal"},
+	{Assumptions | Preferences, GivenCubes, "--assume and --prefer cannot go with given cubes"},
 }
 
-// An omission leaves out the techniques with any of some traits, if the run has all of some modes.
+// An omission leaves out the techniques with any of some traits, if the run has all of some modes and none of others.
 type omission struct {
-	modes         Mode
+	modes, unless Mode
 	traits        inprocess.Traits
+	// onTheSide says that a side solve may still use them.
+	onTheSide     bool
 	topic, reason string
 }
 
 var omissions = [...]omission{
-	{Proof, inprocess.Unproved, "proof", "it writes no DRAT steps"},
-	{LRAT, inprocess.ExtendsProof, "proof", "--lrat adds no variables"},
-	{Journal | Proof, inprocess.ExtendsProof, "journal", "the proofs of several runs could not agree on added variables"},
-	{Journal, inprocess.OneShot, "journal", "its work cannot be saved"},
-	{Incremental | Proof, inprocess.ExtendsProof, "incremental", "a later call may use any variable"},
-	{Incremental, inprocess.NeedsWholeInput, "incremental", "this solver lets the formula grow, as for assumptions, hints and iCNF"},
-	{GivenCubes, inprocess.OneShot, "cubes", "it does not keep to given cubes"},
-	{Stored, inprocess.OneShot, "output", "its work cannot be written as an equivalent formula"},
-	{ExactMix, inprocess.ReplacesSearch, "workers", "it would take workers from their strategies"},
-	{OnlyLookahead, inprocess.HidesClauses, "cubes", "its variables would hide clauses from lookahead"},
+	{GivenCubes, 0, inprocess.OneShot, false, "cubes", "it does not keep to given cubes"},
+	{Stored, 0, inprocess.OneShot, false, "output", "its work cannot be written as an equivalent formula"},
+	{ExactMix, 0, inprocess.ReplacesSearch, false, "workers", "it would take workers from their strategies"},
+	{OnlyLookahead, 0, inprocess.HidesClauses, false, "cubes", "its variables would hide clauses from lookahead"},
+	{Incremental, 0, inprocess.NeedsWholeInput, true, "incremental", "the formula may grow, or be asked about under assumptions"},
+	{Incremental | Proof, 0, inprocess.ExtendsProof, true, "incremental", "a later call may use any variable"},
+	{Proof, Witnesses, inprocess.NeedsWitnesses, true, "proof", "its steps need --proof-format dsr or lsr"},
+	{OnlyRUP, 0, inprocess.ExtendsProof, true, "proof", "--lrat adds no variables, unlike --proof-format lrat"},
+}
+
+// note says what becomes of a technique that the omission leaves out.
+func (o *omission) note(t inprocess.Technique, c *Config) string {
+	switch {
+	case !o.onTheSide || c.Modes.Has(GivenCubes):
+		return fmt.Sprintf("%s: %v stays off, since %s", o.topic, t, o.reason)
+	case c.sideMayRefute():
+		return fmt.Sprintf("%s: %v runs only in a side solve, since %s", o.topic, t, o.reason)
+	}
+	return fmt.Sprintf("%s: %v stays off, except to look for a model, since %s", o.topic, t, o.reason)
 }
 
 // Resolve completes the modes of a configuration, and drops the techniques that they rule out. It returns a line for
@@ -94,21 +108,19 @@ func Resolve(c Config) (_ Config, notes []string, _ error) {
 		return c, nil, err
 	}
 	for _, o := range omissions {
-		if c.Modes&o.modes != o.modes {
+		if c.Modes&o.modes != o.modes || c.Modes.Has(o.unless) {
 			continue
 		}
 		for t := range (c.Techniques & inprocess.With(o.traits)).Members() {
-			notes = append(notes, fmt.Sprintf("%s: %v stays off, since %s", o.topic, t, o.reason))
+			notes = append(notes, o.note(t, &c))
 			c.Techniques &^= inprocess.SetOf(t)
+			if o.onTheSide && !c.Modes.Has(GivenCubes) {
+				c.sideTechniques |= inprocess.SetOf(t)
+			}
 		}
 	}
 	if !c.Modes.Has(OneShot) {
 		c.Techniques &^= inprocess.With(inprocess.OneShot)
-	}
-	if c.Modes.Has(Proof) {
-		for t := range (c.Techniques & inprocess.With(inprocess.Structural)).Members() {
-			notes = append(notes, fmt.Sprintf("proof: %v writes DRAT steps", t))
-		}
 	}
 	return c, notes, nil
 }
@@ -119,8 +131,9 @@ func (c *Config) impliedModes() (modes Mode) {
 			modes |= mode
 		}
 	}
-	imply(Incremental, c.Modes.Has(Assumptions|Hints|Queries))
+	imply(Incremental, c.Modes.Has(Assumptions|Preferences|Queries))
 	imply(Proof, c.Proof != nil)
+	imply(ProofIsKept, c.Proof.Kept())
 	imply(Journal, c.Journal != nil)
 	imply(GivenCubes, c.Cubing.Given != nil)
 	imply(ExactMix, len(c.Mix) > 0)
@@ -144,3 +157,6 @@ func (c *Config) refusal() error {
 	}
 	return nil
 }
+
+// IsIncremental reports whether the modes are or imply Incremental.
+func (c *Config) IsIncremental() bool { return (c.Modes | c.impliedModes()).Has(Incremental) }

@@ -14,7 +14,7 @@ type Call struct {
 	Conflicts effort.Limit[effort.Count]
 	Ticks     effort.Limit[effort.Ticks]
 	// Phases are where search begins. Of Preferred, each is true in a model if that is possible with those before it.
-	// Both need an incremental solver.
+	// Preferred needs an incremental solver.
 	Phases, Preferred []cnf.Lit
 	Listener          Listener
 	// SearchOnly leaves out every activity that passes over the formula.
@@ -50,7 +50,7 @@ type Result struct {
 // NoAnswer returns the Result of a call that was stopped.
 func NoAnswer() Result { return Result{Winner: NoWinner} }
 
-// The updater is the activity that brings an incremental solver up to date: it takes in the input's new clauses, and
+// The updater is the activity that brings a solver up to date: it takes in an incremental input's new clauses, and
 // then the call's phases.
 type updater struct {
 	uncounted
@@ -61,6 +61,7 @@ type updater struct {
 func (u *updater) beginCall(w *Worker) {
 	if w.config.Incremental != nil {
 		w.walker.abandon()
+		w.proof.FollowInput()
 		w.solver.Declare(w.config.Incremental)
 	}
 	w.solver.Assume(w.call.Assumptions)
@@ -70,12 +71,15 @@ func (u *updater) beginCall(w *Worker) {
 }
 
 func (u *updater) due(w *Worker) bool {
-	input := w.config.Incremental
-	return input != nil && !w.solver.NeedsRestore() && (w.solver.Behind(input) || len(u.phases) > 0)
+	return !w.solver.NeedsRestore() && (w.behind() || len(u.phases) > 0)
+}
+
+func (w *Worker) behind() bool {
+	return w.config.Incremental != nil && w.solver.Behind(w.config.Incremental)
 }
 
 func (u *updater) run(_ context.Context, w *Worker) (Result, error) {
-	if w.solver.Behind(w.config.Incremental) {
+	if w.behind() {
 		w.solver.Follow(w.config.Incremental)
 	} else {
 		w.solver.Hint(u.phases)

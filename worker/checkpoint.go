@@ -6,6 +6,9 @@ import (
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/solver"
 )
 
 // The checkpointer is a worker's side of the journal. Writing to the journal changes nothing in the search.
@@ -23,9 +26,26 @@ func (c *checkpointer) importSaved(w *Worker) {
 		return
 	}
 	c.imported = true
-	for _, lemma := range w.config.Journal.State().Learnt {
+	state := w.config.Journal.State()
+	// Without a saved snapshot, the facts have joined the input.
+	if state.Snapshot != nil {
+		for fact := range state.Facts.Clauses() {
+			w.solver.Import(fact, 1, cdcl.Source(w.config.ID))
+		}
+	}
+	for _, lemma := range state.Learnt {
 		w.solver.Import(lemma.Lits, lemma.Glue, cdcl.Source(w.config.ID))
 	}
+}
+
+// saveSnapshot must come before any worker can learn from the preprocessed formula.
+func (*checkpointer) saveSnapshot(w *Worker, formula *solver.Snapshot) error {
+	if w.config.Journal == nil {
+		return nil
+	}
+	return w.config.Journal.AddSnapshot(&checkpoint.Snapshot{
+		Formula: formula.Formula, VarMap: formula.VarMap, Vars: int(formula.NextExternal), Stack: formula.Stack.Entries(), Witnesses: formula.Witnesses,
+	})
 }
 
 // saveIfDue spends at most a hundredth of the worker's time, however large the formula.
@@ -46,7 +66,7 @@ func (c *checkpointer) saveIfDue(w *Worker) error {
 func (w *Worker) SaveLemmas() error {
 	// Only so many workers save. They have imported the best of what the others find.
 	const savers = 4
-	if w.config.ID >= savers || w.solver == nil || w.engine.Refuted() {
+	if w.config.ID >= savers || w.solver == nil || w.preprocessed() == nil || w.engine.Refuted() {
 		return nil
 	}
 	maxSize := math.MaxInt
@@ -57,5 +77,11 @@ func (w *Worker) SaveLemmas() error {
 	if err := w.commit(); err != nil {
 		return err
 	}
-	return w.config.Journal.AddLemmas(w.solver.Lemmas(maxSize))
+	return w.config.Journal.AddLemmas(func(yield func([]cnf.Lit, cnf.Glue) bool) {
+		for lemma, glue := range w.solver.Lemmas(maxSize) {
+			if w.proof.Vouches(lemma) && !yield(lemma, glue) {
+				return
+			}
+		}
+	})
 }

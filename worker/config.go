@@ -1,6 +1,8 @@
 package worker
 
 import (
+	"math"
+
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cdcl"
@@ -43,6 +45,8 @@ type Team struct {
 	preprocessed atomic.Pointer[published]
 	task         atomic.Pointer[effort.Task]
 	simulation   atomic.Pointer[simulate.Simulation]
+	// caseSplit is the proof that must follow a simulation without a model.
+	caseSplit atomic.Pointer[simulate.CaseSplit]
 }
 
 // published is the preprocessed formula, and the time on its worker's clock when that was done.
@@ -57,6 +61,11 @@ func (t *Team) Preprocessed() *solver.Snapshot {
 		return p.Snapshot
 	}
 	return nil
+}
+
+// StartFrom gives the team the formula that an earlier run has preprocessed. No worker may have the role Preprocesses.
+func (t *Team) StartFrom(snapshot *solver.Snapshot) {
+	t.preprocessed.Store(&published{snapshot, math.MinInt64})
 }
 
 // A Role says what a worker does while the input is preprocessed.

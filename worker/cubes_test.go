@@ -30,7 +30,7 @@ func TestCubesAgainstBruteForceAndTheChecker(t *testing.T) {
 		if seed%2 == 0 {
 			cubing.Given = gen.Random(random, testkit.Pick(random, min(7, f.UsedVars()), f.UsedVars()), random.IntN(60), 1, 3, 5)
 		}
-		preprocessor, other := team(f, tuning, testkit.Provable(random), output)
+		preprocessor, other := team(f, tuning, testkit.Techniques(random)&^inprocess.With(inprocess.OneShot), output)
 		tree := cnc.New(cnc.Config{Cubing: cubing, Literals: f.Literals(), Proof: output, Tuning: tuning.Cube})
 		roles := testkit.Pick(random, [2]cnc.Role{cnc.Cuber, cnc.Cuber}, [2]cnc.Role{cnc.Searcher, cnc.Cuber}, [2]cnc.Role{cnc.Sampler, cnc.Follower})
 		preprocessor.Join(tree.Join(roles[0]))

@@ -39,6 +39,7 @@ func (w *Worker) load(ctx context.Context) bool {
 	if w.config.Clock != nil {
 		w.config.Clock.Skip(w.now())
 	}
+	w.openLane(w.proof, formula)
 	w.solver = solver.New(ctx, formula, config, w.proof)
 	if w.solver == nil {
 		return false
@@ -104,7 +105,8 @@ func HeadStart(tuning options.Workers, f *cnf.Formula) effort.Ticks {
 
 // publish hands over the preprocessed formula, once the proof has all its clauses.
 func (w *Worker) publish(formula *solver.Snapshot) {
-	if w.export() == nil {
+	w.publishSnapshot(formula)
+	if w.export() == nil && w.checkpointer.saveSnapshot(w, formula) == nil {
 		w.config.preprocessed.Store(&published{formula, w.now()})
 	}
 }

@@ -111,6 +111,7 @@ func (s *searcher) mustReport(w *Worker, outcome cnc.Outcome) bool {
 // report tells the tree how the task has gone, and takes the next.
 func (s *searcher) report(w *Worker, outcome cnc.Outcome) (_ Result, err error) {
 	// A core follows from clauses that the next slice may delete, so the proof gets them now.
+	w.publishCore(s.task.Cube, outcome)
 	if err := w.commit(); err != nil {
 		return Result{}, err
 	}
@@ -190,7 +191,7 @@ func (s *searcher) lookAhead(ctx context.Context, w *Worker) (outcome cnc.Outcom
 		if c.Incremental != nil {
 			firstAdded = cnf.MaxVars
 		}
-		s.proof = c.Proof.NewBuffer()
+		s.proof = w.proof.Fork()
 		s.lookahead = lookahead.New(formula.Formula, formula.VarMap, firstAdded,
 			lookahead.Options{Evaluation: c.Evaluation, Tuning: c.Tuning.Lookahead}, &s.meter, s.proof)
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/solver"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
@@ -75,6 +76,9 @@ func New(config Config, port *share.Port) *Worker {
 		profile: newProfile(config), report: Report{Strategy: config.Strategy, State: Waiting},
 	}
 	w.activities = []activity{&w.updater, quickSearch{}, new(helper), new(simulator), &w.walker, inprocessor{}}
+	if config.Role == Preprocesses && config.Techniques&inprocess.With(inprocess.NeedsWitnesses) != 0 {
+		w.proof.Reserve()
+	}
 	config.Strategy.setUp(w)
 	w.activities = append(w.activities, &w.searcher)
 	return w
@@ -111,6 +115,7 @@ func (w *Worker) loop(ctx context.Context) (Result, error) {
 		w.enter(w.searcher.state(w))
 		result, err := w.next().run(ctx, w)
 		state := w.profile.state
+		w.conclude(result.Core)
 		if err = cmp.Or(err, w.export(), w.checkpointer.saveIfDue(w)); err != nil {
 			return Result{}, err
 		}

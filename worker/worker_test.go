@@ -171,7 +171,7 @@ func TestSimplifyingWorkersShareOneValidProof(t *testing.T) {
 		f := testkit.Pick(random, testkit.Formula(random, 100), gen.Pigeonhole(6, 5), gen.Commutativity(4), gen.Miter(random, 12, 40, true))
 		var file bytes.Buffer
 		output := proof.NewOutput(&file, proof.Binary)
-		preprocessor, other := team(f, testkit.Tuning(random), testkit.Provable(random), output)
+		preprocessor, other := team(f, testkit.Tuning(random), testkit.Techniques(random)&^inprocess.With(inprocess.OneShot), output)
 		var result worker.Result
 		for result.Verdict == cnf.Unknown {
 			result = run(t, testkit.Pick(random, preprocessor, other), worker.Call{Conflicts: effort.AtMost[effort.Count](2)})

@@ -40,8 +40,11 @@ type choices struct {
 	reading               dimacs.Options
 
 	// solver and proof hold what flags set directly. The config method fills in the rest.
-	solver        portfolio.Config
-	proof         session.Proof
+	solver portfolio.Config
+	proof  session.Proof
+	// proofSystem is the value of --proof-format, or nil. lrat is that of --lrat.
+	proofSystem   *proof.System
+	lrat          bool
 	pin, plain    bool
 	with, without inprocess.Set
 	// settings are the texts of --set.
@@ -73,6 +76,30 @@ type choices struct {
 
 func (o *choices) proves() bool { return o.proofPath != "" || o.proof.Certify }
 
+// system returns the proof's system: by the flags, or else by the file's name.
+func (o *choices) system() proof.System {
+	switch {
+	case o.proofSystem != nil:
+		return *o.proofSystem
+	case o.lrat:
+		return proof.LRAT
+	}
+	return proof.SystemOfPath(o.proofPath)
+}
+
+// checkProofFlags refuses the flags on a proof's system that contradict each other, or that have no proof.
+func (o *choices) checkProofFlags(example string) error {
+	switch {
+	case o.lrat && o.system() != proof.LRAT:
+		return fmt.Errorf("--lrat cannot go with --proof-format %v", o.system())
+	case o.lrat && o.proofPath == "":
+		return errors.New("--lrat needs a file for the proof, " + example)
+	case o.proofSystem != nil && o.proofPath == "":
+		return errors.New("--proof-format needs a file for the proof, " + strings.ReplaceAll(example, "--lrat", "--proof-format "+o.system().String()))
+	}
+	return nil
+}
+
 // config returns the session's configuration, with the given modes added to those that the flags imply.
 func (o *choices) config(modes portfolio.Mode) session.Config {
 	config := session.Config{Solver: o.solver, Proof: o.proof}
@@ -85,7 +112,7 @@ func (o *choices) config(modes portfolio.Mode) session.Config {
 	}
 	c.Modes |= modes | portfolio.OneShot
 	for mode, chosen := range map[portfolio.Mode]bool{
-		portfolio.Assumptions: o.assumptions != nil, portfolio.Hints: o.phasesPath != "" || o.preferPath != "",
+		portfolio.Assumptions: o.assumptions != nil, portfolio.Preferences: o.preferPath != "",
 		portfolio.XORInput: o.reading.XOR, portfolio.MiniSatResult: o.resultPath != "",
 	} {
 		if chosen {
@@ -94,6 +121,7 @@ func (o *choices) config(modes portfolio.Mode) session.Config {
 	}
 	config.Proof.Checkers = o.checkers()
 	if path := o.proofPath; path != "" {
+		config.Proof.System, config.Proof.OnlyRUP = o.system(), o.lrat
 		config.Proof.Create = func() (io.WriteCloser, error) { return output.CreateProof(path) }
 	}
 	config.Journal = session.Journal{Folder: checkpoint.Folder(o.journalDir), Shard: o.shard, Proofs: o.proves(), Held: claim.Held}
@@ -172,13 +200,16 @@ func (o *choices) complete(flags *pflag.FlagSet, args []string) error {
 	for _, text := range commandLine.settings {
 		_ = flags.Set("set", text)
 	}
-	// In PSAT_OPTIONS, --lrat applies only to runs that write a proof.
-	o.proof.LRAT = o.proof.LRAT && o.proofPath != ""
+	// In PSAT_OPTIONS, --lrat and --proof-format apply only to runs that write a proof.
+	if o.proofPath == "" {
+		o.lrat, o.proofSystem = commandLine.lrat, commandLine.proofSystem
+	}
+	if err := o.checkProofFlags("as in psat --lrat FILE PROOF"); err != nil {
+		return err
+	}
 	switch threads, mix := o.solver.Threads, len(o.solver.Mix); {
 	case o.minisat && !commandLine.minisat:
 		return errors.New("PSAT_OPTIONS: --minisat changes what the arguments mean, so it must be on the command line")
-	case commandLine.proof.LRAT && o.proofPath == "":
-		return errors.New("--lrat needs a file for the proof, as in psat --lrat FILE PROOF")
 	case threads > 0 && mix > 0 && threads != mix:
 		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", threads, mix)
 	}
@@ -187,7 +218,7 @@ func (o *choices) complete(flags *pflag.FlagSet, args []string) error {
 	}
 	if !o.shard.Whole() && o.proofPath != "" {
 		complain("warning", "a shard keeps its proof in the journal; psat collect --proof writes "+o.proofPath)
-		o.proofPath = ""
+		o.proofPath, o.lrat = "", false
 		o.proof = session.Proof{Certify: true}
 	}
 	o.shareStandardOutput(flags)
@@ -200,7 +231,7 @@ func (o *choices) shareStandardOutput(flags *pflag.FlagSet) {
 	if o.proofPath == output.Standard && !flags.Changed("binary") && !flags.Changed("no-binary") {
 		o.proof.Format = proof.Text
 	}
-	if o.proofPath != "" && output.OwnStream(o.proofPath) == os.Stdout && (o.proof.LRAT || o.proof.Format == proof.Binary) {
+	if o.proofPath != "" && output.OwnStream(o.proofPath) == os.Stdout && (o.system() != proof.DRAT || o.proof.Format == proof.Binary) {
 		o.quiet = true
 	}
 }
@@ -222,6 +253,7 @@ func applyEnvironment(flags *pflag.FlagSet) error {
 func applyDefaults(flags *pflag.FlagSet, words []string) error {
 	opposites := map[string]string{
 		"threads": "workers", "workers": "threads",
+		"lrat": "proof-format", "proof-format": "lrat",
 		"binary": "no-binary", "no-binary": "binary",
 		"time": "t", "t": "time",
 		"quiet": "verbose", "verbose": "quiet",

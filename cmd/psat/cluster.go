@@ -63,7 +63,7 @@ Exit status: 0, or 1 for an error.`,
 	flags.BoolVar(&r.dryRun, "dry-run", false, "only print the scripts and the commands that submit them")
 	flags.StringVar(&r.solverFlags, "options", "", "give each shard these `FLAGS`")
 	r.declareCutoff(flags, fmt.Sprintf("%d cubes for each shard", cubesPerShard))
-	r.declareSome(flags, "proof", "lrat", "certify", "memory", "quiet", "relaxed", "strict")
+	r.declareSome(flags, "proof", "proof-format", "lrat", "certify", "memory", "quiet", "relaxed", "strict")
 	return command
 }
 
@@ -100,7 +100,7 @@ func (r *clusterRun) completePlan() (err error) {
 		return err
 	}
 	r.journalDir = cmp.Or(r.journalDir, filepath.Base(r.input)+".psat")
-	p.ShardFlags, err = passedFlags(r.solverFlags, "threads", "workers", "lrat", "certify", "xor", "phases", "prefer")
+	p.ShardFlags, err = passedFlags(r.solverFlags, "threads", "workers", "proof-format", "lrat", "certify", "xor", "phases", "prefer")
 	if err != nil {
 		return err
 	}
@@ -110,13 +110,17 @@ func (r *clusterRun) completePlan() (err error) {
 	if r.proof.Certify {
 		p.CollectFlags = append(p.CollectFlags, "--certify")
 	}
-	switch {
-	case r.proofPath == output.Standard:
+	if r.proofPath == output.Standard {
 		return errors.New("--proof needs a file, since another job writes it")
-	case r.proof.LRAT && r.proofPath == "":
-		return errors.New("--lrat needs a file for the proof, which --proof names")
-	case r.proof.LRAT:
+	}
+	if err := r.checkProofFlags("which --proof names"); err != nil {
+		return err
+	}
+	if r.lrat {
 		p.CollectFlags = append(p.CollectFlags, "--lrat")
+	}
+	if r.proofSystem != nil {
+		p.CollectFlags = append(p.CollectFlags, "--proof-format", r.proofSystem.String())
 	}
 	if r.proofPath != "" {
 		p.CollectFlags = append(p.CollectFlags, "--proof", output.Resolve(r.proofPath))

@@ -30,7 +30,8 @@ func newCollectCommand(code *exitCode) *cobra.Command {
 against the formula. It says UNSATISFIABLE only if every cube is refuted and the cubes
 cover all assignments. Otherwise it says what is missing, and how to finish.
 
-If the shards kept proofs it checks them, or with --proof joins them into one.
+Shards that keep proofs check them themselves, and collect checks the cover. With
+--proof it joins them into one.
 
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -40,8 +41,8 @@ Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`,
 			if err := r.takeArguments(command.Flags(), args); err != nil {
 				return err
 			}
-			if r.proof.LRAT && r.proofPath == "" {
-				return errors.New("--lrat needs a file for the proof, as in psat collect FILE PROOF --journal DIR --lrat")
+			if err := r.checkProofFlags("as in psat collect FILE PROOF --journal DIR --lrat"); err != nil {
+				return err
 			}
 			r.shareStandardOutput(command.Flags())
 			return r.execute(command, code.setBy(r.collect))
@@ -51,7 +52,7 @@ Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.`,
 	flags.Func("journal", "read the journals in `DIR`", pathInto(&r.journalDir))
 	r.declareCubesFile(flags)
 	r.declareCheckers(flags)
-	r.declareSome(flags, "proof", "lrat", "certify", "binary", "no-binary", "time", "memory", "quiet", "no-model", "relaxed", "strict")
+	r.declareSome(flags, "proof", "proof-format", "lrat", "certify", "binary", "no-binary", "time", "memory", "quiet", "no-model", "relaxed", "strict")
 	return command
 }
 
@@ -81,6 +82,9 @@ func (r *run) collect(ctx context.Context) (exitCode, error) {
 		r.result = collection.Result
 		if collection.Covered {
 			r.out.Comment("all %d cubes are refuted, and they cover all assignments", r.solver.Cubing.Given.Len())
+		}
+		if collection.Covered && collection.Proofs && collection.Checked {
+			r.out.Comment("the shards have checked their own proofs, and the proof of the cover has passed its check")
 		}
 	}
 	if r.result.Verdict != cnf.Unknown {

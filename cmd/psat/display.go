@@ -120,6 +120,16 @@ func (r *run) pause() time.Duration {
 // watch shows progress until ctx ends: as a live view if standard error is a terminal, and as c lines unless they would
 // land in that view.
 func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
+	r.show(ctx, func(view *live.View) {
+		p := solver.Progress()
+		view.Draw(live.State{Elapsed: time.Since(r.start), PeakBytes: machine.Used().PeakBytes, Reports: solver.Reports(), Progress: p, Left: comments.TimeLeft(p)})
+	}, func(printed int) {
+		comments.Progress(r.out, time.Since(r.start), solver.Reports(), solver.Progress(), printed%headingEvery == 0)
+	})
+}
+
+// show draws the live view and prints progress lines until ctx ends. printLine is told how many lines came before.
+func (r *run) show(ctx context.Context, draw func(*live.View), printLine func(printed int)) {
 	if r.quiet {
 		return
 	}
@@ -137,10 +147,9 @@ func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
 		case <-ctx.Done():
 			return
 		case <-frames:
-			p := solver.Progress()
-			view.Draw(live.State{Elapsed: time.Since(r.start), PeakBytes: machine.Used().PeakBytes, Reports: solver.Reports(), Progress: p, Left: comments.TimeLeft(p)})
+			draw(view)
 		case <-lines:
-			comments.Progress(r.out, time.Since(r.start), solver.Reports(), solver.Progress(), printed%headingEvery == 0)
+			printLine(printed)
 			printed++
 			lines = time.After(r.pause())
 		}
@@ -153,20 +162,17 @@ func (r *run) watchCheck(progress *check.Progress) (done func(*check.Certificate
 	const defaultPercent = 100
 	setGCPercent(defaultPercent)
 	stopWatching := inBackground(context.Background(), func(ctx context.Context) {
-		for {
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(r.pause()):
-				r.out.Comment("checking at %.0f seconds: %d steps read, %.0f%% of the backward pass done",
-					time.Since(r.start).Seconds(), progress.Steps.Load(), 100*progress.Passed.Load())
-			}
-		}
+		r.show(ctx, func(view *live.View) {
+			view.DrawCheck(time.Since(r.start), progress.Steps.Load(), progress.Passed.Load())
+		}, func(int) {
+			r.out.Comment("checking at %.0f seconds: %d steps read, %.0f%% of the backward pass done",
+				time.Since(r.start).Seconds(), progress.Steps.Load(), 100*progress.Passed.Load())
+		})
 	})
 	return func(certificate *check.Certificate) {
 		stopWatching()
 		if certificate != nil {
-			comments.Certificate(r.out, time.Since(r.start), certificate)
+			comments.Certificate(r.out, time.Since(r.start), certificate, r.formula.Len())
 		}
 	}
 }

@@ -74,7 +74,7 @@ func (o *choices) declareCheckers(flags *pflag.FlagSet) {
 func (o *choices) declareCommon(flags *pflag.FlagSet) {
 	flags.FuncP("threads", "j", "run `N` workers (default: the cores this process may use)", parseInto(&o.solver.Threads, oneTo(worker.MaxThreads)))
 	flags.Func("time", "give up after `SECONDS`, or a time such as 90m", parseInto(&o.time, parseTime))
-	flags.Func("proof", "write a DRAT proof to `FILE`, compressed if that ends in .gz, .xz or .zst; - is standard output", func(text string) error {
+	flags.Func("proof", "write a proof to `FILE`, compressed if that ends in .gz, .xz or .zst; - is standard output", func(text string) error {
 		if text == "" {
 			return errors.New("expected a path, or -")
 		}
@@ -104,7 +104,13 @@ func (o *choices) declareHints(flags *pflag.FlagSet) {
 }
 
 func (o *choices) declareProof(flags *pflag.FlagSet) {
-	flags.BoolVar(&o.proof.LRAT, "lrat", false, "write the proof as LRAT, once it has passed its check")
+	flags.Func("proof-format", "write the proof as `SYSTEM` drat, lrat, dsr or lsr (default: by the file's extension, or else drat); "+
+		"the last two can break symmetries", func(text string) error {
+		system, err := proof.ParseSystem(text)
+		o.proofSystem = &system
+		return err
+	})
+	flags.BoolVar(&o.lrat, "lrat", false, "write the proof as LRAT that adds no variables, as Lean needs it")
 	flags.BoolFunc("binary", "write the proof in binary (the default)", o.formatSetter(proof.Binary, proof.Text))
 	flags.BoolFunc("no-binary", "write the proof as text", o.formatSetter(proof.Text, proof.Binary))
 }

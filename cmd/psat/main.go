@@ -45,7 +45,8 @@ func (code *exitCode) setBy(work func(context.Context) (exitCode, error)) func(c
 const description = `psat decides whether a DIMACS CNF formula can be satisfied, on all cores.
 
 FILE may be compressed (gzip, xz, bzip2, zstd, lzma). If it is absent or -,
-psat reads standard input. PROOF, if given, receives a DRAT proof, or LRAT with --lrat.
+psat reads standard input. PROOF, if given, receives a proof: DRAT, unless its name
+ends in .lrat, .dsr or .lsr.
 An existing PROOF must be empty or an earlier proof. A PROOF of - is standard output.
 If FILE is iCNF, psat answers each of its queries in turn.
 

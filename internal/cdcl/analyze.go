@@ -72,12 +72,14 @@ func (e *Engine) analyze() {
 	if Checked {
 		e.checkConflict()
 	}
+	falsified := e.conflict
 	e.deriveFirstUIP()
 	e.shorten()
 	glue := cnf.Glue(len(e.analyzer.levels))
 	e.mode.noteConflict(glue, e.stats.Decisions)
 	e.bump()
 	e.clearAnalysis()
+	e.hint(e.analyzer.clause, falsified)
 	e.learn(e.analyzer.clause, glue)
 }
 

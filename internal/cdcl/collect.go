@@ -15,6 +15,8 @@ func (e *Engine) discard(ref clauseRef) {
 	header := e.arena.header(ref)
 	if header.Has(cnf.OwnedFlag) {
 		e.proof.Delete(e.arena.lits(ref)...)
+	} else {
+		e.proof.Forget(e.arena.lits(ref), header)
 	}
 	if header.Has(cnf.RedundantFlag) {
 		e.stats.Learnt--
@@ -53,8 +55,11 @@ func (e *Engine) strengthen(ref clauseRef, drop func(cnf.Lit) bool) {
 	// A clause that is never deleted from the proof needs no step: given the units, a checker propagates it as if it
 	// were the shorter clause.
 	if header.Has(cnf.OwnedFlag) {
+		e.proof.Hint(r.before...)
 		e.proof.Add(lits...)
 		e.proof.Delete(r.before...)
+	} else {
+		e.proof.Restate(r.before, lits, header)
 	}
 	if len(lits) > 2 {
 		return

@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/proof"
 )
 
 // exchange holds the clauses on their way to and from other workers. The owner empties and fills it between slices.
@@ -14,6 +15,8 @@ type exchange struct {
 	maxSize int
 	outbox  batch
 	inbox   batch
+	// open has the literals of the latest import that are not false at level 0.
+	open []cnf.Lit
 	// recorded has a copy of each learnt clause of up to recordedSize literals, for the learn callback.
 	recorded     batch
 	recordedSize int
@@ -78,6 +81,11 @@ func (e *Engine) Export(clause []cnf.Lit, glue cnf.Glue) bool {
 	if glue > x.maxGlue || len(clause) > x.maxSize {
 		return false
 	}
+	lifetime := proof.Brief
+	if len(clause) == 1 {
+		lifetime = proof.Lasting
+	}
+	e.proof.Publish(clause, lifetime)
 	x.outbox.push(clause, cnf.LearntHeader(glue))
 	return true
 }
@@ -94,6 +102,7 @@ func (e *Engine) exportUnit(l cnf.Lit) {
 func (e *Engine) noteFixed(l cnf.Lit) {
 	e.stats.Fixed++
 	if a := &e.trail.vars[l.Var()]; a.reason != noReason {
+		e.hintReason(l, a.reason)
 		a.reason = noReason
 		e.exportUnit(l)
 	}
@@ -125,7 +134,7 @@ func (e *Engine) importNext() {
 
 func (e *Engine) importClause(clause []cnf.Lit, header cnf.Header) {
 	t := &e.trail
-	lits := clause[:0]
+	lits := e.exchange.open[:0]
 	for _, l := range clause {
 		switch t.fixed(l) {
 		case isTrue:
@@ -134,6 +143,11 @@ func (e *Engine) importClause(clause []cnf.Lit, header cnf.Header) {
 			lits = append(lits, l)
 		}
 	}
+	e.exchange.open = lits
+	if !e.proof.Import(clause) && header.Redundant() {
+		return
+	}
+	e.proof.Restate(clause, lits, header)
 	if header.Redundant() {
 		e.stats.Imported++
 	}

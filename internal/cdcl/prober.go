@@ -1,6 +1,7 @@
 package cdcl
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
@@ -17,6 +18,9 @@ type Prober struct {
 	hasGarbage bool
 	decisions  []cnf.Lit
 	pair       [2]cnf.Lit
+	// support is the last conflict or explained literal since Ignore. Backtracking leaves the reasons that led to it
+	// readable, until the next decision.
+	support conflict
 }
 
 // A Clause is a handle on a clause of three or more literals. It is valid until the Prober is closed.
@@ -73,7 +77,9 @@ func (p *Prober) Decision(level Level) cnf.Lit { return p.e.trail.lits[p.e.trail
 // backtrack.
 func (p *Prober) Try(l cnf.Lit) bool {
 	p.e.trail.decide(l)
-	return p.e.propagate()
+	consistent := p.e.propagate()
+	p.support = p.e.conflict
+	return consistent
 }
 
 // Backtrack undoes the levels above level. Probing takes no variable out of the heap or the queue, so none is put back.
@@ -105,7 +111,7 @@ func (p *Prober) Ignore(c Clause) {
 			}
 		}
 	}
-	e.ignored = clauseRef(c)
+	e.ignored, p.support = clauseRef(c), conflict{}
 }
 
 // implies reports whether a clause is the reason of one of its watches.
@@ -183,6 +189,7 @@ func (p *Prober) Remove() {
 // result. None of the literals may be fixed.
 func (p *Prober) Shorten(lits []cnf.Lit) {
 	e := p.e
+	e.hint(lits, cmp.Or(p.support, conflict{reason: reason(e.ignored)}))
 	if len(lits) == 1 {
 		unit := lits[0]
 		p.Ignore(NoClause)
@@ -216,6 +223,15 @@ func (p *Prober) Shorten(lits []cnf.Lit) {
 	e.attach(lits, header)
 }
 
+// LogLemma logs a clause that has the negations of all decisions, after Try has failed or Explain has been called.
+func (p *Prober) LogLemma(lits []cnf.Lit) {
+	if p.support.found() {
+		p.e.hint(lits, p.support)
+	}
+	p.support = conflict{}
+	p.e.proof.Add(lits...)
+}
+
 // An Explanation says why a Prober met a conflict or a true literal. Its slices last until the Prober next changes
 // anything.
 type Explanation struct {
@@ -236,7 +252,8 @@ func (p *Prober) ExplainConflict() Explanation {
 func (p *Prober) Explain(l cnf.Lit) Explanation {
 	p.e.trail.vars[l.Var()].marks = seen
 	defer func() { p.e.trail.vars[l.Var()].marks = 0 }()
-	return p.explain(l, p.e.trail.vars[l.Var()].reason)
+	p.support = conflict{lit: l, reason: p.e.trail.vars[l.Var()].reason}
+	return p.explain(l, p.support.reason)
 }
 
 func (p *Prober) explain(l cnf.Lit, why reason) Explanation {

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"sync"
@@ -36,6 +35,8 @@ type backward struct {
 	// cursors has the clause id that each thread has reached.
 	cursors       []cursor
 	checked, rats atomic.Int64
+	// hints has those of each lemma that was checked. It is nil without Options.Trim.
+	hints [][]id
 	// occurrences has lazy occurrence lists for RAT checks: [0] for extension variables, and [1] for all variables.
 	occurrences [2]func() [][]id
 }
@@ -46,10 +47,8 @@ type cursor struct {
 	_ [124]byte
 }
 
-// DRAT is like Verify, for an uncompressed DRAT proof whose format is known.
-func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, options Options) (*Certificate, error) {
-	options.Progress = cmp.Or(options.Progress, new(Progress))
-	h, err := readHistory(ctx, f, r, format, options.Progress)
+func verifyBackward(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, options Options) (*Certificate, error) {
+	h, err := readHistory(ctx, f, r, format, options)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +59,7 @@ func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format,
 	b.occurrences[0] = sync.OnceValue(func() [][]id { return h.listOccurrences(cnf.Var(f.UsedVars())) })
 	b.occurrences[1] = sync.OnceValue(func() [][]id { return h.listOccurrences(0) })
 	if options.Trim {
-		h.hints = make([][]id, h.next())
+		b.hints = make([][]id, h.next())
 	}
 	b.mark(h.next() - 1)
 	group, ctx := errgroup.WithContext(ctx)
@@ -73,14 +72,28 @@ func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format,
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	c := &Certificate{Kind: TextDRAT, Lemmas: h.lemmas, Checked: b.checked.Load(), RATs: b.rats.Load(), Absent: h.absent}
-	if format == proof.Binary {
-		c.Kind = BinaryDRAT
+	return b.certificate()
+}
+
+func (b *backward) certificate() (*Certificate, error) {
+	c := &Certificate{Lemmas: b.lemmas, Checked: b.checked.Load(), RATs: b.rats.Load(), Absent: b.absent}
+	if !b.options.Trim {
+		for clause := id(1); clause <= b.inputs; clause++ {
+			if b.marks[clause].Load() != unmarked {
+				c.CoreClauses++
+			}
+		}
+		c.CoreLemmas = int64(b.published.Load()) - c.CoreClauses
+		return c, nil
 	}
-	if options.Trim {
-		c.proof = h.database
+	w := new(stepLog).newWriter()
+	for lemma := b.inputs + 1; lemma < b.next(); lemma++ {
+		if b.marks[lemma].Load() != unmarked {
+			b.logLemma(w, lemma, b.hints[lemma])
+			b.hints[lemma] = nil
+		}
 	}
-	return c, nil
+	return c.complete(b.formula, w, []serial{b.serialOf(b.next() - 1)}, nil)
 }
 
 // threadNeed estimates a thread's memory. It has its own copy of the live clauses.
@@ -127,4 +140,10 @@ func (b *backward) throttle(ctx context.Context, own *cursor, now id) error {
 		time.Sleep(50 * time.Microsecond)
 	}
 	return context.Cause(ctx)
+}
+
+// AffordsBackward reports whether the memory limit leaves room to check a proof of this many bytes backwards.
+func AffordsBackward(bytes int64, memory *memlimit.Limiter) bool {
+	const memoryPerByte = 10
+	return memory.Affords(memlimit.Bytes(memoryPerByte * bytes))
 }

@@ -1,10 +1,11 @@
-// Package check verifies a solver's answer: a model, or a DRAT or LRAT proof. It shares no logic with the engine, and
-// uses only the readers of formulas and proofs. It fails closed: whatever it cannot read or follow is an error.
+// Package check verifies a solver's answer: a model, or a DRAT, LRAT, DSR or LSR proof. It shares no logic with the engine,
+// and uses only the readers of formulas and proofs. It fails closed: whatever it cannot read or follow is an error.
 package check
 
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,13 +25,35 @@ import (
 type Options struct {
 	// Threads is the number of threads that check a DRAT proof.
 	Threads int
-	// Trim keeps the hints that Certificate.WriteLRAT and Certificate.Core need.
+	// Trim keeps the hints that Certificate.WriteHinted and Certificate.Core need.
 	Trim bool
+	// Forward checks every lemma of a DRAT proof as it is read. That takes longer, but needs memory only for the live
+	// clauses.
+	Forward bool
+	// Queries, unless nil, are what the proof is to refute, in place of the formula.
+	Queries []cnf.Query
+	// NoWitnesses reads a lemma that repeats its first literal as a plain clause.
+	NoWitnesses bool
 	// NoRAT accepts only lemmas that follow by reverse unit propagation (RUP).
 	NoRAT bool
 	// Progress and Memory may be nil.
 	Progress *Progress
 	Memory   *memlimit.Limiter
+}
+
+// ErrMayRepeat is part of the error of a proof that might pass with NoWitnesses.
+var ErrMayRepeat = errors.New("a lemma that repeats its first literal was read as having a witness")
+
+// split is proof.Split, as far as the options allow.
+func (o *Options) split(step []cnf.Lit) ([]cnf.Lit, proof.Witness) {
+	if o.NoWitnesses {
+		return step, proof.Witness{}
+	}
+	lemma, witness := proof.Split(step)
+	if !witness.Empty() {
+		o.Progress.witnesses.Inc()
+	}
+	return lemma, witness
 }
 
 // Progress may be read while a check runs.
@@ -39,16 +62,30 @@ type Progress struct {
 	Steps atomic.Int64
 	// Passed is the fraction of a DRAT proof that the backward pass has finished.
 	Passed atomic.Float64
+	// witnesses counts the lemmas that were read with one.
+	witnesses atomic.Int64
 }
 
-// A Certificate describes an answer that was verified.
+// A Certificate describes an answer that was verified. It must be closed.
 type Certificate struct {
 	Kind Kind
 	// Lemmas counts the proof's lemmas, Checked the lemmas that were checked, and RATs the checks that needed more than
 	// propagation. Absent counts the deletions of clauses that were not present.
 	Lemmas, Checked, RATs, Absent int64
-	// proof is nil without Options.Trim.
-	proof *database
+	// Witnesses counts the lemmas that had one, and Bytes is the proof's size, unpacked.
+	Witnesses, Bytes int64
+	// CoreClauses and CoreLemmas count the input clauses and the lemmas that the conclusion needs.
+	CoreClauses, CoreLemmas int64
+	// Refuted says for each of Options.Queries whether the proof refutes it.
+	Refuted []bool
+	// proof may be nil without Options.Trim.
+	proof *trimmed
+}
+
+func (c *Certificate) count(t tally) {
+	c.Lemmas += t.lemmas
+	c.RATs += t.rats
+	c.Absent += t.absent
 }
 
 // Verify returns an error unless r holds a model or a refutation of f. The data may be compressed.
@@ -64,6 +101,8 @@ func Verify(ctx context.Context, f *cnf.Formula, r io.Reader, name string, optio
 	}
 	var c *Certificate
 	switch kind := kindOf(head, proof.ID(f.Len())); {
+	case kind == Model && options.Queries != nil:
+		err = errors.New("this is a model, and only a proof can be checked under assumptions")
 	case kind == Model:
 		return &Certificate{Kind: kind}, verifyModel(f, in, name)
 	case kind == frat:
@@ -97,17 +136,52 @@ func verifyShort(ctx context.Context, f *cnf.Formula, likelier Kind, whole []byt
 }
 
 func verifyProof(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, options Options) (c *Certificate, err error) {
-	if kind == TextLRAT || kind == BinaryLRAT {
-		c, err = verifyLRAT(ctx, f, kind, r, options)
-	} else {
-		c, err = DRAT(ctx, f, r, kind.format(), options)
+	options.Progress = cmp.Or(options.Progress, new(Progress))
+	options.Progress.witnesses.Store(0)
+	counted := &countingReader{Reader: r}
+	switch {
+	case kind.hinted():
+		c, err = verifyLRAT(ctx, f, counted, kind.format(), options)
+	case options.Forward || options.Queries != nil:
+		c, err = verifyOnward(ctx, f, counted, kind.format(), options)
+	default:
+		c, err = verifyBackward(ctx, f, counted, kind.format(), options)
+	}
+	witnesses := options.Progress.witnesses.Load()
+	if err == nil {
+		// Read on past the empty clause, so that the proof's writer does not block and any checksum is verified.
+		_, err = io.Copy(io.Discard, counted)
+	} else if witnesses > 0 && ctx.Err() == nil {
+		err = fmt.Errorf("%w (%w)", err, ErrMayRepeat)
 	}
 	if err != nil {
+		c.Close()
 		return nil, err
 	}
-	// Read on past the empty clause, so that the proof's writer does not block and any checksum is verified.
-	_, err = io.Copy(io.Discard, r)
-	return c, err
+	c.Kind, c.Witnesses, c.Bytes = kind, witnesses, counted.bytes
+	if witnesses > 0 {
+		c.Kind = kind.witnessed()
+	}
+	return c, nil
+}
+
+// DRAT is like Verify, for an uncompressed DRAT or DSR proof whose format is known.
+func DRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, options Options) (*Certificate, error) {
+	if format == proof.Binary {
+		return verifyProof(ctx, f, BinaryDRAT, r, options)
+	}
+	return verifyProof(ctx, f, TextDRAT, r, options)
+}
+
+type countingReader struct {
+	io.Reader
+	bytes int64
+}
+
+func (r *countingReader) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	r.bytes += int64(n)
+	return n, err
 }
 
 // stepError names the step at fault. Steps count from 1, deletions included.

@@ -206,7 +206,7 @@ func confirm(t *testing.T, seed int, f *cnf.Formula, c *check.Certificate) []pro
 	t.Helper()
 	var file bytes.Buffer
 	format := proof.Format(seed % 2)
-	must(t, c.WriteLRAT(&file, format))
+	must(t, c.WriteHinted(&file, proof.LRAT, format))
 	steps := collect(t, proof.LRATSteps(bytes.NewReader(file.Bytes()), format))
 	confirmLiterally(t, seed, f, steps)
 	if _, err := check.Verify(t.Context(), f, &file, "trimmed", check.Options{}); err != nil {
@@ -364,7 +364,7 @@ func mutateLRAT(t *testing.T, seed int, random *rand.Rand, f *cnf.Formula, steps
 	t.Helper()
 	for _, f := range []*cnf.Formula{f, f, weakened(random, f)} {
 		var file bytes.Buffer
-		must(t, proof.WriteLRAT(&file, proof.Text, slices.Values(mutate(random, steps, f.Vars()))))
+		must(t, proof.WriteHinted(&file, proof.LRAT, proof.Text, slices.Values(mutate(random, steps, f.Vars()))))
 		if c, err := check.Verify(t.Context(), f, &file, "mutated", check.Options{Trim: true}); err == nil {
 			confirm(t, seed, f, c)
 		}

@@ -7,13 +7,8 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/proof"
 )
-
-// A lit is a literal in the checker's own numbering, which has no gaps: twice its variable, plus one if it is negated.
-type lit uint32
-
-func (l lit) not() lit      { return l ^ 1 }
-func (l lit) variable() lit { return l >> 1 }
 
 // An id numbers the clauses from 1, in the order of their addition. In hints, -id opens the RAT resolvent with id.
 type id int32
@@ -31,30 +26,23 @@ type database struct {
 	words  []lit
 	starts []int64
 	pivots []lit
-	// hints has the hints of each lemma that was checked. It is nil without Options.Trim.
-	hints [][]id
 
-	// external maps the checker's variables to those of the files. Its inverse, plus one, is in near for variables
-	// below nearLimit and in far for the rest, so a huge variable number costs no memory.
-	external  []cnf.Var
-	near      []lit
-	far       map[cnf.Var]lit
-	nearLimit cnf.Var
-
-	// clause is the clause that was interned last, and marked is true for its literals.
-	clause []lit
-	marked []bool
+	// witnesses has those of the lemmas that have one.
+	witnesses map[id]proof.Witness
+	numbering
+	// step and serials are the buffers of logLemma.
+	step    []cnf.Lit
+	serials []serial
 }
 
 // newDatabase returns an empty database, to which the caller must first add the formula's clauses.
 func newDatabase(f *cnf.Formula) (*database, error) {
-	const spare = 1 << 22
 	if f.Len() >= int(never) {
 		return nil, errTooLarge
 	}
 	return &database{
 		formula: f, inputs: id(f.Len()), starts: []int64{0, 0}, pivots: []lit{0},
-		far: map[cnf.Var]lit{}, nearLimit: cnf.Var(min(f.Literals(), cnf.MaxVars) + spare),
+		witnesses: map[id]proof.Witness{}, numbering: newNumbering(f),
 	}, nil
 }
 
@@ -107,51 +95,11 @@ func padded[T any](s []T, length int) []T {
 	return s
 }
 
-// intern translates a clause of the files into d.clause and d.marked, and drops repeated literals.
-func (d *database) intern(given []cnf.Lit) (tautology bool) {
-	for _, l := range d.clause {
-		d.marked[l] = false
-	}
-	d.clause = d.clause[:0]
-	for _, g := range given {
-		x := g.Var()
-		var number lit
-		if int(x) < len(d.near) {
-			number = d.near[x]
-		}
-		if number == 0 {
-			number = d.number(x)
-		}
-		if l := 2*(number-1) + lit(g&1); !d.marked[l] {
-			d.marked[l] = true
-			d.clause = append(d.clause, l)
-			tautology = tautology || d.marked[l.not()]
-		}
-	}
-	return tautology
-}
-
-func (d *database) number(x cnf.Var) lit {
-	if number := d.far[x]; number != 0 {
-		return number
-	}
-	d.external = append(d.external, x)
-	d.marked = append(d.marked, false, false)
-	number := lit(len(d.external))
-	if x < d.nearLimit {
-		d.near = padded(d.near, int(x)+1)
-		d.near[x] = number
-	} else {
-		d.far[x] = number
-	}
-	return number
-}
-
 // appendExternal appends a clause in the numbering of the files, with its pivot first.
 func (d *database) appendExternal(lits []cnf.Lit, c id) []cnf.Lit {
 	first := len(lits)
 	for _, l := range d.litsOf(c) {
-		lits = append(lits, d.external[l.variable()].Lit(l&1 == 0))
+		lits = append(lits, d.externalOf(l))
 		if l == d.pivots[c] {
 			lits[first], lits[len(lits)-1] = lits[len(lits)-1], lits[first]
 		}
@@ -159,24 +107,49 @@ func (d *database) appendExternal(lits []cnf.Lit, c id) []cnf.Lit {
 	return lits
 }
 
+func (d *database) describe(c id) string { return describe(d.appendExternal(nil, c)) }
+
 // describe formats a clause for a message.
-func (d *database) describe(c id) string {
+func describe(clause []cnf.Lit) string {
 	const maxShown = 12
-	switch lits := d.appendExternal(nil, c); {
-	case len(lits) == 0:
+	switch {
+	case len(clause) == 0:
 		return "the empty clause"
-	case len(lits) > maxShown:
-		return fmt.Sprintf("the clause of %d literals that begins %v", len(lits), lits[:maxShown])
-	default:
-		return fmt.Sprintf("the clause %v", lits)
+	case len(clause) > maxShown:
+		return fmt.Sprintf("the clause of %d literals that begins %v", len(clause), clause[:maxShown])
 	}
+	return fmt.Sprintf("the clause %v", clause)
 }
 
-// A value is the truth value of a literal.
-type value int8
+func (d *database) serialOf(c id) serial {
+	if c <= d.inputs {
+		return inputSerial(int(c))
+	}
+	return lemmaSerial(int64(c - d.inputs))
+}
 
-const (
-	isFalse value = iota - 1
-	unset
-	isTrue
-)
+// logLemma logs a lemma with its hints and any witness.
+func (d *database) logLemma(w *logWriter, c id, hints []id) {
+	d.step, d.serials = d.appendExternal(d.step[:0], c), d.serials[:0]
+	for _, hint := range hints {
+		switch {
+		case hint > 0:
+			d.serials = append(d.serials, d.serialOf(hint))
+		case -hint == c:
+			d.serials = append(d.serials, -itself)
+		default:
+			d.serials = append(d.serials, -d.serialOf(-hint))
+		}
+	}
+	w.add(d.serialOf(c), d.witnesses[c].AppendTo(d.step), d.serials)
+}
+
+// keepWitness stores a copy of a lemma's witness, and numbers its variables.
+func (d *database) keepWitness(c id, w proof.Witness) {
+	if !w.Empty() {
+		d.witnesses[c] = proof.Witness{True: slices.Clone(w.True), Pairs: slices.Clone(w.Pairs)}
+		for _, l := range slices.Concat(w.True, w.Pairs) {
+			d.translate(l)
+		}
+	}
+}

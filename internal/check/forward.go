@@ -35,6 +35,7 @@ type history struct {
 
 type forward struct {
 	history
+	options Options
 	index   index
 	values  []value
 	watches [][]id
@@ -44,7 +45,7 @@ type forward struct {
 	previous []lit
 }
 
-func readHistory(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, progress *Progress) (*history, error) {
+func readHistory(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, options Options) (*history, error) {
 	if f.Len() == 0 {
 		return nil, errors.New("the formula has no clause, so it is satisfiable")
 	}
@@ -52,7 +53,7 @@ func readHistory(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.
 	if err != nil {
 		return nil, err
 	}
-	z := &forward{history: history{database: db}, index: index{earlier: map[id]id{}}}
+	z := &forward{history: history{database: db}, options: options, index: index{earlier: map[id]id{}}}
 	z.record(0, 0) // No clause has the id 0.
 	for clause := range f.Clauses() {
 		tautology := z.intern(clause)
@@ -62,7 +63,7 @@ func readHistory(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.
 	for c := id(1); c <= z.inputs && z.conflict == 0; c++ {
 		z.attach(c)
 	}
-	err = follow(ctx, proof.Steps(r, format), progress, z.apply)
+	err = follow(ctx, proof.Steps(r, format), options.Progress, z.apply)
 	// A proof need not state the empty clause once propagation has found it.
 	if _, unfinished := errors.AsType[unfinishedError](err); unfinished && z.conflict != 0 {
 		err = nil
@@ -82,7 +83,11 @@ func (z *forward) apply(step *proof.Step, number int64) error {
 	if z.conflict != 0 {
 		return nil
 	}
-	tautology := z.intern(step.Clause)
+	clause, witness := step.Clause, proof.Witness{}
+	if !step.Delete {
+		clause, witness = z.options.split(clause)
+	}
+	tautology := z.intern(clause)
 	switch {
 	case step.Delete:
 		if c := z.index.take(z.database); c != 0 {
@@ -97,6 +102,7 @@ func (z *forward) apply(step *proof.Step, number int64) error {
 		return errTooLarge
 	default:
 		c := z.add(z.clause)
+		z.keepWitness(c, witness)
 		z.enter(number, tautology)
 		z.order(c)
 		z.attach(c)

@@ -1,7 +1,5 @@
 package check
 
-import "slices"
-
 // An index finds a live clause by its literals, in any order. It is a hash table with linear probing.
 type index struct {
 	slots []slot
@@ -29,15 +27,10 @@ func hashOf(lits []lit) uint32 {
 func (x *index) find(d *database, hash uint32) int {
 	mask := len(x.slots) - 1
 	for at := int(hash) & mask; ; at = (at + 1) & mask {
-		if entry := x.slots[at]; entry.clause == 0 || entry.hash == hash && d.isInterned(entry.clause) {
+		if entry := x.slots[at]; entry.clause == 0 || entry.hash == hash && d.isInterned(d.litsOf(entry.clause)) {
 			return at
 		}
 	}
-}
-
-func (d *database) isInterned(c id) bool {
-	lits := d.litsOf(c)
-	return len(lits) == len(d.clause) && !slices.ContainsFunc(lits, func(l lit) bool { return !d.marked[l] })
 }
 
 // put adds the database's newest clause, which must be the interned clause.

@@ -21,6 +21,8 @@ const (
 	BinaryDRAT Kind = "binary DRAT"
 	TextLRAT   Kind = "text LRAT"
 	BinaryLRAT Kind = "binary LRAT"
+	// Search is the kind of a Live check, which has no file.
+	Search Kind = "the search"
 )
 
 // frat is recognised only so that the error can name the format.
@@ -35,11 +37,21 @@ func (k Kind) format() proof.Format {
 	return proof.Text
 }
 
+func (k Kind) hinted() bool { return k == TextLRAT || k == BinaryLRAT }
+
+// witnessed is the kind's name for a proof that has turned out to have witnesses.
+func (k Kind) witnessed() Kind { return Kind(strings.Replace(string(k), "RAT", "SR", 1)) }
+
 func kindOf(head []byte, clauses proof.ID) Kind {
 	isControl := func(b byte) bool { return b < '\t' || b > '\r' && b < ' ' }
-	switch {
-	case len(head) == 0:
+	if len(head) == 0 {
 		return TextDRAT
+	}
+	switch system, marked := proof.MarkedSystem(head[0]); {
+	case marked && system.Hinted():
+		return BinaryLRAT
+	case marked:
+		return BinaryDRAT
 	case head[0] == 'a', head[0] == 'd' && slices.ContainsFunc(head, isControl):
 		return binaryKind(head, clauses)
 	case head[0] == 'o' && slices.ContainsFunc(head, isControl):

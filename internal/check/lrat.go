@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,12 +11,13 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// An lrat checks each step of an LRAT proof as it is read, by its hints alone. Up to the conflict, each hint must be a
+// An lrat checks each step of an LRAT or LSR proof as it is read, by its hints alone. Up to the conflict, each hint must be a
 // live clause that is a unit, false or true in its turn. A lemma replaces any clause that has its id. Cruz-Filipe,
 // Heule, Hunt, Kaufmann and Schneider-Kamp, "Efficient Certified RAT Verification".
 type lrat struct {
 	*database
-	Certificate
+	tally   tally
+	log     *logWriter
 	options Options
 	// near and far map an ID of the file to its live clause. near takes the IDs that leave no large gap.
 	near []id
@@ -28,27 +28,70 @@ type lrat struct {
 	values      []value
 	trail       []lit
 	// chain has the hints that the current lemma has needed.
-	chain []id
+	chain   []id
+	witness substitution
+	image   []lit
+	// lastInputs has the results of lastInputOf for the lemmas, if there are queries.
+	lastInputs []id
 }
 
-func verifyLRAT(ctx context.Context, f *cnf.Formula, kind Kind, r io.Reader, options Options) (*Certificate, error) {
+func verifyLRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, options Options) (*Certificate, error) {
 	db, err := newDatabase(f)
 	if err != nil {
 		return nil, err
 	}
-	z := &lrat{database: db, Certificate: Certificate{Kind: kind}, options: options, far: map[proof.ID]id{}, live: []bool{false}}
+	z := &lrat{database: db, log: new(stepLog).newWriter(), options: options, far: map[proof.ID]id{}, live: []bool{false}}
 	for clause := range f.Clauses() {
 		z.intern(clause)
 		z.enter(proof.ID(z.add(z.clause)))
 	}
-	if err := follow(ctx, proof.LRATSteps(r, kind.format()), cmp.Or(options.Progress, new(Progress)), z.apply); err != nil {
-		return nil, err
+	z.options.NoRAT = options.NoRAT || options.Queries != nil
+	err = follow(ctx, proof.LRATSteps(r, format), options.Progress, z.apply)
+	c, conclusions := new(Certificate), []serial{z.serialOf(z.next() - 1)}
+	if _, unfinished := errors.AsType[unfinishedError](err); options.Queries != nil && (err == nil || unfinished) {
+		c.Refuted, conclusions = z.answerQueries()
+		err = nil
 	}
-	z.Checked = z.Lemmas
-	if options.Trim {
-		z.proof = z.database
+	c.count(z.tally)
+	c.Checked = c.Lemmas
+	return c.complete(f, z.log, conclusions, err)
+}
+
+// answerQueries looks, for each query, for a live clause that has only negated assumptions, and that depends on no
+// later clause of the input.
+func (z *lrat) answerQueries() (refuted []bool, conclusions []serial) {
+	var empty []id
+	byPivot := make(map[lit][]id)
+	for c := id(1); c < z.next(); c++ {
+		if len(z.litsOf(c)) == 0 {
+			empty = append(empty, c)
+		} else if z.live[c] {
+			byPivot[z.pivots[c]] = append(byPivot[z.pivots[c]], c)
+		}
 	}
-	return &z.Certificate, nil
+	for _, query := range z.options.Queries {
+		tautology := z.intern(cnf.Negated(query.Assumptions))
+		candidates := slices.Clone(empty)
+		for _, l := range z.clause {
+			candidates = append(candidates, byPivot[l]...)
+		}
+		at := slices.IndexFunc(candidates, func(c id) bool {
+			return int(z.lastInputOf(c)) <= query.Clauses && !slices.ContainsFunc(z.litsOf(c), func(l lit) bool { return !z.marked[l] })
+		})
+		refuted = append(refuted, tautology || at >= 0)
+		if at >= 0 {
+			conclusions = append(conclusions, z.serialOf(candidates[at]))
+		}
+	}
+	return refuted, conclusions
+}
+
+// lastInputOf returns the last input clause on which a clause depends.
+func (z *lrat) lastInputOf(c id) id {
+	if c <= z.inputs {
+		return c
+	}
+	return z.lastInputs[c-z.inputs-1]
 }
 
 func (z *lrat) lookUp(fileID proof.ID) id {
@@ -78,7 +121,7 @@ func (z *lrat) enter(fileID proof.ID) {
 func (z *lrat) remove(fileID proof.ID) {
 	c := z.lookUp(fileID)
 	if c == 0 {
-		z.Absent++
+		z.tally.absent++
 		return
 	}
 	delete(z.far, fileID)
@@ -101,23 +144,30 @@ func (z *lrat) apply(step *proof.Step, _ int64) error {
 		}
 		return nil
 	}
-	z.intern(step.Clause)
+	lemma, witness := z.options.split(step.Clause)
+	z.intern(lemma)
 	if !z.hasRoom() {
 		return errTooLarge
 	}
 	c := z.add(z.clause)
+	z.keepWitness(c, witness)
 	z.values = padded(z.values, 2*len(z.external))
 	z.occurrences = padded(z.occurrences, 2*len(z.external))
 	z.chain = z.chain[:0]
-	err := z.justify(c, step.Hints)
+	err := z.justify(c, step)
 	z.undo(0)
 	if err != nil {
 		return fmt.Errorf("clause %d: %w", step.ID, err)
 	}
-	z.Lemmas++
-	if z.options.Trim {
-		z.hints = padded(z.hints, int(c)+1)
-		z.hints[c] = slices.Clone(z.chain)
+	z.tally.lemmas++
+	z.logLemma(z.log, c, z.chain)
+	delete(z.witnesses, c)
+	if z.options.Queries != nil {
+		var last id
+		for _, hint := range z.chain {
+			last = max(last, z.lastInputOf(hint))
+		}
+		z.lastInputs = append(z.lastInputs, last)
 	}
 	if z.lookUp(step.ID) != 0 {
 		z.remove(step.ID)
@@ -138,14 +188,13 @@ func (z *lrat) assign(l lit) {
 	z.trail = append(z.trail, l)
 }
 
-// falsify assumes all literals of a clause false, except spared. It reports false if one of them is true already.
-func (z *lrat) falsify(c id, spared lit) bool {
-	for _, l := range z.litsOf(c) {
-		switch {
-		case l == spared:
-		case z.values[l] == isTrue:
+// falsify assumes all literals of a clause false. It reports false if one of them is true already.
+func (z *lrat) falsify(clause []lit) bool {
+	for _, l := range clause {
+		switch z.values[l] {
+		case isTrue:
 			return false
-		case z.values[l] == unset:
+		case unset:
 			z.assign(l.not())
 		}
 	}
@@ -188,43 +237,47 @@ func (z *lrat) propagate(hints []proof.ID) (refuted bool, err error) {
 	return false, nil
 }
 
-// justify checks a lemma by propagation, or else as a RAT on its first literal.
-func (z *lrat) justify(c id, hints []proof.ID) error {
-	if !z.falsify(c, ^lit(0)) {
+// justify checks a lemma by propagation, or else by its witness.
+func (z *lrat) justify(c id, step *proof.Step) error {
+	if !z.falsify(z.litsOf(c)) {
 		return nil
 	}
-	refuted, err := z.propagate(hints)
+	refuted, err := z.propagate(step.Hints)
 	switch {
 	case refuted || err != nil:
 		return err
 	case len(z.litsOf(c)) == 0 || z.options.NoRAT:
 		return errors.New("its hints lead to no conflict")
 	}
-	z.RATs++
-	opposite := z.pivots[c].not()
-	named := map[id]bool{}
-	for at, hint := range hints {
-		if hint > 0 {
-			continue
-		}
-		// Without the negated pivot there is no resolvent, and so nothing to show.
+	z.tally.rats++
+	z.witness.set(&z.numbering, z.pivots[c], z.witnesses[c])
+	tested := map[id]bool{}
+	for at, hint := range step.Hints {
 		other := z.lookUp(-hint)
-		if other == 0 || named[other] || !slices.Contains(z.litsOf(other), opposite) {
+		if other == 0 && -hint == step.ID {
+			other = c
+		}
+		if hint > 0 || other == 0 || tested[other] {
 			continue
 		}
-		named[other] = true
-		if err := z.refuteResolvent(other, opposite, hints[at:]); err != nil {
+		tested[other] = true
+		if err := z.refuteImage(other, step.Hints[at:]); err != nil {
 			return err
 		}
 	}
-	return z.othersBlocked(opposite, named)
+	return z.othersHold(c, tested)
 }
 
-// refuteResolvent checks the resolvent with the clause other, whose negated ID is hints[0].
-func (z *lrat) refuteResolvent(other id, opposite lit, hints []proof.ID) error {
+// refuteImage checks the image of the clause other, whose negated ID is hints[0].
+func (z *lrat) refuteImage(other id, hints []proof.ID) error {
 	defer z.undo(len(z.trail))
+	var test bool
+	z.image, test = z.witness.apply(z.image[:0], z.litsOf(other))
+	if !test {
+		return nil
+	}
 	z.chain = append(z.chain, -other)
-	if !z.falsify(other, opposite) {
+	if !z.falsify(z.image) {
 		return nil
 	}
 	refuted, err := z.propagate(hints[1:])
@@ -234,15 +287,27 @@ func (z *lrat) refuteResolvent(other id, opposite lit, hints []proof.ID) error {
 	return err
 }
 
-// othersBlocked checks that each live clause with the literal opposite is named by a hint, or has another true literal.
-func (z *lrat) othersBlocked(opposite lit, named map[id]bool) error {
-	left := int(z.occurrences[opposite]) - len(named)
-	for other := id(len(z.live)) - 1; other > 0 && left > 0; other-- {
-		if lits := z.litsOf(other); z.live[other] && slices.Contains(lits, opposite) && !named[other] {
-			left--
-			if !slices.ContainsFunc(lits, func(l lit) bool { return l != opposite && z.values[l] == isTrue }) {
-				return fmt.Errorf("its hints lead to no conflict, and none are for its resolvent with %s", z.describe(other))
-			}
+// othersHold checks that the image of the lemma, and of each live clause that no hint has named, needs no hints. It
+// looks for those clauses only until it has met all occurrences of the endangered literals.
+func (z *lrat) othersHold(c id, tested map[id]bool) error {
+	left := 0
+	for l := range z.witness.endangered {
+		left += int(z.occurrences[l])
+	}
+	for other := range tested {
+		if other != c {
+			left -= z.witness.countEndangered(z.litsOf(other))
+		}
+	}
+	for other := c; other == c || other > 0 && left > 0; other-- {
+		if other != c && !z.live[other] || tested[other] {
+			continue
+		}
+		if other != c {
+			left -= z.witness.countEndangered(z.litsOf(other))
+		}
+		if z.refuteImage(other, []proof.ID{0}) != nil {
+			return fmt.Errorf("its hints lead to no conflict, and none are for its resolvent with %s", z.describe(other))
 		}
 	}
 	return nil

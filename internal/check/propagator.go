@@ -11,8 +11,8 @@ type propagator struct {
 	now id
 	trail
 	// binaries has, for each literal, the core's binary clauses that contain it.
-	binaries [][]binary
-	slab     slab[binary]
+	binaries [][]implication
+	slab     slab[implication]
 	tiers    [ranks]tier
 	// refs has the offset of each clause that is attached to a tier, or else 0. ranks names that tier.
 	refs  []uint32
@@ -32,7 +32,7 @@ const (
 	ranks
 )
 
-type binary struct {
+type implication struct {
 	other  lit
 	clause id
 }
@@ -58,7 +58,7 @@ const header = 2
 func newPropagator(vars int, clauses id) propagator {
 	p := propagator{
 		trail:    trail{values: make([]value, 2*vars), causes: make([]cause, vars)},
-		binaries: make([][]binary, 2*vars), refs: make([]uint32, clauses), ranks: make([]rank, clauses),
+		binaries: make([][]implication, 2*vars), refs: make([]uint32, clauses), ranks: make([]rank, clauses),
 	}
 	for r := range p.tiers {
 		p.tiers[r] = tier{words: make([]lit, 1), watches: make([][]watch, 2*vars)}
@@ -83,8 +83,8 @@ func (p *propagator) attach(c id, lits []lit, r rank) {
 		p.backtrackFor(own[0], own[1])
 	}
 	if len(lits) == 2 && r == core {
-		p.slab.push(&p.binaries[own[0]], binary{own[1], c})
-		p.slab.push(&p.binaries[own[1]], binary{own[0], c})
+		p.slab.push(&p.binaries[own[0]], implication{own[1], c})
+		p.slab.push(&p.binaries[own[1]], implication{own[0], c})
 		t.words = t.words[:offset]
 		return
 	}

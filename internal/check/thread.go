@@ -27,6 +27,8 @@ type thread struct {
 	touched        []lit
 	chain, reasons []id
 	resolvent      []lit
+	witness        substitution
+	candidates     []id
 	// novelty is the fraction of recent checks that needed a clause from outside the core.
 	novelty float64
 }
@@ -153,7 +155,7 @@ func (t *thread) check(c id) error {
 		}
 		t.checked.Inc()
 		if !t.implied(t.litsOf(c), int(t.shared[c])) {
-			if err := t.resolventsImplied(c); err != nil {
+			if err := t.redundant(c); err != nil {
 				return err
 			}
 		}
@@ -179,40 +181,55 @@ func (t *thread) byUnits(reason id, implied lit) {
 	t.chain = append(t.chain, reason)
 }
 
-// resolventsImplied is the RAT test, on the literal that the lemma began with.
-func (t *thread) resolventsImplied(c id) error {
+// redundant tests a lemma by its witness. Without one it is the RAT test, on the literal that the lemma began with.
+func (t *thread) redundant(c id) error {
 	if t.options.NoRAT {
 		return fmt.Errorf("%s does not follow by propagation", t.describe(c))
 	}
 	t.rats.Inc()
-	opposite := t.pivots[c].not()
-	occurrences := t.occurrences[0]
-	if int(t.external[opposite.variable()]) < t.formula.UsedVars() {
-		occurrences = t.occurrences[1]
-	}
-	for _, other := range occurrences()[opposite] {
-		if other >= c {
-			break
+	t.witness.set(&t.numbering, t.pivots[c], t.witnesses[c])
+	t.candidates = append(t.candidates[:0], c)
+	for l := range t.witness.endangered {
+		occurrences := t.occurrences[0]
+		if int(t.external[l.variable()]) < t.formula.UsedVars() {
+			occurrences = t.occurrences[1]
 		}
-		if t.deleted[other] <= c {
-			continue
-		}
-		t.chain = append(t.chain, -other)
-		t.resolvent = append(t.resolvent[:0], t.litsOf(c)...)
-		blocked := false
-		for _, l := range t.litsOf(other) {
-			if l != opposite {
-				t.resolvent = append(t.resolvent, l)
-				blocked = blocked || slices.Contains(t.litsOf(c), l.not())
+		for _, other := range occurrences()[l] {
+			if other >= c {
+				break
+			}
+			if t.deleted[other] > c {
+				t.candidates = append(t.candidates, other)
 			}
 		}
-		if blocked {
-			continue
-		}
-		t.mark(other)
-		if !t.implied(t.resolvent, len(t.litsOf(c))) {
-			return fmt.Errorf("%s follows neither by propagation nor as a RAT: its resolvent with %s does not", t.describe(c), t.describe(other))
+	}
+	slices.Sort(t.candidates)
+	for _, other := range slices.Compact(t.candidates) {
+		if !t.imageImplied(c, other) {
+			return notRedundant(t.describe(c), t.describe(other), t.witnesses[c])
 		}
 	}
 	return nil
+}
+
+// imageImplied tests the image of another clause under a lemma's witness.
+func (t *thread) imageImplied(c, other id) bool {
+	var test bool
+	t.resolvent, test = t.witness.apply(append(t.resolvent[:0], t.litsOf(c)...), t.litsOf(other))
+	if !test {
+		return true
+	}
+	t.chain = append(t.chain, -other)
+	for _, l := range t.resolvent {
+		t.assumed[l] = true
+	}
+	tautology := slices.ContainsFunc(t.resolvent, func(l lit) bool { return t.assumed[l.not()] })
+	for _, l := range t.resolvent {
+		t.assumed[l] = false
+	}
+	if tautology {
+		return true
+	}
+	t.mark(other)
+	return t.implied(t.resolvent, len(t.litsOf(c)))
 }

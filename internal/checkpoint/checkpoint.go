@@ -1,8 +1,8 @@
 // Package checkpoint owns the journals: files in which a run saves what it has found, so that another run can resume
 // it. It touches only its own folder, and knows no solver. docs/clusters.md describes the format.
 //
-// Everything in a journal follows from the input and uses external variables, so it is valid however a later run
-// simplifies. Each record is an atomic step from one such state to the next, and the proof is synced to the disk before
+// Everything in a journal uses external variables. It follows from the input or, once the journal has a Snapshot, from
+// that, so later runs must start there. Each record is an atomic step from one such state to the next, and the proof is synced to the disk before
 // the record that depends on it.
 package checkpoint
 
@@ -44,7 +44,7 @@ func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 type Fingerprint struct {
 	// Cubes is zero if none were given.
 	Formula, Cubes [sha256.Size]byte
-	// Vars counts the formula's variables. Higher variables are extension variables, and are never stored.
+	// Vars counts the formula's variables. Higher variables are extension variables.
 	Vars int
 }
 
@@ -130,6 +130,14 @@ type Update struct {
 	// Verdict is on the whole formula, also in a shard's journal.
 	Verdict cnf.Verdict
 	Model   cnf.Model
+	// Simulated replaces what the journal has, unless it has no batches.
+	Simulated Simulated
+}
+
+// Simulated says that no model has an assignment of these inputs that lies in one of the first batches.
+type Simulated struct {
+	Inputs  []cnf.Var
+	Batches int64
 }
 
 // A State is all that one journal holds.
@@ -146,6 +154,11 @@ type State struct {
 	Learnt  []Lemma
 	Verdict cnf.Verdict
 	Model   cnf.Model
+	// Snapshot is nil until some run has finished preprocessing.
+	Snapshot  *Snapshot
+	Simulated Simulated
+	// Checked says that each run has verified all that it saved. Witnessed says that the proof needs SR.
+	Checked, Witnessed bool
 	// Torn counts the bytes after the last whole record.
 	Torn int64
 
@@ -163,6 +176,9 @@ type State struct {
 func (s *State) Finished() bool {
 	return s.Verdict != cnf.Unknown || !s.Shard.Whole() && !slices.ContainsFunc(s.Trees, func(n Node) bool { return !n.Closed })
 }
+
+// HasSegments reports whether a run would add to the proof of an earlier one.
+func (s *State) HasSegments() bool { return len(s.segments) > 0 }
 
 // ClosedCubes counts the cubes of a shard that are refuted.
 func (s *State) ClosedCubes() (count int) {

@@ -31,7 +31,7 @@ func begun(t testing.TB, folder Folder, h Header) *Writer {
 	t.Helper()
 	w, err := folder.Open(t.Context(), h, take)
 	must(t, err)
-	_, err = w.Begin()
+	_, err = w.Begin(nil)
 	must(t, err)
 	return w
 }
@@ -48,7 +48,7 @@ func begunAlone(t testing.TB, h Header) *Writer {
 	t.Helper()
 	w, err := Folder(t.TempDir()).Open(t.Context(), h, takeNothing)
 	must(t, err)
-	_, err = w.Begin()
+	_, err = w.Begin(nil)
 	must(t, err)
 	return w
 }
@@ -58,13 +58,13 @@ func TestWritersThatNoClaimKeptApartDestroyNothing(t *testing.T) {
 	late, err := first.folder.Open(t.Context(), Header{}, takeNothing)
 	must(t, err)
 	must(t, first.Save(Update{Heuristics: Heuristics{"first": 1}}))
-	if _, err := late.Begin(); err == nil || late.Close() != nil || reread(t, first.folder).Heuristics["first"] != 1 {
+	if _, err := late.Begin(nil); err == nil || late.Close() != nil || reread(t, first.folder).Heuristics["first"] != 1 {
 		t.Fatalf("a writer that had read an older journal began with %v", err)
 	}
 
 	second, err := first.folder.Open(t.Context(), Header{}, takeNothing)
 	must(t, err)
-	_, err = second.Begin()
+	_, err = second.Begin(nil)
 	must(t, errors.Join(err, second.Save(Update{Heuristics: Heuristics{"second": 1}})))
 	if err := first.Save(Update{}); !strings.Contains(fmt.Sprint(err), "another process has changed it") {
 		t.Errorf("the first writer went on with %v", err)

@@ -105,7 +105,7 @@ func (f Folder) States(ctx context.Context, problem *Fingerprint) iter.Seq2[*Sta
 				err = s.agree(*expected)
 			}
 			expected = &s.Header
-			s.Facts, s.Learnt = nil, nil
+			s.Facts, s.Learnt, s.Snapshot = nil, nil, nil
 			if err == nil && !yield(s, nil) {
 				return
 			}
@@ -208,7 +208,6 @@ func (how readOptions) replay(ctx context.Context, path string, frames *frameRea
 			s = newState(path, d.header())
 			s.format = frames.format
 		} else if len(record) > 0 {
-			d.vars = s.Vars
 			s.apply(&d, how.survivors)
 		}
 		if !d.require(len(d.rest) == 0) {

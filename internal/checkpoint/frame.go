@@ -24,14 +24,15 @@ const (
 	prefixSize = 4 + sumSize
 )
 
-// A format is a version of the file. The versions differ only in how they store a model: dense has all its words, and
-// sparse has the non-zero words, each after its index. Only the newest is written.
+// A format is a version of the file. dense stores all words of a model, and the later ones only the non-zero words,
+// each after its index. In snapshots, a checkpoint may go on after the model. Only the newest is written.
 type format int
 
 const (
-	dense  format = 1
-	sparse format = 2
-	newest        = sparse
+	dense     format = 1
+	sparse    format = 2
+	snapshots format = 3
+	newest           = snapshots
 )
 
 func (f format) firstLine() string { return opening + strconv.Itoa(int(f)) + "\n" }
@@ -77,7 +78,7 @@ func (r *frameReader) open() (bool, error) {
 	version, err := strconv.Atoi(number)
 	r.format = format(version)
 	switch {
-	case !whole && (begins(dense) || begins(sparse)):
+	case !whole && (begins(dense) || begins(sparse) || begins(snapshots)):
 		return false, r.checkTail()
 	case !ours || err != nil || version < 1:
 		return false, errors.New("it is not a journal, or its first line is damaged")

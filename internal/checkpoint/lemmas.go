@@ -12,7 +12,7 @@ import (
 	"github.com/psat-solver/psat/internal/proof"
 )
 
-// A Lemma is a clause that the input implies. A lemma with a glue of 0 is a fact, which is never forgotten.
+// A Lemma is a clause that the input implies, or the Snapshot if there is one. A lemma with a glue of 0 is a fact, which is never forgotten.
 type Lemma struct {
 	Lits []cnf.Lit
 	Glue cnf.Glue
@@ -42,20 +42,16 @@ func (s *State) remember(lemma Lemma) {
 // A key is a hash of a clause, whatever the order of its literals. A collision only loses or keeps one more clause.
 type key uint64
 
-func keyOf(lits []cnf.Lit) (sum key) {
-	for _, l := range lits {
-		x := (key(l) + 1) * 0x9e3779b97f4a7c15
-		x = (x ^ x>>29) * 0xbf58476d1ce4e5b9
-		sum += x ^ x>>32
-	}
-	return sum
-}
+func keyOf(lits []cnf.Lit) key { return key(cnf.Fingerprint(lits)) }
 
 // A lemmaBudget chooses the lemmas to save, and holds them until the next sync.
 type lemmaBudget struct {
 	mutex   sync.Mutex
 	proof   *proof.Buffer
 	pending []Lemma
+	// snapshot waits for the next sync. preprocessing says that one is yet to come.
+	snapshot      *Snapshot
+	preprocessing bool
 	// facts and learnt have the clauses that are saved already. learnt is emptied before a reader would forget any of
 	// its clauses, so that a clause which the solver still has is saved again.
 	facts, learnt map[key]bool
@@ -88,10 +84,9 @@ func (w *Writer) AddLemmas(lemmas iter.Seq2[[]cnf.Lit, cnf.Glue]) error {
 		clear(b.learnt)
 		b.recent = 0
 	}
-	isExtension := func(l cnf.Lit) bool { return int(l.Var()) >= w.state.Vars }
 	var fresh []Lemma
 	for lits, glue := range lemmas {
-		if k := keyOf(lits); !b.facts[k] && (glue == 0 || !b.learnt[k]) && !slices.ContainsFunc(lits, isExtension) {
+		if k := keyOf(lits); !b.facts[k] && (glue == 0 || !b.learnt[k]) {
 			fresh = append(fresh, Lemma{slices.Clone(lits), glue})
 		}
 	}
@@ -121,9 +116,14 @@ func (w *Writer) RaiseAllowance() {
 	w.budget.extra += finalAllowance
 }
 
-func (b *lemmaBudget) take() (lemmas []Lemma) {
+// take moves all that is queued into a checkpoint, and reports whether the run is still preprocessing.
+func (b *lemmaBudget) take(c *checkpoint) (preprocessing bool) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	lemmas, b.pending = b.pending, nil
-	return lemmas
+	// After a verdict no run follows.
+	if c.Verdict == cnf.Unknown {
+		c.lemmas, c.snapshot = b.pending, b.snapshot
+	}
+	b.pending, b.snapshot = nil, nil
+	return b.preprocessing && c.Verdict == cnf.Unknown
 }

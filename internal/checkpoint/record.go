@@ -55,6 +55,9 @@ type checkpoint struct {
 	segment      mark
 	dependencies []dependency
 	lemmas       []Lemma
+	snapshot     *Snapshot
+	// checked and witnessed are what the run adds to the fields of State.
+	checked, witnessed bool
 }
 
 // A verdict is stored as its index in this list.
@@ -92,11 +95,23 @@ func (c *checkpoint) encode() (e encoder) {
 	}
 	e.count(slices.Index(verdicts(), c.Verdict))
 	e.model(c.Model)
+	e.flag(c.checked)
+	e.flag(c.witnessed)
+	e.number(c.Simulated.Batches)
+	e.count(len(c.Simulated.Inputs))
+	for _, x := range c.Simulated.Inputs {
+		e.count(int(x))
+	}
+	e.flag(c.snapshot != nil)
+	if c.snapshot != nil {
+		e.snapshot(c.snapshot)
+	}
 	return e
 }
 
 // apply decodes a checkpoint into the state. If seen is not nil, it collects each core and lemma.
 func (s *State) apply(d *decoder, seen *survivors) {
+	checked := s.Runs == 0 || s.Checked
 	s.Runs = d.upTo(s.Runs + 1)
 	s.extend(mark{d.upTo(math.MaxInt32), d.number(math.MaxInt64), uint32(d.number(math.MaxUint32))})
 	for range d.count() {
@@ -122,6 +137,35 @@ func (s *State) apply(d *decoder, seen *survivors) {
 	}
 	s.Verdict = verdicts()[d.upTo(len(verdicts())-1)]
 	s.Model = d.model(s.format)
+	// The records of formats 1 and 2 end here.
+	s.Checked = len(d.rest) > 0 && s.applyTail(d, seen) && checked
+	vars := s.Vars
+	if s.Snapshot != nil {
+		vars = s.Snapshot.Vars
+	}
+	d.require(d.vars <= vars)
+}
+
+// applyTail decodes what format 3 has added, and reports whether the run was checked.
+func (s *State) applyTail(d *decoder, seen *survivors) (checked bool) {
+	checked = d.flag()
+	s.Witnessed = d.flag() || s.Witnessed
+	simulated := Simulated{Batches: d.number(math.MaxInt64)}
+	for range d.count() {
+		simulated.Inputs = append(simulated.Inputs, cnf.Var(d.upTo(s.Vars-1)))
+	}
+	if simulated.Batches > 0 {
+		s.Simulated = simulated
+	}
+	if d.flag() && d.require(s.Snapshot == nil) {
+		s.Snapshot = d.snapshot()
+		if seen != nil && s.Snapshot != nil {
+			for clause := range s.Snapshot.Clauses {
+				seen.addLemma(clause)
+			}
+		}
+	}
+	return checked
 }
 
 func (e *encoder) model(model cnf.Model) {
@@ -135,7 +179,7 @@ func (e *encoder) model(model cnf.Model) {
 func (d *decoder) model(f format) (model cnf.Model) {
 	const lastWord = cnf.MaxVars / 64
 	for i := range d.upTo(min(len(d.rest)/8, lastWord+1)) {
-		if f == sparse {
+		if f != dense {
 			i = d.upTo(lastWord)
 		}
 		for x := range cnf.VarsOf(i, d.word()) {
@@ -185,7 +229,7 @@ func (e *encoder) lits(lits []cnf.Lit) {
 // A decoder returns only zeros once it has failed.
 type decoder struct {
 	rest []byte
-	// vars bounds the literals.
+	// vars is the highest variable of the literals so far, counted from 1.
 	vars   int
 	failed bool
 }
@@ -232,7 +276,11 @@ func (d *decoder) real() float64 {
 	return 0
 }
 
-func (d *decoder) lit() cnf.Lit { return cnf.Lit(d.number(2*int64(d.vars) - 1)) }
+func (d *decoder) lit() cnf.Lit {
+	l := cnf.Lit(d.number(2*cnf.MaxVars - 1))
+	d.vars = max(d.vars, int(l.Var())+1)
+	return l
+}
 
 func (d *decoder) lits() []cnf.Lit {
 	lits := make([]cnf.Lit, d.count())

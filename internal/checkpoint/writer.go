@@ -135,12 +135,12 @@ func (w *Writer) Assign(own []int) {
 }
 
 // Begin drops a torn tail, and starts a run. The journal must have no verdict. It returns where the proof goes, which
-// is nil without proofs.
-func (w *Writer) Begin() (output *proof.Output, err error) {
+// is nil without proofs. checker, unless nil, verifies the run, and must have been given what the journal holds.
+func (w *Writer) Begin(checker proof.Checker) (output *proof.Output, err error) {
 	s := w.state
 	err = w.openFile()
 	if err == nil && s.Proofs {
-		w.segment, err = s.newSegment()
+		w.segment, err = s.newSegment(checker)
 		if err == nil {
 			output = w.segment.output
 		}
@@ -169,7 +169,7 @@ func (w *Writer) openFile() (err error) {
 	if w.IsNew() {
 		return w.append(newest.firstLine(), s.encode())
 	}
-	// Only a journal without a model is resumed, and its records are alike in both formats. So changing one digit
+	// Only a journal without a model is resumed, and its records are valid in the newest format. So changing one digit
 	// converts it, and the lengths that other journals have recorded stay true.
 	if s.format != newest {
 		if _, err := w.file.WriteAt([]byte(newest.firstLine()), 0); err != nil {
@@ -216,11 +216,16 @@ func (w *Writer) Save(update Update) (err error) {
 	if w.failure != nil {
 		return w.failure
 	}
-	c := checkpoint{Update: update, run: w.state.Runs + 1, dependencies: w.dependencies, lemmas: w.budget.take()}
+	c := checkpoint{Update: update, run: w.state.Runs + 1, dependencies: w.dependencies}
 	c.Progress.Elapsed = w.state.Progress.Elapsed + time.Since(w.began).Seconds()
 	w.dependencies = nil
+	preprocessing := w.budget.take(&c)
 	if w.segment != nil {
+		c.checked = w.segment.output.Checked()
+	}
+	if w.segment != nil && !preprocessing {
 		c.segment, err = w.segment.sync()
+		c.witnessed = w.segment.output.Witnessed()
 	}
 	if err == nil {
 		err = w.append("", c.encode())

@@ -85,6 +85,8 @@ func (db *DB) export(clause []cnf.Lit, glue cnf.Glue) {
 func (db *DB) Remove(r Ref) {
 	if db.header(r).Owned() {
 		db.proof.Delete(db.Lits(r)...)
+	} else {
+		db.proof.Forget(db.Lits(r), db.header(r))
 	}
 	db.discard(r)
 }

@@ -167,6 +167,8 @@ func (db *DB) clean(r Ref) {
 		}
 	case all&replaced == 0 && !header.Owned():
 		// Given the units, a proof checker propagates the old clause as if it were the new one.
+		// Remove forgets the old one.
+		db.proof.Restate(db.Lits(r), lits, 0)
 		db.insert(lits, header)
 	default:
 		db.derive(lits, header)

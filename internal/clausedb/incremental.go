@@ -52,7 +52,9 @@ func (db *DB) Restore(externals []cnf.Lit) int {
 	var internal []cnf.Lit
 	for _, entry := range entries {
 		internal = db.numbered(internal[:0], entry)
+		db.proof.ImportExternal(entry)
 		if lits, satisfied := db.normalize(internal); !satisfied {
+			db.proof.Restate(internal, lits, 0)
 			db.insert(lits, 0)
 		}
 	}

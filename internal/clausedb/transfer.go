@@ -78,6 +78,7 @@ func (db *DB) Close() (phases []cnf.Lit, closed bool) {
 	if db.Refuted() {
 		db.words = db.words[:0]
 	}
+	db.EndWitnesses()
 	db.dropInactive()
 	db.renumber(nil)
 	db.sumClauseSizes()

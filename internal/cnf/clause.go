@@ -72,3 +72,13 @@ func Normalize(clause []Lit) (_ []Lit, tautology bool) {
 	}
 	return clause, false
 }
+
+// Fingerprint is a hash of a clause, whatever the order of its literals.
+func Fingerprint(clause []Lit) (sum uint64) {
+	for _, l := range clause {
+		x := (uint64(l) + 1) * 0x9e3779b97f4a7c15
+		x = (x ^ x>>29) * 0xbf58476d1ce4e5b9
+		sum += x ^ x>>32
+	}
+	return sum
+}

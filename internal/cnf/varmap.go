@@ -1,6 +1,9 @@
 package cnf
 
-import "slices"
+import (
+	"iter"
+	"slices"
+)
 
 // A VarMap lists the external variable of each internal variable, in rising order. Nil is the identity.
 type VarMap []Var
@@ -44,6 +47,22 @@ func (m VarMap) External(l Lit) Lit {
 		return l
 	}
 	return m[l.Var()].Pos() | l&1
+}
+
+// External yields the clauses in external literals. Each lasts until the next is yielded.
+func (f *Formula) External(varMap VarMap) iter.Seq[[]Lit] {
+	return func(yield func([]Lit) bool) {
+		var external []Lit
+		for clause := range f.Clauses() {
+			external = external[:0]
+			for _, l := range clause {
+				external = append(external, varMap.External(l))
+			}
+			if !yield(external) {
+				return
+			}
+		}
+	}
 }
 
 // Internal is the inverse of External. If l has no internal variable, it reports false and returns the next higher one.

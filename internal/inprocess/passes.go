@@ -50,12 +50,12 @@ const (
 	OffByDefault Traits = 1 << iota
 	// Structural marks one that reasons beyond resolution.
 	Structural
-	// Unproved marks one that writes no proof steps, and ExtendsProof one whose steps add variables.
-	Unproved
+	// NeedsWitnesses marks one whose proof steps only SR can express, and ExtendsProof one whose steps add variables.
+	NeedsWitnesses
 	ExtendsProof
 	// NeedsWholeInput marks one that no clause or variable may follow.
 	NeedsWholeInput
-	// OneShot marks one that is only sound for a single question without assumptions, and with nothing stored.
+	// OneShot marks one that is only sound for a single question without assumptions.
 	OneShot
 	// HidesClauses marks one whose added variables make lookahead blind.
 	HidesClauses
@@ -88,10 +88,10 @@ type pass struct {
 // Cardinality comes before Substitute, which would dissolve the constraints on two literals.
 var passes = [techniques]pass{
 	Vivify:      {"vivify", probing, 0.15, 0, 0, 0, nil, (*round).vivifyTurn},
-	Cardinality: {"count", preprocessing, 0.002, 0, 0, Structural | Unproved | undivided, tuned(cardinality.Run), nil},
+	Cardinality: {"count", preprocessing, 0.002, 0, 0, Structural | ExtendsProof | undivided, tuned(cardinality.Run), nil},
 	Substitute:  {"substitute", preprocessing | probing, 0.01, 1, 0, 0, stateless(substitute.Run), nil},
 	XOR:         {"parity", preprocessing, 0.003, 0, 0, Structural | ExtendsProof | undivided, tuned(xor.Run), nil},
-	Symmetry:    {"symmetry", preprocessing, 0.05, 0, 0, Structural | Unproved | NeedsWholeInput | OneShot | undivided, tuned(symmetry.Run), nil},
+	Symmetry:    {"symmetry", preprocessing, 0.05, 0, 0, Structural | NeedsWitnesses | NeedsWholeInput | OneShot | undivided, tuned(symmetry.Run), nil},
 	Congruence:  {"congruence", preprocessing | probing, 0.1, 50, 0, 0, stateless(congruence.Run), nil},
 	SimSweep:    {"sample", preprocessing, 0.6, 0, 0, undivided, nil, (*round).simSweepTurn},
 	Backbone:    {"backbone", preprocessing | probing, 0.02, 3, 0, 0, stateful[backbone.Finder], nil},
@@ -103,7 +103,7 @@ var passes = [techniques]pass{
 	Eliminate:   {"eliminate", elimination, 0.1, 25, 0.1, undivided, startEliminator, (*round).eliminateTurn},
 	Compact:     {"compact", 0, 0, 0, 0, 0, stateless((*clausedb.DB).Compact), nil},
 	// Simulate changes no clause. Workers run it between their slices.
-	Simulate: {"exhaust", 0, 0, 0, 0, Structural | Unproved | NeedsWholeInput | OneShot | ReplacesSearch, nil, nil},
+	Simulate: {"exhaust", 0, 0, 0, 0, Structural | NeedsWholeInput | OneShot | ReplacesSearch, nil, nil},
 }
 
 // A runner runs a technique once, within the budget of the database's meter.

@@ -11,6 +11,7 @@ import "github.com/psat-solver/psat/internal/effort"
 type Values struct {
 	Search      Search      `group:"search"`
 	Workers     Workers     `group:"workers"`
+	Side        Side        `group:"side"`
 	Delay       Delay       `group:"delay"`
 	Share       Share       `group:"share"`
 	Walk        Walk        `group:"walk"`
@@ -33,6 +34,15 @@ type Values struct {
 type Effort struct {
 	Effort    float64      `option:"0 0..100 budget of the pass, as a share of the ticks that search has spent since the last such round"`
 	PerClause effort.Ticks `option:"0 0..1e5 ticks added to the budget of the pass for each irredundant clause"`
+}
+
+// Side tunes side solves.
+type Side struct {
+	Turn          effort.Ticks `option:"1e7 1..1e12 ticks of the main portfolio's first turn beside a side solve"`
+	Wait          effort.Ticks `option:"300 0..1e6 ticks for each literal that a call spends before a side solve that is not eager"`
+	EagerLiterals int          `option:"1e6 0..1e9 most literals of a formula whose first hard call gets a side solve at once"`
+	EagerShare    float64      `option:"16 0.01..1000 length of an eager side solve's turns, in turns of the main portfolio"`
+	ModelShare    float64      `option:"0.25 0.01..1000 the same for a side solve that can only look for a model"`
 }
 
 // Search tunes the CDCL engine.
@@ -176,6 +186,7 @@ type XOR struct {
 type Cardinality struct {
 	Reward      effort.Ticks `option:"10 0..1e6 ticks added to the budget for each clause that a constraint stands for"`
 	MaxReward   effort.Ticks `option:"12 0..1e6 most ticks of count.reward in all, for each clause of the formula"`
+	ProofTicks  effort.Ticks `option:"2e8 0..1e12 ticks for the proof of a refutation, at eight for each step"`
 	PerEquation effort.Ticks `option:"300 0..1e6 ticks added to the budget of matching for each equation"`
 }
 
@@ -192,9 +203,10 @@ type Symmetry struct {
 
 // Simulate tunes exhaustive simulation. With the highest Inputs and Literals, its cost still fits into Ticks.
 type Simulate struct {
-	Inputs   int          `option:"44 0..44 most inputs of a formula that is simulated"`
-	Literals int          `option:"2097152 0..2097152 most literals of a formula that is simulated"`
-	Wait     effort.Ticks `option:"100 0..1e6 ticks of search for each literal before the inputs are sought"`
-	Budget   effort.Ticks `option:"12 0..1e6 ticks for each literal that seeking the inputs may take"`
-	Patience float64      `option:"0.5 0..1000 share of the simulation's cost that search spends first; divided by N"`
+	Inputs    int          `option:"44 0..44 most inputs of a formula that is simulated"`
+	Literals  int          `option:"2097152 0..2097152 most literals of a formula that is simulated"`
+	Wait      effort.Ticks `option:"100 0..1e6 ticks of search for each literal before the inputs are sought"`
+	Budget    effort.Ticks `option:"12 0..1e6 ticks for each literal that seeking the inputs may take"`
+	ProofCost float64      `option:"4 0..1e6 ticks that a proof is taken to cost for each gate and each assignment of the inputs"`
+	Patience  float64      `option:"0.5 0..1000 share of the simulation's cost that search spends first; divided by N"`
 }

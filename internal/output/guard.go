@@ -142,7 +142,7 @@ func holdsNothingButAProof(path string) bool {
 		return false
 	}
 	defer func() { _ = file.Close() }()
-	named := regexp.MustCompile(`(?i)(^proof|\.(proof|d?rup|[dl]rat))(\.(gz|xz|zst))?$`).MatchString(filepath.Base(path))
+	named := regexp.MustCompile(`(?i)(^proof|\.(proof|d?rup|[dl](rat|sr)))(\.(gz|xz|zst))?$`).MatchString(filepath.Base(path))
 	// A run that was killed leaves its compression unfinished, so what can be read decides.
 	var head []byte
 	text, err := stream.Unwrap(file)

@@ -10,6 +10,22 @@ import (
 // In a binary proof, each step begins with 'a' or 'd'. A number is stored as a varint: twice its absolute value, plus
 // one if it is negative.
 
+// The tools of dsr-trim begin a step with one of these instead.
+const (
+	dsrAddition = 1 + iota
+	dsrDeletion
+	lsrAddition
+	lsrDeletion
+)
+
+// MarkedSystem returns the system of a binary proof whose first byte names it.
+func MarkedSystem(first byte) (System, bool) {
+	if first == lsrAddition || first == lsrDeletion {
+		return LSR, true
+	}
+	return DSR, first == dsrAddition || first == dsrDeletion
+}
+
 const bufferSize = 1 << 16
 
 // A binarySource reads ahead into memory, so that a number can be decoded from a slice.
@@ -38,16 +54,16 @@ func (b *binarySource) begin(step *Step, numbered bool) error {
 	}
 	kind := b.unread[0]
 	b.unread = b.unread[1:]
-	step.Delete = kind == 'd'
-	switch {
-	case kind != 'a' && kind != 'd':
+	step.Delete = kind == 'd' || kind == dsrDeletion || kind == lsrDeletion
+	switch system, marked := MarkedSystem(kind); {
+	case kind != 'a' && kind != 'd' && (!marked || system.Hinted() != numbered):
 		return fmt.Errorf("a step starts with byte %#x, not with 'a' or 'd'", kind)
-	case step.Delete || !numbered:
+	case !numbered || kind == 'd':
 		return nil
 	}
 	id, err := b.number()
 	step.ID = ID(id)
-	if err == nil && id <= 0 {
+	if err == nil && id <= 0 && !step.Delete {
 		return errors.New("a clause's id must be above 0")
 	}
 	return err

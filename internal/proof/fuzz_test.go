@@ -34,7 +34,7 @@ func FuzzSteps(f *testing.F) {
 		for from, to := range map[proof.Format]proof.Format{proof.Binary: proof.Text, proof.Text: proof.Binary} {
 			var file bytes.Buffer
 			steps, _ := whole(proof.LRATSteps(bytes.NewReader(text), from))
-			err := proof.WriteLRAT(&file, to, slices.Values(steps))
+			err := proof.WriteHinted(&file, proof.LRAT, to, slices.Values(steps))
 			if again, readErr := whole(proof.LRATSteps(&file, to)); err != nil || readErr != nil || !reflect.DeepEqual(again, steps) {
 				t.Errorf("LRAT %v came back as %v: %v, %v", steps, again, err, readErr)
 			}

@@ -1,9 +1,14 @@
 package proof
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"sync"
+
+	"go.uber.org/atomic"
+
+	"github.com/psat-solver/psat/internal/cnf"
 )
 
 const (
@@ -20,7 +25,11 @@ const (
 // while the other workers go on.
 type Output struct {
 	format Format
-	writer io.Writer
+	// writer and checker may each be nil.
+	writer  io.Writer
+	checker Checker
+	// reserved says that some Buffer is Reserved, and witnessed that some lemma had a witness.
+	reserved, witnessed atomic.Bool
 
 	mutex          sync.Mutex
 	pending, spare []byte
@@ -37,6 +46,37 @@ func NewOutput(w io.Writer, format Format) *Output {
 	o := &Output{format: format, writer: w}
 	o.written.L = &o.mutex
 	return o
+}
+
+// NewCheckedOutput returns an Output whose buffers can open lanes of the checker. If w is nil, no step is kept.
+func NewCheckedOutput(w io.Writer, format Format, checker Checker) *Output {
+	o := NewOutput(w, format)
+	o.checker = checker
+	return o
+}
+
+// Checked reports whether the output has a Checker.
+func (o *Output) Checked() bool { return o != nil && o.checker != nil }
+
+// Kept reports whether the steps are written anywhere.
+func (o *Output) Kept() bool { return o != nil && o.writer != nil }
+
+// Witnessed reports whether any lemma so far had a witness.
+func (o *Output) Witnessed() bool { return o != nil && o.witnessed.Load() }
+
+// Conclude is that of any Checker.
+func (o *Output) Conclude(clause []cnf.Lit) error {
+	if !o.Checked() {
+		return nil
+	}
+	return o.checker.Conclude(clause)
+}
+
+func (o *Output) checkerErr() error {
+	if o.checker == nil {
+		return nil
+	}
+	return o.checker.Err()
 }
 
 // NewBuffer returns a Buffer for one worker.
@@ -80,7 +120,7 @@ func (o *Output) write() {
 	o.written.Broadcast()
 }
 
-// Flush writes out all that was committed.
+// Flush writes out all that was committed. It fails too if any step has failed its check.
 func (o *Output) Flush() error {
 	if o == nil {
 		return nil
@@ -93,5 +133,5 @@ func (o *Output) Flush() error {
 	if len(o.pending) > 0 && o.failure == nil {
 		o.write()
 	}
-	return o.failure
+	return cmp.Or(o.failure, o.checkerErr())
 }

@@ -16,6 +16,7 @@ type ID int64
 // A Step adds a clause to a proof, or deletes some.
 type Step struct {
 	Delete bool
+	// Clause may go on with a witness, which Split takes off.
 	Clause []cnf.Lit
 	// In LRAT, an addition has an ID and hints, and a deletion lists its clauses as Hints. A negative hint opens the
 	// hints for the resolvent with that clause.
@@ -36,10 +37,10 @@ type source interface {
 	number() (int64, error)
 }
 
-// Steps yields the steps of a DRAT proof, and stops after an error. Each step's slices last until the next is yielded.
+// Steps yields the steps of a DRAT or DSR proof, and stops after an error. Each step's slices last until the next is yielded.
 func Steps(r io.Reader, format Format) iter.Seq2[Step, error] { return steps(r, format, false) }
 
-// LRATSteps is Steps for LRAT.
+// LRATSteps is Steps for LRAT and LSR.
 func LRATSteps(r io.Reader, format Format) iter.Seq2[Step, error] { return steps(r, format, true) }
 
 func steps(r io.Reader, format Format, numbered bool) iter.Seq2[Step, error] {

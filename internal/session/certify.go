@@ -1,14 +1,16 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"sync"
 
 	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/portfolio"
 	"github.com/psat-solver/psat/worker"
 )
 
@@ -16,111 +18,168 @@ import (
 type Proof struct {
 	// Create, unless nil, opens the file that gets the proof. The session closes it.
 	Create func() (io.WriteCloser, error)
+	System proof.System
 	Format proof.Format
-	// Certify withholds the verdict Unsatisfiable until the proof has passed its check. LRAT does so too, and writes
-	// the hints that the check has found.
-	Certify, LRAT bool
-	// Checkers is the number of threads for that.
+	// OnlyRUP forbids steps that add variables, which some checkers of LRAT cannot follow.
+	OnlyRUP bool
+	// Certify withholds the verdict Unsatisfiable until the proof has passed its check. A system with hints does so too,
+	// since it writes the hints that the check has found.
+	Certify bool
+	// Checkers is the number of threads that check a proof which is joined from journals.
 	Checkers int
 }
 
 // Wanted reports whether the workers must log their steps.
 func (p Proof) Wanted() bool { return p.Create != nil || p.Certify }
 
-// proofFiles are where the workers' DRAT steps go. A proof that is to be checked goes into a temporary file too, or
-// with LRAT only there. So workers need no ids for their clauses.
-type proofFiles struct {
-	// file is the user's, and scratch the temporary one. Each may be nil, and so may output.
-	file    io.WriteCloser
-	scratch *os.File
-	format  proof.Format
-	output  *proof.Output
+func (p Proof) hinted() bool { return p.Create != nil && p.System.Hinted() }
+
+// modes returns what the proof means for the portfolio. One that is only checked takes the strongest system.
+func (p Proof) modes() (modes portfolio.Mode) {
+	if p.Wanted() {
+		modes |= portfolio.Proof
+	}
+	if p.Create != nil {
+		modes |= portfolio.ProofIsKept
+	}
+	if p.Wanted() && (p.Create == nil || p.System.Witnessed()) {
+		modes |= portfolio.Witnesses
+	}
+	if p.OnlyRUP {
+		modes |= portfolio.OnlyRUP
+	}
+	return modes
 }
 
-// openProof does nothing from its second call on.
-func (s *Session) openProof() (err error) {
-	if s.proof != nil {
+// openFile opens any file for the proof. It does nothing from its second call on.
+func (s *Session) openFile() error {
+	if s.file != nil || s.config.Proof.Create == nil {
 		return nil
 	}
-	p, wanted := new(proofFiles), s.config.Proof
-	var writers []io.Writer
-	if wanted.LRAT || wanted.Certify {
-		p.scratch, err = os.CreateTemp("", "psat-*.drat")
-		if err != nil {
-			return fmt.Errorf("cannot keep the proof for its check; TMPDIR names the folder: %w", err)
-		}
-		// Where an open file can be removed, not even a kill leaves it behind.
-		_ = os.Remove(p.scratch.Name())
-		writers = append(writers, p.scratch)
+	file, err := s.config.Proof.Create()
+	if err != nil {
+		return cannotWrite(err)
 	}
-	if wanted.Create != nil {
-		file, err := wanted.Create()
-		if err != nil {
-			return errors.Join(fmt.Errorf("cannot write the proof: %w", err), p.close())
-		}
-		p.file = file
-	}
-	if p.file != nil && !wanted.LRAT {
-		p.format = wanted.Format
-		writers = append(writers, p.file)
-	}
-	if len(writers) > 0 {
-		p.output = proof.NewOutput(io.MultiWriter(writers...), p.format)
-	}
-	s.proof = p
+	s.file = file
 	return nil
 }
 
-func (p *proofFiles) close() error {
-	if p != nil && p.scratch != nil {
-		_ = p.scratch.Close()
-		_ = os.Remove(p.scratch.Name())
-	}
-	if p == nil || p.file == nil {
-		return nil
-	}
-	if err := p.file.Close(); err != nil {
+func cannotWrite(err error) error {
+	if err != nil {
 		return fmt.Errorf("cannot write the proof: %w", err)
 	}
 	return nil
 }
 
-// certify checks the proof behind a refutation, if that was asked for. It withdraws the answer if ctx ends first.
-func (s *Session) certify(ctx context.Context, refutation worker.Result) (worker.Result, error) {
-	p, wanted := s.proof, s.config.Proof
-	if p.scratch == nil {
-		return refutation, nil
+// beginProof gives the portfolio of a run without a journal its output. A proof with hints is written only at the end,
+// since it is trimmed.
+func (s *Session) beginProof() error {
+	wanted, config := s.config.Proof, &s.config.Solver
+	if err := s.openFile(); err != nil || !wanted.Wanted() || config.Proof != nil {
+		return err
 	}
-	s.endSearch()
-	if _, err := p.scratch.Seek(0, io.SeekStart); err != nil {
-		return worker.NoAnswer(), fmt.Errorf("cannot read the proof back: %w", err)
+	var steps io.Writer
+	if !wanted.hinted() {
+		steps = s.file
 	}
-	how := check.Options{Threads: wanted.Checkers, Trim: wanted.LRAT, NoRAT: wanted.LRAT, Progress: new(check.Progress), Memory: s.config.Solver.Memory}
-	done := func(*check.Certificate) {}
-	if s.config.Observer.Checking != nil {
-		done = s.config.Observer.Checking(how.Progress)
+	if !wanted.Certify && !wanted.hinted() {
+		config.Proof = proof.NewOutput(steps, wanted.Format)
+		return nil
 	}
-	certificate, err := check.DRAT(ctx, s.formula, p.scratch, p.format, how)
-	done(certificate)
+	s.live = check.NewLive(s.formula, check.LiveOptions{
+		Remembered: config.Remembered(), Trim: wanted.hinted(), NoRAT: wanted.OnlyRUP || config.IsIncremental(),
+	})
+	config.Proof = proof.NewCheckedOutput(steps, wanted.Format, s.live)
+	return nil
+}
+
+// endLiveCheck reports on a live check that has confirmed some answer, and writes its hints if they are wanted.
+func (s *Session) endLiveCheck() error {
+	if s.live == nil {
+		return nil
+	}
+	live := s.live
+	s.live = nil
+	defer live.Close()
+	certificate, err := live.Certificate(s.formula)
+	if certificate == nil || err != nil {
+		return err
+	}
+	s.observeCheck(new(check.Progress))(certificate)
+	if s.journal != nil {
+		return nil
+	}
+	return s.writeHinted(certificate)
+}
+
+func (s *Session) observeCheck(progress *check.Progress) (done func(*check.Certificate)) {
+	if s.config.Observer.Checking == nil {
+		return func(*check.Certificate) {}
+	}
+	return s.config.Observer.Checking(progress)
+}
+
+func (s *Session) writeHinted(certificate *check.Certificate) error {
+	if wanted := s.config.Proof; wanted.hinted() {
+		return cannotWrite(certificate.WriteHinted(s.file, wanted.System, wanted.Format))
+	}
+	return nil
+}
+
+// A joiner logs a proof that it puts together from journals.
+type joiner func(*proof.Buffer) error
+
+// finishJoined writes and checks a joined proof, as far as that was asked for. checked says that the journals' runs
+// have checked their own parts. It withdraws the answer if ctx ends first.
+func (s *Session) finishJoined(ctx context.Context, refutation worker.Result, checked bool, join joiner) (worker.Result, error) {
+	wanted := s.config.Proof
+	var err error
+	if wanted.Create != nil && !wanted.hinted() {
+		s.endSearch()
+		err = join.into(s.file, wanted.Format)
+	}
+	if err == nil && (wanted.hinted() || wanted.Certify && !checked) {
+		s.endSearch()
+		err = s.checkJoined(ctx, join)
+	}
 	if err != nil {
-		return worker.NoAnswer(), unlessStopped(ctx, fmt.Errorf("the refutation failed its check, so there is no answer: %w", err))
-	}
-	if wanted.LRAT && p.file != nil {
-		if err := certificate.WriteLRAT(p.file, wanted.Format); err != nil {
-			return worker.NoAnswer(), fmt.Errorf("cannot write the proof: %w", err)
-		}
+		return worker.NoAnswer(), unlessStopped(ctx, err)
 	}
 	return refutation, nil
 }
 
-// certifyJoined is certify for a proof that join puts together from journals.
-func (s *Session) certifyJoined(ctx context.Context, refutation worker.Result, join func(*proof.Output) error) (worker.Result, error) {
-	if s.proof.output == nil {
-		return refutation, nil
+func (join joiner) into(w io.Writer, format proof.Format) error {
+	output := proof.NewOutput(w, format)
+	if err := cmp.Or(join(output.NewBuffer()), output.Flush()); err != nil {
+		return fmt.Errorf("cannot join the proof: %w", err)
 	}
-	s.endSearch()
-	if err := errors.Join(join(s.proof.output), s.proof.output.Flush()); err != nil {
-		return worker.NoAnswer(), unlessStopped(ctx, fmt.Errorf("cannot join the proof: %w", err))
+	return nil
+}
+
+func (s *Session) checkJoined(ctx context.Context, join joiner) error {
+	wanted := s.config.Proof
+	how := check.Options{Threads: wanted.Checkers, Trim: wanted.hinted(), Progress: new(check.Progress), Memory: s.config.Solver.Memory}
+	how.Forward = !check.AffordsBackward(s.config.Journal.Folder.ProofBytes(), how.Memory)
+	reader, writer := io.Pipe()
+	var (
+		joining sync.WaitGroup
+		joinErr error
+	)
+	joining.Go(func() {
+		joinErr = join.into(writer, proof.Binary)
+		_ = writer.CloseWithError(joinErr)
+	})
+	done := s.observeCheck(how.Progress)
+	certificate, err := check.DRAT(ctx, s.formula, reader, proof.Binary, how)
+	defer certificate.Close()
+	_ = reader.Close()
+	joining.Wait()
+	done(certificate)
+	switch {
+	case joinErr != nil && !errors.Is(joinErr, io.ErrClosedPipe):
+		return joinErr
+	case err != nil:
+		return fmt.Errorf("the refutation failed its check, so there is no answer: %w", err)
 	}
-	return s.certify(ctx, refutation)
+	return s.writeHinted(certificate)
 }

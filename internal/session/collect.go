@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -27,6 +28,8 @@ type Collection struct {
 	Gap []cnf.Lit
 	// Covered says that the verdict Unsatisfiable rests on the shards, and not on a whole run.
 	Covered bool
+	// Checked says that the journals behind that verdict have checked their own proofs.
+	Checked bool
 
 	// cover is the proof that the cubes leave no gap, from their negations.
 	cover bytes.Buffer
@@ -34,7 +37,8 @@ type Collection struct {
 
 // Collect gives the one answer from all journals of the folder. It says Unsatisfiable only if a whole run has, or if
 // each cube contains a shard's core and a solve shows that the cubes leave no gap. So it does not rest on how the cubes
-// were dealt. If the journals have proofs, it checks them, unless it is asked only to join them into a file.
+// were dealt. If the journals have proofs, it checks the proof of that solve, and those that the journals' runs have
+// not checked themselves, unless it is asked only to join them into a file.
 //
 // It returns nil if ctx ends before it has read them.
 func (s *Session) Collect(ctx context.Context) (*Collection, error) {
@@ -52,16 +56,16 @@ func (s *Session) Collect(ctx context.Context) (*Collection, error) {
 		return c, nil
 	}
 	wanted.Certify = wanted.Certify || c.Proofs && wanted.Create == nil
-	if err := s.openProof(); err != nil {
+	if err := s.openFile(); err != nil {
 		return nil, err
 	}
-	c.Result, err = s.certifyJoined(ctx, c.Result, func(output *proof.Output) error { return s.joinShards(ctx, c, output) })
+	c.Result, err = s.finishJoined(ctx, c.Result, c.Checked, func(log *proof.Buffer) error { return s.joinShards(ctx, c, log) })
 	return c, err
 }
 
 func (s *Session) readJournals(ctx context.Context) (*Collection, error) {
 	journal, given := s.config.Journal, s.config.Solver.Cubing.Given
-	c, fingerprint := &Collection{Result: worker.NoAnswer()}, checkpoint.FingerprintOf(s.formula, given)
+	c, fingerprint := &Collection{Result: worker.NoAnswer(), Checked: true}, checkpoint.FingerprintOf(s.formula, given)
 	cubes := slices.Collect(given.Clauses())
 	closed := make([]bool, len(cubes))
 	for state, err := range journal.Folder.States(ctx, &fingerprint) {
@@ -74,9 +78,10 @@ func (s *Session) readJournals(ctx context.Context) (*Collection, error) {
 			c.Verdict, c.Model = cnf.Satisfiable, state.Model
 			return c, state.CheckModel(s.formula)
 		case state.Verdict == cnf.Unsatisfiable && state.Shard.Whole():
-			c.Verdict = cnf.Unsatisfiable
+			c.Verdict, c.Checked = cnf.Unsatisfiable, state.Checked
 			return c, nil
 		}
+		c.Checked = c.Checked && (state.Checked || state.Runs == 0 || state.Shard.Whole())
 		for i, place := range state.Own {
 			top := &state.Trees[i]
 			if place < len(cubes) && (state.Verdict == cnf.Unsatisfiable || top.Closed && cnf.Subset(top.Core, cubes[place])) {
@@ -88,15 +93,15 @@ func (s *Session) readJournals(ctx context.Context) (*Collection, error) {
 	return c, nil
 }
 
-// seekGap solves the negations of the cubes. Its proof will be joined with the shards', as one more journal's would.
+// seekGap solves the negations of the cubes. Its proof may be joined with the shards', so it adds no variables.
 func (s *Session) seekGap(ctx context.Context, c *Collection) error {
 	outside := new(cnf.Formula)
 	for cube := range s.config.Solver.Cubing.Given.Clauses() {
 		outside.Add(cnf.Negated(cube)...)
 	}
-	config := portfolio.Config{Threads: 1, Modes: portfolio.Journal, Techniques: inprocess.Default(), Tuning: s.config.Solver.Tuning}
+	config := portfolio.Config{Threads: 1, Techniques: inprocess.Default() &^ inprocess.With(inprocess.ExtendsProof), Tuning: s.config.Solver.Tuning}
 	if c.Proofs {
-		config.Proof = proof.NewOutput(&c.cover, proof.Binary)
+		config.Proof = proof.NewCheckedOutput(&c.cover, proof.Binary, check.NewLive(outside, check.LiveOptions{NoRAT: true}))
 	}
 	solver, err := portfolio.New(outside, config)
 	if err != nil {
@@ -122,8 +127,7 @@ func (s *Session) seekGap(ctx context.Context, c *Collection) error {
 }
 
 // joinShards writes the refutation behind a collection's verdict.
-func (s *Session) joinShards(ctx context.Context, c *Collection, output *proof.Output) error {
-	log := output.NewBuffer()
+func (s *Session) joinShards(ctx context.Context, c *Collection, log *proof.Buffer) error {
 	if err := s.config.Journal.Folder.Join(ctx, log, !c.Covered); err != nil {
 		return err
 	}

@@ -7,16 +7,15 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/portfolio"
 	"github.com/psat-solver/psat/worker"
 )
 
-// Fork returns a session on the clauses so far, which has learnt nothing and writes no proof.
+// Fork returns a session on the clauses so far, which has learnt nothing and writes no proof. It still certifies.
 func (s *Session) Fork() *Session {
 	config := s.config.Solver
 	config.Proof = nil
-	config.Modes &^= portfolio.Proof
-	return New(s.formula.Fork(), Config{Solver: config})
+	config.Modes &^= s.config.Proof.modes()
+	return New(s.formula.Fork(), Config{Solver: config, Proof: Proof{Certify: s.config.Proof.Certify}})
 }
 
 // Models enumerates the models, projected onto vars, and then stops or yields one error. For each model it adds a

@@ -27,6 +27,8 @@ func (s *Session) Queries(ctx context.Context, queries []cnf.Query, call worker.
 	return func(yield func(Answer, error) bool) {
 		all, next := s.formula, cnf.Place{}
 		s.formula = new(cnf.Formula)
+		// The ids in a proof with hints count all clauses of the file.
+		defer func() { s.formula = all }()
 		overall := worker.Result{Verdict: cnf.Unsatisfiable}
 		for i, query := range queries {
 			s.reveal(all, &next, query)

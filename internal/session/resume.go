@@ -8,10 +8,12 @@ import (
 	"sync"
 	"time"
 
+	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/portfolio"
 	"github.com/psat-solver/psat/worker"
 )
 
@@ -36,6 +38,8 @@ type openJournal struct {
 	// cubes are all the given ones. closed counts those of this shard that are refuted, over all its runs.
 	cubes  *cnf.Formula
 	closed int
+	// checked says that all which the journal rests on has been verified, and that this run verifies its own part.
+	checked bool
 }
 
 // A ShardOutcome says how far a shard has come. Its verdict is never Unsatisfiable, and Satisfiable only if the model
@@ -65,7 +69,7 @@ func (s *Session) resume(ctx context.Context, call worker.Call) (worker.Result, 
 	if err := s.openJournal(ctx); err != nil {
 		return worker.NoAnswer(), unlessStopped(ctx, err)
 	}
-	if err := s.openProof(); err != nil {
+	if err := s.openFile(); err != nil {
 		return worker.NoAnswer(), err
 	}
 	result, err := s.goOn(ctx, call)
@@ -79,7 +83,7 @@ func (s *Session) resume(ctx context.Context, call worker.Call) (worker.Result, 
 			return result, fmt.Errorf("the journal has a model, but the other shards cannot be told: %w", err)
 		}
 	case result.Verdict == cnf.Unsatisfiable && shard.Whole():
-		return s.certifyJoined(ctx, result, func(output *proof.Output) error { return folder.Join(ctx, output.NewBuffer(), true) })
+		return s.finishJoined(ctx, result, j.checked, func(log *proof.Buffer) error { return folder.Join(ctx, log, true) })
 	case result.Verdict == cnf.Unsatisfiable:
 		j.closed = len(j.writer.State().Own)
 		return worker.NoAnswer(), nil
@@ -122,7 +126,11 @@ func (s *Session) examine(ctx context.Context, j *openJournal) error {
 		j.writer.Assign(own)
 	}
 	state := j.writer.State()
-	switch {
+	// A shard checks its part on its own node. A journal that was checked from its start stays so.
+	j.checked = state.Checked || state.Proofs && state.Runs == 0 && (s.config.Proof.Certify || !shard.Whole())
+	switch wanted := s.config.Proof; {
+	case state.Witnessed && wanted.Create != nil && !wanted.System.Witnessed():
+		return fmt.Errorf("the proof in %s breaks symmetries, so it needs --proof-format dsr or lsr", folder)
 	case slices.ContainsFunc(state.Own, func(place int) bool { return place >= j.cubes.Len() }):
 		return fmt.Errorf("the journal of shard %v is damaged: it has cubes that the file lacks", shard)
 	case state.Verdict == cnf.Satisfiable:
@@ -142,6 +150,7 @@ func (s *Session) examine(ctx context.Context, j *openJournal) error {
 		if err := j.writer.DependOn(other); err != nil {
 			return err
 		}
+		j.checked = j.checked && other.Checked
 		s.config.Solver.Cubing.Refuted = slices.AppendSeq(s.config.Solver.Cubing.Refuted, other.Cores())
 	}
 	return nil
@@ -154,7 +163,7 @@ func (s *Session) goOn(ctx context.Context, call worker.Call) (worker.Result, er
 	switch {
 	case state.Finished() && j.writer.IsNew():
 		// A shard without cubes must still be seen to have run.
-		_, err := j.writer.Begin()
+		_, err := j.writer.Begin(nil)
 		return saved, err
 	case state.Finished() || j.found != nil:
 		return saved, nil
@@ -182,7 +191,16 @@ func (s *Session) goOn(ctx context.Context, call worker.Call) (worker.Result, er
 func (s *Session) beginRun() (err error) {
 	j, config := s.journal, &s.config.Solver
 	config.Journal = j.writer
-	config.Proof, err = j.writer.Begin()
+	if j.writer.State().HasSegments() {
+		// A witness would have to work for the lemmas of the earlier runs.
+		config.Modes &^= portfolio.Witnesses
+	}
+	var checker proof.Checker
+	if j.checked {
+		s.live = s.resumeCheck()
+		checker = s.live
+	}
+	config.Proof, err = j.writer.Begin(checker)
 	if state := j.writer.State(); !state.Shard.Whole() {
 		all, own := slices.Collect(j.cubes.Clauses()), new(cnf.Formula)
 		for _, place := range state.Own {
@@ -191,6 +209,28 @@ func (s *Session) beginRun() (err error) {
 		config.Cubing.Given, config.Cubing.Only = own, true
 	}
 	return err
+}
+
+// resumeCheck returns a checker that trusts what earlier runs have verified and saved.
+func (s *Session) resumeCheck() *check.Live {
+	state, config := s.journal.writer.State(), &s.config.Solver
+	live := check.NewLive(s.formula, check.LiveOptions{Remembered: config.Remembered()})
+	if state.Snapshot != nil {
+		live.Seal()
+		for clause := range state.Snapshot.Clauses {
+			live.Trust(clause)
+		}
+	}
+	for fact := range state.Facts.Clauses() {
+		live.Trust(fact)
+	}
+	for _, lemma := range state.Learnt {
+		live.Trust(lemma.Lits)
+	}
+	for _, core := range slices.AppendSeq(slices.Clone(config.Cubing.Refuted), state.Cores()) {
+		live.Trust(cnf.Negated(core))
+	}
+	return live
 }
 
 // awaitModel returns nil once ctx ends.

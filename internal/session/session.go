@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cdcl"
@@ -52,11 +53,9 @@ func (c Config) Resolve() (portfolio.Config, []string, error) {
 
 func (c Config) withModes() portfolio.Config {
 	config := c.Solver
-	if c.Proof.Wanted() || c.Journal.Proofs {
-		config.Modes |= portfolio.Proof
-	}
-	if c.Proof.LRAT {
-		config.Modes |= portfolio.LRAT
+	config.Modes |= c.Proof.modes()
+	if c.Journal.Proofs {
+		config.Modes |= portfolio.Proof | portfolio.ProofIsKept
 	}
 	if c.Journal.Folder != "" {
 		config.Modes |= portfolio.Journal
@@ -77,7 +76,8 @@ type Observer struct {
 	Checking func(*check.Progress) (done func(*check.Certificate))
 }
 
-// A Session is not safe for concurrent use. One that has a proof file or a journal must be closed.
+// A Session is not safe for concurrent use. One that has a proof file or a journal must be closed, which writes a
+// proof with hints.
 type Session struct {
 	formula *cnf.Formula
 	config  Config
@@ -85,8 +85,10 @@ type Session struct {
 	// clauses that there are in one go.
 	solver     *portfolio.Solver
 	propagator *solver.Solver
-	proof      *proofFiles
-	journal    *openJournal
+	// file is the proof's, and live checks the proof as it is logged.
+	file    io.WriteCloser
+	live    *check.Live
+	journal *openJournal
 	// searched is what Observer.Searching has returned.
 	searched func()
 }
@@ -113,21 +115,16 @@ func (s *Session) Progress() cnc.Progress {
 	return s.solver.Progress()
 }
 
-// Run answers a call. The verdict is Unknown if it reaches a limit or ctx ends. With Proof.Certify or Proof.LRAT, an
-// Unsatisfiable verdict has passed its check, and ends the session.
+// Run answers a call. The verdict is Unknown if it reaches a limit or ctx ends. With Proof.Certify or a proof with
+// hints, an Unsatisfiable verdict has passed its check.
 func (s *Session) Run(ctx context.Context, call worker.Call) (worker.Result, error) {
 	if s.config.Journal.Folder != "" {
 		return s.resume(ctx, call)
 	}
-	if err := s.openProof(); err != nil {
+	if err := s.beginProof(); err != nil {
 		return worker.NoAnswer(), err
 	}
-	s.config.Solver.Proof = s.proof.output
-	result, err := s.search(ctx, call)
-	if err != nil || result.Verdict != cnf.Unsatisfiable {
-		return result, err
-	}
-	return s.certify(ctx, result)
+	return s.search(ctx, call)
 }
 
 // Solve is Run with an error in place of Unknown. That is ErrLimit or the context's if the session can go on.
@@ -163,7 +160,10 @@ func (s *Session) endSearch() {
 // Close ends the session, and closes its proof and its journal.
 func (s *Session) Close() error {
 	s.endSearch()
-	err := s.proof.close()
+	err := s.endLiveCheck()
+	if s.file != nil {
+		err = errors.Join(err, cannotWrite(s.file.Close()))
+	}
 	if s.journal != nil {
 		err = errors.Join(err, s.journal.writer.Close())
 	}

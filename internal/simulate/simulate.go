@@ -2,10 +2,14 @@
 // a cipher with some unknown key bits or a narrow multiplier, by trying every assignment of the inputs. CDCL learns
 // little there, and spends about one conflict on each assignment, while bit-parallel simulation tries hundreds at once.
 //
-// The package only reads the formula. Its refutations have no proof steps.
+// The package only reads the formula. Simulation itself leaves no proof, so a run that needs one goes on with a
+// CaseSplit.
 package simulate
 
 import (
+	"slices"
+	"sync"
+
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/clausetable"
@@ -20,8 +24,12 @@ type Simulation struct {
 	plan    *plan
 	varMap  cnf.VarMap
 	circuit *aiger.Circuit
-	// taken counts the batches that were begun, and failed those that are known to hold no model.
-	taken, failed atomic.Int64
+	resumed bool
+	// taken counts the batches that were begun. It changes only under the mutex.
+	taken atomic.Int64
+	mutex sync.Mutex
+	// unfinished has the first batch of each run of batches that is under way, or has met a model.
+	unfinished []int64
 }
 
 // New returns nil if the formula has too many inputs, or the meter stops.
@@ -60,6 +68,70 @@ func (s *Simulation) Cost() effort.Ticks { return effort.Ticks(s.batches()) * s.
 // Open reports whether there are batches left to take.
 func (s *Simulation) Open() bool { return s.taken.Load() < s.batches() }
 
+// Progress says that no model has an assignment of these inputs that lies in one of the first batches.
+type Progress struct {
+	// Inputs are external variables, from the lowest bit of an assignment on.
+	Inputs  []cnf.Var
+	Batches int64
+}
+
+// Progress returns what a later Simulation can skip.
+func (s *Simulation) Progress() Progress {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return Progress{s.externalInputs(), s.failed()}
+}
+
+func (s *Simulation) externalInputs() (inputs []cnf.Var) {
+	for _, x := range s.plan.inputs {
+		inputs = append(inputs, s.varMap.External(x.Pos()).Var())
+	}
+	return inputs
+}
+
+// failed counts the first batches that hold no model. It needs the mutex.
+func (s *Simulation) failed() int64 {
+	if len(s.unfinished) > 0 {
+		return s.unfinished[0]
+	}
+	return s.taken.Load()
+}
+
+// Resume skips the work of an earlier Simulation, if that had the same inputs. It must come before any Runner. The last
+// batch is always left, since a runner must give the verdict.
+func (s *Simulation) Resume(earlier Progress) {
+	if earlier.Batches > 0 && slices.Equal(earlier.Inputs, s.externalInputs()) {
+		s.taken.Store(min(earlier.Batches, s.batches()-1))
+		s.resumed = true
+	}
+}
+
+// Resumed reports whether an earlier run had begun this simulation.
+func (s *Simulation) Resumed() bool { return s.resumed }
+
+// Begun reports whether any batch was taken.
+func (s *Simulation) Begun() bool { return s.taken.Load() > 0 }
+
+func (s *Simulation) take(wanted int64) (first, end int64) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	first = s.taken.Load()
+	end = min(first+wanted, s.batches())
+	s.taken.Store(end)
+	if first < end {
+		s.unfinished = append(s.unfinished, first)
+	}
+	return first, end
+}
+
+// finish notes that a run of batches holds no model, and reports whether that was the last.
+func (s *Simulation) finish(first int64) bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.unfinished = slices.DeleteFunc(s.unfinished, func(other int64) bool { return other == first })
+	return s.failed() == s.batches()
+}
+
 // A Runner is one goroutine's part in a Simulation.
 type Runner struct {
 	simulation *Simulation
@@ -73,9 +145,7 @@ func (s *Simulation) Runner() *Runner { return &Runner{s, s.circuit.Simulator()}
 // last batch says Unsatisfiable.
 func (r *Runner) Run(budget effort.Ticks) (verdict cnf.Verdict, model cnf.Model, spent effort.Ticks) {
 	s := r.simulation
-	wanted := max(1, int64(budget/s.batchCost()))
-	first := s.taken.Add(wanted) - wanted
-	end := min(first+wanted, s.batches())
+	first, end := s.take(max(1, int64(budget/s.batchCost())))
 	for batch := first; batch < end; batch++ {
 		spent += s.batchCost()
 		if inputs, found := r.simulator.Try(aiger.Assignment(batch) << aiger.LaneInputs); found {
@@ -85,7 +155,7 @@ func (r *Runner) Run(budget effort.Ticks) (verdict cnf.Verdict, model cnf.Model,
 			return cnf.Satisfiable, model, spent
 		}
 	}
-	if first < end && s.failed.Add(end-first) == s.batches() {
+	if first < end && s.finish(first) {
 		verdict = cnf.Unsatisfiable
 	}
 	return verdict, model, spent

@@ -44,7 +44,7 @@ type audit struct {
 
 func newAudit(t *testing.T, seed int, f *cnf.Formula, set inprocess.Set, tuning options.Values) *audit {
 	a := &audit{t: t, seed: seed, random: testkit.Rand(seed), input: f, checker: naive.New(f)}
-	set &^= inprocess.With(inprocess.Unproved)
+	set &^= inprocess.With(inprocess.NeedsWitnesses)
 	a.output = proof.NewOutput(&a.steps, proof.Binary)
 	a.log = a.output.NewBuffer()
 	config := preprocessing(set, tuning, a.publish)

@@ -34,7 +34,7 @@ func Input(f *cnf.Formula) *Snapshot {
 // Vars is the number of variables that an engine needs for the formula.
 func (s *Snapshot) Vars() int { return max(s.Formula.UsedVars(), len(s.VarMap)) }
 
-// Config describes a Solver. With a proof, no technique may be Unproved.
+// Config describes a Solver.
 type Config struct {
 	inprocess.Config
 	Search cdcl.Options

@@ -40,7 +40,8 @@ func Tuning(random *rand.Rand) options.Values {
 	t.Walk = options.Walk{
 		Effort: Pick(random, 0.05, 3), PerLiteral: Pick[effort.Ticks](random, 0, 3), Share: Pick(random, 0.5, 3), MixShare: 1, Shortest: 20, Longest: 500,
 	}
-	t.Simulate = options.Simulate{Inputs: 16, Literals: 1 << 16, Wait: 5, Budget: 50, Patience: 0.5}
+	t.Simulate = options.Simulate{Inputs: 16, Literals: 1 << 16, Wait: 5, Budget: 50, ProofCost: Pick(random, 0, 0.01, 4), Patience: 0.5}
+	t.Side = options.Side{Turn: Pick[effort.Ticks](random, 30, 1000), EagerLiterals: Pick(random, 0, 1<<20), EagerShare: 16, ModelShare: 1}
 	return t
 }
 
@@ -112,9 +113,4 @@ func Limiter() *memlimit.Limiter {
 	return memlimit.New(memlimit.System{
 		Limit: func() memlimit.Bytes { return memlimit.Unlimited }, Used: func() memlimit.Bytes { return 0 }, Collect: func() {},
 	})
-}
-
-// Provable is Techniques without those that write no proof steps.
-func Provable(random *rand.Rand) inprocess.Set {
-	return Techniques(random) &^ inprocess.With(inprocess.Unproved)
 }

@@ -1,4 +1,4 @@
-// Package naive is the tests' DRAT checker. It goes forwards, one step at a time, shares no code with the engine or
+// Package naive is the tests' DRAT and DSR checker. It goes forwards, one step at a time, shares no code with the engine or
 // with package check, and is plainly right rather than fast.
 //
 // It is stricter than the usual checkers, so that tests notice a solver's sloppiness: a deletion must match a clause
@@ -70,34 +70,60 @@ func (c *Checker) Holds(clause []cnf.Lit) bool {
 }
 
 func (c *Checker) apply(step proof.Step) error {
-	lits := c.db.intern(step.Clause)
 	if step.Delete {
-		if !c.db.remove(lits) {
+		if !c.db.remove(c.db.intern(step.Clause)) {
 			return fmt.Errorf("the deleted clause %v is not present", step.Clause)
 		}
 		return nil
 	}
-	if !c.db.implies(lits) && !c.resolventsImplied(lits) {
-		return fmt.Errorf("the clause %v follows neither by propagation nor as a RAT", step.Clause)
+	lemma, witness := proof.Split(step.Clause)
+	lits := c.db.intern(lemma)
+	if !c.db.implies(lits) && !c.imagesImplied(lits, witness) {
+		return fmt.Errorf("the clause %v follows neither by propagation nor as a RAT or by a witness", step.Clause)
 	}
 	c.db.add(lits)
 	c.refuted = len(lits) == 0
 	return nil
 }
 
-// resolventsImplied is the RAT test on the clause's first literal.
-func (c *Checker) resolventsImplied(lits []literal) bool {
+// imagesImplied tests whether the clause or the image of each clause holds. The image is under the witness, which makes
+// the clause's first literal true. With no more than that, this is the RAT test.
+func (c *Checker) imagesImplied(lits []literal, witness proof.Witness) bool {
 	if len(lits) == 0 {
 		return false
 	}
-	opposite := lits[0].not()
+	const truth = ^literal(0)
+	images := map[literal]literal{}
+	set := func(from, to literal) { images[from], images[from.not()] = to, to.not() }
+	set(lits[0], truth)
+	for _, l := range c.db.intern(witness.True) {
+		set(l, truth)
+	}
+	for pair := range slices.Chunk(witness.Pairs, 2) {
+		set(c.db.intern(pair[:1])[0], c.db.intern(pair[1:])[0])
+	}
+	holds := func(clause []literal) bool {
+		either, touched := slices.Clone(lits), false
+		for _, l := range clause {
+			to, moved := images[l]
+			touched = touched || moved
+			switch {
+			case !moved:
+				either = append(either, l)
+			case to == truth:
+				return true
+			case to != truth.not():
+				either = append(either, to)
+			}
+		}
+		return !touched || c.db.implies(either)
+	}
 	for _, copies := range c.db.copies {
-		other := copies[0].lits
-		if at := slices.Index(other, opposite); at >= 0 && !c.db.implies(slices.Concat(lits, other[:at], other[at+1:])) {
+		if !holds(copies[0].lits) {
 			return false
 		}
 	}
-	return true
+	return holds(lits)
 }
 
 // A literal is numbered by first appearance, so a huge variable costs nothing.

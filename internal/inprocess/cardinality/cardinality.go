@@ -3,7 +3,8 @@
 // it matches at-least constraints (demands) against at-most constraints (supplies), and runs Gaussian elimination
 // modulo small primes on the equations. Biere, Le Berre, Lonca and Manthey, "Detecting Cardinality Constraints in CNF".
 //
-// It changes nothing unless it refutes, and writes no proof steps.
+// It changes nothing unless it refutes. Its proofs add extension variables, so with a proof only the preprocessing
+// worker may run it.
 package cardinality
 
 import (

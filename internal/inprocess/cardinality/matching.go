@@ -18,7 +18,8 @@ type matching struct {
 	supplyOf map[cnf.Lit]int
 }
 
-// violatesHall reports whether it found a matching that has no such flow, which violates Hall's condition.
+// violatesHall reports whether it found a matching that has no such flow, which violates Hall's condition, and has
+// written any proof of that.
 func (z *detector) violatesHall() bool {
 	// A demand is identified by the address of its literals.
 	tried := map[*cnf.Lit]bool{}
@@ -37,8 +38,8 @@ func (z *detector) violatesHall() bool {
 				}
 			}
 		}
-		if m.infeasible() {
-			return true
+		if violator := m.violator(); violator != nil {
+			return z.prove(func(p *prover) { p.refuteMatching(violator) })
 		}
 	}
 	return false
@@ -122,10 +123,10 @@ type network struct {
 	via, back []*edge
 }
 
-// infeasible reports whether some demand cannot be met. It reports false if the budget ends first.
-func (m *matching) infeasible() bool {
+// violator returns demands that cannot all be met, or nil if there are none or the budget ends first.
+func (m *matching) violator() *violator {
 	n := network{
-		out: make([][]*edge, len(m.demands)), in: make([][]*edge, len(m.room)), room: m.room,
+		out: make([][]*edge, len(m.demands)), in: make([][]*edge, len(m.room)), room: slices.Clone(m.room),
 		via: make([]*edge, len(m.room)), back: make([]*edge, len(m.demands)),
 	}
 	needs := make([]int, len(m.demands))
@@ -143,18 +144,56 @@ func (m *matching) infeasible() bool {
 	}
 	for i, need := range needs {
 		for ; need > 0 && !m.Done(); need-- {
-			found, visited := n.augment(i)
+			stuck, visited := n.augment(i)
 			m.Meter.Visit(visited / 2)
-			if !found {
-				return true
+			if stuck != nil {
+				return m.violatorOf(stuck)
 			}
 		}
 	}
-	return false
+	return nil
 }
 
-// augment gives a demand one more edge, by the shortest path to a supply with room.
-func (n *network) augment(first int) (found bool, visited int) {
+// A cut is the demands and the supplies that a search for an augmenting path has reached, in vain.
+type cut struct{ demands, supplies []int }
+
+// A violator is some demands, and supplies that share out all their literals, but have too little room.
+type violator struct {
+	demands []constraint
+	// supplyOf gives each literal its index in rooms.
+	supplyOf map[cnf.Lit]int
+	rooms    []int
+}
+
+// violatorOf numbers the supplies in the order in which the demands need them. A literal whose supply is beyond the cut
+// is a supply of its own.
+func (m *matching) violatorOf(c *cut) *violator {
+	v := &violator{supplyOf: map[cnf.Lit]int{}}
+	const unnumbered = -1
+	numbers := map[int]int{}
+	for _, supply := range c.supplies {
+		numbers[supply] = unnumbered
+	}
+	for _, demand := range c.demands {
+		v.demands = append(v.demands, m.demands[demand])
+		for _, l := range m.demands[demand].lits {
+			supply, limited := m.supplyOf[l]
+			switch number, within := numbers[supply]; {
+			case !limited || !within:
+				v.supplyOf[l], v.rooms = len(v.rooms), append(v.rooms, 1)
+			case number == unnumbered:
+				numbers[supply] = len(v.rooms)
+				v.supplyOf[l], v.rooms = len(v.rooms), append(v.rooms, m.room[supply])
+			default:
+				v.supplyOf[l] = number
+			}
+		}
+	}
+	return v
+}
+
+// augment gives a demand one more edge, by the shortest path to a supply with room. Without one it returns the cut.
+func (n *network) augment(first int) (stuck *cut, visited int) {
 	queue, reached := []int{first}, []int(nil)
 	defer func() {
 		for _, demand := range queue {
@@ -170,7 +209,7 @@ func (n *network) augment(first int) (found bool, visited int) {
 		for _, e := range edges {
 			if !e.taken && n.room[e.supply] > 0 {
 				n.take(e)
-				return true, visited
+				return nil, visited
 			}
 		}
 		for _, e := range edges {
@@ -188,7 +227,7 @@ func (n *network) augment(first int) (found bool, visited int) {
 			}
 		}
 	}
-	return false, visited
+	return &cut{queue, reached}, visited
 }
 
 // take flips the augmenting path that ends in an edge.

@@ -14,7 +14,8 @@ import (
 // entriesPerTick is how many entries of two rows one tick adds.
 const entriesPerTick = 16
 
-// inconsistentModulo reports whether the equations contradict each other modulo a small prime.
+// inconsistentModulo reports whether the equations contradict each other modulo a small prime, and it has
+// written any proof of that.
 func (z *detector) inconsistentModulo(equations []constraint) bool {
 	equations, columns := z.coupled(equations)
 	z.reward(len(columns))
@@ -22,8 +23,8 @@ func (z *detector) inconsistentModulo(equations []constraint) bool {
 		if effort.Ticks(len(equations))*effort.Ticks(len(columns)+1)/entriesPerTick >= z.Meter.Left() {
 			return false
 		}
-		if z.contradict(rowsOf(equations, columns, prime), prime) {
-			return true
+		if factors, found := z.contradict(z.rowsOf(equations, columns, prime), len(columns), prime); found {
+			return z.prove(func(p *prover) { p.refuteModulo(equations, factors, int(prime)) })
 		}
 	}
 	return false
@@ -76,9 +77,10 @@ func (z *detector) coupled(equations []constraint) ([]constraint, map[cnf.Var]in
 	return equations, columns
 }
 
-// rowsOf returns the equations' coefficients, each row with its constant last. A negated literal is 1 - x.
-func rowsOf(equations []constraint, columns map[cnf.Var]int, prime uint8) (rows [][]uint8) {
-	for _, c := range equations {
+// rowsOf returns each equation's coefficients, and then its constant. A negated literal is 1 - x. For a proof, a row
+// goes on with the factor of each equation in it.
+func (z *detector) rowsOf(equations []constraint, columns map[cnf.Var]int, prime uint8) (rows [][]uint8) {
+	for i, c := range equations {
 		row, constant := make([]uint8, len(columns)+1), c.atLeast
 		for _, l := range c.lits {
 			row[columns[l.Var()]] = 1
@@ -88,29 +90,34 @@ func rowsOf(equations []constraint, columns map[cnf.Var]int, prime uint8) (rows 
 			}
 		}
 		row[len(columns)] = uint8(constant % int(prime))
+		if z.Proving() {
+			row = append(row, make([]uint8, len(equations))...)
+			row[len(columns)+1+i] = 1
+		}
 		rows = append(rows, row)
 	}
 	return rows
 }
 
-func (z *detector) contradict(rows [][]uint8, prime uint8) bool {
+// contradict looks for a row that is 0 in all columns, but whose constant is not. It returns the rest of that row.
+func (z *detector) contradict(rows [][]uint8, columns int, prime uint8) (factors []uint8, found bool) {
 	var remainders [256]uint8
 	for n := range remainders {
 		remainders[n] = uint8(n) % prime
 	}
 	for i, pivot := range rows {
-		column := slices.IndexFunc(pivot, func(entry uint8) bool { return entry != 0 })
-		z.Meter.Visit(len(pivot)/entriesPerTick + len(rows)/4)
-		if column == len(pivot)-1 {
-			return true
+		column := slices.IndexFunc(pivot[:columns+1], func(entry uint8) bool { return entry != 0 })
+		z.Meter.Visit((columns+1)/entriesPerTick + len(rows)/4)
+		if column == columns {
+			return pivot[columns+1:], true
 		}
 		for _, row := range rows[i+1:] {
 			if column < 0 || row[column] == 0 {
 				continue
 			}
-			z.Meter.Visit(len(row) / entriesPerTick)
+			z.Meter.Visit((columns + 1) / entriesPerTick)
 			if z.Done() {
-				return false
+				return nil, false
 			}
 			scale, factor := pivot[column], prime-row[column]
 			for at, entry := range pivot {
@@ -118,5 +125,5 @@ func (z *detector) contradict(rows [][]uint8, prime uint8) bool {
 			}
 		}
 	}
-	return false
+	return nil, false
 }

@@ -17,6 +17,8 @@ type breaker struct {
 	*clausedb.DB
 	group *group
 	added effort.Count
+	// prepared says that the proof is ready for witnesses.
+	prepared bool
 }
 
 // open returns the literals of a clause that have no value, or none if it is true.
@@ -49,6 +51,10 @@ func (b *breaker) fix(open []cnf.Lit) bool {
 	if len(b.group.orbit(open[0], open)) < len(open) && !b.group.flips(open[0]) {
 		return false
 	}
+	if b.group.flips(open[0]) {
+		open = []cnf.Lit{open[0], open[0].Not()}
+	}
+	b.prove(open[0], open[1:])
 	b.group.extendBase(open[0])
 	b.add(open[0])
 	return true
@@ -89,7 +95,7 @@ func (b *breaker) breakAll(order []vertex, chainLength int) {
 		}
 	}
 	for _, symmetry := range b.group.all {
-		if !b.Meter.Stopped() {
+		if !b.Meter.Stopped() && !b.Proving() {
 			b.lexLeader(symmetry, chainLength)
 		}
 	}
@@ -121,15 +127,22 @@ func (b *breaker) prefer(l cnf.Lit) {
 		return
 	}
 	orbit := b.group.orbit(l, p.members(p.cellOf(l)))
+	flips := b.group.flips(l)
+	if flips {
+		orbit = []cnf.Lit{l.Not()}
+	}
+	orbit = slices.DeleteFunc(orbit, func(other cnf.Lit) bool { return other == l })
+	b.prove(l, orbit)
 	b.group.extendBase(l)
-	if b.group.flips(l) {
+	if flips {
 		b.add(l)
 		return
 	}
+	if b.Proving() && len(orbit) > 0 {
+		b.group.orbits = append(b.group.orbits, orbit)
+	}
 	for _, other := range orbit {
-		if other != l {
-			b.add(other.Not(), l)
-		}
+		b.add(other.Not(), l)
 	}
 }
 

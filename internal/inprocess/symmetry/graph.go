@@ -28,13 +28,6 @@ func (g *graph) vertices() int            { return len(g.starts) - 1 }
 func (g *graph) around(v vertex) []vertex { return g.edges[g.starts[v]:g.starts[v+1]] }
 func (g *graph) degree(l cnf.Lit) int     { return len(g.around(l)) + len(g.around(l.Not())) }
 
-func hashOf(lits []cnf.Lit) (hash uint64) {
-	for _, l := range lits {
-		hash += mix(uint64(l))
-	}
-	return hash
-}
-
 // equal reports whether two clauses have the same literals.
 func (g *graph) equal(a, b []cnf.Lit) bool {
 	g.marks.Reset(a...)
@@ -53,7 +46,7 @@ func newGraph(db *clausedb.DB) *graph {
 			binary = append(binary, r)
 		default:
 			db.Meter.Visit(2)
-			hash := hashOf(lits)
+			hash := cnf.Fingerprint(lits)
 			if other, found := g.byHash[hash]; !found || !g.equal(lits, db.Lits(long[other-g.literals])) {
 				g.byHash[hash] = g.literals + vertex(len(long))
 				long = append(long, r)
@@ -176,7 +169,7 @@ func (c *checker) keepsClausesOf(m move) bool {
 			c.clause = append(c.clause, c.image[l])
 		}
 		c.meter.Visit(2 + len(c.clause)/4)
-		if other, found := c.byHash[hashOf(c.clause)]; !found || !c.equal(c.clause, c.around(other)) {
+		if other, found := c.byHash[cnf.Fingerprint(c.clause)]; !found || !c.equal(c.clause, c.around(other)) {
 			c.lost = c.around(u)
 			return false
 		}

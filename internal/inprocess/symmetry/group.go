@@ -24,6 +24,8 @@ type group struct {
 	// parents is a union-find structure of the orbits under fixing. It is up to date if joined is set.
 	parents []cnf.Lit
 	joined  bool
+	// orbits has, for a proof, the sets of literals that were made to imply a literal of the base.
+	orbits [][]cnf.Lit
 }
 
 func newGroup(p *partition, bonus *effort.Bonus, reward effort.Ticks) *group {
@@ -88,7 +90,7 @@ func (g *group) orbit(l cnf.Lit, targets []cnf.Lit) []cnf.Lit {
 		if !slices.Contains(open, to) {
 			to = g.left.nearest(from, open)[0]
 		}
-		if p := g.find(from, to); p != nil && !g.movesBase(p) {
+		if p := g.find(from, to); p != nil && !g.movesBase(p) && g.respects(p) {
 			g.adopt(p)
 			if reached(to) {
 				from = to

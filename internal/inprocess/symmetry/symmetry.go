@@ -4,7 +4,10 @@
 //
 // A round orders the variables as it goes, and gives each a preferred value. Every added clause holds in the model that
 // is lexicographically greatest in that order. So the formula stays satisfiable but loses other models: assumptions are
-// not allowed afterwards, and nothing that is learnt may outlive the run. It writes no proof steps.
+// not allowed afterwards, and what is learnt holds only together with the added clauses.
+//
+// In a proof, each unit and binary clause has a symmetry as its witness. Lex-leader constraints cannot be proved like
+// that, since one symmetry need not respect the constraint of another. So a run with a proof adds none.
 //
 // Crawford, Ginsberg, Luks and Roy, "Symmetry-Breaking Predicates for Search Problems". Anders, Codel and Heule,
 // "Orbitopal Fixing in SAT" and "Simplify, Order, Break, Repeat".
@@ -23,7 +26,8 @@ import (
 // Run needs a flushed database without assumptions. It counts the symmetries found and the clauses added.
 func Run(db *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 	limits := tuning.Symmetry
-	if db.HasWitnesses() || !promising(db, limits) {
+	defer db.EndWitnesses()
+	if db.HasWitnesses() || !db.MayWitness() || !promising(db, limits) {
 		return outcome
 	}
 	bonus := &effort.Bonus{Meter: db.Meter, Remaining: limits.MaxBonus}
@@ -36,7 +40,7 @@ func Run(db *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 		if db.Done() || outcome.Found == 0 && p.alikeShare() < limits.MinShare {
 			break
 		}
-		b := breaker{DB: db, group: newGroup(p, bonus, limits.Reward)}
+		b := breaker{DB: db, group: newGroup(p, bonus, limits.Reward), prepared: outcome.Found > 0}
 		clique, rivals, rest := order(p, limits.CliqueTicks, bonus)
 		// Units shrink the formula, which may reveal more symmetry. Other breaking clauses destroy the symmetry.
 		again = b.fixEach(clique) || b.fixEach(slices.Concat(rivals, rest))
@@ -56,6 +60,7 @@ func (b *breaker) fixPure() {
 	b.Meter.Scan(4 * b.Vars())
 	for l := range cnf.Lit(2 * b.Vars()) {
 		if b.Active(l.Var()) && b.NumOccurrences(l) > 0 && b.NumOccurrences(l.Not()) == 0 {
+			b.Witness([]cnf.Lit{l}, nil)
 			b.Fix(l)
 		}
 	}

@@ -61,13 +61,22 @@ func Journal(out *answer.Printer, state *checkpoint.State) {
 }
 
 // Certificate says what a check has verified.
-func Certificate(out *answer.Printer, elapsed time.Duration, c *check.Certificate) {
+func Certificate(out *answer.Printer, elapsed time.Duration, c *check.Certificate, clauses int) {
 	if c.Kind == check.Model {
 		out.Comment("the model satisfies every clause")
 		return
 	}
 	out.Comment("%s: checked %d of %d lemmas, %d of them RATs, by %.2f seconds", c.Kind, c.Checked, c.Lemmas, c.RATs, elapsed.Seconds())
-	if c.Absent > 0 {
+	if c.Witnesses > 0 {
+		out.Comment("%d lemmas have a witness", c.Witnesses)
+	}
+	if c.Bytes > 0 {
+		out.Comment("the proof has %d bytes", c.Bytes)
+	}
+	if c.CoreLemmas > 0 {
+		out.Comment("the core has %d of the %d clauses, and %d lemmas", c.CoreClauses, clauses, c.CoreLemmas)
+	}
+	if c.Absent > 0 && c.Kind != check.Search {
 		out.Comment("ignored %d deletions of clauses that were not there", c.Absent)
 	}
 }

@@ -43,6 +43,22 @@ func Open(file *os.File) *View {
 
 // Draw shows a state, unless the process is in the background.
 func (v *View) Draw(now State) {
+	v.draw(func(width, height int) []line { return v.layOut(now, width, height) })
+	v.last = now
+}
+
+// DrawCheck shows how far the check of a proof has come: the steps read, and the share of the backward pass.
+func (v *View) DrawCheck(elapsed time.Duration, steps int64, passed float64) {
+	v.draw(func(width, height int) []line {
+		lines := []line{{fmt.Sprintf("psat %.1f s, checking, %s steps read", elapsed.Seconds(), abbreviate(float64(steps))), bold}}
+		if passed > 0 {
+			lines = append(lines, line{bar("backward", passed, "", width), green})
+		}
+		return lines[:min(len(lines), height)]
+	})
+}
+
+func (v *View) draw(layOut func(width, height int) []line) {
 	if !inForeground(v.terminal) {
 		v.drawn = nil
 		return
@@ -50,7 +66,7 @@ func (v *View) Draw(now State) {
 	width, height := v.size()
 	picture := v.erase(width)
 	// The last column and row stay empty, so that nothing wraps or scrolls away.
-	for _, line := range v.layOut(now, width-1, height-1) {
+	for _, line := range layOut(width-1, height-1) {
 		text := line.text[:min(len(line.text), width-1)]
 		v.drawn = append(v.drawn, len(text))
 		if v.colour && line.style != plain {
@@ -58,7 +74,6 @@ func (v *View) Draw(now State) {
 		}
 		picture += text + "\n"
 	}
-	v.last = now
 	_, _ = v.terminal.WriteString(picture)
 }
 
@@ -104,7 +119,7 @@ type line struct {
 func (v *View) layOut(now State, width, height int) []line {
 	lines := []line{{fmt.Sprintf("psat %.1f s, peak memory %d MB", now.Elapsed.Seconds(), now.PeakBytes>>20), bold}}
 	if now.Progress.Workers > 0 {
-		lines = append(lines, line{bar(now, width), green})
+		lines = append(lines, line{bar("cubes", now.Progress.Refuted, now.Left, width), green})
 	}
 	lines = append(lines, line{row(width, "#", "strategy", "phase", "confl/s", "exported", "imported", "used"), faint})
 	for i, r := range now.Reports {
@@ -149,14 +164,14 @@ func abbreviate(n float64) string {
 	return fmt.Sprintf("%.0fG", n)
 }
 
-// bar draws the share of the search space that is refuted. It rounds down, so that a full bar means all.
-func bar(now State, width int) string {
+// bar draws a share, and any time that is left. It rounds down, so that a full bar means all.
+func bar(label string, share float64, timeLeft string, width int) string {
 	const minCells, maxCells = 10, 40
-	tail := fmt.Sprintf("] %.1f%%", math.Floor(1000*now.Progress.Refuted)/10)
-	if left := ", " + now.Left + " left"; now.Left != "" && len("cubes ["+tail+left)+minCells <= width {
+	head, tail := label+" [", fmt.Sprintf("] %.1f%%", math.Floor(1000*share)/10)
+	if left := ", " + timeLeft + " left"; timeLeft != "" && len(head+tail+left)+minCells <= width {
 		tail += left
 	}
-	cells := max(0, min(maxCells, width-len("cubes ["+tail)))
-	full := min(cells, int(now.Progress.Refuted*float64(cells)))
-	return "cubes [" + strings.Repeat("#", full) + strings.Repeat(".", cells-full) + tail
+	cells := max(0, min(maxCells, width-len(head+tail)))
+	full := min(cells, int(share*float64(cells)))
+	return head + strings.Repeat("#", full) + strings.Repeat(".", cells-full) + tail
 }

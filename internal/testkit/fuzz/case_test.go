@@ -9,12 +9,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"slices"
 	"time"
 
 	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -33,9 +35,9 @@ type Case struct {
 	Clauses  [][]cnf.Lit
 	Settings portfolio.Config
 	Format   proof.Format
-	// Unproved leaves the proof out, so that the techniques that write none can run.
-	Unproved bool
-	Calls    []Call
+	// Kept has the naive checker follow the proof. Checked has a live checker do so, and Hinted trim it too.
+	Kept, Checked, Hinted bool
+	Calls                 []Call
 }
 
 // A Call may first change the number of workers, and may be interrupted.
@@ -64,13 +66,7 @@ func Draw(seed int) Case {
 	}
 	c.Settings.Deterministic = random.IntN(3) == 0
 	c.drawCubes(random)
-	c.Unproved = random.IntN(3) == 0
-	if c.Unproved && random.IntN(4) > 0 {
-		c.Settings.Modes = portfolio.OneShot
-		if random.IntN(2) == 0 {
-			c.favourSymmetry(random)
-		}
-	}
+	c.drawModes(random)
 	for range testkit.Pick(random, 0, 0, 2, 6) {
 		call := Call{Threads: testkit.Pick(random, c.Settings.Threads, 1+random.IntN(4))}
 		for range min(random.IntN(4), len(c.Clauses)) {
@@ -91,6 +87,28 @@ func Draw(seed int) Case {
 		c.Calls[i].Shortage = testkit.Pick(random, 0, 0, 0, 1+random.IntN(30))
 	}
 	return c
+}
+
+func (c *Case) drawModes(random *rand.Rand) {
+	c.Kept, c.Checked = random.IntN(2) == 0, random.IntN(2) == 0
+	c.Hinted = c.Checked && random.IntN(2) == 0
+	switch modes := &c.Settings.Modes; random.IntN(4) {
+	case 0, 1:
+		*modes = portfolio.OneShot | testkit.Pick(random, 0, portfolio.Witnesses, portfolio.Witnesses)
+	case 2:
+		*modes, c.Settings.Cubing.Given = portfolio.Incremental, nil
+	default:
+		if c.Checked {
+			// A live checker confirms failed assumptions only if every lemma is implied.
+			*modes = portfolio.OnlyRUP
+		}
+	}
+	if c.Hinted {
+		c.Settings.Modes |= portfolio.ProofIsKept
+	}
+	if c.Settings.Modes.Has(portfolio.OneShot|portfolio.Incremental) && random.IntN(3) == 0 {
+		c.favourSymmetry(random)
+	}
 }
 
 // favourSymmetry removes what would keep that technique from its turn.
@@ -151,14 +169,23 @@ func (c Case) Formula() *cnf.Formula {
 type Stats struct {
 	inprocess.Stats
 	Cubes, ForcedReductions, Retirements effort.Count
+	// Witnessed counts the proofs that needed SR.
+	Witnessed effort.Count
 }
 
 // Run makes the calls, and returns what they did, or the first fault.
 func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	var steps bytes.Buffer
 	f, settings := c.Formula(), c.Settings
-	if !c.Unproved {
-		settings.Proof = proof.NewOutput(&steps, c.Format)
+	var file io.Writer
+	if c.Kept {
+		file = &steps
+		settings.Proof = proof.NewOutput(file, c.Format)
+	}
+	live := check.NewLive(f, check.LiveOptions{Remembered: 1 << (8 * (c.Settings.Seed % 3)), Trim: c.Hinted})
+	defer live.Close()
+	if c.Checked {
+		settings.Proof = proof.NewCheckedOutput(file, c.Format, live)
 	}
 	settings.Memory = testkit.Limiter()
 	solver, err := portfolio.New(f, settings)
@@ -175,7 +202,7 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 			err = checker.Apply(&steps, c.Format)
 		}
 		if err == nil {
-			err = call.verify(ctx, result, f, func(clause []cnf.Lit) bool { return c.Unproved || checker.Implies(clause) })
+			err = call.verify(ctx, result, f, func(clause []cnf.Lit) bool { return !c.Kept || checker.Implies(clause) })
 		}
 		if err != nil {
 			return stats, fmt.Errorf("call %d, assuming %v: %w", i, call.Assumptions, err)
@@ -186,7 +213,27 @@ func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 		stats.Cubes += report.CubesRefuted
 		stats.ForcedReductions += report.ForcedReductions
 	}
+	if settings.Proof.Witnessed() {
+		stats.Witnessed++
+	}
+	if c.Hinted && c.Settings.Modes.Has(portfolio.OneShot) {
+		return stats, c.checkHints(ctx, f, live)
+	}
 	return stats, nil
+}
+
+// checkHints writes any refutation with its hints, and checks that file.
+func (c Case) checkHints(ctx context.Context, f *cnf.Formula, live *check.Live) error {
+	certificate, err := live.Certificate(f)
+	if certificate == nil || err != nil {
+		return err
+	}
+	var file bytes.Buffer
+	if err := certificate.WriteHinted(&file, proof.LSR, proof.Binary); err != nil {
+		return err
+	}
+	_, err = check.Verify(ctx, f, &file, "the hints", check.Options{})
+	return err
 }
 
 func (c Case) mentions(x cnf.Var) bool {

@@ -45,12 +45,14 @@ func TestFuzz(t *testing.T) {
 		}
 		total.Add(stats.Stats)
 		total.Cubes += stats.Cubes
+		total.Witnessed += stats.Witnessed
 		total.ForcedReductions += stats.ForcedReductions
 		total.Retirements += stats.Retirements
 	}
 	t.Logf("%d cases passed; %d clauses were restored", seed-*firstSeed, total.Restored)
 	t.Logf("%d cubes were refuted, %d reductions forced and %d workers retired", total.Cubes, total.ForcedReductions, total.Retirements)
-	if min(total.Cubes, total.ForcedReductions, total.Retirements) == 0 {
+	t.Logf("%d proofs had witnesses", total.Witnessed)
+	if min(total.Witnessed, total.Cubes, total.ForcedReductions, total.Retirements) == 0 {
 		t.Error("one of those never happened")
 	}
 	for technique := range inprocess.All.Members() {

@@ -1,0 +1,222 @@
+package portfolio
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/simulate"
+	"github.com/psat-solver/psat/worker"
+)
+
+// Some techniques cannot work on a formula that must answer later calls, or whose proof cannot express them. A side
+// solve gives a hard call those techniques all the same. It is a second portfolio, for the input with the assumptions as
+// units, and it shares nothing with the first. It gives back only a model, or that the assumptions fail together. If
+// the proof is kept, it gives back only a model.
+//
+// It begins with one worker, and ends at once unless that finds structure. Otherwise the two portfolios take turns on
+// all cores, each turn twice as long as the last. So neither needs cores of its own, and deterministic runs repeat.
+
+// A sideSolver decides when a side solve is worth trying, and keeps the counters of those that are over.
+type sideSolver struct {
+	config Config
+	// eager says that the next hard call gets one at once: none has been tried, or the last has won.
+	eager bool
+	// patience multiplies the ticks that a call must otherwise spend first. It doubles with each that has not won.
+	patience effort.Ticks
+	// refuted says that one has refuted the input itself.
+	refuted bool
+	// current is nil between side solves.
+	current *Solver
+	past    []worker.Report
+}
+
+func (c *Config) sideMayRefute() bool { return !c.Modes.Has(ProofIsKept) }
+
+// newSideSolver is given the resolved configuration, before its options are scaled.
+func newSideSolver(c Config) sideSolver {
+	if c.sideTechniques&inprocess.With(inprocess.Structural) == 0 {
+		return sideSolver{}
+	}
+	config := Config{
+		Threads: c.Threads, Mix: c.Mix, Seed: c.Seed, NoShare: c.NoShare, Deterministic: c.Deterministic, Pins: c.Pins, Labels: c.Labels,
+		Techniques: c.Techniques | c.sideTechniques, Modes: OneShot | Witnesses | side, LazyWorkers: true, Guidance: c.Guidance,
+		Cubing: c.Cubing, Memory: c.Memory, Tuning: c.Tuning,
+	}
+	config.Tuning.Workers.HeadStart = 0
+	return sideSolver{config: config, eager: c.sideMayRefute(), patience: 1}
+}
+
+// addTo adds the work of all side solves to the workers' reports.
+func (d *sideSolver) addTo(reports []worker.Report) []worker.Report {
+	sides := d.past
+	if d.current != nil {
+		sides = addWork(slices.Clone(sides), d.current.Reports())
+	}
+	return addWork(reports, sides)
+}
+
+func addWork(reports, more []worker.Report) []worker.Report {
+	for i, other := range more {
+		if i == len(reports) {
+			reports = append(reports, worker.Report{Strategy: other.Strategy, State: worker.Waiting})
+		}
+		reports[i].AddWork(other.Stats)
+		reports[i].Simplifying.Add(other.Simplifying)
+	}
+	return reports
+}
+
+// raceBoth is conclude, with a side solve if the call is hard.
+func (s *Solver) raceBoth(ctx context.Context, call worker.Call) (worker.Result, error) {
+	d, tuning := &s.side, s.config.Tuning.Side
+	switch {
+	case d.refuted:
+		return worker.Result{Verdict: cnf.Unsatisfiable}, nil
+	case d.config.Techniques == 0 || len(call.Preferred) > 0 && !s.config.sideMayRefute():
+		return s.conclude(ctx, call)
+	}
+	eager := d.eager && s.input.Literals() <= tuning.EagerLiterals
+	wait := d.patience * max(tuning.Turn, tuning.Wait*effort.Ticks(s.input.Literals()))
+	if eager {
+		wait = s.config.Tuning.Workers.HeadStart
+	}
+	t := turns{Solver: s, ctx: ctx, rest: call}
+	t.take(s.conclude, wait)
+	if t.over {
+		return t.result, t.err
+	}
+
+	share := tuning.ModelShare
+	if eager && len(call.Assumptions) == 0 {
+		share = tuning.EagerShare
+	} else if s.config.sideMayRefute() {
+		share = 1
+	}
+	defer s.endSide()
+	d.eager, d.patience = false, min(2*d.patience, math.MaxInt16)
+	t.take(s.beginSide, 1)
+	for turn := tuning.Turn; d.current != nil && !t.over; turn = min(2*turn, math.MaxInt64>>16) {
+		t.take(s.continueSide, effort.Ticks(share*float64(turn)))
+		t.take(s.conclude, turn)
+	}
+	if t.over {
+		return t.result, t.err
+	}
+	return s.conclude(ctx, t.rest)
+}
+
+// turns shares the limits of a call between the two portfolios.
+type turns struct {
+	*Solver
+	ctx context.Context
+	// rest is the call, less what has been spent on it. result and err are final once it is over.
+	rest   worker.Call
+	over   bool
+	result worker.Result
+	err    error
+}
+
+// take runs one of the portfolios for some ticks, unless the call is over.
+func (t *turns) take(run func(context.Context, worker.Call) (worker.Result, error), ticks effort.Ticks) {
+	if t.over {
+		return
+	}
+	limited := t.rest
+	limited.Ticks = effort.AtMost(t.rest.Ticks.Cap(ticks))
+	before := t.spent()
+	t.result, t.err = run(t.ctx, limited)
+	t.over = t.err != nil || t.result.Verdict != cnf.Unknown || t.ctx.Err() != nil
+	if !t.over {
+		after := t.spent()
+		t.rest.Ticks = t.rest.Ticks.Minus(after.Ticks - before.Ticks)
+		t.rest.Conflicts = t.rest.Conflicts.Minus(after.Conflicts - before.Conflicts)
+		t.rest.Phases = nil
+		t.over = t.rest.Ticks.Reached() || t.rest.Conflicts.Reached()
+	}
+}
+
+// spent returns the work of worker 0 in both portfolios. It takes part in every turn.
+func (t *turns) spent() effort.Budget {
+	report := t.side.addTo([]worker.Report{t.workers[0].Report()})[0]
+	return effort.Budget{Ticks: report.Ticks, Conflicts: report.Conflicts}
+}
+
+// beginSide has one worker preprocess the call's formula. It ends the side solve if that has no structure.
+func (s *Solver) beginSide(ctx context.Context, call worker.Call) (worker.Result, error) {
+	f := s.input.Fork()
+	for _, l := range call.Assumptions {
+		f.Add(l)
+	}
+	config := s.side.config
+	config.Threads, config.Mix = s.threads, config.Mix[:min(len(config.Mix), s.threads)]
+	if s.config.Proof != nil && s.config.sideMayRefute() {
+		config.Proof = proof.NewCheckedOutput(nil, proof.Binary, check.NewLive(f, check.LiveOptions{Remembered: config.Remembered()}))
+	}
+	current, err := New(f, config)
+	if err != nil {
+		return worker.NoAnswer(), err
+	}
+	s.mutex.Lock()
+	s.side.current = current
+	s.mutex.Unlock()
+
+	probing, giveUp := context.WithCancel(ctx)
+	defer giveUp()
+	judged, poll := false, call.Listener.Poll
+	call.Listener.Poll = func() {
+		if poll != nil {
+			poll()
+		}
+		if symmetry := current.workers[0].Report().Simplifying.Techniques[inprocess.Symmetry]; symmetry.Runs > 0 && !judged {
+			judged = true
+			if symmetry.Found == 0 && !current.maySimulate(probing) {
+				giveUp()
+			}
+		}
+	}
+	threads := current.threads
+	current.threads = 1
+	result, err := s.continueSide(probing, call)
+	current.threads = threads
+	if probing.Err() != nil {
+		s.endSide()
+	}
+	return result, err
+}
+
+func (s *Solver) maySimulate(ctx context.Context) bool {
+	return s.config.Techniques.Has(inprocess.Simulate) &&
+		simulate.New(s.start.Formula, s.start.VarMap, s.config.Tuning.Simulate, effort.Until(ctx)) != nil
+}
+
+// continueSide gives the side solve a turn. An answer that the call cannot use ends it.
+func (s *Solver) continueSide(ctx context.Context, call worker.Call) (worker.Result, error) {
+	d := &s.side
+	result, err := d.current.Solve(ctx, worker.Call{Conflicts: call.Conflicts, Ticks: call.Ticks, Listener: worker.Listener{Poll: call.Listener.Poll}})
+	switch {
+	case err != nil || result.Verdict == cnf.Unknown:
+		return result, err
+	case result.Verdict == cnf.Satisfiable && len(call.Preferred) > 0, result.Verdict == cnf.Unsatisfiable && !s.config.sideMayRefute():
+		s.endSide()
+		return worker.NoAnswer(), nil
+	case result.Verdict == cnf.Unsatisfiable:
+		result.Core = slices.Clone(call.Assumptions)
+		d.refuted = len(result.Core) == 0
+	}
+	d.eager, d.patience = s.config.sideMayRefute(), 1
+	return result, nil
+}
+
+func (s *Solver) endSide() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if d := &s.side; d.current != nil {
+		d.past, d.current = addWork(d.past, d.current.Reports()), nil
+	}
+}
