@@ -22,10 +22,14 @@ import (
 // conclude is race, and has any checker confirm a refutation.
 func (s *Solver) conclude(ctx context.Context, call worker.Call) (worker.Result, error) {
 	result, err := s.race(ctx, call)
-	if err == nil && result.Verdict == cnf.Unsatisfiable && s.config.Proof.Checked() {
-		err = s.config.Proof.Conclude(cnf.Negated(result.Core))
+	return result, cmp.Or(err, s.confirm(result))
+}
+
+func (s *Solver) confirm(result worker.Result) error {
+	if result.Verdict != cnf.Unsatisfiable || !s.config.Proof.Checked() {
+		return nil
 	}
-	return result, err
+	return s.config.Proof.Conclude(cnf.Negated(result.Core))
 }
 
 // race runs the workers until one answers. An error in any worker outranks an answer. Worker 0 runs on the caller's

@@ -1,9 +1,11 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -25,9 +27,10 @@ import (
 // A sideSolver decides when a side solve is worth trying, and keeps the counters of those that are over.
 type sideSolver struct {
 	config Config
-	// eager says that the next hard call gets one at once: none has been tried, or the last has won.
-	eager bool
-	// patience multiplies the ticks that a call must otherwise spend first. It doubles with each that has not won.
+	// tried says that there has been one. cost is the ticks of the last if that has won, and else 0.
+	tried bool
+	cost  effort.Ticks
+	// patience multiplies the ticks that a call must spend before it gets one. It doubles with each that has not won.
 	patience effort.Ticks
 	// refuted says that one has refuted the input itself.
 	refuted bool
@@ -49,7 +52,7 @@ func newSideSolver(c Config) sideSolver {
 		Cubing: c.Cubing, Memory: c.Memory, Tuning: c.Tuning,
 	}
 	config.Tuning.Workers.HeadStart = 0
-	return sideSolver{config: config, eager: c.sideMayRefute(), patience: 1}
+	return sideSolver{config: config, patience: 1}
 }
 
 // addTo adds the work of all side solves to the workers' reports.
@@ -81,10 +84,11 @@ func (s *Solver) raceBoth(ctx context.Context, call worker.Call) (worker.Result,
 	case d.config.Techniques == 0 || len(call.Preferred) > 0 && !s.config.sideMayRefute():
 		return s.conclude(ctx, call)
 	}
-	eager := d.eager && s.input.Literals() <= tuning.EagerLiterals
+	eager := !d.tried && s.config.sideMayRefute() && s.input.Literals() <= tuning.EagerLiterals
 	wait := d.patience * max(tuning.Turn, tuning.Wait*effort.Ticks(s.input.Literals()))
-	if eager {
-		wait = s.config.Tuning.Workers.HeadStart
+	if eager || d.cost > 0 {
+		// The call may be no harder for the main portfolio than the last one was for a side solve.
+		wait = max(d.cost, s.config.Tuning.Workers.HeadStart)
 	}
 	t := turns{Solver: s, ctx: ctx, rest: call}
 	t.take(s.conclude, wait)
@@ -99,8 +103,9 @@ func (s *Solver) raceBoth(ctx context.Context, call worker.Call) (worker.Result,
 		share = 1
 	}
 	defer s.endSide()
-	d.eager, d.patience = false, min(2*d.patience, math.MaxInt16)
-	t.take(s.beginSide, 1)
+	d.tried, d.cost = true, 0
+	d.patience = min(2*d.patience, math.MaxInt16)
+	t.take(s.beginSide, math.MaxInt64)
 	for turn := tuning.Turn; d.current != nil && !t.over; turn = min(2*turn, math.MaxInt64>>16) {
 		t.take(s.continueSide, effort.Ticks(share*float64(turn)))
 		t.take(s.conclude, turn)
@@ -147,7 +152,8 @@ func (t *turns) spent() effort.Budget {
 	return effort.Budget{Ticks: report.Ticks, Conflicts: report.Conflicts}
 }
 
-// beginSide has one worker preprocess the call's formula. It ends the side solve if that has no structure.
+// beginSide has one worker preprocess the call's formula. If there is a core to spare and the run need not repeat,
+// worker 0 of the main portfolio searches meanwhile.
 func (s *Solver) beginSide(ctx context.Context, call worker.Call) (worker.Result, error) {
 	f := s.input.Fork()
 	for _, l := range call.Assumptions {
@@ -166,6 +172,37 @@ func (s *Solver) beginSide(ctx context.Context, call worker.Call) (worker.Result
 	s.side.current = current
 	s.mutex.Unlock()
 
+	if s.threads == 1 || s.config.Deterministic {
+		return s.probe(ctx, call)
+	}
+	ctx, stop := context.WithCancel(ctx)
+	var (
+		probing  sync.WaitGroup
+		probed   worker.Result
+		probeErr error
+	)
+	// The probe must end even if a listener never returns.
+	defer func() { stop(); probing.Wait() }()
+	probing.Go(func() {
+		defer stop()
+		probed, probeErr = s.probe(ctx, worker.Call{Assumptions: call.Assumptions, Preferred: call.Preferred})
+	})
+	searchOnly := call
+	searchOnly.SearchOnly = true
+	result, err := s.run(ctx, 0, searchOnly)
+	stop()
+	probing.Wait()
+	if err != nil || probeErr != nil || result.Verdict == cnf.Unknown {
+		return probed, cmp.Or(err, probeErr)
+	}
+	return result, s.confirm(result)
+}
+
+// probe runs the preprocessing of a new side solve. It ends the side solve if the formula has no structure.
+func (s *Solver) probe(ctx context.Context, call worker.Call) (worker.Result, error) {
+	current := s.side.current
+	// A round of inprocessing overdraws any limit.
+	call.Ticks = effort.AtMost[effort.Ticks](1)
 	probing, giveUp := context.WithCancel(ctx)
 	defer giveUp()
 	judged, poll := false, call.Listener.Poll
@@ -209,7 +246,7 @@ func (s *Solver) continueSide(ctx context.Context, call worker.Call) (worker.Res
 		result.Core = slices.Clone(call.Assumptions)
 		d.refuted = len(result.Core) == 0
 	}
-	d.eager, d.patience = s.config.sideMayRefute(), 1
+	d.cost, d.patience = 1+d.current.workers[0].Report().Ticks, 1
 	return result, nil
 }
 

@@ -87,7 +87,7 @@ func TestOnlyAPlainSolveSimulatesExhaustively(t *testing.T) {
 		"deterministic": {func(s *Config) { s.Deterministic = true }, true},
 		"assumptions":   {func(s *Config) { s.Modes = 0 }, false},
 		"an exact mix":  {func(s *Config) { s.Mix = []worker.Strategy{worker.EVSIDS} }, false},
-		"a proof":       {func(s *Config) { s.Proof = proof.NewOutput(io.Discard, proof.Binary) }, false},
+		"a proof":       {func(s *Config) { s.Proof = proof.NewOutput(io.Discard, proof.Binary) }, true},
 	} {
 		config := Config{Threads: 3, Techniques: inprocess.SetOf(inprocess.Simulate), Modes: OneShot, Tuning: inprocess.DefaultOptions()}
 		config.Tuning.Simulate.Wait, config.Tuning.Simulate.Patience = 0, 0

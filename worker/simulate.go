@@ -33,7 +33,7 @@ func (t *Team) Simulated() simulate.Progress {
 func (s *simulator) due(w *Worker) bool {
 	c := &w.config
 	// Who takes which batch depends on timing, so in a deterministic run one worker takes them all.
-	if w.last || !c.Techniques.Has(inprocess.Simulate) || c.Clock != nil && c.ID != 0 {
+	if w.last || !c.Techniques.Has(inprocess.Simulate) || len(w.call.Assumptions) > 0 || c.Clock != nil && c.ID != 0 {
 		return false
 	}
 	tuning := &c.Tuning.Simulate

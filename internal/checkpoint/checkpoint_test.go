@@ -116,7 +116,7 @@ func TestRefusals(t *testing.T) {
 	if claim.Held(folder.Stem(second)) {
 		t.Error("the lock outlasts the writer")
 	}
-	for content, want := range map[string]string{"psat journal, format 3\n": "newer psat", "p cnf 1 1\n1 0\n": "not a journal"} {
+	for content, want := range map[string]string{"psat journal, format 4\n": "newer psat", "p cnf 1 1\n1 0\n": "not a journal"} {
 		path := folder.path(second, journalSuffix)
 		must(t, os.WriteFile(path, []byte(content), 0o666))
 		_, err := folder.Open(t.Context(), Header{Fingerprint: ours, Shard: second}, take)

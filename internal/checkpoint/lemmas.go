@@ -52,6 +52,8 @@ type lemmaBudget struct {
 	// snapshot waits for the next sync. preprocessing says that one is yet to come.
 	snapshot      *Snapshot
 	preprocessing bool
+	// vars counts the variables that lemmas may have.
+	vars int
 	// facts and learnt have the clauses that are saved already. learnt is emptied before a reader would forget any of
 	// its clauses, so that a clause which the solver still has is saved again.
 	facts, learnt map[key]bool
@@ -61,7 +63,7 @@ type lemmaBudget struct {
 }
 
 func (b *lemmaBudget) open(s *State, log *proof.Buffer) {
-	b.proof = log
+	b.proof, b.vars = log, s.knownVars()
 	b.facts, b.learnt = make(map[key]bool), make(map[key]bool)
 	for fact := range s.Facts.Clauses() {
 		b.facts[keyOf(fact)] = true
@@ -84,9 +86,10 @@ func (w *Writer) AddLemmas(lemmas iter.Seq2[[]cnf.Lit, cnf.Glue]) error {
 		clear(b.learnt)
 		b.recent = 0
 	}
+	isUnknown := func(l cnf.Lit) bool { return int(l.Var()) >= b.vars }
 	var fresh []Lemma
 	for lits, glue := range lemmas {
-		if k := keyOf(lits); !b.facts[k] && (glue == 0 || !b.learnt[k]) {
+		if k := keyOf(lits); !b.facts[k] && (glue == 0 || !b.learnt[k]) && !slices.ContainsFunc(lits, isUnknown) {
 			fresh = append(fresh, Lemma{slices.Clone(lits), glue})
 		}
 	}

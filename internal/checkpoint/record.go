@@ -139,11 +139,7 @@ func (s *State) apply(d *decoder, seen *survivors) {
 	s.Model = d.model(s.format)
 	// The records of formats 1 and 2 end here.
 	s.Checked = len(d.rest) > 0 && s.applyTail(d, seen) && checked
-	vars := s.Vars
-	if s.Snapshot != nil {
-		vars = s.Snapshot.Vars
-	}
-	d.require(d.vars <= vars)
+	d.require(d.vars <= s.knownVars())
 }
 
 // applyTail decodes what format 3 has added, and reports whether the run was checked.

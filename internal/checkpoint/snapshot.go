@@ -24,6 +24,14 @@ func (s *Snapshot) Clauses(yield func([]cnf.Lit) bool) {
 	s.Stack.Clauses()(yield)
 }
 
+// knownVars counts the variables that the journal may mention.
+func (s *State) knownVars() int {
+	if s.Snapshot != nil {
+		return s.Snapshot.Vars
+	}
+	return s.Vars
+}
+
 // ExpectSnapshot says that the run preprocesses. Until AddSnapshot or a verdict, no record mentions its part of the
 // proof, so a later run that must preprocess again does not meet the variables that this one has added.
 func (w *Writer) ExpectSnapshot() { w.budget.preprocessing = true }
@@ -42,7 +50,8 @@ func (w *Writer) AddSnapshot(snapshot *Snapshot) error {
 	if err := b.proof.Commit(); err != nil {
 		return err
 	}
-	b.snapshot, b.preprocessing = snapshot, false
+	b.snapshot, b.vars = snapshot, snapshot.Vars
+	b.preprocessing = false
 	return nil
 }
 

@@ -33,6 +33,8 @@ type binarySource struct {
 	reader         io.Reader
 	memory, unread []byte
 	err            error
+	// begun says that a step was read, and marked that it began with one of the bytes of dsr-trim.
+	begun, marked bool
 }
 
 // fill reads until the wanted number of bytes is unread, or the input ends.
@@ -55,8 +57,12 @@ func (b *binarySource) begin(step *Step, numbered bool) error {
 	kind := b.unread[0]
 	b.unread = b.unread[1:]
 	step.Delete = kind == 'd' || kind == dsrDeletion || kind == lsrDeletion
-	switch system, marked := MarkedSystem(kind); {
-	case kind != 'a' && kind != 'd' && (!marked || system.Hinted() != numbered):
+	system, marked := MarkedSystem(kind)
+	if !b.begun {
+		b.begun, b.marked = true, marked
+	}
+	switch {
+	case marked != b.marked, marked && system.Hinted() != numbered, !marked && kind != 'a' && kind != 'd':
 		return fmt.Errorf("a step starts with byte %#x, not with 'a' or 'd'", kind)
 	case !numbered || kind == 'd':
 		return nil

@@ -48,10 +48,11 @@ func cases(all int) int {
 // A trial is a problem, and what the runs on it have met.
 type trial struct {
 	*testing.T
-	Formula, Cubes *cnf.Formula
-	Folder         checkpoint.Folder
-	random         *rand.Rand
-	proofs         bool
+	Formula, Cubes  *cnf.Formula
+	Folder          checkpoint.Folder
+	random          *rand.Rand
+	proofs, certify bool
+	system          proof.System
 	// small says that brute force is quick.
 	small  bool
 	met    map[string]int
@@ -61,13 +62,14 @@ type trial struct {
 func newTrial(t *testing.T, seed int, met map[string]int) *trial {
 	random := testkit.Rand(seed)
 	x := &trial{T: t, random: random, proofs: random.IntN(3) > 0, small: seed%3 > 0, met: met}
+	x.certify, x.system = x.proofs && seed%2 == 0, testkit.Pick(random, proof.DRAT, proof.DSR, proof.DSR)
 	x.Folder = checkpoint.Folder(filepath.Join(t.TempDir(), "work"))
 	switch {
 	case !x.small:
 		x.Formula = testkit.Pick(random, testkit.Formula(random, 80), gen.Miter(random, 7, 50, true), gen.Masked(random, gen.Parities(random, 12, 3, 2, true)))
 	default:
 		x.Formula = testkit.Pick(random, testkit.Formula(random, 20), gen.Random(random, 16, 175, 4), gen.Structured(random, 7, 12),
-			gen.Symmetric(random, 14), gen.Pigeonhole(4, 4), gen.Pigeonhole(5, 4), gen.VanDerWaerden(3, 4, 17+random.IntN(2)))
+			gen.Symmetric(random, 14), gen.Colouring(6, 3, func(a, b int) bool { return a == 0 || b == 0 || (a-b)%3 != 0 }), gen.Pigeonhole(4, 4), gen.Pigeonhole(5, 4), gen.VanDerWaerden(3, 4, 17+random.IntN(2)))
 	}
 	return x
 }
@@ -92,6 +94,7 @@ func (x *trial) config(shard checkpoint.Shard) session.Config {
 	config.Journal.Claim = func(ctx context.Context, stem string) (checkpoint.Claim, error) { return claim.Take(ctx, stem) }
 	x.joined.Reset()
 	if x.proofs && shard.Whole() {
+		config.Proof.Certify, config.Proof.System = x.certify, x.system
 		config.Proof.Create = func() (io.WriteCloser, error) { return stream.NopCloser{Writer: &x.joined}, nil }
 	}
 	return config
@@ -132,7 +135,7 @@ func (x *trial) runBriefly(shard checkpoint.Shard, patience int) outcome {
 	return x.run(shard, 1+x.random.IntN(4), effort.AtMost(effort.Ticks(1+x.random.IntN(100<<min(patience, 20)))))
 }
 
-// checkState holds a journal to rule 10: the input implies all of it.
+// checkState requires that all of a journal follows from its snapshot, or without one from the input.
 func (x *trial) checkState(s *checkpoint.State) {
 	x.Helper()
 	denied := slices.Collect(s.Cores())
@@ -145,8 +148,23 @@ func (x *trial) checkState(s *checkpoint.State) {
 		denied = append(denied, cnf.Negated(lemma.Lits))
 		x.met["learnt clauses"]++
 	}
+	base := x.Formula
+	if s.Snapshot != nil {
+		x.met["snapshots"]++
+		base = new(cnf.Formula)
+		for clause := range s.Snapshot.Clauses {
+			base.Add(clause...)
+		}
+		if x.small && testkit.Satisfiable(base) != testkit.Satisfiable(x.Formula) {
+			x.Fatal("the snapshot has another verdict than the input")
+		}
+	}
+	if s.Checked {
+		x.met["checked journals"]++
+	}
 	for _, cube := range denied {
-		if x.small && testkit.Satisfiable(x.Formula, cube...) {
+		// A finished run stores no snapshot, and its cores are of no further use.
+		if x.small && s.Verdict == cnf.Unknown && testkit.Satisfiable(base, cube...) {
 			x.Fatalf("the journal denies %v, which has a model", cube)
 		}
 	}
@@ -189,12 +207,18 @@ func (x *trial) judge(answer cnf.Verdict, model cnf.Model) {
 	case answer == cnf.Unknown || x.small && testkit.Satisfiable(x.Formula):
 		x.Fatalf("the answer is %v", answer)
 	case x.proofs:
+		var adds, witnessed bool
 		for step, err := range proof.Steps(bytes.NewReader(x.joined.Bytes()), proof.Binary) {
 			must(x, err)
-			if slices.ContainsFunc(step.Clause, func(l cnf.Lit) bool { return int(l.Var()) >= x.Formula.Vars() }) {
-				x.Fatalf("the proof adds a variable: %v", step.Clause)
-			}
+			_, witness := proof.Split(step.Clause)
+			witnessed = witnessed || !witness.Empty()
+			adds = adds || slices.ContainsFunc(step.Clause, func(l cnf.Lit) bool { return int(l.Var()) >= x.Formula.Vars() })
 		}
+		if witnessed && !x.system.Witnessed() {
+			x.Fatal("a DRAT proof has a witness")
+		}
+		x.met[fmt.Sprint("proofs that add variables: ", adds)]++
+		x.met[fmt.Sprint("proofs with witnesses: ", witnessed)]++
 		must(x, naive.Refutation(x.Formula, &x.joined, proof.Binary))
 		if segments, _ := filepath.Glob(filepath.Join(string(x.Folder), "*.2.drat")); segments != nil {
 			x.met["joined proofs"]++
@@ -242,8 +266,9 @@ func TestResumedRunsAreRightWhateverTheySimplify(t *testing.T) {
 			}
 		})
 	}
-	expect(t, met, 20, "cores", "facts of size 1", "facts of size 2", "learnt clauses", "resumed trees", "joined proofs",
-		fmt.Sprint("answers ", cnf.Satisfiable), fmt.Sprint("answers ", cnf.Unsatisfiable))
+	expect(t, met, 20, "cores", "facts of size 1", "facts of size 2", "learnt clauses", "resumed trees", "joined proofs", "snapshots", "checked journals",
+		"proofs that add variables: true", fmt.Sprint("answers ", cnf.Satisfiable), fmt.Sprint("answers ", cnf.Unsatisfiable))
+	expect(t, met, 5, "proofs with witnesses: true")
 }
 
 // anyCubes may overlap, leave gaps, repeat a literal or contradict themselves.

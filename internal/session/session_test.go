@@ -302,6 +302,7 @@ func TestEasyCallsMakeNoPassAndWakeNobody(t *testing.T) {
 	}
 	settings := portfolio.Config{Threads: 1, LazyWorkers: true, Techniques: inprocess.Default(), Tuning: inprocess.DefaultOptions()}
 	settings.Tuning.Workers.HeadStart, settings.Tuning.Workers.EasyConflicts = 0, 20
+	settings.Tuning.Side.EagerLiterals = 0
 	s := incremental(f, settings)
 	if result, err := s.Solve(t.Context(), worker.Call{Assumptions: []cnf.Lit{hard}}); result.Verdict != cnf.Unsatisfiable {
 		t.Fatal(result, err)

@@ -163,8 +163,8 @@ func TestOnlyTheNewestFormatIsWritten(t *testing.T) {
 	x.finish(checkpoint.Shard{Index: 2, Count: 3})
 	x.finish(checkpoint.Shard{Index: 3, Count: 3})
 	for name, want := range map[string][]byte{
-		"shard-2-of-3.journal": bytes.Replace(before, []byte("format 1"), []byte("format 2"), 1),
-		"shard-3-of-3.journal": []byte("psat journal, format 2\n"),
+		"shard-2-of-3.journal": bytes.Replace(before, []byte("format 1"), []byte("format 3"), 1),
+		"shard-3-of-3.journal": []byte("psat journal, format 3\n"),
 	} {
 		if got, _ := os.ReadFile(x.file(name)); !bytes.HasPrefix(got, want) {
 			t.Errorf("%s begins with %.30q", name, got)

@@ -68,6 +68,8 @@ func TestRandomStepsAgainstPlainPropagation(t *testing.T) {
 			if got, want := c.Implies(clause), propagatesToConflict(clauses, cnf.Negated(clause)); got != want {
 				t.Fatalf("seed %d: %v implies %v = %v", seed, clauses, clause, got)
 			}
+			// A repeat of the first literal would open a witness.
+			clause = append(clause[:1], slices.DeleteFunc(clause[1:], func(l cnf.Lit) bool { return l == clause[0] })...)
 			if apply("", clause) == nil {
 				before, after := new(cnf.Formula), new(cnf.Formula)
 				for _, old := range clauses {
