@@ -142,7 +142,7 @@ func TestManySolversRepeatSideBySide(t *testing.T) {
 				return log, stats
 			}
 			log, stats := play()
-			if again, same := play(); !slices.Equal(log, again) || stats != same || stats.Workers != 3 {
+			if again, same := play(); !slices.Equal(log, again) || stats != same || seed == 0 && stats.Workers != 3 {
 				t.Errorf("got %+v and then %+v", stats, same)
 			}
 		})

@@ -72,7 +72,7 @@ func New(formula *cnf.Formula, config Config) (*Solver, error) {
 	c.scaleTuning()
 	s.team = worker.Team{
 		Guidance: c.Guidance, Evaluation: c.Cubing.Evaluation, OnlyCubes: c.Cubing.Only, Help: !c.Deterministic && !c.NoShare,
-		Labels: c.Labels, Timelines: !c.LazyWorkers, Proof: c.Proof, Journal: c.Journal, Memory: c.Memory,
+		Labels: c.Labels, Timelines: !c.LazyWorkers, Proof: c.Proof, OneShot: c.Modes.Has(OneShot), ProofIsKept: c.Modes.Has(ProofIsKept), Journal: c.Journal, Memory: c.Memory,
 	}
 	if s.incremental() {
 		s.team.Incremental = formula

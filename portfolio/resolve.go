@@ -78,7 +78,7 @@ var omissions = [...]omission{
 	{ExactMix, 0, inprocess.ReplacesSearch, false, "workers", "it would take workers from their strategies"},
 	{OnlyLookahead, 0, inprocess.HidesClauses, false, "cubes", "its variables would hide clauses from lookahead"},
 	{Incremental, 0, inprocess.NeedsWholeInput, true, "incremental", "the formula may grow, or be asked about under assumptions"},
-	{Incremental | Proof, 0, inprocess.ExtendsProof, true, "incremental", "a later call may use any variable"},
+	{Incremental | Proof, 0, inprocess.ExtendsProof, true, "incremental", "the solver that takes assumptions adds no variables"},
 	{Proof, Witnesses, inprocess.NeedsWitnesses, true, "proof", "its steps need --proof-format dsr or lsr"},
 	{OnlyRUP, 0, inprocess.ExtendsProof, true, "proof", "--lrat adds no variables, unlike --proof-format lrat"},
 }
@@ -88,7 +88,7 @@ func (o *omission) note(t inprocess.Technique, c *Config) string {
 	switch {
 	case !o.onTheSide || c.Modes.Has(GivenCubes):
 		return fmt.Sprintf("%s: %v stays off, since %s", o.topic, t, o.reason)
-	case c.sideMayRefute():
+	case c.sideMayRefute() && (!c.Modes.Has(ProofIsKept) || !inprocess.With(inprocess.NeedsWitnesses).Has(t)):
 		return fmt.Sprintf("%s: %v runs only in a side solve, since %s", o.topic, t, o.reason)
 	}
 	return fmt.Sprintf("%s: %v stays off, except to look for a model, since %s", o.topic, t, o.reason)
@@ -157,6 +157,3 @@ func (c *Config) refusal() error {
 	}
 	return nil
 }
-
-// IsIncremental reports whether the modes are or imply Incremental.
-func (c *Config) IsIncremental() bool { return (c.Modes | c.impliedModes()).Has(Incremental) }

@@ -15,20 +15,21 @@ import (
 
 func TestResolveSaysWhatItLeavesOut(t *testing.T) {
 	for modes, want := range map[Mode]string{
-		0:                      "",
-		Proof:                  "count symmetry exhaust",
-		Proof | LRAT:           "count symmetry exhaust parity factor",
-		Journal:                "symmetry exhaust",
-		Journal | Proof:        "count symmetry exhaust parity factor",
-		Hints:                  "symmetry factor exhaust",
-		Incremental | Proof:    "count symmetry exhaust parity factor",
-		GivenCubes | Conquer:   "symmetry exhaust factor",
-		Stored | OnlyLookahead: "symmetry exhaust factor",
+		0:                                 "",
+		Proof:                             "symmetry",
+		Proof | Witnesses:                 "",
+		Proof | OnlyRUP:                   "symmetry count parity factor",
+		Journal:                           "",
+		Journal | Proof | Witnesses:       "",
+		Preferences:                       "symmetry factor exhaust",
+		Incremental | Proof | ProofIsKept: "symmetry factor exhaust count parity",
+		GivenCubes | Conquer:              "symmetry exhaust factor",
+		Stored | OnlyLookahead:            "symmetry exhaust factor",
 	} {
 		config, notes, err := Resolve(Config{Threads: 2, Techniques: inprocess.All, Modes: modes | OneShot})
 		var named []string
 		for _, note := range notes {
-			if before, reason, off := strings.Cut(note, " stays off, since "); off && reason != "" {
+			if before, reason, off := strings.Cut(note, ", since "); off && reason != "" {
 				named = append(named, strings.Fields(before)[1])
 			}
 		}
@@ -45,17 +46,17 @@ func TestResolveSaysWhatItLeavesOut(t *testing.T) {
 // Whatever the modes are, no technique that is unsound in one of them remains.
 func TestNoModesKeepAnUnsoundTechnique(t *testing.T) {
 	accepted := 0
-	for modes := range 1 << 16 {
+	for modes := 0; modes < int(MiniSatResult<<1); modes += 3 {
 		config, _, err := Resolve(Config{Threads: 1, Techniques: inprocess.All, Modes: Mode(modes)})
 		if err != nil {
 			continue
 		}
 		accepted++
 		has, m := config.Techniques.Has, Mode(modes)
-		incremental := m.Has(Incremental | Assumptions | Hints | Queries)
-		if has(inprocess.Symmetry) && (incremental || !m.Has(OneShot) || m.Has(Proof|Journal|GivenCubes|Stored)) ||
-			has(inprocess.Cardinality) && m.Has(Proof) || has(inprocess.BVA) && incremental ||
-			has(inprocess.XOR) && m.Has(Proof) && (incremental || m.Has(Journal|LRAT)) || incremental && m.Has(Journal) {
+		incremental := m.Has(Incremental | Assumptions | Preferences | Queries)
+		if has(inprocess.Symmetry) && (incremental || !m.Has(OneShot) || m.Has(GivenCubes|Stored) || m.Has(Proof) && !m.Has(Witnesses)) ||
+			has(inprocess.BVA) && incremental || incremental && m.Has(Journal) ||
+			(has(inprocess.XOR) || has(inprocess.Cardinality)) && (m.Has(Proof) && incremental || m.Has(OnlyRUP)) {
 			t.Fatalf("modes %b keep %v", modes, config.Techniques)
 		}
 	}

@@ -4,22 +4,21 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"os"
 	"slices"
 	"sync"
 
-	"github.com/psat-solver/psat/internal/check"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
-	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/simulate"
 	"github.com/psat-solver/psat/worker"
 )
 
 // Some techniques cannot work on a formula that must answer later calls, or whose proof cannot express them. A side
 // solve gives a hard call those techniques all the same. It is a second portfolio, for the input with the assumptions as
-// units, and it shares nothing with the first. It gives back only a model, or that the assumptions fail together. If
-// the proof is kept, it gives back only a model.
+// units, and it shares nothing with the first. It gives back only a model, or that the assumptions fail together. A
+// refutation counts only if the run's proof allows: see side_proof.go.
 //
 // It begins with one worker, and ends at once unless that finds structure. Otherwise the two portfolios take turns on
 // all cores, each turn twice as long as the last. So neither needs cores of its own, and deterministic runs repeat.
@@ -37,9 +36,9 @@ type sideSolver struct {
 	// current is nil between side solves.
 	current *Solver
 	past    []worker.Report
+	// steps has the current one's proof, if that may become part of the run's.
+	steps *os.File
 }
-
-func (c *Config) sideMayRefute() bool { return !c.Modes.Has(ProofIsKept) }
 
 // newSideSolver is given the resolved configuration, before its options are scaled.
 func newSideSolver(c Config) sideSolver {
@@ -161,8 +160,8 @@ func (s *Solver) beginSide(ctx context.Context, call worker.Call) (worker.Result
 	}
 	config := s.side.config
 	config.Threads, config.Mix = s.threads, config.Mix[:min(len(config.Mix), s.threads)]
-	if s.config.Proof != nil && s.config.sideMayRefute() {
-		config.Proof = proof.NewCheckedOutput(nil, proof.Binary, check.NewLive(f, check.LiveOptions{Remembered: config.Remembered()}))
+	if err := s.beginSideProof(f, &config); err != nil {
+		return worker.NoAnswer(), err
 	}
 	current, err := New(f, config)
 	if err != nil {
@@ -210,9 +209,10 @@ func (s *Solver) probe(ctx context.Context, call worker.Call) (worker.Result, er
 		if poll != nil {
 			poll()
 		}
-		if symmetry := current.workers[0].Report().Simplifying.Techniques[inprocess.Symmetry]; symmetry.Runs > 0 && !judged {
+		// Symmetry breaking is the last of the structural passes.
+		if stats := current.workers[0].Report().Simplifying; stats.Techniques[inprocess.Symmetry].Runs > 0 && !judged {
 			judged = true
-			if symmetry.Found == 0 && !current.maySimulate(probing) {
+			if !current.hasStructure(probing, stats) {
 				giveUp()
 			}
 		}
@@ -227,7 +227,13 @@ func (s *Solver) probe(ctx context.Context, call worker.Call) (worker.Result, er
 	return result, err
 }
 
-func (s *Solver) maySimulate(ctx context.Context) bool {
+// hasStructure reports whether symmetries were broken, most XOR constraints have yielded something, or there are few
+// enough inputs to simulate.
+func (s *Solver) hasStructure(ctx context.Context, stats inprocess.Stats) bool {
+	xor := stats.Techniques[inprocess.XOR]
+	if stats.Techniques[inprocess.Symmetry].Found > 0 || 2*xor.Found > xor.Tried {
+		return true
+	}
 	return s.config.Techniques.Has(inprocess.Simulate) &&
 		simulate.New(s.start.Formula, s.start.VarMap, s.config.Tuning.Simulate, effort.Until(ctx)) != nil
 }
@@ -239,11 +245,14 @@ func (s *Solver) continueSide(ctx context.Context, call worker.Call) (worker.Res
 	switch {
 	case err != nil || result.Verdict == cnf.Unknown:
 		return result, err
-	case result.Verdict == cnf.Satisfiable && len(call.Preferred) > 0, result.Verdict == cnf.Unsatisfiable && !s.config.sideMayRefute():
+	case result.Verdict == cnf.Satisfiable && len(call.Preferred) > 0, result.Verdict == cnf.Unsatisfiable && !s.canAdoptSideProof():
 		s.endSide()
 		return worker.NoAnswer(), nil
 	case result.Verdict == cnf.Unsatisfiable:
 		result.Core = slices.Clone(call.Assumptions)
+		if err := s.adoptSideProof(ctx, result.Core); err != nil || ctx.Err() != nil {
+			return worker.NoAnswer(), err
+		}
 		d.refuted = len(result.Core) == 0
 	}
 	d.cost, d.patience = 1+d.current.workers[0].Report().Ticks, 1
@@ -256,4 +265,5 @@ func (s *Solver) endSide() {
 	if d := &s.side; d.current != nil {
 		d.past, d.current = addWork(d.past, d.current.Reports()), nil
 	}
+	s.dropSideProof()
 }

@@ -77,7 +77,7 @@ func TestWorkersTradePhasesAndThatRepeats(t *testing.T) {
 	}
 }
 
-func TestOnlyAPlainSolveSimulatesExhaustively(t *testing.T) {
+func TestOnlyAOneShotSolveOfTheDefaultMixSimulates(t *testing.T) {
 	for name, c := range map[string]struct {
 		change func(*Config)
 		tried  bool
@@ -90,7 +90,7 @@ func TestOnlyAPlainSolveSimulatesExhaustively(t *testing.T) {
 		"a proof":       {func(s *Config) { s.Proof = proof.NewOutput(io.Discard, proof.Binary) }, true},
 	} {
 		config := Config{Threads: 3, Techniques: inprocess.SetOf(inprocess.Simulate), Modes: OneShot, Tuning: inprocess.DefaultOptions()}
-		config.Tuning.Simulate.Wait, config.Tuning.Simulate.Patience = 0, 0
+		config.Tuning.Workers.HeadStart, config.Tuning.Simulate.Wait, config.Tuning.Simulate.Patience = 0, 0, 0
 		c.change(&config)
 		solver, result := solveWith(t, gen.Commutativity(5), config, worker.Call{})
 		winner := solver.Reports()[result.Winner].Simplifying.Techniques[inprocess.Simulate]

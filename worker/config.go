@@ -30,6 +30,10 @@ type Team struct {
 	CubeVars []cnf.Lit
 	// OnlyCubes makes a worker wait where it would search the whole formula.
 	OnlyCubes bool
+	// OneShot promises that no call assumes anything.
+	OneShot bool
+	// ProofIsKept is false only if each step of any proof is checked as it is logged, and then dropped.
+	ProofIsKept bool
 	// Help lets the workers in early search leave that to help with preprocessing. The result then depends on timing.
 	Help bool
 	// Labels has the workers tell Go's profiler who they are and what they do. Timelines has them keep a History.

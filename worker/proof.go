@@ -34,6 +34,10 @@ func (w *Worker) publishSnapshot(formula *solver.Snapshot) {
 	for clause := range formula.Formula.External(formula.VarMap) {
 		w.proof.PublishExternal(clause, proof.Lasting)
 	}
+	if w.config.OneShot && !formula.Witnesses {
+		// Cubes are on present variables, so nothing is ever restored from this stack.
+		return
+	}
 	for entry := range formula.Stack.Entries().Clauses() {
 		w.proof.PublishExternal(entry, proof.Lasting)
 	}

@@ -94,7 +94,7 @@ func (s *simulator) simulate(w *Worker, simulation *simulate.Simulation) Result 
 	if c.Journal != nil {
 		proved = c.Journal.State().Facts
 	}
-	c.caseSplit.Store(simulation.CaseSplit(c.Input.Formula, proved, c.Tuning.Simulate))
+	c.caseSplit.Store(simulation.CaseSplit(c.Input.Formula, proved, c.ProofIsKept, c.Tuning.Simulate))
 	return Result{}
 }
 

@@ -72,8 +72,10 @@ func TestLRATSuitsLean(t *testing.T) {
 				t.Fatalf("step %+v should have the id %d, and old variables", step, last)
 			}
 		}
-		_, err := check.Verify(t.Context(), f, open(t, output), output, check.Options{NoRAT: true})
-		must(t, err)
+		certificate, err := check.Verify(t.Context(), f, open(t, output), output, check.Options{})
+		if err != nil || certificate.RATs > 0 {
+			t.Fatalf("%+v, %v", certificate, err)
+		}
 	}
 }
 
@@ -89,6 +91,22 @@ func TestLRATPassesCakeLPR(t *testing.T) {
 			t.Errorf("cake_lpr says:\n%s", verdict)
 		}
 	})
+}
+
+func TestLSRPassesLSRCheck(t *testing.T) {
+	t.Parallel()
+	checker, output := testkit.Program(t, "lsr-check"), filepath.Join(t.TempDir(), "proof.lsr")
+	for _, f := range []*cnf.Formula{gen.CliqueColouring(10, 7, 6), gen.Pigeonhole(13, 12), gen.Teams(11, 3), gen.VanDerWaerden(4, 4, 35)} {
+		for _, format := range []string{"--binary", "--no-binary"} {
+			input := fileOf(t, f)
+			if p := psat(t, input, output, format); p.run() != exitUnsatisfiable {
+				t.Fatalf("psat says: %s", &p.stderr)
+			}
+			if verdict, _ := exec.CommandContext(t.Context(), checker, input, output).CombinedOutput(); !strings.Contains(string(verdict), "s VERIFIED UNSAT") {
+				t.Errorf("lsr-check says:\n%s", verdict)
+			}
+		}
+	}
 }
 
 func TestCadicalsProofsPass(t *testing.T) {

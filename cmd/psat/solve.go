@@ -118,6 +118,7 @@ func (r *run) search(ctx context.Context) (err error) {
 	}
 	s := r.newSession(0, session.Observer{
 		Opened:    func(state *checkpoint.State) { comments.Journal(r.out, state) },
+		Warn:      func(message string) { complain("warning", message) },
 		Searching: func(solver *portfolio.Solver) func() { return r.watchSearch(ctx, solver) },
 		Checking:  r.watchCheck,
 	})

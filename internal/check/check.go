@@ -34,8 +34,6 @@ type Options struct {
 	Queries []cnf.Query
 	// NoWitnesses reads a lemma that repeats its first literal as a plain clause.
 	NoWitnesses bool
-	// NoRAT accepts only lemmas that follow by reverse unit propagation (RUP).
-	NoRAT bool
 	// Progress and Memory may be nil.
 	Progress *Progress
 	Memory   *memlimit.Limiter
@@ -54,6 +52,22 @@ func (o *Options) split(step []cnf.Lit) ([]cnf.Lit, proof.Witness) {
 		o.Progress.witnesses.Inc()
 	}
 	return lemma, witness
+}
+
+// permit returns which redundant lemmas the options allow. Queries ask about the formula's own models.
+func (o *Options) permit(f *cnf.Formula) permit {
+	vars := f.Vars()
+	for _, query := range o.Queries {
+		for _, l := range query.Assumptions {
+			vars = max(vars, int(l.Var())+1)
+		}
+	}
+	return func(lemma []cnf.Lit, witness proof.Witness) error {
+		if o.Queries != nil && !keepsModels(lemma, witness, vars) {
+			return notImplied(lemma)
+		}
+		return nil
+	}
 }
 
 // Progress may be read while a check runs.

@@ -35,6 +35,8 @@ type Live struct {
 	mutex sync.Mutex
 	// extender is the lane that has taken redundant lemmas, or nil.
 	extender *lane
+	// lostModels says that one of those may have done more than define a variable.
+	lostModels bool
 	// tallies has each lane's, which outlasts the lane.
 	tallies []*tally
 	// conclusions are the clauses that Conclude was given, if there is a log. concluded says that it was given any.
@@ -83,10 +85,12 @@ func (z *Live) Trust(clause []cnf.Lit) {
 func (z *Live) Conclude(clause []cnf.Lit) error {
 	_, tautology := cnf.Normalize(slices.Clone(clause))
 	number := cmp.Or(serial(z.refutation.Load()), z.pool.find(clause))
+	added := func(l cnf.Lit) bool { return z.extender != nil && int(l.Var()) >= z.input.Vars() }
+	implied := z.refutation.Load() != 0 || !z.lostModels && !slices.ContainsFunc(clause, added)
 	switch {
 	case z.Err() != nil:
 		return z.Err()
-	case !tautology && (number == 0 || z.extender != nil && z.refutation.Load() == 0):
+	case !tautology && (number == 0 || !implied):
 		return fmt.Errorf("the proof does not derive %s, so there is no answer", describe(clause))
 	case z.log != nil && number != 0:
 		z.conclusions = append(z.conclusions, number)
@@ -133,17 +137,18 @@ type lane struct {
 	next   cnf.Place
 	inputs int
 	// permit is nil where no redundant lemma can be allowed.
-	permit func() error
+	permit permit
 }
 
-func (l *lane) mayExtend() error {
+func (l *lane) mayExtend(lemma []cnf.Lit, witness proof.Witness) error {
 	z := l.live
 	z.mutex.Lock()
 	defer z.mutex.Unlock()
 	if z.sealed.Load() || l.next != z.input.End() || z.extender != nil && z.extender != l {
-		return fmt.Errorf("%s does not follow by propagation", l.describe(l.clause))
+		return notImplied(lemma)
 	}
 	z.extender = l
+	z.lostModels = z.lostModels || !keepsModels(lemma, witness, z.input.Vars())
 	return nil
 }
 
@@ -169,9 +174,23 @@ func (l *lane) FollowInput() {
 	if !z.options.NoRAT && !z.sealed.Load() {
 		l.permit = l.mayExtend
 	}
-	for _, clause := range z.input.From(&l.next) {
-		l.inputs++
-		err = cmp.Or(err, l.addInput(clause, l.inputs, pinned))
+	if l.inputs == 0 {
+		l.makeRoom(z.input.Len(), z.input.Literals())
+	}
+	var batch [32][]cnf.Lit
+	for l.next != z.input.End() {
+		clauses := batch[:0]
+		for _, clause := range z.input.From(&l.next) {
+			clauses = append(clauses, clause)
+			if len(clauses) == len(batch) {
+				break
+			}
+		}
+		l.prefetch(clauses)
+		for _, clause := range clauses {
+			l.inputs++
+			err = cmp.Or(err, l.addInput(clause, l.inputs, pinned))
+		}
 	}
 	l.finish(err)
 }
@@ -181,6 +200,11 @@ func (l *lane) Derive(lemma []cnf.Lit, witness proof.Witness, hints []proof.Hash
 		l.mutex.Lock()
 		l.finish(l.derive(lemma, witness, hints, l.permit))
 	}
+}
+
+func (l *lane) DeriveByCases(lemma []cnf.Lit, cases []cnf.Var, schedule *cnf.Formula) {
+	l.mutex.Lock()
+	l.finish(l.deriveByCases(lemma, cases, schedule))
 }
 
 func (l *lane) Delete(clause []cnf.Lit) {

@@ -11,6 +11,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/sys/scratch"
 )
 
 // A serial numbers a clause in a stepLog. Those of the input are even and lemmas are odd, so the input may grow. In
@@ -54,12 +55,10 @@ func (g *stepLog) append(records []byte) {
 
 func (g *stepLog) spill() (err error) {
 	if g.file == nil {
-		g.file, err = os.CreateTemp("", "psat-*.hints")
+		g.file, err = scratch.Create()
 		if err != nil {
 			return err
 		}
-		// Where an open file can be removed, not even a kill leaves it behind.
-		_ = os.Remove(g.file.Name())
 		g.ends = []int64{0}
 	}
 	g.ends = append(g.ends, g.ends[len(g.ends)-1]+int64(len(g.last)))
@@ -71,13 +70,12 @@ func (g *stepLog) err() error {
 	if g == nil || g.failure.Load() == nil {
 		return nil
 	}
-	return fmt.Errorf("cannot keep the hints in a temporary file; TMPDIR names the folder: %w", g.failure.Load())
+	return fmt.Errorf("cannot keep the hints: %w", g.failure.Load())
 }
 
 func (g *stepLog) close() {
-	if g != nil && g.file != nil {
-		_ = g.file.Close()
-		_ = os.Remove(g.file.Name())
+	if g != nil {
+		scratch.Remove(g.file)
 	}
 }
 

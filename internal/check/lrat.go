@@ -19,6 +19,7 @@ type lrat struct {
 	tally   tally
 	log     *logWriter
 	options Options
+	allow   permit
 	// near and far map an ID of the file to its live clause. near takes the IDs that leave no large gap.
 	near []id
 	far  map[proof.ID]id
@@ -45,7 +46,7 @@ func verifyLRAT(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.F
 		z.intern(clause)
 		z.enter(proof.ID(z.add(z.clause)))
 	}
-	z.options.NoRAT = options.NoRAT || options.Queries != nil
+	z.allow = options.permit(f)
 	err = follow(ctx, proof.LRATSteps(r, format), options.Progress, z.apply)
 	c, conclusions := new(Certificate), []serial{z.serialOf(z.next() - 1)}
 	if _, unfinished := errors.AsType[unfinishedError](err); options.Queries != nil && (err == nil || unfinished) {
@@ -246,7 +247,7 @@ func (z *lrat) justify(c id, step *proof.Step) error {
 	switch {
 	case refuted || err != nil:
 		return err
-	case len(z.litsOf(c)) == 0 || z.options.NoRAT:
+	case len(z.litsOf(c)) == 0 || z.allow(step.Clause, z.witnesses[c]) != nil:
 		return errors.New("its hints lead to no conflict")
 	}
 	z.tally.rats++

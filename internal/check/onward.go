@@ -17,7 +17,7 @@ import (
 // query is closed, and the lemma is tried again with the next one's clauses. A query is refuted if, when it is closed,
 // propagation refutes its assumptions.
 func verifyOnward(ctx context.Context, f *cnf.Formula, r io.Reader, format proof.Format, options Options) (*Certificate, error) {
-	z := &onward{input: f, options: options}
+	z := &onward{input: f, options: options, allow: options.permit(f)}
 	z.verifier = verifier{numbering: newNumbering(f), serials: new(atomic.Int64), log: new(stepLog).newWriter(), tally: new(tally)}
 	err := z.reveal()
 	if err == nil {
@@ -45,6 +45,7 @@ type onward struct {
 	verifier
 	input   *cnf.Formula
 	options Options
+	allow   permit
 	// next is the place of the first clause that lemmas may not use yet, and revealed counts those before it.
 	next     cnf.Place
 	revealed int
@@ -92,15 +93,12 @@ func (z *onward) apply(step *proof.Step, _ int64) error {
 		return nil
 	}
 	lemma, witness := z.options.split(step.Clause)
-	if z.options.Queries == nil {
-		return z.derive(lemma, witness, nil, func() error { return nil })
-	}
-	err := z.derive(lemma, witness, nil, nil)
+	err := z.derive(lemma, witness, nil, z.allow)
 	for err != nil && z.open() {
 		z.tally.lemmas--
 		err = z.closeQuery()
 		if err == nil {
-			err = z.derive(lemma, witness, nil, nil)
+			err = z.derive(lemma, witness, nil, z.allow)
 		}
 	}
 	return err

@@ -4,8 +4,11 @@ import (
 	"errors"
 	"iter"
 	"math"
+	"math/bits"
 
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
 // A store is a set of clauses that holds only the live ones. It finds a clause by its literals or by its hash.
@@ -16,6 +19,8 @@ type store struct {
 	// buckets is a hash table with linear probing.
 	buckets []bucket
 	used    int
+	// prefetchSink is never used. It stops the compiler from removing the loads of prefetch.
+	prefetchSink ref
 }
 
 // A ref is the offset of a clause in a store. It lasts until the next compaction.
@@ -74,6 +79,28 @@ func (s *store) named(hash proof.Hash) ref {
 	}
 }
 
+// appendNamed appends all clauses with this hash.
+func (s *store) appendNamed(clauses []ref, hash proof.Hash) []ref {
+	mask := proof.Hash(len(s.buckets) - 1)
+	for at := hash & mask; s.buckets[at].clause != 0; at = (at + 1) & mask {
+		if s.buckets[at].hash == hash {
+			clauses = append(clauses, s.buckets[at].clause)
+		}
+	}
+	return clauses
+}
+
+// prefetch loads the buckets of some clauses, so that the cache misses overlap.
+func (s *store) prefetch(clauses [][]cnf.Lit) {
+	for _, clause := range clauses {
+		var hash proof.Hash
+		for _, l := range clause {
+			hash += proof.HashOf(l)
+		}
+		s.prefetchSink += s.buckets[hash&proof.Hash(len(s.buckets)-1)].clause
+	}
+}
+
 // find returns the clause with this hash whose literals match, or 0.
 func (s *store) find(hash proof.Hash, matches func([]lit) bool) ref {
 	if s.used == 0 {
@@ -87,17 +114,26 @@ func (s *store) find(hash proof.Hash, matches func([]lit) bool) ref {
 	}
 }
 
-// insert adds a clause that the store lacks.
+// insert adds a clause that the store lacks. No slice of another clause may be read afterwards.
 func (s *store) insert(lits []lit, hash proof.Hash, number serial, copies lit) ref {
 	if 2*s.used >= len(s.buckets) {
 		s.rehash(max(16, 2*len(s.buckets)))
 	}
 	c := s.end()
-	s.words = padded(s.words, 1)
-	s.words = append(s.words, lit(len(lits)), copies, lit(hash), lit(number), lit(number>>32))
-	s.words = append(s.words, lits...)
+	s.words = mem.Extend(s.words, int(c)+headerWords+len(lits))
+	header := (*[headerWords]lit)(s.words[c:])
+	*header = [...]lit{lit(len(lits)), copies, lit(hash), lit(number), lit(number >> 32)}
+	copy(s.words[c+headerWords:], lits)
 	s.file(c)
 	return c
+}
+
+// makeRoom spares the store from growing step by step, for so many more clauses and literals.
+func (s *store) makeRoom(clauses, literals int) {
+	s.words = mem.Extend(s.words, int(s.end())+headerWords*clauses+literals)[:s.end()]
+	if size := 1 << bits.Len(uint(2*(s.used+clauses))); size > len(s.buckets) {
+		s.rehash(size)
+	}
 }
 
 func (s *store) file(c ref) {
@@ -111,10 +147,7 @@ func (s *store) file(c ref) {
 }
 
 func (s *store) rehash(size int) {
-	if size != len(s.buckets) {
-		s.buckets = make([]bucket, size)
-	}
-	clear(s.buckets)
+	s.buckets = mem.Zeroed(s.buckets, size)
 	s.used = 0
 	for c := range s.from(0) {
 		s.file(c)

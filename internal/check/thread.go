@@ -3,7 +3,6 @@ package check
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 )
 
@@ -183,9 +182,6 @@ func (t *thread) byUnits(reason id, implied lit) {
 
 // redundant tests a lemma by its witness. Without one it is the RAT test, on the literal that the lemma began with.
 func (t *thread) redundant(c id) error {
-	if t.options.NoRAT {
-		return fmt.Errorf("%s does not follow by propagation", t.describe(c))
-	}
 	t.rats.Inc()
 	t.witness.set(&t.numbering, t.pivots[c], t.witnesses[c])
 	t.candidates = append(t.candidates[:0], c)

@@ -124,8 +124,20 @@ func (v *verifier) enter(hash proof.Hash, number serial, copies lit) error {
 	return nil
 }
 
-// derive checks and adds a lemma. permit, unless nil, is asked before one is accepted that is not implied.
-func (v *verifier) derive(lemma []cnf.Lit, witness proof.Witness, hints []proof.Hash, permit func() error) error {
+// A permit is asked before a lemma is accepted that is not implied. Nil accepts none.
+type permit func(lemma []cnf.Lit, witness proof.Witness) error
+
+// keepsModels reports whether a redundant lemma keeps all assignments of the first variables that extend to a model.
+func keepsModels(lemma []cnf.Lit, witness proof.Witness, vars int) bool {
+	return witness.Empty() && int(lemma[0].Var()) >= vars
+}
+
+func notImplied(lemma []cnf.Lit) error {
+	return fmt.Errorf("%s does not follow by propagation", describe(lemma))
+}
+
+// derive checks and adds a lemma.
+func (v *verifier) derive(lemma []cnf.Lit, witness proof.Witness, hints []proof.Hash, allow permit) error {
 	v.tally.lemmas++
 	hash, tautology := v.prepare(lemma)
 	if tautology || v.refutation != 0 || v.addCopy(hash, 1) {
@@ -133,15 +145,15 @@ func (v *verifier) derive(lemma []cnf.Lit, witness proof.Witness, hints []proof.
 	}
 	switch {
 	case v.followHints(hints):
-	case permit != nil && v.blocked() && permit() == nil:
+	case allow != nil && v.blocked() && allow(lemma, proof.Witness{}) == nil:
 		v.tally.rats++
 		v.chain = v.chain[:0]
 		v.listResolvents()
 	case v.implied():
-	case len(lemma) == 0 || permit == nil:
-		return fmt.Errorf("%s does not follow by propagation", describe(lemma))
+	case len(lemma) == 0 || allow == nil:
+		return notImplied(lemma)
 	default:
-		if err := cmp.Or(permit(), v.redundant(witness)); err != nil {
+		if err := cmp.Or(allow(lemma, witness), v.redundant(witness)); err != nil {
 			return err
 		}
 		return v.accept(hash, witness)
@@ -236,7 +248,7 @@ func (v *verifier) followHints(hints []proof.Hash) bool {
 	if len(hints) == 0 || v.used == 0 {
 		return false
 	}
-	// The table is read first, so that its cache misses overlap.
+	// The table is read first, and then each clause, so that the cache misses overlap.
 	v.hinted = v.hinted[:0]
 	for _, hash := range hints {
 		c := v.named(hash)
@@ -245,6 +257,22 @@ func (v *verifier) followHints(hints []proof.Hash) bool {
 		}
 		v.hinted = append(v.hinted, c)
 	}
+	for _, c := range v.hinted {
+		v.prefetchSink += ref(v.words[c+headerWords-1])
+	}
+	if v.followClauses() {
+		return true
+	}
+	// Among a million clauses, some have the same hash.
+	v.hinted = v.hinted[:0]
+	for _, hash := range hints {
+		v.hinted = v.appendNamed(v.hinted, hash)
+	}
+	return v.followClauses()
+}
+
+// followClauses propagates the hinted clauses in their order, and reports whether one is false.
+func (v *verifier) followClauses() bool {
 	defer v.undo(v.fixed)
 	if v.assume(v.clause) != noLit {
 		return false
@@ -256,10 +284,8 @@ hints:
 		for _, l := range v.lits(c) {
 			switch value := values[l]; {
 			case value == isFalse:
-			case value == isTrue:
+			case value == isTrue || unit != noLit:
 				continue hints
-			case unit != noLit:
-				return false
 			default:
 				unit = l
 			}

@@ -11,6 +11,9 @@ import (
 // Add adds an irredundant clause. It must follow by propagation, or be a RAT on its first literal.
 func (db *DB) Add(lits ...cnf.Lit) { db.derive(lits, 0) }
 
+// AddResolvent is Add for the resolvent of two clauses.
+func (db *DB) AddResolvent(lits []cnf.Lit, antecedents [2]Ref) { db.derive(lits, 0, antecedents[:]...) }
+
 // Learn adds a redundant clause that follows by propagation.
 func (db *DB) Learn(lits ...cnf.Lit) {
 	header := cnf.RedundantFlag
@@ -41,13 +44,32 @@ func (db *DB) SideProof() *proof.Buffer {
 // Proving reports whether a proof is being written.
 func (db *DB) Proving() bool { return db.proof != nil }
 
-func (db *DB) derive(given []cnf.Lit, header cnf.Header) {
+// derive may be given the clauses that the new one follows from, as hints: first the one that ends up false.
+func (db *DB) derive(given []cnf.Lit, header cnf.Header, from ...Ref) {
 	lits, satisfied := db.normalize(given)
 	if !satisfied {
 		if len(lits) > 1 {
+			db.hint(from)
 			db.proof.Add(lits...)
 		}
 		db.insert(lits, header.With(cnf.OwnedFlag, len(lits) > 2))
+	}
+}
+
+// hint names clauses for the next lemma, and the equivalences by which it has replaced their variables.
+func (db *DB) hint(from []Ref) {
+	if !db.proof.Checked() {
+		return
+	}
+	for _, r := range from {
+		db.proof.Hint(db.Lits(r)...)
+	}
+	for _, r := range from {
+		for _, l := range db.Lits(r) {
+			if other := db.Representative(l); other != l {
+				db.proof.Hint(l.Not(), other)
+			}
+		}
 	}
 }
 

@@ -171,7 +171,7 @@ func (db *DB) clean(r Ref) {
 		db.proof.Restate(db.Lits(r), lits, 0)
 		db.insert(lits, header)
 	default:
-		db.derive(lits, header)
+		db.derive(lits, header, r)
 	}
 	db.Remove(r)
 }

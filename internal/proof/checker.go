@@ -23,6 +23,9 @@ type Lane interface {
 	FollowInput()
 	// Derive checks and adds a lemma. The hints name the clauses that propagate, in their order. They only save time.
 	Derive(lemma []cnf.Lit, witness Witness, hints []Hash)
+	// DeriveByCases checks and adds a lemma whose negation propagation refutes under each assignment of some variables.
+	// The schedule has the clauses that propagate, in their order, each with its implied literal first.
+	DeriveByCases(lemma []cnf.Lit, cases []cnf.Var, schedule *cnf.Formula)
 	Delete(clause []cnf.Lit)
 	// Publish lets other lanes import a clause, which is derived first if the lane lacks it.
 	Publish(clause []cnf.Lit, lifetime Lifetime)
@@ -99,6 +102,12 @@ func (b *Buffer) Forget(clause []cnf.Lit, header cnf.Header) {
 	if b.Checked() && header.Redundant() && len(clause) > 2 {
 		b.lane.Delete(b.external(clause))
 	}
+}
+
+// AddByCases is DeriveByCases, whose other arguments are external. It stands for a step for each case, so it is only
+// for a buffer that is Checked, and whose proof is not kept.
+func (b *Buffer) AddByCases(lemma []cnf.Lit, cases []cnf.Var, schedule *cnf.Formula) {
+	b.lane.DeriveByCases(b.external(lemma), cases, schedule)
 }
 
 // Import must come before another worker's clause is used. If it reports false, the clause must be dropped.

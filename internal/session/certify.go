@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	"github.com/psat-solver/psat/internal/check"
+	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/portfolio"
 	"github.com/psat-solver/psat/worker"
@@ -33,6 +35,11 @@ type Proof struct {
 func (p Proof) Wanted() bool { return p.Create != nil || p.Certify }
 
 func (p Proof) hinted() bool { return p.Create != nil && p.System.Hinted() }
+
+// canHold reports whether the system can express any proof that a journal leads to.
+func (p Proof) canHold(state *checkpoint.State) bool {
+	return p.Create == nil || p.System.Witnessed() || !state.Witnessed || state.Verdict == cnf.Satisfiable
+}
 
 // modes returns what the proof means for the portfolio. One that is only checked takes the strongest system.
 func (p Proof) modes() (modes portfolio.Mode) {
@@ -87,7 +94,7 @@ func (s *Session) beginProof() error {
 		return nil
 	}
 	s.live = check.NewLive(s.formula, check.LiveOptions{
-		Remembered: config.Remembered(), Trim: wanted.hinted(), NoRAT: wanted.OnlyRUP || config.IsIncremental(),
+		Remembered: config.Remembered(), Trim: wanted.hinted(), NoRAT: wanted.OnlyRUP,
 	})
 	config.Proof = proof.NewCheckedOutput(steps, wanted.Format, s.live)
 	return nil

@@ -77,6 +77,8 @@ func (s *Session) readJournals(ctx context.Context) (*Collection, error) {
 		case state.Verdict == cnf.Satisfiable:
 			c.Verdict, c.Model = cnf.Satisfiable, state.Model
 			return c, state.CheckModel(s.formula)
+		case !s.config.Proof.canHold(state):
+			return nil, needsWitnesses(journal.Folder)
 		case state.Verdict == cnf.Unsatisfiable && state.Shard.Whole():
 			c.Verdict, c.Checked = cnf.Unsatisfiable, state.Checked
 			return c, nil

@@ -69,6 +69,9 @@ func (s *Session) resume(ctx context.Context, call worker.Call) (worker.Result, 
 	if err := s.openJournal(ctx); err != nil {
 		return worker.NoAnswer(), unlessStopped(ctx, err)
 	}
+	if state := s.journal.writer.State(); !s.config.Proof.canHold(state) {
+		return s.startOver(ctx, call)
+	}
 	if err := s.openFile(); err != nil {
 		return worker.NoAnswer(), err
 	}
@@ -91,6 +94,23 @@ func (s *Session) resume(ctx context.Context, call worker.Call) (worker.Result, 
 		result.Verdict, result.Model = cnf.Satisfiable, j.found.Model
 	}
 	return result, nil
+}
+
+// startOver leaves alone a journal whose proof the wanted system cannot express, and solves without it.
+func (s *Session) startOver(ctx context.Context, call worker.Call) (worker.Result, error) {
+	if warn := s.config.Observer.Warn; warn != nil {
+		warn(needsWitnesses(s.config.Journal.Folder).Error() + "; this run starts over, and saves nothing")
+	}
+	err := s.journal.writer.Close()
+	s.journal, s.config.Journal = nil, Journal{}
+	if err != nil {
+		return worker.NoAnswer(), err
+	}
+	return s.Run(ctx, call)
+}
+
+func needsWitnesses(folder checkpoint.Folder) error {
+	return fmt.Errorf("the proof in %s breaks symmetries, so it needs --proof-format dsr or lsr", folder)
 }
 
 // openJournal takes up the journal of a shard or of a whole run, or prepares a new one. It does so only once.
@@ -128,9 +148,7 @@ func (s *Session) examine(ctx context.Context, j *openJournal) error {
 	state := j.writer.State()
 	// A shard checks its part on its own node. A journal that was checked from its start stays so.
 	j.checked = state.Checked || state.Proofs && state.Runs == 0 && (s.config.Proof.Certify || !shard.Whole())
-	switch wanted := s.config.Proof; {
-	case state.Witnessed && wanted.Create != nil && !wanted.System.Witnessed():
-		return fmt.Errorf("the proof in %s breaks symmetries, so it needs --proof-format dsr or lsr", folder)
+	switch {
 	case slices.ContainsFunc(state.Own, func(place int) bool { return place >= j.cubes.Len() }):
 		return fmt.Errorf("the journal of shard %v is damaged: it has cubes that the file lacks", shard)
 	case state.Verdict == cnf.Satisfiable:

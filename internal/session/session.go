@@ -54,7 +54,7 @@ func (c Config) Resolve() (portfolio.Config, []string, error) {
 func (c Config) withModes() portfolio.Config {
 	config := c.Solver
 	config.Modes |= c.Proof.modes()
-	if c.Journal.Proofs {
+	if c.Journal.Folder != "" && c.Journal.Proofs {
 		config.Modes |= portfolio.Proof | portfolio.ProofIsKept
 	}
 	if c.Journal.Folder != "" {
@@ -70,6 +70,8 @@ func (c Config) withModes() portfolio.Config {
 type Observer struct {
 	// Opened is given a journal as it was found.
 	Opened func(*checkpoint.State)
+	// Warn is told of what the user would not expect.
+	Warn func(message string)
 	// Searching is given the portfolio before its first call. It returns a function to call after the last.
 	Searching func(*portfolio.Solver) (done func())
 	// Checking is told that the check of a proof begins. done is given the result, which is nil if there is none.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cluster"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/session"
@@ -25,8 +26,13 @@ import (
 
 func stored(t *testing.T, name string) *trial {
 	t.Helper()
+	return storedIn(t, "format1", name)
+}
+
+func storedIn(t *testing.T, format, name string) *trial {
+	t.Helper()
 	x := newTrial(t, 1, make(map[string]int))
-	must(t, os.CopyFS(string(x.Folder), os.DirFS(filepath.Join("testdata", "format1", name))))
+	must(t, os.CopyFS(string(x.Folder), os.DirFS(filepath.Join("testdata", format, name))))
 	text, err := os.ReadFile(x.file("problem.icnf"))
 	must(t, err)
 	file, err := dimacs.Read(bytes.NewReader(text), name, dimacs.Options{Syntax: dimacs.ClausesThenCubes})
@@ -57,6 +63,24 @@ func TestFormat1StillOpens(t *testing.T) {
 	x.finish(checkpoint.Shard{Index: 3, Count: 3})
 	c := x.collect()
 	x.judge(c.Verdict, c.Model)
+}
+
+// In "stopped" a run with proofs has saved some lemmas, and in format 3 a snapshot with added variables.
+func TestTheLaterFormatsStillOpen(t *testing.T) {
+	for _, format := range []string{"format2", "format3"} {
+		x := storedIn(t, format, "stopped")
+		x.judgeWhole(x.finish(checkpoint.Shard{}))
+		if x.met["learnt clauses"] == 0 || x.met["joined proofs"] == 0 || (x.met["snapshots"] > 0) != (format == "format3") {
+			t.Errorf("%s: the run met %v", format, x.met)
+		}
+		model := storedIn(t, format, "model")
+		saved, err := model.Folder.Peek(t.Context())
+		must(t, err)
+		model.judgeWhole(model.run(checkpoint.Shard{}, 0, effort.Limit[effort.Ticks]{}))
+		if model.met[fmt.Sprint("answers ", cnf.Satisfiable)] != 1 || saved.Vars != model.Formula.Vars() {
+			t.Errorf("%s: the run met %v", format, model.met)
+		}
+	}
 }
 
 func TestAJournalCutAtAnyByteResumes(t *testing.T) {

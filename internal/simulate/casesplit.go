@@ -11,6 +11,7 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/aiger"
 	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -18,6 +19,9 @@ import (
 // A CaseSplit proves what a Simulation has found: that no assignment of the inputs gives a model. Propagation refutes
 // each assignment, and the lemmas are resolved in a tree. That costs about a thousand times what simulation does, but
 // still less than a conflict of CDCL for each assignment.
+//
+// A proof that is only checked, and not kept, costs little more than simulation. The checker then takes all assignments
+// of the last inputs as one step.
 //
 // The first inputs split the work into cubes, which any number of goroutines may take.
 type CaseSplit struct {
@@ -27,6 +31,10 @@ type CaseSplit struct {
 	// depth is the number of inputs in a cube.
 	depth int
 	cost  effort.Ticks
+	// schedule is nil if the proof is kept. Otherwise a step takes the cases of the last inputs, and costs stepCost.
+	schedule *cnf.Formula
+	last     []cnf.Var
+	stepCost effort.Ticks
 	// known has the cubes that an earlier run has refuted, by the fingerprints of their lemmas.
 	known map[uint64]bool
 	// taken counts the cubes that were begun, and refuted those whose lemma is committed.
@@ -34,11 +42,17 @@ type CaseSplit struct {
 }
 
 // CaseSplit returns the proof's plan. f must be the simulated formula. The proof has the clauses of proved already.
-func (s *Simulation) CaseSplit(f, proved *cnf.Formula, limits options.Simulate) *CaseSplit {
-	const maxDepth = 12
+func (s *Simulation) CaseSplit(f, proved *cnf.Formula, kept bool, limits options.Simulate) *CaseSplit {
+	const maxDepth, maxLast, checkSlowness = 12, 14, 4
 	c := &CaseSplit{formula: f, varMap: s.varMap, inputs: s.plan.inputs, known: map[uint64]bool{}}
 	c.depth = min(maxDepth, len(c.inputs)/2)
 	c.cost = effort.Ticks(min(math.Ldexp(limits.ProofCost*float64(1+s.circuit.Gates()), len(c.inputs)), math.MaxInt64/2))
+	if !kept {
+		c.schedule = s.plan.schedule(s.varMap)
+		c.last = s.externalInputs()[max(min(1, len(c.inputs)), len(c.inputs)-maxLast):]
+		c.depth = min(c.depth, len(c.inputs)-len(c.last))
+		c.cost, c.stepCost = 0, checkSlowness*s.batchCost()<<max(0, len(c.last)-aiger.LaneInputs)
+	}
 	var first cnf.Model
 	for _, x := range s.externalInputs()[:c.depth] {
 		first.Set(x.Pos())
@@ -80,6 +94,7 @@ type Prover struct {
 	cube, lemma []cnf.Lit
 	// levels has the engine's level before each of those got its value.
 	levels []cdcl.Level
+	spent  effort.Ticks
 }
 
 // Prover returns a new Prover, which has the buffer to itself. That must hold the formula. It returns nil if ctx ends.
@@ -98,15 +113,15 @@ func (p *Prover) Busy() bool { return p.cube != nil }
 
 // Run works for about a budget, and commits its steps. Only the prover that finishes the last cube refutes.
 func (p *Prover) Run(budget effort.Ticks) (refuted bool, spent effort.Ticks, err error) {
-	for spent <= budget && err == nil && !p.engine.Refuted() && (p.Busy() || p.split.Open()) {
+	for p.spent = 0; p.spent <= budget && err == nil && !p.engine.Refuted() && (p.Busy() || p.split.Open()); {
 		if !p.Busy() {
 			err = p.takeCube()
 		} else if !p.branch() {
 			err = p.close()
 		}
-		spent += 1 + p.prober.Spent()
+		p.spent += 1 + p.prober.Spent()
 	}
-	return p.engine.Refuted(), spent, cmp.Or(err, p.log.Commit())
+	return p.engine.Refuted(), p.spent, cmp.Or(err, p.log.Commit())
 }
 
 func (p *Prover) takeCube() error {
@@ -135,6 +150,10 @@ func (p *Prover) branch() bool {
 	switch depth := len(p.lemma); {
 	case depth < len(p.cube):
 		return p.assume(p.cube[depth].Not())
+	case p.split.schedule != nil && depth == len(p.split.inputs)-len(p.split.last):
+		p.log.AddByCases(p.lemma, p.split.last, p.split.schedule)
+		p.spent += p.split.stepCost
+		return false
 	case depth < len(p.split.inputs):
 		return p.assume(p.split.inputs[depth].Pos())
 	}

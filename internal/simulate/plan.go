@@ -91,6 +91,32 @@ func (p *plan) follow(inputs aiger.Assignment) (lits []cnf.Lit) {
 	return lits
 }
 
+// schedule returns the clauses in an order in which they propagate from the inputs, in external literals. Each begins
+// with the literal whose variable is the last to get a value.
+func (p *plan) schedule(varMap cnf.VarMap) *cnf.Formula {
+	ranks := make([]int, p.Vars)
+	for i, s := range p.steps {
+		ranks[s.lit.Var()] = 1 + i
+	}
+	var clauses [][]cnf.Lit
+	for c := range p.Len() {
+		lits := slices.Clone(p.Lits(c))
+		slices.SortFunc(lits, func(a, b cnf.Lit) int { return ranks[b.Var()] - ranks[a.Var()] })
+		if len(lits) > 0 {
+			clauses = append(clauses, lits)
+		}
+	}
+	slices.SortStableFunc(clauses, func(a, b []cnf.Lit) int { return ranks[a[0].Var()] - ranks[b[0].Var()] })
+	f := new(cnf.Formula)
+	for _, lits := range clauses {
+		for i, l := range lits {
+			lits[i] = varMap.External(l)
+		}
+		f.Add(lits...)
+	}
+	return f
+}
+
 // bestPlan guesses which variables are inputs, and returns the plan with the fewest, or nil if every plan that it tries
 // has more than maxInputs. A wrong guess only adds an input.
 //

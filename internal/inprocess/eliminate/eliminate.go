@@ -56,7 +56,9 @@ type run struct {
 	gateClauses []clausedb.Ref
 	// resolvents holds each resolvent as its size and its literals.
 	resolvents []cnf.Lit
-	neighbours []cnf.Var
+	// antecedents has the two clauses of each resolvent.
+	antecedents [][2]clausedb.Ref
+	neighbours  []cnf.Var
 }
 
 // A side is the clauses of one literal. refs[:gate] belong to the gate.
@@ -107,7 +109,7 @@ func (z *run) schedule(x cnf.Var) {
 
 // try collects the resolvents of x, and reports whether they are few enough.
 func (z *run) try(x cnf.Var) bool {
-	z.resolvents = z.resolvents[:0]
+	z.resolvents, z.antecedents = z.resolvents[:0], z.antecedents[:0]
 	z.Meter.Visit(1)
 	positive, negative := z.NumOccurrences(x.Pos()), z.NumOccurrences(x.Neg())
 	if positive == 0 || negative == 0 {
@@ -135,7 +137,7 @@ func (z *run) try(x cnf.Var) bool {
 // resolve collects the resolvents, and reports false if they are too many or too long. With a gate, it skips the
 // resolvents of two non-gate clauses, which follow from the others.
 func (z *run) resolve(allowed int, gated bool) bool {
-	z.resolvents = z.resolvents[:0]
+	z.resolvents, z.antecedents = z.resolvents[:0], z.antecedents[:0]
 	first, second := &z.sides[0], &z.sides[1]
 	for i, r := range first.refs {
 		partners := second.refs
@@ -146,7 +148,7 @@ func (z *run) resolve(allowed int, gated bool) bool {
 		z.Meter.Scan(len(lits))
 		z.mark(lits, true)
 		z.marks[first.lit] = false
-		allowed = z.resolveWith(lits, partners, allowed)
+		allowed = z.resolveWith(r, partners, allowed)
 		z.mark(lits, false)
 		if allowed < 0 {
 			return false
@@ -156,7 +158,8 @@ func (z *run) resolve(allowed int, gated bool) bool {
 }
 
 // resolveWith resolves the marked clause with each partner. It returns how many more resolvents are allowed, or -1.
-func (z *run) resolveWith(marked []cnf.Lit, partners []clausedb.Ref, allowed int) int {
+func (z *run) resolveWith(own clausedb.Ref, partners []clausedb.Ref, allowed int) int {
+	marked := z.Lits(own)
 	marks, out, pivot := z.marks, z.resolvents, z.sides[0].lit
 partners:
 	for _, r := range partners {
@@ -183,6 +186,7 @@ partners:
 			}
 		}
 		out[start] = cnf.Lit(len(out) - start - 1)
+		z.antecedents = append(z.antecedents, [2]clausedb.Ref{own, r})
 	}
 	z.resolvents = out
 	return allowed
@@ -204,8 +208,10 @@ func (z *run) commit(x cnf.Var) {
 			}
 		}
 	}
-	for rest := z.resolvents; len(rest) > 0; rest = rest[1+rest[0]:] {
-		z.Add(rest[1:][:rest[0]]...)
+	rest := z.resolvents
+	for _, pair := range z.antecedents {
+		z.AddResolvent(rest[1:][:rest[0]], pair)
+		rest = rest[1+rest[0]:]
 	}
 	z.Eliminate(x)
 	z.Propagate()
