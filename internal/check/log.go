@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
+	"math"
 	"os"
 	"slices"
 	"sync"
@@ -79,7 +80,8 @@ func (g *stepLog) close() {
 	}
 }
 
-// A record is a lemma of a log. Its content has the number of literals, the literals and the hints, all as varints.
+// A record is a lemma of a log. Its content has the number of literals, the literals and the hints. Each takes four
+// bytes, which is quicker to read than a varint. A hint that needs more follows the word wide, in eight.
 type record struct {
 	serial  serial
 	content []byte
@@ -127,18 +129,22 @@ func (g *stepLog) records(backwards bool) iter.Seq[record] {
 // recordHead is the bytes of a record's serial and of the length of its content.
 const recordHead = 12
 
+const wide = math.MinInt32
+
 // decode appends a record's literals and hints to two slices.
 func (r record) decode(lits []cnf.Lit, hints []serial) ([]cnf.Lit, []serial) {
-	size, at := binary.Uvarint(r.content)
-	for range size {
-		l, length := binary.Uvarint(r.content[at:])
-		lits = append(lits, cnf.Lit(l))
-		at += length
+	order := binary.LittleEndian
+	rest := r.content[4:]
+	for range order.Uint32(r.content) {
+		lits, rest = append(lits, cnf.Lit(order.Uint32(rest))), rest[4:]
 	}
-	for at < len(r.content) {
-		hint, length := binary.Varint(r.content[at:])
-		hints = append(hints, serial(hint))
-		at += length
+	for len(rest) >= 4 {
+		hint := serial(int32(order.Uint32(rest)))
+		rest = rest[4:]
+		if hint == wide {
+			hint, rest = serial(order.Uint64(rest)), rest[8:]
+		}
+		hints = append(hints, hint)
 	}
 	return lits, hints
 }
@@ -158,16 +164,20 @@ func (g *stepLog) newWriter() *logWriter {
 
 // add is given the literals of a lemma, and of any witness.
 func (w *logWriter) add(number serial, lits []cnf.Lit, hints []serial) {
-	start := len(w.records)
-	bytes := binary.LittleEndian.AppendUint64(w.records, uint64(number))
-	bytes = binary.AppendUvarint(append(bytes, 0, 0, 0, 0), uint64(len(lits)))
+	start, order := len(w.records), binary.LittleEndian
+	bytes := order.AppendUint64(w.records, uint64(number))
+	bytes = order.AppendUint32(append(bytes, 0, 0, 0, 0), uint32(len(lits)))
 	for _, l := range lits {
-		bytes = binary.AppendUvarint(bytes, uint64(l))
+		bytes = order.AppendUint32(bytes, uint32(l))
 	}
 	for _, hint := range hints {
-		bytes = binary.AppendVarint(bytes, int64(hint))
+		if hint > wide && hint <= math.MaxInt32 {
+			bytes = order.AppendUint32(bytes, uint32(hint))
+		} else {
+			bytes = order.AppendUint64(order.AppendUint32(bytes, -wide), uint64(hint))
+		}
 	}
-	binary.LittleEndian.PutUint32(bytes[start+8:], uint32(len(bytes)-start-recordHead))
+	order.PutUint32(bytes[start+8:], uint32(len(bytes)-start-recordHead))
 	w.records = bytes
 	if len(bytes) >= logBlock/16 {
 		w.flush()

@@ -19,6 +19,8 @@ type store struct {
 	// buckets is a hash table with linear probing.
 	buckets []bucket
 	used    int
+	// shared has a bit, by its top twelve, for each hash that two clauses have had. Among a million clauses some do.
+	shared [64]uint64
 	// prefetchSink is never used. It stops the compiler from removing the loads of prefetch.
 	prefetchSink ref
 }
@@ -69,22 +71,15 @@ func (s *store) from(first ref) iter.Seq[ref] {
 	}
 }
 
-// named returns some clause with this hash, or 0.
-func (s *store) named(hash proof.Hash) ref {
-	mask := proof.Hash(len(s.buckets) - 1)
-	for at := hash & mask; ; at = (at + 1) & mask {
-		if entry := s.buckets[at]; entry.hash == hash || entry.clause == 0 {
-			return entry.clause
-		}
-	}
-}
-
 // appendNamed appends all clauses with this hash.
 func (s *store) appendNamed(clauses []ref, hash proof.Hash) []ref {
 	mask := proof.Hash(len(s.buckets) - 1)
 	for at := hash & mask; s.buckets[at].clause != 0; at = (at + 1) & mask {
 		if s.buckets[at].hash == hash {
 			clauses = append(clauses, s.buckets[at].clause)
+			if s.shared[hash>>26]>>(hash>>20%64)&1 == 0 {
+				break
+			}
 		}
 	}
 	return clauses
@@ -140,6 +135,9 @@ func (s *store) file(c ref) {
 	hash, mask := proof.Hash(s.words[c+hashWord]), proof.Hash(len(s.buckets)-1)
 	at := hash & mask
 	for s.buckets[at].clause != 0 {
+		if s.buckets[at].hash == hash {
+			s.shared[hash>>26] |= 1 << (hash >> 20 % 64)
+		}
 		at = (at + 1) & mask
 	}
 	s.buckets[at] = bucket{hash, c}
@@ -148,7 +146,7 @@ func (s *store) file(c ref) {
 
 func (s *store) rehash(size int) {
 	s.buckets = mem.Zeroed(s.buckets, size)
-	s.used = 0
+	s.used, s.shared = 0, [64]uint64{}
 	for c := range s.from(0) {
 		s.file(c)
 	}

@@ -43,7 +43,9 @@ func (c *Certificate) trim(input *cnf.Formula, log *stepLog, conclusions []seria
 		c.CoreLemmas++
 		lits, hints = r.decode(lits[:0], hints[:0])
 		for used := range usedBy(hints) {
-			t.uses = padded(t.uses, int(used)+1)
+			if int(used) >= len(t.uses) {
+				t.uses = padded(t.uses, int(used)+1)
+			}
 			t.uses[used]++
 		}
 	}
@@ -166,15 +168,18 @@ func (w *stepWriter) restate(s serial, clause []cnf.Lit) bool {
 
 func (w *stepWriter) derive(s serial, hints []serial) bool {
 	w.ids[itself] = w.lemma.ID + 1
-	out := w.lemma.Hints[:0]
+	out, grouped := w.lemma.Hints[:0], false
 	for _, hint := range hints {
 		if hint > 0 {
 			out = append(out, w.ids[hint])
 		} else if -hint == itself || int(-hint) < len(w.left) && w.left[-hint] > 0 {
-			out = append(out, -w.ids[-hint])
+			out, grouped = append(out, -w.ids[-hint]), true
 		}
 	}
-	w.lemma.Hints = sortGroups(out)
+	if grouped {
+		out = sortGroups(out)
+	}
+	w.lemma.Hints = out
 	wanted := w.emit(s)
 	for used := range usedBy(hints) {
 		w.left[used]--

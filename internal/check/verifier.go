@@ -251,22 +251,10 @@ func (v *verifier) followHints(hints []proof.Hash) bool {
 	// The table is read first, and then each clause, so that the cache misses overlap.
 	v.hinted = v.hinted[:0]
 	for _, hash := range hints {
-		c := v.named(hash)
-		if c == 0 {
-			return false
-		}
-		v.hinted = append(v.hinted, c)
+		v.hinted = v.appendNamed(v.hinted, hash)
 	}
 	for _, c := range v.hinted {
 		v.prefetchSink += ref(v.words[c+headerWords-1])
-	}
-	if v.followClauses() {
-		return true
-	}
-	// Among a million clauses, some have the same hash.
-	v.hinted = v.hinted[:0]
-	for _, hash := range hints {
-		v.hinted = v.appendNamed(v.hinted, hash)
 	}
 	return v.followClauses()
 }

@@ -196,7 +196,12 @@ func WriteHinted(w io.Writer, system System, format Format, steps iter.Seq[Step]
 			bytes = put(bytes, 0)
 		}
 		for _, hint := range step.Hints {
-			bytes = put(bytes, int64(hint))
+			// Hints are most of a proof, so this call is direct.
+			if format == Binary {
+				bytes = appendBinary(bytes, int64(hint))
+			} else {
+				bytes = appendText(bytes, int64(hint))
+			}
 		}
 		bytes = put(bytes, 0)
 		if format == Text {

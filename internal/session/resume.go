@@ -213,6 +213,10 @@ func (s *Session) beginRun() (err error) {
 		// A witness would have to work for the lemmas of the earlier runs.
 		config.Modes &^= portfolio.Witnesses
 	}
+	if j.writer.State().Proofs && s.config.Proof.Create == nil {
+		// A later run may ask for DRAT. A mere reflection gains too little to rule that out.
+		config.Tuning.Symmetry.MinOrbit = max(3, config.Tuning.Symmetry.MinOrbit)
+	}
 	var checker proof.Checker
 	if j.checked {
 		s.live = s.resumeCheck()

@@ -94,6 +94,16 @@ func (p *partition) alikeShare() float64 {
 	return float64(alike) / float64(max(1, used))
 }
 
+// largestCell is the size of the largest cell of literals in use.
+func (p *partition) largestCell() (size int) {
+	for l := range p.literals {
+		if p.degree(l) > 0 {
+			size = max(size, int(p.sizes[p.cellOf(l)]))
+		}
+	}
+	return size
+}
+
 func (p *partition) enqueue(c cell) {
 	if !p.queued[c] {
 		p.queued[c] = true

@@ -37,7 +37,7 @@ func Run(db *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 			bonus.Grant(limits.PerEdge * effort.Ticks(len(g.edges)))
 		}
 		p := newPartition(g)
-		if db.Done() || outcome.Found == 0 && p.alikeShare() < limits.MinShare {
+		if db.Done() || outcome.Found == 0 && (p.alikeShare() < limits.MinShare || p.largestCell() < limits.MinOrbit) {
 			break
 		}
 		b := breaker{DB: db, group: newGroup(p, bonus, limits.Reward), prepared: outcome.Found > 0}
