@@ -48,7 +48,7 @@ const (
 // pinned is the number of copies of a clause that is never deleted.
 const pinned = ^lit(0)
 
-var errStoreFull = errors.New("the live clauses are beyond the limit of 16 GiB")
+var errStoreFull = errors.New("the live clauses are beyond the limit of 8 GiB")
 
 func (s *store) lits(c ref) []lit { return s.words[c+headerWords:][:s.words[c+sizeWord]] }
 func (s *store) live(c ref) bool  { return s.words[c+copiesWord] != 0 }

@@ -43,9 +43,9 @@ type verifier struct {
 	seen    []bool
 	touched []lit
 
-	hinted, reasons, candidates []ref
-	image                       []lit
-	step                        []cnf.Lit
+	hinted, candidates []ref
+	image              []lit
+	step               []cnf.Lit
 }
 
 // A tally counts steps, as a Certificate reports them.

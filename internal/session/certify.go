@@ -178,10 +178,12 @@ func (s *Session) checkJoined(ctx context.Context, join joiner) error {
 	})
 	done := s.observeCheck(how.Progress)
 	certificate, err := check.DRAT(ctx, s.formula, reader, proof.Binary, how)
-	defer certificate.Close()
 	_ = reader.Close()
 	joining.Wait()
 	done(certificate)
+	if err == nil {
+		defer certificate.Close()
+	}
 	switch {
 	case joinErr != nil && !errors.Is(joinErr, io.ErrClosedPipe):
 		return joinErr

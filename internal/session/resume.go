@@ -209,7 +209,11 @@ func (s *Session) goOn(ctx context.Context, call worker.Call) (worker.Result, er
 func (s *Session) beginRun() (err error) {
 	j, config := s.journal, &s.config.Solver
 	config.Journal = j.writer
-	if j.writer.State().HasSegments() {
+	switch state := j.writer.State(); {
+	case state.Snapshot != nil && s.config.Proof.Create == nil:
+		// Preprocessing is over, so nothing is left out.
+		config.Modes |= portfolio.Witnesses
+	case state.Snapshot == nil && state.HasSegments():
 		// A witness would have to work for the lemmas of the earlier runs.
 		config.Modes &^= portfolio.Witnesses
 	}
