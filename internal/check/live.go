@@ -254,6 +254,7 @@ func (l *lane) Import(clause []cnf.Lit) bool {
 }
 
 func (l *lane) importClause(clause []cnf.Lit) (known bool, err error) {
+	l.collect()
 	hash, tautology := l.prepare(clause)
 	if tautology || l.addCopy(hash, 1) {
 		return true, nil

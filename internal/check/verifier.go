@@ -139,6 +139,7 @@ func notImplied(lemma []cnf.Lit) error {
 // derive checks and adds a lemma.
 func (v *verifier) derive(lemma []cnf.Lit, witness proof.Witness, hints []proof.Hash, allow permit) error {
 	v.tally.lemmas++
+	v.collect()
 	hash, tautology := v.prepare(lemma)
 	if tautology || v.refutation != 0 || v.addCopy(hash, 1) {
 		return nil
@@ -195,21 +196,25 @@ func (v *verifier) delete(clause []cnf.Lit) {
 		return
 	}
 	v.release(c)
-	// A compaction also passes over all watch lists.
-	if 3*v.garbage > len(v.words)+len(v.values) {
-		v.collect()
-	}
 }
 
-// collect compacts the store, and drops all that points into it.
+// collect compacts the store if that is worth while, and drops all that points into it. It comes before a clause is
+// added, since deletions come in long runs.
 func (v *verifier) collect() {
+	// A compaction also passes over all watch lists.
+	if 6*v.garbage <= len(v.words)+len(v.values) {
+		return
+	}
 	v.compact()
 	for c := range v.from(0) {
 		if lits := v.lits(c); len(lits) == 1 && v.values[lits[0]] == isTrue {
 			v.origins[lits[0].variable()].reason = c
 		}
 	}
-	v.watches, v.slab, v.watched = nil, slab[watch]{}, 0
+	for l, list := range v.watches {
+		v.watches[l] = list[:0]
+	}
+	v.watched = 0
 	v.occurrences = occurrences{}
 }
 

@@ -134,7 +134,8 @@ type Update struct {
 	Simulated Simulated
 }
 
-// Simulated says that no model has an assignment of these inputs that lies in one of the first batches.
+// Simulated says that no model has an assignment of these inputs that lies in one of the first batches. A batch is 512
+// assignments, in which the first nine inputs vary.
 type Simulated struct {
 	Inputs  []cnf.Var
 	Batches int64
