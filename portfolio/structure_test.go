@@ -87,12 +87,17 @@ func TestOnlyAOneShotSolveOfTheDefaultMixSimulates(t *testing.T) {
 		"deterministic": {func(s *Config) { s.Deterministic = true }, true},
 		"assumptions":   {func(s *Config) { s.Modes = 0 }, false},
 		"an exact mix":  {func(s *Config) { s.Mix = []worker.Strategy{worker.EVSIDS} }, false},
-		"a proof":       {func(s *Config) { s.Proof = proof.NewOutput(io.Discard, proof.Binary) }, true},
+		"a proof":       {func(s *Config) { s.Threads, s.Proof = 1, proof.NewOutput(io.Discard, proof.Binary) }, true},
 	} {
 		config := Config{Threads: 3, Techniques: inprocess.SetOf(inprocess.Simulate), Modes: OneShot, Tuning: inprocess.DefaultOptions()}
 		config.Tuning.Workers.HeadStart, config.Tuning.Simulate.Wait, config.Tuning.Simulate.Patience = 0, 0, 0
 		c.change(&config)
-		solver, result := solveWith(t, gen.Commutativity(5), config, worker.Call{})
+		bits := 5
+		if c.tried && config.Threads > 1 {
+			// Workers race, so search must have no chance to finish first.
+			bits = 9
+		}
+		solver, result := solveWith(t, gen.Commutativity(bits), config, worker.Call{})
 		winner := solver.Reports()[result.Winner].Simplifying.Techniques[inprocess.Simulate]
 		if result.Verdict != cnf.Unsatisfiable || (winner.Found > 0) != c.tried {
 			t.Errorf("%s: answer %d, with %+v", name, result.Verdict, winner)
