@@ -91,7 +91,7 @@ func (r *run) readAs(ctx context.Context, syntax dimacs.Syntax) (dimacs.File, er
 	file, err := r.readFile(ctx, r.input, syntax)
 	r.formula = file.Formula
 	if r.formula != nil {
-		tuneCollector(r.formula)
+		r.tuneCollector()
 		r.out.Comment("read %d variables and %d clauses in %.3f seconds", r.formula.InputVars(), r.formula.Len(), time.Since(r.start).Seconds())
 	}
 	return file, err
@@ -124,10 +124,11 @@ func nameOf(path string) string {
 func (r *run) inputName() string { return nameOf(r.input) }
 
 // tuneCollector keeps garbage from doubling the memory of a large run. The solver's arrays hold no pointers, so
-// frequent collections have next to nothing to scan. For a small formula, garbage is too little to matter.
-func tuneCollector(f *cnf.Formula) {
+// frequent collections have next to nothing to scan. For a small formula, garbage is too little to matter, unless a live
+// checker holds the learnt clauses too.
+func (r *run) tuneCollector() {
 	const minLiterals, garbagePercent = 100_000, 20
-	if f.Literals() >= minLiterals {
+	if r.formula.Literals() >= minLiterals || r.proof.Certify {
 		setGCPercent(garbagePercent)
 	}
 }
