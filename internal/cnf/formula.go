@@ -49,6 +49,22 @@ func (f *Formula) Add(clause ...Lit) {
 	f.literals += len(clause)
 }
 
+// Reserve makes room for clauses whose literals and ends are so many in all. Only Append may read a formula
+// that has had none of them.
+func (f *Formula) Reserve(words int) { f.blocks = append(f.blocks, make([]Lit, 0, words)) }
+
+// Append adds the clauses of another formula, without copying them. Nothing may be added to that one afterwards.
+func (f *Formula) Append(other *Formula) {
+	for _, block := range other.blocks {
+		if len(block) > 0 {
+			f.blocks = append(f.blocks, block)
+		}
+	}
+	f.used = max(f.used, other.used)
+	f.clauses += other.clauses
+	f.literals += other.literals
+}
+
 // Declare records that the formula has at least n variables, used or not.
 func (f *Formula) Declare(n int) { f.declared = max(f.declared, n) }
 

@@ -58,13 +58,18 @@ type File struct {
 // Read reads DIMACS, compressed or not. It accepts any input that is unambiguous, and never drops a clause. An error is
 // a *stream.Diagnostic, in which name stands for the source.
 func Read(r io.Reader, name string, options Options) (File, error) {
+	return readInBlocks(r, name, options, blockSize)
+}
+
+func readInBlocks(r io.Reader, name string, options Options, blockSize int) (File, error) {
 	text, err := stream.Unwrap(r)
 	if err != nil {
 		return File{}, &stream.Diagnostic{File: name, Line: 1, Cause: err.Error()}
 	}
 	text, stop := stream.ReadAhead(text)
 	defer stop()
-	p := &parser{scanner: newScanner(text), name: name, options: options, syntax: options.Syntax}
+	blocks := newBlockReader(text, blockSize)
+	p := &parser{scanner: newScanner(blocks), blocks: blocks, name: name, options: options, syntax: options.Syntax}
 	p.formula, p.cubes, p.xors = new(cnf.Formula), new(cnf.Formula), new(cnf.Formula)
 	diagnostic := p.parse()
 	if p.err != nil && !errors.Is(p.err, io.EOF) {
@@ -106,6 +111,7 @@ func LooksLikeDIMACS(r io.Reader) bool {
 
 type parser struct {
 	scanner
+	blocks   *blockReader
 	name     string
 	options  Options
 	formula  *cnf.Formula
@@ -154,8 +160,21 @@ func isComment(word string, opensLine bool) bool {
 	return (word[0] == 'c' || word[0] == 'C') && (opensLine || len(word) == 1)
 }
 
+// nextWord is skipSpace, but takes whole blocks of clauses on its way.
+func (p *parser) nextWord() bool {
+	for {
+		p.takeBlocks()
+		if p.skipBlanks() {
+			return true
+		}
+		if !p.skipLineEnd() {
+			return false
+		}
+	}
+}
+
 func (p *parser) parse() *stream.Diagnostic {
-	for p.misplaced == nil && p.skipSpace() {
+	for p.misplaced == nil && p.nextWord() {
 		if !p.inClause() {
 			p.firstLine = p.line
 		}

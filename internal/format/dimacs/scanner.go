@@ -13,7 +13,9 @@ const (
 	scanBuffer = 1 << 16
 	// maxWord limits the length of a word: no number is this long, and a binary file may hold no space at all.
 	maxWord = 64
-	ctrlZ   = 0x1a
+	// plainReach is how far plainLiterals looks ahead: a sign, eight digits and CRLF.
+	plainReach = 1 + 8 + 2
+	ctrlZ      = 0x1a
 )
 
 // A scanner splits text into words and counts its lines, which may end in LF, CRLF or CR. If any line ends in LF, a
@@ -69,21 +71,29 @@ func (s *scanner) skipBlanks() bool {
 // skipSpace moves to the next word, and reports whether there is one.
 func (s *scanner) skipSpace() bool {
 	for !s.skipBlanks() {
-		b, ok := s.peek()
-		if !ok {
+		if !s.skipLineEnd() {
 			return false
 		}
-		s.skip()
-		if b == '\r' {
-			if next, _ := s.peek(); next == '\n' {
-				s.skip()
-			} else {
-				s.loneCRs++
-			}
-		}
-		s.line++
-		s.fresh = true
 	}
+	return true
+}
+
+// skipLineEnd must come at the end of a line. It reports false if that is the end of the text.
+func (s *scanner) skipLineEnd() bool {
+	b, ok := s.peek()
+	if !ok {
+		return false
+	}
+	s.skip()
+	if b == '\r' {
+		if next, _ := s.peek(); next == '\n' {
+			s.skip()
+		} else {
+			s.loneCRs++
+		}
+	}
+	s.line++
+	s.fresh = true
 	return true
 }
 
@@ -153,9 +163,8 @@ func (s *scanner) word() string {
 // a leading zero and followed by one space or line end, and reports true after a closing 0. At anything else, and near
 // the end of the buffer, it reports false and leaves that word unread.
 func (s *scanner) plainLiterals(clause []cnf.Lit) ([]cnf.Lit, bool) {
-	const reach = 1 + 8 + 2 // sign, digits, CRLF
 	text, line, fresh, closed := s.unread, s.line, s.fresh, false
-	for len(text) >= reach && !closed {
+	for len(text) >= plainReach && !closed {
 		sign := 0
 		if text[0] == '-' {
 			sign = 1
