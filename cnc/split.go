@@ -1,6 +1,7 @@
 package cnc
 
 import (
+	"math"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -18,9 +19,17 @@ type SplitConfig struct {
 	Cutoff    Cutoff
 	Order     Order
 	Lookahead lookahead.Options
+	// Roots, unless nil, are the only parts of the formula to split.
+	Roots []Root
 }
 
-// Cubes together cover all assignments.
+// A Root is a cube to split further, and the work that is expected of it, in any unit.
+type Root struct {
+	Cube []cnf.Lit
+	Work float64
+}
+
+// Cubes together cover all assignments, or all those of the roots.
 type Cubes struct {
 	// Refuted are the cubes that lookahead refuted, and Open the others.
 	Refuted, Open [][]cnf.Lit
@@ -36,12 +45,25 @@ func Split(meter *effort.Meter, config SplitConfig) Cubes {
 		solver: lookahead.New(config.Formula, config.VarMap, config.Added, config.Lookahead, meter, nil),
 		cutoff: newCutoff(config.Cutoff, max(config.Formula.UsedVars(), len(config.VarMap))),
 	}
-	var root branch
-	s.grow(&root)
-	if root.refuted {
-		s.cubes.Verdict = cnf.Unsatisfiable
+	roots, work := config.Roots, math.SmallestNonzeroFloat64
+	if roots == nil {
+		roots = []Root{{Work: 1}}
 	}
-	s.collect(&root)
+	for _, root := range roots {
+		work += root.Work
+	}
+	for _, root := range roots {
+		lits, contradictory := cnf.Normalize(slices.Clone(root.Cube))
+		if contradictory {
+			continue
+		}
+		top := visit{branch: new(branch), lits: lits, share: root.Work / work}
+		s.grow(top)
+		s.collect(top)
+		if top.refuted && len(lits) == 0 {
+			s.cubes.Verdict = cnf.Unsatisfiable
+		}
+	}
 	if config.Order == LimitedDiscrepancy {
 		slices.SortStableFunc(s.open, func(a, b openCube) int { return a.discrepancies - b.discrepancies })
 	}
@@ -84,9 +106,9 @@ type visit struct {
 }
 
 // walk goes depth first, with an explicit stack since the formula decides how deep. step returns the next visits.
-func walk(root *branch, step func(v visit, cube []cnf.Lit) []visit) {
+func walk(root visit, step func(v visit, cube []cnf.Lit) []visit) {
 	var cube []cnf.Lit
-	for stack := []visit{{branch: root, share: 1}}; len(stack) > 0; {
+	for stack := []visit{root}; len(stack) > 0; {
 		v := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		cube = append(cube[:v.depth], v.lits...)
@@ -103,7 +125,7 @@ func (v visit) child(i int, share float64) visit {
 }
 
 // grow is the paper's CreateCubes. Two refuted children become a refuted parent.
-func (s *splitter) grow(root *branch) {
+func (s *splitter) grow(root visit) {
 	walk(root, func(v visit, cube []cnf.Lit) []visit {
 		if v.again && v.children[0].refuted && v.children[1].refuted {
 			*v.branch = branch{refuted: true}
@@ -128,7 +150,7 @@ func (s *splitter) grow(root *branch) {
 
 // collect lists the leaves. The literal opposite to a refuted branch is implied, and so is left out of the cubes below
 // it. Each refuted leaf comes before all the cubes that it shortens in this way.
-func (s *splitter) collect(root *branch) {
+func (s *splitter) collect(root visit) {
 	walk(root, func(v visit, cube []cnf.Lit) []visit {
 		switch {
 		case v.refuted:

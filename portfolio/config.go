@@ -51,8 +51,8 @@ type Config struct {
 // scaleTuning adapts the options to the number of workers. The more there are, the more is lost while one works alone,
 // or all do the same.
 func (c *Config) scaleTuning() {
-	const maxDivisor, cubersDivisor = 16, 10
-	t, divisor := &c.Tuning, min(max(1, float64(c.Threads)/2), maxDivisor)
+	const cubersDivisor = 10
+	t, divisor := &c.Tuning, c.divisor()
 	t.Parts.Max = min(t.Parts.Max, c.Threads)
 	t.Inprocess.Divisor *= divisor
 	t.SimSweep.MaxRest /= divisor
@@ -62,10 +62,29 @@ func (c *Config) scaleTuning() {
 	t.Cube.Coldness = 1 + (t.Cube.Coldness-1)/divisor
 	t.Simulate.Patience /= float64(c.Threads)
 	t.Workers.HeadStart = effort.Ticks(float64(t.Workers.HeadStart) / math.Sqrt(divisor))
+	// Until a clause has reached them, all other workers may spend time on finding it again.
 	t.Delay.Min = effort.Ticks(float64(t.Delay.Min) / divisor)
+	t.Delay.Divisor = effort.Ticks(float64(t.Delay.Divisor) * divisor * divisor)
 	// Workers that only take cubes can do nothing until preprocessing ends.
 	if c.Modes.Has(OnlyLookahead) {
 		t.Inprocess.PreprocessBase /= cubersDivisor
+	}
+}
+
+// divisor is the budget divisor.
+func (c *Config) divisor() float64 {
+	const maxDivisor = 16
+	return min(max(1, float64(c.Threads)/2), maxDivisor)
+}
+
+// tuneForEpochs adapts a worker's options. Rounds go by one worker's conflicts and ticks, but the whole team's search
+// pays for those of worker 0. The others vivify sooner too, so that the shorter clauses go round while they are of use.
+func (c *Config) tuneForEpochs(id int, t *options.Inprocess) {
+	divisor := c.divisor()
+	t.ProbeInterval /= math.Sqrt(divisor)
+	if id == 0 {
+		t.EliminateInterval /= math.Sqrt(divisor)
+		t.TicksPerClause = effort.Ticks(float64(t.TicksPerClause) / divisor)
 	}
 }
 

@@ -44,15 +44,14 @@ func (s *Solver) resumesTree(call worker.Call) bool {
 	return s.tree.Load() != nil && slices.Equal(s.assumed, call.Assumptions) && s.suitsLookahead(call)
 }
 
-// suitsLookahead reports whether lookahead can serve a call. It knows only the preprocessed formula, and no
-// preferences.
+// suitsLookahead reports whether lookahead can serve a call. It knows only a snapshot, and no preferences.
 func (s *Solver) suitsLookahead(call worker.Call) bool {
-	preprocessed := s.team.Preprocessed()
+	newest := s.team.Newest()
 	switch {
 	case len(call.Preferred) > 0:
 		return false
-	case preprocessed != nil:
-		return preprocessed.Through == s.input.End()
+	case newest != nil:
+		return newest.Through == s.input.End()
 	}
 	return s.config.Techniques != 0 || s.start.Through == s.input.End()
 }

@@ -19,7 +19,7 @@ func (s *Solver) resumeFrom(state *checkpoint.State) {
 	switch saved := state.Snapshot; {
 	case saved != nil:
 		origin := clausedb.Origin{VarMap: saved.VarMap, NextExternal: cnf.Var(saved.Vars), Stack: extend.Of(saved.Stack), Witnesses: saved.Witnesses}
-		s.team.StartFrom(&solver.Snapshot{Formula: saved.Formula, Origin: origin, Through: s.input.End()})
+		s.team.StartFrom(&solver.Snapshot{Formula: saved.Formula, Origin: origin, Through: s.input.End(), Epoch: solver.Preprocessed})
 	case state.Facts.Len() > 0:
 		known := s.input.Fork()
 		for fact := range state.Facts.Clauses() {

@@ -1,8 +1,11 @@
 package portfolio
 
 import (
+	"slices"
+
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/worker"
 )
@@ -16,19 +19,31 @@ type preset struct {
 	targetAlways    bool
 }
 
-// presetFor returns the preset of a worker. The first two were chosen by timing; the rest spread over the other
-// policies.
+// presetFor returns the preset of a worker. Five of every eight decide by VMTF in focused mode, which refutes fastest.
+// The others spread over the policies that find models sooner. docs/performance.md has the measurements.
 func presetFor(id int) preset {
 	const glue, luby = cdcl.GlueRestarts, cdcl.LubyRestarts
+	focused := func(phase cdcl.InitialPhase) preset {
+		return preset{worker.Mixed, cdcl.FocusedOnly, glue, luby, phase, false}
+	}
 	presets := [...]preset{
-		{worker.Mixed, cdcl.FocusedOnly, glue, luby, cdcl.PhaseTrue, false},
+		focused(cdcl.PhaseTrue),
 		{worker.Partial, cdcl.StableFirst, glue, luby, cdcl.PhaseFalse, false},
+		focused(cdcl.PhaseFalse),
 		{worker.EVSIDS, cdcl.StableOnly, glue, luby, cdcl.PhaseTrue, false},
-		{worker.BCD, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
-		{worker.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, false},
-		{worker.EVSIDS, cdcl.StableFirst, cdcl.AgilityRestarts, luby, cdcl.PhaseRandom, true},
-		{worker.Partial, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},
+		focused(cdcl.PhaseRandom),
+		focused(cdcl.PhaseTrue),
+		focused(cdcl.PhaseFalse),
 		{worker.Mixed, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, true},
+
+		focused(cdcl.PhaseTrue),
+		{worker.EVSIDS, cdcl.StableFirst, cdcl.AgilityRestarts, luby, cdcl.PhaseRandom, true},
+		focused(cdcl.PhaseFalse),
+		{worker.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, false},
+		focused(cdcl.PhaseRandom),
+		focused(cdcl.PhaseTrue),
+		focused(cdcl.PhaseFalse),
+		{worker.BCD, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
 	}
 	p := presets[id%len(presets)]
 	// BCD guidance helps few formulas, and each guided worker would find the same decomposition.
@@ -64,18 +79,22 @@ func (c *Config) diversify(id, serial int) (worker.Strategy, cdcl.Options) {
 // walks reports whether a worker is dedicated to local search, on a formula that suits it.
 func walks(id int) bool { return id%8 == 1 }
 
-// sparesPasses reports whether a worker seldom runs the passes that go over all its clauses. Every worker would find
-// the same there, so two of every eight run them as usual, and the others search meanwhile.
-func (c *Config) sparesPasses(id int) bool { return len(c.Mix) == 0 && id%8 >= 2 }
+// hasEpochs reports whether worker 0 simplifies for all. It cannot if it is busy with something else than search, or if
+// others take cubes whose variables it does not know to keep.
+func (c *Config) hasEpochs() bool {
+	walks := len(c.Mix) > 0 && c.Mix[0] == worker.Walk
+	return c.Techniques != 0 && !c.NoShare && !walks && !slices.Contains(c.Mix, worker.CNC) && !c.Cubing.Only && c.Cubing.Given == nil
+}
 
 // cardinalityWorker is the ID of the worker, if any, that does cardinality reasoning while worker 0 preprocesses.
 const cardinalityWorker = 4
 
 // preprocessingRole returns a worker's role and techniques. serial counts the workers that were spawned before it.
-func (c *Config) preprocessingRole(serial int) (worker.Role, inprocess.Set) {
+func (c *Config) preprocessingRole(serial int, input *cnf.Formula) (worker.Role, inprocess.Set) {
+	earlySearchers := 1 + c.Tuning.Workers.EarlyLiterals/(1+input.Literals())
 	others := c.Techniques &^ inprocess.SetOf(inprocess.Cardinality)
 	// With a proof, only one worker may add variables. A side solve begins with one worker.
-	apart := c.Threads > cardinalityWorker && !c.Modes.Has(Proof|side) && others != c.Techniques && others != 0
+	apart := min(c.Threads-1, earlySearchers) >= cardinalityWorker && !c.Modes.Has(Proof|side) && others != c.Techniques && others != 0
 	switch {
 	case c.Journal != nil && c.Journal.State().Snapshot != nil:
 		return worker.SearchesEarly, c.Techniques
@@ -87,6 +106,8 @@ func (c *Config) preprocessingRole(serial int) (worker.Role, inprocess.Set) {
 		return worker.Preprocesses, c.Techniques
 	case serial == cardinalityWorker && apart:
 		return worker.RunsCardinality, c.Techniques
+	case serial > earlySearchers:
+		return worker.OnlyHelps, c.Techniques
 	}
 	return worker.SearchesEarly, c.Techniques
 }
@@ -101,8 +122,17 @@ func (c *Config) cubeRole(id int) cnc.Role {
 		return cnc.Cuber
 	case exact || c.Cubing.Never || id%searchers == searcher:
 		return cnc.Searcher
-	case id%samplers == 0:
+	case id%samplers == c.firstSampler():
 		return cnc.Sampler
 	}
 	return cnc.Follower
+}
+
+// firstSampler is worker 0, unless many others wait for its epochs.
+func (c *Config) firstSampler() int {
+	const busyFrom, spare = 4, 2
+	if c.Threads >= busyFrom {
+		return spare
+	}
+	return 0
 }

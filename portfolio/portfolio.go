@@ -71,7 +71,7 @@ func New(formula *cnf.Formula, config Config) (*Solver, error) {
 	s.side = newSideSolver(*c)
 	c.scaleTuning()
 	s.team = worker.Team{
-		Guidance: c.Guidance, Evaluation: c.Cubing.Evaluation, OnlyCubes: c.Cubing.Only, Help: !c.Deterministic && !c.NoShare,
+		Guidance: c.Guidance, Evaluation: c.Cubing.Evaluation, OnlyCubes: c.Cubing.Only, Help: !c.NoShare, Epochs: c.hasEpochs(),
 		Labels: c.Labels, Timelines: !c.LazyWorkers, Proof: c.Proof, OneShot: c.Modes.Has(OneShot), ProofIsKept: c.Modes.Has(ProofIsKept), Journal: c.Journal, Memory: c.Memory,
 	}
 	if s.incremental() {

@@ -148,9 +148,11 @@ func TestFurtherWorkersStartOnlyIfNeeded(t *testing.T) {
 	}
 }
 
-func TestFourThreadsRunEverySearchStrategy(t *testing.T) {
-	s := newSolver(t, endless(), threads(4))
-	solve(t, s, conflicts(3000))
+func TestALargeMixRunsEverySearchStrategy(t *testing.T) {
+	config := threads(16)
+	config.Deterministic = true
+	s := newSolver(t, endless(), config)
+	solve(t, s, conflicts(1000))
 	for _, strategy := range []worker.Strategy{worker.Mixed, worker.EVSIDS, worker.Partial, worker.BCD} {
 		if !slices.ContainsFunc(s.Reports(), func(r worker.Report) bool {
 			return r.Strategy == strategy && (r.Guided > 0) == (strategy == worker.BCD)
@@ -293,21 +295,19 @@ func TestAnotherWorkerDoesCardinalityReasoningDuringPreprocessing(t *testing.T) 
 	}
 }
 
-func TestWorkersHelpWithPreprocessingUnlessDeterministic(t *testing.T) {
+func TestWorkersHelpWithPreprocessing(t *testing.T) {
 	for _, set := range []inprocess.Set{inprocess.SetOf(inprocess.SimSweep), inprocess.SetOf(inprocess.BVA, inprocess.Subsume, inprocess.Eliminate)} {
 		helped := 0
-		// Whether a worker in early search comes in time to help is luck, so runs go on until some have helped.
-		for seed := 0; seed < 6 || helped < 3; seed++ {
-			if seed == 300 {
-				t.Fatalf("%v: workers helped %d times", set, helped)
-			}
+		// Without a deterministic clock, whether a worker comes in time to help is luck.
+		for seed := range 12 {
 			config := threads(2 + seed%4)
-			config.Techniques, config.Deterministic = set, seed%6 == 5
-			helpers := helpersOnMiter(t, seed, config)
-			helped += helpers
-			if helpers > 0 && config.Deterministic {
-				t.Errorf("%v, seed %d: a worker helped in deterministic mode", set, seed)
+			config.Techniques, config.Deterministic = set, seed%2 == 0
+			if helpers := helpersOnMiter(t, seed, config); config.Deterministic {
+				helped += helpers
 			}
+		}
+		if helped < 4 {
+			t.Errorf("%v: workers helped %d times", set, helped)
 		}
 	}
 }
@@ -326,7 +326,7 @@ func helpersOnMiter(t *testing.T, seed int, config Config) (helpers int) {
 	var file bytes.Buffer
 	config.Proof = proof.NewOutput(&file, proof.Binary)
 	config.Tuning.Workers.HeadStart, config.Tuning.Workers.Period = 0, 500
-	config.Tuning.Parts = options.Parts{Max: 16, MinClauses: 1, MaxShared: 1}
+	config.Tuning.Parts = options.Parts{Max: 16, MinClauses: 1, MaxShared: 1, Bounds: 3, Divisor: 8}
 	s := newSolver(t, f, config)
 	result := solve(t, s, worker.Call{})
 	err := result.Model.Check(f, nil)
@@ -337,7 +337,7 @@ func helpersOnMiter(t *testing.T, seed int, config Config) (helpers int) {
 		t.Fatalf("%v, seed %d: answer %v: %v", config.Techniques, seed, result.Verdict, err)
 	}
 	for _, report := range s.Reports()[1:] {
-		if report.Simplifying.Ticks == 0 && report.Costs[worker.Simplifying].Ticks > 0 {
+		if report.Costs[worker.Simplifying].Ticks > 0 {
 			helpers++
 		}
 	}

@@ -2,6 +2,7 @@ package portfolio
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/solver"
@@ -44,18 +45,21 @@ func (s *Solver) setWorkers(count int) {
 		s.workers = append(s.workers, s.spawn(len(s.workers)))
 	}
 	s.workers = slices.Delete(s.workers, count, len(s.workers))
+	const crowd = 4
+	s.team.Size = count
+	s.team.Crowded = s.group == nil && count > crowd*runtime.GOMAXPROCS(0)
 }
 
 func (s *Solver) spawn(id int) *worker.Worker {
 	c := &s.config
 	config := worker.Config{Team: &s.team, ID: id, Input: s.start, Tuning: c.Tuning}
-	config.Role, config.Techniques = c.preprocessingRole(s.spawned)
+	config.Role, config.Techniques = c.preprocessingRole(s.spawned, s.start.Formula)
 	config.Strategy, config.Search = c.diversify(id, s.spawned)
 	if s.walkers && walks(id) {
 		config.Strategy, config.Tuning.Walk.Share = worker.Walk, c.Tuning.Walk.MixShare
 	}
-	if c.sparesPasses(id) {
-		config.Tuning.Inprocess.TicksPerClause *= c.Tuning.Workers.SparingFactor
+	if s.team.Epochs {
+		c.tuneForEpochs(id, &config.Tuning.Inprocess)
 	}
 	if s.group != nil {
 		config.Clock = s.group.NewClock()

@@ -19,11 +19,8 @@ type volume struct {
 	tuning options.Share
 	// saved is the credit as a share of maxCredit, which is what SavedPeriods earn.
 	saved, maxCredit float64
-	staged           []stagedClause
-	lits             []cnf.Lit
+	staged           []Clause
 }
-
-type stagedClause struct{ glue, size, start int }
 
 func newVolume(tuning options.Share) volume {
 	v := volume{tuning: tuning}
@@ -44,23 +41,19 @@ func (v *volume) earn(periods Period, peers int) {
 
 func (v *volume) spend(clause Clause) { v.saved -= float64(len(clause.Lits)) / v.maxCredit }
 
-func (v *volume) stage(clause Clause) {
-	v.staged = append(v.staged, stagedClause{clause.Glue, len(clause.Lits), len(v.lits)})
-	v.lits = append(v.lits, clause.Lits...)
-}
+func (v *volume) stage(clause Clause) { v.staged = append(v.staged, clause) }
 
 // best yields the staged clauses that the credit covers, lowest glue first and then shortest, and forgets them all.
 func (v *volume) best() iter.Seq[Clause] {
 	return func(yield func(Clause) bool) {
-		slices.SortFunc(v.staged, func(a, b stagedClause) int {
-			return cmp.Or(a.glue-b.glue, a.size-b.size, a.start-b.start)
-		})
-		for _, c := range v.staged {
-			if c.size > int(math.Round(v.saved*v.maxCredit)) || !yield(Clause{Lits: v.lits[c.start:][:c.size], Glue: c.glue}) {
+		slices.SortStableFunc(v.staged, func(a, b Clause) int { return cmp.Or(a.Glue-b.Glue, len(a.Lits)-len(b.Lits)) })
+		for _, clause := range v.staged {
+			if len(clause.Lits) > int(math.Round(v.saved*v.maxCredit)) || !yield(clause) {
 				break
 			}
 		}
-		v.staged, v.lits = v.staged[:0], v.lits[:0]
+		clear(v.staged)
+		v.staged = v.staged[:0]
 	}
 }
 

@@ -16,13 +16,23 @@ import (
 // looks at tail: if tail has not passed the entry, the copy is intact. Otherwise the reader was overrun, and goes on
 // from tail.
 //
+// Each store to head or tail takes a cache line from all readers. So head moves once for all the entries of a period, and
+// tail by a part of the ring at a time.
+//
 // An entry is a header word, then its literals, two to a word.
 type ring struct {
-	// Readers poll these, so no other data shares their cache lines. Coming first aligns them on 32-bit processors.
-	_          [128]byte
-	head, tail atomic.Uint64
-	_          [128]byte
-	capacity   uint64
+	// Readers poll these, so no other data shares their cache lines. Coming first aligns them on 32-bit processors. latest
+	// is the period of the last entry before head.
+	_      [128]byte
+	head   atomic.Uint64
+	latest atomic.Int64
+	_      [128]byte
+	tail   atomic.Uint64
+	_      [128]byte
+	// end is where the next entry goes. Only the writer uses it.
+	end      uint64
+	_        [128]byte
+	capacity uint64
 	// words is made by the first write, so that a worker that never starts costs nothing. Readers touch it only after
 	// they have seen head move.
 	words []atomic.Uint64
@@ -57,21 +67,17 @@ func (r *ring) fits(size int) bool {
 	return size <= maxField && entryWords(size) <= r.capacity
 }
 
-// write adds a clause that fits, unless that would overwrite one under kept periods old. Only the producer calls it.
+// write adds a clause that fits, unless that would overwrite one under kept periods old. Readers see it after the next
+// publish. Only the producer calls these two.
 func (r *ring) write(clause Clause, kept Period) bool {
 	if r.words == nil {
 		r.words = make([]atomic.Uint64, r.capacity)
 	}
-	head, tail := r.head.Load(), r.tail.Load()
+	head := r.end
 	end := head + entryWords(len(clause.Lits))
-	for end-tail > r.capacity {
-		oldest := header(r.word(tail).Load())
-		if clause.Period-oldest.period() < kept {
-			return false
-		}
-		tail += entryWords(oldest.size())
+	if end-r.tail.Load() > r.capacity && !r.free(end, clause.Period-kept) {
+		return false
 	}
-	r.tail.Store(tail)
 	r.word(head).Store(uint64(headerOf(clause)))
 	for i := 0; i < len(clause.Lits); i += 2 {
 		pair := uint64(clause.Lits[i])
@@ -80,8 +86,38 @@ func (r *ring) write(clause Clause, kept Period) bool {
 		}
 		r.word(head + 1 + uint64(i/2)).Store(pair)
 	}
-	r.head.Store(end)
+	r.end = end
 	return true
+}
+
+// free drops entries of the periods up to last, and reports whether there is then room up to end.
+func (r *ring) free(end uint64, last Period) bool {
+	const parts = 16
+	tail := r.tail.Load()
+	for tail < r.end && end+r.capacity/parts-tail > r.capacity {
+		oldest := header(r.word(tail).Load())
+		if oldest.period() > last {
+			break
+		}
+		tail += entryWords(oldest.size())
+	}
+	if end-tail > r.capacity {
+		return false
+	}
+	r.tail.Store(tail)
+	return true
+}
+
+// publish shows the readers what was written since the last call. It returns how many cache lines that has changed.
+func (r *ring) publish(period Period) (lines effort.Count) {
+	const lineWords = 8
+	head := r.head.Load()
+	if head == r.end {
+		return 0
+	}
+	r.latest.Store(int64(period))
+	r.head.Store(r.end)
+	return effort.Count(2 + (r.end-1)/lineWords - head/lineWords)
 }
 
 // read copies the next whole entry before head into clause, and moves the cursor past it. It reports false if there is

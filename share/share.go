@@ -40,10 +40,8 @@ type Hub struct {
 
 // An outlet is the side of a port that other ports read.
 type outlet struct {
-	// latest is the period of the last clause in the ring.
-	latest atomic.Int64
-	ring   *ring
-	units  *unitLog
+	ring  *ring
+	units *unitLog
 }
 
 // NewHub returns a hub without ports. A writer leaves a clause in its ring for kept periods, even if it then has no
@@ -80,6 +78,9 @@ type Port struct {
 	// cursors is indexed by producer.
 	cursors []cursor
 	scratch Clause
+	stores  effort.Count
+	// Ports are made one after another, and each changes all the time.
+	_ [128]byte
 }
 
 type cursor struct {
@@ -97,7 +98,7 @@ func (p *Port) ExportLimits() (maxGlue, maxSize int) {
 	return p.volume.glueLimit(), p.hub.tuning.MaxSize
 }
 
-// Export copies a clause, which must not be empty, for the next Publish.
+// Export notes a clause, which must not be empty, for the next Publish. Its literals must last until then.
 func (p *Port) Export(clause Clause) {
 	if size := len(clause.Lits); size == 1 {
 		p.units = append(p.units, clause.Lits[0])
@@ -114,6 +115,7 @@ func (p *Port) Publish(period Period) (sent int) {
 	}
 	if p.peers() > 0 {
 		sent = len(p.units)
+		p.stores += effort.Count(sent)
 	}
 	p.volume.earn(period-p.period, p.peers())
 	p.units = p.units[:0]
@@ -122,12 +124,15 @@ func (p *Port) Publish(period Period) (sent int) {
 		clause.Period = period
 		if p.filter.admit(clause.Lits, period) && p.own.ring.write(clause, p.hub.kept) {
 			p.volume.spend(clause)
-			p.own.latest.Store(int64(period))
 			sent++
 		}
 	}
+	p.stores += p.own.ring.publish(period)
 	return sent
 }
+
+// Stores counts the cache lines that the port has written for the others to read.
+func (p *Port) Stores() effort.Count { return p.stores }
 
 // Receive yields what the other ports have published up to and including a period, and this port has not yet seen: by
 // producer, units first. A clause's literals are valid until the next is yielded. To bound the backlog of a reader that
@@ -144,7 +149,7 @@ func (p *Port) Receive(through effort.Limit[Period]) iter.Seq[Clause] {
 				continue
 			}
 			if !bounded {
-				last = Period(from.latest.Load())
+				last = Period(from.ring.latest.Load())
 			}
 			at := &p.cursors[producer]
 			clause.Producer = producer

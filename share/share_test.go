@@ -229,6 +229,9 @@ func TestRingUnderOneFlatOutWriter(t *testing.T) {
 	group.Go(func() {
 		for serial := range Period(clauses) {
 			r.write(numbered(0, serial), 0)
+			if serial%3 == 0 || serial == clauses-1 {
+				r.publish(serial)
+			}
 		}
 	})
 	var got Clause

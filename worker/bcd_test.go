@@ -59,7 +59,7 @@ func TestDecompositionWaitsForThePreprocessedFormulaAndHoldsNobodyUp(t *testing.
 	}}, worker.Call{})
 	r := preprocessor.Report()
 	decomposing := r.Ticks - r.Simplifying.Ticks - r.Costs[worker.Loading].Ticks
-	if config.Preprocessed() == nil || r.Conflicts+r.Decompositions > 0 || decomposing < 3000 || decomposing > 10_000 {
+	if config.Newest() == nil || r.Conflicts+r.Decompositions > 0 || decomposing < 3000 || decomposing > 10_000 {
 		t.Errorf("when cancelled: %+v", r)
 	}
 	for _, w := range []*worker.Worker{preprocessor, early} {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
 )
 
 // A Call is one question to a portfolio or a worker.
@@ -63,6 +64,9 @@ func (u *updater) beginCall(w *Worker) {
 		w.walker.abandon()
 		w.proof.FollowInput()
 		w.solver.Declare(w.config.Incremental)
+	}
+	if w.config.Epochs {
+		w.solver.Passes().Join(inprocess.Team{ID: w.config.ID, Size: w.config.Size})
 	}
 	w.solver.Assume(w.call.Assumptions)
 	w.solver.Prefer(w.call.Preferred)

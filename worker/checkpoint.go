@@ -22,7 +22,7 @@ type checkpointer struct {
 
 // importSaved gives the engine the learnt clauses of earlier runs, once it has the preprocessed formula.
 func (c *checkpointer) importSaved(w *Worker) {
-	if w.config.Journal == nil || c.imported || w.preprocessed() == nil || w.solver.NeedsRestore() {
+	if w.config.Journal == nil || c.imported || w.early() || w.solver.NeedsRestore() {
 		return
 	}
 	c.imported = true
@@ -30,17 +30,18 @@ func (c *checkpointer) importSaved(w *Worker) {
 	// Without a saved snapshot, the facts have joined the input.
 	if state.Snapshot != nil {
 		for fact := range state.Facts.Clauses() {
-			w.solver.Import(fact, 1, cdcl.Source(w.config.ID))
+			w.solver.Import(fact, 1, cdcl.NoSource)
 		}
 	}
 	for _, lemma := range state.Learnt {
-		w.solver.Import(lemma.Lits, lemma.Glue, cdcl.Source(w.config.ID))
+		w.solver.Import(lemma.Lits, lemma.Glue, cdcl.NoSource)
 	}
 }
 
-// saveSnapshot must come before any worker can learn from the preprocessed formula.
+// saveSnapshot must come before any worker can learn from the preprocessed formula. Later epochs follow from that one,
+// so a journal need not keep them.
 func (*checkpointer) saveSnapshot(w *Worker, formula *solver.Snapshot) error {
-	if w.config.Journal == nil {
+	if w.config.Journal == nil || formula.Epoch != solver.Preprocessed {
 		return nil
 	}
 	return w.config.Journal.AddSnapshot(&checkpoint.Snapshot{
@@ -66,7 +67,7 @@ func (c *checkpointer) saveIfDue(w *Worker) error {
 func (w *Worker) SaveLemmas() error {
 	// Only so many workers save. They have imported the best of what the others find.
 	const savers = 4
-	if w.config.ID >= savers || w.solver == nil || w.preprocessed() == nil || w.engine.Refuted() {
+	if w.config.ID >= savers || w.solver == nil || w.early() || w.engine.Refuted() {
 		return nil
 	}
 	maxSize := math.MaxInt

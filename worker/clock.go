@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"runtime"
 	"time"
 
 	"github.com/psat-solver/psat/internal/effort"
@@ -16,6 +17,8 @@ type timer struct {
 	charged effort.Ticks
 	// time is the last that now returned, and idle the part of it in which the worker did nothing.
 	time, idle effort.Ticks
+	// synced is the time before which it has seen all that the others gave out.
+	synced effort.Ticks
 	// call ends the waits. The work has its own context, which stop ends at a time that repeats: once the worker has
 	// seen another's answer.
 	call context.Context
@@ -24,7 +27,7 @@ type timer struct {
 
 // ticks is all the work done.
 func (w *Worker) ticks() effort.Ticks {
-	ticks := w.timer.charged + w.early.search.Ticks + w.walker.ticks + w.searcher.meter.Spent()
+	ticks := w.timer.charged + w.walker.ticks + w.searcher.meter.Spent()
 	if w.solver != nil {
 		ticks += w.engine.Stats().Ticks + w.solver.Ticks()
 	}
@@ -37,7 +40,7 @@ func (w *Worker) ticks() effort.Ticks {
 // slowness of inprocessing are added.
 func (w *Worker) now() effort.Ticks {
 	ahead := w.searcher.meter.Spent()
-	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerEngineTick + effort.Ticks(w.early.search.Reheaped)
+	weighed := w.ticks() - ahead + ahead/lookahead.TicksPerEngineTick
 	if w.solver != nil {
 		weighed += effort.Ticks(w.engine.Stats().Reheaped) + w.solver.Passes().ExtraTicks()
 	}
@@ -53,6 +56,7 @@ func (w *Worker) metered(work effort.Task, pause func() bool) {
 		w.timer.charged = before + meter.Spent()
 		return pause()
 	})
+	meter.SetSync(w.syncFunction())
 	work(&meter)
 	w.timer.charged = before + meter.Spent()
 }
@@ -95,6 +99,9 @@ func (w *Worker) leaveRace(answered bool) {
 // keepPace advances the clock, and waits for slower workers. It must come before anything is given to the others, and
 // often besides.
 func (w *Worker) keepPace() {
+	if w.config.Crowded {
+		runtime.Gosched()
+	}
 	if w.config.Clock != nil {
 		state := w.profile.state
 		w.enter(Waiting)
@@ -115,9 +122,28 @@ func (w *Worker) awaitTurn() {
 	}
 }
 
+// awaitAll waits until all other clocks have passed this one. keepPace must come first.
+func (w *Worker) awaitAll() {
+	if w.config.Clock != nil {
+		state := w.profile.state
+		w.enter(Waiting)
+		w.config.Clock.AwaitAll(w.timer.call)
+		w.timer.synced = w.config.Clock.Now()
+		w.enter(state)
+	}
+}
+
+// syncFunction is for effort.Meter.SetSync.
+func (w *Worker) syncFunction() func() {
+	if w.config.Clock == nil {
+		return nil
+	}
+	return w.awaitAll
+}
+
 // sees reports whether the worker may take what another gave out at a time.
 func (w *Worker) sees(time effort.Ticks) bool {
-	return w.config.Clock == nil || time < w.config.Clock.Horizon()
+	return w.config.Clock == nil || time < max(w.config.Clock.Horizon(), w.timer.synced)
 }
 
 // seenPeriods bounds the periods of which the worker sees all.

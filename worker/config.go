@@ -9,7 +9,6 @@ import (
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/clock"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/options"
@@ -34,8 +33,16 @@ type Team struct {
 	OneShot bool
 	// ProofIsKept is false only if each step of any proof is checked as it is logged, and then dropped.
 	ProofIsKept bool
-	// Help lets the workers in early search leave that to help with preprocessing. The result then depends on timing.
+	// Help lets the other workers help with the passes of worker 0.
 	Help bool
+	// Epochs leaves all passes but vivification to worker 0, whose snapshots the others follow. Without it, they take
+	// only the preprocessed formula, and then simplify for themselves.
+	Epochs bool
+	// Size is the number of workers. It may change between calls.
+	Size int
+	// Crowded says that there are many workers for each core. They then give up their core after each slice. Otherwise
+	// whatever is to stop them would wait for each to use up its time slice, which is far longer.
+	Crowded bool
 	// Labels has the workers tell Go's profiler who they are and what they do. Timelines has them keep a History.
 	Labels, Timelines bool
 
@@ -44,33 +51,19 @@ type Team struct {
 	Journal *checkpoint.Writer
 	Memory  *memlimit.Limiter
 
-	// The preprocessing worker publishes these: its result, work for helpers, and the simulation of a formula that has
-	// few inputs.
-	preprocessed atomic.Pointer[published]
-	task         atomic.Pointer[effort.Task]
-	simulation   atomic.Pointer[simulate.Simulation]
+	// Worker 0 publishes these: its snapshots, tasks for helpers, and the simulation of a formula that has few inputs.
+	snapshots  share.Feed[*solver.Snapshot]
+	offers     share.Feed[*offer]
+	simulation atomic.Pointer[simulate.Simulation]
 	// caseSplit is the proof that must follow a simulation without a model.
 	caseSplit atomic.Pointer[simulate.CaseSplit]
 }
 
-// published is the preprocessed formula, and the time on its worker's clock when that was done.
-type published struct {
-	*solver.Snapshot
-	time effort.Ticks
-}
-
-// Preprocessed returns the preprocessed formula, or nil until there is one.
-func (t *Team) Preprocessed() *solver.Snapshot {
-	if p := t.preprocessed.Load(); p != nil {
-		return p.Snapshot
-	}
-	return nil
-}
+// Newest returns the last snapshot that was published, or nil until the input is preprocessed.
+func (t *Team) Newest() *solver.Snapshot { return t.snapshots.Newest() }
 
 // StartFrom gives the team the formula that an earlier run has preprocessed. No worker may have the role Preprocesses.
-func (t *Team) StartFrom(snapshot *solver.Snapshot) {
-	t.preprocessed.Store(&published{snapshot, math.MinInt64})
-}
+func (t *Team) StartFrom(snapshot *solver.Snapshot) { t.snapshots.Post(snapshot, math.MinInt64) }
 
 // A Role says what a worker does while the input is preprocessed.
 type Role uint8
@@ -84,6 +77,8 @@ const (
 	// SearchesEarly searches the input meanwhile. RunsCardinality first does cardinality reasoning on it.
 	SearchesEarly
 	RunsCardinality
+	// OnlyHelps loads nothing meanwhile, which saves the memory of an engine for the whole input.
+	OnlyHelps
 )
 
 // Config describes one worker.

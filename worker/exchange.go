@@ -2,6 +2,7 @@ package worker
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cdcl"
@@ -13,8 +14,11 @@ import (
 // exchange is a worker's side of what passes between slices: clauses to and from the other workers, and requests from
 // the memory limit.
 type exchange struct {
-	port     *share.Port
-	exported effort.Count
+	port *share.Port
+	// dropped counts the imports with a variable that the solver lacks.
+	exported, dropped effort.Count
+	// held are the short clauses that came during a round of worker 0.
+	held []share.Clause
 	// reductions is how many forced reductions the memory limit had asked for at the last look.
 	reductions int64
 }
@@ -23,7 +27,7 @@ type exchange struct {
 func (w *Worker) Connect(port *share.Port) { w.exchange.port = port }
 
 // sharing reports whether the worker has a port, and the formula that the others have.
-func (w *Worker) sharing() bool { return w.exchange.port != nil && w.preprocessed() != nil }
+func (w *Worker) sharing() bool { return w.exchange.port != nil && !w.early() }
 
 func (w *Worker) commit() error { return cmp.Or(w.proof.Commit(), w.searcher.proof.Commit()) }
 
@@ -59,16 +63,43 @@ func (w *Worker) setExportLimits() {
 // importShared leaves the clauses in their rings while the engine cannot take them, or rests for so long that they
 // would pile up.
 func (w *Worker) importShared() {
-	// A clause costs so many ticks for its place in a ring and in the filter, and one more to look up each literal.
-	const clauseTicks = 2
 	resting := w.searcher.lookingAhead() || w.walker.dedicated && w.walker.left > 0
 	if !w.sharing() || w.solver.NeedsRestore() || resting {
 		return
 	}
 	w.enter(Importing)
+	for _, clause := range w.exchange.held {
+		w.importClause(clause)
+	}
+	w.exchange.held = nil
 	for clause := range w.exchange.port.Receive(w.seenPeriods()) {
-		w.timer.charged += clauseTicks + effort.Ticks(len(clause.Lits))
-		w.solver.Import(clause.Lits, cnf.Glue(clause.Glue), cdcl.Source(clause.Producer))
+		w.importClause(clause)
+	}
+}
+
+// receiveTicks is the cost of a clause's place in a ring and in the filter.
+const receiveTicks = 2
+
+func (w *Worker) importClause(clause share.Clause) {
+	w.timer.charged += receiveTicks + effort.Ticks(len(clause.Lits))
+	if !w.solver.Import(clause.Lits, cnf.Glue(clause.Glue), cdcl.Source(clause.Producer)) {
+		w.exchange.dropped++
+	}
+}
+
+// holdShortClauses is for the pauses of worker 0's rounds, which may outlast a clause's time in a ring. It saves what
+// the next round can use for all workers: units, binary clauses, and irredundant clauses that others have shortened.
+func (w *Worker) holdShortClauses() {
+	x := &w.exchange
+	if !w.sharing() || !w.leads() || w.config.Size < 3 {
+		return
+	}
+	for clause := range x.port.Receive(w.seenPeriods()) {
+		w.timer.charged += receiveTicks
+		if len(clause.Lits) <= 2 || cnf.Glue(clause.Glue) == cnf.StrengtheningGlue {
+			clause.Lits = slices.Clone(clause.Lits)
+			x.held = append(x.held, clause)
+		}
 	}
 }
 

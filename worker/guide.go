@@ -30,7 +30,7 @@ type guider struct {
 
 func (g *guider) due(w *Worker) bool {
 	switch {
-	case w.last || w.preprocessed() == nil || w.engine.Refuted():
+	case w.last || w.early() || w.solver.NeedsRestore() || w.engine.Refuted():
 		return false
 	case !g.begun:
 		return true
@@ -41,7 +41,7 @@ func (g *guider) due(w *Worker) bool {
 
 func (g *guider) run(ctx context.Context, w *Worker) (Result, error) {
 	w.enter(Simplifying)
-	formula := w.preprocessed()
+	formula := w.solver.Snapshot()
 	if g.begun {
 		formula = w.solver.Current()
 	} else {

@@ -2,6 +2,7 @@ package worker
 
 import (
 	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/proof"
@@ -19,14 +20,20 @@ func (w *Worker) openLane(log *proof.Buffer, formula *solver.Snapshot) {
 		log.FollowInput()
 	}
 	// With a journal, the input may have gained saved facts.
-	if log.Checked() && (formula != c.Input || c.Journal != nil) {
+	if formula != c.Input || c.Journal != nil {
+		importSnapshot(log, formula)
+	}
+}
+
+func importSnapshot(log *proof.Buffer, formula *solver.Snapshot) {
+	if log.Checked() {
 		for clause := range formula.Formula.External(formula.VarMap) {
 			log.ImportExternal(clause)
 		}
 	}
 }
 
-// publishSnapshot lets other lanes load the preprocessed formula, and restore from its extension stack.
+// publishSnapshot lets other lanes move to a snapshot, and restore from its extension stack.
 func (w *Worker) publishSnapshot(formula *solver.Snapshot) {
 	if !w.proof.Checked() {
 		return
@@ -34,12 +41,22 @@ func (w *Worker) publishSnapshot(formula *solver.Snapshot) {
 	for clause := range formula.Formula.External(formula.VarMap) {
 		w.proof.PublishExternal(clause, proof.Lasting)
 	}
+	var earlier clausedb.Findings
+	if last := w.config.Newest(); last != nil {
+		earlier = last.Findings
+	}
+	for clause := range formula.Findings.Since(earlier).Clauses {
+		w.proof.PublishExternal(clause, proof.Lasting)
+	}
 	if w.config.OneShot && !formula.Witnesses {
 		// Cubes are on present variables, so nothing is ever restored from this stack.
 		return
 	}
 	for entry := range formula.Stack.Entries().Clauses() {
-		w.proof.PublishExternal(entry, proof.Lasting)
+		// The lane lacks those that an earlier run has saved. If any can be restored, the session has published them.
+		if w.proof.Vouches(entry) {
+			w.proof.PublishExternal(entry, proof.Lasting)
+		}
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/solver"
 	"github.com/psat-solver/psat/share"
 )
 
@@ -25,13 +26,19 @@ type searcher struct {
 	reportedTicks, taskTicks effort.Ticks
 	reportedAt               time.Time
 
-	// lookahead is made on the preprocessed formula when it is first needed. Its steps rest on nothing else, so it has
-	// a proof buffer of its own.
+	// lookahead is made on formula, the solver's snapshot, when it is first needed in an epoch. Its steps rest on nothing
+	// else, so it has a proof buffer of its own.
 	lookahead *lookahead.Solver
-	proof     *proof.Buffer
-	meter     effort.Meter
+	formula   *solver.Snapshot
+	// earlier counts the work of lookahead in earlier epochs.
+	earlier lookahead.Stats
+	// cube is the part of the task's that a follower assumes.
+	cube  []cnf.Lit
+	proof *proof.Buffer
+	meter effort.Meter
 
-	refuted effort.Count
+	// reports counts those to the tree, which each take its lock.
+	refuted, reports effort.Count
 	// conquering are the engine's ticks on cubes, and upkeep those of all else between such slices.
 	conquering, upkeep effort.Ticks
 }
@@ -57,7 +64,7 @@ func (s *searcher) state(w *Worker) State {
 		return Conquering
 	case s.task.Idle || w.config.OnlyCubes:
 		return Waiting
-	case w.early.on:
+	case w.early() && w.config.Role != Preprocesses:
 		return EarlySearch
 	}
 	return Searching
@@ -75,8 +82,7 @@ func (*searcher) due(*Worker) bool { return true }
 func (s *searcher) run(ctx context.Context, w *Worker) (Result, error) {
 	switch s.task.Action {
 	case cnc.Conquer:
-		w.solver.Freeze(s.task.Cube[len(w.call.Assumptions):])
-		w.solver.Assume(s.task.Cube)
+		s.assumeCube(w)
 	case cnc.Search:
 		w.solver.Assume(w.call.Assumptions)
 	}
@@ -94,11 +100,24 @@ func (s *searcher) run(ctx context.Context, w *Worker) (Result, error) {
 	return s.report(w, outcome)
 }
 
+// assumeCube has a follower leave out the variables that a later epoch has removed, since restoring them would take a
+// database. A core of the rest refutes the cube too, and any model will do.
+func (s *searcher) assumeCube(w *Worker) {
+	branches := s.task.Cube[len(w.call.Assumptions):]
+	if w.follows() {
+		s.cube = append(append(s.cube[:0], w.call.Assumptions...), w.solver.Present(branches)...)
+		w.solver.Assume(s.cube)
+		return
+	}
+	w.solver.Freeze(branches)
+	w.solver.Assume(s.task.Cube)
+}
+
 // mustReport reports whether the tree is to hear of a slice. With a deterministic clock that means waiting for a turn,
 // so the engine goes on with an open cube for a while without reporting.
 func (s *searcher) mustReport(w *Worker, outcome cnc.Outcome) bool {
 	switch {
-	case s.member == nil || w.preprocessed() == nil:
+	case s.member == nil || w.early():
 		return false
 	case w.config.Clock == nil:
 		return w.now() >= s.reportAt
@@ -126,6 +145,7 @@ func (s *searcher) report(w *Worker, outcome cnc.Outcome) (_ Result, err error) 
 	}
 	s.reportedTicks, s.taskTicks = w.ticks(), 0
 	s.reportedAt = s.reportedAt.Add(outcome.Time)
+	s.reports++
 	s.task, err = s.member.Next(outcome)
 	if err != nil {
 		return Result{}, err
@@ -181,19 +201,13 @@ func (s *searcher) perform(ctx context.Context, w *Worker) (outcome cnc.Outcome,
 }
 
 func (s *searcher) lookAhead(ctx context.Context, w *Worker) (outcome cnc.Outcome, result Result) {
-	c, formula := &w.config, w.preprocessed()
+	c := &w.config
 	if w.budget.Conflicts == 0 || w.budget.Ticks == 0 {
 		return outcome, result
 	}
 	s.meter.Start(c.Tuning.Workers.Period, func() bool { return w.pause(ctx) })
-	if s.lookahead == nil {
-		firstAdded := c.Input.NextExternal
-		if c.Incremental != nil {
-			firstAdded = cnf.MaxVars
-		}
-		s.proof = w.proof.Fork()
-		s.lookahead = lookahead.New(formula.Formula, formula.VarMap, firstAdded,
-			lookahead.Options{Evaluation: c.Evaluation, Tuning: c.Tuning.Lookahead}, &s.meter, s.proof)
+	if s.formula != w.solver.Snapshot() {
+		s.loadLookahead(w)
 	}
 	if s.task.Action == cnc.Examine {
 		outcome.Node = s.lookahead.Examine(s.task.Cube)
@@ -204,9 +218,10 @@ func (s *searcher) lookAhead(ctx context.Context, w *Worker) (outcome cnc.Outcom
 	case lookahead.Refuted:
 		outcome.Core = s.lookahead.Core()
 	case lookahead.Satisfied:
-		// Lookahead knows nothing of assumptions on variables that preprocessing has removed.
-		model := formula.Stack.Fork().Extend(nil, s.lookahead.Model())
-		if model.Check(new(cnf.Formula), w.call.Assumptions) == nil {
+		// Lookahead knows nothing of assumptions on variables that its snapshot lacks, nor of later clauses.
+		model := s.formula.Stack.Fork().Extend(nil, s.lookahead.Model())
+		whole := c.Incremental == nil || s.formula.Through == c.Incremental.End()
+		if whole && model.Check(new(cnf.Formula), w.call.Assumptions) == nil {
 			return outcome, Result{Verdict: cnf.Satisfiable, Model: model}
 		}
 		outcome.Verdict = lookahead.Stuck
@@ -214,11 +229,30 @@ func (s *searcher) lookAhead(ctx context.Context, w *Worker) (outcome cnc.Outcom
 	return outcome, result
 }
 
+func (s *searcher) loadLookahead(w *Worker) {
+	c := &w.config
+	firstAdded := c.Input.NextExternal
+	if c.Incremental != nil {
+		firstAdded = cnf.MaxVars
+	}
+	s.earlier = s.lookaheadStats()
+	s.formula, s.proof = w.solver.Snapshot(), w.proof.Fork()
+	s.lookahead = lookahead.New(s.formula.Formula, s.formula.VarMap, firstAdded,
+		lookahead.Options{Evaluation: c.Evaluation, Tuning: c.Tuning.Lookahead}, &s.meter, s.proof)
+}
+
+func (s *searcher) lookaheadStats() lookahead.Stats {
+	stats := s.earlier
+	if s.lookahead != nil {
+		stats.Add(s.lookahead.Stats())
+	}
+	return stats
+}
+
 // addTo counts a node as a decision and a refuted leaf as a conflict, so that limits and rates cover lookahead.
 func (s *searcher) addTo(report *Report) {
 	report.CubesRefuted = s.refuted
-	if s.lookahead != nil {
-		report.Lookahead = s.lookahead.Stats()
-		report.AddWork(cdcl.Stats{Decisions: report.Lookahead.Nodes, Conflicts: report.Lookahead.Leaves})
-	}
+	report.Locks += s.reports + s.proof.Locks()
+	report.Lookahead = s.lookaheadStats()
+	report.AddWork(cdcl.Stats{Decisions: report.Lookahead.Nodes, Conflicts: report.Lookahead.Leaves})
 }

@@ -40,7 +40,7 @@ func (s *simulator) due(w *Worker) bool {
 	paidFor := func(cost effort.Ticks) bool { return float64(w.ticks()) >= tuning.Patience*float64(cost) }
 	if split := c.caseSplit.Load(); split != nil {
 		// Preprocessing may need the proof to itself.
-		return s.prover != nil && s.prover.Busy() || split.Open() && w.preprocessed() != nil && (split.Resumed() || paidFor(split.Cost()))
+		return s.prover != nil && s.prover.Busy() || split.Open() && !w.early() && (split.Resumed() || paidFor(split.Cost()))
 	}
 	if simulation := c.simulation.Load(); simulation != nil {
 		return simulation.Open() && (simulation.Resumed() || paidFor(simulation.Cost()))

@@ -14,6 +14,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -52,13 +54,14 @@ type Worker struct {
 	budget effort.Budget
 	last   bool
 
-	// activities are in the order of their priority. The three below are those that other parts must ask.
+	// activities are in the order of their priority. The four below are those that other parts must ask.
 	activities []activity
 	updater    updater
+	helper     helper
 	walker     walker
 	searcher   searcher
 
-	early        earlySearch
+	snapshots    share.FeedReader[*solver.Snapshot]
 	exchange     exchange
 	checkpointer checkpointer
 	timer        timer
@@ -67,6 +70,8 @@ type Worker struct {
 	// mutex guards report, the only field that other goroutines touch.
 	mutex  sync.Mutex
 	report Report
+	// Workers are made one after another.
+	_ cpu.CacheLinePad
 }
 
 // New returns a worker, which does no work until it is run. With a nil port it shares no clauses.
@@ -75,7 +80,8 @@ func New(config Config, port *share.Port) *Worker {
 		config: config, proof: config.Proof.NewBuffer(), walker: newWalker(config), exchange: exchange{port: port},
 		profile: newProfile(config), report: Report{Strategy: config.Strategy, State: Waiting},
 	}
-	w.activities = []activity{&w.updater, quickSearch{}, new(helper), new(simulator), &w.walker, inprocessor{}}
+	w.snapshots, w.helper.offers = config.snapshots.Follow(), config.offers.Follow()
+	w.activities = []activity{&w.updater, quickSearch{}, &w.helper, new(simulator), &w.walker, mover{}, inprocessor{}}
 	if config.Role == Preprocesses && config.Techniques&inprocess.With(inprocess.NeedsWitnesses) != 0 {
 		w.proof.Reserve()
 	}
@@ -121,6 +127,7 @@ func (w *Worker) loop(ctx context.Context) (Result, error) {
 		}
 		w.checkpointer.importSaved(w)
 		w.heedMemoryLimit()
+		w.catchUp()
 		w.importShared()
 		now = w.publishReport(state)
 		if result.Verdict != cnf.Unknown || w.last || w.searcher.task.Action == cnc.Quit {
@@ -146,5 +153,7 @@ func (w *Worker) setBudget(spentConflicts effort.Count, spentTicks effort.Ticks)
 func (w *Worker) retire() {
 	w.searcher.member.Leave()
 	w.solver, w.engine, w.activities = nil, nil, nil
+	w.snapshots, w.helper = share.FeedReader[*solver.Snapshot]{}, helper{}
+	w.searcher.formula = nil
 	w.walker, w.searcher.lookahead, w.exchange.port = walker{}, nil, nil
 }

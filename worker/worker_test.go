@@ -212,7 +212,7 @@ func TestProofHasThePreprocessedFormulaBeforeOthersDo(t *testing.T) {
 	config.Techniques, config.Proof = inprocess.SetOf(inprocess.Subsume), proof.NewOutput(&file, proof.Binary)
 	config.Role, config.Tuning.Workers.HeadStart = worker.Preprocesses, 0
 	_, err := worker.New(config, nil).Run(spy{t.Context(), func() {
-		if config.Preprocessed() != nil {
+		if config.Newest() != nil {
 			looks++
 			if errors.Join(config.Proof.Flush(), checker.Apply(&file, proof.Binary)) != nil || !checker.Holds(cnf.Clause(1, 2, 3)) {
 				t.Error("the preprocessed formula is published, and the proof lacks its clause")

@@ -13,6 +13,7 @@ import (
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cluster/slurm"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/dimacs"
@@ -39,8 +40,9 @@ func newClusterCommand() *cobra.Command {
 and a job that collects them. All files go into one folder, which every node must see.
 The answer appears there, in answer.txt. Flags after -- go to sbatch.
 
-Run again, the same command resumes from that folder: it submits only the shards that are
-neither finished nor running. psat status shows their progress.
+Run again, the same command resumes from that folder. If some shards have finished, it
+splits the cubes that are left over all shards anew. Otherwise it submits the shards that
+are not running. psat status shows their progress.
 
 Exit status: 0, or 1 for an error.`,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -71,7 +73,7 @@ func (r *clusterRun) launch(ctx context.Context) error {
 	if err := r.completePlan(); err != nil {
 		return err
 	}
-	idle, err := r.plan.Idle(ctx, r.proves())
+	idle, err := r.plan.Resume(ctx, r.proves())
 	if err != nil {
 		return err
 	}
@@ -137,7 +139,7 @@ func (r *clusterRun) completePlan() (err error) {
 func (r *clusterRun) prepareFolder(ctx context.Context) error {
 	scripts, hasCubes, err := r.plan.Prepare(ctx, r.guard(), r.proofPath)
 	if err == nil && hasCubes {
-		err = r.checkCubes(ctx)
+		err = r.keepCubes(ctx)
 	}
 	if err != nil {
 		return err
@@ -145,12 +147,9 @@ func (r *clusterRun) prepareFolder(ctx context.Context) error {
 	if hasCubes {
 		return output.Write(scripts...)
 	}
-	cubes, err := r.split(ctx, effort.Until(ctx))
-	switch {
-	case err != nil:
+	cubes, err := r.splitWhole(ctx, nil)
+	if err != nil {
 		return err
-	case ctx.Err() != nil:
-		return stoppedWhile(ctx, "splitting")
 	}
 	if err := output.Write(append(scripts, output.Cubes(r.plan.Path(slurm.CubesFile), r.formula, cubes.Refuted, cubes.Open))...); err != nil {
 		return err
@@ -159,9 +158,22 @@ func (r *clusterRun) prepareFolder(ctx context.Context) error {
 	return nil
 }
 
-// checkCubes returns an error unless the folder's cubes are those of the formula.
-func (r *clusterRun) checkCubes(ctx context.Context) error {
-	path := r.plan.Path(slurm.CubesFile)
+// splitWhole is split for a command that has no use for the cubes of a stopped run.
+func (r *clusterRun) splitWhole(ctx context.Context, roots []cnc.Root) (cnc.Cubes, error) {
+	cubes, err := r.split(ctx, roots, effort.Until(ctx))
+	if err == nil && ctx.Err() != nil {
+		err = stoppedWhile(ctx, "splitting")
+	}
+	return cubes, err
+}
+
+// keepCubes goes on with the latest cubes, which must be those of the formula, or with what is left of them.
+func (r *clusterRun) keepCubes(ctx context.Context) error {
+	latest := r.plan.FolderOf(r.plan.Generation)
+	if r.plan.Resplit {
+		latest = r.plan.FolderOf(r.plan.Generation - 1)
+	}
+	path := filepath.Join(string(latest), slurm.CubesFile)
 	file, err := r.readFile(ctx, path, dimacs.ClausesThenCubes)
 	switch {
 	case file.Formula == nil:
@@ -170,5 +182,23 @@ func (r *clusterRun) checkCubes(ctx context.Context) error {
 		return fmt.Errorf("%s has the cubes of another formula; name another folder with --journal", path)
 	}
 	r.out.Comment("going on with the cubes in %s", slurm.Command(path))
-	return nil
+	if !r.plan.Resplit {
+		return nil
+	}
+	left, err := cluster.Leftover(ctx, latest, file.Formula, file.Cubes)
+	if err != nil {
+		return err
+	}
+	if len(left) == 0 {
+		return errors.New("the last shard has just finished; run this command again to collect the answer")
+	}
+	cubes, err := r.splitWhole(ctx, left)
+	if err == nil {
+		err = r.plan.BeginGeneration(func(path string) output.Content { return output.Cubes(path, file.Formula, cubes.Refuted, cubes.Open) })
+	}
+	if err == nil {
+		r.out.Comment("splitting the %d parts that are left for generation %d of the shards; earlier ones will stop", len(left), r.plan.Generation)
+		r.printCubes(cubes)
+	}
+	return err
 }

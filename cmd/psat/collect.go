@@ -153,14 +153,12 @@ Exit status: 0, or 1 for an error.`,
 			if err := checkFolder(args[0]); err != nil {
 				return err
 			}
-			survey, err := cluster.SurveyOf(command.Context(), checkpoint.Folder(args[0]), claim.Held)
+			generations, err := cluster.SurveyAll(command.Context(), checkpoint.Folder(args[0]), claim.Held)
 			switch {
 			case err != nil:
 				return err
-			case survey.Begun():
-				_, err = os.Stdout.WriteString(status.Text(survey))
-			case output.Cubed.Opens(slurm.Plan{Folder: args[0]}.Path(slurm.CubesFile)):
-				_, err = fmt.Println("No shard has started.")
+			case generations[0].Begun() || output.Cubed.Opens(slurm.Plan{Folder: args[0]}.Path(slurm.CubesFile)):
+				_, err = os.Stdout.WriteString(status.Text(generations))
 			default:
 				err = fmt.Errorf("%s holds no journal", args[0])
 			}

@@ -74,7 +74,7 @@ func (r *cubeRun) writeCubes(ctx context.Context) error {
 		return err
 	}
 	ctx, meter := r.metered(ctx)
-	cubes, err := r.split(ctx, meter)
+	cubes, err := r.split(ctx, nil, meter)
 	if err != nil {
 		return err
 	}
@@ -89,10 +89,10 @@ func (r *cubeRun) writeCubes(ctx context.Context) error {
 	return nil
 }
 
-func (r *cubeRun) split(ctx context.Context, meter *effort.Meter) (cnc.Cubes, error) {
+func (r *cubeRun) split(ctx context.Context, roots []cnc.Root, meter *effort.Meter) (cnc.Cubes, error) {
 	const modes = portfolio.Stored | portfolio.OnlyLookahead
 	r.printOmissions(modes)
-	return r.newSession(modes, session.Observer{}).Split(ctx, r.cutoff, meter)
+	return r.newSession(modes, session.Observer{}).Split(ctx, r.cutoff, roots, meter)
 }
 
 func (r *cubeRun) printCubes(cubes cnc.Cubes) {

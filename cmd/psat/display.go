@@ -98,6 +98,8 @@ func (r *run) printShard(outcome session.ShardOutcome) {
 		r.reason = "another run has found a model; psat collect prints it"
 	case outcome.StoppedBy != nil:
 		r.reason = fmt.Sprintf("shard %v has found a model; psat collect prints it", *outcome.StoppedBy)
+	case outcome.Superseded:
+		r.reason = "psat cluster has split the cubes that are left over a new generation of shards"
 	}
 }
 
@@ -120,11 +122,15 @@ func (r *run) pause() time.Duration {
 // watch shows progress until ctx ends: as a live view if standard error is a terminal, and as c lines unless they would
 // land in that view.
 func (r *run) watch(ctx context.Context, solver *portfolio.Solver) {
+	config, _ := solver.Config()
 	r.show(ctx, func(view *live.View) {
 		p := solver.Progress()
-		view.Draw(live.State{Elapsed: time.Since(r.start), PeakBytes: machine.Used().PeakBytes, Reports: solver.Reports(), Progress: p, Left: comments.TimeLeft(p)})
+		view.Draw(live.State{
+			Elapsed: time.Since(r.start), PeakBytes: machine.Used().PeakBytes, ProofBytes: config.Proof.Size(),
+			Reports: solver.Reports(), Progress: p, Left: comments.TimeLeft(p),
+		})
 	}, func(printed int) {
-		comments.Progress(r.out, time.Since(r.start), solver.Reports(), solver.Progress(), printed%headingEvery == 0)
+		comments.Progress(r.out, time.Since(r.start), solver.Reports(), solver.Progress(), config.Proof.Size(), printed%headingEvery == 0)
 	})
 }
 

@@ -84,7 +84,7 @@ func (s submission) expect(name string, marks ...string) {
 	}
 }
 
-func TestSlurmRefutesWithATaskCancelledAndResubmitted(t *testing.T) {
+func TestSlurmRefutesWithTheCubesOfACancelledTaskSplitAnew(t *testing.T) {
 	s := newSubmission(t, gen.VanDerWaerden(3, 11, 114))
 	proof := filepath.Join(t.TempDir(), "proof")
 	flags := []string{"--shards", "3", "--proof", proof, "--", "--cpus-per-task", "2"}
@@ -94,11 +94,14 @@ func TestSlurmRefutesWithATaskCancelledAndResubmitted(t *testing.T) {
 	checkOutput(t, s.awaitAnswer(), exitUnknown, nil)
 	s.expect("answer.txt", "shards stopped: 1 of 3")
 	s.expect("shard-1.log", "stopped by a signal")
-	if _, shards := s.submit(flags...); shards != "1" {
+	if _, shards := s.submit(flags...); shards != "1-3" {
 		t.Errorf("the shards %s were submitted again", shards)
 	}
 	checkOutput(t, s.awaitAnswer(), exitUnsatisfiable, nil)
-	s.expect("shard-1.log", "journal: resuming")
+	s.expect("shard-3.log", "shard 3/3 has refuted")
+	if status := succeeds(t, 0, "status", s.folder).stdout.String(); !strings.Contains(status, "Generation 2") {
+		t.Error(status)
+	}
 	if workers := survey(t, s.folder).Shards[1].Workers; workers != 2 {
 		t.Errorf("a task with two processors had %d workers", workers)
 	}

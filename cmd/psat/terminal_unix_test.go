@@ -78,7 +78,8 @@ func TestLiveViewShowsEachWorkerAndLeavesNothingBehind(t *testing.T) {
 	t.Parallel()
 	output := onTerminal(t, watched(t, "partial,cnc"), pty.Winsize{Cols: 80, Rows: 24}, "cubes [", true)
 	picture, screen := replay(output)
-	want := regexp.MustCompile(`\Apsat [\d.]+ s, peak memory \d+ MB\ncubes \[[#.]{40}\] [\d.]+%.*\n` +
+	want := regexp.MustCompile(`\Apsat [\d.]+ s, peak memory \d+ MB\n\d+ variables and \d+ clauses left, epoch \d+, \d+k? conflicts\n` +
+		`cubes \[[#.]{40}\] [\d.]+%.*\n` +
 		` +# strategy phase +confl/s exported imported +used\n +0 partial +\w+( +\d+k?){4}\n +1 cnc +\w+( +\d+k?){4}\z`)
 	if !want.MatchString(strings.Join(picture, "\n")) || !colour.MatchString(output) {
 		t.Errorf("the picture is %q", picture)
@@ -91,7 +92,7 @@ func TestLiveViewShowsEachWorkerAndLeavesNothingBehind(t *testing.T) {
 
 func TestLiveViewKeepsToASmallWindowWithoutColour(t *testing.T) {
 	t.Parallel()
-	for _, size := range []pty.Winsize{{Cols: 34, Rows: 7}, {Cols: 8, Rows: 3}} {
+	for _, size := range []pty.Winsize{{Cols: 34, Rows: 8}, {Cols: 8, Rows: 3}} {
 		p := watched(t, "cnc"+strings.Repeat(",evsids", 5), "NO_COLOR=1")
 		output := onTerminal(t, p, size, "\x1b[J", false)
 		picture, _ := replay(output)
@@ -100,7 +101,7 @@ func TestLiveViewKeepsToASmallWindowWithoutColour(t *testing.T) {
 				t.Errorf("%q is too long for %d columns", line, size.Cols)
 			}
 		}
-		if len(picture) != int(size.Rows)-1 || colour.MatchString(output) || size.Rows > 3 && picture[5] != "and 4 more workers" {
+		if len(picture) != int(size.Rows)-1 || colour.MatchString(output) || size.Rows > 3 && picture[6] != "and 4 more workers" {
 			t.Errorf("in %+v, it wrote %q", size, output)
 		}
 		checkOutput(t, p.stdout.String(), exitUnknown, nil)

@@ -107,8 +107,11 @@ const (
 	triedFlag
 )
 
-// A Source is the worker from which a clause was imported. It fills the top byte of the clause's header.
+// A Source is the worker from which a clause was imported. The top byte of the clause's header has it plus one.
 type Source uint8
+
+// NoSource is for a clause that no running worker has produced. It counts as the engine's own.
+const NoSource Source = Sources - 1
 
 // Sources is the number of values that a Source can have.
 const Sources = 1 << 8
@@ -116,7 +119,7 @@ const Sources = 1 << 8
 const sourceShift = 24
 
 func importedHeader(glue cnf.Glue, from Source) cnf.Header {
-	return cnf.LearntHeader(glue) | unusedImportFlag | cnf.Header(from)<<sourceShift
+	return cnf.LearntHeader(glue) | unusedImportFlag | cnf.Header(from+1)<<sourceShift
 }
 
-func sourceOf(h cnf.Header) Source { return Source(h >> sourceShift) }
+func sourceOf(h cnf.Header) Source { return Source(h>>sourceShift) - 1 }

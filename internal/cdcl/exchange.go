@@ -2,6 +2,7 @@ package cdcl
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -15,7 +16,7 @@ type exchange struct {
 	maxSize int
 	outbox  batch
 	inbox   batch
-	// open has the literals of the latest import that are not false at level 0.
+	// open has the literals of an import that are not false at level 0, if some are.
 	open []cnf.Lit
 	// recorded has a copy of each learnt clause of up to recordedSize literals, for the learn callback.
 	recorded     batch
@@ -114,6 +115,21 @@ func (e *Engine) Import(clause []cnf.Lit, glue cnf.Glue, from Source) {
 	e.exchange.inbox.push(clause, importedHeader(glue, from))
 }
 
+// ImportMapped is Import for a clause in other variables. It reports false, and queues nothing, if internal lacks one.
+func (e *Engine) ImportMapped(clause []cnf.Lit, internal func(cnf.Lit) (cnf.Lit, bool), glue cnf.Glue, from Source) bool {
+	inbox := &e.exchange.inbox
+	words := append(inbox.words, cnf.Lit(len(clause)), cnf.Lit(importedHeader(glue, from)))
+	for _, external := range clause {
+		l, present := internal(external)
+		if !present {
+			return false
+		}
+		words = append(words, l)
+	}
+	inbox.words = words
+	return true
+}
+
 // UsedFrom splits ImportedUsed by source.
 func (e *Engine) UsedFrom() [Sources]effort.Count { return e.exchange.usedFrom }
 
@@ -134,16 +150,17 @@ func (e *Engine) importNext() {
 
 func (e *Engine) importClause(clause []cnf.Lit, header cnf.Header) {
 	t := &e.trail
-	lits := e.exchange.open[:0]
+	lits, anyFalse := clause, false
 	for _, l := range clause {
-		switch t.fixed(l) {
-		case isTrue:
+		if t.fixed(l) == isTrue {
 			return
-		case unset:
-			lits = append(lits, l)
 		}
+		anyFalse = anyFalse || t.fixed(l) == isFalse
 	}
-	e.exchange.open = lits
+	if anyFalse {
+		lits = slices.DeleteFunc(append(e.exchange.open[:0], clause...), func(l cnf.Lit) bool { return t.fixed(l) == isFalse })
+		e.exchange.open = lits
+	}
 	if !e.proof.Import(clause) && header.Redundant() {
 		return
 	}

@@ -154,6 +154,29 @@ func (l *loader) watchAll() bool {
 	return true
 }
 
+// DropRepeatedBinaries keeps the first copy of each binary clause, which Load has made the irredundant one if there is
+// one. It must come straight after Load.
+func (e *Engine) DropRepeatedBinaries() {
+	w := &e.watches
+	listed := make([]bool, len(w.lists))
+	for i := range w.lists {
+		words := w.binaries(cnf.Lit(i))
+		kept := 0
+		for _, word := range words {
+			if other := word &^ redundantBinary; !listed[other] {
+				listed[other] = true
+				words[kept] = word
+				kept++
+			}
+		}
+		for _, word := range words[:kept] {
+			listed[word&^redundantBinary] = false
+		}
+		copy(words[len(words)-kept:], words[:kept])
+		w.lists[i].start += uint32(len(words) - kept)
+	}
+}
+
 // Inprocessing passes that need full occurrence lists work on the clause database. The engine hands its clauses over
 // and frees their memory, keeps only its scores and phases, and later loads the result with renumbered variables.
 

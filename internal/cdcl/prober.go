@@ -165,6 +165,9 @@ func (p *Prober) Lits(c Clause) []cnf.Lit { return p.e.arena.lits(clauseRef(c)) 
 // Redundant reports whether a clause was learnt.
 func (p *Prober) Redundant(c Clause) bool { return p.e.arena.header(clauseRef(c)).Redundant() }
 
+// Imported reports whether a clause came from another worker.
+func (p *Prober) Imported(c Clause) bool { return sourceOf(p.e.arena.header(clauseRef(c))) != NoSource }
+
 // Tried returns what SetTried last set. It is false for a new clause.
 func (p *Prober) Tried(c Clause) bool { return p.e.arena.header(clauseRef(c)).Has(triedFlag) }
 
@@ -212,9 +215,9 @@ func (p *Prober) Shorten(lits []cnf.Lit) {
 	if !p.Unassigned(lits[1]) {
 		p.Backtrack(p.LevelOf(lits[1]) - 1)
 	}
-	header, glue := e.arena.header(e.ignored), cnf.Glue(len(lits)-1)
+	header, glue := e.arena.header(e.ignored), cnf.StrengtheningGlue
 	if header.Redundant() {
-		glue = min(glue, header.Glue())
+		glue = min(cnf.Glue(len(lits)-1), header.Glue())
 		header = header.WithGlue(glue)
 	}
 	e.proof.Add(lits...)

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -14,13 +16,14 @@ type pool struct {
 	parts      [poolParts]poolPart
 }
 
-const poolParts = 64
+const poolParts = 256
 
 // A poolPart stores external literals, sorted. Brief clauses go into young. Once that is full it replaces old.
 type poolPart struct {
 	mutex               sync.Mutex
 	lasting, young, old store
 	sorted              []lit
+	_                   cpu.CacheLinePad
 }
 
 // lock returns the locked part for a clause, with the clause in its field sorted.
@@ -33,7 +36,7 @@ func (p *pool) lock(clause []cnf.Lit) (part *poolPart, hash proof.Hash) {
 		hash += proof.HashOf(l)
 	}
 	// A store goes by the low bits.
-	part = &p.parts[hash>>24%poolParts]
+	part = &p.parts[hash>>24]
 	part.mutex.Lock()
 	part.sorted = part.sorted[:0]
 	for _, l := range normal {

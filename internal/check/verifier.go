@@ -19,8 +19,10 @@ type verifier struct {
 	store
 	// serials counts the lemmas. log is nil unless the proof is to be trimmed.
 	serials *atomic.Int64
-	log     *logWriter
-	tally   *tally
+	// lastSerial is the number of the last lemma. Those up to lastReserved are this verifier's.
+	lastSerial, lastReserved int64
+	log                      *logWriter
+	tally                    *tally
 	// refutation is the empty clause, once there is one.
 	refutation serial
 
@@ -175,7 +177,14 @@ func (v *verifier) accept(hash proof.Hash, witness proof.Witness) error {
 
 // record numbers a lemma, and logs it with the chain.
 func (v *verifier) record(lits []lit, witness proof.Witness) serial {
-	number := lemmaSerial(v.serials.Inc())
+	if v.lastSerial == v.lastReserved {
+		// All lanes count on one word, so each takes many numbers at a time.
+		const reserved = 1 << 10
+		v.lastReserved = v.serials.Add(reserved)
+		v.lastSerial = v.lastReserved - reserved
+	}
+	v.lastSerial++
+	number := lemmaSerial(v.lastSerial)
 	if v.log != nil {
 		v.step = v.step[:0]
 		for _, l := range lits {

@@ -140,9 +140,22 @@ func (f Folder) Announce(shard Shard) error {
 	return file.Close()
 }
 
-// Found returns a journal that has announced a model, or nil. It checks the model against the formula, so neither a
-// stale announcement nor a model that is not yet visible stops a run.
+// Found returns a journal of any generation that has announced a model, or nil. It checks the model against the formula,
+// so neither a stale announcement nor a model that is not yet visible stops a run.
 func (f Folder) Found(ctx context.Context, formula *cnf.Formula) *State {
+	generations := f.first().Generations()
+	if !slices.Contains(generations, f) {
+		generations = append(generations, f)
+	}
+	for _, generation := range generations {
+		if s := generation.announced(ctx, formula); s != nil {
+			return s
+		}
+	}
+	return nil
+}
+
+func (f Folder) announced(ctx context.Context, formula *cnf.Formula) *State {
 	entries, _ := os.ReadDir(filepath.Join(string(f), foundFolder))
 	for _, entry := range entries {
 		if shard, named := shardNamed(entry.Name()); named {

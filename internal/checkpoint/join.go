@@ -18,14 +18,27 @@ import (
 )
 
 // Join logs the folder's proof segments as one proof, each cut at the length in its last record. The shards come first,
-// and then, if whole is true, the whole run. The proof stops at an empty clause. Without one, it leaves the negations
+// and then the whole run if whole is true, or else the later generations. The proof stops at an empty clause. Without one, it leaves the negations
 // of all cores live.
 //
 // Any other clause that a run has left live is deleted after that run, so that a checker need not hold the clauses of
 // all runs at once.
 func (f Folder) Join(ctx context.Context, log *proof.Buffer, whole bool) error {
-	shards, err := f.list()
 	j := joiner{ctx: ctx, log: log, live: make(map[string]int)}
+	generations := f.Generations()
+	if whole {
+		generations = generations[:1]
+	}
+	for _, generation := range generations {
+		if err := j.folder(generation, whole); err != nil {
+			return err
+		}
+	}
+	return log.Commit()
+}
+
+func (j *joiner) folder(f Folder, whole bool) error {
+	shards, err := f.list()
 	lengths := make(map[int]int64)
 	for _, shard := range shards {
 		if err != nil || j.ended || shard.Whole() && !whole {
@@ -33,7 +46,7 @@ func (f Folder) Join(ctx context.Context, log *proof.Buffer, whole bool) error {
 		}
 		kept := &survivors{make(map[key]bool), make(map[key]bool)}
 		var s *State
-		s, err = f.read(ctx, shard, readOptions{survivors: kept})
+		s, err = f.read(j.ctx, shard, readOptions{survivors: kept})
 		if s == nil {
 			continue
 		}
@@ -43,7 +56,7 @@ func (f Folder) Join(ctx context.Context, log *proof.Buffer, whole bool) error {
 		}
 		err = j.journal(s, kept)
 	}
-	return cmp.Or(err, log.Commit())
+	return err
 }
 
 // survivors are the cores and lemmas that a journal has ever held. Later runs of the same journal may need both, and
@@ -187,12 +200,14 @@ func (j *joiner) deleteRest(kept *survivors) {
 	}
 }
 
-// ProofBytes sums the sizes of the folder's segments.
+// ProofBytes sums the sizes of the segments of all generations.
 func (f Folder) ProofBytes() (bytes int64) {
-	entries, _ := os.ReadDir(string(f))
-	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && strings.HasSuffix(entry.Name(), ".drat") {
-			bytes += info.Size()
+	for _, generation := range f.Generations() {
+		entries, _ := os.ReadDir(string(generation))
+		for _, entry := range entries {
+			if info, err := entry.Info(); err == nil && strings.HasSuffix(entry.Name(), ".drat") {
+				bytes += info.Size()
+			}
 		}
 	}
 	return bytes

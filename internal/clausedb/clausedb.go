@@ -56,7 +56,7 @@ const (
 
 	sizeMask    = 1<<30 - 1
 	garbageFlag = 1 << 31
-	// queuedFlag marks a clause that Propagate is about to clean.
+	// queuedFlag marks a clause that Propagate is about to clean, or that Divide has put in a part.
 	queuedFlag = 1 << 30
 )
 
@@ -95,6 +95,9 @@ func (db *DB) Removed(r Ref) bool { return db.words[r]&garbageFlag != 0 }
 
 // Redundant reports whether a clause was learnt.
 func (db *DB) Redundant(r Ref) bool { return db.header(r).Redundant() }
+
+// Strengthens reports whether a long redundant clause is another worker's shorter form of an irredundant one.
+func (db *DB) Strengthens(r Ref) bool { return db.header(r).Glue() == cnf.StrengtheningGlue }
 
 // StaysInProof reports whether a clause stays in the proof even if it is removed from the database.
 func (db *DB) StaysInProof(r Ref) bool { return !db.header(r).Owned() }

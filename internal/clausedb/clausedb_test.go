@@ -216,7 +216,7 @@ func TestPartsHaveEveryClauseOfTheVariablesThatTheyMayRemove(t *testing.T) {
 	for x := range cnf.Var(h.Vars()) {
 		whole = append(whole, occurrences(h.DB, x))
 	}
-	parts, removable := h.Divide(4, 0.5), 0
+	parts, removable := h.Divide(4, 0.5, 0.3), 0
 	for _, part := range parts {
 		db := part.Open(h.Meter)
 		db.Flush()
@@ -244,5 +244,19 @@ func TestAStoppedOpenLeavesTheDatabaseClosed(t *testing.T) {
 	db := clausedb.New(new(holder), 2, clausedb.Origin{}, nil, meter)
 	if db.Open(4, func(yield func([]cnf.Lit, cnf.Header) bool) { yield(cnf.Clause(1, 2), 0) }, nil) || db.IsOpen() {
 		t.Error("the database opened")
+	}
+}
+
+func TestDividingDoesNotRestOnTheOrderOfVariables(t *testing.T) {
+	const vars, count = 2000, 8
+	random, f := testkit.Rand(0), new(cnf.Formula)
+	names := random.Perm(vars)
+	for _, x := range random.Perm(vars - 2) {
+		f.Add(cnf.Var(names[x]).Neg(), cnf.Var(names[x+1]).Pos(), cnf.Var(names[x+2]).Pos())
+	}
+	h := open(t, f)
+	// A cut of this chain shares two variables.
+	if parts := h.Divide(count, 3.0*count/vars, 0.5); len(parts) != count {
+		t.Errorf("a shuffled chain falls into %d parts", len(parts))
 	}
 }

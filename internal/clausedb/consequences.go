@@ -96,11 +96,11 @@ func (db *DB) Merge(a, b cnf.Lit, share bool) {
 		}
 	}
 	db.deactivate(b.Var(), replaced, a^b&1)
-	db.merged = append(db.merged, [2]cnf.Lit{db.varMap.External(a), db.varMap.External(b)})
+	db.found.Merged = append(db.found.Merged, [2]cnf.Lit{db.varMap.External(a), db.varMap.External(b)})
 }
 
 // Merged counts the variables that Merge has ever replaced.
-func (db *DB) Merged() int { return len(db.merged) }
+func (db *DB) Merged() int { return len(db.found.Merged) }
 
 // normalize rewrites a clause by all units and equivalences, and drops repeats. A tautology counts as satisfied. The
 // slice lasts until the next call.

@@ -10,10 +10,10 @@ import (
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
 
-// Encoders number related variables together, so a large formula mostly falls into parts that share few variables. Each
-// part is a database of its own, in which the shared variables are frozen. So a part has every clause of each variable
-// that it may remove, and that variable is in no other part's clauses or extension stack. The parts can thus be
-// simplified in parallel, and their stacks joined in any order.
+// A large formula mostly falls into parts that share few variables. Each part is a database of its own, in which the
+// shared variables are frozen. So a part has every clause of each variable that it may remove, and that variable is in
+// no other part's clauses or extension stack. The parts can thus be simplified in parallel, and their stacks joined in
+// any order.
 
 // A Part is a subset of a database's irredundant clauses.
 type Part struct {
@@ -30,105 +30,35 @@ type Part struct {
 	toWhole []cnf.Var
 }
 
-// anchor is the variable that decides a clause's part: its lowest, and if possible no hub. Hubs, such as a circuit's
-// inputs, are often numbered apart from their neighbours.
-func anchor(lits []cnf.Lit, hubs []cnf.Var) cnf.Var {
-	lowest := cnf.NoVar
-	for _, l := range lits {
-		lowest = min(lowest, l.Var()|hubs[l.Var()])
-	}
-	return lowest &^ hubFlag
-}
-
-// A hub is a variable with more than hubClauses occurrences.
-const (
-	hubClauses = 30
-	hubFlag    = 1 << 31
-)
-
-// A reach bounds the anchors of the clauses that hold a variable.
-type reach struct{ low, high cnf.Var }
-
-// Divide cuts a flushed database into maxParts parts, up to 256. It halves that number while the share of variables in
-// several parts exceeds maxShared, and may return no parts. If it returns any, the database is unusable until Reunite.
-func (db *DB) Divide(maxParts int, maxShared float64) []*Part {
-	hubs := make([]cnf.Var, db.Vars())
-	for x := range cnf.Var(db.Vars()) {
-		if db.NumOccurrences(x.Pos())+db.NumOccurrences(x.Neg()) > hubClauses {
-			hubs[x] = hubFlag
-		}
-	}
-	reaches, weights := slices.Repeat([]reach{{low: cnf.NoVar}}, db.Vars()), make([]int, db.Vars())
-	for r := range db.All() {
-		if !db.Redundant(r) {
-			lits := db.Lits(r)
-			x := anchor(lits, hubs)
-			weights[x] += len(lits)
-			for _, l := range lits {
-				at := &reaches[l.Var()]
-				at.low, at.high = min(at.low, x), max(at.high, x)
-			}
-		}
-	}
-	for parts := maxParts; parts > 1 && !db.Meter.Stopped(); parts /= 2 {
-		homes := cutEvenly(weights, parts)
-		if shared, share := sharedUnder(reaches, homes); share <= maxShared {
-			return db.deal(parts, shared, func(lits []cnf.Lit) uint8 { return homes[anchor(lits, hubs)] })
-		}
-	}
-	return nil
-}
-
-// cutEvenly gives each variable the part of the clauses that it anchors.
-func cutEvenly(weights []int, parts int) (homes []uint8) {
-	total, before := int64(1), int64(0)
-	for _, weight := range weights {
-		total += int64(weight)
-	}
-	homes = make([]uint8, len(weights))
-	for x, weight := range weights {
-		homes[x] = uint8(before * int64(parts) / total)
-		before += int64(weight)
-	}
-	return homes
-}
-
-func sharedUnder(reaches []reach, homes []uint8) (shared []bool, share float64) {
-	shared = make([]bool, len(reaches))
-	used, count := 0, 0
-	for x, at := range reaches {
-		if at.low == cnf.NoVar {
-			continue
-		}
-		used++
-		if homes[at.low] != homes[at.high] {
-			shared[x] = true
-			count++
-		}
-	}
-	return shared, float64(count) / float64(max(1, used))
-}
-
-func (db *DB) deal(count int, shared []bool, home func([]cnf.Lit) uint8) []*Part {
+// Divide cuts a flushed database into so many parts. It returns none if the share of the variables that several of them
+// have exceeds maxShared. If it returns any, the database is unusable until Reunite. Another start, from 0 to 1, gives
+// other cuts.
+func (db *DB) Divide(count int, maxShared, start float64) []*Part {
+	g := newGrower(db, start)
 	parts := make([]*Part, count)
 	for i := range parts {
-		parts[i] = &Part{whole: db, shared: shared, index: i, count: count, log: db.SideProof()}
+		parts[i] = &Part{whole: db, refs: g.grow(count - i), shared: g.shared, index: i, count: count}
 	}
-	for r := range db.every {
-		if !db.Redundant(r) {
-			p := parts[home(db.Lits(r))]
-			p.refs = append(p.refs, r)
+	for _, p := range parts {
+		for _, r := range p.refs {
+			db.words[r] &^= queuedFlag
 		}
 	}
-	db.Meter.Scan(len(db.words))
+	if db.Meter.Stopped() || float64(g.sharedVars) > maxShared*float64(g.usedVars) {
+		return nil
+	}
+	for _, p := range parts {
+		p.log = db.SideProof()
+	}
 	db.disconnect()
 	return parts
 }
 
-// Open returns the part as an open database, on which Merge and Block must not be called. It only reads the whole, so
+// Open returns the part as an open database, on which Block must not be called. It only reads the whole, so
 // each part may have its own goroutine.
 func (p *Part) Open(meter *effort.Meter) *DB {
 	w := p.whole
+	slices.Sort(p.refs)
 	toPart, words := make([]cnf.Lit, w.Vars()), 0
 	for _, r := range p.refs {
 		words += prefixWords + w.Size(r)
@@ -160,7 +90,7 @@ func (p *Part) Open(meter *effort.Meter) *DB {
 			lits[i] = toPart[l.Var()] | l&1
 		}
 	}
-	meter.Scan(2 * words)
+	meter.Scan(4*words + w.Vars())
 	p.db = db
 	return db
 }
@@ -212,8 +142,17 @@ func (db *DB) takeBack(p *Part) {
 	for entry := range entries.Clauses() {
 		db.stack.Push(nil, entry[0], entry)
 	}
+	// Fix goes by representatives, so the equivalences come first.
 	for _, x := range from.changed {
-		db.Fix(p.toWhole[x].Pos() | from.aliases[x]&1)
+		if alias := from.aliases[x]; from.flags[x]&replaced != 0 {
+			db.deactivate(p.toWhole[x], replaced, p.toWhole[alias.Var()].Pos()|alias&1)
+		}
+	}
+	db.found.Merged = append(db.found.Merged, from.found.Merged...)
+	for _, x := range from.changed {
+		if from.flags[x]&fixed != 0 {
+			db.Fix(p.toWhole[x].Pos() | from.aliases[x]&1)
+		}
 	}
 	if from.Refuted() {
 		db.Refute()

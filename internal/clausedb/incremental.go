@@ -78,6 +78,7 @@ func (db *DB) Declare(bound cnf.Var) {
 func (db *DB) admit(externals []cnf.Var) {
 	for _, external := range externals {
 		x := cnf.Var(db.Vars())
+		db.index = nil
 		if db.varMap != nil || external != x {
 			db.varMap = db.varMap.Explicit(int(x))
 			if len(db.late) > 0 || x > 0 && external < db.varMap[x-1] {

@@ -81,6 +81,7 @@ func (db *DB) renumber(missing []cnf.Var) {
 	// Pending exports use the old numbers, and the pause sends them.
 	db.Meter.Pause()
 	db.varMap, db.flags = slices.Clone(varMap), states
+	db.index = nil
 	clear(db.late)
 	db.proof.SetVarMap(db.varMap)
 	db.ownerVars = len(from)

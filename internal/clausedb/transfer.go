@@ -59,7 +59,7 @@ func (db *DB) sumClauseSizes() {
 		lits := db.Lits(r)
 		if !db.Redundant(r) {
 			db.irredundant++
-		} else if len(lits) > 2 {
+		} else if len(lits) > 2 && !db.Strengthens(r) {
 			continue
 		}
 		for _, l := range lits {
@@ -109,7 +109,7 @@ func (db *DB) dropInactive() {
 			*f = *f&^replaced | dropped
 		case *f&frozen == 0:
 			db.stack.Push(db.varMap, db.aliases[x], nil)
-			db.units = append(db.units, db.varMap.External(db.aliases[x]))
+			db.found.Units = append(db.found.Units, db.varMap.External(db.aliases[x]))
 			*f = *f&^fixed | dropped
 		}
 	}
@@ -167,18 +167,32 @@ func (db *DB) Snapshot() (*cnf.Formula, Origin) {
 	}
 	// To other workers, a dropped variable that kept its number is a present variable that is a witness.
 	witnesses := db.witnesses || slices.ContainsFunc(db.flags, func(f flags) bool { return f&dropped != 0 })
-	return f, Origin{VarMap: db.varMap.Explicit(db.Vars()), NextExternal: db.nextExternal, Gap: db.gap, Stack: *db.stack.Fork(), Witnesses: witnesses}
+	varMap := slices.Clip(db.varMap.Explicit(db.Vars()))
+	db.index = varMap.Index()
+	return f, Origin{VarMap: varMap, Index: db.index, NextExternal: db.nextExternal, Gap: db.gap, Stack: *db.stack.Fork(), Witnesses: witnesses}
+}
+
+// Findings returns all so far. The result never changes.
+func (db *DB) Findings() Findings {
+	return Findings{slices.Clip(db.found.Units), slices.Clip(db.found.Merged)}
+}
+
+// Adopt makes a closed database stand for another worker's snapshot. Of the old formula it keeps only its findings, with
+// these units added. No variable stays frozen.
+func (db *DB) Adopt(vars int, origin Origin, units []cnf.Lit) {
+	old := db.variables
+	db.variables = newVariables(vars, origin)
+	db.reserved = old.reserved
+	db.found = Findings{append(old.found.Units, units...), old.found.Merged}
+	db.changed = nil
+	db.stack = origin.Stack.Fork()
+	db.proof.SetVarMap(db.varMap)
 }
 
 // Facts yields the units so far, and the binary clauses of the equivalences, in external literals.
 func (db *DB) Facts(yield func([]cnf.Lit) bool) {
-	for _, l := range db.units {
-		if !yield([]cnf.Lit{l}) {
-			return
-		}
-	}
-	for _, pair := range db.merged {
-		if !yield([]cnf.Lit{pair[0].Not(), pair[1]}) || !yield([]cnf.Lit{pair[0], pair[1].Not()}) {
+	for clause := range db.found.Clauses {
+		if !yield(clause) {
 			return
 		}
 	}

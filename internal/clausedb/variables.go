@@ -20,11 +20,42 @@ type Origin struct {
 	Stack extend.Stack
 	// Witnesses says that a present variable may be a witness on the stack.
 	Witnesses bool
+	// Index, unless nil, is the inverse of VarMap.
+	Index cnf.VarIndex
+}
+
+// Findings are the variables that have left a formula for a value or for another variable, in external literals and in
+// the order in which they left. They follow from the input, and stay in the proof.
+type Findings struct {
+	Units []cnf.Lit
+	// Merged has pairs of literals, of which the first has replaced the second.
+	Merged [][2]cnf.Lit
+}
+
+// Since returns what was found after some earlier findings of the same database.
+func (f Findings) Since(earlier Findings) Findings {
+	return Findings{f.Units[len(earlier.Units):], f.Merged[len(earlier.Merged):]}
+}
+
+// Clauses yields the units, and the binary clauses of the equivalences.
+func (f Findings) Clauses(yield func([]cnf.Lit) bool) {
+	for _, l := range f.Units {
+		if !yield([]cnf.Lit{l}) {
+			return
+		}
+	}
+	for _, pair := range f.Merged {
+		if !yield([]cnf.Lit{pair[0].Not(), pair[1]}) || !yield([]cnf.Lit{pair[0], pair[1].Not()}) {
+			return
+		}
+	}
 }
 
 // variables is what the database knows of each variable, also while it is closed.
 type variables struct {
 	varMap cnf.VarMap
+	// index is nil unless varMap is that of a snapshot.
+	index cnf.VarIndex
 	// ownerVars is how many of the variables the owner has. NewVar adds others.
 	ownerVars int
 	// late maps external to internal variables for the tail of varMap that is out of order. SortVars empties it.
@@ -42,11 +73,9 @@ type variables struct {
 	clauseSizes []uint32
 	// irredundant counts the irredundant clauses, as of the last Open or Close.
 	irredundant int
-	// units has the external literals of the fixed variables that were dropped. units[:sorted] is in order.
-	units  []cnf.Lit
-	sorted int
-	// merged has each pair of external literals of which one replaced the other.
-	merged [][2]cnf.Lit
+	// found only grows, so snapshots can share it. sortedUnits is a copy of its units, for WasFixed.
+	found       Findings
+	sortedUnits []cnf.Lit
 }
 
 type flags uint8
@@ -76,13 +105,23 @@ const (
 
 func newVariables(vars int, origin Origin) variables {
 	return variables{
-		ownerVars: vars, varMap: slices.Clip(origin.VarMap), late: map[cnf.Var]cnf.Var{}, nextExternal: origin.NextExternal,
+		ownerVars: vars, varMap: slices.Clip(origin.VarMap), index: origin.Index, late: map[cnf.Var]cnf.Var{}, nextExternal: origin.NextExternal,
 		gap: origin.Gap, witnesses: origin.Witnesses, flags: slices.Repeat([]flags{allTouches}, vars),
 	}
 }
 
 // Vars is the number of variables, active or not.
 func (v *variables) Vars() int { return len(v.flags) }
+
+// ActiveVars counts the variables that are Active.
+func (v *variables) ActiveVars() (count int) {
+	for x := range cnf.Var(v.Vars()) {
+		if v.Active(x) {
+			count++
+		}
+	}
+	return count
+}
 
 // Irredundant counts the irredundant clauses, as of the last Open or Close.
 func (v *variables) Irredundant() int { return v.irredundant }
@@ -127,6 +166,9 @@ func (v *variables) Present(lits, externals []cnf.Lit) []cnf.Lit {
 
 // number is like Internal, but also accepts replaced and dropped variables.
 func (v *variables) number(external cnf.Lit) (cnf.Lit, bool) {
+	if v.index != nil {
+		return v.index.Internal(external)
+	}
 	l, known := v.varMap[:len(v.varMap)-len(v.late)].Internal(external)
 	if known {
 		return l, int(l.Var()) < len(v.flags)
@@ -146,11 +188,11 @@ func (v *variables) numbered(lits, externals []cnf.Lit) []cnf.Lit {
 
 // WasFixed reports whether an external literal was fixed as true and then dropped.
 func (v *variables) WasFixed(external cnf.Lit) bool {
-	if v.sorted < len(v.units) {
-		slices.Sort(v.units)
-		v.sorted = len(v.units)
+	if fresh := v.found.Units[len(v.sortedUnits):]; len(fresh) > 0 {
+		v.sortedUnits = append(v.sortedUnits, fresh...)
+		slices.Sort(v.sortedUnits)
 	}
-	_, found := slices.BinarySearch(v.units, external)
+	_, found := slices.BinarySearch(v.sortedUnits, external)
 	return found
 }
 
@@ -181,6 +223,7 @@ func (db *DB) NewVar() (cnf.Var, bool) {
 	}
 	x := cnf.Var(db.Vars())
 	db.varMap = append(db.varMap.Explicit(int(x)), db.nextExternal)
+	db.index = nil
 	db.nextExternal += 1 + db.externalStride
 	db.proof.SetVarMap(db.varMap)
 	db.flags = append(db.flags, allTouches)

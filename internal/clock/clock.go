@@ -5,7 +5,7 @@
 // when it is a whole delay ahead. Nabeshima and Inoue, "Reproducible Efficient Parallel SAT Solving".
 //
 // The cube tree must answer at once, so it cannot be read with a delay. Workers take turns there, in the order of their
-// clocks.
+// clocks. They do the same while they share the work of a pass.
 package clock
 
 import (
@@ -62,6 +62,7 @@ const (
 	working
 	awaitingHorizon
 	awaitingTurn
+	awaitingAll
 )
 
 // NewGroup returns a group without clocks.
@@ -125,6 +126,14 @@ func (c *Clock) Turn(ctx context.Context) {
 	c.await(ctx, awaitingTurn)
 }
 
+// AwaitAll waits until every other clock has passed this one, or ctx ends. Of equal clocks, the lowest worker's goes
+// first. No other call of AwaitAll returns before this clock's next Advance.
+func (c *Clock) AwaitAll(ctx context.Context) {
+	c.group.mutex.Lock()
+	defer c.group.mutex.Unlock()
+	c.await(ctx, awaitingAll)
+}
+
 // Leave ends the worker's part in the race.
 func (c *Clock) Leave(answered bool) {
 	g := c.group
@@ -153,21 +162,23 @@ func (c *Clock) await(ctx context.Context, what state) {
 	c.state = working
 }
 
-// release wakes the clocks whose wait is over. The slowest clock never waits for a horizon, and waits for a turn only
-// behind a clock that is as slow. So some clock can always go on.
+// release wakes the clocks whose wait is over. The first of the slowest clocks never waits, so some clock can always go
+// on.
 func (g *Group) release() {
-	slowest, first := Never, (*Clock)(nil)
+	var slowest, first *Clock
 	for _, c := range g.running {
 		if c.state == gone {
 			continue
 		}
-		slowest = min(slowest, c.now)
+		if slowest == nil || c.now < slowest.now {
+			slowest = c
+		}
 		if first == nil || max(c.now, c.due) < max(first.now, first.due) {
 			first = c
 		}
 	}
 	for _, c := range g.running {
-		if c.state == awaitingHorizon && slowest >= c.Horizon() || c.state == awaitingTurn && c == first {
+		if c.state == awaitingHorizon && slowest.now >= c.Horizon() || c.state == awaitingTurn && c == first || c.state == awaitingAll && c == slowest {
 			c.state = working
 			select {
 			case c.wake <- struct{}{}:

@@ -56,6 +56,18 @@ func SurveyOf(ctx context.Context, folder checkpoint.Folder, held func(stem stri
 	return s, nil
 }
 
+// SurveyAll is SurveyOf for each generation.
+func SurveyAll(ctx context.Context, first checkpoint.Folder, held func(stem string) bool) (surveys []Survey, err error) {
+	for _, folder := range first.Generations() {
+		survey, err := SurveyOf(ctx, folder, held)
+		if err != nil {
+			return nil, err
+		}
+		surveys = append(surveys, survey)
+	}
+	return surveys, nil
+}
+
 // Add adds one journal to the survey.
 func (s *Survey) Add(state *checkpoint.State, running bool) {
 	standing := Summary{Progress: state.Progress, Shard: state.Shard, Stage: Stopped, Closed: state.ClosedCubes(), Cubes: len(state.Own)}
@@ -81,6 +93,14 @@ func (s *Survey) Add(state *checkpoint.State, running bool) {
 
 // Begun reports whether the folder has any journal.
 func (s *Survey) Begun() bool { return s.Shards != nil || s.Whole != nil }
+
+// Complete reports whether there are shards, and all have finished.
+func (s *Survey) Complete() bool { return s.Shards != nil && len(s.In(Finished)) == len(s.Shards) }
+
+// Settled reports whether no more search is needed for an answer.
+func (s *Survey) Settled() bool {
+	return s.Complete() || s.In(Satisfied) != nil || s.Whole != nil && s.Whole.Stage >= Finished
+}
 
 // LacksProofs reports whether the folder has journals, but none with proofs.
 func (s *Survey) LacksProofs() bool { return s.Begun() && !s.Proofs }

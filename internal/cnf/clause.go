@@ -17,6 +17,9 @@ const (
 	MaxUsed = 31
 )
 
+// StrengtheningGlue is the glue of a shared clause that is an irredundant one, shortened. No learnt clause's is as low.
+const StrengtheningGlue Glue = 0
+
 // The flags of a Header.
 const (
 	// RedundantFlag marks a clause without which the formula has the same models.

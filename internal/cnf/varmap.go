@@ -74,6 +74,30 @@ func (m VarMap) Internal(l Lit) (Lit, bool) {
 	return Var(i).Pos() | l&1, found
 }
 
+// A VarIndex lists the internal variable of each external one, or NoVar. It spares a VarMap its binary search.
+type VarIndex []Var
+
+// Index returns the inverse of an explicit map, or nil if that would dwarf the map.
+func (m VarMap) Index() VarIndex {
+	const maxRatio = 64
+	if len(m) == 0 || int(m[len(m)-1])/maxRatio > len(m) {
+		return nil
+	}
+	index := slices.Repeat(VarIndex{NoVar}, int(m[len(m)-1])+1)
+	for internal, external := range m {
+		index[external] = Var(internal)
+	}
+	return index
+}
+
+// Internal reports false if l has no internal variable.
+func (x VarIndex) Internal(l Lit) (Lit, bool) {
+	if int(l.Var()) >= len(x) || x[l.Var()] == NoVar {
+		return 0, false
+	}
+	return x[l.Var()].Pos() | l&1, true
+}
+
 // Explicit returns the map as a list of at least vars entries, also if m is nil.
 func (m VarMap) Explicit(vars int) VarMap {
 	for v := len(m); v < vars; v++ {

@@ -10,6 +10,8 @@ type Meter struct {
 	period, due  Ticks
 	pause        func() bool
 	stopped      bool
+	// sync is nil unless the run is deterministic.
+	sync func()
 }
 
 // Start readies the meter for a round. About once per period it will call pause, which reports whether to go on.
@@ -78,6 +80,9 @@ func (m *Meter) chargeTo(outer *Meter, over func() bool) {
 		charged = m.spent
 		return !over()
 	})
+	if outer.sync != nil {
+		m.sync = outer.Sync
+	}
 }
 
 // A Bonus is a reserve of ticks with which a technique may extend its meter's budget.
@@ -121,13 +126,6 @@ type Outcome struct {
 	// Complete says that the technique has nothing left to try, and Solved that the phases are now a model.
 	Complete, Solved bool
 }
-
-// A Task is a share of a technique's work. Any number of other goroutines may run it, or none. It returns soon after
-// its meter stops, or the technique ends.
-type Task func(*Meter)
-
-// A Delegate offers a task to other workers, and withdraws it when given nil.
-type Delegate func(Task)
 
 // Ticks measure effort without a clock, so that runs repeat. One tick stands for about one cache line touched by
 // propagation.

@@ -22,8 +22,8 @@ type Host interface {
 	Engine() *cdcl.Engine
 	// OpenDB moves them into the database, unless the formula is refuted or the meter stops.
 	OpenDB()
-	// CloseDB moves them back, unless it is stopped. With publish, it also gives them out as the preprocessed formula,
-	// and reports whether it has.
+	// CloseDB moves them back, unless it is stopped. With publish, it also gives them out as a snapshot, and
+	// reports whether it has.
 	CloseDB(ctx context.Context, publish bool) (published bool)
 }
 
@@ -36,8 +36,8 @@ const (
 	Preprocessed Start = iota
 	// Preprocess makes the preprocessed formula. Only this round adds variables.
 	Preprocess
-	// OnlyCardinality runs cardinality reasoning once, and nothing else. It spares the preprocessing worker that.
-	OnlyCardinality
+	// CardinalityFirst runs cardinality reasoning on the input. It spares the preprocessing worker that.
+	CardinalityFirst
 )
 
 // Config says what a Scheduler may do.
@@ -46,11 +46,15 @@ type Config struct {
 	Start      Start
 	// HeadStart is the ticks of search before preprocessing begins.
 	HeadStart effort.Ticks
-	// Delegate, unless nil, lets other workers help with preprocessing. The result then depends on timing.
-	Delegate effort.Delegate
-	Seed     uint64
-	Tuning   options.Values
+	// Crew, unless nil, lets other workers help with the passes.
+	Crew   effort.Crew
+	Seed   uint64
+	Tuning options.Values
 }
+
+// A Team is the workers that have one formula. Worker 0 runs the passes over all clauses for them, and publishes the
+// result as an epoch. The zero value is for a solver that simplifies for itself.
+type Team struct{ ID, Size int }
 
 // A Scheduler runs the rounds of one solver, and holds what its techniques remember between them.
 type Scheduler struct {
@@ -67,6 +71,12 @@ type Scheduler struct {
 	probing, elimination cadence
 	// clauses counts the irredundant ones, as of the last round.
 	clauses int
+	team    Team
+	// published is the state of things at the last snapshot.
+	published struct {
+		vars  int
+		ticks effort.Ticks
+	}
 
 	runners  [techniques]runner
 	backoffs [techniques]effort.Backoff
@@ -74,6 +84,9 @@ type Scheduler struct {
 	// Eliminator has the bound on elimination, and counts its gates.
 	Eliminator eliminate.Eliminator
 	slowness   slowness
+	// divisions counts the tries to cut the formula into parts, and undividable spaces those that fail.
+	divisions   int
+	undividable effort.Backoff
 }
 
 // New returns the scheduler for a host's database, whose formula has so many clauses.
@@ -87,6 +100,7 @@ func New(host Host, db *clausedb.DB, clauses int, config Config) *Scheduler {
 func newScheduler(table *[techniques]pass, host Host, db *clausedb.DB, clauses int, config Config) *Scheduler {
 	s := &Scheduler{config: config, host: host, db: db, meter: db.Meter, table: table, first: config.Start, clauses: clauses}
 	s.slowness.rate = transferSlowness
+	s.published.vars = db.Vars()
 	for t := range config.Techniques.Members() {
 		if start := table[t].start; start != nil {
 			s.runners[t] = start(s)
@@ -118,6 +132,21 @@ func (s *Scheduler) sizeFactor() float64 {
 // NoteClauses counts irredundant clauses that were added between rounds.
 func (s *Scheduler) NoteClauses(added int) { s.clauses += added }
 
+// SetClauses is for a host that has loaded another formula.
+func (s *Scheduler) SetClauses(clauses int) { s.clauses = clauses }
+
+// Clauses counts the irredundant clauses, as of the last round.
+func (s *Scheduler) Clauses() int { return s.clauses }
+
+// Join makes the solver one of a team, from its next round on.
+func (s *Scheduler) Join(team Team) {
+	s.team = team
+	s.vivifier.Share = vivify.Share{Index: team.ID, Count: team.Size}
+}
+
+// Starting reports whether the round that Config.Start names is still to come.
+func (s *Scheduler) Starting() bool { return s.first != Preprocessed }
+
 // Stats returns the counters so far, without Time and Restored, which the host knows.
 func (s *Scheduler) Stats() Stats {
 	s.stats.Ticks = s.meter.Spent()
@@ -130,8 +159,8 @@ func (s *Scheduler) Due() bool {
 	switch {
 	case s.host.Engine().Refuted() || s.config.Techniques == 0:
 		return false
-	case s.config.Start == OnlyCardinality:
-		return s.first == OnlyCardinality
+	case s.first == CardinalityFirst:
+		return true
 	case s.first == Preprocess:
 		return now.Ticks >= s.config.HeadStart
 	}
@@ -180,7 +209,7 @@ func (s *Scheduler) Skip() { s.advance() }
 func (s *Scheduler) Run(ctx context.Context) {
 	r := round{Scheduler: s, ctx: ctx, base: s.divided(s.config.Tuning.Inprocess.PreprocessBase)}
 	switch s.first {
-	case OnlyCardinality:
+	case CardinalityFirst:
 		r.run(Cardinality)
 		s.first = Preprocessed
 	case Preprocess:
@@ -189,10 +218,27 @@ func (s *Scheduler) Run(ctx context.Context) {
 	default:
 		var kind roundKind
 		kind, r.base = s.advance()
-		if kind == probing || s.payForPass(&s.elimination) {
+		switch {
+		case r.partsWanted() >= sweepingParts:
+			r.takeAllTurns()
+		case kind == probing || s.payForPass(&s.elimination):
 			r.takeTurns(kind)
 		}
+		if s.worthAnEpoch() {
+			s.Publish(ctx)
+		}
 	}
+}
+
+// worthAnEpoch reports whether a round has left the formula so much smaller that all workers should load it. A smaller
+// gain waits until search has paid for that.
+func (s *Scheduler) worthAnEpoch() bool {
+	if s.team.ID != 0 || s.team.Size < 2 || !s.db.IsOpen() {
+		return false
+	}
+	tuning, vars := &s.config.Tuning.Epoch, s.db.ActiveVars()
+	searched := s.host.Engine().Stats().Ticks - s.published.ticks
+	return float64(vars) <= (1-tuning.Shrinkage)*float64(s.published.vars) || searched >= tuning.TicksPerClause*effort.Ticks(s.clauses)
 }
 
 // RunWithoutSearch preprocesses, and then runs enough rounds for the bound on elimination to rise a few steps.
@@ -207,7 +253,7 @@ func (s *Scheduler) RunWithoutSearch(ctx context.Context) {
 	}
 }
 
-// Publish ends preprocessing, unless the formula is refuted or the meter stops.
+// Publish gives out a snapshot and ends any preprocessing, unless the formula is refuted or the meter stops.
 func (s *Scheduler) Publish(ctx context.Context) {
 	if s.Open() {
 		s.close(ctx, true)
@@ -230,6 +276,7 @@ func (s *Scheduler) close(ctx context.Context, publish bool) bool {
 		(&round{Scheduler: s}).run(Compact)
 		if s.host.CloseDB(ctx, publish) {
 			s.first = Preprocessed
+			s.published.vars, s.published.ticks = s.db.ActiveVars(), s.host.Engine().Stats().Ticks
 		}
 		s.clauses = s.db.Irredundant()
 	}

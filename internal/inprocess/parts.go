@@ -1,115 +1,120 @@
 package inprocess
 
 import (
-	"sync"
-	"time"
-
-	"go.uber.org/atomic"
+	"math"
+	"math/bits"
 
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// Adding and eliminating variables is most of the work of preprocessing a large formula, and looks only at neighbouring
-// clauses. So the formula is divided, and every worker that is free takes a part. The variables that several parts have
-// are left to later rounds.
+// Sweeping, and adding and eliminating variables, are the heavy passes, and look only at neighbouring clauses. So the
+// formula is divided, and every worker that is free takes a part. The variables that several parts have are left to the
+// next round, which cuts elsewhere.
+
+// A partPlan is the work on each part.
+type partPlan struct {
+	table  *[techniques]pass
+	config Config
+	// base is the ticks of which a part's budgets are shares, and clauses its size.
+	base    effort.Ticks
+	clauses int
+	// bound is that of elimination at first. A part goes through up to so many bounds.
+	bound, bounds int
+}
 
 // A partResult is how the work on one part ended.
 type partResult struct {
-	stats    Stats
-	complete bool
-	// failure is the value of a panic.
-	failure any
+	stats Stats
+	// bound is the lowest at which elimination is not complete.
+	bound int
 }
 
-// shrinkInParts adds and eliminates variables, and reports false if the formula does not fall into parts.
+// sweepingParts is the number of parts from which they are swept too. With fewer, it is faster to sweep the whole.
+const sweepingParts = 4
+
+// partsWanted returns a number below 2 if the formula is to stay whole.
+func (r *round) partsWanted() int {
+	tuning, set := r.config.Tuning.Parts, r.config.Techniques
+	// Block needs the whole formula.
+	if r.config.Crew == nil || !set.Has(Eliminate) || set.Has(Block) {
+		return 0
+	}
+	return min(tuning.Max, r.clauses/tuning.MinClauses)
+}
+
+// shrinkInParts runs the heavy passes, and reports false if the formula does not fall into parts.
 func (r *round) shrinkInParts() bool {
-	tuning, delegate := r.config.Tuning.Parts, r.config.Delegate
-	wanted := min(tuning.Max, r.clauses/tuning.MinClauses)
-	// Block needs the whole formula, between the two.
-	if delegate == nil || wanted < 2 || !r.config.Techniques.Has(Eliminate) || r.config.Techniques.Has(Block) || !r.Open() {
+	wanted := r.partsWanted()
+	if wanted < 2 || r.undividable.Skip() || !r.Open() {
 		return false
 	}
-	parts := r.db.Divide(wanted, tuning.MaxShared)
+	_, start := math.Modf(math.Phi * float64(r.divisions))
+	r.divisions++
+	parts := r.db.Divide(wanted, r.config.Tuning.Parts.MaxShared, start)
+	r.undividable.Note(len(parts) > 0)
 	if len(parts) == 0 {
 		return false
 	}
-	var (
-		results = make([]partResult, len(parts))
-		taken   atomic.Int64
-		running sync.WaitGroup
-	)
-	running.Add(len(parts))
-	config, clauses := r.config, r.clauses/len(parts)
-	config.Tuning.Inprocess.PreprocessBase /= effort.Ticks(len(parts))
-	work := func(meter *effort.Meter, goOn func() bool) {
-		for goOn() {
-			i := int(taken.Inc()) - 1
-			if i >= len(parts) {
-				return
-			}
-			results[i].collect(running.Done, func() (Stats, bool) { return shrinkPart(r.table, parts[i], clauses, config, meter) })
-		}
-	}
-	delegate(func(meter *effort.Meter) { work(meter, func() bool { return !meter.Stopped() }) })
-	// Each part must be opened, even if this worker is stopped.
-	work(r.meter, func() bool { return true })
-	delegate(nil)
-	r.await(&running)
-
-	complete := true
-	for _, result := range results {
-		if result.failure != nil {
-			panic(result.failure)
-		}
-		r.stats.Add(result.stats)
-		complete = complete && result.complete
-	}
+	plan, results := r.planParts(len(parts)), make([]partResult, len(parts))
+	effort.ForEach(r.config.Crew, r.meter, len(parts), func(i int, meter *effort.Meter) {
+		results[i] = plan.shrink(parts[i], meter)
+	})
 	r.db.Reunite(parts)
-	if complete {
-		r.Eliminator.Raise(r.db)
+
+	var sum Stats
+	bound := math.MaxInt
+	for _, result := range results {
+		sum.Add(result.stats)
+		bound = min(bound, result.bound)
+	}
+	r.stats.Add(sum)
+	r.Eliminator.SetBound(bound)
+	if swept := sum.Techniques[Sweep]; swept.Runs > 0 {
+		r.noteOutcome(Sweep, effort.Outcome{Tried: swept.Tried, Found: swept.Found})
 	}
 	return true
 }
 
-// collect runs work and calls done, also after a panic. That goes on, and is kept for the preprocessing worker too.
-func (p *partResult) collect(done func(), work func() (Stats, bool)) {
-	defer func() {
-		p.failure = recover()
-		done()
-		if p.failure != nil {
-			panic(p.failure)
-		}
-	}()
-	p.stats, p.complete = work()
+// planParts spends what the other workers add on doing more in each part.
+func (r *round) planParts(count int) partPlan {
+	plan := partPlan{table: r.table, config: r.config, base: r.base, clauses: r.clauses / count, bound: r.Eliminator.Bound()}
+	tuning := r.config.Tuning.Parts
+	plan.bounds = min(bits.Len(uint(count))-1, tuning.Bounds)
+	plan.config.Seed += uint64(r.divisions)
+	if r.first == Preprocess {
+		plan.base = r.config.Tuning.Inprocess.PreprocessBase / effort.Ticks(min(count, tuning.Divisor))
+		plan.config.Tuning.Efforts[BVA].Effort *= float64(min(count, tuning.Divisor)) / float64(count)
+	} else {
+		plan.config.Techniques &^= SetOf(BVA)
+	}
+	if count < sweepingParts || !r.hasTurn(Sweep) || r.first == Preprocess && !r.mayBeCircuit() {
+		plan.config.Techniques &^= SetOf(Sweep)
+	}
+	return plan
 }
 
-// shrinkPart charges the meter of the worker that it runs on, and stops with it.
-func shrinkPart(table *[techniques]pass, part *clausedb.Part, clauses int, config Config, outer *effort.Meter) (Stats, bool) {
+// shrink charges the meter of the worker that it runs on, and stops with it.
+func (p *partPlan) shrink(part *clausedb.Part, outer *effort.Meter) partResult {
 	var meter effort.Meter
 	meter.Within(outer)
 	defer meter.Pause()
-	s := newScheduler(table, nil, part.Open(&meter), clauses, config)
-	r := round{Scheduler: s, base: s.divided(config.Tuning.Inprocess.PreprocessBase)}
+	config := p.config
+	config.Start = Preprocessed
+	s := newScheduler(p.table, nil, part.Open(&meter), p.clauses, config)
+	s.Eliminator.SetBound(p.bound)
+	r := round{Scheduler: s, base: p.base}
+	r.run(Sweep)
 	r.run(BVA)
-	complete := r.subsumeAndEliminate().Complete
-	return s.stats, complete
-}
-
-// await goes on pausing, since a pause may be where the user stops the solve.
-func (r *round) await(running *sync.WaitGroup) {
-	done, ticker := make(chan struct{}), time.NewTicker(time.Millisecond)
-	defer ticker.Stop()
-	go func() {
-		running.Wait()
-		close(done)
-	}()
-	for {
-		select {
-		case <-done:
-			return
-		case <-ticker.C:
-			r.meter.Pause()
+	// All workers wait for the slowest part, so one that is costly does not go on to the next bound.
+	const ticksPerClause = 100
+	deadline := p.base/4 + ticksPerClause*effort.Ticks(p.clauses)
+	for range p.bounds {
+		if !r.subsumeAndEliminate().Complete || !s.Eliminator.Raise(s.db) || meter.Spent() > deadline {
+			break
 		}
 	}
+	// The worker's clock knows only the ticks of its meter.
+	meter.Charge(s.ExtraTicks())
+	return partResult{s.stats, s.Eliminator.Bound()}
 }

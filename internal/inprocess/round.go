@@ -28,6 +28,8 @@ type round struct {
 	// over ends the round early. outcomes has each technique's last.
 	over     bool
 	outcomes [techniques]effort.Outcome
+	// partsSweep leaves sweeping until the formula is divided.
+	partsSweep bool
 	// simSweeper has a copy of the clauses from the start of preprocessing.
 	simSweeper simsweep.Sweeper
 }
@@ -46,11 +48,22 @@ func (r *round) takeTurns(kind roundKind) {
 	}
 }
 
+// takeAllTurns is a round of both kinds, for a formula that many workers share. Moving the clauses is most of what the
+// others cannot help with, so that is done once.
+func (r *round) takeAllTurns() {
+	r.partsSweep = true
+	r.takeTurns(probing)
+	if !r.over && !r.shrinkInParts() {
+		r.takeTurn(Sweep, r.runners[Sweep])
+		r.takeTurns(elimination)
+	}
+}
+
 // preprocess is the first round. It ends early if a technique has found a model.
 func (r *round) preprocess() {
 	if r.config.Techniques.Has(SimSweep) && r.Open() {
 		r.simSweeper = simsweep.New(r.db, r.config.Tuning.SimSweep, r.budget(SimSweep))
-		r.simSweeper.Delegate = r.config.Delegate
+		r.simSweeper.Crew = r.config.Crew
 	}
 	r.takeTurns(preprocessing)
 	if r.over {

@@ -38,14 +38,19 @@ func (r *round) simSweepTurn() {
 		r.simSweeper = simsweep.Sweeper{}
 	}
 	r.takeTurn(SimSweep, r.simSweeper.Run)
-	// Merged gates leave their clauses twice.
-	if r.outcomes[Congruence].Found+r.outcomes[SimSweep].Found > 0 {
+	// Merged gates leave their clauses twice. A few of those can wait for the subsumption before elimination.
+	const many = 0.01
+	merged := float64(r.outcomes[Congruence].Found + r.outcomes[SimSweep].Found)
+	if merged > 0 && (r.partsWanted() < sweepingParts || merged > many*float64(r.db.Vars())) {
 		r.run(Subsume)
 	}
 }
 
 // sweepTurn lets a sweep in preprocessing win back what the budget divisor took, for as long as it finds something.
 func (r *round) sweepTurn() {
+	if r.partsSweep {
+		return
+	}
 	if r.kind != preprocessing {
 		r.takeTurn(Sweep, r.runners[Sweep])
 		return

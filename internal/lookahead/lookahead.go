@@ -65,6 +65,16 @@ type Stats struct {
 	Dropped effort.Count
 }
 
+// Add adds the counters of other.
+func (s *Stats) Add(other Stats) {
+	s.Nodes += other.Nodes
+	s.Leaves += other.Leaves
+	s.Failed += other.Failed
+	s.Necessary += other.Necessary
+	s.Learnt += other.Learnt
+	s.Dropped += other.Dropped
+}
+
 // A Solver keeps the path to the last cube that it was given, so that a cube with a common prefix is cheap. It is not
 // safe for concurrent use.
 type Solver struct {

@@ -18,6 +18,7 @@ type Values struct {
 	Cube        Cube        `group:"cube"`
 	Lookahead   Lookahead   `group:"lookahead"`
 	Inprocess   Inprocess   `group:"inprocess"`
+	Epoch       Epoch       `group:"epoch"`
 	Parts       Parts       `group:"parts"`
 	BVA         BVA         `group:"factor"`
 	Sweep       Sweep       `group:"sweep"`
@@ -65,7 +66,7 @@ type Workers struct {
 	Period         effort.Ticks `option:"32768 100..1e7 ticks in a slice, after which a worker exchanges clauses and looks for cancellation"`
 	HeadStart      effort.Ticks `option:"2e5 0..1e12 ticks for which worker 0 searches alone, loading included, before it preprocesses"`
 	EasyConflicts  effort.Count `option:"100 1..1e9 conflicts for which worker 0 searches alone in an incremental call"`
-	SparingFactor  effort.Ticks `option:"8 1..1000 factor on inprocess.ticks-per-clause for six of every eight workers"`
+	EarlyLiterals  int          `option:"2e6 0..1e12 literals that the workers after the second may load in all, to search during preprocessing"`
 	DecomposeAgain float64      `option:"0.95 0..0.999 share of its variables at which --bcd-again decomposes a formula again"`
 }
 
@@ -141,11 +142,19 @@ type Inprocess struct {
 	TicksPerClause    effort.Ticks `option:"500 0..1e6 ticks of search for each clause between two passes over all clauses"`
 }
 
-// Parts says when preprocessing splits the formula between workers.
+// Epoch says when worker 0 publishes its simplified formula for the others.
+type Epoch struct {
+	Shrinkage      float64      `option:"0.03 0..1 share of the variables whose removal makes a round begin an epoch"`
+	TicksPerClause effort.Ticks `option:"500 0..1e6 ticks of search for each clause after which any pass over all clauses begins an epoch"`
+}
+
+// Parts says when a round splits the formula between workers, and how much they do in each part.
 type Parts struct {
-	Max        int     `option:"16 1..256 most parts into which preprocessing splits a formula; never more than N"`
-	MinClauses int     `option:"2e4 1..1e9 fewest clauses for each part into which preprocessing splits a formula"`
-	MaxShared  float64 `option:"0.15 0..1 highest share of the variables that may occur in several parts"`
+	Max        int     `option:"32 1..256 most parts into which a round splits a formula; never more than N"`
+	MinClauses int     `option:"2e3 1..1e9 fewest clauses for each part"`
+	MaxShared  float64 `option:"0.5 0..1 highest share of the variables that may occur in several parts"`
+	Bounds     int     `option:"3 1..6 most bounds on elimination that a part goes through in a round; never more than log2 of the parts"`
+	Divisor    int     `option:"8 1..256 divisor of inprocess.preprocess-base for a part; never more than the parts"`
 }
 
 // BVA tunes bounded variable addition.
@@ -171,6 +180,7 @@ type SimSweep struct {
 	MaxRest      float64      `option:"0.002 0..1 share of the clauses that may lie outside the blocked set, if over sample.small-rest; divided by N/2"`
 	MinPairs     float64      `option:"0.1 0..1 share of the variables that must seem to equal another"`
 	MaxUnits     float64      `option:"0.5 0..1000 most variables that may seem constant, as a multiple of those that seem to equal another"`
+	Helpers      int          `option:"3 0..256 most other workers that help; each loads an engine and imports every lemma"`
 	PerCandidate effort.Ticks `option:"1e4 0..1e9 ticks of SAT calls for each candidate"`
 	Reward       effort.Ticks `option:"15000 0..1e9 ticks added for each clause proved"`
 }

@@ -112,22 +112,29 @@ func (b *Buffer) AddByCases(lemma []cnf.Lit, cases []cnf.Var, schedule *cnf.Form
 
 // Import must come before another worker's clause is used. If it reports false, the clause must be dropped.
 func (b *Buffer) Import(clause []cnf.Lit) bool {
-	return !b.Checked() || b.lane.Import(b.external(clause))
+	return !b.Checked() || b.ImportExternal(b.external(clause))
 }
 
 // ImportExternal is Import for external literals.
-func (b *Buffer) ImportExternal(clause []cnf.Lit) bool { return !b.Checked() || b.lane.Import(clause) }
+func (b *Buffer) ImportExternal(clause []cnf.Lit) bool {
+	if !b.Checked() {
+		return true
+	}
+	b.locks++
+	return b.lane.Import(clause)
+}
 
 // Publish must come before a clause is given to another worker.
 func (b *Buffer) Publish(clause []cnf.Lit, lifetime Lifetime) {
 	if b.Checked() {
-		b.lane.Publish(b.external(clause), lifetime)
+		b.PublishExternal(b.external(clause), lifetime)
 	}
 }
 
 // PublishExternal is Publish for external literals.
 func (b *Buffer) PublishExternal(clause []cnf.Lit, lifetime Lifetime) {
 	if b.Checked() {
+		b.locks++
 		b.lane.Publish(clause, lifetime)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"go.uber.org/atomic"
+	"golang.org/x/sys/cpu"
 
 	"github.com/psat-solver/psat/internal/cnf"
 )
@@ -31,7 +32,11 @@ type Output struct {
 	// reserved says that some Buffer is Reserved, and witnessed that some lemma had a witness.
 	reserved, witnessed atomic.Bool
 
-	mutex          sync.Mutex
+	// Every commit reads the fields above, so they get no cache line with those below, which commits write.
+	_     cpu.CacheLinePad
+	mutex sync.Mutex
+	// committed counts the bytes of all steps so far.
+	committed      int64
 	pending, spare []byte
 	// writing is true while a write is in progress, and written signals its end.
 	writing bool
@@ -60,6 +65,16 @@ func (o *Output) Checked() bool { return o != nil && o.checker != nil }
 
 // Kept reports whether the steps are written anywhere.
 func (o *Output) Kept() bool { return o != nil && o.writer != nil }
+
+// Size is the bytes of the steps so far, before any compression. It is 0 unless they are Kept.
+func (o *Output) Size() int64 {
+	if o == nil {
+		return 0
+	}
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return o.committed
+}
 
 // Witnessed reports whether any lemma so far had a witness.
 func (o *Output) Witnessed() bool { return o != nil && o.witnessed.Load() }
@@ -97,6 +112,7 @@ func (o *Output) append(steps []byte, refutes bool) error {
 		return o.failure
 	}
 	o.ended = refutes
+	o.committed += int64(len(steps))
 	o.pending = append(o.pending, steps...)
 	if len(o.pending) >= writeSize && !o.writing {
 		o.write()

@@ -13,7 +13,10 @@ import (
 	"iter"
 	"slices"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 )
 
 // Format is the encoding of a proof.
@@ -40,6 +43,18 @@ type Buffer struct {
 	// ledger is nil unless the buffer is Reserved.
 	ledger  *ledger
 	scratch []cnf.Lit
+	locks   effort.Count
+	// The workers' buffers are made one after another, and each changes at every step.
+	_ cpu.CacheLinePad
+}
+
+// Locks counts the times that the buffer has taken a lock which all workers take: that of the output, or one of a
+// checker's shared clauses.
+func (b *Buffer) Locks() effort.Count {
+	if b == nil {
+		return 0
+	}
+	return b.locks
 }
 
 // SetVarMap sets the map that translates later steps to external variables.
@@ -159,6 +174,7 @@ func (b *Buffer) Commit() error {
 		return b.failure
 	}
 	if len(b.bytes) > 0 && b.failure == nil {
+		b.locks++
 		b.failure = b.output.append(b.bytes, b.refutes)
 	}
 	b.bytes = b.bytes[:0]

@@ -22,7 +22,9 @@ type Collection struct {
 	worker.Result
 	// Survey has the journals that were read.
 	cluster.Survey
-	// Open counts the cubes that no shard has refuted.
+	// Generation numbers the shards of the Survey. Those are the latest, unless earlier ones have given the answer.
+	Generation int
+	// Open counts the cubes that no shard of the first generation has refuted.
 	Open int
 	// Gap is an assignment to the cubes' variables that lies in none of them. It is sought once all are refuted.
 	Gap []cnf.Lit
@@ -31,19 +33,24 @@ type Collection struct {
 	// Checked says that the journals behind that verdict have checked their own proofs.
 	Checked bool
 
-	// cover is the proof that the cubes leave no gap, from their negations.
+	// refuted has cubes that should cover all assignments, or is nil if the shards have not come so far.
+	refuted *cnf.Formula
+	// cover is the proof that they leave no gap, from their negations.
 	cover bytes.Buffer
 }
 
 // Collect gives the one answer from all journals of the folder. It says Unsatisfiable only if a whole run has, or if
-// each cube contains a shard's core and a solve shows that the cubes leave no gap. So it does not rest on how the cubes
-// were dealt. If the journals have proofs, it checks the proof of that solve, and those that the journals' runs have
+// each cube contains a shard's core and a solve shows that the cubes leave no gap. With several generations, the
+// cores take the place of the cubes. So it does not rest on how the cubes were dealt or split anew. If the journals have proofs, it checks the proof of that solve, and those that the journals' runs have
 // not checked themselves, unless it is asked only to join them into a file.
 //
 // It returns nil if ctx ends before it has read them.
 func (s *Session) Collect(ctx context.Context) (*Collection, error) {
 	c, err := s.readJournals(ctx)
-	if err == nil && c.Verdict == cnf.Unknown && c.Open == 0 {
+	if err == nil && c.Verdict == cnf.Unknown && c.refuted == nil {
+		err = s.readGenerations(ctx, c)
+	}
+	if err == nil && c.Verdict == cnf.Unknown && c.refuted != nil {
 		err = s.seekGap(ctx, c)
 	}
 	wanted := &s.config.Proof
@@ -65,7 +72,7 @@ func (s *Session) Collect(ctx context.Context) (*Collection, error) {
 
 func (s *Session) readJournals(ctx context.Context) (*Collection, error) {
 	journal, given := s.config.Journal, s.config.Solver.Cubing.Given
-	c, fingerprint := &Collection{Result: worker.NoAnswer(), Checked: true}, checkpoint.FingerprintOf(s.formula, given)
+	c, fingerprint := &Collection{Result: worker.NoAnswer(), Checked: true, Generation: 1}, checkpoint.FingerprintOf(s.formula, given)
 	cubes := slices.Collect(given.Clauses())
 	closed := make([]bool, len(cubes))
 	for state, err := range journal.Folder.States(ctx, &fingerprint) {
@@ -92,13 +99,53 @@ func (s *Session) readJournals(ctx context.Context) (*Collection, error) {
 		}
 	}
 	c.Open = len(slices.DeleteFunc(closed, func(is bool) bool { return is }))
+	if c.Open == 0 {
+		c.refuted = given
+	}
 	return c, nil
+}
+
+// readGenerations looks for a model in the later generations, and else for one whose shards have all finished.
+func (s *Session) readGenerations(ctx context.Context, c *Collection) error {
+	journal := s.config.Journal
+	generations := journal.Folder.Generations()
+	if len(generations) == 1 {
+		return nil
+	}
+	own, cores := checkpoint.FingerprintOf(s.formula, nil), new(cnf.Formula)
+	for i, folder := range generations {
+		c.Generation, c.Shards = i+1, nil
+		for state, err := range folder.States(ctx, nil) {
+			switch {
+			case err != nil:
+				return err
+			case state.Formula != own.Formula || state.Vars != own.Vars:
+				return fmt.Errorf("%s holds the journals of another formula", folder)
+			case state.Verdict == cnf.Satisfiable:
+				c.Verdict, c.Model = cnf.Satisfiable, state.Model
+				return state.CheckModel(s.formula)
+			case state.Shard.Whole():
+				continue
+			case !s.config.Proof.canHold(state):
+				return needsWitnesses(folder)
+			}
+			c.Add(state, journal.Held(folder.Stem(state.Shard)))
+			c.Checked = c.Checked && (state.Checked || state.Runs == 0)
+			for core := range state.Cores() {
+				cores.Add(core...)
+			}
+		}
+		if c.Complete() {
+			c.refuted = cores
+		}
+	}
+	return nil
 }
 
 // seekGap solves the negations of the cubes. Its proof may be joined with the shards', so it adds no variables.
 func (s *Session) seekGap(ctx context.Context, c *Collection) error {
 	outside := new(cnf.Formula)
-	for cube := range s.config.Solver.Cubing.Given.Clauses() {
+	for cube := range c.refuted.Clauses() {
 		outside.Add(cnf.Negated(cube)...)
 	}
 	config := portfolio.Config{Threads: 1, Techniques: inprocess.Default() &^ inprocess.With(inprocess.ExtendsProof), Tuning: s.config.Solver.Tuning}
@@ -134,7 +181,7 @@ func (s *Session) joinShards(ctx context.Context, c *Collection, log *proof.Buff
 		return err
 	}
 	if c.Covered {
-		for cube := range s.config.Solver.Cubing.Given.Clauses() {
+		for cube := range c.refuted.Clauses() {
 			log.Add(cnf.Negated(cube)...)
 		}
 		for step, err := range proof.Steps(&c.cover, proof.Binary) {

@@ -35,6 +35,8 @@ type openJournal struct {
 	writer *checkpoint.Writer
 	// found is another journal of the folder, which has a model.
 	found *checkpoint.State
+	// superseded says that a later generation of shards has the cubes that this one has left.
+	superseded bool
 	// cubes are all the given ones. closed counts those of this shard that are refuted, over all its runs.
 	cubes  *cnf.Formula
 	closed int
@@ -49,6 +51,8 @@ type ShardOutcome struct {
 	Closed, Cubes int
 	// StoppedBy, unless nil, is another journal, which has a model.
 	StoppedBy *checkpoint.Shard
+	// Superseded says that it has stopped because a later generation of shards has its other cubes.
+	Superseded bool
 }
 
 // Shard reports false unless the session is a shard that has opened its journal.
@@ -57,7 +61,7 @@ func (s *Session) Shard() (outcome ShardOutcome, ok bool) {
 	if j == nil || s.config.Journal.Shard.Whole() {
 		return outcome, false
 	}
-	outcome = ShardOutcome{Closed: j.closed, Cubes: len(j.writer.State().Own)}
+	outcome = ShardOutcome{Closed: j.closed, Cubes: len(j.writer.State().Own), Superseded: j.superseded}
 	if j.found != nil {
 		outcome.StoppedBy = &j.found.Shard
 	}
@@ -156,7 +160,7 @@ func (s *Session) examine(ctx context.Context, j *openJournal) error {
 	case state.Finished():
 		return nil
 	}
-	j.found = folder.Found(ctx, s.formula)
+	s.lookAround(ctx, j)
 	if j.found != nil || !shard.Whole() || j.cubes == nil {
 		return nil
 	}
@@ -174,7 +178,7 @@ func (s *Session) examine(ctx context.Context, j *openJournal) error {
 	return nil
 }
 
-// goOn searches, unless there is nothing left to do. It stops when another journal announces a model.
+// goOn searches, unless there is nothing left to do. It stops when others have made its work needless.
 func (s *Session) goOn(ctx context.Context, call worker.Call) (worker.Result, error) {
 	j, state := s.journal, s.journal.writer.State()
 	saved := worker.Result{Verdict: state.Verdict, Model: state.Model, Winner: worker.NoWinner}
@@ -183,7 +187,7 @@ func (s *Session) goOn(ctx context.Context, call worker.Call) (worker.Result, er
 		// A shard without cubes must still be seen to have run.
 		_, err := j.writer.Begin(nil)
 		return saved, err
-	case state.Finished() || j.found != nil:
+	case state.Finished() || j.relieved():
 		return saved, nil
 	case s.solver == nil:
 		if err := s.beginRun(); err != nil {
@@ -196,7 +200,7 @@ func (s *Session) goOn(ctx context.Context, call worker.Call) (worker.Result, er
 	defer stop()
 	if j.cubes != nil {
 		watcher.Go(func() {
-			j.found = s.awaitModel(ctx)
+			s.awaitRelief(ctx)
 			stop()
 		})
 	}
@@ -259,17 +263,25 @@ func (s *Session) resumeCheck() *check.Live {
 	return live
 }
 
-// awaitModel returns nil once ctx ends.
-func (s *Session) awaitModel(ctx context.Context) *checkpoint.State {
+// relieved reports whether other runs have made this one's work needless.
+func (j *openJournal) relieved() bool { return j.found != nil || j.superseded }
+
+// lookAround notes what other runs have done.
+func (s *Session) lookAround(ctx context.Context, j *openJournal) {
+	folder := s.config.Journal.Folder
+	j.found = folder.Found(ctx, s.formula)
+	j.superseded = !s.config.Journal.Shard.Whole() && folder.Superseded()
+}
+
+// awaitRelief returns once the run is relieved, or ctx ends.
+func (s *Session) awaitRelief(ctx context.Context) {
 	const pause = 500 * time.Millisecond
-	for {
+	for !s.journal.relieved() {
 		select {
 		case <-ctx.Done():
-			return nil
+			return
 		case <-time.After(pause):
-			if found := s.config.Journal.Folder.Found(ctx, s.formula); found != nil {
-				return found
-			}
+			s.lookAround(ctx, s.journal)
 		}
 	}
 }

@@ -409,3 +409,58 @@ func TestAShardSolvesOnlyItsOwnCubes(t *testing.T) {
 		}
 	}
 }
+
+// resplit begins a generation with the cubes that the present one has left, and reports false if there are none.
+func (x *trial) resplit(first checkpoint.Folder) bool {
+	left, err := cluster.Leftover(x.Context(), x.Folder, x.Formula, x.Cubes)
+	must(x, err)
+	if len(left) == 0 {
+		return false
+	}
+	split := cnc.Split(effort.Until(x.Context()), cnc.SplitConfig{
+		Formula: x.Formula, Added: cnf.Var(x.Formula.Vars()), Lookahead: testkit.Lookahead(x.random),
+		Cutoff: cnc.Cutoff{Rule: cnc.CubeCount, Limit: 10}, Roots: left,
+	})
+	x.Folder, x.Cubes = first.Generation(len(first.Generations())+1), new(cnf.Formula)
+	for _, cube := range slices.Concat(split.Refuted, split.Open) {
+		x.Cubes.Add(cube...)
+	}
+	must(x, os.MkdirAll(string(x.Folder), 0o777))
+	return true
+}
+
+func TestLaterGenerationsOfShardsFinishWhatIsLeft(t *testing.T) {
+	t.Parallel()
+	met := make(map[string]int)
+	for seed := range cases(100) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			x := newTrial(t, seed, met)
+			x.Cubes = x.anyCubes()
+			for testkit.Satisfiable(outside(x.Cubes)) {
+				x.Cubes = x.anyCubes()
+			}
+			first, cubes, count := x.Folder, x.Cubes, 2+x.random.IntN(2)
+			for range 1 + x.random.IntN(2) {
+				// The last shard never starts.
+				for index := 1; index < count; index++ {
+					x.runBriefly(checkpoint.Shard{Index: index, Count: count}, x.random.IntN(5))
+				}
+				if x.resplit(first) {
+					met["generations"]++
+				}
+			}
+			for index := 1; index <= count; index++ {
+				x.finishShard(checkpoint.Shard{Index: index, Count: count})
+			}
+			x.Folder, x.Cubes = first, cubes
+			late := x.run(checkpoint.Shard{Index: count, Count: count}, 1, effort.Limit[effort.Ticks]{})
+			if len(first.Generations()) > 1 && late.Closed < late.Cubes && !late.Superseded {
+				t.Errorf("a shard of the first generation goes on: %+v", late)
+			}
+			c := x.collect()
+			x.judge(c.Verdict, c.Model)
+			met[fmt.Sprint("later answers ", c.Verdict)] += min(1, c.Generation-1)
+		})
+	}
+	expect(t, met, 10, "generations", fmt.Sprint("later answers ", cnf.Satisfiable), fmt.Sprint("later answers ", cnf.Unsatisfiable))
+}

@@ -23,9 +23,9 @@ func (s *Session) Simplify(ctx context.Context) (*solver.Snapshot, inprocess.Sta
 	return simplified, stats, nil
 }
 
-// Split returns cubes that cover all assignments, also if ctx ends or the meter stops. The mode must be
+// Split returns cubes that cover all assignments, or all those of any roots, also if ctx ends or the meter stops. The mode must be
 // portfolio.OnlyLookahead too.
-func (s *Session) Split(ctx context.Context, cutoff cnc.Cutoff, meter *effort.Meter) (cnc.Cubes, error) {
+func (s *Session) Split(ctx context.Context, cutoff cnc.Cutoff, roots []cnc.Root, meter *effort.Meter) (cnc.Cubes, error) {
 	config, _, err := s.config.Resolve()
 	if err != nil {
 		return cnc.Cubes{}, err
@@ -38,7 +38,7 @@ func (s *Session) Split(ctx context.Context, cutoff cnc.Cutoff, meter *effort.Me
 		return cnc.Cubes{Open: [][]cnf.Lit{{}}}, nil
 	}
 	return cnc.Split(meter, cnc.SplitConfig{
-		Formula: start.Formula, VarMap: start.VarMap, Added: cnf.Var(s.formula.Vars()), Cutoff: cutoff, Order: config.Cubing.Order,
+		Formula: start.Formula, VarMap: start.VarMap, Added: cnf.Var(s.formula.Vars()), Cutoff: cutoff, Order: config.Cubing.Order, Roots: roots,
 		Lookahead: lookahead.Options{Evaluation: config.Cubing.Evaluation, Tuning: config.Tuning.Lookahead},
 	}), nil
 }

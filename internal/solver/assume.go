@@ -35,6 +35,9 @@ func (s *Solver) Assume(lits []cnf.Lit) {
 	s.passAssumptions()
 }
 
+// Present returns those of the literals that the engine has, until the solver's next call.
+func (s *Solver) Present(lits []cnf.Lit) []cnf.Lit { return s.externalize(s.present(lits)) }
+
 // Freeze restores variables as Assume does, and keeps them for good. Cubes keep coming back to the same variables, and
 // restoring is expensive.
 func (s *Solver) Freeze(lits []cnf.Lit) {
@@ -64,7 +67,7 @@ func (s *Solver) Prefer(lits []cnf.Lit) {
 
 // require has variables restored. An incremental solver can do that at once, and any other needs Inprocess.
 func (s *Solver) require(lits []cnf.Lit) {
-	if s.incremental && !s.db.IsOpen() {
+	if s.incremental && !s.unloaded() {
 		s.restoreClosed(lits)
 	} else {
 		s.restoring = s.restoring || s.db.NeedsRestore(lits)
@@ -74,7 +77,7 @@ func (s *Solver) require(lits []cnf.Lit) {
 // passFrozen gives the engine the assumptions and the preferences, if it can take them now.
 func (s *Solver) passFrozen() {
 	s.passAssumptions()
-	if !s.restoring && !s.db.IsOpen() {
+	if !s.restoring && !s.unloaded() {
 		s.engine.Prefer(s.present(s.preferred))
 	}
 }
@@ -82,7 +85,7 @@ func (s *Solver) passFrozen() {
 func (s *Solver) passAssumptions() {
 	internal := s.present(s.assumptions)
 	s.db.Freeze(internal, true)
-	if !s.restoring && !s.db.IsOpen() {
+	if !s.restoring && !s.unloaded() {
 		s.engine.Assume(internal)
 	}
 }

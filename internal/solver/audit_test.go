@@ -49,7 +49,7 @@ func newAudit(t *testing.T, seed int, f *cnf.Formula, set inprocess.Set, tuning 
 	a.log = a.output.NewBuffer()
 	config := preprocessing(set, tuning, a.publish)
 	if seed%4 == 1 {
-		config.Delegate = a.help
+		config.Crew = a
 	}
 	config.Search = testkit.Options(a.random)
 	a.Solver = solver.New(t.Context(), solver.Input(f), config, a.log)
@@ -83,9 +83,12 @@ func (a *audit) isInputUnderUnits(clause []cnf.Lit) bool {
 	return false
 }
 
-// help lets two helpers begin a task before the preprocessing worker does, and one arrive after it is withdrawn. The
+// Wait is part of effort.Crew. Its helpers never lag.
+func (a *audit) Wait() { a.t.Fatalf("seed %d: waiting for a helper that has ended", a.seed) }
+
+// Offer lets two helpers begin a task before the preprocessing worker does, and one arrive after it is withdrawn. The
 // first two may stop early.
-func (a *audit) help(task effort.Task) {
+func (a *audit) Offer(task effort.Task) {
 	run := func(pauses int) effort.Ticks {
 		var meter effort.Meter
 		meter.Start(10, func() bool {

@@ -7,17 +7,16 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
-// This file passes clauses in and out. Each slice that it yields lasts until the next.
+// This file passes clauses in and out. Each slice that it yields lasts until the next, unless stated.
 
-// Import gives the engine another worker's clause, unless one of its variables is gone here. It must come between
-// rounds, and while NeedsRestore is false.
-func (s *Solver) Import(clause []cnf.Lit, glue cnf.Glue, from cdcl.Source) {
-	if internal := s.present(clause); len(internal) == len(clause) {
-		s.engine.Import(internal, glue, from)
-	}
+// Import gives the engine another worker's clause, and reports false if one of its variables is gone here. It must
+// come between rounds, and while NeedsRestore is false.
+func (s *Solver) Import(clause []cnf.Lit, glue cnf.Glue, from cdcl.Source) bool {
+	return s.engine.ImportMapped(clause, s.db.Internal, glue, from)
 }
 
-// Exports yields and forgets the clauses that search and inprocessing have set aside for other workers.
+// Exports yields and forgets the clauses that search and inprocessing have set aside for other workers. The
+// slices last until the engine next runs or exports.
 func (s *Solver) Exports(yield func([]cnf.Lit, cnf.Glue) bool) {
 	for lits, glue := range s.engine.Exports() {
 		if !yield(s.externalize(lits), glue) {

@@ -13,9 +13,11 @@ import (
 // Most techniques need every occurrence of a literal. For them the engine hands its clauses to the database and frees
 // its own copy, keeping only scores and phases. Afterwards it loads the result, renumbered without gaps.
 
-// NeedsRestore reports whether Inprocess must run before the engine may. Either a round was cut short while the
-// database had the clauses, or assumptions need clauses back from the extension stack.
-func (s *Solver) NeedsRestore() bool { return s.db.IsOpen() || s.restoring && !s.engine.Refuted() }
+// NeedsRestore reports whether Inprocess must run before the engine may. Either a round or a move was cut short while the
+// engine had no clauses, or assumptions need clauses back from the extension stack.
+func (s *Solver) NeedsRestore() bool { return s.unloaded() || s.restoring && !s.engine.Refuted() }
+
+func (s *Solver) unloaded() bool { return s.db.IsOpen() || s.arrival != nil }
 
 // Inprocess does what NeedsRestore asks for, or else runs the round that is due. About once a period it calls pause,
 // which must take the Exports, and which reports whether to go on.
@@ -23,12 +25,16 @@ func (s *Solver) Inprocess(ctx context.Context, pause func() bool) {
 	began := time.Now()
 	s.meter.Start(s.period, pause)
 	switch {
+	case s.arrival != nil:
+		s.arrive(ctx)
 	case s.restoring && !s.engine.Refuted():
 		s.restore()
 	case !s.db.IsOpen():
 		s.passes.Run(ctx)
 	}
-	s.passes.Close(ctx)
+	if s.arrival == nil {
+		s.passes.Close(ctx)
+	}
 	s.passFrozen()
 	s.time += time.Since(began)
 }
@@ -56,7 +62,8 @@ func (s *Solver) CloseDB(ctx context.Context, publish bool) (published bool) {
 	}
 	if publish {
 		f, origin := s.db.Snapshot()
-		s.publish(&Snapshot{f, origin, s.through})
+		s.snapshot = &Snapshot{Formula: f, Origin: origin, Through: s.through, Epoch: s.snapshot.Epoch + 1, Findings: s.db.Findings()}
+		s.publish(s.snapshot)
 	}
 	if s.engine.Load(ctx, s.db.Contents) {
 		s.db.Release()

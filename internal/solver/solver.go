@@ -23,12 +23,23 @@ type Snapshot struct {
 	clausedb.Origin
 	// Through is the end of the part of the input that it stands for.
 	Through cnf.Place
+	// Epoch is 0 for the input and 1 for the preprocessed formula, and counts on from there.
+	Epoch Epoch
+	// Findings are all of the solver that made it.
+	Findings clausedb.Findings
 }
+
+// An Epoch numbers the snapshots of one team.
+type Epoch int
+
+// Preprocessed is the first Epoch after the input.
+const Preprocessed Epoch = 1
 
 // Input returns the Snapshot that is the input itself.
 func Input(f *cnf.Formula) *Snapshot {
 	dense, varMap := f.Dense()
-	return &Snapshot{dense, clausedb.Origin{VarMap: varMap, NextExternal: cnf.Var(f.Vars()), Gap: f.WidestGap(varMap)}, f.End()}
+	origin := clausedb.Origin{VarMap: varMap, NextExternal: cnf.Var(f.Vars()), Gap: f.WidestGap(varMap)}
+	return &Snapshot{Formula: dense, Origin: origin, Through: f.End()}
 }
 
 // Vars is the number of variables that an engine needs for the formula.
@@ -38,8 +49,10 @@ func (s *Snapshot) Vars() int { return max(s.Formula.UsedVars(), len(s.VarMap)) 
 type Config struct {
 	inprocess.Config
 	Search cdcl.Options
-	// Publish is given the preprocessed formula, once, if the solver is to make that.
+	// Publish is given each snapshot that the solver makes.
 	Publish func(*Snapshot)
+	// Sync is that of the solver's effort.Meter.
+	Sync func()
 	// Incremental says that the input may gain clauses and variables.
 	Incremental bool
 }
@@ -53,6 +66,10 @@ type Solver struct {
 	meter   effort.Meter
 	period  effort.Ticks
 	publish func(*Snapshot)
+	proof   *proof.Buffer
+	// snapshot is the last that it has loaded or made. arrival is nil unless the engine has yet to load that.
+	snapshot *Snapshot
+	arrival  *arrival
 
 	incremental bool
 	// through is the end of the input so far.
@@ -72,9 +89,10 @@ func New(ctx context.Context, start *Snapshot, config Config, log *proof.Buffer)
 		return nil
 	}
 	s := &Solver{
-		engine: engine, period: config.Tuning.Inprocess.Period, publish: config.Publish,
+		engine: engine, period: config.Tuning.Inprocess.Period, publish: config.Publish, proof: log, snapshot: start,
 		incremental: config.Incremental, through: start.Through,
 	}
+	s.meter.SetSync(config.Sync)
 	s.db = clausedb.New(engine, engine.Vars(), start.Origin, log, &s.meter)
 	if config.Incremental {
 		s.db.ForbidNewVars()
@@ -93,6 +111,9 @@ func (s *Solver) Engine() *cdcl.Engine { return s.engine }
 
 // Passes returns the scheduler, for asking whether a round is due. Only Inprocess may run one.
 func (s *Solver) Passes() *inprocess.Scheduler { return s.passes }
+
+// Snapshot returns the last that the solver has loaded or made.
+func (s *Solver) Snapshot() *Snapshot { return s.snapshot }
 
 // Stats returns the counters of inprocessing so far.
 func (s *Solver) Stats() inprocess.Stats {

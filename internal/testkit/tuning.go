@@ -35,7 +35,7 @@ func Tuning(random *rand.Rand) options.Values {
 	t.Delay = options.Delay{Min: Pick[effort.Ticks](random, 0, 20), Max: Pick[effort.Ticks](random, 20, 600), Divisor: 8}
 	t.Workers = options.Workers{
 		Period: Pick[effort.Ticks](random, 1, 30, 300), HeadStart: Pick[effort.Ticks](random, 0, 1000),
-		EasyConflicts: Pick[effort.Count](random, 1, 3), SparingFactor: 8, DecomposeAgain: 0.99,
+		EasyConflicts: Pick[effort.Count](random, 1, 3), EarlyLiterals: Pick(random, 0, 1<<20), DecomposeAgain: 0.99,
 	}
 	t.Walk = options.Walk{
 		Effort: Pick(random, 0.05, 3), PerLiteral: Pick[effort.Ticks](random, 0, 3), Share: Pick(random, 0.5, 3), MixShare: 1, Shortest: 20, Longest: 500,
@@ -69,7 +69,8 @@ func shrinkPasses(random *rand.Rand, t *options.Values) {
 	t.XOR.Matrix, t.XOR.LargeMatrix = Pick[effort.Ticks](random, 10, 300, 100_000, 100_000), Pick[effort.Ticks](random, 100, 1_000_000)
 	t.Symmetry.Screened, t.Symmetry.MinShare = Pick(random, 0, 10_000, 10_000), Pick(random, 0, 0, 0.5)
 	t.Symmetry.ChainLength, t.Symmetry.CliqueTicks = Pick(random, 1, 3, 50), Pick[effort.Ticks](random, 10, 10_000)
-	t.Parts = options.Parts{Max: Pick(random, 2, 3, 5), MinClauses: Pick(random, 1, 1, 20), MaxShared: Pick(random, 0.5, 1, 1)}
+	t.Parts = options.Parts{Max: Pick(random, 2, 3, 5, 5), MinClauses: Pick(random, 1, 1, 20), MaxShared: Pick(random, 0.5, 1, 1), Bounds: 3, Divisor: 2}
+	t.Epoch.Shrinkage, t.Epoch.TicksPerClause = Pick(random, 0, 0.03), Pick[effort.Ticks](random, 0, 500)
 	t.BVA.Saving = Pick(random, 1, 1, 3)
 	first := Pick(random, [3]int{2, 256, 1024}, [3]int{1, 6, 10}, [3]int{2, 12, 30})
 	t.Sweep.Depth, t.Sweep.Vars, t.Sweep.Clauses = first[0], first[1], first[2]

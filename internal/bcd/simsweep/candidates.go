@@ -139,7 +139,8 @@ type candidateQueue struct {
 }
 
 // ifOpen runs a step under the mutex, unless the queue is closed.
-func (q *candidateQueue) ifOpen(step func()) {
+func (q *candidateQueue) ifOpen(meter *effort.Meter, step func()) {
+	meter.Sync()
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	if !q.closed.Load() {
@@ -148,11 +149,16 @@ func (q *candidateQueue) ifOpen(step func()) {
 }
 
 // close ends the work. Afterwards the owner may use all fields without the mutex.
-func (q *candidateQueue) close() { q.ifOpen(func() { q.closed.Store(true) }) }
+func (q *candidateQueue) close(meter *effort.Meter) { q.ifOpen(meter, func() { q.closed.Store(true) }) }
+
+func (q *candidateQueue) isClosed(meter *effort.Meter) bool {
+	meter.Sync()
+	return q.closed.Load()
+}
 
 // take returns the index of an undecided member, and the conflict limit for its queries.
 func (q *candidateQueue) take(meter *effort.Meter) (at int, conflicts effort.Count, found bool) {
-	q.ifOpen(func() {
+	q.ifOpen(meter, func() {
 		members := q.candidates.members
 		for range members {
 			if q.next == len(members) {
@@ -174,8 +180,8 @@ func (q *candidateQueue) take(meter *effort.Meter) (at int, conflicts effort.Cou
 }
 
 // look returns the current state of a member, and whether the engine must be asked about it.
-func (q *candidateQueue) look(at int) (m member, mustAsk, undecided bool) {
-	q.ifOpen(func() {
+func (q *candidateQueue) look(at int, meter *effort.Meter) (m member, mustAsk, undecided bool) {
+	q.ifOpen(meter, func() {
 		m = q.candidates.members[at]
 		undecided = m.undecided()
 		mustAsk = undecided && !q.known(m)
@@ -184,24 +190,24 @@ func (q *candidateQueue) look(at int) (m member, mustAsk, undecided bool) {
 }
 
 // accept records the proof of a member as look returned it. Another prover's models may have changed its class since.
-func (q *candidateQueue) accept(at int, m member) {
+func (q *candidateQueue) accept(at int, m member, meter *effort.Meter) {
 	m.proved = true
-	q.ifOpen(func() { q.candidates.members[at] = m })
+	q.ifOpen(meter, func() { q.candidates.members[at] = m })
 }
 
-func (q *candidateQueue) addLemma(clause []cnf.Lit) {
-	q.ifOpen(func() { q.lemmas = append(q.lemmas, clause) })
+func (q *candidateQueue) addLemma(clause []cnf.Lit, meter *effort.Meter) {
+	q.ifOpen(meter, func() { q.lemmas = append(q.lemmas, clause) })
 }
 
 // lemmasFrom returns the lemmas after the first seen ones.
-func (q *candidateQueue) lemmasFrom(seen int) (lemmas [][]cnf.Lit) {
-	q.ifOpen(func() { lemmas = q.lemmas[seen:] })
+func (q *candidateQueue) lemmasFrom(seen int, meter *effort.Meter) (lemmas [][]cnf.Lit) {
+	q.ifOpen(meter, func() { lemmas = q.lemmas[seen:] })
 	return lemmas
 }
 
 // refine splits the candidates by a batch of models. A witness ends the work.
 func (q *candidateQueue) refine(b models.Batch, witness []cnf.Lit, meter *effort.Meter) {
-	q.ifOpen(func() {
+	q.ifOpen(meter, func() {
 		q.candidates.refine(b, meter)
 		if witness != nil {
 			q.witness = witness
@@ -211,8 +217,8 @@ func (q *candidateQueue) refine(b models.Batch, witness []cnf.Lit, meter *effort
 }
 
 // refute ends the work. The proof must have the empty clause.
-func (q *candidateQueue) refute() {
-	q.ifOpen(func() {
+func (q *candidateQueue) refute(meter *effort.Meter) {
+	q.ifOpen(meter, func() {
 		q.refuted = true
 		q.closed.Store(true)
 	})

@@ -120,7 +120,7 @@ func (p *prover) refine() {
 	p.queue.refine(p.batch, witness, p.meter)
 }
 
-func (p *prover) done() bool { return p.queue.closed.Load() || p.meter.Stopped() }
+func (p *prover) done() bool { return p.queue.isClosed(p.meter) || p.meter.Stopped() }
 
 // decideAll takes candidates until the queue is closed, the meter stops or the formula is refuted.
 func (p *prover) decideAll() {
@@ -134,7 +134,7 @@ func (p *prover) decideAll() {
 // decide proves that a member equals its leader, or refines until it is a leader itself, unless a query is too hard.
 func (p *prover) decide(at int, conflicts effort.Count) {
 	for !p.done() {
-		m, mustAsk, undecided := p.queue.look(at)
+		m, mustAsk, undecided := p.queue.look(at, p.meter)
 		if !undecided {
 			return
 		}
@@ -150,7 +150,7 @@ func (p *prover) decide(at int, conflicts effort.Count) {
 			p.simulateNeighbours()
 			p.flipModel()
 		case cdcl.Unsatisfiable:
-			p.queue.accept(at, m)
+			p.queue.accept(at, m, p.meter)
 		}
 	}
 }
@@ -164,7 +164,7 @@ func (p *prover) prove(claims [][]cnf.Lit, mustAsk bool, conflicts effort.Count)
 			}
 		}
 		p.found(clause, mustAsk)
-		p.queue.addLemma(clause)
+		p.queue.addLemma(clause, p.meter)
 	}
 	return cdcl.Unsatisfiable
 }
@@ -184,7 +184,7 @@ func (p *prover) ask(conflicts effort.Count, assumptions ...cnf.Lit) cdcl.Status
 		if status != cdcl.Paused || conflicts == 0 || p.done() {
 			return status
 		}
-		for _, lemma := range p.queue.lemmasFrom(p.imported) {
+		for _, lemma := range p.queue.lemmasFrom(p.imported, p.meter) {
 			p.engine.Import(lemma, 1, 0)
 			p.imported++
 		}

@@ -22,9 +22,6 @@ import (
 // batchesPerTick is how many batches of simulation together cost one tick for each literal.
 const batchesPerTick = 3
 
-// Each helper loads an engine and imports every lemma. With more than maxHelpers, that would be most of their work.
-const maxHelpers = 3
-
 // A Sweeper sweeps the large set of a clause database. Unlike sweeping by local environments, it finds equivalences
 // between distant variables.
 //
@@ -34,8 +31,8 @@ type Sweeper struct {
 	tuning options.SimSweep
 	// clauses is nil if there is nothing to do.
 	clauses *bcd.Clauses
-	// Delegate, unless nil, lets other workers help with the queries.
-	Delegate effort.Delegate
+	// Crew, unless nil, lets other workers help with the queries.
+	Crew effort.Crew
 }
 
 // New copies the database's clauses, unless the budget would not pay for simulating them. Until Run, the
@@ -114,11 +111,13 @@ func (s Sweeper) sweep(db *clausedb.DB, p *prover) effort.Count {
 	log := db.SideProof()
 	// earned is what the helpers have added to the budget, less what they have spent.
 	var earned, helpers atomic.Int64
-	if s.Delegate != nil {
-		defer s.Delegate(nil)
-		s.Delegate(func(meter *effort.Meter) {
+	if s.Crew != nil {
+		p.meter.Sync()
+		defer s.Crew.Offer(nil)
+		s.Crew.Offer(func(meter *effort.Meter) {
+			meter.Sync()
 			serial := helpers.Inc()
-			if serial > maxHelpers {
+			if serial > int64(s.tuning.Helpers) {
 				return
 			}
 			helper := p.newHelper(rand.New(rand.NewPCG(uint64(serial), 5)), meter)
@@ -132,7 +131,7 @@ func (s Sweeper) sweep(db *clausedb.DB, p *prover) effort.Count {
 	p.work(log.Fork(), s.tuning.Reward, func(reward effort.Ticks) {
 		db.Meter.Allow(db.Meter.Left() + reward + effort.Ticks(earned.Swap(0)))
 	})
-	p.queue.close()
+	p.queue.close(p.meter)
 	if p.queue.refuted {
 		db.Refute()
 	}
@@ -155,13 +154,14 @@ func (p *prover) work(log *proof.Buffer, reward effort.Ticks, pay func(effort.Ti
 		log.Add(clause...)
 		_ = log.Commit()
 		if asked {
+			p.meter.Sync()
 			pay(reward)
 		}
 	}
 	p.decideAll()
 	_ = log.Commit()
 	if p.engine.Refuted() {
-		p.queue.refute()
+		p.queue.refute(p.meter)
 	}
 }
 

@@ -36,6 +36,9 @@ type Plan struct {
 	// Program and Folder are absolute paths. Name is the folder as the user gave it.
 	Program, Folder, Name string
 	Shards                int
+	// Generation numbers the shards to submit. Resplit says that its folder has yet to be made.
+	Generation int
+	Resplit    bool
 	// ShardFlags and CollectFlags are for psat, and SlurmFlags for sbatch.
 	ShardFlags, CollectFlags, SlurmFlags []string
 }
@@ -89,14 +92,20 @@ exit 1
 // Path returns the path of a file in the folder.
 func (p Plan) Path(file string) string { return filepath.Join(p.Folder, file) }
 
+// FolderOf returns the folder of a generation of shards.
+func (p Plan) FolderOf(generation int) checkpoint.Folder {
+	return checkpoint.Folder(p.Folder).Generation(generation)
+}
+
 // scripts returns the scripts of the job array and of the collecting job.
 func (p Plan) scripts() []script {
-	psat := func(command string, flags []string) string {
-		return Command(append([]string{p.Program, command, p.Path(CubesFile), "--journal", p.Folder}, flags...)...)
+	psat := func(command string, generation int, flags []string) string {
+		folder := string(p.FolderOf(generation))
+		return Command(append([]string{p.Program, command, filepath.Join(folder, CubesFile), "--journal", folder}, flags...)...)
 	}
 	return []script{
-		{p.Path(shardsFile), fmt.Sprintf(shardsScript, p.Shards, psat("conquer", p.ShardFlags))},
-		{p.Path(collectFile), fmt.Sprintf(collectScript, psat("collect", p.CollectFlags), Command(p.Path(answerFile)))},
+		{p.Path(shardsFile), fmt.Sprintf(shardsScript, p.Shards, psat("conquer", p.Generation, p.ShardFlags))},
+		{p.Path(collectFile), fmt.Sprintf(collectScript, psat("collect", 1, p.CollectFlags), Command(p.Path(answerFile)))},
 	}
 }
 
@@ -157,26 +166,52 @@ func submit(ctx context.Context, command []string) (jobID, error) {
 	return jobID(ids[len(ids)-1][1]), nil
 }
 
-// Idle returns the shards to submit, which are neither finished nor running. proves says that a proof is wanted.
-func (p Plan) Idle(ctx context.Context, proves bool) (idle []int, err error) {
+// Resume chooses the generation, and returns its shards to submit. If some shards of the latest have finished and
+// others have not, that is all shards of a new one. Otherwise it is those that are neither finished nor running. proves
+// says that a proof is wanted.
+func (p *Plan) Resume(ctx context.Context, proves bool) (idle []int, err error) {
 	folder := checkpoint.Folder(p.Name)
-	survey, err := cluster.SurveyOf(ctx, folder, claim.Held)
-	switch {
-	case err != nil:
+	surveys, err := cluster.SurveyAll(ctx, folder, claim.Held)
+	if err != nil {
 		return nil, err
-	case proves && survey.LacksProofs():
+	}
+	first, latest := &surveys[0], &surveys[len(surveys)-1]
+	p.Generation = len(surveys)
+	if first.Proofs && !proves {
+		p.ShardFlags = append(p.ShardFlags, "--certify")
+	}
+	switch {
+	case proves && first.LacksProofs():
 		return nil, cluster.NoProofs(folder)
-	case survey.Shards != nil && len(survey.Shards) != p.Shards:
-		return nil, fmt.Errorf("%s holds the journals of %d shards, not of %d", folder, len(survey.Shards), p.Shards)
-	case survey.In(cluster.Satisfied) != nil || survey.Whole != nil && survey.Whole.Stage >= cluster.Finished:
+	case first.Shards != nil && len(first.Shards) != p.Shards:
+		return nil, fmt.Errorf("%s holds the journals of %d shards, not of %d", folder, len(first.Shards), p.Shards)
+	case slices.ContainsFunc(surveys, func(s cluster.Survey) bool { return s.Settled() }):
 		return nil, nil
-	case survey.Shards != nil:
-		return survey.In(cluster.NotStarted, cluster.Stopped), nil
+	case latest.In(cluster.Finished) != nil:
+		p.Generation++
+		p.Resplit = true
+	case latest.Shards != nil:
+		return latest.In(cluster.NotStarted, cluster.Stopped), nil
 	}
 	for index := range p.Shards {
 		idle = append(idle, index+1)
 	}
 	return idle, nil
+}
+
+// BeginGeneration makes the folder of a new generation, with the cubes that content gives for a path. The folder appears
+// whole, since its being there stops the earlier shards.
+func (p Plan) BeginGeneration(content func(path string) output.Content) error {
+	folder := string(p.FolderOf(p.Generation))
+	temporary := fmt.Sprintf("%s.%d", folder, os.Getpid())
+	if err := os.Mkdir(temporary, 0o777); err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(temporary) }()
+	if err := output.Write(content(filepath.Join(temporary, CubesFile))); err != nil {
+		return err
+	}
+	return os.Rename(temporary, folder)
 }
 
 // Describe returns the scripts, and the commands that would submit them.
@@ -185,6 +220,9 @@ func (p Plan) Describe(idle []int) (text string) {
 		text += "==> " + Command(script.Path) + " <==\n" + script.Text + "\n"
 	}
 	text += "==> commands <==\n"
+	if p.Resplit {
+		text += "# First the cubes that are left are split anew, into " + Command(string(p.FolderOf(p.Generation))) + "\n"
+	}
 	var array jobID
 	if idle != nil {
 		text += Command(p.shardsCommand(idle)...) + "\n"

@@ -32,6 +32,9 @@ type Eliminator struct {
 // Bound returns the present bound.
 func (e *Eliminator) Bound() int { return e.bound }
 
+// SetBound is for a formula whose parts other Eliminators have worked on, or for such a part.
+func (e *Eliminator) SetBound(bound int) { e.bound = bound }
+
 // Raise raises the bound a step, and reports false if it is at its highest.
 func (e *Eliminator) Raise(db *clausedb.DB) bool {
 	if e.bound == maxBound {

@@ -3,8 +3,8 @@
 //
 // Clauses are taken shortest first, tested against the earlier ones, and then filed under one variable only, as in a
 // one-watch scheme. If a clause or its subsumer is new, all variables of the subsumer are Subsumable, so only such clauses
-// are filed. The candidates are the irredundant and the binary clauses. A learnt clause that subsumes an irredundant
-// one becomes irredundant.
+// are filed. The candidates are the irredundant and the binary clauses, and the imports by which another worker has
+// shortened an irredundant one. A learnt clause that subsumes an irredundant one becomes irredundant.
 package subsume
 
 import (
@@ -76,7 +76,7 @@ func (z *subsumer) schedule() []candidate {
 	defer mem.Free(&unsorted)
 	for r := range z.All() {
 		lits := z.Lits(r)
-		if len(lits) > maxSize || len(lits) > 2 && z.Redundant(r) {
+		if len(lits) > maxSize || len(lits) > 2 && z.Redundant(r) && !z.Strengthens(r) {
 			continue
 		}
 		grown := 0

@@ -14,7 +14,26 @@ import (
 )
 
 // A Vivifier backs off from irredundant clauses where they yield little.
-type Vivifier struct{ irredundant effort.Backoff }
+type Vivifier struct {
+	Share       Share
+	irredundant effort.Backoff
+}
+
+// A Share says which clauses a worker vivifies, so that no two do the same. It takes the learnt clauses that it has not
+// imported, and the part Index of Count of the irredundant ones. The others import what it shortens. With a Count below
+// two, it takes all.
+type Share struct{ Index, Count int }
+
+func (s Share) has(p *cdcl.Prober, c cdcl.Clause) bool {
+	switch {
+	case s.Count < 2:
+		return true
+	case p.Redundant(c):
+		return !p.Imported(c)
+	}
+	// Clauses with the same lowest variable stay together, since they can share decisions.
+	return int(slices.Min(p.Lits(c)).Var())%s.Count == s.Index
+}
 
 // poorYield is the number of tries per success from which a run is poor.
 const poorYield = 100
@@ -22,6 +41,7 @@ const poorYield = 100
 type round struct {
 	*cdcl.Prober
 	meter *effort.Meter
+	share Share
 	// ranks orders literals from the most frequent among the candidates.
 	ranks []uint32
 	marks []bool
@@ -31,7 +51,7 @@ type round struct {
 
 // Run counts the clauses that it shortened or removed.
 func (v *Vivifier) Run(p *cdcl.Prober, meter *effort.Meter) (outcome effort.Outcome) {
-	z := round{Prober: p, meter: meter, ranks: make([]uint32, 2*p.Vars()), marks: make([]bool, 2*p.Vars())}
+	z := round{Prober: p, meter: meter, share: v.Share, ranks: make([]uint32, 2*p.Vars()), marks: make([]bool, 2*p.Vars())}
 	// The tiers share the budget by these tenths. What one tier leaves goes to the next.
 	tenths := [cdcl.IrredundantTier + 1]effort.Ticks{3, 3, 1, 3}
 	budget, end := meter.Left(), meter.Spent()
@@ -217,14 +237,18 @@ const (
 func (z *round) schedule(tier cdcl.Tier) []candidate {
 	affordable := int(z.meter.Left()/minCost) + 1
 	var untried, tried []candidate
+	seen := 0
 	for c := range z.Clauses(tier) {
-		if !z.Tried(c) {
-			untried = append(untried, candidate{clause: c})
-		} else {
+		seen++
+		switch {
+		case !z.share.has(z.Prober, c):
+		case z.Tried(c):
 			tried = append(tried, candidate{clause: c})
+		default:
+			untried = append(untried, candidate{clause: c})
 		}
 	}
-	z.meter.Scan(len(untried) + len(tried))
+	z.meter.Scan(seen)
 	if len(untried) == 0 {
 		for _, c := range tried {
 			z.SetTried(c.clause, false)

@@ -17,13 +17,15 @@ import (
 )
 
 // Progress prints a row of the progress table, under its heading if asked.
-func Progress(out *answer.Printer, elapsed time.Duration, reports []worker.Report, cubes cnc.Progress, heading bool) {
+func Progress(out *answer.Printer, elapsed time.Duration, reports []worker.Report, cubes cnc.Progress, proofBytes int64, heading bool) {
 	if heading {
-		out.Comment("%9s %7s %12s %10s %10s %11s %10s", "seconds", "MB", "conflicts", "restarts", "learnt", "shared", "variables")
+		out.Comment("%9s %7s %12s %10s %10s %11s %10s %10s %5s %8s",
+			"seconds", "MB", "conflicts", "restarts", "learnt", "shared", "variables", "clauses", "epoch", "proof-MB")
 	}
 	t := worker.Sum(reports)
-	out.Comment("%9.1f %7d %12d %10d %10d %11d %10d",
-		elapsed.Seconds(), machine.Used().PeakBytes>>20, t.Conflicts, t.Restarts, t.Learnt, t.Exported, t.Remaining)
+	out.Comment("%9.1f %7d %12d %10d %10d %11d %10d %10d %5d %8.1f",
+		elapsed.Seconds(), machine.Used().PeakBytes>>20, t.Conflicts, t.Restarts, t.Learnt, t.Exported, t.Remaining,
+		t.Clauses, t.Epoch, float64(proofBytes)/(1<<20))
 	if cubes.Workers > 0 {
 		out.Comment("%s", CubeProgress(cubes))
 	}

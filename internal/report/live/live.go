@@ -18,8 +18,10 @@ import (
 type State struct {
 	Elapsed   time.Duration
 	PeakBytes int64
-	Reports   []worker.Report
-	Progress  cnc.Progress
+	// ProofBytes is 0 unless a proof is kept.
+	ProofBytes int64
+	Reports    []worker.Report
+	Progress   cnc.Progress
 	// Left is the time that the cubes still need, or empty if that is unknown.
 	Left string
 }
@@ -117,7 +119,13 @@ type line struct {
 }
 
 func (v *View) layOut(now State, width, height int) []line {
-	lines := []line{{fmt.Sprintf("psat %.1f s, peak memory %d MB", now.Elapsed.Seconds(), now.PeakBytes>>20), bold}}
+	title := fmt.Sprintf("psat %.1f s, peak memory %d MB", now.Elapsed.Seconds(), now.PeakBytes>>20)
+	if now.ProofBytes > 0 {
+		title += fmt.Sprintf(", proof %.1f MB", float64(now.ProofBytes)/(1<<20))
+	}
+	sum := worker.Sum(now.Reports)
+	lines := []line{{title, bold}, {fmt.Sprintf("%s variables and %s clauses left, epoch %d, %s conflicts",
+		abbreviate(float64(sum.Remaining)), abbreviate(float64(sum.Clauses)), sum.Epoch, abbreviate(float64(sum.Conflicts))), plain}}
 	if now.Progress.Workers > 0 {
 		lines = append(lines, line{bar("cubes", now.Progress.Refuted, now.Left, width), green})
 	}

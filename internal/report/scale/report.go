@@ -55,6 +55,8 @@ type Point struct {
 	Runs       []Run                   `json:"runs,omitempty"`
 	// Starved says that measured workers had to wait for cores, as on a busy machine.
 	Starved bool `json:"starved"`
+	// SimulatedSpeedUp is what the simulation gives for a measured point, or 0 if it was not asked.
+	SimulatedSpeedUp float64 `json:"simulated_speed_up,omitempty"`
 
 	// speedUps has the speed-up of each seed.
 	speedUps []float64
@@ -79,6 +81,14 @@ func (f *Formula) add(threads int, simulated bool, runs []Run) {
 	p.sumUp(runs, figures.Of(seconds, func(s float64) float64 { return alone / s }))
 	f.Points = append(f.Points, p)
 	f.recommend()
+}
+
+// checkSimulation takes any simulated runs with the threads of the last point.
+func (f *Formula) checkSimulation(runs []Run) {
+	if len(runs) > 0 {
+		seconds := figures.Geometric(figures.Of(runs, func(r Run) float64 { return r.Seconds }))
+		f.Points[len(f.Points)-1].SimulatedSpeedUp = f.Points[0].Seconds / seconds
+	}
 }
 
 func (p *Point) sumUp(runs []Run, speedUps []float64) {
@@ -154,6 +164,9 @@ func (r *Report) sumUp() {
 			speedUps[seed] = figures.Geometric(figures.Of(r.Formulas, func(f Formula) float64 { return f.Points[i].speedUps[seed] }))
 		}
 		p.sumUp(runs, speedUps)
+		if last.SimulatedSpeedUp > 0 {
+			p.SimulatedSpeedUp = figures.Geometric(figures.Of(r.Formulas, func(f Formula) float64 { return f.Points[i].SimulatedSpeedUp }))
+		}
 		r.Overall.Points = append(r.Overall.Points, p)
 	}
 	r.Overall.recommend()

@@ -3,7 +3,8 @@
 //
 // Thread counts up to the available cores are measured. Higher counts are simulated: the workers run on the
 // deterministic clock, as if each had a core, and the winner's clock is then the critical path. Its ticks are converted
-// to seconds at the rate that one thread reached on the same formula.
+// to seconds at the rate that one thread reached on the same formula. The highest measured count is simulated too, which
+// shows how far off that is.
 package scale
 
 import (
@@ -51,17 +52,27 @@ func (p Plan) Measure(ctx context.Context) (report Report, err error) {
 	}
 	defer func() { _ = os.RemoveAll(folder) }()
 	counts := slices.Compact(slices.Sorted(slices.Values(append([]int{1}, p.Threads...))))
+	checked := 0
+	for _, threads := range counts[1:] {
+		if threads <= p.Cores {
+			checked = threads
+		}
+	}
 	for _, file := range p.Files {
 		series := series{Plan: p, file: file, statsPath: filepath.Join(folder, "stats.json")}
 		formula := Formula{File: page.Printable(file)}
 		for _, threads := range counts {
-			var runs []Run
-			runs, err = series.runSeeds(ctx, threads)
+			var runs, twins []Run
+			runs, err = series.runSeeds(ctx, threads, threads > p.Cores)
+			if err == nil && threads == checked {
+				twins, err = series.runSeeds(ctx, threads, true)
+			}
 			if err != nil {
 				err = fmt.Errorf("%s: %w", formula.File, err)
 				break
 			}
 			formula.add(threads, threads > p.Cores, runs)
+			formula.checkSimulation(twins)
 		}
 		formula.Answer = series.answer
 		if len(formula.Points) > 0 {
@@ -84,9 +95,9 @@ type series struct {
 	seconds, ticks float64
 }
 
-func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err error) {
+func (s *series) runSeeds(ctx context.Context, threads int, simulated bool) (runs []Run, err error) {
 	for seed := range s.Seeds {
-		file, processor, err := s.solve(ctx, threads, seed)
+		file, processor, err := s.solve(ctx, threads, seed, simulated)
 		if err != nil {
 			return nil, err
 		}
@@ -99,7 +110,7 @@ func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err err
 			s.seconds = s.seconds + file.Seconds - file.ParseSeconds
 			s.ticks += float64(criticalPath(file))
 		}
-		run := s.runOf(file, seed, threads > s.Cores)
+		run := s.runOf(file, seed, simulated)
 		run.ProcessorSeconds = processor.Seconds()
 		runs = append(runs, run)
 		s.Tell(page.Printable(s.file), threads, runs[seed])
@@ -110,11 +121,11 @@ func (s *series) runSeeds(ctx context.Context, threads int) (runs []Run, err err
 func (s *series) secondsPerTick() float64 { return s.seconds / max(s.ticks, 1) }
 
 // solve runs psat once, and returns its statistics and its processor time.
-func (s *series) solve(ctx context.Context, threads, seed int) (file stats.File, processor time.Duration, err error) {
+func (s *series) solve(ctx context.Context, threads, seed int, simulated bool) (file stats.File, processor time.Duration, err error) {
 	words := slices.Concat([]string{s.Program}, s.Options, []string{
 		"--quiet", "--no-model", "--threads", strconv.Itoa(threads), "--seed", strconv.Itoa(seed), "--stats", s.statsPath,
 	})
-	if threads > s.Cores {
+	if simulated {
 		const maxTicks = 1 << 60
 		words = append(words, "--deterministic", "--ticks", fmt.Sprintf("%.0f", min(s.Limit.Seconds()/s.secondsPerTick(), maxTicks)))
 	} else {

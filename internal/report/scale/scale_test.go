@@ -77,3 +77,19 @@ func TestRunsThatWaitedForCoresRecommendNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestTheSimulationIsComparedWithTheRealCores(t *testing.T) {
+	r := Report{Seeds: 2}
+	for _, simulated := range []float64{2, 4.5} {
+		var f Formula
+		f.add(1, false, timed(8, 8))
+		f.add(2, false, timed(4, 4))
+		f.checkSimulation(timed(simulated, simulated))
+		r.Formulas = append(r.Formulas, f)
+	}
+	r.sumUp()
+	const want = "With 2 threads, the simulation gives a speed-up of 2.67 and the real cores 2.00, so its error is +33%."
+	if got := r.Overall.advice(); got[0] != want {
+		t.Errorf("the notes are %q", got)
+	}
+}

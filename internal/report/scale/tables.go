@@ -85,6 +85,10 @@ func (c Curve) advice() (notes []string) {
 			notes = append(notes, fmt.Sprintf("The runs with %s did not get their cores: they had only %.0f%% of the processor time that they could use, "+
 				"so their times are too long.", counted(p.Threads, "thread"), 100*p.granted))
 		}
+		if p.SimulatedSpeedUp > 0 {
+			notes = append(notes, fmt.Sprintf("With %s, the simulation gives a speed-up of %.2f and the real cores %.2f, so its error is %+.0f%%.",
+				counted(p.Threads, "thread"), p.SimulatedSpeedUp, p.SpeedUp.Mean, 100*(p.SimulatedSpeedUp/p.SpeedUp.Mean-1)))
+		}
 	}
 	switch {
 	case c.Recommended > 0:

@@ -8,6 +8,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/solver"
 	"github.com/psat-solver/psat/worker"
 )
 
@@ -70,6 +71,10 @@ type Worker struct {
 	Exported             effort.Count    `json:"exported"`
 	Imported             effort.Count    `json:"imported"`
 	ImportedUsed         effort.Count    `json:"imported_used"`
+	ImportsDropped       effort.Count    `json:"imports_dropped"`
+	SharedStores         effort.Count    `json:"shared_stores"`
+	SharedLocks          effort.Count    `json:"shared_locks"`
+	Epoch                solver.Epoch    `json:"epoch"`
 	PartialBacktracks    effort.Count    `json:"partial_backtracks"`
 	PartialLevelsUndone  effort.Count    `json:"partial_levels_undone"`
 	PartialLevelsClassic effort.Count    `json:"partial_levels_classic"`
@@ -128,6 +133,7 @@ func (r Run) worker(report worker.Report, history worker.History) Worker {
 		ImportedUsed: report.ImportedUsed, PartialBacktracks: report.PartialBacktracks,
 		PartialLevelsUndone: report.PartialLevelsUndone, PartialLevelsClassic: report.PartialLevelsClassic,
 		BCDDecompositions: report.Decompositions, BCDDecisions: report.Guided, CubesRefuted: report.CubesRefuted,
+		ImportsDropped: report.Dropped, SharedStores: report.Stores, SharedLocks: report.Locks, Epoch: report.Epoch,
 		Walks: report.Walks, PhasesTaken: report.PhasesTaken,
 		LookaheadNodes: report.Lookahead.Nodes, Phases: map[string]Cost{}, Timeline: []Span{}, UsedFrom: []effort.Count{},
 	}

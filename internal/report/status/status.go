@@ -14,8 +14,24 @@ import (
 	"github.com/psat-solver/psat/internal/session"
 )
 
-// Text has a row for each journal, and then a summary.
-func Text(survey cluster.Survey) string { return table(survey) + "\n" + summary(survey) }
+// Text has a row for each journal of each generation, and then a summary. That is of the last generation, unless an
+// earlier one has the answer.
+func Text(generations []cluster.Survey) (text string) {
+	for i, survey := range generations {
+		if i > 0 {
+			text += fmt.Sprintf("Generation %d has the cubes that were left.\n", i+1)
+		}
+		if !survey.Begun() {
+			text += "No shard has started.\n"
+			continue
+		}
+		text += table(survey) + "\n"
+		if survey.Settled() || i == len(generations)-1 {
+			return text + summary(survey)
+		}
+	}
+	return text
+}
 
 func table(survey cluster.Survey) string {
 	var text strings.Builder
@@ -59,7 +75,7 @@ func summary(survey cluster.Survey) string {
 		return "A model was found. The same command prints it again.\n"
 	case whole != nil && whole.Stage == cluster.Finished:
 		return "The formula is unsatisfiable.\n"
-	case finished > 0 && finished == len(survey.Shards) && whole == nil:
+	case survey.Complete() && whole == nil:
 		return "All shards have finished. psat collect gives the answer.\n"
 	}
 	outlook := cluster.EstimateOf(standings...)
@@ -88,6 +104,9 @@ func Missing(c *session.Collection, cubes int, command string) (reason string, a
 		if indices := c.In(stage); indices != nil {
 			advice = append(advice, fmt.Sprintf("shards %v: %s of %d", stage, slurm.Ranges(indices), len(c.Shards)))
 		}
+	}
+	if c.Generation > 1 {
+		return fmt.Sprintf("generation %d of the shards has not finished", c.Generation), append(advice, "to finish, run psat cluster again")
 	}
 	switch idle := c.In(cluster.Stopped, cluster.NotStarted); {
 	case advice == nil:
