@@ -79,8 +79,10 @@ func (c *Config) divisor() float64 {
 
 // tuneForEpochs adapts a worker's options. Rounds go by one worker's conflicts and ticks, but the whole team's search
 // pays for those of worker 0. The others vivify sooner too, so that the shorter clauses go round while they are of use.
-func (c *Config) tuneForEpochs(id int, t *options.Inprocess) {
-	divisor := c.divisor()
+func (c *Config) tuneForEpochs(id int, values *options.Values) {
+	t, divisor := &values.Inprocess, c.divisor()
+	// Imports fill a worker's memory far faster than its own conflicts, by which reductions go.
+	values.Search.ReduceInterval = max(2, effort.Count(float64(values.Search.ReduceInterval)/math.Sqrt(divisor)))
 	t.ProbeInterval /= math.Sqrt(divisor)
 	if id == 0 {
 		t.EliminateInterval /= math.Sqrt(divisor)

@@ -19,38 +19,30 @@ type preset struct {
 	targetAlways    bool
 }
 
-// presetFor returns the preset of a worker. Five of every eight decide by VMTF in focused mode, which refutes fastest.
-// The others spread over the policies that find models sooner. docs/performance.md has the measurements.
+// presetFor returns the preset of a worker. Deciding by VMTF in focused mode refutes fastest, so every other worker does
+// that. The rest spread over the policies that find models sooner. Once each of those has a worker, they get only every
+// fourth. docs/performance.md has the measurements.
 func presetFor(id int) preset {
 	const glue, luby = cdcl.GlueRestarts, cdcl.LubyRestarts
-	focused := func(phase cdcl.InitialPhase) preset {
-		return preset{worker.Mixed, cdcl.FocusedOnly, glue, luby, phase, false}
-	}
-	presets := [...]preset{
-		focused(cdcl.PhaseTrue),
+	phases := [...]cdcl.InitialPhase{cdcl.PhaseTrue, cdcl.PhaseFalse, cdcl.PhaseRandom}
+	others := [...]preset{
 		{worker.Partial, cdcl.StableFirst, glue, luby, cdcl.PhaseFalse, false},
-		focused(cdcl.PhaseFalse),
 		{worker.EVSIDS, cdcl.StableOnly, glue, luby, cdcl.PhaseTrue, false},
-		focused(cdcl.PhaseRandom),
-		focused(cdcl.PhaseTrue),
-		focused(cdcl.PhaseFalse),
 		{worker.Mixed, cdcl.StableFirst, glue, cdcl.GeometricRestarts, cdcl.PhaseTrue, true},
-
-		focused(cdcl.PhaseTrue),
 		{worker.EVSIDS, cdcl.StableFirst, cdcl.AgilityRestarts, luby, cdcl.PhaseRandom, true},
-		focused(cdcl.PhaseFalse),
 		{worker.Mixed, cdcl.FocusedFirst, glue, cdcl.NestedRestarts, cdcl.PhaseRandom, false},
-		focused(cdcl.PhaseRandom),
-		focused(cdcl.PhaseTrue),
-		focused(cdcl.PhaseFalse),
+		{worker.Partial, cdcl.FocusedOnly, glue, luby, cdcl.PhaseFalse, false},
+		{worker.EVSIDS, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
+		// BCD guidance helps few formulas, and each guided worker would find the same decomposition. So it comes last, and once.
 		{worker.BCD, cdcl.FocusedFirst, glue, luby, cdcl.PhaseFalse, true},
 	}
-	p := presets[id%len(presets)]
-	// BCD guidance helps few formulas, and each guided worker would find the same decomposition.
-	if id >= len(presets) && p.strategy == worker.BCD {
-		p.strategy = worker.EVSIDS
+	switch first := 2 * len(others); {
+	case id < first && id%2 == 1:
+		return others[id/2]
+	case id%4 == 1:
+		return others[(id-first)/4%(len(others)-1)]
 	}
-	return p
+	return preset{worker.Mixed, cdcl.FocusedOnly, glue, luby, phases[id/2%len(phases)], false}
 }
 
 // diversify chooses the strategy and options of a worker. Presets repeat, but each spawned worker gets another seed.

@@ -326,7 +326,7 @@ func helpersOnMiter(t *testing.T, seed int, config Config) (helpers int) {
 	var file bytes.Buffer
 	config.Proof = proof.NewOutput(&file, proof.Binary)
 	config.Tuning.Workers.HeadStart, config.Tuning.Workers.Period = 0, 500
-	config.Tuning.Parts = options.Parts{Max: 16, MinClauses: 1, MaxShared: 1, Bounds: 3, Divisor: 8}
+	config.Tuning.Parts = options.Parts{Max: 16, MinClauses: 1, MaxShared: 1, SharedPerPart: 1, Bounds: 3, Divisor: 8}
 	s := newSolver(t, f, config)
 	result := solve(t, s, worker.Call{})
 	err := result.Model.Check(f, nil)

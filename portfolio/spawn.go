@@ -59,7 +59,7 @@ func (s *Solver) spawn(id int) *worker.Worker {
 		config.Strategy, config.Tuning.Walk.Share = worker.Walk, c.Tuning.Walk.MixShare
 	}
 	if s.team.Epochs {
-		c.tuneForEpochs(id, &config.Tuning.Inprocess)
+		c.tuneForEpochs(id, &config.Tuning)
 	}
 	if s.group != nil {
 		config.Clock = s.group.NewClock()

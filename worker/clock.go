@@ -79,8 +79,20 @@ func (w *Worker) sitOutSlice() {
 	}
 }
 
+// A yieldingContext lets other goroutines run whenever its worker looks for cancellation, which all work does about
+// once a millisecond.
+type yieldingContext struct{ context.Context }
+
+func (c yieldingContext) Err() error {
+	runtime.Gosched()
+	return c.Context.Err()
+}
+
 // joinRace returns the context for the work of a call.
 func (w *Worker) joinRace(ctx context.Context) context.Context {
+	if w.config.Crowded {
+		return yieldingContext{ctx}
+	}
 	if t := &w.timer; w.config.Clock != nil {
 		t.idle += max(0, w.config.Clock.Now()-w.now())
 		t.call = ctx
@@ -99,9 +111,6 @@ func (w *Worker) leaveRace(answered bool) {
 // keepPace advances the clock, and waits for slower workers. It must come before anything is given to the others, and
 // often besides.
 func (w *Worker) keepPace() {
-	if w.config.Crowded {
-		runtime.Gosched()
-	}
 	if w.config.Clock != nil {
 		state := w.profile.state
 		w.enter(Waiting)

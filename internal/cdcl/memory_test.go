@@ -29,7 +29,7 @@ func TestClausesBeyondTheOffsetsAreRefusedBeforeAnyIsStored(t *testing.T) {
 
 func TestAPoolIsDefragmentedBeforeItsOffsetsRunOut(t *testing.T) {
 	const needed = mem.MaxWords / 4 * 3
-	if !worthDefragmenting(needed, mem.MaxWords/10*9) || worthDefragmenting(needed, mem.MaxWords/10*8) || worthDefragmenting(600, 1000) || !worthDefragmenting(500, 1000) {
+	if !worthDefragmenting(needed, mem.MaxWords/10*9) || worthDefragmenting(needed, mem.MaxWords/10*8) || worthDefragmenting(800, 1000) || !worthDefragmenting(750, 1000) {
 		t.Error("the pool is defragmented too late, or too often")
 	}
 }

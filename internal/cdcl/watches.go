@@ -177,7 +177,7 @@ func (w *watches) defragment() {
 	mem.Release(w.spare)
 }
 
-// worthDefragmenting reports whether half of the pool is waste, or its offsets would run out before that.
+// worthDefragmenting reports whether a quarter of the pool is waste, or its offsets would run out before that.
 func worthDefragmenting(needed, used int64) bool {
-	return 2*needed <= used || used-needed > mem.MaxWords-used
+	return 4*needed <= 3*used || used-needed > mem.MaxWords-used
 }

@@ -219,7 +219,7 @@ func (s *Scheduler) Run(ctx context.Context) {
 		var kind roundKind
 		kind, r.base = s.advance()
 		switch {
-		case r.partsWanted() >= sweepingParts:
+		case r.partsWanted() >= manyParts:
 			r.takeAllTurns()
 		case kind == probing || s.payForPass(&s.elimination):
 			r.takeTurns(kind)

@@ -30,8 +30,9 @@ type partResult struct {
 	bound int
 }
 
-// sweepingParts is the number of parts from which they are swept too. With fewer, it is faster to sweep the whole.
-const sweepingParts = 4
+// manyParts is the number of parts from which they take over sweeping, which is faster on the whole than on fewer. They
+// then leave out BVA, since so many cuts would go through the products of clauses that it looks for.
+const manyParts = 4
 
 // partsWanted returns a number below 2 if the formula is to stay whole.
 func (r *round) partsWanted() int {
@@ -51,7 +52,8 @@ func (r *round) shrinkInParts() bool {
 	}
 	_, start := math.Modf(math.Phi * float64(r.divisions))
 	r.divisions++
-	parts := r.db.Divide(wanted, r.config.Tuning.Parts.MaxShared, start)
+	tuning := r.config.Tuning.Parts
+	parts := r.db.Divide(wanted, min(tuning.MaxShared, tuning.SharedPerPart*float64(wanted)), start)
 	r.undividable.Note(len(parts) > 0)
 	if len(parts) == 0 {
 		return false
@@ -84,11 +86,11 @@ func (r *round) planParts(count int) partPlan {
 	plan.config.Seed += uint64(r.divisions)
 	if r.first == Preprocess {
 		plan.base = r.config.Tuning.Inprocess.PreprocessBase / effort.Ticks(min(count, tuning.Divisor))
-		plan.config.Tuning.Efforts[BVA].Effort *= float64(min(count, tuning.Divisor)) / float64(count)
-	} else {
+	}
+	if r.first != Preprocess || r.added {
 		plan.config.Techniques &^= SetOf(BVA)
 	}
-	if count < sweepingParts || !r.hasTurn(Sweep) || r.first == Preprocess && !r.mayBeCircuit() {
+	if count < manyParts || !r.hasTurn(Sweep) || r.first == Preprocess && !r.mayBeCircuit() {
 		plan.config.Techniques &^= SetOf(Sweep)
 	}
 	return plan

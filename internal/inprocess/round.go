@@ -30,6 +30,8 @@ type round struct {
 	outcomes [techniques]effort.Outcome
 	// partsSweep leaves sweeping until the formula is divided.
 	partsSweep bool
+	// added says that BVA has run.
+	added bool
 	// simSweeper has a copy of the clauses from the start of preprocessing.
 	simSweeper simsweep.Sweeper
 }
@@ -69,12 +71,23 @@ func (r *round) preprocess() {
 	if r.over {
 		return
 	}
+	if r.partsWanted() >= manyParts {
+		r.addVariables()
+	}
 	if !r.shrinkInParts() {
-		r.run(BVA)
+		r.addVariables()
 		r.takeTurns(elimination)
 	}
 	// Elimination may have uncovered XOR constraints.
 	r.run(XOR)
+}
+
+// addVariables runs BVA on the whole formula, unless it has run.
+func (r *round) addVariables() {
+	if !r.added {
+		r.added = true
+		r.run(BVA)
+	}
 }
 
 // hasTurn reports whether a technique is switched on. After preprocessing, it also uses up a turn of its back-off.

@@ -41,7 +41,7 @@ func (r *round) simSweepTurn() {
 	// Merged gates leave their clauses twice. A few of those can wait for the subsumption before elimination.
 	const many = 0.01
 	merged := float64(r.outcomes[Congruence].Found + r.outcomes[SimSweep].Found)
-	if merged > 0 && (r.partsWanted() < sweepingParts || merged > many*float64(r.db.Vars())) {
+	if merged > 0 && (r.partsWanted() < manyParts || merged > many*float64(r.db.Vars())) {
 		r.run(Subsume)
 	}
 }

@@ -150,11 +150,12 @@ type Epoch struct {
 
 // Parts says when a round splits the formula between workers, and how much they do in each part.
 type Parts struct {
-	Max        int     `option:"32 1..256 most parts into which a round splits a formula; never more than N"`
-	MinClauses int     `option:"2e3 1..1e9 fewest clauses for each part"`
-	MaxShared  float64 `option:"0.5 0..1 highest share of the variables that may occur in several parts"`
-	Bounds     int     `option:"3 1..6 most bounds on elimination that a part goes through in a round; never more than log2 of the parts"`
-	Divisor    int     `option:"8 1..256 divisor of inprocess.preprocess-base for a part; never more than the parts"`
+	Max           int     `option:"32 1..256 most parts into which a round splits a formula; never more than N"`
+	MinClauses    int     `option:"2e3 1..1e9 fewest clauses for each part"`
+	MaxShared     float64 `option:"0.5 0..1 highest share of the variables that may occur in several parts"`
+	SharedPerPart float64 `option:"0.04 0..1 lowers parts.max-shared to this times the number of parts"`
+	Bounds        int     `option:"3 1..6 most bounds on elimination that a part goes through in a round; never more than log2 of the parts"`
+	Divisor       int     `option:"8 1..256 divisor of inprocess.preprocess-base for a part; never more than the parts"`
 }
 
 // BVA tunes bounded variable addition.
@@ -180,7 +181,7 @@ type SimSweep struct {
 	MaxRest      float64      `option:"0.002 0..1 share of the clauses that may lie outside the blocked set, if over sample.small-rest; divided by N/2"`
 	MinPairs     float64      `option:"0.1 0..1 share of the variables that must seem to equal another"`
 	MaxUnits     float64      `option:"0.5 0..1000 most variables that may seem constant, as a multiple of those that seem to equal another"`
-	Helpers      int          `option:"3 0..256 most other workers that help; each loads an engine and imports every lemma"`
+	Helpers      int          `option:"15 0..256 most other workers that help; each loads an engine and imports every lemma"`
 	PerCandidate effort.Ticks `option:"1e4 0..1e9 ticks of SAT calls for each candidate"`
 	Reward       effort.Ticks `option:"15000 0..1e9 ticks added for each clause proved"`
 }

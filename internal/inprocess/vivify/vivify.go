@@ -236,27 +236,33 @@ const (
 
 func (z *round) schedule(tier cdcl.Tier) []candidate {
 	affordable := int(z.meter.Left()/minCost) + 1
-	var untried, tried []candidate
+	var untried, tried []cdcl.Clause
 	seen := 0
 	for c := range z.Clauses(tier) {
 		seen++
 		switch {
 		case !z.share.has(z.Prober, c):
 		case z.Tried(c):
-			tried = append(tried, candidate{clause: c})
+			tried = append(tried, c)
 		default:
-			untried = append(untried, candidate{clause: c})
+			untried = append(untried, c)
 		}
 	}
 	z.meter.Scan(seen)
 	if len(untried) == 0 {
 		for _, c := range tried {
-			z.SetTried(c.clause, false)
+			z.SetTried(c, false)
 		}
 		untried, tried = tried, nil
 	}
 	first := min(affordable, len(untried))
-	all := slices.Concat(untried[len(untried)-first:], tried[:min(affordable-first, len(tried))])
+	untried, tried = untried[len(untried)-first:], tried[:min(affordable-first, len(tried))]
+	all := make([]candidate, 0, len(untried)+len(tried))
+	for _, list := range [...][]cdcl.Clause{untried, tried} {
+		for _, c := range list {
+			all = append(all, candidate{clause: c})
+		}
+	}
 	z.rank(all)
 	for i, c := range all {
 		all[i].key = z.keyOf(z.Lits(c.clause))
