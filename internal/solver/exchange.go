@@ -2,6 +2,7 @@ package solver
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -9,10 +10,10 @@ import (
 
 // This file passes clauses in and out. Each slice that it yields lasts until the next, unless stated.
 
-// Import gives the engine another worker's clause, and reports false if one of its variables is gone here. It must
-// come between rounds, and while NeedsRestore is false.
+// Import gives the engine another worker's clause, and reports false if it is lost because one of its variables is gone
+// here. A clause that is known to be true is no loss. Import must come between rounds, and while NeedsRestore is false.
 func (s *Solver) Import(clause []cnf.Lit, glue cnf.Glue, from cdcl.Source) bool {
-	return s.engine.ImportMapped(clause, s.db.Internal, glue, from)
+	return s.engine.ImportMapped(clause, s.db.Internal, glue, from) || slices.ContainsFunc(clause, s.db.WasFixed)
 }
 
 // Exports yields and forgets the clauses that search and inprocessing have set aside for other workers. The
