@@ -85,13 +85,13 @@ func (w *Worker) solverConfig() solver.Config {
 			config.Crew = crew{w}
 		}
 	}
-	switch {
-	case c.Role == Preprocesses:
+	switch c.Role {
+	case Preprocesses:
 		config.Start = inprocess.Preprocess
 		if !c.OnlyCubes {
 			config.HeadStart = HeadStart(c.Tuning.Workers, c.Input.Formula)
 		}
-	case c.Role == RunsCardinality:
+	case RunsCardinality:
 		config.Start = inprocess.CardinalityFirst
 	}
 	return config

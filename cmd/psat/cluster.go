@@ -13,7 +13,6 @@ import (
 
 	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/checkpoint"
-	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cluster/slurm"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/dimacs"
@@ -169,11 +168,7 @@ func (r *clusterRun) splitWhole(ctx context.Context, roots []cnc.Root) (cnc.Cube
 
 // keepCubes goes on with the latest cubes, which must be those of the formula, or with what is left of them.
 func (r *clusterRun) keepCubes(ctx context.Context) error {
-	latest := r.plan.FolderOf(r.plan.Generation)
-	if r.plan.Resplit {
-		latest = r.plan.FolderOf(r.plan.Generation - 1)
-	}
-	path := filepath.Join(string(latest), slurm.CubesFile)
+	path := r.plan.LatestCubes()
 	file, err := r.readFile(ctx, path, dimacs.ClausesThenCubes)
 	switch {
 	case file.Formula == nil:
@@ -185,16 +180,13 @@ func (r *clusterRun) keepCubes(ctx context.Context) error {
 	if !r.plan.Resplit {
 		return nil
 	}
-	left, err := cluster.Leftover(ctx, latest, file.Formula, file.Cubes)
+	left, err := r.plan.Leftover(ctx, file.Formula, file.Cubes)
 	if err != nil {
 		return err
 	}
-	if len(left) == 0 {
-		return errors.New("the last shard has just finished; run this command again to collect the answer")
-	}
 	cubes, err := r.splitWhole(ctx, left)
 	if err == nil {
-		err = r.plan.BeginGeneration(func(path string) output.Content { return output.Cubes(path, file.Formula, cubes.Refuted, cubes.Open) })
+		err = r.plan.BeginGeneration(file.Formula, cubes)
 	}
 	if err == nil {
 		r.out.Comment("splitting the %d parts that are left for generation %d of the shards; earlier ones will stop", len(left), r.plan.Generation)

@@ -118,7 +118,8 @@ func (e *Engine) Import(clause []cnf.Lit, glue cnf.Glue, from Source) {
 // ImportMapped is Import for a clause in other variables. It reports false, and queues nothing, if internal lacks one.
 func (e *Engine) ImportMapped(clause []cnf.Lit, internal func(cnf.Lit) (cnf.Lit, bool), glue cnf.Glue, from Source) bool {
 	inbox := &e.exchange.inbox
-	words := append(inbox.words, cnf.Lit(len(clause)), cnf.Lit(importedHeader(glue, from)))
+	words := inbox.words
+	words = append(words, cnf.Lit(len(clause)), cnf.Lit(importedHeader(glue, from)))
 	for _, external := range clause {
 		l, present := internal(external)
 		if !present {

@@ -15,9 +15,7 @@ import (
 	"strings"
 
 	"github.com/psat-solver/psat/internal/checkpoint"
-	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/output"
-	"github.com/psat-solver/psat/internal/sys/claim"
 )
 
 // The files that a Plan has in its folder, besides journals and logs.
@@ -164,54 +162,6 @@ func submit(ctx context.Context, command []string) (jobID, error) {
 		return "", fmt.Errorf("sbatch gave no job's number, but printed %+q", strings.TrimSpace(string(printed)))
 	}
 	return jobID(ids[len(ids)-1][1]), nil
-}
-
-// Resume chooses the generation, and returns its shards to submit. If some shards of the latest have finished and
-// others have not, that is all shards of a new one. Otherwise it is those that are neither finished nor running. proves
-// says that a proof is wanted.
-func (p *Plan) Resume(ctx context.Context, proves bool) (idle []int, err error) {
-	folder := checkpoint.Folder(p.Name)
-	surveys, err := cluster.SurveyAll(ctx, folder, claim.Held)
-	if err != nil {
-		return nil, err
-	}
-	first, latest := &surveys[0], &surveys[len(surveys)-1]
-	p.Generation = len(surveys)
-	if first.Proofs && !proves {
-		p.ShardFlags = append(p.ShardFlags, "--certify")
-	}
-	switch {
-	case proves && first.LacksProofs():
-		return nil, cluster.NoProofs(folder)
-	case first.Shards != nil && len(first.Shards) != p.Shards:
-		return nil, fmt.Errorf("%s holds the journals of %d shards, not of %d", folder, len(first.Shards), p.Shards)
-	case slices.ContainsFunc(surveys, func(s cluster.Survey) bool { return s.Settled() }):
-		return nil, nil
-	case latest.In(cluster.Finished) != nil:
-		p.Generation++
-		p.Resplit = true
-	case latest.Shards != nil:
-		return latest.In(cluster.NotStarted, cluster.Stopped), nil
-	}
-	for index := range p.Shards {
-		idle = append(idle, index+1)
-	}
-	return idle, nil
-}
-
-// BeginGeneration makes the folder of a new generation, with the cubes that content gives for a path. The folder appears
-// whole, since its being there stops the earlier shards.
-func (p Plan) BeginGeneration(content func(path string) output.Content) error {
-	folder := string(p.FolderOf(p.Generation))
-	temporary := fmt.Sprintf("%s.%d", folder, os.Getpid())
-	if err := os.Mkdir(temporary, 0o777); err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(temporary) }()
-	if err := output.Write(content(filepath.Join(temporary, CubesFile))); err != nil {
-		return err
-	}
-	return os.Rename(temporary, folder)
 }
 
 // Describe returns the scripts, and the commands that would submit them.
