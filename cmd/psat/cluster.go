@@ -105,9 +105,6 @@ func (r *clusterRun) completePlan() (err error) {
 	if err != nil {
 		return err
 	}
-	if r.proves() {
-		p.ShardFlags = append(p.ShardFlags, "--certify")
-	}
 	if r.proof.Certify {
 		p.CollectFlags = append(p.CollectFlags, "--certify")
 	}
@@ -140,10 +137,10 @@ func (r *clusterRun) prepareFolder(ctx context.Context) error {
 	if err == nil && hasCubes {
 		err = r.keepCubes(ctx)
 	}
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	}
-	if hasCubes {
+	case hasCubes:
 		return output.Write(scripts...)
 	}
 	cubes, err := r.splitWhole(ctx, nil)

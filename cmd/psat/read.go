@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/output"
+	"github.com/psat-solver/psat/internal/sys/cores"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/worker"
 )
@@ -125,10 +127,10 @@ func (r *run) inputName() string { return nameOf(r.input) }
 
 // tuneCollector keeps garbage from doubling the memory of a large run. The solver's arrays hold no pointers, so
 // frequent collections have next to nothing to scan. For a small formula, garbage is too little to matter, unless a live
-// checker holds the learnt clauses too.
+// checker holds the learnt clauses too. Each collection stops all workers twice, so with many, small means larger.
 func (r *run) tuneCollector() {
-	const minLiterals, garbagePercent = 100_000, 20
-	if r.formula.Literals() >= minLiterals || r.proof.Certify {
+	const literalsPerWorker, maxWorkers, garbagePercent = 100_000, 20, 20
+	if r.formula.Literals() >= literalsPerWorker*min(cmp.Or(r.solver.Threads, cores.Usable()), maxWorkers) || r.proof.Certify {
 		setGCPercent(garbagePercent)
 	}
 }

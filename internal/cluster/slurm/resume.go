@@ -29,7 +29,7 @@ func (p *Plan) Resume(ctx context.Context, proves bool) (idle []int, err error) 
 	}
 	first, latest := &surveys[0], &surveys[len(surveys)-1]
 	p.Generation = len(surveys)
-	if first.Proofs && !proves {
+	if first.Proofs || proves {
 		p.ShardFlags = append(p.ShardFlags, "--certify")
 	}
 	switch {
