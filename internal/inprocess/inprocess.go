@@ -64,7 +64,8 @@ type Scheduler struct {
 	meter  *effort.Meter
 	// table is passes. The rows name methods, so those methods cannot name the variable.
 	table *[techniques]pass
-	stats Stats
+	// inParts is the share of stats that ran on parts.
+	stats, inParts Stats
 
 	// first is the round that is still to come before all others, or Preprocessed.
 	first                Start
@@ -146,6 +147,9 @@ func (s *Scheduler) Join(team Team) {
 
 // Starting reports whether the round that Config.Start names is still to come.
 func (s *Scheduler) Starting() bool { return s.first != Preprocessed }
+
+// InParts returns how much of a technique's work was done on parts of the formula.
+func (s *Scheduler) InParts(t Technique) Tally { return s.inParts.Techniques[t] }
 
 // Stats returns the counters so far, without Time and Restored, which the host knows.
 func (s *Scheduler) Stats() Stats {

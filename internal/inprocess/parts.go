@@ -71,6 +71,7 @@ func (r *round) shrinkInParts() bool {
 		bound = min(bound, result.bound)
 	}
 	r.stats.Add(sum)
+	r.inParts.Add(sum)
 	r.Eliminator.SetBound(bound)
 	if swept := sum.Techniques[Sweep]; swept.Runs > 0 {
 		r.noteOutcome(Sweep, effort.Outcome{Tried: swept.Tried, Found: swept.Found})

@@ -137,9 +137,9 @@ func TestPartsAddAndEliminateVariables(t *testing.T) {
 			others := testkit.Pick(random, 0, 0, testkit.Techniques(random))
 			return others&^inprocess.SetOf(inprocess.Block, inprocess.SimSweep) | inprocess.SetOf(inprocess.BVA, inprocess.Eliminate)
 		})
-		if bva := a.Stats().Techniques[inprocess.BVA]; bva.Runs > 1 {
+		if a.Passes().InParts(inprocess.Eliminate).Runs > 0 {
 			divided++
-			added += int(bva.Found)
+			added += int(a.Passes().InParts(inprocess.BVA).Found)
 			if a.snapshot == nil {
 				refuted++
 			}
@@ -165,5 +165,19 @@ func TestSimplifyKeepsTheModels(t *testing.T) {
 		if simplified != nil {
 			a.checkSnapshot(simplified)
 		}
+	}
+}
+
+func TestPartsAreSwept(t *testing.T) {
+	t.Parallel()
+	found := 0
+	for seed := range seeds(1500) {
+		a := exerciseOn(t, 4*seed+1, smallFormula, func(*rand.Rand) inprocess.Set {
+			return inprocess.SetOf(inprocess.Sweep, inprocess.Eliminate, inprocess.Compact)
+		})
+		found += int(a.Passes().InParts(inprocess.Sweep).Found)
+	}
+	if found < 20 {
+		t.Errorf("sweeping found only %d units and equivalences in parts", found)
 	}
 }

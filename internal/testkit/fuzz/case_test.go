@@ -173,6 +173,10 @@ type Stats struct {
 	Witnessed effort.Count
 }
 
+func (s *Stats) rarest() effort.Count {
+	return min(s.Witnessed, s.Cubes, s.ForcedReductions, s.Retirements)
+}
+
 // Run makes the calls, and returns what they did, or the first fault.
 func (c Case) Run(ctx context.Context) (stats Stats, err error) {
 	var steps bytes.Buffer

@@ -27,7 +27,9 @@ func TestFuzz(t *testing.T) {
 	}
 	var total Stats
 	seed := *firstSeed
-	for start := time.Now(); seed < *firstSeed+cases || time.Since(start) < *duration; seed++ {
+	// Some events are rare, and depend on timing. So it draws more cases while one has yet to happen.
+	lacking := func() bool { return total.rarest() == 0 && seed < *firstSeed+10*cases }
+	for start := time.Now(); seed < *firstSeed+cases || time.Since(start) < *duration || lacking(); seed++ {
 		c := Draw(seed)
 		stats, err := c.Run(t.Context())
 		if err != nil {
@@ -52,7 +54,7 @@ func TestFuzz(t *testing.T) {
 	t.Logf("%d cases passed; %d clauses were restored", seed-*firstSeed, total.Restored)
 	t.Logf("%d cubes were refuted, %d reductions forced and %d workers retired", total.Cubes, total.ForcedReductions, total.Retirements)
 	t.Logf("%d proofs had witnesses", total.Witnessed)
-	if min(total.Witnessed, total.Cubes, total.ForcedReductions, total.Retirements) == 0 {
+	if total.rarest() == 0 {
 		t.Error("one of those never happened")
 	}
 	for technique := range inprocess.All.Members() {
