@@ -92,9 +92,13 @@ func (z *run) examinePair() {
 	}
 	if answer == subsolver.Unsatisfiable {
 		z.logLemmas()
-		kept := z.solver.External(a)
-		z.Merge(kept, z.solver.External(b), true)
-		z.prioritize(z.Representative(kept).Var())
+		kept, other := z.solver.External(a), z.solver.External(b)
+		// Two frozen variables both stay, so sweeping them again would only find the same.
+		bothStay := z.Active(kept.Var()) && !z.Removable(kept.Var()) && z.Active(other.Var()) && !z.Removable(other.Var())
+		z.Merge(kept, other, true)
+		if !bothStay {
+			z.prioritize(z.Representative(kept).Var())
+		}
 		z.outcome.Found++
 	}
 }
