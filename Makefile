@@ -4,7 +4,7 @@ GOLANGCI_LINT ?= golangci-lint
 # The packages whose behaviour the tag "checked" changes.
 SEARCH = ./internal/cdcl ./internal/solver ./internal/testkit/fuzz ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/simulate ./internal/clock ./internal/sys/memlimit ./internal/proof ./internal/check ./internal/sys/claim ./internal/checkpoint ./portfolio ./internal/testkit/fuzz ./internal/session .
+CONCURRENT = ./share ./internal/effort ./internal/simulate ./internal/clock ./internal/sys/memlimit ./internal/proof ./internal/check ./internal/sys/claim ./internal/checkpoint ./portfolio ./internal/testkit/fuzz ./internal/session .
 
 .PHONY: build install dist test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test record-counters compare-counters
 
@@ -54,7 +54,7 @@ arm64-test:
 # The race detector needs a C compiler, and cannot see into assembly.
 race:
 	$(GO) test -race -short -tags purego $(CONCURRENT)
-	$(GO) test -race -short -tags purego -run 'Pipeline|Signals|LiveView|Killed' ./internal/format/dimacs ./cmd/psat
+	$(GO) test -race -short -tags purego -run 'Pipeline|Blocks|Signals|LiveView|Killed' ./internal/format/dimacs ./cmd/psat
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "needs gofmt: $$unformatted"; exit 1; }

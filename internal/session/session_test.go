@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -280,8 +281,18 @@ func TestCallSequences(t *testing.T) {
 		}
 	}
 	rapid.Check(t, property)
+	lacking := func() bool {
+		return min(seen.restored, seen.woken, seen.cancelled, seen.cores, seen.refuted, seen.learnt) == 0
+	}
+	// What a sequence reaches depends on timing too, so more are drawn while something is lacking.
+	for batch := 1; batch < 10 && lacking(); batch++ {
+		if err := flag.Set("rapid.seed", fmt.Sprint(1000*batch)); err != nil {
+			t.Fatal(err)
+		}
+		rapid.Check(t, property)
+	}
 	t.Logf("%+v", seen)
-	if min(seen.restored, seen.woken, seen.cancelled, seen.cores, seen.refuted, seen.learnt) == 0 {
+	if lacking() {
 		t.Errorf("something was never reached: %+v", seen)
 	}
 }

@@ -56,7 +56,7 @@ func pause(room Bytes) time.Duration {
 }
 
 func (w *watcher) poll(used Bytes) (isOverrun bool) {
-	w.updateLimit()
+	w.updateLimit(used)
 	limit := w.Limit()
 	w.low = min(w.low, used)
 	if used >= limit.percent(reducePercent) && used >= w.low+limit.percent(stepPercent) {
@@ -79,10 +79,11 @@ func (w *watcher) poll(used Bytes) (isOverrun bool) {
 	return false
 }
 
-// updateLimit does not ask at every poll, since the default limit takes several files to read.
-func (w *watcher) updateLimit() {
+// updateLimit does not ask at every poll, since the default limit takes several files to read. But no run is
+// stopped by a limit that may have risen since.
+func (w *watcher) updateLimit(used Bytes) {
 	const shortestGap = 10 * time.Millisecond
-	if time.Since(w.asked) >= shortestGap {
+	if time.Since(w.asked) >= shortestGap || used >= w.Limit() {
 		w.asked = time.Now()
 		w.limit.Store(int64(w.system.Limit()))
 	}
