@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/psat-solver/psat/internal/check"
-	"github.com/psat-solver/psat/internal/check/naive"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
@@ -50,11 +49,7 @@ func TestWorkersMoveThroughEpochsSoundly(t *testing.T) {
 		config.Proof = proof.NewCheckedOutput(&file, proof.Binary, check.NewLive(f, check.LiveOptions{Remembered: config.Remembered()}))
 		s := newSolver(t, f, config)
 		result := solve(t, s, worker.Call{})
-		err := result.Model.Check(f, nil)
-		if result.Verdict == cnf.Unsatisfiable {
-			err = naive.Refutation(f, &file, proof.Binary)
-		}
-		if err != nil {
+		if err := verify(f, result, &file); err != nil {
 			t.Fatalf("seed %d: answer %v: %v", seed, result.Verdict, err)
 		}
 		for id, report := range s.Reports()[1:] {

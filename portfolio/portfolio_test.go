@@ -312,6 +312,14 @@ func TestWorkersHelpWithPreprocessing(t *testing.T) {
 	}
 }
 
+// verify checks a refutation's proof, and for any other result the model.
+func verify(f *cnf.Formula, result worker.Result, steps *bytes.Buffer) error {
+	if result.Verdict == cnf.Unsatisfiable {
+		return naive.Refutation(f, steps, proof.Binary)
+	}
+	return result.Model.Check(f, nil)
+}
+
 // helpersOnMiter checks the answer, and counts the workers that simplified for another.
 func helpersOnMiter(t *testing.T, seed int, config Config) (helpers int) {
 	random := testkit.Rand(seed)
@@ -329,11 +337,7 @@ func helpersOnMiter(t *testing.T, seed int, config Config) (helpers int) {
 	config.Tuning.Parts = options.Parts{Max: 16, MinClauses: 1, MaxShared: 1, SharedPerPart: 1, Bounds: 3, Divisor: 8}
 	s := newSolver(t, f, config)
 	result := solve(t, s, worker.Call{})
-	err := result.Model.Check(f, nil)
-	if result.Verdict == cnf.Unsatisfiable {
-		err = naive.Refutation(f, &file, proof.Binary)
-	}
-	if err != nil {
+	if err := verify(f, result, &file); err != nil {
 		t.Fatalf("%v, seed %d: answer %v: %v", config.Techniques, seed, result.Verdict, err)
 	}
 	for _, report := range s.Reports()[1:] {

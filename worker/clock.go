@@ -108,37 +108,38 @@ func (w *Worker) leaveRace(answered bool) {
 	}
 }
 
+// wait counts the time of a step as waiting, and then goes back to the state before.
+func (w *Worker) wait(step func()) {
+	state := w.profile.state
+	w.enter(Waiting)
+	step()
+	w.enter(state)
+}
+
 // keepPace advances the clock, and waits for slower workers. It must come before anything is given to the others, and
 // often besides.
 func (w *Worker) keepPace() {
 	if w.config.Clock != nil {
-		state := w.profile.state
-		w.enter(Waiting)
-		if !w.config.Clock.Advance(w.timer.call, w.now(), w.searcher.reportAt) {
-			w.timer.stop()
-		}
-		w.enter(state)
+		w.wait(func() {
+			if !w.config.Clock.Advance(w.timer.call, w.now(), w.searcher.reportAt) {
+				w.timer.stop()
+			}
+		})
 	}
 }
 
 // awaitTurn waits until no other worker could come to the cube tree at an earlier time.
 func (w *Worker) awaitTurn() {
 	if w.config.Clock != nil {
-		state := w.profile.state
-		w.enter(Waiting)
-		w.config.Clock.Turn(w.timer.call)
-		w.enter(state)
+		w.wait(func() { w.config.Clock.Turn(w.timer.call) })
 	}
 }
 
 // awaitAll waits until all other clocks have passed this one. keepPace must come first.
 func (w *Worker) awaitAll() {
 	if w.config.Clock != nil {
-		state := w.profile.state
-		w.enter(Waiting)
-		w.config.Clock.AwaitAll(w.timer.call)
+		w.wait(func() { w.config.Clock.AwaitAll(w.timer.call) })
 		w.timer.synced = w.config.Clock.Now()
-		w.enter(state)
 	}
 }
 

@@ -40,8 +40,8 @@ type Team struct {
 	Epochs bool
 	// Size is the number of workers. It may change between calls.
 	Size int
-	// Crowded says that there are many workers for each core, and no clocks. They then give up their core after each slice. Otherwise
-	// whatever is to stop them would wait for each to use up its time slice, which is far longer.
+	// Crowded says that there are many workers for each core, and no clocks. They then give up their core
+	// whenever they look for cancellation. Otherwise whatever is to stop them would wait for each to use up its time slice.
 	Crowded bool
 	// Labels has the workers tell Go's profiler who they are and what they do. Timelines has them keep a History.
 	Labels, Timelines bool

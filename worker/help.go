@@ -27,12 +27,7 @@ func (c crew) Offer(task effort.Task) {
 	}
 }
 
-func (c crew) Wait() {
-	state := c.w.profile.state
-	c.w.enter(Waiting)
-	c.w.sitOutSlice()
-	c.w.enter(state)
-}
+func (c crew) Wait() { c.w.wait(c.w.sitOutSlice) }
 
 // The helper is the activity that takes part in a pass of worker 0. All workers gain from that pass, so it goes before
 // search.

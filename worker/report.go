@@ -46,7 +46,6 @@ func Sum(reports []Report) (sum Report) {
 		sum.Learnt += r.Learnt
 		sum.Exported += r.Exported
 		sum.Imported += r.Imported
-		sum.Dropped += r.Dropped
 		sum.Remaining, sum.Clauses, sum.Epoch = r.Remaining, r.Clauses, r.Epoch
 		sum.Simplifying.Add(r.Simplifying)
 	}

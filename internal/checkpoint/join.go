@@ -18,8 +18,8 @@ import (
 )
 
 // Join logs the folder's proof segments as one proof, each cut at the length in its last record. The shards come first,
-// and then the whole run if whole is true, or else the later generations. The proof stops at an empty clause. Without one, it leaves the negations
-// of all cores live.
+// and then the whole run if whole is true, or else the later generations. The proof stops at an empty clause.
+// Without one, it leaves the negations of all cores live.
 //
 // Any other clause that a run has left live is deleted after that run, so that a checker need not hold the clauses of
 // all runs at once.

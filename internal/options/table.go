@@ -72,7 +72,7 @@ type Workers struct {
 
 // Delay is the age, in ticks, that a shared clause must reach before a worker imports it in deterministic mode.
 type Delay struct {
-	Divisor effort.Ticks `option:"32 1..1e6 with --deterministic, imports lag by the time so far divided by this"`
+	Divisor effort.Ticks `option:"32 1..1e6 with --deterministic, imports lag by the time so far divided by this; multiplied by the square of N/2"`
 	Min     effort.Ticks `option:"524288 0..1e9 with --deterministic, fewest ticks by which imports lag; divided by N/2"`
 	Max     effort.Ticks `option:"4194304 0..1e9 with --deterministic, most ticks by which imports lag"`
 }

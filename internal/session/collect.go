@@ -41,8 +41,10 @@ type Collection struct {
 
 // Collect gives the one answer from all journals of the folder. It says Unsatisfiable only if a whole run has, or if
 // each cube contains a shard's core and a solve shows that the cubes leave no gap. With several generations, the
-// cores take the place of the cubes. So it does not rest on how the cubes were dealt or split anew. If the journals have proofs, it checks the proof of that solve, and those that the journals' runs have
-// not checked themselves, unless it is asked only to join them into a file.
+// cores take the place of the cubes. So it does not rest on how the cubes were dealt or split anew.
+//
+// If the journals have proofs, it checks the proof of that solve, and those that the journals' runs have not checked
+// themselves, unless it is asked only to join them into a file.
 //
 // It returns nil if ctx ends before it has read them.
 func (s *Session) Collect(ctx context.Context) (*Collection, error) {

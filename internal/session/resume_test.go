@@ -276,10 +276,16 @@ func (x *trial) anyCubes() *cnf.Formula {
 	if x.random.IntN(3) == 0 {
 		return gen.Random(x.random, min(6, x.Formula.Vars()), 1+x.random.IntN(14), 1, 2, 2, 3, 4)
 	}
-	split := cnc.Split(effort.Until(x.Context()), cnc.SplitConfig{
-		Formula: x.Formula, Added: cnf.Var(x.Formula.Vars()), Lookahead: testkit.Lookahead(x.random),
-		Cutoff: testkit.Pick(x.random, cnc.Cutoff{Rule: cnc.Depth, Limit: 2}, cnc.Cutoff{Rule: cnc.CubeCount, Limit: 10}),
+	return x.split(cnc.SplitConfig{
+		Lookahead: testkit.Lookahead(x.random),
+		Cutoff:    testkit.Pick(x.random, cnc.Cutoff{Rule: cnc.Depth, Limit: 2}, cnc.Cutoff{Rule: cnc.CubeCount, Limit: 10}),
 	})
+}
+
+// split returns all cubes of the trial's formula, refuted or not.
+func (x *trial) split(config cnc.SplitConfig) *cnf.Formula {
+	config.Formula, config.Added = x.Formula, cnf.Var(x.Formula.Vars())
+	split := cnc.Split(effort.Until(x.Context()), config)
 	cubes := new(cnf.Formula)
 	for _, cube := range slices.Concat(split.Refuted, split.Open) {
 		cubes.Add(cube...)
@@ -417,14 +423,8 @@ func (x *trial) resplit(first checkpoint.Folder) bool {
 	if len(left) == 0 {
 		return false
 	}
-	split := cnc.Split(effort.Until(x.Context()), cnc.SplitConfig{
-		Formula: x.Formula, Added: cnf.Var(x.Formula.Vars()), Lookahead: testkit.Lookahead(x.random),
-		Cutoff: cnc.Cutoff{Rule: cnc.CubeCount, Limit: 10}, Roots: left,
-	})
-	x.Folder, x.Cubes = first.Generation(len(first.Generations())+1), new(cnf.Formula)
-	for _, cube := range slices.Concat(split.Refuted, split.Open) {
-		x.Cubes.Add(cube...)
-	}
+	x.Folder = first.Generation(len(first.Generations()) + 1)
+	x.Cubes = x.split(cnc.SplitConfig{Lookahead: testkit.Lookahead(x.random), Cutoff: cnc.Cutoff{Rule: cnc.CubeCount, Limit: 10}, Roots: left})
 	must(x, os.MkdirAll(string(x.Folder), 0o777))
 	return true
 }

@@ -23,8 +23,8 @@ func (s *Session) Simplify(ctx context.Context) (*solver.Snapshot, inprocess.Sta
 	return simplified, stats, nil
 }
 
-// Split returns cubes that cover all assignments, or all those of any roots, also if ctx ends or the meter stops. The mode must be
-// portfolio.OnlyLookahead too.
+// Split returns cubes that cover all assignments, or all those of any roots, also if ctx ends or the meter stops.
+// The mode must be portfolio.OnlyLookahead too.
 func (s *Session) Split(ctx context.Context, cutoff cnc.Cutoff, roots []cnc.Root, meter *effort.Meter) (cnc.Cubes, error) {
 	config, _, err := s.config.Resolve()
 	if err != nil {
