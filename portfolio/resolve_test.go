@@ -23,7 +23,7 @@ func TestResolveSaysWhatItLeavesOut(t *testing.T) {
 		Journal | Proof | Witnesses:       "",
 		Preferences:                       "symmetry factor exhaust",
 		Incremental | Proof | ProofIsKept: "symmetry factor exhaust count parity",
-		GivenCubes | Conquer:              "symmetry exhaust factor",
+		GivenCubes | Conquer:              "symmetry exhaust lucky ddfw factor",
 		Stored | OnlyLookahead:            "symmetry exhaust factor",
 	} {
 		config, notes, err := Resolve(Config{Threads: 2, Techniques: inprocess.All, Modes: modes | OneShot})

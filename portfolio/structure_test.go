@@ -27,6 +27,7 @@ func TestSymmetryIsBrokenOnlyIfAnyModelWillDo(t *testing.T) {
 		cubes           *cnf.Formula
 	}{{true, true, nil}, {false, false, nil}, {true, false, gen.Of([]int{1})}} {
 		config := Config{Threads: 1, Techniques: inprocess.All, Modes: map[bool]Mode{true: OneShot}[c.oneShot], Tuning: inprocess.DefaultOptions()}
+		config.Techniques &^= inprocess.SetOf(inprocess.Lucky, inprocess.Seek)
 		config.Tuning.Workers.HeadStart, config.Cubing.Given = 0, c.cubes
 		solver, _ := solveWith(t, f, config, worker.Call{})
 		if tally := solver.Reports()[0].Simplifying.Techniques[inprocess.Symmetry]; (tally.Found > 0) != c.broken {

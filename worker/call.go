@@ -68,6 +68,7 @@ func (u *updater) beginCall(w *Worker) {
 	if w.config.Epochs {
 		w.solver.Passes().Join(inprocess.Team{ID: w.config.ID, Size: w.config.Size})
 	}
+	w.seeker.beginCall(w)
 	w.solver.Assume(w.call.Assumptions)
 	w.solver.Prefer(w.call.Preferred)
 	w.engine.RecordLearnt(w.call.Listener.LearntSize)

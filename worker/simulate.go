@@ -2,7 +2,6 @@ package worker
 
 import (
 	"context"
-	"time"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -14,12 +13,12 @@ import (
 // So search goes first, and gives way once it has spent a share of that cost. If there is no model and a proof is
 // wanted, the same happens again with the case split, which costs far more.
 type simulator struct {
+	tallied
 	// planned says that this worker, which is worker 0, has sought the inputs.
 	planned bool
 	// runner and prover are nil until the worker joins in.
 	runner *simulate.Runner
 	prover *simulate.Prover
-	tally  inprocess.Tally
 }
 
 // Simulated says how far simulation has come. It has no inputs if none has begun.
@@ -49,19 +48,16 @@ func (s *simulator) due(w *Worker) bool {
 }
 
 func (s *simulator) run(ctx context.Context, w *Worker) (result Result, err error) {
-	w.enter(Simplifying)
-	began, before := time.Now(), w.timer.charged
-	if split := w.config.caseSplit.Load(); split != nil {
-		result, err = s.prove(ctx, w, split)
-	} else if simulation := w.config.simulation.Load(); simulation != nil {
-		result = s.simulate(w, simulation)
-	} else {
-		s.plan(ctx, w)
-	}
-	if result.Verdict != cnf.Unknown {
-		s.tally.Found++
-	}
-	s.tally.Add(inprocess.Tally{Ticks: w.timer.charged - before, Time: time.Since(began)})
+	result = s.measure(w, func() (result Result) {
+		if split := w.config.caseSplit.Load(); split != nil {
+			result, err = s.prove(ctx, w, split)
+		} else if simulation := w.config.simulation.Load(); simulation != nil {
+			result = s.simulate(w, simulation)
+		} else {
+			s.plan(ctx, w)
+		}
+		return result
+	})
 	return result, err
 }
 
@@ -119,10 +115,4 @@ func (s *simulator) prove(ctx context.Context, w *Worker, split *simulate.CaseSp
 		return Result{Verdict: cnf.Unsatisfiable}, err
 	}
 	return Result{}, err
-}
-
-func (s *simulator) addTo(report *Report) {
-	report.Simplifying.Techniques[inprocess.Simulate] = s.tally
-	report.Simplifying.Ticks += s.tally.Ticks
-	report.Simplifying.Time += s.tally.Time
 }

@@ -54,10 +54,11 @@ type Worker struct {
 	budget effort.Budget
 	last   bool
 
-	// activities are in the order of their priority. The four below are those that other parts must ask.
+	// activities are in the order of their priority. The five below are those that other parts must ask.
 	activities []activity
 	updater    updater
 	helper     helper
+	seeker     seeker
 	walker     walker
 	searcher   searcher
 
@@ -81,7 +82,11 @@ func New(config Config, port *share.Port) *Worker {
 		profile: newProfile(config), report: Report{Strategy: config.Strategy, State: Waiting},
 	}
 	w.snapshots, w.helper.offers = config.snapshots.Follow(), config.offers.Follow()
-	w.activities = []activity{&w.updater, quickSearch{}, &w.helper, new(simulator), &w.walker, mover{}, inprocessor{}}
+	w.seeker.technique = inprocess.Seek
+	w.activities = []activity{
+		&w.updater, quickSearch{}, &gambler{tallied{technique: inprocess.Lucky}}, &w.helper,
+		&simulator{tallied: tallied{technique: inprocess.Simulate}}, &w.seeker, &w.walker, mover{}, inprocessor{},
+	}
 	if config.Role == Preprocesses && config.Techniques&inprocess.With(inprocess.NeedsWitnesses) != 0 {
 		w.proof.Reserve()
 	}
@@ -155,5 +160,6 @@ func (w *Worker) retire() {
 	w.solver, w.engine, w.activities = nil, nil, nil
 	w.snapshots, w.helper = share.FeedReader[*solver.Snapshot]{}, helper{}
 	w.searcher.formula = nil
+	w.seeker.search, w.seeker.question = nil, nil
 	w.walker, w.searcher.lookahead, w.exchange.port = walker{}, nil, nil
 }

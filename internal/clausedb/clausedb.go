@@ -44,7 +44,8 @@ type DB struct {
 	clause []cnf.Lit
 	marks  []bool
 	// phases holds the external literals of SetPhase, until Close returns them.
-	phases []cnf.Lit
+	phases     []cnf.Lit
+	symmetries []cnf.Permutation
 }
 
 // A Ref is a clause's offset in words.

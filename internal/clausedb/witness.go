@@ -46,12 +46,21 @@ func (db *DB) PrepareWitnesses() {
 	})
 }
 
-// A Move is part of a witness: From takes the value that To had.
-type Move struct{ From, To cnf.Lit }
+// NoteSymmetry keeps a symmetry of the irredundant clauses, for local search.
+func (db *DB) NoteSymmetry(p cnf.Permutation) {
+	external := make(cnf.Permutation, len(p))
+	for i, m := range p {
+		external[i] = cnf.Move{From: db.varMap.External(m.From), To: db.varMap.External(m.To)}
+	}
+	db.symmetries = append(db.symmetries, external)
+}
 
-// Witness logs a lemma that is redundant by a substitution which also makes its first literal true. The moves are on
-// different variables, none of which is replaced. The lemma stays in the proof.
-func (db *DB) Witness(lemma []cnf.Lit, moves []Move) {
+// Symmetries returns those that were noted, in external literals. The result never changes.
+func (db *DB) Symmetries() []cnf.Permutation { return slices.Clip(db.symmetries) }
+
+// Witness logs a lemma that is redundant by a substitution which also makes its first literal true. In each move, From
+// takes the value that To had. None of their variables is replaced. The lemma stays in the proof.
+func (db *DB) Witness(lemma []cnf.Lit, moves cnf.Permutation) {
 	if db.proof == nil {
 		return
 	}

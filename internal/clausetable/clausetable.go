@@ -42,11 +42,16 @@ func Of(f *cnf.Formula, meter *effort.Meter) *Table {
 			t.Add(sorted)
 		}
 	}
+	return t.indexed(meter)
+}
+
+// indexed returns t with its occurrence lists, or nil if the meter stops.
+func (t *Table) indexed(meter *effort.Meter) *Table {
 	meter.Visit(int(t.Len()))
 	if !t.Index(func() bool { return !meter.Stopped() }) {
 		return nil
 	}
-	return &t
+	return t
 }
 
 // Add appends a copy of a clause.

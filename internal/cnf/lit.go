@@ -91,3 +91,9 @@ func AppendClause(text []byte, clause []Lit, varMap VarMap) []byte {
 	}
 	return append(text, "0\n"...)
 }
+
+// A Move is part of a permutation of the literals. It maps From to To, and likewise their negations.
+type Move struct{ From, To Lit }
+
+// A Permutation has one Move for each variable that it does not leave in place.
+type Permutation []Move

@@ -38,6 +38,8 @@ const (
 	Eliminate
 	Compact
 	Simulate
+	Lucky
+	Seek
 	techniques
 )
 
@@ -61,6 +63,8 @@ const (
 	HidesClauses
 	// ReplacesSearch marks one that takes workers away from their strategies.
 	ReplacesSearch
+	// BetweenSlices marks one that changes no clause, and that workers run between their slices.
+	BetweenSlices
 	// undivided marks one that keeps its whole budget in preprocessing, however many workers wait. Each of them would
 	// otherwise have to make up for it, or none could.
 	undivided
@@ -102,8 +106,9 @@ var passes = [techniques]pass{
 	Subsume:     {"subsume", probing, 0.1, 15, 0.4, 0, stateless(subsume.Run), (*round).subsumeTurn},
 	Eliminate:   {"eliminate", elimination, 0.1, 25, 0.1, undivided, startEliminator, (*round).eliminateTurn},
 	Compact:     {"compact", 0, 0, 0, 0, 0, stateless((*clausedb.DB).Compact), nil},
-	// Simulate changes no clause. Workers run it between their slices.
-	Simulate: {"exhaust", 0, 0, 0, 0, Structural | NeedsWholeInput | OneShot | ReplacesSearch, nil, nil},
+	Simulate:    {"exhaust", 0, 0, 0, 0, Structural | NeedsWholeInput | OneShot | ReplacesSearch | BetweenSlices, nil, nil},
+	Lucky:       {"lucky", 0, 0, 0, 0, ReplacesSearch | BetweenSlices, nil, nil},
+	Seek:        {"ddfw", 0, 0, 0, 0, ReplacesSearch | BetweenSlices, nil, nil},
 }
 
 // A runner runs a technique once, within the budget of the database's meter.

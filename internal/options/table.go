@@ -27,6 +27,8 @@ type Values struct {
 	Cardinality Cardinality `group:"count"`
 	Symmetry    Symmetry    `group:"symmetry"`
 	Simulate    Simulate    `group:"exhaust"`
+	Lucky       Lucky       `group:"lucky"`
+	Seek        Seek        `group:"ddfw"`
 	// Efforts has one for each row of the table of passes, which gives their names and defaults.
 	Efforts [32]Effort
 }
@@ -221,4 +223,21 @@ type Simulate struct {
 	Budget    effort.Ticks `option:"12 0..1e6 ticks for each literal that seeking the inputs may take"`
 	ProofCost float64      `option:"0.5 0..1e6 ticks that a written proof is taken to cost for each gate and each assignment of the inputs"`
 	Patience  float64      `option:"0.5 0..1000 share of the simulation's cost that search spends first; divided by N"`
+}
+
+// Lucky bounds the tries of lucky assignments.
+type Lucky struct {
+	Least     effort.Ticks `option:"1e5 0..1e12 ticks for the lucky assignments"`
+	PerClause effort.Ticks `option:"5 0..1e6 ticks added to lucky.least for each clause"`
+}
+
+// Seek tunes local search with clause weights.
+type Seek struct {
+	Wait       effort.Ticks `option:"40 0..1e6 ticks of other work for each literal before the first weighted walk"`
+	Share      float64      `option:"0.5 0.001..0.99 share of its ticks that a worker spends on weighted walks while they are promising"`
+	LeastShare float64      `option:"0.02 0.001..0.99 lowest share to which ddfw.share falls"`
+	Patience   effort.Ticks `option:"2e8 1..1e15 ticks from which ddfw.share falls with their square root"`
+	Close      int          `option:"20 0..1e9 most false clauses that promising walks have left"`
+	Plateau    float64      `option:"16 1..1e6 the promise of walks fades once they have spent this multiple of what their best result took"`
+	Shortest   effort.Ticks `option:"8 0..1e6 ticks of the first walks, for each literal"`
 }

@@ -359,7 +359,8 @@ func TestNoTechniqueTakesAName(t *testing.T) {
 func TestAnothersAnswerLetsTheFirstRoundFinish(t *testing.T) {
 	overtaken := 0
 	for seed := range 20 {
-		settings := portfolio.Config{Threads: 3, Deterministic: true, LazyWorkers: true, Techniques: inprocess.Default(), Tuning: inprocess.DefaultOptions()}
+		settings := portfolio.Config{Threads: 3, Deterministic: true, LazyWorkers: true, Tuning: inprocess.DefaultOptions()}
+		settings.Techniques = inprocess.Default() &^ inprocess.With(inprocess.BetweenSlices)
 		settings.Tuning.Workers.HeadStart, settings.Tuning.Workers.EasyConflicts, settings.Tuning.Workers.Period = 0, 1, 1000
 		settings.Tuning.Delay, settings.Tuning.Inprocess.Period = options.Delay{Max: 1000, Divisor: 1}, 1000
 		s := incremental(gen.Random(testkit.Rand(seed), 80, 400, 3), settings)

@@ -147,7 +147,7 @@ func TestBudgetsHoldAndPausesComeOften(t *testing.T) {
 		}
 	}
 	linear := effort.Ticks(f.Literals())
-	for technique := range (inprocess.All &^ inprocess.SetOf(inprocess.Simulate)).Members() {
+	for technique := range (inprocess.All &^ inprocess.With(inprocess.BetweenSlices)).Members() {
 		if tally := s.Stats().Techniques[technique]; tally.Runs == 0 || tally.Ticks > effort.Ticks(tally.Runs)*(budget+2*linear) {
 			t.Errorf("%v: %+v, with %d literals", technique, tally, linear)
 		}

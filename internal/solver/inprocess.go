@@ -62,7 +62,9 @@ func (s *Solver) CloseDB(ctx context.Context, publish bool) (published bool) {
 	}
 	if publish {
 		f, origin := s.db.Snapshot()
-		s.snapshot = &Snapshot{Formula: f, Origin: origin, Through: s.through, Epoch: s.snapshot.Epoch + 1, Findings: s.db.Findings()}
+		s.snapshot = &Snapshot{
+			Formula: f, Origin: origin, Through: s.through, Epoch: s.snapshot.Epoch + 1, Findings: s.db.Findings(), Symmetries: s.db.Symmetries(),
+		}
 		s.publish(s.snapshot)
 	}
 	if s.engine.Load(ctx, s.db.Contents) {

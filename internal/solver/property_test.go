@@ -79,7 +79,7 @@ func seeds(n int) int {
 }
 
 func TestEachTechniqueAlone(t *testing.T) {
-	for technique := range (inprocess.All &^ inprocess.With(inprocess.Structural)).Members() {
+	for technique := range (inprocess.All &^ inprocess.With(inprocess.Structural|inprocess.BetweenSlices)).Members() {
 		t.Run(technique.String(), func(t *testing.T) {
 			t.Parallel()
 			var total inprocess.Stats

@@ -14,6 +14,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/inprocess/lucky"
 	"github.com/psat-solver/psat/internal/proof"
 )
 
@@ -27,6 +28,8 @@ type Snapshot struct {
 	Epoch Epoch
 	// Findings are all of the solver that made it.
 	Findings clausedb.Findings
+	// Symmetries are those that preprocessing has found, in external literals.
+	Symmetries []cnf.Permutation
 }
 
 // An Epoch numbers the snapshots of one team.
@@ -44,6 +47,25 @@ func Input(f *cnf.Formula) *Snapshot {
 
 // Vars is the number of variables that an engine needs for the formula.
 func (s *Snapshot) Vars() int { return max(s.Formula.UsedVars(), len(s.VarMap)) }
+
+// Internal returns permutations of external literals in the formula's own numbering. It leaves out each that moves a
+// variable which the formula lacks.
+func (s *Snapshot) Internal(permutations []cnf.Permutation) (internal []cnf.Permutation) {
+	for _, p := range permutations {
+		var renamed cnf.Permutation
+		for _, m := range p {
+			from, known := s.VarMap.Internal(m.From)
+			to, _ := s.VarMap.Internal(m.To)
+			if known && int(from.Var()) < s.Formula.UsedVars() {
+				renamed = append(renamed, cnf.Move{From: from, To: to})
+			}
+		}
+		if len(renamed) == len(p) {
+			internal = append(internal, renamed)
+		}
+	}
+	return internal
+}
 
 // Config describes a Solver.
 type Config struct {
@@ -151,6 +173,20 @@ func (s *Solver) SetPhases(externals []cnf.Lit) {
 
 // Model returns a model of the input, after the engine has said Satisfiable.
 func (s *Solver) Model() cnf.Model { return s.db.Stack().Extend(s.db.VarMap(), s.engine.Model()) }
+
+// TryLucky returns a model of the input and the assumptions, if one of the lucky assignments is one.
+func (s *Solver) TryLucky(assumptions []cnf.Lit, meter *effort.Meter) (_ cnf.Model, found bool) {
+	if len(s.present(assumptions)) < len(assumptions) || !s.engine.PropagateRoot() {
+		return cnf.Model{}, false
+	}
+	prober := s.engine.Probe()
+	defer prober.Close()
+	lits := lucky.Find(prober, s.present(assumptions), meter)
+	if lits == nil {
+		return cnf.Model{}, false
+	}
+	return s.db.Stack().Extend(s.db.VarMap(), lits), true
+}
 
 // Core returns the assumptions that failed, after the engine has said Unsatisfiable.
 func (s *Solver) Core() []cnf.Lit { return s.External(s.engine.Core()) }

@@ -1,9 +1,9 @@
-// Package walk is ProbSAT local search: Balint and Schöning, "Choosing Probability Distributions for Stochastic Local
-// Search and the Role of Make versus Break". It flips variables of false clauses, preferring flips that make few other
-// clauses false.
+// Package walk is local search, of two kinds. A Walker is ProbSAT, which suggests phases to the engine: Balint and
+// Schöning, "Choosing Probability Distributions for Stochastic Local Search and the Role of Make versus Break". It flips
+// variables of false clauses, preferring flips that make few other clauses false. A Seeker walks with clause weights,
+// and looks for a model of the input by itself.
 //
-// The walk only suggests phases, so no answer rests on it. It keeps its own copy of the clauses and knows nothing of
-// the engine but its unit of effort.
+// Each keeps its own copy of the clauses, and knows nothing of the engine but its unit of effort.
 package walk
 
 import (
@@ -21,12 +21,6 @@ import (
 // pollClauses is how many clauses are handled between looks at the context.
 const pollClauses = 1 << 14
 
-type clauseState struct {
-	// trueCount counts the true literals. trueXOR is their XOR, and so the critical literal if only one is true.
-	trueCount uint32
-	trueXOR   cnf.Lit
-}
-
 // A Walker runs one walk after another, and reuses its memory.
 type Walker struct {
 	random *rand.Rand
@@ -39,9 +33,7 @@ type Walker struct {
 	states  []clauseState
 	// breaks counts, for each variable, the clauses that its flip makes false.
 	breaks []uint32
-	// broken lists the false clauses, and slots gives each one's index there.
-	broken []clausetable.Ref
-	slots  []uint32
+	falseClauses
 
 	weights weights
 	sums    []float64
@@ -100,13 +92,7 @@ func (w *Walker) Start(
 }
 
 func (w *Walker) add(clause []cnf.Lit) {
-	var state clauseState
-	for _, l := range clause {
-		if w.current[l.Var()] == l {
-			state.trueCount++
-			state.trueXOR ^= l
-		}
-	}
+	state := stateOf(clause, w.current)
 	id := w.clauses.Add(clause)
 	w.states, w.slots = append(w.states, state), append(w.slots, 0)
 	switch state.trueCount {
@@ -115,17 +101,6 @@ func (w *Walker) add(clause []cnf.Lit) {
 	case 1:
 		w.breaks[state.trueXOR.Var()]++
 	}
-}
-
-func (w *Walker) markBroken(id clausetable.Ref) {
-	w.slots[id] = uint32(len(w.broken))
-	w.broken = append(w.broken, id)
-}
-
-func (w *Walker) markSatisfied(id clausetable.Ref) {
-	last := w.broken[len(w.broken)-1]
-	w.broken[w.slots[id]], w.slots[last] = last, w.slots[id]
-	w.broken = w.broken[:len(w.broken)-1]
 }
 
 // Run flips until no clause is false or the budget is spent, and returns its cost.

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 )
 
@@ -24,11 +23,11 @@ func (b *breaker) prove(l cnf.Lit, others []cnf.Lit) {
 	tree := b.group.schreierTree(l)
 	for _, other := range others {
 		lemma := slices.Compact([]cnf.Lit{l, other.Not()})
-		var moves []clausedb.Move
+		var moves cnf.Permutation
 		symmetry := tree.symmetryTo(other)
 		for _, from := range slices.Sorted(maps.Keys(symmetry)) {
 			if !from.Negated() {
-				moves = append(moves, clausedb.Move{From: from, To: symmetry[from]})
+				moves = append(moves, cnf.Move{From: from, To: symmetry[from]})
 			}
 		}
 		b.Witness(lemma, moves)

@@ -49,10 +49,26 @@ func Run(db *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 		} else {
 			b.breakAll(append(clique, rivals...), limits.ChainLength)
 		}
+		if outcome.Tried == 0 {
+			b.noteSymmetries()
+		}
 		outcome.Tried += effort.Count(len(b.group.all))
 		outcome.Found += b.added
 	}
 	return outcome
+}
+
+// noteSymmetries passes on those of the first round. Later ones hold only together with its units.
+func (b *breaker) noteSymmetries() {
+	for _, p := range b.group.all {
+		var moves cnf.Permutation
+		for _, m := range p {
+			if !m.from.Negated() {
+				moves = append(moves, cnf.Move{From: m.from, To: m.to})
+			}
+		}
+		b.NoteSymmetry(moves)
+	}
 }
 
 // fixPure satisfies the literals whose negations are in no clause.

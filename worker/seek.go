@@ -1,0 +1,179 @@
+package worker
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/inprocess/lucky"
+	"github.com/psat-solver/psat/internal/solver"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
+	"github.com/psat-solver/psat/internal/walk"
+)
+
+// Two activities look for a model without search: the gambler tries the lucky assignments, and the seeker walks with
+// clause weights. They belong to worker 1, since worker 0 is busy with preprocessing.
+
+// maySeek reports whether the worker is one of so many that looks for a model with a technique. Any model must do.
+func (w *Worker) maySeek(technique inprocess.Technique, oneIn int) bool {
+	c := &w.config
+	return c.Techniques.Has(technique) && c.ID%oneIn == min(1, c.Size-1) && !w.last && len(w.call.Preferred) == 0 &&
+		!c.OnlyCubes && len(c.CubeVars) == 0 && w.searcher.task.Action == cnc.Search && !w.engine.Refuted()
+}
+
+// A tallied activity is a technique, and reports as one.
+type tallied struct {
+	technique inprocess.Technique
+	tally     inprocess.Tally
+}
+
+// measure runs one slice of the technique.
+func (t *tallied) measure(w *Worker, slice func() Result) Result {
+	w.enter(Simplifying)
+	began, before := time.Now(), w.timer.charged
+	result := slice()
+	if result.Verdict != cnf.Unknown {
+		t.tally.Found++
+	}
+	t.tally.Add(inprocess.Tally{Ticks: w.timer.charged - before, Time: time.Since(began)})
+	return result
+}
+
+func (t *tallied) addTo(report *Report) {
+	report.Simplifying.Techniques[t.technique] = t.tally
+	report.Simplifying.Ticks += t.tally.Ticks
+	report.Simplifying.Time += t.tally.Time
+}
+
+// The gambler runs once in a worker's life.
+type gambler struct{ tallied }
+
+func (g *gambler) due(w *Worker) bool {
+	return g.tally.Runs == 0 && w.maySeek(inprocess.Lucky, MaxThreads) && !w.solver.NeedsRestore()
+}
+
+func (g *gambler) run(ctx context.Context, w *Worker) (Result, error) {
+	g.tally.Runs++
+	g.tally.Tried += lucky.Tries
+	return g.measure(w, func() (result Result) {
+		w.metered(func(meter *effort.Meter) {
+			tuning := &w.config.Tuning
+			meter.Allow(tuning.Lucky.Least + tuning.Lucky.PerClause*effort.Ticks(w.solver.Passes().Clauses()))
+			if model, found := w.solver.TryLucky(w.call.Assumptions, meter); found {
+				result = Result{Verdict: cnf.Satisfiable, Model: model}
+			}
+		}, func() bool { return w.pause(ctx) })
+		return result
+	}), nil
+}
+
+// The seeker gets a share of the ticks that the worker spends on one question. The share is large while its walks are
+// promising, and falls with time.
+type seeker struct {
+	tallied
+	// search is nil until the share has paid for it. question is the input with the assumptions as units.
+	search   *walk.Seeker
+	question *solver.Snapshot
+	// through and assumptions tell one question from the next.
+	through     cnf.Place
+	assumptions []cnf.Lit
+	// askedAt is the worker's ticks when the question was first asked, and dueAt those from which the seeker goes on.
+	askedAt, dueAt effort.Ticks
+}
+
+// wholeInput returns the input as it is now.
+func (w *Worker) wholeInput() *cnf.Formula {
+	if w.config.Incremental != nil {
+		return w.config.Incremental
+	}
+	return w.config.Input.Formula
+}
+
+// beginCall starts afresh unless the call asks what the last one asked.
+func (s *seeker) beginCall(w *Worker) {
+	through := w.wholeInput().End()
+	if through != s.through || !slices.Equal(s.assumptions, w.call.Assumptions) {
+		s.through, s.assumptions = through, append(s.assumptions[:0], w.call.Assumptions...)
+		s.search, s.question = nil, nil
+		s.askedAt = w.ticks()
+		s.dueAt = s.askedAt + w.config.Tuning.Seek.Wait*effort.Ticks(w.wholeInput().Literals())
+	}
+}
+
+func (s *seeker) due(w *Worker) bool {
+	const oneIn = 8
+	input := w.wholeInput()
+	return w.maySeek(inprocess.Seek, oneIn) && w.ticks() >= s.dueAt &&
+		(s.search != nil || w.config.Memory.Affords(80*memlimit.Bytes(input.Len())+24*memlimit.Bytes(input.Literals())))
+}
+
+func (s *seeker) run(ctx context.Context, w *Worker) (Result, error) {
+	before := w.ticks()
+	result := s.measure(w, func() (result Result) {
+		w.metered(func(meter *effort.Meter) {
+			if s.search == nil {
+				s.begin(w, meter)
+			} else {
+				result = s.walk(w, meter)
+			}
+		}, func() bool { return w.pause(ctx) })
+		return result
+	})
+	// A long slice of other work leaves credit for several of these, though not for more than so many.
+	const savedSlices = 32
+	share := s.share(w)
+	saved := effort.Ticks(savedSlices * float64(w.config.Tuning.Workers.Period) / share)
+	s.dueAt = max(s.dueAt, before-saved) + 1 + effort.Ticks(float64(w.ticks()-before)/share)
+	return result, nil
+}
+
+func (s *seeker) share(w *Worker) float64 {
+	tuning := &w.config.Tuning.Seek
+	share := tuning.Share * min(1, math.Sqrt(float64(tuning.Patience)/float64(1+w.ticks()-s.askedAt)))
+	if s.search != nil {
+		share *= s.search.Promise()
+	}
+	return max(share, tuning.LeastShare)
+}
+
+func (s *seeker) begin(w *Worker, meter *effort.Meter) {
+	c := &w.config
+	s.question = c.Input
+	if c.Incremental != nil {
+		s.question = solver.Input(c.Incremental.Fork())
+	}
+	if len(s.assumptions) > 0 {
+		f := new(cnf.Formula)
+		for clause := range s.question.Formula.External(s.question.VarMap) {
+			f.Add(clause...)
+		}
+		for _, l := range s.assumptions {
+			f.Add(l)
+		}
+		s.question = solver.Input(f)
+	}
+	s.search = walk.NewSeeker(s.question.Formula, c.Search.Seed, c.Tuning.Seek, meter)
+	s.tally.Runs++
+}
+
+func (s *seeker) walk(w *Worker, meter *effort.Meter) Result {
+	if s.search.Symmetries == nil {
+		s.search.Symmetries = s.question.Internal(w.solver.Snapshot().Symmetries)
+	}
+	before := s.search.Turns()
+	lits := s.search.Run(w.budget.Ticks, meter)
+	s.tally.Tried += s.search.Turns() - before
+	if lits == nil {
+		return Result{}
+	}
+	var model cnf.Model
+	for _, l := range lits {
+		model.Set(s.question.VarMap.External(l))
+	}
+	return Result{Verdict: cnf.Satisfiable, Model: model}
+}
