@@ -38,7 +38,7 @@ ipasir-test: ipasir
 test:
 	$(GO) test ./...
 	$(GO) test -short -tags checked $(SEARCH)
-	$(GO) test -short -tags checked,purego ./internal/cdcl ./internal/testkit/fuzz
+	$(GO) test -short -tags checked,purego ./internal/cdcl ./internal/simulate ./internal/testkit/fuzz
 
 # The test is built first, since Slurm's namespace has no network.
 slurm-test:

@@ -235,7 +235,7 @@ func (s *Solver) hasStructure(ctx context.Context, stats inprocess.Stats) bool {
 		return true
 	}
 	return s.config.Techniques.Has(inprocess.Simulate) &&
-		simulate.New(s.start.Formula, s.start.VarMap, s.config.Tuning.Simulate, effort.Until(ctx)) != nil
+		simulate.New(s.start.Formula, s.start.VarMap, simulate.Progress{}, s.config.Tuning.Simulate, effort.Until(ctx)) != nil
 }
 
 // continueSide gives the side solve a turn. An answer that the call cannot use ends it.

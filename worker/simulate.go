@@ -63,11 +63,12 @@ func (s *simulator) run(ctx context.Context, w *Worker) (result Result, err erro
 
 func (s *simulator) plan(ctx context.Context, w *Worker) {
 	c := &w.config
+	var earlier simulate.Progress
+	if c.Journal != nil {
+		earlier = simulate.Progress(c.Journal.State().Simulated)
+	}
 	w.metered(func(meter *effort.Meter) {
-		if simulation := simulate.New(c.Input.Formula, c.Input.VarMap, c.Tuning.Simulate, meter); simulation != nil {
-			if c.Journal != nil {
-				simulation.Resume(simulate.Progress(c.Journal.State().Simulated))
-			}
+		if simulation := simulate.New(c.Input.Formula, c.Input.VarMap, earlier, c.Tuning.Simulate, meter); simulation != nil {
 			c.simulation.Store(simulation)
 			s.tally.Tried = effort.Count(simulation.Inputs())
 		}

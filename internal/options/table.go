@@ -221,7 +221,8 @@ type Simulate struct {
 	Literals  int          `option:"2097152 0..2097152 most literals of a formula that is simulated"`
 	Wait      effort.Ticks `option:"100 0..1e6 ticks of search for each literal before the inputs are sought"`
 	Budget    effort.Ticks `option:"12 0..1e6 ticks for each literal that seeking the inputs may take"`
-	ProofCost float64      `option:"0.5 0..1e6 ticks that a written proof is taken to cost for each gate and each assignment of the inputs"`
+	Bonus     effort.Ticks `option:"1e7 0..1e12 ticks added to exhaust.budget while fewer inputs seem within reach"`
+	ProofCost float64      `option:"0.25 0..1e6 ticks that a written proof is taken to cost for every two literals and each assignment of the inputs"`
 	Patience  float64      `option:"0.5 0..1000 share of the simulation's cost that search spends first; divided by N"`
 }
 

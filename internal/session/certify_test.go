@@ -118,7 +118,8 @@ func TestEachStructuralTechniqueWritesAValidProof(t *testing.T) {
 			return testkit.Pick(random, f, withAliases(random, f), gen.Blemished(random, f))
 		},
 		inprocess.Simulate: func(random *rand.Rand) *cnf.Formula {
-			return testkit.Pick(random, gen.Commutativity(2+random.IntN(3)), gen.Miter(random, 7, 40, true), gen.Structured(random, 6, 30))
+			return testkit.Pick(random, gen.Commutativity(2+random.IntN(3)), gen.Miter(random, 7, 40, true), gen.Structured(random, 6, 30),
+				gen.Cipher(random, 3+random.IntN(2), 3, 6))
 		},
 	} {
 		refuted := 0

@@ -11,7 +11,6 @@ import (
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/format/aiger"
 	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -41,20 +40,34 @@ type CaseSplit struct {
 	taken, refuted atomic.Int64
 }
 
-// CaseSplit returns the proof's plan. f must be the simulated formula. The proof has the clauses of proved already.
+// CaseSplit returns the proof's plan, or nil if propagation cannot follow any plan. f must be the simulated formula. The
+// proof has the clauses of proved already.
 func (s *Simulation) CaseSplit(f, proved *cnf.Formula, kept bool, limits options.Simulate) *CaseSplit {
-	const maxDepth, maxLast, checkSlowness = 12, 14, 4
-	c := &CaseSplit{formula: f, varMap: s.varMap, inputs: s.plan.inputs, known: map[uint64]bool{}}
+	// The checker takes 2^checkedAtOnce cases side by side.
+	const maxDepth, maxLast, checkedAtOnce = 12, 14, 9
+	if s.provable == nil {
+		return nil
+	}
+	c := &CaseSplit{formula: f, varMap: s.varMap, inputs: s.provable.inputs, known: map[uint64]bool{}}
+	external := s.external(c.inputs)
+	// forEach returns the cost of so many ticks for each assignment of so many inputs.
+	forEach := func(ticks float64, inputs int) effort.Ticks {
+		return effort.Ticks(min(math.Ldexp(ticks, max(0, inputs)), math.MaxInt64/2))
+	}
+	size := float64(1+len(s.provable.Pool)) / 2
 	c.depth = min(maxDepth, len(c.inputs)/2)
-	c.cost = effort.Ticks(min(math.Ldexp(limits.ProofCost*float64(1+s.circuit.Gates()), len(c.inputs)), math.MaxInt64/2))
+	c.cost = forEach(limits.ProofCost*size, len(c.inputs))
 	if !kept {
-		c.schedule = s.plan.schedule(s.varMap)
-		c.last = s.externalInputs()[max(min(1, len(c.inputs)), len(c.inputs)-maxLast):]
+		c.schedule = s.provable.schedule(f, s.varMap)
+		c.last = external[max(min(1, len(c.inputs)), len(c.inputs)-maxLast):]
 		c.depth = min(c.depth, len(c.inputs)-len(c.last))
-		c.cost, c.stepCost = 0, checkSlowness*s.batchCost()<<max(0, len(c.last)-aiger.LaneInputs)
+		c.cost, c.stepCost = 0, forEach(size, len(c.last)-checkedAtOnce)
+		if s.provable != s.plan {
+			c.cost = forEach(size, len(c.inputs)-checkedAtOnce)
+		}
 	}
 	var first cnf.Model
-	for _, x := range s.externalInputs()[:c.depth] {
+	for _, x := range external[:c.depth] {
 		first.Set(x.Pos())
 	}
 	for clause := range proved.Clauses() {

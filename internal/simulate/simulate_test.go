@@ -18,7 +18,7 @@ func plan(ctx context.Context, f *cnf.Formula, inputs int) *simulate.Simulation 
 	limits := inprocess.DefaultOptions().Simulate
 	limits.Inputs, limits.Budget = inputs, 1000
 	dense, varMap := f.Dense()
-	return simulate.New(dense, varMap, limits, effort.Until(ctx))
+	return simulate.New(dense, varMap, simulate.Progress{}, limits, effort.Until(ctx))
 }
 
 // satisfiable runs the whole simulation on some goroutines, and checks each model.
@@ -133,17 +133,91 @@ func TestEdgeFormulas(t *testing.T) {
 func TestPlanningKeepsToItsBudgetAndCanBeCancelled(t *testing.T) {
 	f, limits := gen.VanDerWaerden(3, 12, 135), inprocess.DefaultOptions().Simulate
 	meter := effort.Until(t.Context())
-	if simulate.New(f, nil, limits, meter) != nil || meter.Spent() > (limits.Budget+2)*effort.Ticks(f.Literals()) {
+	if simulate.New(f, nil, simulate.Progress{}, limits, meter) != nil || meter.Spent() > (limits.Budget+2)*effort.Ticks(f.Literals()) {
 		t.Errorf("a plan, or %d ticks for %d literals", meter.Spent(), f.Literals())
 	}
 	circuit := gen.Commutativity(8)
 	for pauses := 0; ; pauses++ {
 		left := pauses
 		meter.Start(100, func() bool { left--; return left >= 0 })
-		if simulation := simulate.New(circuit, nil, limits, meter); (simulation == nil) != (left < 0) {
+		if simulation := simulate.New(circuit, nil, simulate.Progress{}, limits, meter); (simulation == nil) != (left < 0) {
 			t.Fatalf("with %d pauses, %d are left, and the simulation is %v", pauses, left, simulation)
 		} else if simulation != nil {
 			return
+		}
+	}
+}
+
+func TestSBoxesAreSimulated(t *testing.T) {
+	answers, narrow := map[bool]int{}, 0
+	for seed := range 150 {
+		random := testkit.Rand(seed)
+		width := 4 + seed%2
+		f := gen.Cipher(random, width, 4, 2*width-random.IntN(2))
+		if seed%3 == 0 {
+			f = thinned(seed, f)
+		}
+		mixed := gen.Shuffled(random, f, 1)
+		simulation := plan(t.Context(), f, 20)
+		if simulation == nil {
+			continue
+		}
+		got := satisfiable(t, f, simulation, 1, 1000)
+		if got != testkit.Satisfiable(f) {
+			t.Fatalf("seed %d: the answer is %v", seed, got)
+		}
+		if other := plan(t.Context(), mixed, 20); other != nil && satisfiable(t, mixed, other, 1, 1000) != got {
+			t.Fatalf("seed %d: shuffling changes the answer", seed)
+		}
+		answers[got]++
+		if simulation.Inputs() <= 2*width {
+			narrow++
+		}
+	}
+	if answers[true] < 20 || answers[false] < 20 || narrow < 80 {
+		t.Errorf("the answers are %v, and %d plans had only the key as inputs", answers, narrow)
+	}
+}
+
+func TestWideGatesFollowFromTheirInputs(t *testing.T) {
+	const inputs, width = 12, 8
+	for seed := range 20 {
+		random, f := testkit.Rand(seed), new(cnf.Formula)
+		f.Declare(inputs)
+		for range 14 {
+			var lits []cnf.Lit
+			for _, v := range random.Perm(f.Vars())[:width] {
+				lits = append(lits, cnf.Var(v).Pos())
+			}
+			table := make([]int, 1<<width)
+			for i := range table {
+				table[i] = random.IntN(2)
+			}
+			gen.AddFunction(random, f, lits, table, 1)
+		}
+		for v := inputs; v < f.Vars(); v += 1 + seed%2 {
+			f.Add(cnf.Var(v).Pos())
+		}
+		if simulation := plan(t.Context(), f, inputs); simulation == nil || satisfiable(t, f, simulation, 1, 1000) != testkit.Satisfiable(f) {
+			t.Errorf("seed %d: no plan, or a wrong answer", seed)
+		}
+	}
+}
+
+func TestASimulationResumesWithTheEarlierInputs(t *testing.T) {
+	const bits, key = 13, 5000
+	f, limits := lock(bits, key), inprocess.DefaultOptions().Simulate
+	// The first input follows from a unit, so a new plan would do without it.
+	f.Add(cnf.Var(0).Neg())
+	earlier := simulate.Progress{Inputs: []cnf.Var{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}}
+	for earlier.Batches = 1; earlier.Batches < 1<<bits/512; earlier.Batches++ {
+		simulation := simulate.New(f, nil, earlier, limits, effort.Until(t.Context()))
+		now := simulation.Progress()
+		if !simulation.Resumed() || !slices.Equal(now.Inputs, earlier.Inputs) || now.Batches != earlier.Batches&^1 {
+			t.Fatalf("%+v was resumed as %+v", earlier, now)
+		}
+		if found := satisfiable(t, f, simulation, 1, 0); found != (now.Batches*512 <= key) {
+			t.Errorf("after %d batches, found is %v", now.Batches, found)
 		}
 	}
 }

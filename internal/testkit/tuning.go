@@ -40,7 +40,7 @@ func Tuning(random *rand.Rand) options.Values {
 	t.Walk = options.Walk{
 		Effort: Pick(random, 0.05, 3), PerLiteral: Pick[effort.Ticks](random, 0, 3), Share: Pick(random, 0.5, 3), MixShare: 1, Shortest: 20, Longest: 500,
 	}
-	t.Simulate = options.Simulate{Inputs: 16, Literals: 1 << 16, Wait: 5, Budget: 50, ProofCost: Pick(random, 0, 0.01, 4), Patience: 0.5}
+	t.Simulate = options.Simulate{Inputs: 16, Literals: 1 << 16, Wait: 5, Budget: 50, Bonus: 20_000, ProofCost: Pick(random, 0, 0.01, 4), Patience: 0.5}
 	t.Lucky = options.Lucky{Least: Pick[effort.Ticks](random, 0, 0, 10_000)}
 	t.Seek = options.Seek{
 		Wait: Pick[effort.Ticks](random, 0, 5, 1000), Share: Pick(random, 0.1, 0.7), LeastShare: 0.02, Patience: 1000, Close: 1, Plateau: 4,

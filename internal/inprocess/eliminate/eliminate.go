@@ -11,7 +11,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gates"
-	"github.com/psat-solver/psat/internal/inprocess/subsolver"
+	"github.com/psat-solver/psat/internal/subsolver"
 )
 
 const (

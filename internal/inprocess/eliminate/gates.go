@@ -5,7 +5,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/inprocess/subsolver"
+	"github.com/psat-solver/psat/internal/subsolver"
 )
 
 // A gate is a subset of a variable's clauses that is unsatisfiable once the variable is removed from them, so they

@@ -3,7 +3,7 @@ package sweep
 import (
 	"slices"
 
-	"github.com/psat-solver/psat/internal/inprocess/subsolver"
+	"github.com/psat-solver/psat/internal/subsolver"
 )
 
 // maxConflicts is the conflict limit of one call of the sub-solver.

@@ -12,8 +12,8 @@ import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/inprocess/subsolver"
 	"github.com/psat-solver/psat/internal/options"
+	"github.com/psat-solver/psat/internal/subsolver"
 )
 
 // limits bound a neighbourhood.
