@@ -300,7 +300,7 @@ func TestPhasesTurnNothingOff(t *testing.T) {
 // Each run is too short to finish alone, so the work of simulation, and of its proof, must add up.
 func TestSimulationResumesFromAJournal(t *testing.T) {
 	for _, proofs := range []bool{false, true} {
-		f, ticks := gen.Commutativity(10), effort.Ticks(300_000)
+		f, ticks := gen.Commutativity(11), effort.Ticks(300_000)
 		if proofs {
 			f, ticks = gen.Commutativity(6), 30_000
 		}
@@ -313,6 +313,7 @@ func TestSimulationResumesFromAJournal(t *testing.T) {
 			config := proving(inprocess.SetOf(inprocess.Simulate), proof.DRAT, &steps)
 			config.Solver.Tuning.Workers.Period = 5000
 			if !proofs {
+				config.Solver.Tuning.Simulate.Inputs = 22
 				config.Proof = session.Proof{}
 			}
 			config.Journal = session.Journal{Folder: folder, Proofs: proofs, Held: claim.Held}
