@@ -17,17 +17,21 @@ const pollClauses = 1 << 14
 // nil if ctx ends first.
 func New(ctx context.Context, f *cnf.Formula, vars int, options Options, log *proof.Buffer) *Engine {
 	e := newEngine(max(vars, f.UsedVars()), options, log)
-	clauses := func(yield func([]cnf.Lit, cnf.Header) bool) {
+	if !e.LoadFormula(ctx, f) {
+		return nil
+	}
+	return e
+}
+
+// LoadFormula is Load for irredundant clauses.
+func (e *Engine) LoadFormula(ctx context.Context, f *cnf.Formula) bool {
+	return e.Load(ctx, func(yield func([]cnf.Lit, cnf.Header) bool) {
 		for clause := range f.Clauses() {
 			if !yield(clause, 0) {
 				return
 			}
 		}
-	}
-	if !e.Load(ctx, clauses) {
-		return nil
-	}
-	return e
+	})
 }
 
 // Load fills an engine that holds no clauses. It iterates over clauses twice. If ctx ends first it reports false, and

@@ -82,7 +82,7 @@ func Regular(random *rand.Rand) (f *cnf.Formula) {
 	between := func(low, high int) int { return low + random.IntN(high-low+1) }
 	coin := func() bool { return random.IntN(2) == 0 }
 	holes := between(2, 4)
-	switch random.IntN(12) {
+	switch random.IntN(14) {
 	case 0:
 		f = Lodging(holes+between(0, 1), holes, AtMost(1))
 	case 1:
@@ -104,6 +104,12 @@ func Regular(random *rand.Rand) (f *cnf.Formula) {
 		}
 	case 8:
 		f = Masked(random, Parities(random, between(6, 14), 3, between(2, 3), coin()))
+	case 9:
+		counter := []Counter{Totalizer(), SequentialCounter(), SortingNetwork()}[random.IntN(3)]
+		counter.Both = coin()
+		f = Zarankiewicz(2, 3, between(4, 5), counter)
+	case 10:
+		f = Ramsey(3, 3, between(5, 6))
 	default:
 		f = Symmetric(random, between(4, 14))
 	}

@@ -148,6 +148,11 @@ func (s *Scheduler) Join(team Team) {
 // Starting reports whether the round that Config.Start names is still to come.
 func (s *Scheduler) Starting() bool { return s.first != Preprocessed }
 
+// AwaitsSymmetry reports whether the next round is the first to touch the formula, and will look for symmetries.
+func (s *Scheduler) AwaitsSymmetry() bool {
+	return s.first == Preprocess && s.meter.Spent() == 0 && s.config.Techniques.Has(Symmetry)
+}
+
 // InParts returns how much of a technique's work was done on parts of the formula.
 func (s *Scheduler) InParts(t Technique) Tally { return s.inParts.Techniques[t] }
 

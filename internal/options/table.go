@@ -205,14 +205,16 @@ type Cardinality struct {
 
 // Symmetry tunes symmetry breaking.
 type Symmetry struct {
-	Screened    int          `option:"4e4 0..1e9 literals above which a formula must first pass a quick test for symmetry"`
-	MinShare    float64      `option:"0.5 0..1 share of the variables that must look like some other"`
-	MinOrbit    int          `option:"2 2..1e9 literals that must look alike for any symmetry to be broken"`
-	PerEdge     effort.Ticks `option:"10 0..1e6 ticks added to the budget for each edge of the formula's graph"`
-	Reward      effort.Ticks `option:"50 0..1e6 ticks added for each edge that a symmetry moves"`
-	MaxBonus    effort.Ticks `option:"2e8 0..1e12 most ticks of symmetry.per-edge and symmetry.reward in all"`
-	CliqueTicks effort.Ticks `option:"1e6 0..1e12 ticks for the clique search that leads the variable order"`
-	ChainLength int          `option:"10 1..1000 most pairs that a lex-leader constraint compares"`
+	Screened     int          `option:"4e4 0..1e9 literals above which a formula must first pass a quick test for symmetry"`
+	MinShare     float64      `option:"0.5 0..1 share of the variables that must look like some other"`
+	MinOrbit     int          `option:"2 2..1e9 literals that must look alike for any symmetry to be broken"`
+	PerEdge      effort.Ticks `option:"10 0..1e6 ticks added to the budget for each edge of the formula's graph"`
+	Reward       effort.Ticks `option:"50 0..1e6 ticks added for each edge that a symmetry moves"`
+	MaxBonus     effort.Ticks `option:"2e8 0..1e12 most ticks of symmetry.per-edge and symmetry.reward in all"`
+	CliqueTicks  effort.Ticks `option:"1e6 0..1e12 ticks for the clique search that leads the variable order"`
+	ChainLength  int          `option:"10 1..1000 most pairs that a lex-leader constraint compares, for each symmetry found"`
+	LongestChain int          `option:"200 1..1000 most pairs that a lex-leader constraint compares"`
+	CounterTicks effort.Ticks `option:"2e5 0..1e12 ticks for seeking encoded counters, besides symmetry.reward for each clause of one"`
 }
 
 // Simulate tunes exhaustive simulation. With the highest Inputs and Literals, its cost still fits into Ticks.

@@ -30,6 +30,7 @@ func (s *Solver) Inprocess(ctx context.Context, pause func() bool) {
 	case s.restoring && !s.engine.Refuted():
 		s.restore()
 	case !s.db.IsOpen():
+		s.forgetHeadStart(ctx)
 		s.passes.Run(ctx)
 	}
 	if s.arrival == nil {
@@ -37,6 +38,18 @@ func (s *Solver) Inprocess(ctx context.Context, pause func() bool) {
 	}
 	s.passFrozen()
 	s.time += time.Since(began)
+}
+
+// forgetHeadStart loads the input again before symmetries are sought, if the search so far may have learnt a unit. Some
+// of its images would be missing, so it would hide them. A proof cannot forget a unit.
+func (s *Solver) forgetHeadStart(ctx context.Context) {
+	e := s.engine
+	if s.proof != nil || !s.passes.AwaitsSymmetry() || !e.PropagateRoot() || e.Stats().Conflicts == 0 || e.Stats().Fixed == 0 {
+		return
+	}
+	e.Unload()
+	// Only a small formula gets a head start.
+	e.LoadFormula(context.WithoutCancel(ctx), s.snapshot.Formula)
 }
 
 // OpenDB is part of inprocess.Host.

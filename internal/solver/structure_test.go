@@ -113,9 +113,13 @@ func TestHardFormulasAreRefutedAndSatisfiableVariantsAreNot(t *testing.T) {
 		"rows":               {inprocess.Symmetry, func(random *rand.Rand, excess int) *cnf.Formula { return planted(random, 40, 14, 14-excess) }},
 		"rows and columns":   {inprocess.Symmetry, lodging(14, 1, gen.AtMost(1))},
 		"pairs from a set":   {inprocess.Symmetry, func(_ *rand.Rand, excess int) *cnf.Formula { return gen.CliqueColouring(10, 8+excess, 8) }},
-		"signs":              {inprocess.Symmetry, func(random *rand.Rand, excess int) *cnf.Formula { return gen.Parities(random, 120, 4, 2, excess > 0) }},
-		"Tseitin":            {inprocess.XOR, func(random *rand.Rand, excess int) *cnf.Formula { return gen.Parities(random, 3000, 5, 2, excess > 0) }},
-		"four uses":          {inprocess.XOR, func(random *rand.Rand, excess int) *cnf.Formula { return gen.Parities(random, 400, 4, 4, excess > 0) }},
+		"vertices":           {inprocess.Symmetry, func(_ *rand.Rand, excess int) *cnf.Formula { return gen.Ramsey(3, 5, 13+excess) }},
+		"behind a counter": {inprocess.Symmetry, func(_ *rand.Rand, excess int) *cnf.Formula {
+			return gen.Zarankiewicz(6, 6, 16+excess, gen.Totalizer())
+		}},
+		"signs":     {inprocess.Symmetry, func(random *rand.Rand, excess int) *cnf.Formula { return gen.Parities(random, 120, 4, 2, excess > 0) }},
+		"Tseitin":   {inprocess.XOR, func(random *rand.Rand, excess int) *cnf.Formula { return gen.Parities(random, 3000, 5, 2, excess > 0) }},
+		"four uses": {inprocess.XOR, func(random *rand.Rand, excess int) *cnf.Formula { return gen.Parities(random, 400, 4, 4, excess > 0) }},
 		"masked": {inprocess.XOR, func(random *rand.Rand, excess int) *cnf.Formula {
 			return gen.Masked(random, gen.Parities(random, 300, 4, 4, excess > 0))
 		}},
@@ -178,6 +182,49 @@ func TestOneClauseLessLeavesAModel(t *testing.T) {
 				t.Fatalf("without clause %d of %d, satisfiable is %v", gone, len(all), got)
 			}
 		}
+	}
+}
+
+// The formulas are too large for brute force, so plain search is the judge.
+func TestSymmetryBehindCountersKeepsTheAnswer(t *testing.T) {
+	t.Parallel()
+	fired := map[cdcl.Status]int{}
+	for seed := range seeds(600) {
+		random := testkit.Rand(seed)
+		counter := testkit.Pick(random, gen.Totalizer(), gen.SequentialCounter(), gen.SortingNetwork())
+		counter.Both = seed%2 == 0
+		f := testkit.Pick(random,
+			gen.Zarankiewicz(3, 4, 7+random.IntN(2), counter), gen.Zarankiewicz(4, 4, 9+random.IntN(2), counter),
+			gen.Lodging(8+random.IntN(2), 4, counter.AtMost(2)), gen.Lodging(4+random.IntN(2), 4, counter.Between(1, 1)))
+		for range random.IntN(3) {
+			f = gen.Blemished(random, f)
+		}
+		f = gen.Shuffled(random, f, 1)
+		want := unproved(t, seed, f, 0, inprocess.DefaultOptions(), math.MaxInt).answer(math.MaxInt32)
+		a := unproved(t, seed, f, inprocess.SetOf(inprocess.Symmetry), testkit.Tuning(random), math.MaxInt)
+		if got := a.answer(math.MaxInt32); got != want {
+			t.Fatalf("seed %d: status %d, want %d", seed, got, want)
+		}
+		if a.Stats().Techniques[inprocess.Symmetry].Tried > 3 {
+			fired[want]++
+		}
+	}
+	if min(fired[cdcl.Satisfiable], fired[cdcl.Unsatisfiable]) < 10 {
+		t.Errorf("it found many symmetries in %v", fired)
+	}
+}
+
+func TestAUnitFromTheHeadStartHidesNoSymmetry(t *testing.T) {
+	f := gen.Zarankiewicz(6, 6, 17, gen.Totalizer())
+	config := preprocessing(inprocess.SetOf(inprocess.Symmetry), inprocess.DefaultOptions(), func(*solver.Snapshot) {})
+	s := solver.New(t.Context(), solver.Input(f), config, nil)
+	s.Engine().PropagateRoot()
+	for given := s.Engine().Stats().Fixed; s.Engine().Stats().Fixed == given; {
+		s.Engine().Run(effort.Budget{Ticks: math.MaxInt32, Conflicts: 1})
+	}
+	s.Inprocess(t.Context(), func() bool { return true })
+	if found := s.Stats().Techniques[inprocess.Symmetry].Tried; found < 10 {
+		t.Errorf("it found %d symmetries", found)
 	}
 }
 

@@ -74,6 +74,7 @@ func shrinkPasses(random *rand.Rand, t *options.Values) {
 	t.XOR.Matrix, t.XOR.LargeMatrix = Pick[effort.Ticks](random, 10, 300, 100_000, 100_000), Pick[effort.Ticks](random, 100, 1_000_000)
 	t.Symmetry.Screened, t.Symmetry.MinShare = Pick(random, 0, 10_000, 10_000), Pick(random, 0, 0, 0.5)
 	t.Symmetry.ChainLength, t.Symmetry.CliqueTicks = Pick(random, 1, 3, 50), Pick[effort.Ticks](random, 10, 10_000)
+	t.Symmetry.CounterTicks = Pick[effort.Ticks](random, 300, 100_000, 100_000)
 	t.Parts = options.Parts{Max: Pick(random, 2, 3, 5, 5), MinClauses: Pick(random, 1, 1, 20), MaxShared: Pick(random, 0.5, 1, 1), SharedPerPart: 1, Bounds: 3, Divisor: 2}
 	t.Epoch.Shrinkage, t.Epoch.TicksPerClause = Pick(random, 0, 0.03), Pick[effort.Ticks](random, 0, 500)
 	t.BVA.Saving = Pick(random, 1, 1, 3)

@@ -7,6 +7,7 @@ import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/options"
 )
 
 // A breaker adds the clauses of one round. Let l be next in the order, and take its orbit under the symmetries that fix
@@ -69,10 +70,9 @@ func (b *breaker) add(clause ...cnf.Lit) {
 	}
 }
 
-// breakAll extends the order by one literal of each given clause, and then by all literals that still share a cell.
+// breakAll extends the order by one literal of each given clause, and then by the levels of a stabiliser chain.
 // Each symmetry that was found then gets a lex-leader constraint.
-func (b *breaker) breakAll(order []vertex, chainLength int) {
-	p := b.group.left
+func (b *breaker) breakAll(order []vertex, limits options.Symmetry) {
 	for _, clause := range order {
 		if b.Done() {
 			break
@@ -81,22 +81,19 @@ func (b *breaker) breakAll(order []vertex, chainLength int) {
 			b.prefer(b.commonest(open))
 		}
 	}
-	var others []cnf.Lit
-	for l := cnf.Lit(0); l < p.literals; l += 2 {
-		if p.degree(l) > 0 && !p.alone(l) {
-			others = append(others, l)
+	for _, at := range b.group.chain() {
+		if b.Refuted() || b.Meter.Stopped() {
+			return
+		}
+		b.prefer(at.lit)
+		for _, l := range at.singled {
+			b.group.rank(l)
 		}
 	}
-	slices.SortFunc(others, b.group.compare)
-	for _, l := range others {
-		b.Meter.Visit(2)
-		if !b.Done() && b.Active(l.Var()) {
-			b.prefer(l)
-		}
-	}
+	length := min(limits.ChainLength*len(b.group.all), limits.LongestChain)
 	for _, symmetry := range b.group.all {
 		if !b.Meter.Stopped() && !b.Proving() {
-			b.lexLeader(symmetry, chainLength)
+			b.lexLeader(symmetry, length)
 		}
 	}
 }
@@ -146,12 +143,13 @@ func (b *breaker) prefer(l cnf.Lit) {
 	}
 }
 
-// preferred returns the literal of x that the order would have true.
+// preferred returns the literal of x that the order would have true. Outside the base it is the one in fewer
+// clauses, so that variables of one orbit agree whatever their signs.
 func (g *group) preferred(x cnf.Var) cnf.Lit {
 	if rank := g.ranks[x]; rank > 0 {
 		return g.base[rank-1]
 	}
-	return x.Pos()
+	return x.Lit(len(g.left.around(x.Pos())) <= len(g.left.around(x.Neg())))
 }
 
 // compare orders the variables of two literals. Variables outside the base follow it, those in the most clauses first:

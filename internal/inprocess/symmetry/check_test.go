@@ -25,7 +25,7 @@ func groupOf(t *testing.T, f *cnf.Formula) (*group, *clausedb.DB) {
 	db := clausedb.New(e, e.Vars(), clausedb.Origin{}, nil, meter)
 	db.Open(e.Words(), e.Clauses(), e.Units())
 	db.Flush()
-	return newGroup(newPartition(newGraph(db)), &effort.Bonus{Meter: meter}, 0), db
+	return newGroup(newPartition(newGraph(newView(db, nil))), &effort.Bonus{Meter: meter}, 0), db
 }
 
 func clauseSet(db *clausedb.DB, image func(cnf.Lit) cnf.Lit) map[string]bool {

@@ -8,15 +8,17 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
-// A vertex is a literal or, from graph.literals on, a clause of three or more literals.
+// A vertex is a literal or, from graph.literals on, a constraint of three or more literals.
 type vertex = cnf.Lit
 
-// A graph is a copy of the irredundant clauses, without repeats. A binary clause is an edge between its literals. The
+// A graph is a copy of a view, without repeats. A binary clause is an edge between its literals. The
 // edge between a literal and its negation is left implicit.
 type graph struct {
 	literals vertex
 	starts   []uint32
 	edges    []vertex
+	// kinds has the kind of each constraint.
+	kinds []kind
 	// byHash finds a clause by its literals. It holds only one of two clauses with the same hash, which can lose a
 	// symmetry but never invent one.
 	byHash map[uint64]vertex
@@ -26,6 +28,7 @@ type graph struct {
 
 func (g *graph) vertices() int            { return len(g.starts) - 1 }
 func (g *graph) around(v vertex) []vertex { return g.edges[g.starts[v]:g.starts[v+1]] }
+func (g *graph) kindOf(v vertex) kind     { return g.kinds[v-g.literals] }
 func (g *graph) degree(l cnf.Lit) int     { return len(g.around(l)) + len(g.around(l.Not())) }
 
 // equal reports whether two clauses have the same literals.
@@ -34,33 +37,34 @@ func (g *graph) equal(a, b []cnf.Lit) bool {
 	return len(a) == len(b) && !slices.ContainsFunc(b, func(l cnf.Lit) bool { return !g.marks.Has(l) })
 }
 
+func hashOf(lits []cnf.Lit, k kind) uint64 { return cnf.Fingerprint(lits) + uint64(k) }
+
 // newGraph builds the graph, which is incomplete if the meter has stopped.
-func newGraph(db *clausedb.DB) *graph {
-	g := &graph{literals: vertex(2 * db.Vars()), byHash: map[uint64]vertex{}, meter: db.Meter}
+func newGraph(v *view) *graph {
+	g := &graph{literals: vertex(2 * v.Vars()), byHash: map[uint64]vertex{}, meter: v.Meter}
 	g.marks = clausedb.NewMarks(int(g.literals))
-	var binary, long []clausedb.Ref
-	for r := range db.All() {
-		switch lits := db.Lits(r); {
-		case db.Redundant(r):
-		case len(lits) == 2:
-			binary = append(binary, r)
-		default:
-			db.Meter.Visit(2)
-			hash := cnf.Fingerprint(lits)
-			if other, found := g.byHash[hash]; !found || !g.equal(lits, db.Lits(long[other-g.literals])) {
-				g.byHash[hash] = g.literals + vertex(len(long))
-				long = append(long, r)
-			}
+	var binary [][2]cnf.Lit
+	var long [][]cnf.Lit
+	for lits, k := range v.constraints() {
+		if len(lits) == 2 {
+			binary = append(binary, [2]cnf.Lit(lits))
+			continue
+		}
+		g.meter.Visit(2)
+		hash := hashOf(lits, k)
+		if other, found := g.byHash[hash]; !found || g.kindOf(other) != k || !g.equal(lits, long[other-g.literals]) {
+			g.byHash[hash] = g.literals + vertex(len(long))
+			long = append(long, lits)
+			g.kinds = append(g.kinds, k)
 		}
 	}
 	eachEdge := func(visit func(from, to vertex)) {
-		for _, r := range binary {
-			lits := db.Lits(r)
+		for _, lits := range binary {
 			visit(lits[0], lits[1])
 			visit(lits[1], lits[0])
 		}
-		for i, r := range long {
-			for _, l := range db.Lits(r) {
+		for i, lits := range long {
+			for _, l := range lits {
 				visit(l, g.literals+vertex(i))
 				visit(g.literals+vertex(i), l)
 			}
@@ -79,7 +83,7 @@ func newGraph(db *clausedb.DB) *graph {
 	})
 	g.marks = clausedb.NewMarks(g.vertices())
 	g.dropRepeats()
-	db.Meter.Visit(len(g.edges) / 3)
+	g.meter.Visit(len(g.edges) / 3)
 	return g
 }
 
@@ -169,7 +173,8 @@ func (c *checker) keepsClausesOf(m move) bool {
 			c.clause = append(c.clause, c.image[l])
 		}
 		c.meter.Visit(2 + len(c.clause)/4)
-		if other, found := c.byHash[cnf.Fingerprint(c.clause)]; !found || !c.equal(c.clause, c.around(other)) {
+		other, found := c.byHash[hashOf(c.clause, c.kindOf(u))]
+		if !found || c.kindOf(other) != c.kindOf(u) || !c.equal(c.clause, c.around(other)) {
 			c.lost = c.around(u)
 			return false
 		}

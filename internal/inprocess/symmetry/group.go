@@ -42,18 +42,29 @@ func (g *group) movesBase(p permutation) bool {
 
 // extendBase makes l the next in the order, with true as its preferred value.
 func (g *group) extendBase(l cnf.Lit) {
-	g.base = append(g.base, l)
-	g.ranks[l.Var()] = uint32(len(g.base))
+	g.rank(l)
 	g.left.individualise(l)
 	g.right.individualise(l)
+	g.restartOrbits(slices.DeleteFunc(slices.Clone(g.fixing), g.movesBase))
+}
+
+// rank is extendBase for a literal that is alone in its cell.
+func (g *group) rank(l cnf.Lit) {
+	if g.ranks[l.Var()] == 0 {
+		g.base = append(g.base, l)
+		g.ranks[l.Var()] = uint32(len(g.base))
+	}
+}
+
+// restartOrbits forgets the orbits, and takes other symmetries as those that fix the base.
+func (g *group) restartOrbits(fixing []permutation) {
 	for _, p := range g.fixing {
 		g.bonus.Scan(2 * len(p))
 		for _, m := range p {
 			g.parents[m.from] = m.from
 		}
 	}
-	g.fixing = slices.DeleteFunc(g.fixing, g.movesBase)
-	g.joined = false
+	g.fixing, g.joined = fixing, false
 }
 
 func (g *group) root(l cnf.Lit) cnf.Lit {
@@ -90,13 +101,10 @@ func (g *group) orbit(l cnf.Lit, targets []cnf.Lit) []cnf.Lit {
 		if !slices.Contains(open, to) {
 			to = g.left.nearest(from, open)[0]
 		}
-		if p := g.find(from, to); p != nil && !g.movesBase(p) && g.respects(p) {
-			g.adopt(p)
-			if reached(to) {
-				from = to
-			}
-		} else {
+		if !g.seek(from, to) {
 			misses++
+		} else if reached(to) {
+			from = to
 		}
 		open = slices.DeleteFunc(open, func(other cnf.Lit) bool { return reached(other) || g.root(other) == g.root(to) })
 	}
@@ -107,10 +115,16 @@ func (g *group) orbit(l cnf.Lit, targets []cnf.Lit) []cnf.Lit {
 // flips reports whether the orbit of l holds its negation. The last call of orbit must have been for l.
 func (g *group) flips(l cnf.Lit) bool { return g.root(l) == g.root(l.Not()) }
 
-func (g *group) adopt(p permutation) {
+// seek looks for a symmetry that fixes the base and maps from to to, and reports whether it has added one.
+func (g *group) seek(from, to cnf.Lit) bool {
+	p := g.find(from, to)
+	if p == nil || g.movesBase(p) || !g.respects(p) {
+		return false
+	}
 	g.all, g.fixing = append(g.all, p), append(g.fixing, p)
 	g.join(p)
 	for _, m := range p {
 		g.bonus.Grant(g.reward * effort.Ticks(len(g.left.around(m.from))))
 	}
+	return true
 }

@@ -48,21 +48,27 @@ func newPartition(g *graph) *partition {
 		graph: g, order: make([]vertex, 0, n), places: make([]place, n), sizes: make([]uint32, n+1),
 		refiner: &refiner{counts: make([]uint32, n), hits: make([]uint32, n), queued: make([]bool, n+1)},
 	}
-	// The first cells are the literals, those of variables in no clause, and the clauses.
-	kinds := [...]func(vertex) bool{
-		func(v vertex) bool { return v < g.literals && g.degree(v) > 0 },
-		func(v vertex) bool { return v < g.literals && g.degree(v) == 0 },
-		func(v vertex) bool { return v >= g.literals },
+	// The first cells are the literals, those of variables in no clause, and the constraints of each kind.
+	firstCells := make([][]vertex, 3)
+	for v := range vertex(n) {
+		index := 0
+		if v >= g.literals {
+			index = 2 + int(g.kindOf(v))
+		} else if g.degree(v) == 0 {
+			index = 1
+		}
+		for index >= len(firstCells) {
+			firstCells = append(firstCells, nil)
+		}
+		firstCells[index] = append(firstCells[index], v)
 	}
-	for _, belongs := range kinds {
+	for _, members := range firstCells {
 		c := cell(len(p.order))
-		for v := range vertex(n) {
-			if belongs(v) {
-				p.places[v] = place{uint32(len(p.order)), c}
-				p.order = append(p.order, v)
-				p.sizes[c]++
-				p.enqueue(c)
-			}
+		for _, v := range members {
+			p.places[v] = place{uint32(len(p.order)), c}
+			p.order = append(p.order, v)
+			p.sizes[c]++
+			p.enqueue(c)
 		}
 	}
 	g.meter.Visit(n / 2)
