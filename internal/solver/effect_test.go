@@ -134,6 +134,7 @@ func TestBudgetsHoldAndPausesComeOften(t *testing.T) {
 		tuning.Efforts[technique].Effort, tuning.Efforts[technique].PerClause = 1, 0
 	}
 	tuning.SimSweep.Reward, tuning.XOR, tuning.Cardinality, tuning.Symmetry.MaxBonus = 0, options.XOR{}, options.Cardinality{}, 0
+	tuning.Symmetry.CounterTicks = budget / 2
 	tuning.Efforts[inprocess.Cardinality].Effort = 1.0 / 3
 	config := preprocessing(inprocess.All, tuning, func(*solver.Snapshot) {})
 	s := solver.New(t.Context(), solver.Input(f), config, nil)
