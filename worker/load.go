@@ -90,6 +90,8 @@ func (w *Worker) solverConfig() solver.Config {
 		config.Start = inprocess.Preprocess
 		if !c.OnlyCubes {
 			config.HeadStart = HeadStart(c.Tuning.Workers, c.Input.Formula)
+			// A large formula may need no more than propagation, which costs less than loading it.
+			config.AwaitsConflict = config.HeadStart <= 0 && c.Tuning.Workers.HeadStart > 0
 		}
 	case RunsCardinality:
 		config.Start = inprocess.CardinalityFirst

@@ -26,6 +26,10 @@ func (w *Worker) maySeek(technique inprocess.Technique, oneIn int) bool {
 		!c.OnlyCubes && len(c.CubeVars) == 0 && w.searcher.task.Action == cnc.Search && !w.engine.Refuted()
 }
 
+// hasSearched reports whether search has got as far as a conflict. Until then it may be on its way to a model, and all
+// that looks for one otherwise waits.
+func (w *Worker) hasSearched() bool { return w.engine.Stats().Conflicts > 0 }
+
 // A tallied activity is a technique, and reports as one.
 type tallied struct {
 	technique inprocess.Technique
@@ -50,11 +54,11 @@ func (t *tallied) addTo(report *Report) {
 	report.Simplifying.Time += t.tally.Time
 }
 
-// The gambler runs once in a worker's life.
+// The gambler runs once in a worker's life, when search has met its first conflict.
 type gambler struct{ tallied }
 
 func (g *gambler) due(w *Worker) bool {
-	return g.tally.Runs == 0 && w.maySeek(inprocess.Lucky, MaxThreads) && !w.solver.NeedsRestore()
+	return g.tally.Runs == 0 && w.hasSearched() && w.maySeek(inprocess.Lucky, MaxThreads) && !w.solver.NeedsRestore()
 }
 
 func (g *gambler) run(ctx context.Context, w *Worker) (Result, error) {

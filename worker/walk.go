@@ -48,7 +48,7 @@ func (k *walker) due(w *Worker) bool {
 	}
 	// The engine needs time to read a model off its phases. It gets ever more, so that it ends.
 	enginesTurn := w.ticks()-k.ticks < k.othersAtEnd+effort.Ticks(k.walks)*(1+k.setUp+effort.Ticks(w.engine.Vars()))
-	return k.credit(w) > 0 && !enginesTurn && w.searcher.task.Action == cnc.Search &&
+	return k.credit(w) > 0 && w.hasSearched() && !enginesTurn && w.searcher.task.Action == cnc.Search &&
 		!w.solver.NeedsRestore() && !w.engine.Refuted() && affordsWalk(w)
 }
 

@@ -41,7 +41,7 @@ func (e *Engine) Load(ctx context.Context, clauses iter.Seq2[[]cnf.Lit, cnf.Head
 	e.analyzer.open = newPositionSet(e.Vars())
 	l := loader{Engine: e, ctx: ctx}
 	defer mem.Free(&l.binaries)
-	if !l.addAll(clauses) || !l.watchAll() {
+	if !l.addAll(clauses) || !l.countWatches() || !l.watchAll() {
 		e.Unload()
 		return false
 	}
@@ -65,6 +65,8 @@ type loader struct {
 	// binaries holds pairs of words, as the watch lists will.
 	binaries []cnf.Lit
 	empty    bool
+	// touched keeps the compiler from dropping the reads that stand for prefetches.
+	touched uint32
 }
 
 func (l *loader) cancelled() bool {
@@ -89,7 +91,6 @@ func (l *loader) addAll(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 	l.arena = newArena(words + words/2)
 	l.binaries = mem.Make[cnf.Lit](0, binaries)
 
-	lists := l.watches.lists
 	l.reducer.firstRedundant = firstClause
 	for given, header := range clauses {
 		if l.cancelled() {
@@ -104,12 +105,8 @@ func (l *loader) addAll(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 			l.units = append(l.units, clause[0])
 		case len(clause) == 2:
 			l.binaries = append(l.binaries, binaryWord(clause[0], header), binaryWord(clause[1], header))
-			lists[clause[0]].long++
-			lists[clause[1]].long++
 		default:
 			l.arena.add(clause, header)
-			lists[clause[0]].end++
-			lists[clause[1]].end++
 			if header.Redundant() {
 				l.stats.Learnt++
 			} else if l.stats.Learnt == 0 {
@@ -123,6 +120,9 @@ func (l *loader) addAll(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) bool {
 // normalize drops repeated literals and, unlike cnf.Normalize, keeps the order of the others. It borrows the values,
 // all still unset, as marks.
 func (l *loader) normalize(given []cnf.Lit) (clause []cnf.Lit, tautology bool) {
+	if plainlyDistinct(given) {
+		return given, false
+	}
 	seen := l.trail.values
 	clause = l.clause[:0]
 	for _, lit := range given {
@@ -139,6 +139,65 @@ func (l *loader) normalize(given []cnf.Lit) (clause []cnf.Lit, tautology bool) {
 	return clause, tautology
 }
 
+// plainlyDistinct reports whether a clause is short, and has no variable twice. That takes no look at memory.
+func plainlyDistinct(clause []cnf.Lit) bool {
+	const short = 6
+	if len(clause) > short {
+		return false
+	}
+	for i, l := range clause {
+		for _, other := range clause[:i] {
+			if l.Var() == other.Var() {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// countWatches has short loops, so that the processor waits for many lists at once.
+func (l *loader) countWatches() bool {
+	lists := l.watches.lists
+	for _, word := range l.binaries {
+		lists[word&^redundantBinary].long++
+	}
+	return l.inBatches(func(_ []clauseRef, watched []cnf.Lit) {
+		for _, lit := range watched {
+			lists[lit].end++
+		}
+	})
+}
+
+// inBatches visits the long clauses, with the two watched literals of each. It reports false if it was cancelled.
+func (l *loader) inBatches(visit func(refs []clauseRef, watched []cnf.Lit)) bool {
+	const size = 128
+	refs, watched := make([]clauseRef, 0, size), make([]cnf.Lit, 0, 2*size)
+	for ref := range l.arena.clausesFrom(firstClause) {
+		if l.cancelled() {
+			return false
+		}
+		refs, watched = append(refs, ref), append(watched, l.arena.lits(ref)[:2]...)
+		if len(refs) == size {
+			visit(refs, watched)
+			refs, watched = refs[:0], watched[:0]
+		}
+	}
+	visit(refs, watched)
+	return true
+}
+
+// prefetch reads the ends of some lists. In a large formula each is a cache miss, and these overlap.
+func (l *loader) prefetch(lits []cnf.Lit) {
+	lists, pool, sum := l.watches.lists, l.watches.pool, uint32(0)
+	for _, lit := range lits {
+		sum += lists[lit].end
+	}
+	for _, lit := range lits {
+		sum += uint32(pool[lists[lit].end])
+	}
+	l.touched += sum
+}
+
 func (l *loader) watchAll() bool {
 	l.watches.reserve()
 	// Binaries fill downwards, so going backwards keeps the input's order.
@@ -149,13 +208,12 @@ func (l *loader) watchAll() bool {
 		l.watches.addReservedBinary(l.binaries[i]&^redundantBinary, l.binaries[i+1])
 		l.watches.addReservedBinary(l.binaries[i+1]&^redundantBinary, l.binaries[i])
 	}
-	for ref := range l.arena.clausesFrom(firstClause) {
-		if l.cancelled() {
-			return false
+	return l.inBatches(func(refs []clauseRef, watched []cnf.Lit) {
+		l.prefetch(watched)
+		for _, ref := range refs {
+			l.watch(ref)
 		}
-		l.watch(ref)
-	}
-	return true
+	})
 }
 
 // DropRepeatedBinaries keeps the first copy of each binary clause, which Load has made the irredundant one if there is

@@ -44,8 +44,10 @@ const (
 type Config struct {
 	Techniques Set
 	Start      Start
-	// HeadStart is the ticks of search before preprocessing begins.
-	HeadStart effort.Ticks
+	// HeadStart is the ticks of search before preprocessing begins. With AwaitsConflict, search also goes on until it
+	// has met a conflict.
+	HeadStart      effort.Ticks
+	AwaitsConflict bool
 	// Crew, unless nil, lets other workers help with the passes.
 	Crew   effort.Crew
 	Seed   uint64
@@ -148,9 +150,9 @@ func (s *Scheduler) Join(team Team) {
 // Starting reports whether the round that Config.Start names is still to come.
 func (s *Scheduler) Starting() bool { return s.first != Preprocessed }
 
-// AwaitsSymmetry reports whether the next round is the first to touch the formula, and will look for symmetries.
+// AwaitsSymmetry reports whether the next round follows a head start, and will look for symmetries.
 func (s *Scheduler) AwaitsSymmetry() bool {
-	return s.first == Preprocess && s.meter.Spent() == 0 && s.config.Techniques.Has(Symmetry)
+	return s.first == Preprocess && s.config.HeadStart > 0 && s.meter.Spent() == 0 && s.config.Techniques.Has(Symmetry)
 }
 
 // InParts returns how much of a technique's work was done on parts of the formula.
@@ -171,7 +173,7 @@ func (s *Scheduler) Due() bool {
 	case s.first == CardinalityFirst:
 		return true
 	case s.first == Preprocess:
-		return now.Ticks >= s.config.HeadStart
+		return now.Ticks >= s.config.HeadStart && (now.Conflicts > 0 || !s.config.AwaitsConflict)
 	}
 	return now.Conflicts >= min(s.probing.next, s.elimination.next)
 }
@@ -180,6 +182,7 @@ func (s *Scheduler) Due() bool {
 func (s *Scheduler) Hurry() {
 	s.probing.next, s.elimination.next = 0, 0
 	s.config.HeadStart, s.config.Tuning.Inprocess.TicksPerClause = 0, 0
+	s.config.AwaitsConflict = false
 }
 
 // advance plans the round after the one that is due. It returns that one's kind, and the base of its budgets.

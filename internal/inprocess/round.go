@@ -78,8 +78,11 @@ func (r *round) preprocess() {
 		r.addVariables()
 		r.takeTurns(elimination)
 	}
-	// Elimination may have uncovered XOR constraints.
-	r.run(XOR)
+	// If elimination has changed much, it may have uncovered XOR constraints.
+	const much = 0.05
+	if float64(r.stats.Techniques[Eliminate].Found) > much*float64(r.db.Vars()) {
+		r.run(XOR)
+	}
 }
 
 // addVariables runs BVA on the whole formula, unless it has run.

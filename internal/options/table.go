@@ -162,8 +162,9 @@ type Parts struct {
 
 // BVA tunes bounded variable addition.
 type BVA struct {
-	Saving int          `option:"4 1..1000 clauses that a new variable must save"`
-	Reward effort.Ticks `option:"300 0..1e6 ticks added to the budget for each clause saved"`
+	Saving   int          `option:"4 1..1000 clauses that a new variable must save"`
+	Reward   effort.Ticks `option:"300 0..1e6 ticks added to the budget for each clause saved"`
+	Patience effort.Ticks `option:"1e6 0..1e12 ticks after which a run ends if it has added no variable"`
 }
 
 // Sweep bounds the neighbourhoods of SAT sweeping, which grow after each pass over the variables.

@@ -217,6 +217,7 @@ func TestSymmetryBehindCountersKeepsTheAnswer(t *testing.T) {
 func TestAUnitFromTheHeadStartHidesNoSymmetry(t *testing.T) {
 	f := gen.Zarankiewicz(6, 6, 17, gen.Totalizer())
 	config := preprocessing(inprocess.SetOf(inprocess.Symmetry), inprocess.DefaultOptions(), func(*solver.Snapshot) {})
+	config.HeadStart = 1
 	s := solver.New(t.Context(), solver.Input(f), config, nil)
 	s.Engine().PropagateRoot()
 	for given := s.Engine().Stats().Fixed; s.Engine().Stats().Fixed == given; {

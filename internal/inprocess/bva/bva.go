@@ -54,7 +54,12 @@ func Run(db *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 	for l := range cnf.Lit(2 * db.Vars()) {
 		z.schedule(l)
 	}
+	// The most frequent literals come first, so a run that finds anything does so soon.
+	giveUp := db.Meter.Spent() + limits.Patience
 	for len(z.candidates) > 0 && !db.Done() && db.CollectGarbage() {
+		if outcome.Found == 0 && db.Meter.Spent() > giveUp {
+			break
+		}
 		next := z.candidates.pop()
 		z.tallies[next.lit()].queued = false
 		if db.NumOccurrences(next.lit()) < next.count() {

@@ -38,13 +38,33 @@ func (z *closure) extract() {
 		}
 	}
 	graph := z.Graph()
-	for v := cnf.Var(0); int(v) < z.Vars() && !z.Done(); v++ {
+	if x.sampleHasGates(graph) {
+		x.extractEvery(1, graph)
+	}
+	graph.Free()
+	x.extractXORs()
+}
+
+// sampleHasGates spares a large formula that is no circuit the look at every variable.
+func (x *extractor) sampleHasGates(graph *clausedb.Graph) bool {
+	const sample, minStride = 4096, 16
+	// A stride that is odd meets all places of a pattern whose length is a power of two.
+	stride := x.Vars()/sample | 1
+	if stride < minStride {
+		return true
+	}
+	x.extractEvery(stride, graph)
+	found := len(x.gates) > 1
+	x.gates, x.inputs = x.gates[:1], x.inputs[:1]
+	return found
+}
+
+func (x *extractor) extractEvery(stride int, graph *clausedb.Graph) {
+	for v := cnf.Var(0); int(v) < x.Vars() && !x.Done(); v += cnf.Var(stride) {
 		x.extractAnds(v.Pos(), graph.From(v.Pos()))
 		x.extractAnds(v.Neg(), graph.From(v.Neg()))
 		x.extractITEs(v)
 	}
-	graph.Free()
-	x.extractXORs()
 }
 
 func (x *extractor) add(kind kind, out cnf.Lit, inputs ...cnf.Lit) {

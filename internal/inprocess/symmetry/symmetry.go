@@ -68,7 +68,8 @@ func Run(db *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 
 // findCounters has a budget of its own, so that a failure leaves the search for symmetries as it was.
 func findCounters(db *clausedb.DB, limits options.Symmetry) []counter.Counter {
-	if db.Proving() {
+	const clausesPerTick = 5
+	if db.Proving() || effort.Ticks(db.Irredundant()) > clausesPerTick*limits.CounterTicks {
 		return nil
 	}
 	defer db.Meter.Allow(db.Meter.Left())
