@@ -2,11 +2,8 @@ package worker
 
 import (
 	"context"
-	"math"
 	"slices"
-	"time"
 
-	"github.com/psat-solver/psat/cnc"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
@@ -18,41 +15,6 @@ import (
 
 // Two activities look for a model without search: the gambler tries the lucky assignments, and the seeker walks with
 // clause weights. They belong to worker 1, since worker 0 is busy with preprocessing.
-
-// maySeek reports whether the worker is one of so many that looks for a model with a technique. Any model must do.
-func (w *Worker) maySeek(technique inprocess.Technique, oneIn int) bool {
-	c := &w.config
-	return c.Techniques.Has(technique) && c.ID%oneIn == min(1, c.Size-1) && !w.last && len(w.call.Preferred) == 0 &&
-		!c.OnlyCubes && len(c.CubeVars) == 0 && w.searcher.task.Action == cnc.Search && !w.engine.Refuted()
-}
-
-// hasSearched reports whether search has got as far as a conflict. Until then it may be on its way to a model, and all
-// that looks for one otherwise waits.
-func (w *Worker) hasSearched() bool { return w.engine.Stats().Conflicts > 0 }
-
-// A tallied activity is a technique, and reports as one.
-type tallied struct {
-	technique inprocess.Technique
-	tally     inprocess.Tally
-}
-
-// measure runs one slice of the technique.
-func (t *tallied) measure(w *Worker, slice func() Result) Result {
-	w.enter(Simplifying)
-	began, before := time.Now(), w.timer.charged
-	result := slice()
-	if result.Verdict != cnf.Unknown {
-		t.tally.Found++
-	}
-	t.tally.Add(inprocess.Tally{Ticks: w.timer.charged - before, Time: time.Since(began)})
-	return result
-}
-
-func (t *tallied) addTo(report *Report) {
-	report.Simplifying.Techniques[t.technique] = t.tally
-	report.Simplifying.Ticks += t.tally.Ticks
-	report.Simplifying.Time += t.tally.Time
-}
 
 // The gambler runs once in a worker's life, when search has met its first conflict.
 type gambler struct{ tallied }
@@ -80,14 +42,15 @@ func (g *gambler) run(ctx context.Context, w *Worker) (Result, error) {
 // promising, and falls with time.
 type seeker struct {
 	tallied
+	timeShare
 	// search is nil until the share has paid for it. question is the input with the assumptions as units.
 	search   *walk.Seeker
 	question *solver.Snapshot
 	// through and assumptions tell one question from the next.
 	through     cnf.Place
 	assumptions []cnf.Lit
-	// askedAt is the worker's ticks when the question was first asked, and dueAt those from which the seeker goes on.
-	askedAt, dueAt effort.Ticks
+	// askedAt is the worker's ticks when the question was first asked.
+	askedAt effort.Ticks
 }
 
 // wholeInput returns the input as it is now.
@@ -112,7 +75,7 @@ func (s *seeker) beginCall(w *Worker) {
 func (s *seeker) due(w *Worker) bool {
 	const oneIn = 8
 	input := w.wholeInput()
-	return w.maySeek(inprocess.Seek, oneIn) && w.ticks() >= s.dueAt &&
+	return w.maySeek(inprocess.Seek, oneIn) && s.reached(w) &&
 		(s.search != nil || w.config.Memory.Affords(80*memlimit.Bytes(input.Len())+24*memlimit.Bytes(input.Literals())))
 }
 
@@ -128,17 +91,13 @@ func (s *seeker) run(ctx context.Context, w *Worker) (Result, error) {
 		}, func() bool { return w.pause(ctx) })
 		return result
 	})
-	// A long slice of other work leaves credit for several of these, though not for more than so many.
-	const savedSlices = 32
-	share := s.share(w)
-	saved := effort.Ticks(savedSlices * float64(w.config.Tuning.Workers.Period) / share)
-	s.dueAt = max(s.dueAt, before-saved) + 1 + effort.Ticks(float64(w.ticks()-before)/share)
+	s.pay(w, before, s.share(w))
 	return result, nil
 }
 
 func (s *seeker) share(w *Worker) float64 {
 	tuning := &w.config.Tuning.Seek
-	share := tuning.Share * min(1, math.Sqrt(float64(tuning.Patience)/float64(1+w.ticks()-s.askedAt)))
+	share := tuning.Share * fading(tuning.Patience, w.ticks()-s.askedAt)
 	if s.search != nil {
 		share *= s.search.Promise()
 	}

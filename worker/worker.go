@@ -85,6 +85,7 @@ func New(config Config, port *share.Port) *Worker {
 	w.seeker.technique = inprocess.Seek
 	w.activities = []activity{
 		&w.updater, quickSearch{}, &gambler{tallied{technique: inprocess.Lucky}}, &w.helper,
+		&decoder{tallied: tallied{technique: inprocess.Gauss}},
 		&simulator{tallied: tallied{technique: inprocess.Simulate}}, &w.seeker, &w.walker, mover{}, inprocessor{},
 	}
 	if config.Role == Preprocesses && config.Techniques&inprocess.With(inprocess.NeedsWitnesses) != 0 {

@@ -47,6 +47,7 @@ type Engine struct {
 	exchange    exchange
 	guidance    guidance
 	focus       focus
+	theory      theory
 }
 
 func newEngine(vars int, options Options, log *proof.Buffer) *Engine {

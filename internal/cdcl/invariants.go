@@ -71,7 +71,7 @@ func (e *Engine) checkReason(l cnf.Lit, a assignment) {
 	if a.reason.isBinary() {
 		require(e.hasBinary(l, lits[0]), "a binary reason exists", l)
 	} else {
-		require(!e.arena.header(clauseRef(a.reason)).Has(garbageFlag), "a reason is alive", l)
+		require(e.theory.Theory != nil || !e.arena.header(clauseRef(a.reason)).Has(garbageFlag), "a reason is alive", l)
 		require(slices.Contains(lits[:firstUnwatched], l), "a reason watches its literal", l)
 	}
 	highest := Level(0)

@@ -122,6 +122,10 @@ func (e *Engine) reduce() {
 	r := &e.reducer
 	e.stats.Reductions++
 	r.rounds++
+	// A theory's reasons are garbage from the start.
+	if e.theory.Theory != nil {
+		e.backtrack(0)
+	}
 	from := r.firstRedundant
 	if r.fixedSeen != e.stats.Fixed {
 		r.fixedSeen = e.stats.Fixed

@@ -32,6 +32,9 @@ func (e *Engine) Run(budget effort.Budget) Status {
 		if Checked {
 			e.checkInvariants()
 		}
+		if e.theory.Theory != nil && e.consultTheory() {
+			continue
+		}
 		switch {
 		case e.trail.complete() && !e.assuming() && !e.adding():
 			return Satisfiable

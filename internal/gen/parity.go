@@ -78,3 +78,28 @@ func Masked(random *rand.Rand, f *cnf.Formula) *cnf.Formula {
 	}
 	return masked
 }
+
+// NoisyParity asks for a secret that agrees with all but so many samples, each of which is the parity of a random half
+// of its bits. Some samples were flipped, so there is a model unless those are more than are tolerated. The secret is
+// the first variables, and each constraint is cut into pieces of three.
+func NoisyParity(random *rand.Rand, bits, samples, flipped, tolerated int) *cnf.Formula {
+	c := circuit{formula: new(cnf.Formula)}
+	c.formula.Declare(bits)
+	secret := make([]bool, bits)
+	for i := range secret {
+		secret[i] = random.IntN(2) == 0
+	}
+	var errors []cnf.Lit
+	for _, place := range random.Perm(samples) {
+		sum, odd := fresh(c.formula), place < flipped
+		errors = append(errors, sum)
+		for i, set := range secret {
+			if random.IntN(2) == 0 {
+				sum, odd = c.xor(sum, cnf.Var(i).Pos()), odd != set
+			}
+		}
+		c.formula.Add(sum.Var().Lit(odd))
+	}
+	SequentialCounter().AtMost(tolerated)(c.formula, errors)
+	return c.formula
+}

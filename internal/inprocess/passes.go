@@ -40,6 +40,7 @@ const (
 	Simulate
 	Lucky
 	Seek
+	Gauss
 	techniques
 )
 
@@ -109,6 +110,7 @@ var passes = [techniques]pass{
 	Simulate:    {"exhaust", 0, 0, 0, 0, Structural | NeedsWholeInput | OneShot | ReplacesSearch | BetweenSlices, nil, nil},
 	Lucky:       {"lucky", 0, 0, 0, 0, ReplacesSearch | BetweenSlices, nil, nil},
 	Seek:        {"ddfw", 0, 0, 0, 0, ReplacesSearch | BetweenSlices, nil, nil},
+	Gauss:       {"gauss", 0, 0, 0, 0, NeedsWholeInput | OneShot | ReplacesSearch | BetweenSlices, nil, nil},
 }
 
 // A runner runs a technique once, within the budget of the database's meter.

@@ -29,6 +29,7 @@ type Values struct {
 	Simulate    Simulate    `group:"exhaust"`
 	Lucky       Lucky       `group:"lucky"`
 	Seek        Seek        `group:"ddfw"`
+	Gauss       Gauss       `group:"gauss"`
 	// Efforts has one for each row of the table of passes, which gives their names and defaults.
 	Efforts [32]Effort
 }
@@ -244,4 +245,17 @@ type Seek struct {
 	Close      int          `option:"20 0..1e9 most false clauses that promising walks have left"`
 	Plateau    float64      `option:"16 1..1e6 the promise of walks fades once they have spent this multiple of what their best result took"`
 	Shortest   effort.Ticks `option:"8 0..1e6 ticks of the first walks, for each literal"`
+}
+
+// Gauss tunes search with Gauss-Jordan elimination.
+type Gauss struct {
+	Literals int          `option:"1e6 0..1e9 most literals of a formula that is searched with Gauss-Jordan elimination"`
+	Wait     effort.Ticks `option:"100 0..1e6 ticks of other work for each literal before the XOR constraints are sought"`
+	Budget   effort.Ticks `option:"30 0..1e6 ticks for each literal that recovering and summing the XOR constraints may take"`
+	MinShare float64      `option:"0.2 0..1 share of the short clauses that XOR constraints must stand for"`
+	Long     int          `option:"6 1..1e6 variables from which an XOR constraint counts for gauss.overlap"`
+	Overlap  float64      `option:"3 0..1e6 long XOR constraints that a variable of one must be in, on average"`
+	Words    int          `option:"16384 0..1e9 most words of the matrix, which is read at each decision"`
+	Share    float64      `option:"0.8 0.001..0.99 share of its ticks that a worker spends on this search at first"`
+	Patience effort.Ticks `option:"1e9 1..1e15 ticks from which gauss.share falls with their square root"`
 }

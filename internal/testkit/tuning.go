@@ -46,6 +46,7 @@ func Tuning(random *rand.Rand) options.Values {
 		Wait: Pick[effort.Ticks](random, 0, 5, 1000), Share: Pick(random, 0.1, 0.7), LeastShare: 0.02, Patience: 1000, Close: 1, Plateau: 4,
 		Shortest: Pick[effort.Ticks](random, 0, 2),
 	}
+	t.Gauss = Gauss(random)
 	t.Side = options.Side{Turn: Pick[effort.Ticks](random, 30, 1000), EagerLiterals: Pick(random, 0, 1<<20), EagerShare: 16, ModelShare: 1}
 	return t
 }
@@ -80,6 +81,14 @@ func shrinkPasses(random *rand.Rand, t *options.Values) {
 	t.BVA.Saving = Pick(random, 1, 1, 3)
 	first := Pick(random, [3]int{2, 256, 1024}, [3]int{1, 6, 10}, [3]int{2, 12, 30})
 	t.Sweep.Depth, t.Sweep.Vars, t.Sweep.Clauses = first[0], first[1], first[2]
+}
+
+// Gauss returns limits under which any formula with an XOR constraint may get a matrix.
+func Gauss(random *rand.Rand) options.Gauss {
+	return options.Gauss{
+		Literals: 1 << 16, Wait: Pick[effort.Ticks](random, 0, 5, 1000), Budget: Pick[effort.Ticks](random, 2, 100, 100), Long: 1, Words: 1000,
+		Share: Pick(random, 0.1, 0.8), Patience: 1000,
+	}
 }
 
 // Lookahead returns random options, most too weak to decide a small formula at its root.
