@@ -1,5 +1,5 @@
-// Package gates recovers gates from the clauses that encoders write for them: AND, if-then-else, XOR and small look-up
-// tables. Congruence closure, elimination, XOR reasoning, simulation and decomposition all find theirs here.
+// Package gates recovers gates from the clauses that encoders write for them: AND, if-then-else, XOR and any function of
+// a few inputs. Congruence closure, elimination, XOR reasoning, simulation and decomposition all find theirs here.
 //
 // It only reads clauses, and works on the clause database and on a clause table alike. No clause may hold a variable
 // twice. Callers charge their own meters, unless a function takes one.

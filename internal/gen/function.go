@@ -72,3 +72,29 @@ func Cipher(random *rand.Rand, width, layers, given int) *cnf.Formula {
 	}
 	return f
 }
+
+// TableMiter claims that two copies of a random circuit of look-up tables differ. Each copy covers the tables in its own
+// way. It has a model only if faulty is set, which changes a row of one table in the second copy.
+func TableMiter(random *rand.Rand, inputs, tables int, faulty bool) *cnf.Formula {
+	s := newStructure(random, inputs)
+	const width = 4
+	fault := random.IntN(tables)
+	for i := range tables {
+		table := make([]int, 1<<width)
+		for _, row := range random.Perm(len(table))[:len(table)/2] {
+			table[row] = 1
+		}
+		var in [2][]cnf.Lit
+		for _, back := range random.Perm(inputs)[:width] {
+			pair := s.wires[len(s.wires)-1-back]
+			in[0], in[1] = append(in[0], pair[0]), append(in[1], pair[1])
+		}
+		first := AddFunction(random, s.formula, in[0], table, 1)[0]
+		if faulty && i == fault {
+			table[0] ^= 1
+		}
+		s.wires = append(s.wires, [2]cnf.Lit{first, AddFunction(random, s.formula, in[1], table, 1)[0]})
+	}
+	s.formula.Add(s.differences(min(tables, 8))...)
+	return s.formula
+}

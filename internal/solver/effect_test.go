@@ -249,3 +249,23 @@ func TestAResolventTooLongToKeepIsNotDropped(t *testing.T) {
 		t.Errorf("the status is %d", status)
 	}
 }
+
+func TestCongruenceClosureMergesLookUpTables(t *testing.T) {
+	t.Parallel()
+	random := testkit.Rand(0)
+	a := simplified(t, gen.Shuffled(random, gen.TableMiter(random, 30, 200, false), 1), inprocess.Congruence)
+	if !a.Engine().Refuted() || !a.checker.Holds(nil) {
+		t.Errorf("no refutation: %+v", a.Stats().Techniques[inprocess.Congruence])
+	}
+	var merged effort.Count
+	for seed := range seeds(300) {
+		random := testkit.Rand(seed)
+		f := gen.Blemished(random, gen.TableMiter(random, 4, 1+random.IntN(4), seed%2 == 0))
+		a := newAudit(t, seed, f, inprocess.SetOf(inprocess.Congruence), testkit.Tuning(random))
+		a.solve(nil)
+		merged += a.Stats().Techniques[inprocess.Congruence].Found
+	}
+	if merged < 50 {
+		t.Errorf("it merged %d variables", merged)
+	}
+}

@@ -24,6 +24,8 @@ const (
 	xor
 	// ite has the inputs condition, then, else.
 	ite
+	// A lookUp has a truth table.
+	lookUp
 )
 
 // A gate says that out is a function of inputs[start:][:size].
@@ -33,6 +35,7 @@ type gate struct {
 	// hash is that of the form under which the gate was last put in the hash table.
 	hash  uint32
 	size  uint16
+	truth truthTable
 	kind  kind
 	state state
 }

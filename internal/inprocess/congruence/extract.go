@@ -20,14 +20,17 @@ type sizeCounts [4]uint8
 
 func (c *sizeCounts) of(size int) *uint8 { return &c[min(size-3, len(c)-1)] }
 
+func (c *sizeCounts) sum() int { return int(c[0]) + int(c[1]) + int(c[2]) }
+
 type extractor struct {
 	*closure
-	finder *gates.Finder[clausedb.Ref]
-	counts []sizeCounts
+	finder    *gates.Finder[clausedb.Ref]
+	functions *gates.FunctionFinder[clausedb.Ref]
+	counts    []sizeCounts
 }
 
 func (z *closure) extract() {
-	x := extractor{z, gates.NewFinder(z.DB, z.Vars()), mem.Make[sizeCounts](2*z.Vars(), 2*z.Vars())}
+	x := extractor{z, gates.NewFinder(z.DB, z.Vars()), gates.NewFunctionFinder(z.DB), mem.Make[sizeCounts](2*z.Vars(), 2*z.Vars())}
 	defer mem.Release(x.counts)
 	for r := range z.All() {
 		if lits := z.Lits(r); len(lits) > 2 && !z.Redundant(r) {
@@ -61,9 +64,13 @@ func (x *extractor) sampleHasGates(graph *clausedb.Graph) bool {
 
 func (x *extractor) extractEvery(stride int, graph *clausedb.Graph) {
 	for v := cnf.Var(0); int(v) < x.Vars() && !x.Done(); v += cnf.Var(stride) {
+		before := len(x.gates)
 		x.extractAnds(v.Pos(), graph.From(v.Pos()))
 		x.extractAnds(v.Neg(), graph.From(v.Neg()))
 		x.extractITEs(v)
+		if !slices.ContainsFunc(x.gates[before:], x.hasDirection) {
+			x.extractFunctions(v)
+		}
 	}
 }
 
@@ -105,6 +112,30 @@ func (x *extractor) extractITEs(v cnf.Var) {
 	x.Meter.Visit(len(positive) + len(negative) + 2*(ternaries[0]+ternaries[1]))
 	for gate := range x.finder.ITEs(v, positive, negative) {
 		x.add(ite, gate.Out, gate.Inputs...)
+	}
+}
+
+// hasDirection is false for an XOR, whose output may as well be an input.
+func (x *extractor) hasDirection(g gate) bool {
+	inputs := x.inputsOf(&g)
+	return g.kind != ite || inputs[1] != inputs[2].Not()
+}
+
+func (x *extractor) extractFunctions(v cnf.Var) {
+	const maxClauses = 160
+	positive, negative := x.NumOccurrences(v.Pos()), x.NumOccurrences(v.Neg())
+	long := x.counts[v.Pos()].sum() + x.counts[v.Neg()].sum()
+	// Only an AND gate has fewer long clauses than two.
+	if min(positive, negative) == 0 || long < 2 || positive+negative > maxClauses {
+		return
+	}
+	x.Meter.Visit(2*(positive+negative) + positive*negative/8)
+	for function := range x.functions.Functions(v) {
+		before := len(x.gates)
+		x.add(lookUp, v.Pos(), function.Inputs...)
+		if len(x.gates) > before {
+			x.gates[before].truth = truthTable(function.Table)
+		}
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/gates"
 )
 
 // A form is the normal form of a gate under the present units and equivalences: equal functions have equal forms.
@@ -20,7 +21,7 @@ type form struct {
 // A truthTable has a bit for each assignment of four variables.
 type truthTable uint16
 
-const maxTableInputs = 4
+const maxTableInputs = gates.MaxFunctionInputs
 
 // column is the table of variable i itself.
 func column(i int) truthTable { return [maxTableInputs]truthTable{0xaaaa, 0xcccc, 0xf0f0, 0xff00}[i] }
@@ -112,8 +113,21 @@ func (z *closure) evaluate(g *gate, over []cnf.Lit) truthTable {
 			inputs[i] = ^inputs[i]
 		}
 	}
-	if g.kind == ite {
+	switch g.kind {
+	case ite:
 		return inputs[0]&inputs[1] | ^inputs[0]&inputs[2]
+	case lookUp:
+		return g.truth.of(inputs[:g.size])
+	default:
+		return inputs[0] ^ inputs[1] ^ inputs[2] ^ inputs[3]
 	}
-	return inputs[0] ^ inputs[1] ^ inputs[2] ^ inputs[3]
+}
+
+// of returns the table that results when the first variables are given by other tables.
+func (t truthTable) of(inputs []truthTable) truthTable {
+	if len(inputs) == 0 {
+		return -(t & 1)
+	}
+	last := len(inputs) - 1
+	return ^inputs[last]&t.of(inputs[:last]) | inputs[last]&(t>>(1<<last)).of(inputs[:last])
 }
