@@ -19,7 +19,7 @@ import (
 func epochConfig(seed int) Config {
 	random := testkit.Rand(seed)
 	config := Config{Threads: 2 + seed%5, Seed: uint64(seed), Deterministic: seed%4 > 0, Tuning: testkit.Tuning(random)}
-	config.Techniques = inprocess.Default() &^ inprocess.With(inprocess.Structural) &^ inprocess.SetOf(inprocess.SimSweep)
+	config.Techniques = inprocess.Default() &^ inprocess.With(inprocess.Structural|inprocess.BetweenSlices) &^ inprocess.SetOf(inprocess.SimSweep)
 	config.Cubing.Never = seed%3 > 0
 	t := &config.Tuning
 	t.Workers.Period, t.Workers.HeadStart = 300, 0
@@ -33,7 +33,7 @@ func epochFormula(seed int) *cnf.Formula {
 	if seed%2 == 0 {
 		return gen.Miter(random, 10, 150, true)
 	}
-	return gen.Random(random, 90, 383, 3)
+	return gen.Random(random, 110, 466, 3)
 }
 
 func TestWorkersMoveThroughEpochsSoundly(t *testing.T) {

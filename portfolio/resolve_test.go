@@ -21,10 +21,10 @@ func TestResolveSaysWhatItLeavesOut(t *testing.T) {
 		Proof | OnlyRUP:                   "symmetry count parity factor",
 		Journal:                           "",
 		Journal | Proof | Witnesses:       "",
-		Preferences:                       "symmetry factor exhaust",
-		Incremental | Proof | ProofIsKept: "symmetry factor exhaust count parity",
-		GivenCubes | Conquer:              "symmetry exhaust lucky ddfw factor",
-		Stored | OnlyLookahead:            "symmetry exhaust factor",
+		Preferences:                       "symmetry factor exhaust gauss",
+		Incremental | Proof | ProofIsKept: "symmetry factor exhaust gauss count parity",
+		GivenCubes | Conquer:              "symmetry exhaust gauss lucky ddfw factor",
+		Stored | OnlyLookahead:            "symmetry exhaust gauss factor",
 	} {
 		config, notes, err := Resolve(Config{Threads: 2, Techniques: inprocess.All, Modes: modes | OneShot})
 		var named []string

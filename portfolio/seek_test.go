@@ -1,11 +1,14 @@
 package portfolio
 
 import (
+	"io"
 	"testing"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/worker"
 )
@@ -36,6 +39,35 @@ func TestModelsFoundWithoutSearchFollowTheQuestion(t *testing.T) {
 		}
 		if found < 50 {
 			t.Errorf("%v found only %d models", technique, found)
+		}
+	}
+}
+
+// Search alone does not finish within the limit. A refutation leaves no proof, so a run that needs one must go on.
+func TestOverlappingXORConstraintsAreDecided(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		flipped, threads int
+		modes            Mode
+		proving          bool
+		want             cnf.Verdict
+	}{
+		"a model":                 {2, 1, OneShot, false, cnf.Satisfiable},
+		"none":                    {20, 2, OneShot, false, cnf.Unsatisfiable},
+		"in a side solve":         {20, 2, Incremental, false, cnf.Unsatisfiable},
+		"a model, with a proof":   {2, 2, OneShot, true, cnf.Satisfiable},
+		"none, but with no proof": {20, 2, OneShot, true, cnf.Unknown},
+	} {
+		f := gen.NoisyParity(testkit.Rand(1), 50, 100, c.flipped, 2)
+		config := Config{Threads: c.threads, Techniques: inprocess.Default(), Modes: c.modes, Deterministic: true, Tuning: inprocess.DefaultOptions()}
+		if c.proving {
+			config.Proof = proof.NewOutput(io.Discard, proof.Binary)
+		}
+		s := newSolver(t, f, config)
+		result := solve(t, s, worker.Call{Ticks: effort.AtMost[effort.Ticks](3e7)})
+		tally := worker.Sum(s.Reports()).Simplifying.Techniques[inprocess.Gauss]
+		if result.Verdict != c.want || tally.Tried == 0 {
+			t.Errorf("%s: the answer is %v, with %+v", name, result.Verdict, tally)
 		}
 	}
 }

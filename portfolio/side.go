@@ -8,8 +8,10 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/gauss"
 	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/simulate"
 	"github.com/psat-solver/psat/worker"
@@ -227,15 +229,18 @@ func (s *Solver) probe(ctx context.Context, call worker.Call) (worker.Result, er
 	return result, err
 }
 
-// hasStructure reports whether symmetries were broken, most XOR constraints have yielded something, or there are few
-// enough inputs to simulate.
+// hasStructure reports whether symmetries were broken, most XOR constraints have yielded something, long ones
+// overlap, or there are few enough inputs to simulate.
 func (s *Solver) hasStructure(ctx context.Context, stats inprocess.Stats) bool {
 	xor := stats.Techniques[inprocess.XOR]
 	if stats.Techniques[inprocess.Symmetry].Found > 0 || 2*xor.Found > xor.Tried {
 		return true
 	}
-	return s.config.Techniques.Has(inprocess.Simulate) &&
-		simulate.New(s.start.Formula, s.start.VarMap, simulate.Progress{}, s.config.Tuning.Simulate, effort.Until(ctx)) != nil
+	f, c := s.start.Formula, &s.config
+	if c.Techniques.Has(inprocess.Gauss) && gauss.New(ctx, f, cdcl.DefaultOptions(), c.Tuning.Gauss, effort.Until(ctx)) != nil {
+		return true
+	}
+	return c.Techniques.Has(inprocess.Simulate) && simulate.New(f, s.start.VarMap, simulate.Progress{}, c.Tuning.Simulate, effort.Until(ctx)) != nil
 }
 
 // continueSide gives the side solve a turn. An answer that the call cannot use ends it.
