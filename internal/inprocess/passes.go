@@ -3,7 +3,6 @@ package inprocess
 import (
 	"github.com/psat-solver/psat/internal/clausedb"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/inprocess/backbone"
 	"github.com/psat-solver/psat/internal/inprocess/block"
 	"github.com/psat-solver/psat/internal/inprocess/bva"
 	"github.com/psat-solver/psat/internal/inprocess/cardinality"
@@ -12,7 +11,6 @@ import (
 	"github.com/psat-solver/psat/internal/inprocess/subsume"
 	"github.com/psat-solver/psat/internal/inprocess/sweep"
 	"github.com/psat-solver/psat/internal/inprocess/symmetry"
-	"github.com/psat-solver/psat/internal/inprocess/transitive"
 	"github.com/psat-solver/psat/internal/inprocess/xor"
 	"github.com/psat-solver/psat/internal/options"
 )
@@ -29,9 +27,7 @@ const (
 	Symmetry
 	Congruence
 	SimSweep
-	Backbone
 	Sweep
-	Transitive
 	BVA
 	Block
 	Subsume
@@ -99,9 +95,7 @@ var passes = [techniques]pass{
 	Symmetry:    {"symmetry", preprocessing, 0.05, 0, 0, Structural | NeedsWitnesses | NeedsWholeInput | OneShot | undivided, tuned(symmetry.Run), nil},
 	Congruence:  {"congruence", preprocessing | probing, 0.1, 50, 0, 0, stateless(congruence.Run), nil},
 	SimSweep:    {"sample", preprocessing, 0.6, 0, 0, undivided, nil, (*round).simSweepTurn},
-	Backbone:    {"backbone", preprocessing | probing, 0.02, 3, 0, 0, stateful[backbone.Finder], nil},
 	Sweep:       {"sweep", preprocessing | probing, 0.1, 0, 0.6, 0, startSweeper, (*round).sweepTurn},
-	Transitive:  {"transitive", probing, 0.02, 3, 0, 0, stateful[transitive.Reducer], nil},
 	BVA:         {"factor", 0, 0.5, 2, 0.7, ExtendsProof | NeedsWholeInput | HidesClauses, tuned(bva.Run), nil},
 	Block:       {"block", elimination, 0.02, 15, 0, OffByDefault, stateless(block.Run), nil},
 	Subsume:     {"subsume", probing, 0.1, 15, 0.4, 0, stateless(subsume.Run), (*round).subsumeTurn},
@@ -123,14 +117,6 @@ func tuned(run func(*clausedb.DB, *options.Values) effort.Outcome) func(*Schedul
 	return func(s *Scheduler) runner {
 		return func(db *clausedb.DB) effort.Outcome { return run(db, &s.config.Tuning) }
 	}
-}
-
-// stateful is for a technique whose state begins as the zero value.
-func stateful[State any, Pointer interface {
-	*State
-	Run(*clausedb.DB) effort.Outcome
-}](*Scheduler) runner {
-	return Pointer(new(State)).Run
 }
 
 func startSweeper(s *Scheduler) runner {

@@ -36,8 +36,6 @@ func TestEachTechniqueFindsItsPattern(t *testing.T) {
 	}{
 		{inprocess.Substitute, [][]int{{-1, 2}, {-2, -3}, {3, 1}, {3, 4, 5}}, [][]int{{-1, 4, 5}}},
 		{inprocess.Subsume, [][]int{{1, 2}, {1, 2, 3}, {-1, 2, 4}, {2, 1}}, [][]int{{1, 2}, {2, 4}}},
-		{inprocess.Transitive, [][]int{{-1, 2}, {-2, 3}, {-1, 3}}, [][]int{{-1, 2}, {-2, 3}}},
-		{inprocess.Backbone, [][]int{{-1, 2}, {-1, 3}, {-2, -3}, {1, 4, 5}}, [][]int{{-2, -3}, {4, 5}}},
 		{inprocess.Vivify, [][]int{{1, 2, 3, 4}, {-4, 5}, {-5, 1}}, [][]int{{1, 2, 3}, {-4, 5}, {1, -5}}},
 		{inprocess.Block, [][]int{{-3, 1}, {-3, 2}, {3, -1, -2}}, nil},
 		{inprocess.Eliminate, [][]int{{-3, 1}, {-3, 2}, {3, -1, -2}, {3, 4}, {-4, -1}}, nil},
@@ -159,12 +157,12 @@ func TestBudgetsHoldAndPausesComeOften(t *testing.T) {
 }
 
 func TestFruitlessTechniquesBackOff(t *testing.T) {
-	a := simplified(t, gen.Pigeonhole(6, 5), inprocess.Congruence, inprocess.Backbone)
+	a := simplified(t, gen.Pigeonhole(6, 5), inprocess.Congruence, inprocess.Substitute)
 	const rounds = 30
 	for range rounds {
 		a.rounds()
 	}
-	for _, technique := range []inprocess.Technique{inprocess.Congruence, inprocess.Backbone} {
+	for _, technique := range []inprocess.Technique{inprocess.Congruence, inprocess.Substitute} {
 		if runs := a.Stats().Techniques[technique].Runs; runs < 5 || runs > 2*effort.Count(math.Sqrt(rounds)) {
 			t.Errorf("%v ran %d times in %d rounds", technique, runs, rounds)
 		}

@@ -98,7 +98,7 @@ func TestEachTechniqueAlone(t *testing.T) {
 					t.Errorf("%v: %+v", other, tally)
 				}
 			}
-			if inprocess.SetOf(inprocess.Vivify, inprocess.Backbone, inprocess.Sweep, inprocess.SimSweep).Has(technique) && exported < 20 {
+			if inprocess.SetOf(inprocess.Vivify, inprocess.Sweep, inprocess.SimSweep).Has(technique) && exported < 20 {
 				t.Errorf("only %d finds were exported to other workers", exported)
 			}
 			if inprocess.SetOf(inprocess.Eliminate, inprocess.Block, inprocess.Substitute).Has(technique) && total.Restored < 20 {
