@@ -68,7 +68,8 @@ func (s *seeker) beginCall(w *Worker) {
 		s.through, s.assumptions = through, append(s.assumptions[:0], w.call.Assumptions...)
 		s.search, s.question = nil, nil
 		s.askedAt = w.ticks()
-		s.dueAt = s.askedAt + w.config.Tuning.Seek.Wait*effort.Ticks(w.wholeInput().Literals())
+		tuning := &w.config.Tuning.Seek
+		s.dueAt = s.askedAt + effort.Ticks(float64(tuning.Wait)*float64(w.wholeInput().Literals())*tuning.Share/max(fullShare(w), tuning.LeastShare))
 	}
 }
 
@@ -95,9 +96,17 @@ func (s *seeker) run(ctx context.Context, w *Worker) (Result, error) {
 	return result, nil
 }
 
+// fullShare is small for a formula with many variables. Most of those are then the gates of a circuit. Walks come close
+// to its models at once, and never reach one.
+func fullShare(w *Worker) float64 {
+	tuning := &w.config.Tuning.Seek
+	fit := min(1, float64(tuning.Vars)/float64(1+w.wholeInput().UsedVars()))
+	return tuning.Share * fit * fit
+}
+
 func (s *seeker) share(w *Worker) float64 {
 	tuning := &w.config.Tuning.Seek
-	share := tuning.Share * fading(tuning.Patience, w.ticks()-s.askedAt)
+	share := fullShare(w) * fading(tuning.Patience, w.ticks()-s.askedAt)
 	if s.search != nil {
 		share *= s.search.Promise()
 	}

@@ -225,7 +225,7 @@ type Simulate struct {
 	Literals  int          `option:"2097152 0..2097152 most literals of a formula that is simulated"`
 	Wait      effort.Ticks `option:"100 0..1e6 ticks of search for each literal before the inputs are sought"`
 	Budget    effort.Ticks `option:"12 0..1e6 ticks for each literal that seeking the inputs may take"`
-	Bonus     effort.Ticks `option:"1e7 0..1e12 ticks added to exhaust.budget while fewer inputs seem within reach"`
+	Bonus     effort.Ticks `option:"3e6 0..1e12 ticks added to exhaust.budget while fewer inputs seem within reach"`
 	ProofCost float64      `option:"0.25 0..1e6 ticks that a written proof is taken to cost for every two literals and each assignment of the inputs"`
 	Patience  float64      `option:"0.5 0..1000 share of the simulation's cost that search spends first; divided by N"`
 }
@@ -242,6 +242,7 @@ type Seek struct {
 	Share      float64      `option:"0.5 0.001..0.99 share of its ticks that a worker spends on weighted walks while they are promising"`
 	LeastShare float64      `option:"0.02 0.001..0.99 lowest share to which ddfw.share falls"`
 	Patience   effort.Ticks `option:"2e8 1..1e15 ticks from which ddfw.share falls with their square root"`
+	Vars       int          `option:"800 1..1e9 variables from which ddfw.share falls with their square, and ddfw.wait grows"`
 	Close      int          `option:"20 0..1e9 most false clauses that promising walks have left"`
 	Plateau    float64      `option:"16 1..1e6 the promise of walks fades once they have spent this multiple of what their best result took"`
 	Shortest   effort.Ticks `option:"8 0..1e6 ticks of the first walks, for each literal"`

@@ -43,7 +43,7 @@ func Tuning(random *rand.Rand) options.Values {
 	t.Simulate = options.Simulate{Inputs: 16, Literals: 1 << 16, Wait: 5, Budget: 50, Bonus: 20_000, ProofCost: Pick(random, 0, 0.01, 4), Patience: 0.5}
 	t.Lucky = options.Lucky{Least: Pick[effort.Ticks](random, 0, 0, 10_000)}
 	t.Seek = options.Seek{
-		Wait: Pick[effort.Ticks](random, 0, 5, 1000), Share: Pick(random, 0.1, 0.7), LeastShare: 0.02, Patience: 1000, Close: 1, Plateau: 4,
+		Wait: Pick[effort.Ticks](random, 0, 5, 1000), Share: Pick(random, 0.1, 0.7), LeastShare: 0.02, Patience: 1000, Vars: 100, Close: 1, Plateau: 4,
 		Shortest: Pick[effort.Ticks](random, 0, 2),
 	}
 	t.Gauss = Gauss(random)

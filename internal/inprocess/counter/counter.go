@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/clausedb"
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -63,7 +64,7 @@ func findAround(db *clausedb.DB, isInput []bool, bonus *effort.Bonus, reward eff
 		}
 		if root := newExplainer(part, bonus, reward).explain(); root != nil {
 			counters = append(counters, part.counter(root))
-			clauses += len(part.clauses)
+			clauses += int(part.Len())
 		}
 	}
 	return counters, clauses
@@ -103,13 +104,8 @@ type component struct {
 	// vars has the database's variable for each.
 	vars      []cnf.Var
 	auxiliary cnf.Var
-	clauses   [][]cnf.Lit
-	// occurrences lists the clauses of each literal.
-	occurrences [][]clause
+	clausetable.Table
 }
-
-// A clause indexes component.clauses.
-type clause uint32
 
 func (c *component) counter(root *node) Counter {
 	found := Counter{Auxiliary: c.vars[:c.auxiliary], Allowed: make([]bool, len(root.lits)+1)}
@@ -127,6 +123,7 @@ type splitter struct {
 	isInput, reached []bool
 	// local has each variable's number in the last component that had it.
 	local []cnf.Var
+	own   []clausedb.Ref
 }
 
 // componentOf returns nil if the budget ends.
@@ -140,8 +137,9 @@ func (s *splitter) componentOf(start cnf.Var) *component {
 			return nil
 		}
 		v := c.vars[next]
-		for _, r := range slices.Concat(s.db.Occurrences(v.Pos()), s.db.Occurrences(v.Neg())) {
-			s.db.Meter.Visit(1)
+		s.own = append(append(s.own[:0], s.db.Occurrences(v.Pos())...), s.db.Occurrences(v.Neg())...)
+		for _, r := range s.own {
+			s.db.Meter.Visit(2)
 			first := true
 			for _, l := range s.db.Lits(r) {
 				if other := l.Var(); !s.isInput[other] {
@@ -158,7 +156,9 @@ func (s *splitter) componentOf(start cnf.Var) *component {
 		}
 	}
 	c.auxiliary = cnf.Var(len(c.vars))
-	s.copyClauses(c, refs)
+	if !s.copyClauses(c, refs) {
+		return nil
+	}
 	return c
 }
 
@@ -171,21 +171,23 @@ func (s *splitter) number(c *component, v cnf.Var) cnf.Var {
 	return s.local[v]
 }
 
-func (s *splitter) copyClauses(c *component, refs []clausedb.Ref) {
+// copyClauses reports false if the budget does not allow for that.
+func (s *splitter) copyClauses(c *component, refs []clausedb.Ref) bool {
 	// No clause of an auxiliary variable has over three literals.
-	pool := make([]cnf.Lit, 0, 3*len(refs))
+	const maxSize = 3
+	if effort.Ticks(maxSize*len(refs)) > s.db.Meter.Left() {
+		return false
+	}
+	c.Table = clausetable.New(0, len(refs), maxSize*len(refs))
+	var clause []cnf.Lit
 	for _, r := range refs {
-		start := len(pool)
+		clause = clause[:0]
 		for _, l := range s.db.Lits(r) {
-			pool = append(pool, s.number(c, l.Var()).Lit(!l.Negated()))
+			clause = append(clause, s.number(c, l.Var()).Lit(!l.Negated()))
 		}
-		c.clauses = append(c.clauses, pool[start:])
+		c.Add(clause)
 	}
-	c.occurrences = make([][]clause, 2*len(c.vars))
-	for i, lits := range c.clauses {
-		for _, l := range lits {
-			c.occurrences[l] = append(c.occurrences[l], clause(i))
-		}
-	}
-	s.db.Meter.Visit(len(pool))
+	c.Vars = len(c.vars)
+	s.db.Meter.Visit(len(c.Pool))
+	return c.Index(func() bool { return !s.db.Meter.Stopped() })
 }

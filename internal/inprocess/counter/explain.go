@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -85,7 +86,7 @@ type explainer struct {
 
 func newExplainer(c *component, bonus *effort.Bonus, reward effort.Ticks) *explainer {
 	return &explainer{
-		component: c, bonus: bonus, reward: reward, owners: make([]*node, len(c.vars)), explained: make([]bool, len(c.clauses)),
+		component: c, bonus: bonus, reward: reward, owners: make([]*node, len(c.vars)), explained: make([]bool, c.Len()),
 		tried: map[family]bool{}, tables: make([]stateSet, len(c.vars)), queued: make([]bool, len(c.vars)),
 	}
 }
@@ -155,7 +156,7 @@ func (e *explainer) families(n *node) (found []family) {
 			missing, fits := e.collect(c, &f)
 			offer(f, fits)
 			if fits && missing >= 0 {
-				lacking = append(lacking, e.clauses[c][missing])
+				lacking = append(lacking, e.Lits(c)[missing])
 			}
 		}
 	}
@@ -163,7 +164,7 @@ func (e *explainer) families(n *node) (found []family) {
 	for _, l := range slices.Compact(lacking) {
 		var f family
 		fits := true
-		for _, c := range e.occurrences[l] {
+		for _, c := range e.Occurrences(l) {
 			if _, fits = e.collect(c, &f); !fits {
 				break
 			}
@@ -176,10 +177,10 @@ func (e *explainer) families(n *node) (found []family) {
 
 // collect adds the nodes of a clause to a family. It returns the place of the literal without a value, or -1. It reports
 // false if there are several, or if the family is full.
-func (e *explainer) collect(c clause, f *family) (missing int, fits bool) {
+func (e *explainer) collect(c clausetable.Ref, f *family) (missing int, fits bool) {
 	e.bonus.Scan(4)
 	missing = -1
-	for i, l := range e.clauses[c] {
+	for i, l := range e.Lits(c) {
 		owner := e.owners[l.Var()]
 		if owner == nil && missing >= 0 || owner != nil && !f.add(owner) {
 			return missing, false
@@ -192,11 +193,11 @@ func (e *explainer) collect(c clause, f *family) (missing int, fits bool) {
 }
 
 // unexplained yields those clauses of a variable.
-func (e *explainer) unexplained(v cnf.Var) iter.Seq[clause] {
-	return func(yield func(clause) bool) {
+func (e *explainer) unexplained(v cnf.Var) iter.Seq[clausetable.Ref] {
+	return func(yield func(clausetable.Ref) bool) {
 		for _, l := range [...]cnf.Lit{v.Pos(), v.Neg()} {
-			e.bonus.Scan(len(e.occurrences[l]))
-			for _, c := range e.occurrences[l] {
+			e.bonus.Scan(len(e.Occurrences(l)))
+			for _, c := range e.Occurrences(l) {
 				if !e.explained[c] && !yield(c) {
 					return
 				}

@@ -3,6 +3,7 @@ package counter
 import (
 	"slices"
 
+	"github.com/psat-solver/psat/internal/clausetable"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -23,7 +24,7 @@ type join struct {
 	live stateSet
 	// valued lists the variables that have a table, which has the states in which they are true.
 	valued  []cnf.Var
-	decided []clause
+	decided []clausetable.Ref
 	queue   []cnf.Var
 }
 
@@ -112,9 +113,9 @@ func (j *join) visit(v cnf.Var) {
 }
 
 // openIn counts the variables of a clause that have no table, and returns the last.
-func (j *join) openIn(c clause) (open int, last cnf.Var) {
+func (j *join) openIn(c clausetable.Ref) (open int, last cnf.Var) {
 	j.bonus.Scan(4)
-	for _, l := range j.clauses[c] {
+	for _, l := range j.Lits(c) {
 		if j.tables[l.Var()] == nil {
 			open++
 			last = l.Var()
@@ -124,8 +125,8 @@ func (j *join) openIn(c clause) (open int, last cnf.Var) {
 }
 
 // satisfying returns one word of the states in which a literal with a table makes the clause true.
-func (j *join) satisfying(c clause, word int) (states uint64) {
-	for _, l := range j.clauses[c] {
+func (j *join) satisfying(c clausetable.Ref, word int) (states uint64) {
+	for _, l := range j.Lits(c) {
 		table := j.tables[l.Var()]
 		switch {
 		case table == nil:
@@ -141,7 +142,7 @@ func (j *join) satisfying(c clause, word int) (states uint64) {
 // forcing returns the states in which a ready clause needs l, and reports whether all clauses of l are ready.
 func (j *join) forcing(l cnf.Lit) (states stateSet, complete bool) {
 	states, complete = j.newSet(), true
-	for _, c := range j.occurrences[l] {
+	for _, c := range j.Occurrences(l) {
 		if open, _ := j.openIn(c); open > 1 {
 			complete = false
 			continue
