@@ -66,7 +66,11 @@ func (g *guesser) search() {
 	slices.SortStableFunc(g.drafts, func(a, b draft) int { return len(a.guesses) - len(b.guesses) })
 	for _, d := range g.drafts {
 		// Polishing seldom halves a draft.
-		if g.best == nil || len(d.guesses) < 2*len(g.best.inputs) {
+		toBeat := g.limits.Inputs
+		if g.best != nil {
+			toBeat = len(g.best.inputs)
+		}
+		if len(d.guesses) < 2*toBeat {
 			g.polish(d)
 		}
 	}
