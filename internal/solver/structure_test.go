@@ -229,6 +229,27 @@ func TestAUnitFromTheHeadStartHidesNoSymmetry(t *testing.T) {
 	}
 }
 
+// Wherever the budget ends, what was found so far must be broken soundly.
+func TestSymmetryBreakingMayRunOutOfBudgetAnywhere(t *testing.T) {
+	t.Parallel()
+	for _, f := range []*cnf.Formula{gen.Ramsey(3, 4, 8), gen.Zarankiewicz(4, 4, 9, gen.Totalizer())} {
+		found := map[effort.Count]bool{}
+		for seed := range seeds(400) {
+			tuning := inprocess.DefaultOptions()
+			tuning.Symmetry.MaxBonus = 0
+			tuning.Inprocess.PreprocessBase = effort.Ticks(seed * seed * 10)
+			a := unproved(t, seed, f, inprocess.SetOf(inprocess.Symmetry), tuning, math.MaxInt)
+			if a.answer(math.MaxInt32) != cdcl.Satisfiable {
+				t.Fatalf("with the base %d, it lost all models", tuning.Inprocess.PreprocessBase)
+			}
+			found[a.Stats().Techniques[inprocess.Symmetry].Tried] = true
+		}
+		if len(found) < 4 {
+			t.Errorf("the numbers of symmetries were only %v", found)
+		}
+	}
+}
+
 func TestAReflectionGetsALexLeaderConstraint(t *testing.T) {
 	f := gen.VanDerWaerden(3, 5, 20)
 	a := unproved(t, 0, f, inprocess.SetOf(inprocess.Symmetry), inprocess.DefaultOptions(), math.MaxInt)

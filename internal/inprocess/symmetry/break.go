@@ -86,9 +86,7 @@ func (b *breaker) breakAll(order []vertex, limits options.Symmetry) {
 			return
 		}
 		b.prefer(at.lit)
-		for _, l := range at.singled {
-			b.group.rank(l)
-		}
+		b.group.rank(at.singled...)
 	}
 	length := min(limits.ChainLength*len(b.group.all), limits.LongestChain)
 	for _, symmetry := range b.group.all {

@@ -42,18 +42,20 @@ func (g *group) movesBase(p permutation) bool {
 
 // extendBase makes l the next in the order, with true as its preferred value.
 func (g *group) extendBase(l cnf.Lit) {
-	g.rank(l)
 	g.left.individualise(l)
 	g.right.individualise(l)
-	g.restartOrbits(slices.DeleteFunc(slices.Clone(g.fixing), g.movesBase))
+	g.rank(l)
 }
 
-// rank is extendBase for a literal that is alone in its cell.
-func (g *group) rank(l cnf.Lit) {
-	if g.ranks[l.Var()] == 0 {
-		g.base = append(g.base, l)
-		g.ranks[l.Var()] = uint32(len(g.base))
+// rank is extendBase for literals that are alone in their cells.
+func (g *group) rank(lits ...cnf.Lit) {
+	for _, l := range lits {
+		if g.ranks[l.Var()] == 0 {
+			g.base = append(g.base, l)
+			g.ranks[l.Var()] = uint32(len(g.base))
+		}
 	}
+	g.restartOrbits(slices.DeleteFunc(slices.Clone(g.fixing), g.movesBase))
 }
 
 // restartOrbits forgets the orbits, and takes other symmetries as those that fix the base.

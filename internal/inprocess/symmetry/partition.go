@@ -124,8 +124,9 @@ func (p *partition) individualise(v vertex) (trace uint64) {
 	return p.refine()
 }
 
-// undo takes back all splits but the first kept.
+// undo takes back all splits but the first kept. There may be fewer, if the budget has ended during a refinement.
 func (p *partition) undo(kept int) {
+	kept = min(kept, len(p.splits))
 	for _, s := range slices.Backward(p.splits[kept:]) {
 		for _, v := range p.members(s.cell) {
 			p.places[v].cell = s.parent
