@@ -30,10 +30,10 @@ func epochConfig(seed int) Config {
 
 func epochFormula(seed int) *cnf.Formula {
 	random := testkit.Rand(seed)
-	if seed%2 == 0 {
+	if seed%3 == 0 {
 		return gen.Miter(random, 10, 150, true)
 	}
-	return gen.Random(random, 110, 466, 3)
+	return gen.Random(random, 120, 495, 3)
 }
 
 func TestWorkersMoveThroughEpochsSoundly(t *testing.T) {

@@ -108,7 +108,23 @@ func (c *Case) drawModes(random *rand.Rand) {
 	}
 	if c.Settings.Modes.Has(portfolio.OneShot|portfolio.Incremental) && random.IntN(3) == 0 {
 		c.favourSymmetry(random)
+	} else if random.IntN(5) == 0 {
+		c.favourAnswersBesideSearch(random)
 	}
+}
+
+// favourAnswersBesideSearch gives those techniques most of the time, since search would otherwise always be first.
+func (c *Case) favourAnswersBesideSearch(random *rand.Rand) {
+	technique, t := testkit.Pick(random, inprocess.Lucky, inprocess.Seek, inprocess.Gauss), &c.Settings.Tuning
+	f := gen.Random(random, 25, 90, 3)
+	if technique == inprocess.Gauss {
+		f = gen.NoisyParity(random, 5, 12, 2+random.IntN(2), 2)
+	}
+	c.Clauses, c.Settings.Cubing.Given, c.Settings.Mix = slices.Collect(f.Clauses()), nil, nil
+	c.Settings.Techniques = c.Settings.Techniques&^inprocess.With(inprocess.BetweenSlices) | inprocess.SetOf(technique)
+	t.Workers.HeadStart, t.Workers.Period, t.Lucky.Least = 0, 30, 10_000
+	t.Seek.Wait, t.Seek.Share, t.Seek.LeastShare = 0, 0.99, 0.99
+	t.Gauss.Wait, t.Gauss.Budget, t.Gauss.Share, t.Gauss.Patience = 0, 100, 0.99, 1e6
 }
 
 // favourSymmetry removes what would keep that technique from its turn.
@@ -174,7 +190,11 @@ type Stats struct {
 }
 
 func (s *Stats) rarest() effort.Count {
-	return min(s.Witnessed, s.Cubes, s.ForcedReductions, s.Retirements)
+	rarest := min(s.Witnessed, s.Cubes, s.ForcedReductions, s.Retirements)
+	for technique := range inprocess.All.Members() {
+		rarest = min(rarest, s.Techniques[technique].Found)
+	}
+	return rarest
 }
 
 // Run makes the calls, and returns what they did, or the first fault.
