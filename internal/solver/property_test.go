@@ -39,6 +39,16 @@ func twoHalves(random *rand.Rand) *cnf.Formula {
 	return f
 }
 
+// twoGrids returns two sets of variables, of which at most one each is true. Those are what BVA shortens.
+func twoGrids() *cnf.Formula {
+	f := new(cnf.Formula)
+	for _, lits := range [][]cnf.Lit{cnf.Clause(1, 2, 3, 4, 5, 6, 7), cnf.Clause(8, 9, 10, 11, 12, 13, 14)} {
+		f.Add(lits...)
+		gen.AtMost(1)(f, lits)
+	}
+	return f
+}
+
 func exercise(t *testing.T, seed int, choose func(*rand.Rand) inprocess.Set) *audit {
 	return exerciseOn(t, seed, smallFormula, choose)
 }
@@ -85,7 +95,12 @@ func TestEachTechniqueAlone(t *testing.T) {
 			var total inprocess.Stats
 			exported, helped := 0, effort.Ticks(0)
 			for seed := range seeds(400) {
-				a := exercise(t, seed, func(*rand.Rand) inprocess.Set { return inprocess.SetOf(technique) })
+				draw := smallFormula
+				// These seeds have helpers, who get a turn only where there are candidates.
+				if technique == inprocess.SimSweep && seed%4 == 1 {
+					draw = func(random *rand.Rand) *cnf.Formula { return gen.Miter(random, 6, 25, true) }
+				}
+				a := exerciseOn(t, seed, draw, func(*rand.Rand) inprocess.Set { return inprocess.SetOf(technique) })
 				total.Add(a.Stats())
 				exported += a.exported
 				helped += a.helped
@@ -132,6 +147,8 @@ func TestPartsAddAndEliminateVariables(t *testing.T) {
 		draw := smallFormula
 		if seed%5 == 0 {
 			draw = twoHalves
+		} else if seed%5 == 1 {
+			draw = func(random *rand.Rand) *cnf.Formula { return gen.Shuffled(random, twoGrids(), 1) }
 		}
 		a := exerciseOn(t, 4*seed+1, draw, func(random *rand.Rand) inprocess.Set {
 			others := testkit.Pick(random, 0, 0, testkit.Techniques(random))

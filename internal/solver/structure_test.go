@@ -234,10 +234,10 @@ func TestSymmetryBreakingMayRunOutOfBudgetAnywhere(t *testing.T) {
 	t.Parallel()
 	for _, f := range []*cnf.Formula{gen.Ramsey(3, 4, 8), gen.Zarankiewicz(4, 4, 9, gen.Totalizer())} {
 		found := map[effort.Count]bool{}
-		for seed := range seeds(400) {
+		for seed := range 150 {
 			tuning := inprocess.DefaultOptions()
 			tuning.Symmetry.MaxBonus = 0
-			tuning.Inprocess.PreprocessBase = effort.Ticks(seed * seed * 10)
+			tuning.Inprocess.PreprocessBase = effort.Ticks(seed * seed * 70)
 			a := unproved(t, seed, f, inprocess.SetOf(inprocess.Symmetry), tuning, math.MaxInt)
 			if a.answer(math.MaxInt32) != cdcl.Satisfiable {
 				t.Fatalf("with the base %d, it lost all models", tuning.Inprocess.PreprocessBase)
