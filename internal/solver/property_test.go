@@ -145,9 +145,10 @@ func TestPartsAddAndEliminateVariables(t *testing.T) {
 	divided, added, refuted := 0, 0, 0
 	for seed := range seeds(1000) {
 		draw := smallFormula
-		if seed%5 == 0 {
+		switch seed % 5 {
+		case 0:
 			draw = twoHalves
-		} else if seed%5 == 1 {
+		case 1:
 			draw = func(random *rand.Rand) *cnf.Formula { return gen.Shuffled(random, twoGrids(), 1) }
 		}
 		a := exerciseOn(t, 4*seed+1, draw, func(random *rand.Rand) inprocess.Set {
