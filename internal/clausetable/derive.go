@@ -7,6 +7,15 @@ import (
 	"github.com/psat-solver/psat/internal/effort"
 )
 
+// PropagatedOf is Of followed by Propagated. It returns nil if the meter stops.
+func PropagatedOf(f *cnf.Formula, meter *effort.Meter) *Table {
+	table := Of(f, meter)
+	if table == nil {
+		return nil
+	}
+	return table.Propagated(meter)
+}
+
 // Propagated returns an indexed table with the same models, in which unit propagation has nothing left to do. The units
 // come first, in the order in which they follow, and no other clause has their variables. After a conflict, the only
 // other clause is the empty one. It returns nil if the meter stops.

@@ -29,10 +29,7 @@ func New(ctx context.Context, f *cnf.Formula, search cdcl.Options, limits option
 	if max(f.Literals(), f.Len()) > limits.Literals {
 		return nil
 	}
-	table := clausetable.Of(f, meter)
-	if table != nil {
-		table = table.Propagated(meter)
-	}
+	table := clausetable.PropagatedOf(f, meter)
 	if table == nil {
 		return nil
 	}

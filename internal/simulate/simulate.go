@@ -41,10 +41,7 @@ func New(f *cnf.Formula, varMap cnf.VarMap, earlier Progress, limits options.Sim
 	if max(f.Literals(), f.Len()) > limits.Literals {
 		return nil
 	}
-	table := clausetable.Of(f, meter)
-	if table != nil {
-		table = table.Propagated(meter)
-	}
+	table := clausetable.PropagatedOf(f, meter)
 	if table == nil {
 		return nil
 	}

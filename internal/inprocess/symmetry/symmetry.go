@@ -46,11 +46,11 @@ func Run(db *clausedb.DB, tuning *options.Values) (outcome effort.Outcome) {
 		}
 		b := breaker{DB: db, group: newGroup(p, bonus, limits.Reward), prepared: outcome.Found > 0}
 		clique, rivals, rest := order(p, limits.CliqueTicks, bonus)
-		// Units shrink the formula, which may reveal more symmetry. Other breaking clauses destroy the symmetry.
-		// A unit from any other clause would spoil the lex-leader constraints, which prune more.
+		// A unit from a clause without rivals would spoil the lex-leader constraints, which prune more.
 		if !db.Proving() {
 			rest = nil
 		}
+		// Units shrink the formula, which may reveal more symmetry. Other breaking clauses destroy the symmetry.
 		again = b.fixEach(clique) || b.fixEach(slices.Concat(rivals, rest))
 		if again {
 			b.fixPure()
