@@ -243,7 +243,7 @@ type Seek struct {
 	LeastShare float64      `option:"0.02 0.001..0.99 lowest share to which ddfw.share falls"`
 	Patience   effort.Ticks `option:"2e8 1..1e15 ticks from which ddfw.share falls with their square root"`
 	Vars       int          `option:"800 1..1e9 variables from which ddfw.share falls with their square, and ddfw.wait grows"`
-	Close      int          `option:"20 0..1e9 most false clauses that promising walks have left"`
+	Close      int          `option:"3 0..1e9 false clauses in the best walk, from which ddfw.share falls with their square"`
 	Plateau    float64      `option:"16 1..1e6 the promise of walks fades once they have spent this multiple of what their best result took"`
 	Shortest   effort.Ticks `option:"8 0..1e6 ticks of the first walks, for each literal"`
 }

@@ -67,17 +67,15 @@ func newQuotient(table *clausetable.Table, images []cnf.Lit, meter *effort.Meter
 // Turns counts the turns so far.
 func (s *Seeker) Turns() effort.Count { return s.turns }
 
-// Promise says, from 0 to 1, how well further walks would be spent. After the first turn, they must have come close to a
-// model. The promise then fades while they get no closer. On a formula without a model, they often reach one false
-// clause at once, and stay there.
+// Promise says, from 0 to 1, how well further walks would be spent. Walks that succeed come within a few false clauses of
+// a model early, so after the first turn the promise falls with the square of their record. It also fades while they get
+// no closer. On a formula without a model, they often reach one false clause at once, and stay there.
 func (s *Seeker) Promise() float64 {
-	switch {
-	case s.turns == 0 || s.turns == 1 && s.left > 0:
+	if s.turns == 0 || s.turns == 1 && s.left > 0 {
 		return 1
-	case s.record > s.tuning.Close:
-		return 0
 	}
-	return min(1, s.tuning.Plateau*float64(s.spentAtRecord)/float64(s.spent))
+	closeness := min(1, float64(s.tuning.Close)/float64(max(s.record, 1)))
+	return closeness * closeness * min(1, s.tuning.Plateau*float64(s.spentAtRecord)/float64(s.spent))
 }
 
 // Run begins a turn, or goes on with one for about a budget. It returns each variable's true literal if that has

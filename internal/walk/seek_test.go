@@ -104,7 +104,7 @@ func TestThePromiseFadesWithoutAModel(t *testing.T) {
 	if s, _ := seek(t, gen.Pigeonhole(8, 7), nil, 0, 2e6); s.record != 1 || s.Promise() > 0.1 {
 		t.Errorf("the record is %d, and the promise %v", s.record, s.Promise())
 	}
-	if s, _ := seek(t, gen.Pigeonhole(40, 7), nil, 0, 2e5); s.Promise() != 0 {
+	if s, _ := seek(t, gen.Pigeonhole(40, 7), nil, 0, 2e5); s.Promise() > 0.01 {
 		t.Errorf("the record is %d, and the promise %v", s.record, s.Promise())
 	}
 }
