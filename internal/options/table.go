@@ -214,7 +214,7 @@ type Symmetry struct {
 	Reward       effort.Ticks `option:"50 0..1e6 ticks added for each edge that a symmetry moves"`
 	MaxBonus     effort.Ticks `option:"2e8 0..1e12 most ticks of symmetry.per-edge and symmetry.reward in all"`
 	CliqueTicks  effort.Ticks `option:"1e6 0..1e12 ticks for the clique search that leads the variable order"`
-	ChainLength  int          `option:"10 1..1000 most pairs that a lex-leader constraint compares, for each symmetry found"`
+	ChainLength  int          `option:"4 1..1000 most pairs that a lex-leader constraint compares, for each symmetry found"`
 	LongestChain int          `option:"200 1..1000 most pairs that a lex-leader constraint compares"`
 	CounterTicks effort.Ticks `option:"2e5 0..1e12 ticks for seeking encoded counters, besides symmetry.reward for each clause of one"`
 }
