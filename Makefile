@@ -2,9 +2,9 @@ GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
 # The packages whose behaviour the tag "checked" changes.
-SEARCH = ./internal/cdcl ./internal/gauss ./internal/solver ./internal/testkit/fuzz ./worker ./portfolio
+SEARCH = ./internal/cdcl ./internal/gauss ./internal/optimize ./internal/solver ./internal/testkit/fuzz ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/effort ./internal/simulate ./internal/clock ./internal/sys/memlimit ./internal/proof ./internal/check ./internal/sys/claim ./internal/checkpoint ./portfolio ./internal/testkit/fuzz ./internal/session .
+CONCURRENT = ./share ./internal/effort ./internal/simulate ./internal/clock ./internal/sys/memlimit ./internal/proof ./internal/check ./internal/sys/claim ./internal/checkpoint ./portfolio ./internal/testkit/fuzz ./internal/session ./internal/optimize .
 
 .PHONY: build install dist test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test record-counters compare-counters
 

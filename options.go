@@ -89,7 +89,7 @@ func limitOf[T ~int64](n T) effort.Limit[T] {
 	return effort.AtMost(n)
 }
 
-// Stats sum the work of all workers, over all calls of [Solver.Solve] and [Solver.MinimizeCore].
+// Stats sum the work of all workers, over all calls of [Solver.Solve], [Solver.MinimizeCore] and [Solver.Minimize].
 type Stats struct {
 	_ struct{}
 
@@ -104,8 +104,10 @@ func (s *Solver) Stats() (Stats, error) {
 		return Stats{}, err
 	}
 	defer s.leave()
-	return statsOf(s.session.Reports()), nil
+	return statsOf(s.reports()), nil
 }
+
+func (s *Solver) reports() []worker.Report { return worker.AddWork(s.session.Reports(), s.optimized) }
 
 func statsOf(reports []worker.Report) Stats {
 	sum := worker.Sum(reports)
@@ -115,8 +117,8 @@ func statsOf(reports []worker.Report) Stats {
 	}
 }
 
-// listener returns the Listener that reports a session's counters to Options.Progress.
-func (s *Solver) listener(polled *session.Session) worker.Listener {
+// listener returns the Listener that passes counters to Options.Progress.
+func (s *Solver) listener(reports func() []worker.Report) worker.Listener {
 	const interval = 100 * time.Millisecond
 	if s.progress == nil {
 		return worker.Listener{}
@@ -124,7 +126,7 @@ func (s *Solver) listener(polled *session.Session) worker.Listener {
 	told := time.Now()
 	return worker.Listener{Poll: func() {
 		if time.Since(told) >= interval {
-			s.progress(statsOf(polled.Reports()))
+			s.progress(statsOf(reports()))
 			told = time.Now()
 		}
 	}}

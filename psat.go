@@ -8,7 +8,7 @@
 // returns, so a Solver needs no closing. Every model is checked against the clauses first. The package never prints,
 // exits or changes a setting of the process, and any number of solvers can run at once.
 //
-// Package [github.com/psat-solver/psat/logic] adds gates, counting and optimisation.
+// Package [github.com/psat-solver/psat/logic] adds gates, counting and weighted sums.
 package psat
 
 import (
@@ -46,6 +46,8 @@ type Solver struct {
 	call     worker.Call
 	progress func(Stats)
 	scratch  []cnf.Lit
+	// optimized has the work of Minimize beyond its first solves.
+	optimized []worker.Report
 }
 
 // New returns a solver without clauses.

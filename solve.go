@@ -54,7 +54,7 @@ func (s *Solver) begin(ctx context.Context, assumptions []Lit) (worker.Call, err
 	}
 	call := s.call
 	call.Assumptions = lits
-	call.Listener = s.listener(s.session)
+	call.Listener = s.listener(s.reports)
 	s.call.Phases = nil
 	return call, nil
 }
@@ -69,6 +69,10 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Result, error) 
 		return Result{}, err
 	}
 	defer s.leave()
+	return s.solve(ctx, call)
+}
+
+func (s *Solver) solve(ctx context.Context, call worker.Call) (Result, error) {
 	result, err := s.session.Solve(ctx, call)
 	if err != nil {
 		return Result{}, err
@@ -135,7 +139,7 @@ func (s *Solver) models(ctx context.Context, vars []Var, assumptions []Lit) (ite
 	defer s.leave()
 	fork := s.session.Fork()
 	call.Assumptions = slices.Clone(call.Assumptions[:len(assumptions)])
-	call.Listener = s.listener(fork)
+	call.Listener = s.listener(fork.Reports)
 	s.call.Phases = call.Phases // The fork does not consume the solver's phases.
 	return fork.Models(ctx, slices.Values(converted), call), nil
 }

@@ -1,16 +1,17 @@
 package logic
 
 import (
-	"math/bits"
+	"fmt"
 
 	"github.com/psat-solver/psat"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/options"
+	"github.com/psat-solver/psat/internal/pb"
+	"github.com/psat-solver/psat/internal/pb/encode"
 )
 
-// Counting sorts the literals, true ones first, by a network that keeps only the outputs that matter. That takes about
-// n·log²k gates, and propagation alone enforces the bound. Asín, Nieuwenhuis, Oliveras and Rodríguez-Carbonell,
-// "Cardinality Networks and Their Applications".
-
-// AtLeast holds if k or more of the literals do. One that is given twice counts twice.
+// AtLeast holds if k or more of the literals do. One that is given twice counts twice. It takes about n·log²k gates, and
+// propagation alone enforces the bound.
 func (c *Circuit) AtLeast(k int, lits ...psat.Lit) psat.Lit {
 	switch n := len(lits); {
 	case !c.accepts(lits...):
@@ -24,8 +25,11 @@ func (c *Circuit) AtLeast(k int, lits ...psat.Lit) psat.Lit {
 	case 2*k > n+1:
 		return c.AtLeast(n-k+1, negated(lits)...).Not()
 	}
-	// Bounds that are close share one network.
-	return c.sort(lits, 1<<bits.Len(uint(k-1)))[k-1]
+	inputs := make([]cnf.Lit, len(lits))
+	for i, l := range lits {
+		inputs[i] = cnf.FromDIMACS(int(l))
+	}
+	return c.decode(c.encoder().Count(inputs).AtLeast(k))
 }
 
 // AtMost holds if no more than k of the literals do.
@@ -38,48 +42,77 @@ func (c *Circuit) Exactly(k int, lits ...psat.Lit) psat.Lit {
 	return c.And(c.AtLeast(k, lits...), c.AtMost(k, lits...))
 }
 
-// sort returns up to outputs literals, of which number i says that more than i of lits hold.
-func (c *Circuit) sort(lits []psat.Lit, outputs int) []psat.Lit {
-	if len(lits) <= 1 {
-		return lits
-	}
-	half := len(lits) / 2
-	return c.merge(c.sort(lits[:half], outputs), c.sort(lits[half:], outputs), outputs)
-}
-
-// merge is Batcher's odd-even merge of two sorted lists, cut to the given number of outputs.
-func (c *Circuit) merge(a, b []psat.Lit, outputs int) []psat.Lit {
-	a, b = a[:min(len(a), outputs)], b[:min(len(b), outputs)]
+// WeightedAtMost holds if the weights of the true terms add up to no more than the bound. The absolute weights may add
+// up to 2^63-1. The encoding suits them: a count, a decision diagram, or a sum by binary digits.
+func (c *Circuit) WeightedAtMost(bound int64, terms ...Term) psat.Lit {
+	positive, least := c.normalize(terms)
 	switch {
-	case len(a) == 0:
-		return b
-	case len(b) == 0:
-		return a
-	case len(a) == 1 && len(b) == 1:
-		return c.compare(nil, a[0], b[0], outputs)
+	case c.err != nil:
+		return 0
+	case pb.Weight(bound) < least:
+		return c.False()
+	case pb.Weight(bound) >= least+pb.Total(positive):
+		return c.True()
 	}
-	even := c.merge(everyOther(a), everyOther(b), outputs/2+1)
-	odd := c.merge(everyOther(a[1:]), everyOther(b[1:]), outputs/2)
-	merged := even[:1:1]
-	for even = even[1:]; len(even) > 0 && len(odd) > 0; even, odd = even[1:], odd[1:] {
-		merged = c.compare(merged, even[0], odd[0], outputs)
-	}
-	merged = append(append(merged, even...), odd...)
-	return merged[:min(len(merged), outputs)]
+	return c.decode(c.encoder().Exceeds(pb.Row{Terms: positive, Max: pb.Weight(bound) - least})).Not()
 }
 
-// compare is a comparator: it appends the OR of a and b and, if there is room, their AND.
-func (c *Circuit) compare(sorted []psat.Lit, a, b psat.Lit, room int) []psat.Lit {
-	sorted = append(sorted, c.Or(a, b))
-	if len(sorted) < room {
-		sorted = append(sorted, c.And(a, b))
-	}
-	return sorted
+// WeightedAtLeast holds if the weights of the true terms add up to the bound or more.
+func (c *Circuit) WeightedAtLeast(bound int64, terms ...Term) psat.Lit {
+	// No sum is as low as the lowest int64, from which nothing can be subtracted.
+	return c.WeightedAtMost(max(bound, -int64(pb.MaxWeight))-1, terms...).Not()
 }
 
-func everyOther(lits []psat.Lit) (some []psat.Lit) {
-	for i := 0; i < len(lits); i += 2 {
-		some = append(some, lits[i])
+// normalize returns a sum as positive terms, the heaviest first, and its least value.
+func (c *Circuit) normalize(terms []Term) (positive []pb.Term, least pb.Weight) {
+	var sum pb.Sum
+	for _, t := range terms {
+		weight := pb.Weight(t.Weight)
+		if c.accepts(t.Lit) && sum.Add(weight) != nil {
+			c.err = fmt.Errorf("%w: the weights add up to more than an int64 holds", psat.ErrMisuse)
+		}
+		if c.err != nil {
+			return nil, 0
+		}
+		switch l := cnf.FromDIMACS(int(t.Lit)); {
+		case weight > 0:
+			positive = append(positive, pb.Term{Lit: l, Weight: weight})
+		case weight < 0:
+			positive = append(positive, pb.Term{Lit: l.Not(), Weight: -weight})
+			least += weight
+		}
 	}
-	return some
+	pb.SortTerms(positive)
+	return positive, least
+}
+
+// encoder makes whole gates, so that an output is true exactly if its constraint holds.
+func (c *Circuit) encoder() *encode.Encoder {
+	tuning := options.Default[options.Encode]()
+	// Each AND of a totalizer would be a gate of its own here, so a sorting network is smaller much sooner.
+	tuning.Pairs = 3
+	return &encode.Encoder{Tuning: tuning, Gate: func(pairs []encode.Pair) cnf.Lit {
+		ands := make([]psat.Lit, len(pairs))
+		for i, pair := range pairs {
+			ands[i] = c.decode(pair[0])
+			if pair[1] != encode.True {
+				ands[i] = c.And(ands[i], c.decode(pair[1]))
+			}
+		}
+		output := c.Or(ands...)
+		if c.err != nil {
+			return encode.False
+		}
+		return cnf.FromDIMACS(int(output))
+	}}
+}
+
+func (c *Circuit) decode(l cnf.Lit) psat.Lit {
+	switch l {
+	case encode.True:
+		return c.True()
+	case encode.False:
+		return c.False()
+	}
+	return c.unlessFailed(psat.Lit(l.DIMACS()))
 }

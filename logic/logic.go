@@ -24,6 +24,8 @@ type Circuit struct {
 	truth psat.Lit
 	gates map[gate]psat.Lit
 	err   error
+	// improved may be nil.
+	improved func(psat.Improvement)
 }
 
 // A gate is a key of the structural hash. An AND of more than three inputs has them in wide.

@@ -155,7 +155,7 @@ func TestMinimizeAgainstBruteForce(t *testing.T) {
 			}
 			for range random.IntN(20) {
 				n, weight := pick(random, nodes), testkit.Pick(random, 1, 1, 1, random.Int64N(21)-10, random.Int64N(1<<50))
-				objectives[i] = append(objectives[i], Term{n.lit, weight})
+				objectives[i] = append(objectives[i], Term{Lit: n.lit, Weight: weight})
 				for row := range costs {
 					costs[row][i] += weight * int64(n.table>>row&1)
 				}
@@ -189,7 +189,7 @@ func TestAStoppedMinimizeKeepsItsBestModel(t *testing.T) {
 	c, random := newCircuit(t), testkit.Rand(1)
 	var cover Objective
 	for range 150 {
-		cover = append(cover, Term{c.Input(), 1})
+		cover = append(cover, Term{Lit: c.Input(), Weight: 1})
 	}
 	for range 2000 {
 		c.add(psat.Lit(1+random.IntN(150)), psat.Lit(1+random.IntN(150)), psat.Lit(1+random.IntN(150)))
@@ -205,6 +205,9 @@ func TestMisuseIsRemembered(t *testing.T) {
 		func(c *Circuit) psat.Lit { return c.And(1, 0) },
 		func(c *Circuit) psat.Lit { return c.Xor(math.MinInt32, 1) },
 		func(c *Circuit) psat.Lit { return c.AtMost(1, 1, 2, 0) },
+		func(c *Circuit) psat.Lit {
+			return c.WeightedAtMost(1, Term{Lit: 1, Weight: math.MaxInt64}, Term{Lit: 2, Weight: -1})
+		},
 		func(c *Circuit) psat.Lit { c.solver = nil; return c.If(1, 2, 3) },
 	} {
 		c := newCircuit(t)
@@ -212,9 +215,72 @@ func TestMisuseIsRemembered(t *testing.T) {
 			t.Errorf("misuse %d: got %d, %v", i, l, c.Err())
 		}
 	}
-	for _, objective := range []Objective{{{1, math.MaxInt64}, {2, -1}}, {{1, math.MinInt64}}, {{0, 1}}} {
+	for _, objective := range []Objective{{{Lit: 1, Weight: math.MaxInt64}, {Lit: 2, Weight: -1}}, {{Lit: 1, Weight: math.MinInt64}}, {{Weight: 1}}} {
 		if _, err := newCircuit(t).Minimize(context.Background(), []Objective{objective}); !errors.Is(err, psat.ErrMisuse) {
 			t.Errorf("%v: got %v", objective, err)
 		}
+	}
+}
+
+func TestWeightedBoundsPropagateTheirTruthTables(t *testing.T) {
+	for seed := range 300 {
+		c, random := newCircuit(t), testkit.Rand(seed)
+		c.accepts(inputs)
+		var (
+			terms []Term
+			sums  [1 << inputs]int64
+		)
+		largest := testkit.Pick[int64](random, 1, 9, math.MaxInt64/24)
+		for range random.IntN(25) {
+			n, weight := pick(random, inputNodes()), random.Int64N(2*largest+1)-largest
+			terms = append(terms, Term{Lit: n.lit, Weight: weight})
+			for row := range sums {
+				sums[row] += weight * int64(n.table>>row&1)
+			}
+		}
+		bound := testkit.Pick(random, sums[0], sums[1], sums[2]+1, sums[3]-1, math.MinInt64, math.MaxInt64)
+		atMost, atLeast := c.WeightedAtMost(bound, terms...), c.WeightedAtLeast(bound, terms...)
+		for row, sum := range sums {
+			implied, _, err := c.solver.Implied(rowOf(row)...)
+			for l, holds := range map[*psat.Lit]bool{&atMost: sum <= bound, &atLeast: sum >= bound} {
+				if want := map[bool]psat.Lit{true: *l, false: l.Not()}[holds]; err != nil || !slices.Contains(implied, want) {
+					t.Fatalf("seed %d: the sum %d against %d does not imply %d: %v", seed, sum, bound, want, err)
+				}
+			}
+		}
+	}
+}
+
+func TestMinimizeReportsEachImprovement(t *testing.T) {
+	s, err := psat.New(psat.Options{Threads: 3, Certify: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := New(s)
+	var load, loss Objective
+	for i := range int64(14) {
+		item := c.Input()
+		load, loss = append(load, Term{Lit: item, Weight: 3 + i*i%7}), append(loss, Term{Lit: item, Weight: -5 - i})
+	}
+	c.add(c.WeightedAtMost(20, load...))
+	objectives := []Objective{loss, load}
+	var told []psat.Improvement
+	c.OnImprovement(func(i psat.Improvement) { told = append(told, i) })
+	result, err := c.Minimize(t.Context(), objectives)
+	if err != nil || len(told) < 3 {
+		t.Fatal(err, told)
+	}
+	for i, now := range told {
+		best := objectives[now.Objective].Cost(result.Model)
+		last := i == len(told)-1 || told[i+1].Objective != now.Objective
+		if now.Cost != objectives[now.Objective].Cost(now.Model) || now.Bound > best || last != (now.Cost == now.Bound) {
+			t.Errorf("report %d has the cost %d and the bound %d; the optimum is %d", i, now.Cost, now.Bound, best)
+		}
+	}
+
+	ctx, cancel := context.WithCancel(t.Context())
+	c.OnImprovement(func(psat.Improvement) { cancel() })
+	if result, err := c.Minimize(ctx, objectives); result.Status != psat.Satisfiable || !errors.Is(err, context.Canceled) || load.Cost(result.Model) > 20 {
+		t.Error(result.Status, err)
 	}
 }

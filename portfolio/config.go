@@ -90,9 +90,9 @@ func (c *Config) tuneForEpochs(id int, values *options.Values) {
 	}
 }
 
-// keptPeriods is how long a ring must keep a clause. In a deterministic run no reader may be overrun. It may be a delay
+// KeptPeriods is how long a ring must keep a clause. In a deterministic run no reader may be overrun. It may be a delay
 // behind the writer, and reads what is a delay older still.
-func (c *Config) keptPeriods() share.Period {
+func (c *Config) KeptPeriods() share.Period {
 	if !c.Deterministic {
 		return 0
 	}

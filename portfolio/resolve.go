@@ -44,6 +44,10 @@ const (
 	Stored
 	XORInput
 	MiniSatResult
+	// Phases is the command's --phases.
+	Phases
+	// Sums says that the input has soft clauses or pseudo-Boolean constraints.
+	Sums
 )
 
 // Has reports whether m has any of the modes.
@@ -61,6 +65,9 @@ var refusals = [...]refusal{
 		"if they are cubes, psat conquer solves the formula by them"},
 	{Incremental, Journal, "--assume and --prefer cannot go with --journal"},
 	{Assumptions | Preferences, GivenCubes, "--assume and --prefer cannot go with given cubes"},
+	{Sums, ProofIsKept, "a proof file needs a CNF formula to refute; --certify checks the answer without one"},
+	{Sums, Assumptions | Preferences | Phases | MiniSatResult, "--assume, --prefer, --phases and --minisat are for CNF only"},
+	{Sums, ExactMix, "--workers is for CNF only; --methods chooses the workers here"},
 }
 
 // An omission leaves out the techniques with any of some traits, if the run has all of some modes and none of others.

@@ -60,20 +60,9 @@ func newSideSolver(c Config) sideSolver {
 func (d *sideSolver) addTo(reports []worker.Report) []worker.Report {
 	sides := d.past
 	if d.current != nil {
-		sides = addWork(slices.Clone(sides), d.current.Reports())
+		sides = worker.AddWork(slices.Clone(sides), d.current.Reports())
 	}
-	return addWork(reports, sides)
-}
-
-func addWork(reports, more []worker.Report) []worker.Report {
-	for i, other := range more {
-		if i == len(reports) {
-			reports = append(reports, worker.Report{Strategy: other.Strategy, State: worker.Waiting})
-		}
-		reports[i].AddWork(other.Stats)
-		reports[i].Simplifying.Add(other.Simplifying)
-	}
-	return reports
+	return worker.AddWork(reports, sides)
 }
 
 // raceBoth is conclude, with a side solve if the call is hard.
@@ -268,7 +257,7 @@ func (s *Solver) endSide() {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if d := &s.side; d.current != nil {
-		d.past, d.current = addWork(d.past, d.current.Reports()), nil
+		d.past, d.current = worker.AddWork(d.past, d.current.Reports()), nil
 	}
 	s.dropSideProof()
 }

@@ -36,7 +36,7 @@ func (s *Solver) setWorkers(count int) {
 		s.start = solver.Input(s.input.Fork())
 	}
 	if s.hub == nil && !c.NoShare && (count > 1 || !c.LazyWorkers) {
-		s.hub = share.NewHub(c.Tuning.Share, c.keptPeriods())
+		s.hub = share.NewHub(c.Tuning.Share, c.KeptPeriods())
 		if len(s.workers) > 0 {
 			s.workers[0].Connect(s.hub.Join())
 		}

@@ -52,6 +52,18 @@ func Sum(reports []Report) (sum Report) {
 	return sum
 }
 
+// AddWork adds the work of other workers to the reports with the same numbers, and appends those that are missing.
+func AddWork(reports, more []Report) []Report {
+	for i, other := range more {
+		if i == len(reports) {
+			reports = append(reports, Report{Strategy: other.Strategy, State: Waiting})
+		}
+		reports[i].AddWork(other.Stats)
+		reports[i].Simplifying.Add(other.Simplifying)
+	}
+	return reports
+}
+
 // Report returns the counters as of the last slice. Any goroutine may call it.
 func (w *Worker) Report() Report {
 	w.mutex.Lock()

@@ -15,7 +15,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/answer"
 	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/output"
+	"github.com/psat-solver/psat/internal/pb"
 	"github.com/psat-solver/psat/internal/proof"
 )
 
@@ -34,7 +36,7 @@ func newCheckCommand() *cobra.Command {
 		Example: "  psat check formula.cnf proof.drat --lrat-out proof.lrat\n  psat formula.cnf | psat check formula.cnf -",
 		Long: `check verifies a solver's answer for FILE. ANSWER is a model, or a DRAT, LRAT, DPR, LPR,
 DSR or LSR proof, as text or binary, compressed or not; psat tells which by its content.
-Either file may be -.
+Either file may be -. For WCNF, OPB, KNF and CNF+, it checks a model and its cost.
 
 It prints s VERIFIED and exits with 0, or s NOT VERIFIED and exits with 1. Standard
 error then names the failed step and the cause. For iCNF it prints such a line for each query,
@@ -55,7 +57,7 @@ and exits with 0 only if the proof refutes them all.`,
 	flags.BoolVar(&r.how.Forward, "forward", false, "check every lemma in order, with memory for the live clauses only (default: if memory is short)")
 	flags.BoolVar(&r.how.NoWitnesses, "no-witnesses", false, "read a lemma that repeats its first literal as a plain clause")
 	r.declareCheckers(flags)
-	r.declareSome(flags, "no-binary", "time", "memory", "quiet", "xor", "relaxed", "strict")
+	r.declareSome(flags, "no-binary", "time", "memory", "quiet", "format", "xor", "relaxed", "strict")
 	return command
 }
 
@@ -93,11 +95,14 @@ func (r *checkRun) readQuestion(ctx context.Context) error {
 	if err := r.guard().Check(output.File{What: "the LRAT proof", Path: r.lratPath}, output.Core.File("the core", r.corePath)); err != nil {
 		return err
 	}
-	file, err := r.readAs(ctx, dimacs.CNFOrQueries)
+	file, err := r.readAny(ctx, dimacs.CNFOrQueries)
 	r.queries, r.how.Queries = file.Queries, file.Queries
 	switch {
 	case err != nil:
 		return err
+	case file.Problem != nil:
+		r.problem = &file
+		return nil
 	case r.formula == nil:
 		return stoppedWhile(ctx, "reading")
 	case r.assumptions == nil:
@@ -113,6 +118,9 @@ func (r *checkRun) readQuestion(ctx context.Context) error {
 func (r *checkRun) verify(ctx context.Context) (refuted []bool, err error) {
 	if err := r.readQuestion(ctx); err != nil {
 		return nil, err
+	}
+	if r.problem != nil {
+		return nil, r.verifyModel(ctx)
 	}
 	r.how.Threads, r.how.Memory = r.checkers(), r.limiter
 	r.how.Trim = r.lratPath != "" || r.corePath != ""
@@ -133,6 +141,26 @@ func (r *checkRun) verify(ctx context.Context) (refuted []bool, err error) {
 	}
 	defer certificate.Close()
 	return certificate.Refuted, r.writeTrimmed(certificate)
+}
+
+// verifyModel checks the model of a MaxSAT or pseudo-Boolean problem, and its cost.
+func (r *checkRun) verifyModel(ctx context.Context) error {
+	if r.lratPath != "" || r.corePath != "" || r.assumptions != nil {
+		return errors.New("--lrat-out, --core and --assume are for CNF only")
+	}
+	given, err := readWhole(ctx, &r.run, r.answerPath, func(in io.Reader, _ string) (input.Answer, error) { return r.problem.ReadAnswer(in) })
+	var value pb.Weight
+	if err == nil {
+		value, err = r.problem.Check(given)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", nameOf(r.answerPath), err)
+	}
+	r.out.Comment("the model satisfies every hard clause and constraint")
+	if r.problem.Problem.Goal != pb.Decide {
+		r.out.Comment("its cost is %d; whether that is optimal has not been checked", value)
+	}
+	return nil
 }
 
 func (r *checkRun) readAnswer(ctx context.Context, how check.Options) (*check.Certificate, error) {

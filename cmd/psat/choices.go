@@ -18,7 +18,9 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/optimize"
 	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/report/profiling"
@@ -38,6 +40,9 @@ type choices struct {
 	// cubesPath and answerPath are a second input, if there is one.
 	cubesPath, answerPath string
 	reading               dimacs.Options
+	format                input.Format
+	// methods is the value of --methods.
+	methods []optimize.Method
 
 	// solver and proof hold what flags set directly. The config method fills in the rest.
 	solver portfolio.Config
@@ -113,7 +118,7 @@ func (o *choices) config(modes portfolio.Mode) session.Config {
 	c.Modes |= modes | portfolio.OneShot
 	for mode, chosen := range map[portfolio.Mode]bool{
 		portfolio.Assumptions: o.assumptions != nil, portfolio.Preferences: o.preferPath != "",
-		portfolio.XORInput: o.reading.XOR, portfolio.MiniSatResult: o.resultPath != "",
+		portfolio.XORInput: o.reading.XOR, portfolio.MiniSatResult: o.resultPath != "", portfolio.Phases: o.phasesPath != "",
 	} {
 		if chosen {
 			c.Modes |= mode
@@ -212,6 +217,8 @@ func (o *choices) complete(flags *pflag.FlagSet, args []string) error {
 		return errors.New("PSAT_OPTIONS: --minisat changes what the arguments mean, so it must be on the command line")
 	case threads > 0 && mix > 0 && threads != mix:
 		return fmt.Errorf("--threads asks for %d workers, but --workers lists %d", threads, mix)
+	case threads > 0 && len(o.methods) > 0 && threads != len(o.methods):
+		return fmt.Errorf("--threads asks for %d workers, but --methods lists %d", threads, len(o.methods))
 	}
 	if _, _, err := o.config(0).Resolve(); err != nil {
 		return err
@@ -269,6 +276,9 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 		}
 		if flag.Name == "journal" {
 			return errors.New("--journal is for one formula, so it must be on the command line")
+		}
+		if flag.Name == "threads" && overridden["methods"] || flag.Name == "methods" && overridden["threads"] {
+			return nil
 		}
 		if overridden[flag.Name] && flag.Name != "set" {
 			return nil

@@ -14,6 +14,7 @@ import (
 	"github.com/psat-solver/psat/internal/cluster/slurm"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/answer"
+	"github.com/psat-solver/psat/internal/optimize"
 	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/report/status"
 	"github.com/psat-solver/psat/internal/session"
@@ -103,7 +104,7 @@ func (r *run) collect(ctx context.Context) (exitCode, error) {
 	if r.quiet {
 		r.reason = strings.Join(append([]string{r.reason}, advice...), "\n")
 	}
-	complain("no answer", r.whyUnknown(ctx))
+	complain("no answer", r.whyStopped(ctx, r.reports))
 	return exitUnknown, nil
 }
 
@@ -151,6 +152,13 @@ Exit status: 0, or 1 for an error.`,
 				return errors.New("expected psat status DIR")
 			}
 			if err := checkFolder(args[0]); err != nil {
+				return err
+			}
+			saved, err := optimize.ReadSaved(checkpoint.Folder(args[0]))
+			if saved != nil {
+				_, err = os.Stdout.WriteString(status.Bounds(saved))
+			}
+			if saved != nil || err != nil {
 				return err
 			}
 			generations, err := cluster.SurveyAll(command.Context(), checkpoint.Folder(args[0]), claim.Held)

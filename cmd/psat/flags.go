@@ -13,8 +13,10 @@ import (
 	"github.com/psat-solver/psat/internal/bcd/guide"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/lookahead"
+	"github.com/psat-solver/psat/internal/optimize"
 	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/proof"
@@ -81,7 +83,7 @@ func (o *choices) declareCommon(flags *pflag.FlagSet) {
 		o.proofPath = text
 		return nil
 	})
-	flags.BoolVar(&o.proof.Certify, "certify", false, "say UNSATISFIABLE only after checking a proof")
+	flags.BoolVar(&o.proof.Certify, "certify", false, "say UNSATISFIABLE or OPTIMUM FOUND only after checking a proof")
 	flags.Func("journal", "save the work in `DIR`, and resume from any work saved there", pathInto(&o.journalDir))
 	flags.BoolVarP(&o.quiet, "quiet", "q", false, "print only the answer, and no c lines")
 }
@@ -89,6 +91,7 @@ func (o *choices) declareCommon(flags *pflag.FlagSet) {
 func (o *choices) declareFiles(flags *pflag.FlagSet) {
 	flags.CountVarP(&o.verbosity, "verbose", "v", "also print the settings, progress every second, and each worker's counters")
 	flags.BoolVarP(&o.noModel, "no-model", "n", false, "print no v lines")
+	flags.Func("format", "read a file without a header as `KIND` cnf, wcnf or opb (default: by its content)", parseInto(&o.format, input.ParseFormat))
 	flags.BoolVar(&o.reading.XOR, "xor", false, "read lines that begin with x as XOR constraints")
 	flags.BoolVar(&o.reading.Relaxed, "relaxed", false, "solve a file that seems cut short")
 	flags.BoolVar(&o.reading.Strict, "strict", false, "make every warning about the input an error")
@@ -124,6 +127,8 @@ func (o *choices) declareLimits(flags *pflag.FlagSet) {
 func (o *choices) declareWorkers(flags *pflag.FlagSet) {
 	c := &o.solver
 	flags.Func("workers", "run one worker for each strategy in this `LIST`: "+worker.FormatMix(worker.Strategies()), parseInto(&c.Mix, worker.ParseMix))
+	flags.Func("methods", "for MaxSAT and pseudo-Boolean problems, run one worker for each method in this `LIST`: "+
+		"core,branch,lookahead,lp,improve,walk", parseInto(&o.methods, optimize.ParseMethods))
 	flags.Func("seed", "vary the search by the number `N` (default 0)", parseInto(&c.Seed, func(text string) (uint64, error) { return parseCount(text, 64) }))
 	flags.BoolVar(&c.Deterministic, "deterministic", false, "make the same run every time, for one seed and number of workers")
 	flags.BoolVar(&o.pin, "pin", false, "keep each worker on one processor (Linux)")

@@ -32,6 +32,7 @@ const (
 	exitError         exitCode = 1
 	exitSatisfiable   exitCode = 10
 	exitUnsatisfiable exitCode = 20
+	exitOptimum       exitCode = 30
 )
 
 // setBy adapts work that returns an exit status, which it stores in code, to run.execute.
@@ -42,7 +43,8 @@ func (code *exitCode) setBy(work func(context.Context) (exitCode, error)) func(c
 	}
 }
 
-const description = `psat decides whether a DIMACS CNF formula can be satisfied, on all cores.
+const description = `psat decides whether a DIMACS CNF formula can be satisfied, on all cores. It also
+finds an optimum of a MaxSAT (WCNF) or pseudo-Boolean (OPB) problem, and reads KNF and CNF+.
 
 FILE may be compressed (gzip, xz, bzip2, zstd, lzma). If it is absent or -,
 psat reads standard input. PROOF, if given, receives a proof: DRAT, unless its name
@@ -50,7 +52,7 @@ ends in .lrat, .dsr or .lsr.
 An existing PROOF must be empty or an earlier proof. A PROOF of - is standard output.
 If FILE is iCNF, psat answers each of its queries in turn.
 
-Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
+Exit status: 10 satisfiable, 20 unsatisfiable, 30 optimum found, 0 unknown, 1 error.
 PSAT_THREADS and PSAT_OPTIONS give defaults, which flags override.`
 
 const examples = `  psat formula.cnf                           solve on every core
@@ -58,6 +60,7 @@ const examples = `  psat formula.cnf                           solve on every co
   psat formula.cnf proof.drat                write a proof if there is no model
   psat formula.cnf --journal work            resume after a crash
   psat formula.cnf --workers evsids,partial  run exactly these workers
+  psat schedule.wcnf --time 60               print the best model of a minute
   encoder | psat -q --stats run.json         read a pipe, print only the answer`
 
 func main() {
@@ -127,7 +130,7 @@ func newCommand(code *exitCode) *cobra.Command {
 	})
 	r.declare(command.Flags())
 	command.AddCommand(
-		newCheckCommand(), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code),
+		newCheckCommand(), newCoreCommand(code), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code),
 		newCubeCommand(), newConquerCommand(code), newCollectCommand(code), newClusterCommand(), newStatusCommand(),
 		newScaleCommand(), newBenchCommand(), newGenCommand(), newOptionsCommand(),
 	)

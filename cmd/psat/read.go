@@ -12,6 +12,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/sys/cores"
@@ -91,12 +92,34 @@ func (r *run) read(ctx context.Context) error {
 // readAs is read for a file that may hold more than clauses.
 func (r *run) readAs(ctx context.Context, syntax dimacs.Syntax) (dimacs.File, error) {
 	file, err := r.readFile(ctx, r.input, syntax)
-	r.formula = file.Formula
-	if r.formula != nil {
+	r.adopt(file.Formula)
+	return file, err
+}
+
+// readAny is readAs for a file in any format. syntax is for one that turns out to be CNF.
+func (r *run) readAny(ctx context.Context, syntax dimacs.Syntax) (input.File, error) {
+	reading := input.Options{Options: r.reading, Format: r.format}
+	reading.Syntax = syntax
+	file, _, err := readInput(ctx, r, r.input, func(text io.Reader, name string) (input.File, error) { return input.Read(text, name, reading) })
+	if err != nil {
+		return input.File{}, err
+	}
+	warnAll(file.Warnings)
+	r.adopt(file.Formula)
+	if p := file.Problem; p != nil {
+		r.out.Comment("read %d variables, %d hard clauses, %d constraints and %d terms of the objective in %.3f seconds",
+			p.Vars, p.Clauses.Len(), len(p.Constraints), p.Objective.Len(), time.Since(r.start).Seconds())
+	}
+	return file, nil
+}
+
+// adopt sets the formula, which may be nil.
+func (r *run) adopt(f *cnf.Formula) {
+	r.formula = f
+	if f != nil {
 		r.tuneCollector()
 		r.out.Comment("read %d variables and %d clauses in %.3f seconds", r.formula.InputVars(), r.formula.Len(), time.Since(r.start).Seconds())
 	}
-	return file, err
 }
 
 // readFile parses a file and prints any warnings. It returns the zero File after an error, or if ctx ends first.
@@ -109,10 +132,14 @@ func (r *run) readFile(ctx context.Context, path string, syntax dimacs.Syntax) (
 	if !finished {
 		return dimacs.File{}, err
 	}
-	for _, warning := range file.Warnings {
+	warnAll(file.Warnings)
+	return file, nil
+}
+
+func warnAll(warnings []*stream.Diagnostic) {
+	for _, warning := range warnings {
 		complain("warning", warning.Error())
 	}
-	return file, nil
 }
 
 // nameOf is what messages call an input.

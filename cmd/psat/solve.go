@@ -15,6 +15,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/answer"
 	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/format/minisat"
 	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/proof"
@@ -44,6 +45,8 @@ type run struct {
 	// formula is nil, and reports is empty, if the run was stopped while reading. parsing is the time spent reading.
 	formula *cnf.Formula
 	parsing time.Duration
+	// problem takes the place of formula if the input has soft clauses or pseudo-Boolean constraints.
+	problem *input.File
 	// queries is nil unless the input is iCNF.
 	queries   []cnf.Query
 	result    worker.Result
@@ -77,6 +80,9 @@ func (r *run) solve(ctx context.Context) (exitCode, error) {
 	}
 	pprof.Do(ctx, pprof.Labels("phase", "parse"), func(ctx context.Context) { err = read(ctx) })
 	r.parsing = time.Since(r.start)
+	if r.problem != nil {
+		return r.optimize(ctx, r.problem)
+	}
 	if err == nil && r.formula != nil {
 		r.expectUnknown(ctx)
 		err = r.search(ctx)
@@ -85,9 +91,12 @@ func (r *run) solve(ctx context.Context) (exitCode, error) {
 	return r.conclude(ctx, err)
 }
 
-// readWithQueries is read, for CNF or iCNF.
+// readWithQueries is read, for CNF, iCNF or a problem.
 func (r *run) readWithQueries(ctx context.Context) error {
-	file, err := r.readAs(ctx, dimacs.CNFOrQueries)
+	file, err := r.readAny(ctx, dimacs.CNFOrQueries)
+	if file.Problem != nil {
+		r.problem = &file
+	}
 	if file.Queries == nil {
 		return err
 	}
@@ -192,18 +201,18 @@ func (r *run) conclude(ctx context.Context, err error) (exitCode, error) {
 		return exitError, err
 	}
 	if r.result.Verdict == cnf.Unknown {
-		complain("no answer", r.whyUnknown(ctx))
+		complain("no answer", r.whyStopped(ctx, r.reports))
 	}
 	return code, nil
 }
 
-func (r *run) whyUnknown(ctx context.Context) string {
+func (r *run) whyStopped(ctx context.Context, reports []worker.Report) string {
 	switch {
 	case r.reason != "":
 		return r.reason
 	case ctx.Err() != nil:
 		return context.Cause(ctx).Error()
-	case slices.ContainsFunc(r.reports, func(report worker.Report) bool { return r.conflicts.Minus(report.Conflicts).Reached() }):
+	case slices.ContainsFunc(reports, func(report worker.Report) bool { return r.conflicts.Minus(report.Conflicts).Reached() }):
 		return "reached the conflict limit"
 	}
 	return errTickLimit.Error()

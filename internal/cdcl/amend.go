@@ -47,7 +47,9 @@ func (e *Engine) amend() {
 	} else if a.active() {
 		// Within a level the propagated literals come first, so from the first pending literal on, every literal of the
 		// current level is still to be propagated.
-		t.head = t.sinkLowerLevels(t.level, t.vars[a.pending[0].Var()].position, &a.scratch)
+		first := t.vars[a.pending[0].Var()].position
+		e.theory.unchanged = min(e.theory.unchanged, first)
+		t.head = t.sinkLowerLevels(t.level, first, &a.scratch)
 		for i := t.head; i < t.size; i++ {
 			t.place(t.lits[i], i)
 		}

@@ -37,7 +37,11 @@ func (e *Engine) decide() {
 	} else {
 		e.stats.Guided++
 	}
-	e.trail.decide(e.phases.literal(v, e.usesTarget()))
+	choice := e.phases.literal(v, e.usesTarget())
+	if e.theory.steerer != nil {
+		choice = e.theory.steerer.Steer(e.assignment(), choice)
+	}
+	e.trail.decide(choice)
 }
 
 func (e *Engine) bestVariable() cnf.Var {

@@ -38,7 +38,7 @@ func (e *Engine) checkConflict() {
 			current++
 		}
 	}
-	require(current >= 2 && c.level == t.level, "a conflict has two literals of its level", c.lit)
+	require((current >= 2 || current == 1 && e.theory.Theory != nil) && c.level == t.level, "a conflict has two literals of its level", c.lit)
 }
 
 func (e *Engine) checkTrail() {
@@ -68,10 +68,13 @@ func (e *Engine) checkTrail() {
 
 func (e *Engine) checkReason(l cnf.Lit, a assignment) {
 	t, lits := &e.trail, e.reasonLits(a.reason)
-	if a.reason.isBinary() {
-		require(e.hasBinary(l, lits[0]), "a binary reason exists", l)
-	} else {
-		require(e.theory.Theory != nil || !e.arena.header(clauseRef(a.reason)).Has(garbageFlag), "a reason is alive", l)
+	switch {
+	case a.reason.isBinary():
+		require(e.theory.Theory != nil || e.hasBinary(l, lits[0]), "a binary reason exists", l)
+	case e.theory.Theory != nil && e.arena.header(clauseRef(a.reason)) == garbageFlag:
+		// A theory's reason is garbage from the start, and need not hold its literal.
+	default:
+		require(!e.arena.header(clauseRef(a.reason)).Has(garbageFlag), "a reason is alive", l)
 		require(slices.Contains(lits[:firstUnwatched], l), "a reason watches its literal", l)
 	}
 	highest := Level(0)

@@ -82,6 +82,30 @@ func (p *Prober) Try(l cnf.Lit) bool {
 	return consistent
 }
 
+// Latest returns the literals that the last decision has made true, itself first.
+func (p *Prober) Latest() []cnf.Lit {
+	t := &p.e.trail
+	return t.lits[t.starts[t.level-1]:t.size]
+}
+
+// Antecedents returns the false literals that have implied a true one, which may be among them. It returns nil for a
+// decision. The slice lasts until the next call.
+func (p *Prober) Antecedents(l cnf.Lit) []cnf.Lit {
+	if why := p.e.trail.vars[l.Var()].reason; why != noReason {
+		return p.e.reasonLits(why)
+	}
+	return nil
+}
+
+// Falsified returns the clause at which the last Try has failed.
+func (p *Prober) Falsified() []cnf.Lit {
+	if why := p.support.reason; !why.isBinary() {
+		return p.e.arena.lits(clauseRef(why))
+	}
+	p.pair = [2]cnf.Lit{p.support.lit, p.support.reason.other()}
+	return p.pair[:]
+}
+
 // Backtrack undoes the levels above level. Probing takes no variable out of the heap or the queue, so none is put back.
 func (p *Prober) Backtrack(level Level) {
 	t := &p.e.trail

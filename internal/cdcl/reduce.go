@@ -125,6 +125,7 @@ func (e *Engine) reduce() {
 	// A theory's reasons are garbage from the start.
 	if e.theory.Theory != nil {
 		e.backtrack(0)
+		e.theory.words = 0
 	}
 	from := r.firstRedundant
 	if r.fixedSeen != e.stats.Fixed {

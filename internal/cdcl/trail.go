@@ -133,6 +133,7 @@ func (e *Engine) backtrack(level Level) {
 	}
 	a := &e.amender
 	keep := t.starts[level]
+	e.theory.unchanged = min(e.theory.unchanged, keep)
 	if keep < a.unsortedEnd {
 		start := keep
 		keep = t.sinkLowerLevels(level+1, keep, &a.scratch)

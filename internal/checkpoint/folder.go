@@ -46,16 +46,20 @@ func (f Folder) path(shard Shard, suffix string) string {
 // Stem is what the paths of a journal's files begin with.
 func (f Folder) Stem(shard Shard) string { return f.path(shard, "") }
 
+// BoundsPath is the journal of a MaxSAT or pseudo-Boolean problem. Package optimize reads and writes it.
+func (f Folder) BoundsPath() string { return f.path(Shard{}, ".bounds") }
+
 // Owns reports whether a file belongs to an existing journal, or has a name that a journal in the folder own may take.
 func Owns(path string, own Folder) bool {
 	folder, file := filepath.Split(path)
 	name, suffix, _ := strings.Cut(file, ".")
 	shard, named := shardNamed(name)
-	if !named || !regexp.MustCompile(`^(journal|lock|owner|\d+\.drat)$`).MatchString(suffix) {
+	if !named || !regexp.MustCompile(`^(journal|bounds|lock|owner|\d+\.drat)$`).MatchString(suffix) {
 		return false
 	}
 	_, err := os.Stat(Folder(folder).path(shard, journalSuffix))
-	return err == nil || filepath.Clean(folder) == filepath.Clean(string(own))
+	_, boundsErr := os.Stat(Folder(folder).BoundsPath())
+	return err == nil || boundsErr == nil || filepath.Clean(folder) == filepath.Clean(string(own))
 }
 
 // list returns the shards that have a journal, judging by file names. A whole run comes last.

@@ -53,6 +53,9 @@ func (f Folder) Open(ctx context.Context, h Header, take Claimer) (*Writer, erro
 	if other != nil {
 		err = other.serves(&h)
 	}
+	if _, missing := os.Stat(f.BoundsPath()); missing == nil {
+		err = fmt.Errorf("%s is the journal of another problem; give each its own folder", f.BoundsPath())
+	}
 	if err == nil {
 		err = os.MkdirAll(string(f), 0o777)
 	}

@@ -85,3 +85,6 @@ func Fingerprint(clause []Lit) (sum uint64) {
 	}
 	return sum
 }
+
+// A Group numbers clauses that are kept or dropped together. Group 0 is always kept.
+type Group int32

@@ -30,6 +30,11 @@ type Values struct {
 	Lucky       Lucky       `group:"lucky"`
 	Seek        Seek        `group:"ddfw"`
 	Gauss       Gauss       `group:"gauss"`
+	Encode      Encode      `group:"encode"`
+	Optimize    Optimize    `group:"optimize"`
+	Cores       Cores       `group:"core"`
+	Branch      Branch      `group:"branch"`
+	Weighting   Weighting   `group:"weighting"`
 	// Efforts has one for each row of the table of passes, which gives their names and defaults.
 	Efforts [32]Effort
 }
@@ -259,4 +264,44 @@ type Gauss struct {
 	Words    int          `option:"16384 0..1e9 most words of the matrix, which is read at each decision"`
 	Share    float64      `option:"0.8 0.001..0.99 share of its ticks that a worker spends on this search at first"`
 	Patience effort.Ticks `option:"1e9 1..1e15 ticks from which gauss.share falls with their square root"`
+}
+
+// Encode tunes the clauses that stand for counts and weighted sums.
+type Encode struct {
+	Clauses int `option:"5 0..1000 most clauses for each term of a constraint that is encoded without new variables"`
+	Pairs   int `option:"16 3..1e6 most clauses for one output of a totalizer; beyond that, a sorting network takes over"`
+	Nodes   int `option:"100 0..1e6 most nodes for each term of a decision diagram; beyond that, a sum is added digit by digit"`
+}
+
+// Optimize tunes the workers of an optimisation.
+type Optimize struct {
+	Turn       effort.Ticks `option:"1e6 1..1e12 ticks of the first turn, which two workers take alone"`
+	Wait       effort.Ticks `option:"2e7 0..1e12 ticks without a model, from which the SAT portfolio gets turns too"`
+	WalkTicks  effort.Ticks `option:"3e6 0..1e12 ticks for which local search has half of a worker's time at first"`
+	WalkReward float64      `option:"4 0..1e6 it keeps that half until it has spent this multiple of what its best model took"`
+	WalkShare  float64      `option:"0.1 0..100 ticks that it gets besides, for each tick of the worker's other methods"`
+}
+
+// Cores tunes core-guided search.
+type Cores struct {
+	Conflicts   effort.Count `option:"300 0..1e9 conflicts of one call that shrinks or exhausts a core"`
+	Effort      float64      `option:"10 0..1e6 ticks for shrinking a core, as a multiple of those that found it"`
+	Ticks       effort.Ticks `option:"1e6 0..1e12 ticks for shrinking a core besides"`
+	CliqueTicks effort.Ticks `option:"2e7 0..1e12 ticks for finding soft literals of which at most one can hold"`
+}
+
+// Branch tunes branch and bound.
+type Branch struct {
+	Entries   int64        `option:"4e6 0..1e10 most rows times variables of a problem whose linear relaxation is solved"`
+	RootTicks effort.Ticks `option:"5e7 1..1e12 ticks for a lower bound before the first decision"`
+	NodeTicks effort.Ticks `option:"2e6 1..1e12 ticks for a lower bound after that"`
+	Share     float64      `option:"0.2 0.001..1e6 ticks that lower bounds get for each tick of search, if they prune nothing"`
+	Reward    float64      `option:"10 0..1e6 further lower bounds that one earns by pruning"`
+}
+
+// Weighting tunes local search for an optimum.
+type Weighting struct {
+	Samples int `option:"12 1..1000 variables that a step compares"`
+	Bumps   int `option:"50 1..1e9 broken constraints whose weights a local minimum raises"`
+	Memory  int `option:"100 1..1e9 raises for each constraint, after which all raised weights are halved"`
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/proof"
 )
@@ -127,7 +128,7 @@ func holdsFormula(path string) bool {
 	if _, err := file.ReadAt(first[:], 0); err != nil || first[0] == 'a' || first[0] == '{' {
 		return false
 	}
-	return dimacs.NamesFormula(path) || dimacs.LooksLikeDIMACS(file)
+	return input.NamedFormat(path) != "" || dimacs.LooksLikeDIMACS(file)
 }
 
 // holdsNothingButAProof is also true of a missing or empty file. Text that only adds clauses could be a formula, so

@@ -11,11 +11,14 @@ import (
 )
 
 // Fork returns a session on the clauses so far, which has learnt nothing and writes no proof. It still certifies.
-func (s *Session) Fork() *Session {
+func (s *Session) Fork() *Session { return New(s.formula.Fork(), s.Blueprint()) }
+
+// Blueprint returns the configuration of a Fork.
+func (s *Session) Blueprint() Config {
 	config := s.config.Solver
 	config.Proof = nil
 	config.Modes &^= s.config.Proof.modes()
-	return New(s.formula.Fork(), Config{Solver: config, Proof: Proof{Certify: s.config.Proof.Certify}})
+	return Config{Solver: config, Proof: Proof{Certify: s.config.Proof.Certify}}
 }
 
 // Models enumerates the models, projected onto vars, and then stops or yields one error. For each model it adds a

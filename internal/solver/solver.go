@@ -6,6 +6,7 @@ package solver
 
 import (
 	"context"
+	"iter"
 	"slices"
 	"time"
 
@@ -186,6 +187,36 @@ func (s *Solver) TryLucky(assumptions []cnf.Lit, meter *effort.Meter) (_ cnf.Mod
 		return cnf.Model{}, false
 	}
 	return s.db.Stack().Extend(s.db.VarMap(), lits), true
+}
+
+// Implications yields literals, each with all that propagation derives from it, or with nil if that is a conflict. It
+// skips those that are true already or that the engine lacks, and ends once the meter is exhausted. Each slice lasts until
+// the next. NeedsRestore must be false.
+func (s *Solver) Implications(externals []cnf.Lit, meter *effort.Meter) iter.Seq2[cnf.Lit, []cnf.Lit] {
+	return func(yield func(cnf.Lit, []cnf.Lit) bool) {
+		if !s.engine.PropagateRoot() {
+			return
+		}
+		prober := s.engine.Probe()
+		defer prober.Close()
+		var buffer []cnf.Lit
+		for _, external := range externals {
+			l, present := s.db.Internal(external)
+			if !present || prober.True(l) {
+				continue
+			}
+			var implied []cnf.Lit
+			if prober.Unassigned(l) && prober.Try(l) {
+				buffer = append(buffer[:0], prober.Latest()...)
+				implied = s.externalize(buffer)
+			}
+			prober.Backtrack(0)
+			meter.Charge(1 + prober.Spent())
+			if !yield(external, implied) || meter.Exhausted() {
+				return
+			}
+		}
+	}
 }
 
 // Core returns the assumptions that failed, after the engine has said Unsatisfiable.

@@ -64,26 +64,68 @@ func (p *Printer) Values(lits iter.Seq[cnf.Lit]) bool { return p.Wrapped('v', li
 
 // Wrapped is like Values, with the given letter in place of v.
 func (p *Printer) Wrapped(letter byte, lits iter.Seq[cnf.Lit]) bool {
-	line := append(make([]byte, 0, lineWidth+1), letter)
-	word := []byte(nil)
-	put := func(number int) (err error) {
-		word = strconv.AppendInt(append(word[:0], ' '), int64(number), 10)
-		if len(line)+len(word) > lineWidth {
-			_, err = p.out.Write(append(line, '\n'))
-			line = line[:1]
-		}
-		line = append(line, word...)
-		return err
-	}
+	w := wrapper{out: p.out, line: []byte{letter}}
+	var word []byte
 	for l := range lits {
-		if put(l.DIMACS()) != nil {
+		word = strconv.AppendInt(word[:0], int64(l.DIMACS()), 10)
+		if !w.put(word) {
 			return false
 		}
 	}
-	_ = put(0)
-	_, err := p.out.Write(append(line, '\n'))
+	return w.put([]byte("0")) && w.endLine()
+}
+
+// Names prints literals on v lines, as the pseudo-Boolean competition asks: each as its variable's name, with a minus
+// sign if it is negated.
+func (p *Printer) Names(lits iter.Seq[cnf.Lit], nameOf func(cnf.Var) string) {
+	w := wrapper{out: p.out, line: []byte{'v'}}
+	var word []byte
+	for l := range lits {
+		word = word[:0]
+		if l.Negated() {
+			word = append(word, '-')
+		}
+		word = append(word, nameOf(l.Var())...)
+		if !w.put(word) {
+			return
+		}
+	}
+	w.endLine()
+}
+
+// Bits prints one v line with a 0 or a 1 for each literal's variable, as the MaxSAT Evaluation asks.
+func (p *Printer) Bits(lits iter.Seq[cnf.Lit]) {
+	_, _ = p.out.WriteString("v ")
+	for l := range lits {
+		if p.out.WriteByte('1'-byte(l&1)) != nil {
+			return
+		}
+	}
+	_ = p.out.WriteByte('\n')
+}
+
+// A wrapper fills lines that begin with one letter. Its methods report false once a write has failed.
+type wrapper struct {
+	out  *bufio.Writer
+	line []byte
+}
+
+func (w *wrapper) put(word []byte) bool {
+	if len(w.line) > 1 && len(w.line)+1+len(word) > lineWidth && !w.endLine() {
+		return false
+	}
+	w.line = append(append(w.line, ' '), word...)
+	return true
+}
+
+func (w *wrapper) endLine() bool {
+	_, err := w.out.Write(append(w.line, '\n'))
+	w.line = w.line[:1]
 	return err == nil
 }
+
+// Cost prints an o line.
+func (p *Printer) Cost(value int64) { _, _ = fmt.Fprintf(p.out, "o %d\n", value) }
 
 // Clause prints a line of literals between a letter and a 0.
 func (p *Printer) Clause(letter byte, lits ...cnf.Lit) {

@@ -121,7 +121,7 @@ func (r *blockReader) Read(into []byte) (int, error) {
 // takeBlocks adds the clauses of the next blocks, for as long as reading their text would do nothing else.
 func (p *parser) takeBlocks() {
 	r := p.blocks
-	for len(p.unread) == 0 && p.fresh && !p.inClause() && !p.syntax.hasCubes() && r.advance() && !r.begun {
+	for len(p.unread) == 0 && p.fresh && !p.inClause() && !p.syntax.hasCubes() && !p.syntax.hasTags() && r.advance() && !r.begun {
 		clauses := r.present.clauses()
 		if clauses == nil || p.beyondLine == 0 && clauses.UsedVars() > p.header.vars {
 			return

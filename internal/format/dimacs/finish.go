@@ -69,13 +69,14 @@ func (p *parser) doubtAboutLast() string {
 	return ""
 }
 
-func (p *parser) clausesFound() int64 { return int64(p.formula.Len() + p.xors.Len()) }
+func (p *parser) clausesFound() int64 { return int64(p.formula.Len() + p.xors.Len() + p.tagged.count) }
 
 // finishUncounted checks the end of a file that has no header, or a header without counts.
 func (p *parser) finishUncounted() *stream.Diagnostic {
 	switch {
-	case p.header.line == 0 && !p.started():
+	case p.header.line == 0 && !p.started() && (p.syntax != WCNF || !p.tagged.commented):
 		return p.diagnosticAt(1, "the input is empty: it has no header and no clause%s", p.whereClausesWent())
+	case p.header.line == 0 && p.syntax == WCNF:
 	case p.header.line == 0:
 		p.warn(1, "there is no 'p cnf' header")
 	case !p.started() && !p.options.Relaxed:
@@ -97,7 +98,7 @@ func (p *parser) compareCounts() *stream.Diagnostic {
 		p.warn(p.header.line, "the header says %d clauses, but the file has %d", promised, found)
 	}
 	if p.beyondLine != 0 {
-		p.warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, max(p.formula.UsedVars(), p.xors.UsedVars()))
+		p.warn(p.beyondLine, "the header says %d variables, but the file uses variable %d", p.header.vars, max(p.formula.UsedVars(), p.xors.UsedVars(), p.tagged.usedVars))
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package dimacs
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 )
@@ -14,11 +13,13 @@ import (
 func foreignHeader(format string) string {
 	switch strings.ToLower(format) {
 	case "wcnf":
-		return "this is weighted MaxSAT (WCNF), not CNF"
+		return "this is weighted MaxSAT (WCNF), not CNF; psat FILE solves it"
 	case "inccnf":
 		return "this is incremental CNF (iCNF), not CNF; psat answers its queries, and psat conquer reads them as cubes"
 	case "knf", "cnf+":
-		return "cardinality constraints (KNF, CNF+) are not supported; encode them as clauses"
+		return "this has cardinality constraints (KNF, CNF+), so it is not CNF; psat FILE solves it"
+	case "gcnf":
+		return "this has groups of clauses (GCNF); psat core reads it"
 	case "xnf":
 		return "this has XOR constraints (XNF); psat --xor solves it"
 	case "edge", "col":
@@ -66,9 +67,4 @@ func notALiteral(word string) string {
 		return fmt.Sprintf("expected a literal, found binary data: %+q; text must be UTF-8, or UTF-16 with a byte order mark", word)
 	}
 	return fmt.Sprintf("expected a literal, found %+q", word)
-}
-
-// NamesFormula reports whether a path ends as those of formulas do, compressed or not.
-func NamesFormula(path string) bool {
-	return regexp.MustCompile(`(?i)\.(cnf|dimacs)(\.(gz|xz|bz2|zst|lzma))?$`).MatchString(path)
 }

@@ -41,6 +41,9 @@ func (p *parser) parseHeader() *stream.Diagnostic {
 	if len(words) == 0 {
 		return p.diagnostic(expectedHeader)
 	}
+	if p.syntax.hasTags() {
+		return p.parseTaggedHeader(words)
+	}
 	if format := strings.ToLower(words[0]); format != "cnf" && (format != "xnf" || !p.options.XOR) {
 		return p.diagnostic("%s", foreignHeader(words[0]))
 	}

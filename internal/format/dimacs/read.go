@@ -1,5 +1,5 @@
-// Package dimacs reads and writes DIMACS CNF and its relatives: iCNF, cube files, XOR lines and solvers' answers. It
-// works on readers and writers, and opens no file.
+// Package dimacs reads and writes DIMACS CNF and its relatives: iCNF, cube files, XOR lines, WCNF, KNF, CNF+, GCNF
+// and solvers' answers. It works on readers and writers, and opens no file.
 package dimacs
 
 import (
@@ -11,6 +11,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/stream"
+	"github.com/psat-solver/psat/internal/pb"
 )
 
 // A Syntax says what a file may hold besides clauses.
@@ -30,9 +31,18 @@ const (
 	ClausesThenCubes
 	// OnlyCubes is nothing but "a" lines, as march_cu writes them.
 	OnlyCubes
+	// WCNF has a weight before each clause, or an h if it has no header.
+	WCNF
+	// KNF has clauses, and lines "k 2 1 -2 3 0" that ask for at least two of some literals.
+	KNF
+	// CNFPlus has clauses, and lines such as "1 -2 3 <= 1".
+	CNFPlus
+	// GCNF has a group before each clause, such as {3}.
+	GCNF
 )
 
-func (s Syntax) hasCubes() bool { return s >= queries }
+func (s Syntax) hasCubes() bool { return s >= queries && s <= OnlyCubes }
+func (s Syntax) hasTags() bool  { return s >= WCNF }
 
 // Options say what to expect of a file, and how much doubt about it is acceptable.
 type Options struct {
@@ -51,7 +61,11 @@ type File struct {
 	// Queries is nil for CNF, and never empty for iCNF that was read as queries.
 	Queries []cnf.Query
 	// Shown is nil unless the file has a line that names variables to show.
-	Shown    []cnf.Var
+	Shown []cnf.Var
+	// Problem takes the place of Formula for WCNF, KNF and CNF+.
+	Problem *pb.Problem
+	// Groups has the group of each clause of GCNF.
+	Groups   []cnf.Group
 	Warnings []*stream.Diagnostic
 }
 
@@ -68,6 +82,15 @@ func readInBlocks(r io.Reader, name string, options Options, blockSize int) (Fil
 	}
 	text, stop := stream.ReadAhead(text)
 	defer stop()
+	return readText(text, name, options, blockSize)
+}
+
+// ReadText is Read for text that has been unwrapped.
+func ReadText(text io.Reader, name string, options Options) (File, error) {
+	return readText(text, name, options, blockSize)
+}
+
+func readText(text io.Reader, name string, options Options, blockSize int) (File, error) {
 	blocks := newBlockReader(text, blockSize)
 	p := &parser{scanner: newScanner(blocks), blocks: blocks, name: name, options: options, syntax: options.Syntax}
 	p.formula, p.cubes, p.xors = new(cnf.Formula), new(cnf.Formula), new(cnf.Formula)
@@ -90,7 +113,10 @@ func readInBlocks(r io.Reader, name string, options Options, blockSize int) (Fil
 	case p.highestShown > p.formula.InputVars() && p.header.line != 0:
 		return File{}, p.diagnosticAt(p.shownLine, "variable %d is to be shown, but the formula has only %d", p.highestShown, p.formula.InputVars())
 	}
-	return File{p.formula, p.cubes, p.queries, p.shown, p.warnings}, nil
+	if p.syntax.hasTags() {
+		return p.tagged.file(p), nil
+	}
+	return File{Formula: p.formula, Cubes: p.cubes, Queries: p.queries, Shown: p.shown, Warnings: p.warnings}, nil
 }
 
 // LooksLikeDIMACS reports whether r begins with a CNF header, after any comments and under any compression.
@@ -127,7 +153,7 @@ type parser struct {
 
 	syntax Syntax
 	cubes  *cnf.Formula
-	// inCube says that clause holds an "a" line. misplaced reports a clause where only cubes may be.
+	// inCube says that clause holds an "a" line. misplaced reports a clause that cannot stand where it does.
 	inCube    bool
 	misplaced *stream.Diagnostic
 
@@ -140,6 +166,8 @@ type parser struct {
 	// xors has the XOR constraints, and inXOR says that clause holds an XOR constraint.
 	xors  *cnf.Formula
 	inXOR bool
+
+	tagged tagged
 }
 
 func (p *parser) diagnostic(format string, args ...any) *stream.Diagnostic {
@@ -180,7 +208,9 @@ func (p *parser) parse() *stream.Diagnostic {
 		}
 		unread := len(p.unread)
 		var closed bool
-		p.clause, closed = p.plainLiterals(p.clause)
+		if !p.awaitsTag() {
+			p.clause, closed = p.plainLiterals(p.clause)
+		}
 		if len(p.unread) < unread {
 			// The last word may have ended its line.
 			p.lastLine = p.line
@@ -199,13 +229,16 @@ func (p *parser) parse() *stream.Diagnostic {
 			diagnostic = p.parseComment()
 		case isComment(word, opensLine):
 			p.skipComment()
+			p.tagged.commented = true
 		case isHeader(word):
 			diagnostic = p.parseHeader()
+		case p.isTag(word):
+			diagnostic = p.parseTag(word)
 		case p.syntax.hasCubes() && strings.EqualFold(word, "a"):
 			diagnostic = p.openCube()
-		case p.options.XOR && p.syntax != queries && opensXOR(word):
+		case p.options.XOR && p.syntax != queries && !p.syntax.hasTags() && opensXOR(word):
 			diagnostic = p.openXOR(word)
-		case p.options.XOR && opensLine && opensXOR(word):
+		case p.options.XOR && p.syntax == queries && opensLine && opensXOR(word):
 			diagnostic = p.diagnostic("an XOR constraint (an 'x' line) cannot stand in an incremental file (iCNF)")
 		case word == "%" || word[0] == ctrlZ:
 			diagnostic = p.parseTrailer(word)
@@ -220,10 +253,10 @@ func (p *parser) parse() *stream.Diagnostic {
 }
 
 // inClause reports whether a clause, a cube or an XOR constraint awaits its closing 0.
-func (p *parser) inClause() bool { return len(p.clause) > 0 || p.inCube || p.inXOR }
+func (p *parser) inClause() bool { return len(p.clause) > 0 || p.inCube || p.inXOR || p.tagged.open }
 
 func (p *parser) started() bool {
-	return p.formula.Len()+p.cubes.Len()+p.xors.Len() > 0 || p.inClause()
+	return p.formula.Len()+p.cubes.Len()+p.xors.Len()+p.tagged.count > 0 || p.inClause()
 }
 
 func (p *parser) closeClause() {
@@ -231,6 +264,10 @@ func (p *parser) closeClause() {
 		p.wrapLine = p.firstLine
 	}
 	if p.syntax.hasCubes() && p.closeAmongCubes() {
+		return
+	}
+	if p.syntax.hasTags() {
+		p.closeTagged()
 		return
 	}
 	list := p.formula

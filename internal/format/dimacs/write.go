@@ -22,6 +22,17 @@ func Write(w io.Writer, parts ...*cnf.Formula) error {
 	return writeLines(w, fmt.Sprintf("p cnf %d %d\n", vars, clauses), all...)
 }
 
+// WriteGCNF writes clauses, each after its group.
+func WriteGCNF(w io.Writer, f *cnf.Formula, groups []cnf.Group) error {
+	out := bufio.NewWriter(w)
+	_, _ = fmt.Fprintf(out, "p gcnf %d %d %d\n", f.Vars(), f.Len(), slices.Max(append([]cnf.Group{0}, groups...)))
+	for clause := range f.Clauses() {
+		_, _ = out.Write(cnf.AppendClause(fmt.Appendf(out.AvailableBuffer(), "{%d} ", groups[0]), clause, nil))
+		groups = groups[1:]
+	}
+	return out.Flush()
+}
+
 // WriteICNF writes a formula and cubes as iCNF.
 func WriteICNF(w io.Writer, f *cnf.Formula, cubes [][]cnf.Lit) error {
 	return writeLines(w, "p inccnf\n", lines{"", f.Clauses()}, lines{"a ", slices.Values(cubes)})

@@ -48,12 +48,30 @@ type occurrenceSummary struct {
 
 // Run needs a flushed database. It counts the constraints that it recovered, and 1 for a refutation.
 func Run(db *clausedb.DB, tuning *options.Values) effort.Outcome {
-	limits := tuning.Cardinality
+	return run(db, nil, tuning.Cardinality)
+}
+
+// An AtMost is a constraint that is known without clauses. The variables of its literals differ.
+type AtMost struct {
+	Lits []cnf.Lit
+	Max  int
+}
+
+// Refutes reports whether a flushed database contradicts some constraints. The database must have no proof.
+func Refutes(db *clausedb.DB, given []AtMost, limits options.Cardinality) bool {
+	return run(db, given, limits).Found > 0
+}
+
+func run(db *clausedb.DB, given []AtMost, limits options.Cardinality) effort.Outcome {
 	z := &detector{DB: db, limits: limits, occurs: make([]occurrenceSummary, 2*db.Vars()), known: map[cnf.Lit][]cnf.Lit{}, marks: clausedb.NewMarks(2 * db.Vars())}
 	// Each of the three steps gets the budget.
 	budget := db.Meter.Left()
 	z.scanClauses()
 	db.Meter.Allow(budget)
+	z.holding, z.covered = map[cnf.Lit][]constraint{}, map[clausedb.Ref]bool{}
+	for _, c := range given {
+		z.note(constraint{cnf.Negated(c.Lits), len(c.Lits) - c.Max})
+	}
 	z.findCardinalities()
 	db.Meter.Allow(budget)
 	equations := z.equations()

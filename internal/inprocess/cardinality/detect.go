@@ -23,7 +23,6 @@ const maxClauseSize = 6
 type sortedClause [maxClauseSize]cnf.Lit
 
 func (z *detector) findCardinalities() {
-	z.holding, z.covered = map[cnf.Lit][]constraint{}, map[clausedb.Ref]bool{}
 	for _, r := range z.long {
 		z.Meter.Visit(1)
 		if z.Done() {
@@ -34,13 +33,16 @@ func (z *detector) findCardinalities() {
 			continue
 		}
 		if lits := z.grow(r); len(lits) > size {
-			c := constraint{lits, len(lits) - size + 1}
-			z.all = append(z.all, c)
-			z.found++
-			for _, l := range lits {
-				z.holding[l] = append(z.holding[l], c)
-			}
+			z.note(constraint{lits, len(lits) - size + 1})
 		}
+	}
+}
+
+func (z *detector) note(c constraint) {
+	z.all = append(z.all, c)
+	z.found++
+	for _, l := range c.lits {
+		z.holding[l] = append(z.holding[l], c)
 	}
 }
 

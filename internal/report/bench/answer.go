@@ -55,6 +55,10 @@ func checkModel(f *cnf.Formula, lits []cnf.Lit) error {
 
 // crossCheck compares the solvers' answers for a formula. It may be called again after further runs.
 func (f *Formula) crossCheck() {
+	if slices.ContainsFunc(f.Runs, func(r Run) bool { return r.Cost != nil }) {
+		f.crossCheckCosts()
+		return
+	}
 	claims := func(answer stats.Answer) int {
 		return slices.IndexFunc(f.Runs, func(r Run) bool { return r.Answer == answer && (r.solved() || r.Status == Disputed) })
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/pb"
 	"github.com/psat-solver/psat/internal/report/launch"
 	"github.com/psat-solver/psat/internal/report/page"
 	"github.com/psat-solver/psat/internal/report/stats"
@@ -35,14 +36,14 @@ type Status string
 // The values of Status. Only the first two count as solved.
 const (
 	Solved Status = "solved"
-	// Unchecked is SAT without a model, which nobody contradicts.
+	// Unchecked is SAT or an optimum without a model, which nobody contradicts.
 	Unchecked Status = "unchecked"
 	TimedOut  Status = "timeout"
 	GaveUp    Status = "unknown"
 	Failed    Status = "error"
-	// Wrong is an invalid model, or UNSAT where another solver has a valid model.
+	// Wrong is an invalid model or cost, or UNSAT or an optimum that another solver's valid model refutes.
 	Wrong Status = "wrong"
-	// Disputed is either side of SAT against UNSAT, with no model to decide.
+	// Disputed is either side of SAT against UNSAT, or of two optima, with no model to decide.
 	Disputed Status = "disputed"
 )
 
@@ -55,6 +56,8 @@ type Run struct {
 	Seconds      float64      `json:"seconds"`
 	PeakBytes    int64        `json:"peak_bytes"`
 	Remark       string       `json:"remark"`
+	// Cost is the objective's value in the best model, also if that is not proved optimal.
+	Cost *pb.Weight `json:"cost,omitempty"`
 }
 
 func (r Run) solved() bool { return r.Status == Solved || r.Status == Unchecked }
@@ -86,14 +89,20 @@ func (r *Results) fillFormula(ctx context.Context, f *Formula, ran func(Formula,
 		return err
 	}
 	defer launch.Discard(plain)
-	if _, err := f.read(plain.Name()); err != nil {
+	read, err := f.read(plain.Name())
+	if err != nil {
 		return err
+	}
+	runSolver := r.runSolver
+	if read.Problem != nil {
+		runSolver = r.runOnProblem
+		f.Maximizes = read.Problem.Goal == pb.Maximize
 	}
 	for _, solver := range r.Solvers {
 		if _, done := f.runOf(solver); done {
 			continue
 		}
-		run, err := r.runSolver(ctx, solver, f, plain.Name())
+		run, err := runSolver(ctx, solver, f, plain.Name())
 		if err != nil {
 			return err
 		}
@@ -134,7 +143,7 @@ func (r *Results) runSolver(ctx context.Context, solver Solver, f *Formula, path
 		if err != nil {
 			return run, err
 		}
-		if err := checkModel(formula, answer.Model); err != nil {
+		if err := checkModel(formula.Formula, answer.Model); err != nil {
 			run.Status, run.Remark = Wrong, err.Error()
 		} else {
 			run.Status, run.ModelChecked = Solved, true

@@ -14,8 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/format/dimacs"
+	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/format/stream"
 	"github.com/psat-solver/psat/internal/report/launch"
 	"github.com/psat-solver/psat/internal/report/page"
@@ -84,6 +83,8 @@ type Formula struct {
 	File   string `json:"file"`
 	SHA256 string `json:"sha256"`
 	Runs   []Run  `json:"runs"`
+	// Maximizes says that a higher cost is better.
+	Maximizes bool `json:"maximizes,omitempty"`
 
 	path string
 }
@@ -98,7 +99,7 @@ func FindFormulas(folder string) (formulas []Formula, err error) {
 	}
 	// The trailing separator makes WalkDir follow a symbolic link to the folder.
 	err = filepath.WalkDir(folder+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || !dimacs.NamesFormula(path) {
+		if err != nil || entry.IsDir() || input.NamedFormat(path) == "" {
 			return err
 		}
 		name, err := filepath.Rel(folder, path)
@@ -110,7 +111,7 @@ func FindFormulas(folder string) (formulas []Formula, err error) {
 		return err
 	})
 	if err == nil && len(formulas) == 0 {
-		err = fmt.Errorf("%s has no file that ends in .cnf or .dimacs, compressed or not", folder)
+		err = fmt.Errorf("%s has no file that ends in .cnf, .dimacs, .wcnf, .opb, .knf or .cnfp, compressed or not", folder)
 	}
 	return formulas, err
 }
@@ -138,7 +139,7 @@ func withFile(path string, use func(io.Reader) error) error {
 
 // unpack returns a temporary copy of the formula, as plain text.
 func (f *Formula) unpack() (*os.File, error) {
-	plain, err := os.CreateTemp("", "psat-formula-*.cnf")
+	plain, err := os.CreateTemp("", "psat-formula-*."+string(input.NamedFormat(f.path)))
 	if err != nil {
 		return nil, err
 	}
@@ -152,13 +153,12 @@ func (f *Formula) unpack() (*os.File, error) {
 	return plain, nil
 }
 
-func (f *Formula) read(path string) (formula *cnf.Formula, err error) {
+func (f *Formula) read(path string) (read input.File, err error) {
 	err = withFile(path, func(file io.Reader) error {
-		input, err := dimacs.Read(file, f.File, dimacs.Options{})
-		formula = input.Formula
+		read, err = input.Read(file, f.File, input.Options{})
 		return err
 	})
-	return formula, err
+	return read, err
 }
 
 func (f *Formula) runOf(s Solver) (Run, bool) {

@@ -46,6 +46,7 @@ func (r *Results) Resume(text []byte) (runs int, err error) {
 			if err := r.adopt(&r.Formulas[i], run, old.Solvers); err != nil {
 				return 0, err
 			}
+			r.Formulas[i].Maximizes = was.Maximizes
 			runs++
 		}
 	}

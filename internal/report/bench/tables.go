@@ -10,6 +10,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/report/figures"
 	"github.com/psat-solver/psat/internal/report/page"
+	"github.com/psat-solver/psat/internal/report/stats"
 )
 
 // finished returns the formulas that every solver has run on.
@@ -79,7 +80,7 @@ func (r *Results) Page() page.Page {
 			run, _ := f.runOf(s)
 			row = append(row, run.cell())
 			if run.solved() {
-				row[1] = string(run.Answer)
+				row[1] = run.claim()
 			}
 			if run.Remark != "" {
 				remarks = append(remarks, fmt.Sprintf("%s on %s, %s: %s", s.Command, f.File, run.Status, run.Remark))
@@ -92,7 +93,7 @@ func (r *Results) Page() page.Page {
 		Notes: []string{fmt.Sprintf("The solvers took turns on each formula, uncompressed, with a limit of %g s. "+
 			"PAR-2 is the mean of the wall-clock seconds, with twice the limit for a formula that was not solved. "+
 			"SGM is their geometric mean, shifted by one second. Models were checked against the formula, and answers "+
-			"against each other; * marks SAT without a model. A fault is an error, or a wrong or disputed answer.", r.LimitSeconds)},
+			"against each other; * marks SAT or an optimum without a model. A fault is an error, or a wrong or disputed answer.", r.LimitSeconds)},
 		Sections: []page.Section{
 			{Heading: "Totals", Tables: []page.Table{totals}, Plots: plots, Notes: remarks},
 			{Heading: "Seconds on each formula", Tables: []page.Table{times}},
@@ -116,18 +117,40 @@ func (r Run) cell() string {
 	case Unchecked:
 		return fmt.Sprintf("%.2f*", r.Seconds)
 	}
+	if r.Cost != nil {
+		return fmt.Sprintf("%s at %d", r.Status, *r.Cost)
+	}
 	return string(r.Status)
+}
+
+// claim is the answer, or the optimum's cost.
+func (r Run) claim() string {
+	if r.Answer == stats.Optimum && r.Cost != nil {
+		return fmt.Sprint(*r.Cost)
+	}
+	return string(r.Answer)
 }
 
 // WriteCSV writes a row for each run.
 func (r *Results) WriteCSV(w io.Writer) error {
 	rows := [][]string{{"file", "solver", "answer", "status", "seconds", "peak_bytes", "remark"}}
+	hasCosts := slices.ContainsFunc(r.Formulas, func(f Formula) bool {
+		return slices.ContainsFunc(f.Runs, func(run Run) bool { return run.Cost != nil })
+	})
+	if hasCosts {
+		rows[0] = append(rows[0], "cost")
+	}
 	for _, f := range r.Formulas {
 		for _, run := range f.Runs {
-			rows = append(rows, []string{
+			cost := ""
+			if run.Cost != nil {
+				cost = fmt.Sprint(*run.Cost)
+			}
+			row := []string{
 				asText(f.File), asText(run.Solver), asText(string(run.Answer)), string(run.Status),
-				fmt.Sprintf("%.3f", run.Seconds), strconv.FormatInt(run.PeakBytes, 10), asText(run.Remark),
-			})
+				fmt.Sprintf("%.3f", run.Seconds), strconv.FormatInt(run.PeakBytes, 10), asText(run.Remark), cost,
+			}
+			rows = append(rows, row[:len(rows[0])])
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)

@@ -2,6 +2,7 @@
 package comments
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -29,6 +30,16 @@ func Progress(out *answer.Printer, elapsed time.Duration, reports []worker.Repor
 	if cubes.Workers > 0 {
 		out.Comment("%s", CubeProgress(cubes))
 	}
+}
+
+// Bounds prints a row of an optimisation's progress table, under its heading if asked.
+func Bounds(out *answer.Printer, elapsed time.Duration, reports []worker.Report, bounds figures.Bounds, heading bool) {
+	if heading {
+		out.Comment("%9s %7s %12s %11s %14s %14s %8s", "seconds", "MB", "conflicts", "shared", "lower", "upper", "gap")
+	}
+	t := worker.Sum(reports)
+	out.Comment("%9.1f %7d %12d %11d %14s %14s %8s", elapsed.Seconds(), machine.Used().PeakBytes>>20, t.Conflicts, t.Exported,
+		cmp.Or(bounds.Lower, "-"), cmp.Or(bounds.Upper, "-"), cmp.Or(bounds.Gap, "-"))
 }
 
 // CubeProgress describes the progress of cube-and-conquer.

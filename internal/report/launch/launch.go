@@ -44,6 +44,12 @@ type Outcome struct {
 // Run runs a command, and kills it and all its children at the time limit, if that is above 0. It clears PSAT_THREADS
 // and PSAT_OPTIONS for the command. An error says that the command could not start, or that ctx has ended.
 func Run(ctx context.Context, words []string, limit time.Duration, stdout *os.File) (Outcome, error) {
+	return RunWithGrace(ctx, words, limit, 0, stdout)
+}
+
+// RunWithGrace is Run for a command that has something to say at the limit. With a grace above 0 it first asks the command
+// to stop, and kills it that much later.
+func RunWithGrace(ctx context.Context, words []string, limit, grace time.Duration, stdout *os.File) (Outcome, error) {
 	// The output goes to files, since a pipe would make Run wait for any child that is left behind.
 	stderr, err := os.CreateTemp("", "psat-stderr-")
 	if err != nil {
@@ -65,6 +71,9 @@ func Run(ctx context.Context, words []string, limit time.Duration, stdout *os.Fi
 		command.Stdout = stdout
 	}
 	killAll := isolate(command)
+	if grace > 0 {
+		command.Cancel, command.WaitDelay = func() error { return askToStop(command) }, grace
+	}
 	began := time.Now()
 	err = command.Run()
 	outcome := Outcome{Elapsed: time.Since(began), TimedOut: limited.Err() != nil}

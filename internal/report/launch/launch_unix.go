@@ -19,6 +19,8 @@ func isolate(command *exec.Cmd) (killAll func() error) {
 	return command.Cancel
 }
 
+func askToStop(command *exec.Cmd) error { return syscall.Kill(-command.Process.Pid, syscall.SIGTERM) }
+
 // forgetPeak resets this process's peak memory, since on Linux a child's peak starts from its parent's.
 func forgetPeak() {
 	if runtime.GOOS == "linux" {

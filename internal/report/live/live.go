@@ -11,6 +11,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/report/figures"
 	"github.com/psat-solver/psat/worker"
 )
 
@@ -24,6 +25,8 @@ type State struct {
 	Progress   cnc.Progress
 	// Left is the time that the cubes still need, or empty if that is unknown.
 	Left string
+	// Bounds is nil unless the problem is MaxSAT or pseudo-Boolean.
+	Bounds *figures.Bounds
 }
 
 // A View owns the lines that it last drew. Nothing else may write to the terminal until it is cleared.
@@ -126,6 +129,12 @@ func (v *View) layOut(now State, width, height int) []line {
 	sum := worker.Sum(now.Reports)
 	lines := []line{{title, bold}, {fmt.Sprintf("%s variables and %s clauses left, epoch %d, %s conflicts",
 		abbreviate(float64(sum.Remaining)), abbreviate(float64(sum.Clauses)), sum.Epoch, abbreviate(float64(sum.Conflicts))), plain}}
+	if now.Bounds != nil {
+		lines[1] = line{abbreviate(float64(sum.Conflicts)) + " conflicts", plain}
+	}
+	if now.Bounds != nil && *now.Bounds != (figures.Bounds{}) {
+		lines = append(lines, line{now.Bounds.String(), green})
+	}
 	if now.Progress.Workers > 0 {
 		lines = append(lines, line{bar("cubes", now.Progress.Refuted, now.Left, width), green})
 	}

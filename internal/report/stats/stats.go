@@ -8,6 +8,7 @@ import (
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/pb"
 	"github.com/psat-solver/psat/internal/solver"
 	"github.com/psat-solver/psat/worker"
 )
@@ -24,6 +25,8 @@ const (
 	Unknown       Answer = "UNKNOWN"
 	Satisfiable   Answer = "SAT"
 	Unsatisfiable Answer = "UNSAT"
+	// Optimum is only in the results of psat bench.
+	Optimum Answer = "OPTIMUM"
 )
 
 // AnswerOf spells a verdict.
@@ -44,6 +47,15 @@ type File struct {
 	// These sum over the workers.
 	SimplifySeconds float64              `json:"simplify_seconds"`
 	Techniques      map[string]Technique `json:"techniques"`
+	// Objective is nil unless the problem has one, and a model was found.
+	Objective *Objective `json:"objective,omitempty"`
+}
+
+// An Objective has the value of the best model, and one that no model beats.
+type Objective struct {
+	Value   pb.Weight `json:"value"`
+	Bound   pb.Weight `json:"bound"`
+	Optimal bool      `json:"optimal"`
 }
 
 // A Technique has the counters of one inprocessing technique.

@@ -10,6 +10,7 @@ import (
 	"github.com/psat-solver/psat/internal/cluster"
 	"github.com/psat-solver/psat/internal/cluster/slurm"
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/optimize"
 	"github.com/psat-solver/psat/internal/report/figures"
 	"github.com/psat-solver/psat/internal/session"
 )
@@ -120,4 +121,19 @@ func Missing(c *session.Collection, cubes int, command string) (reason string, a
 		}
 	}
 	return fmt.Sprintf("%d of the %d cubes are not refuted", c.Open, cubes), advice
+}
+
+// Bounds describes the journal of a MaxSAT or pseudo-Boolean problem.
+func Bounds(saved *optimize.Saved) string {
+	switch {
+	case saved.Infeasible:
+		return "The problem has no model.\n"
+	case saved.Value == nil:
+		return "No model has been found yet.\n"
+	case saved.Decides:
+		return "A model was found. The same command prints it again.\n"
+	case *saved.Value == saved.Bound:
+		return fmt.Sprintf("The optimum is %d. The same command prints its model again.\n", saved.Bound)
+	}
+	return fmt.Sprintf("The best model so far has the value %d, and none can beat %d.\n", *saved.Value, saved.Bound)
 }

@@ -1,0 +1,370 @@
+package branch
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/psat-solver/psat/internal/cdcl"
+	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/pb"
+)
+
+// The lookahead bounds a node by local cores. It assumes one penalty after another to be false, and propagates. A
+// conflict shows that one of the penalties behind it must be paid. They then give equal shares of their weights to a
+// group, and the search for cores goes on with what is left. Li, Xu, Coll, Manyà, Habet and He, "Combining Clause Learning
+// and Branch and Bound for MaxSAT".
+//
+// A group may take part in a later core once its true members have used up what it has paid, and then merges with that
+// core. On a graph this finds a colouring, and improves on it. Li, Li, Coll, Habet and Manyà, "Improving the Lower Bound
+// in Branch-and-Bound Algorithms for MaxSAT".
+//
+// What must hold: under the premises, the shares of a group's true members add up to at least what it has paid. A
+// penalty's shares and its residual add up to its weight.
+type lookahead struct {
+	// order has all penalties, those of the last cores first. Most of those cores are then found again at once.
+	order []cnf.Lit
+	// penalties is indexed by literal.
+	penalties []penalty
+	// open has the penalties that the node leaves unassigned, and next is the first that has not been tried.
+	open []cnf.Lit
+	next int
+	// patient says that a penalty which clashes only with later ones waits for those. skipped says that one has.
+	patient, skipped bool
+
+	shares []share
+	groups []group
+	// base is the node's level, and assumed has an entry for each level above.
+	base    cdcl.Level
+	assumed []assumption
+	// counted has the true penalties whose shares are in their groups' use.
+	counted []cnf.Lit
+	// unlocked has shares whose groups may have been used up.
+	unlocked []shareID
+	core     core
+	terms    []pb.Term
+}
+
+type penalty struct {
+	weight, residual pb.Weight
+	// shares is the first of its shares.
+	shares shareID
+	// place is its index in open.
+	place int32
+	// waits says that it has been skipped, and ranked that it has its place in the next order.
+	waits, ranked bool
+}
+
+// The zero shareID and groupID are none.
+type (
+	shareID int32
+	groupID int32
+)
+
+type share struct {
+	lit    cnf.Lit
+	group  groupID
+	weight pb.Weight
+	// sameLit and sameGroup link the lists.
+	sameLit, sameGroup shareID
+}
+
+type group struct {
+	paid, used pb.Weight
+	members    shareID
+	size       int32
+	inCore     bool
+}
+
+// A charge is a reason why a penalty costs an amount beyond all that has been paid: its residual, or else a group.
+type charge struct {
+	lit    cnf.Lit
+	group  groupID
+	amount pb.Weight
+}
+
+type assumption struct {
+	charge
+	// next and counted are what the lookahead had before it.
+	next, counted int
+}
+
+// A core is charges of which one must be paid.
+type core struct {
+	lits   []cnf.Lit
+	groups []groupID
+	amount pb.Weight
+	// traced has the true literals that it rests on, above the base. They are marked in seen. lowest is their lowest level.
+	traced []cnf.Lit
+	seen   []bool
+	lowest cdcl.Level
+}
+
+func newLookahead(problem *pb.Linear) *lookahead {
+	k := &lookahead{order: pb.Lits(problem.Objective), penalties: make([]penalty, 2*problem.Vars)}
+	k.core.seen = make([]bool, problem.Vars)
+	for _, t := range problem.Objective {
+		k.penalties[t.Lit].weight = t.Weight
+	}
+	return k
+}
+
+func (k *lookahead) tighten(a cdcl.Assignment, s *Search) (pb.Weight, outcome) {
+	k.begin(a)
+	s.meter.Scan(4 * len(k.order))
+	gap := s.rows.gap()
+	var gain pb.Weight
+	for gain <= gap && !s.meter.Exhausted() {
+		c, found := k.pick(a)
+		if !found {
+			break
+		}
+		if k.try(a, c, s) {
+			gain += k.core.amount
+			k.undo(a, k.core.lowest-1)
+			k.pay()
+		}
+	}
+	k.undo(a, k.base)
+	k.terms = k.terms[:0]
+	for _, l := range k.order {
+		if p := &k.penalties[l]; a.Holds(l) {
+			k.terms = append(k.terms, pb.Term{Lit: l, Weight: p.weight})
+		} else if p.residual > gap-gain && gain <= gap {
+			k.terms = append(k.terms, pb.Term{Lit: l, Weight: p.residual})
+		}
+	}
+	k.end()
+	return s.rows.allowed() - gap + gain, s.enforce(a, k.terms, s.rows.allowed()-gain)
+}
+
+func (k *lookahead) begin(a cdcl.Assignment) {
+	k.base = a.Level()
+	k.open, k.next = k.open[:0], 0
+	k.patient, k.skipped = true, false
+	k.shares = append(k.shares[:0], share{})
+	k.groups = append(k.groups[:0], group{})
+	for _, l := range k.order {
+		if a.Open(l) {
+			p := &k.penalties[l]
+			p.residual, p.place = p.weight, int32(len(k.open))
+			k.open = append(k.open, l)
+		}
+	}
+}
+
+// end orders the penalties for the next node: by their groups, small ones first.
+func (k *lookahead) end() {
+	for _, l := range k.open {
+		k.penalties[l] = penalty{weight: k.penalties[l].weight}
+	}
+	slices.SortStableFunc(k.groups, func(a, b group) int { return cmp.Compare(a.size, b.size) })
+	order := k.open[:0]
+	rank := func(l cnf.Lit) {
+		if p := &k.penalties[l]; !p.ranked {
+			p.ranked = true
+			order = append(order, l)
+		}
+	}
+	for _, g := range k.groups {
+		for id := g.members; id != 0; id = k.shares[id].sameGroup {
+			rank(k.shares[id].lit)
+		}
+	}
+	for _, l := range k.order {
+		rank(l)
+		k.penalties[l].ranked = false
+	}
+	k.order, k.open = order, k.order
+}
+
+// pick returns an unassigned penalty that would cost something.
+func (k *lookahead) pick(a cdcl.Assignment) (_ charge, found bool) {
+	for len(k.unlocked) > 0 {
+		h := &k.shares[k.unlocked[len(k.unlocked)-1]]
+		k.unlocked = k.unlocked[:len(k.unlocked)-1]
+		if g := &k.groups[h.group]; a.Open(h.lit) && g.used+h.weight > g.paid {
+			return charge{h.lit, h.group, g.used + h.weight - g.paid}, true
+		}
+	}
+	for {
+		for ; k.next < len(k.open); k.next++ {
+			l := k.open[k.next]
+			if p := &k.penalties[l]; p.residual > 0 && a.Open(l) && !(k.patient && p.waits) {
+				return charge{l, 0, p.residual}, true
+			}
+		}
+		if !k.patient || !k.skipped {
+			return charge{}, false
+		}
+		k.patient, k.next = false, 0
+	}
+}
+
+// try assumes that a penalty is false, and reports whether that has given a core.
+func (k *lookahead) try(a cdcl.Assignment, c charge, s *Search) bool {
+	k.assumed = append(k.assumed, assumption{c, k.next, len(k.counted)})
+	consistent := a.Try(c.lit.Not())
+	s.meter.Visit(2 + len(a.Latest())/4)
+	if !consistent {
+		k.core.begin(a.Level())
+		for _, l := range a.Falsified() {
+			k.trace(a, l.Not(), s)
+		}
+		k.analyze(a, s)
+		return true
+	}
+	broken, found := k.count(a)
+	if !found {
+		return false
+	}
+	if k.patient && broken.group == 0 && int(k.penalties[broken.lit].place) > k.next {
+		k.penalties[k.open[k.next]].waits, k.skipped = true, true
+		k.undo(a, a.Level()-1)
+		k.unlocked = k.unlocked[:0]
+		return false
+	}
+	k.core.begin(a.Level())
+	k.trace(a, broken.lit, s)
+	k.include(a, broken, s)
+	k.analyze(a, s)
+	return true
+}
+
+// count adds the penalties that have just turned true to their groups. It returns one that costs something: by a group
+// if possible, and else the first in the order.
+func (k *lookahead) count(a cdcl.Assignment) (broken charge, found bool) {
+	for _, l := range a.Latest() {
+		p := &k.penalties[l]
+		if p.residual > 0 && (!found || p.place < k.penalties[broken.lit].place) {
+			broken, found = charge{l, 0, p.residual}, true
+		}
+		if p.shares == 0 {
+			continue
+		}
+		k.counted = append(k.counted, l)
+		var over groupID
+		for id := p.shares; id != 0; id = k.shares[id].sameLit {
+			h := &k.shares[id]
+			g := &k.groups[h.group]
+			g.used += h.weight
+			if g.used > g.paid {
+				over = h.group
+			} else if g.used == g.paid {
+				for member := g.members; member != 0; member = k.shares[member].sameGroup {
+					k.unlocked = append(k.unlocked, member)
+				}
+			}
+		}
+		if over != 0 {
+			return charge{l, over, k.groups[over].used - k.groups[over].paid}, true
+		}
+	}
+	return broken, found
+}
+
+// undo returns to a level.
+func (k *lookahead) undo(a cdcl.Assignment, level cdcl.Level) {
+	if level >= a.Level() {
+		return
+	}
+	first := k.assumed[level-k.base]
+	for _, l := range k.counted[first.counted:] {
+		for id := k.penalties[l].shares; id != 0; id = k.shares[id].sameLit {
+			k.groups[k.shares[id].group].used -= k.shares[id].weight
+		}
+	}
+	k.counted, k.next = k.counted[:first.counted], min(k.next, first.next)
+	k.assumed = k.assumed[:level-k.base]
+	k.unlocked = k.unlocked[:0]
+	a.Backtrack(level)
+}
+
+func (c *core) begin(level cdcl.Level) {
+	c.lits, c.groups, c.traced = c.lits[:0], c.groups[:0], c.traced[:0]
+	c.amount, c.lowest = pb.MaxWeight, level
+}
+
+// trace makes the core rest on a true literal. One that the node has assigned becomes a premise.
+func (k *lookahead) trace(a cdcl.Assignment, l cnf.Lit, s *Search) {
+	c := &k.core
+	switch level := a.LevelOf(l); {
+	case level == 0 || c.seen[l.Var()]:
+	case level <= k.base:
+		s.assume(l)
+	default:
+		c.seen[l.Var()] = true
+		c.traced = append(c.traced, l)
+		c.lowest = min(c.lowest, level)
+	}
+}
+
+// include adds a charge to the core. A group brings along the reasons of its true members.
+func (k *lookahead) include(a cdcl.Assignment, h charge, s *Search) {
+	c := &k.core
+	c.amount = min(c.amount, h.amount)
+	if h.group == 0 {
+		c.lits = append(c.lits, h.lit)
+		return
+	}
+	g := &k.groups[h.group]
+	if g.inCore {
+		return
+	}
+	g.inCore = true
+	c.groups = append(c.groups, h.group)
+	for id := g.members; id != 0; id = k.shares[id].sameGroup {
+		if l := k.shares[id].lit; a.Holds(l) {
+			k.trace(a, l, s)
+		}
+	}
+}
+
+// analyze follows the reasons back to the assumptions.
+func (k *lookahead) analyze(a cdcl.Assignment, s *Search) {
+	c := &k.core
+	for i := 0; i < len(c.traced); i++ {
+		l := c.traced[i]
+		antecedents := a.Antecedents(l)
+		if antecedents == nil {
+			k.include(a, k.assumed[a.LevelOf(l)-k.base-1].charge, s)
+		}
+		for _, other := range antecedents {
+			if other != l {
+				k.trace(a, other.Not(), s)
+			}
+		}
+	}
+	for _, l := range c.traced {
+		c.seen[l.Var()] = false
+	}
+	s.meter.Visit(2 + 2*len(c.traced))
+}
+
+// pay merges the core into one group. None of its members may be assigned.
+func (k *lookahead) pay() {
+	c := &k.core
+	id := groupID(len(k.groups))
+	merged := group{paid: c.amount}
+	join := func(member shareID) {
+		k.shares[member].group, k.shares[member].sameGroup = id, merged.members
+		merged.members = member
+		merged.size++
+	}
+	for _, l := range c.lits {
+		p := &k.penalties[l]
+		p.residual -= c.amount
+		k.shares = append(k.shares, share{lit: l, weight: c.amount, sameLit: p.shares})
+		p.shares = shareID(len(k.shares) - 1)
+		join(p.shares)
+	}
+	for _, old := range c.groups {
+		for member := k.groups[old].members; member != 0; {
+			next := k.shares[member].sameGroup
+			join(member)
+			member = next
+		}
+		merged.paid += k.groups[old].paid
+		k.groups[old] = group{}
+	}
+	k.groups = append(k.groups, merged)
+}

@@ -1,0 +1,141 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/psat-solver/psat/internal/clock"
+	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/sys/cores"
+	"github.com/psat-solver/psat/internal/sys/mem"
+	"github.com/psat-solver/psat/internal/sys/memlimit"
+	"github.com/psat-solver/psat/portfolio"
+	"github.com/psat-solver/psat/share"
+	"github.com/psat-solver/psat/worker"
+)
+
+// A team is the workers, and what passes between them.
+type team struct {
+	owner *Optimizer
+	// config is resolved for a solver that takes assumptions.
+	config portfolio.Config
+	// hub is nil if no clauses are shared, and group unless the run is deterministic.
+	hub   *share.Hub
+	group *clock.Group
+	// feeds has the bounds that each worker has posted.
+	feeds []share.Feed[bounds]
+	// members changes only under the owner's mutex.
+	members []*member
+}
+
+func newTeam(o *Optimizer) (*team, error) {
+	config := o.config.Session.Solver
+	config.Modes = portfolio.Incremental
+	config, _, err := portfolio.Resolve(config)
+	size := memlimit.Bytes(o.forms.Size() + o.forms.Vars)
+	config.Threads = config.Memory.Admit(config.Threads, memlimit.Need{Shared: 16*memlimit.MiB + 40*size, Each: 8*memlimit.MiB + 120*size})
+	t := &team{owner: o, config: config, feeds: make([]share.Feed[bounds], config.Threads)}
+	if !config.NoShare {
+		t.hub = share.NewHub(config.Tuning.Share, config.KeptPeriods())
+	}
+	if config.Deterministic {
+		t.group = clock.NewGroup(clock.Delay(config.Tuning.Delay))
+	}
+	return t, err
+}
+
+// run gives up to so many workers a turn, and merges what they find into what the owner knows. It reports whether all of
+// them have reached a limit. Worker 0 runs on the caller's goroutine.
+func (t *team) run(ctx context.Context, workers int, turn effort.Ticks) (limited bool, err error) {
+	t.grow(min(workers, t.config.Threads))
+	t.startClocks()
+	ctx, cancel := context.WithCancel(ctx)
+	var group errgroup.Group
+	// The other workers must end even if a callback never returns.
+	defer func() { cancel(); _ = group.Wait() }()
+	work := func(m *member) error {
+		err := t.guard(ctx, m, turn)
+		// In deterministic mode the workers stop by themselves, at a time on their clocks that repeats.
+		if err != nil || t.group == nil && m.closed() {
+			cancel()
+		}
+		return err
+	}
+	for _, m := range t.members[1:] {
+		group.Go(func() error { return work(m) })
+	}
+	err = work(t.members[0])
+	if err = cmp.Or(err, group.Wait()); err != nil {
+		return false, err
+	}
+	for _, m := range t.members {
+		t.owner.known.merge(m.bounds)
+	}
+	t.owner.tell(t.owner.known)
+	return !slices.ContainsFunc(t.members, func(m *member) bool { return !m.limited() }), nil
+}
+
+func (t *team) grow(workers int) {
+	t.owner.mutex.Lock()
+	defer t.owner.mutex.Unlock()
+	for id := len(t.members); id < workers; id++ {
+		t.members = append(t.members, newMember(t, id))
+	}
+	// A reader must follow a feed before its next post, or what it sees would depend on timing.
+	for _, m := range t.members {
+		m.merge(t.owner.known)
+		m.readers = m.readers[:0]
+		for i := range t.members {
+			m.readers = append(m.readers, t.feeds[i].Follow())
+		}
+	}
+}
+
+func (t *team) startClocks() {
+	if t.group == nil {
+		return
+	}
+	var clocks []*clock.Clock
+	for _, m := range t.members {
+		clocks = append(clocks, m.clock)
+	}
+	t.group.Start(clocks)
+}
+
+// guard runs one worker, and turns its panic into an error.
+func (t *team) guard(ctx context.Context, m *member, turn effort.Ticks) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			if limit, ok := cause.(error); ok && errors.Is(limit, mem.ErrTooLarge) {
+				err = limit
+			} else {
+				err = fmt.Errorf("internal error in worker %d: %v\n%s", m.id, cause, debug.Stack())
+			}
+		}
+	}()
+	if pins := t.config.Pins; len(pins) > 0 {
+		release, err := cores.Pin(pins[m.id%len(pins)])
+		if err != nil {
+			return err
+		}
+		defer release()
+	}
+	return m.run(ctx, turn)
+}
+
+// reports needs the owner's mutex. A nil team has none.
+func (t *team) reports() (reports []worker.Report) {
+	if t == nil {
+		return nil
+	}
+	for _, m := range t.members {
+		reports = append(reports, *m.report.Load())
+	}
+	return reports
+}
