@@ -31,7 +31,9 @@ func TestTheReadmesCommandsWork(t *testing.T) {
 	_, err = w.Write([]byte(formula))
 	must(t, err)
 	must(t, w.Close())
-	for name, text := range map[string]string{"formula.cnf": formula, "formula.cnf.xz": packed.String(), "sbatch": "#!/bin/sh\necho 7\n"} {
+	for name, text := range map[string]string{
+		"formula.cnf": formula, "formula.cnf.xz": packed.String(), "problem.opb": "min: 2 x1 ;\n", "sbatch": "#!/bin/sh\necho 7\n",
+	} {
 		must(t, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o777))
 	}
 	lines := regexp.MustCompile(`(?m)^psat .* # .*$`).FindAllString(string(readme), -1)
@@ -41,7 +43,7 @@ func TestTheReadmesCommandsWork(t *testing.T) {
 	for _, line := range lines {
 		shell := exec.CommandContext(t.Context(), "sh", "-c", `PATH="$PWD:$PATH"; `+line)
 		shell.Dir, shell.Env = folder, psat(t).Env
-		if printed, err := shell.CombinedOutput(); !slices.Contains([]exitCode{exitUnknown, exitUnsatisfiable}, exitCodeOf(err)) || len(printed) == 0 {
+		if printed, err := shell.CombinedOutput(); !slices.Contains([]exitCode{exitUnknown, exitUnsatisfiable, exitOptimum}, exitCodeOf(err)) || len(printed) == 0 {
 			t.Errorf("%s: %v\n%s", line, err, printed)
 		}
 	}

@@ -294,6 +294,7 @@ type Cores struct {
 type Branch struct {
 	Entries   int64        `option:"4e6 0..1e10 most rows times variables of a problem whose linear relaxation is solved"`
 	RootTicks effort.Ticks `option:"5e7 1..1e12 ticks for a lower bound before the first decision"`
+	Lead      float64      `option:"2 1..1e6 factor by which the relaxation of clauses must leave a smaller gap than lookahead, to be chosen"`
 	NodeTicks effort.Ticks `option:"2e6 1..1e12 ticks for a lower bound after that"`
 	Share     float64      `option:"0.2 0.001..1e6 ticks that lower bounds get for each tick of search, if they prune nothing"`
 	Reward    float64      `option:"10 0..1e6 further lower bounds that one earns by pruning"`
@@ -301,7 +302,8 @@ type Branch struct {
 
 // Weighting tunes local search for an optimum.
 type Weighting struct {
-	Samples int `option:"12 1..1000 variables that a step compares"`
-	Bumps   int `option:"50 1..1e9 broken constraints whose weights a local minimum raises"`
-	Memory  int `option:"100 1..1e9 raises for each constraint, after which all raised weights are halved"`
+	Samples int     `option:"30 1..1000 good variables that a step compares"`
+	Cap     float64 `option:"15 1..1e9 multiple of its first weight from which a soft constraint is raised no more"`
+	Bumps   int     `option:"50 1..1e9 broken constraints whose weights a local minimum raises"`
+	Memory  int     `option:"10 1..1e9 raises for each constraint, after which all raised weights are halved"`
 }

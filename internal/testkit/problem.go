@@ -95,7 +95,7 @@ func ShrinkOptimizing(random *rand.Rand, t *options.Values) {
 	}
 	t.Cores = options.Cores{Conflicts: Pick[effort.Count](random, 0, 1, 100), Ticks: Pick[effort.Ticks](random, 0, 1e5), CliqueTicks: Pick[effort.Ticks](random, 0, 100, 1e6)}
 	t.Branch = options.Branch{
-		Entries: 1e6, RootTicks: Pick[effort.Ticks](random, 50, 1e6), NodeTicks: Pick[effort.Ticks](random, 50, 1e6), Share: Pick(random, 0.2, 1e6), Reward: 10,
+		Entries: 1e6, Lead: Pick(random, 1.0, 2), RootTicks: Pick[effort.Ticks](random, 50, 1e6), NodeTicks: Pick[effort.Ticks](random, 50, 1e6), Share: Pick(random, 0.2, 1e6), Reward: 10,
 	}
-	t.Weighting = options.Weighting{Samples: Pick(random, 1, 12), Bumps: Pick(random, 1, 50), Memory: Pick(random, 1, 100)}
+	t.Weighting = options.Weighting{Samples: Pick(random, 1, 12), Cap: 10, Bumps: Pick(random, 1, 50), Memory: Pick(random, 1, 100)}
 }

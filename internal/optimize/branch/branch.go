@@ -7,7 +7,7 @@ package branch
 
 import (
 	"context"
-	"slices"
+	"math"
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
@@ -31,7 +31,7 @@ type Config struct {
 	// Clauses say all of the problem but Rows, which are some of its rows.
 	Clauses *cnf.Formula
 	Rows    []pb.Row
-	// Bounds are all tried before the first decision. The one that is highest there goes on.
+	// Bounds are all tried at level 0. Only the best goes on from there.
 	Bounds Bounds
 	Search cdcl.Options
 	Tuning options.Branch
@@ -64,9 +64,12 @@ type Search struct {
 
 	// settled says that the last consultation has found nothing, under the present bound on the cost.
 	settled bool
-	// chosen says that at most one of the bounds is left.
-	bounds []bound
-	chosen bool
+	// Any of the bounds may be nil. The choice between them is made again at level 0 once the ticks reach chooseAt, since
+	// it depends on the best model.
+	lookahead  *lookahead
+	relaxation *relaxation
+	chosen     bound
+	chooseAt   effort.Ticks
 	// The next bound is due once the engine's ticks reach dueAt. average is what one has cost lately.
 	dueAt, average float64
 	// steering is the relaxation, if it has just been solved for the present assignment.
@@ -132,9 +135,9 @@ func (s *Search) Consult(a cdcl.Assignment, _ func([]cnf.Lit) bool) effort.Ticks
 	result := s.rows.propagate(a, &s.explainer)
 	switch {
 	case result != quiet || len(a.Trail()) == s.problem.Vars:
-	case !s.chosen:
+	case a.Level() == 0 && s.Ticks() >= s.chooseAt:
 		result = s.choose(a)
-	case len(s.bounds) > 0 && float64(s.Ticks()) >= s.dueAt:
+	case s.chosen != nil && float64(s.Ticks()) >= s.dueAt:
 		result = s.tighten(a)
 	}
 	s.settled = result == quiet
@@ -145,33 +148,46 @@ func (s *Search) Consult(a cdcl.Assignment, _ func([]cnf.Lit) bool) effort.Ticks
 
 func (s *Search) makeBounds() {
 	if s.config.Bounds&Lookahead != 0 && len(s.problem.Objective) > 0 {
-		s.bounds = append(s.bounds, newLookahead(s.problem))
+		s.lookahead = newLookahead(s.problem)
 	}
-	if s.config.Bounds&Relaxation != 0 && lp.Entries(s.problem) <= s.config.Tuning.Entries {
-		s.bounds = append(s.bounds, newRelaxation(s.problem, s.config.Search.Seed, &s.meter))
-	}
-	// The first wins a tie. Lookahead sees no native row, and the relaxation of clauses alone is seldom of use.
-	if len(s.problem.Rows) > 0 {
-		slices.Reverse(s.bounds)
+	if s.config.Bounds&Relaxation != 0 {
+		s.meter.Allow(s.config.Tuning.RootTicks)
+		if program := lp.New(s.problem, s.config.Tuning.Entries, s.config.Search.Seed, &s.meter); program != nil {
+			s.relaxation = &relaxation{program, cnf.Var(s.problem.Vars)}
+		}
 	}
 }
 
-// choose runs at level 0, and keeps the bound that is highest there. It begins again after any that changes the trail.
+// choose runs both bounds at level 0, and begins again after any that changes the trail. The relaxation takes longer for
+// a node, so on clauses it must leave a much smaller gap than lookahead. Rows are hidden from lookahead.
 func (s *Search) choose(a cdcl.Assignment) outcome {
-	var best []bound
-	highest := pb.Weight(-1)
-	for _, candidate := range s.bounds {
+	const searchPerChoice = 10
+	began := s.Ticks()
+	var candidates []bound
+	if s.lookahead != nil {
+		candidates = append(candidates, s.lookahead)
+	}
+	if s.relaxation != nil {
+		candidates = append(candidates, s.relaxation)
+	}
+	lead := s.config.Tuning.Lead
+	if len(s.problem.Rows) > 0 {
+		lead = 1
+	}
+	smallestGap := math.Inf(1)
+	for _, candidate := range candidates {
 		s.meter.Allow(s.config.Tuning.RootTicks)
 		lower, outcome := candidate.tighten(a, s)
 		s.Lower = max(s.Lower, lower)
 		if outcome != quiet {
 			return outcome
 		}
-		if lower > highest {
-			best, highest = []bound{candidate}, lower
+		if gap := float64(s.rows.allowed()-lower) + 1; lead*gap <= smallestGap {
+			s.chosen, smallestGap = candidate, gap
 		}
 	}
-	s.bounds, s.chosen, s.steering = best, true, nil
+	s.steering = nil
+	s.chooseAt = 2*s.Ticks() + searchPerChoice*(s.Ticks()-began)
 	return quiet
 }
 
@@ -183,7 +199,7 @@ func (s *Search) tighten(a cdcl.Assignment) outcome {
 	began := s.Ticks()
 	// A bound that fails may backtrack.
 	atRoot := a.Level() == 0
-	lower, outcome := s.bounds[0].tighten(a, s)
+	lower, outcome := s.chosen.tighten(a, s)
 	if atRoot {
 		s.Lower = max(s.Lower, lower)
 	}

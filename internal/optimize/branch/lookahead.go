@@ -28,7 +28,8 @@ type lookahead struct {
 	// open has the penalties that the node leaves unassigned, and next is the first that has not been tried.
 	open []cnf.Lit
 	next int
-	// patient says that a penalty which clashes only with later ones waits for those. skipped says that one has.
+	// patient says that a penalty which directly excludes a later one waits for that, as in greedy colouring.
+	// skipped says that one has.
 	patient, skipped bool
 
 	shares []share
@@ -217,7 +218,7 @@ func (k *lookahead) try(a cdcl.Assignment, c charge, s *Search) bool {
 	if !found {
 		return false
 	}
-	if k.patient && broken.group == 0 && int(k.penalties[broken.lit].place) > k.next {
+	if k.patient && c.group == 0 && broken.group == 0 && int(k.penalties[broken.lit].place) > k.next && a.Antecedents(broken.lit)[0] == c.lit {
 		k.penalties[k.open[k.next]].waits, k.skipped = true, true
 		k.undo(a, a.Level()-1)
 		k.unlocked = k.unlocked[:0]

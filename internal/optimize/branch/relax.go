@@ -5,7 +5,6 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/optimize/lp"
 	"github.com/psat-solver/psat/internal/pb"
 )
@@ -15,10 +14,6 @@ import (
 type relaxation struct {
 	program *lp.Relaxation
 	vars    cnf.Var
-}
-
-func newRelaxation(problem *pb.Linear, seed uint64, meter *effort.Meter) *relaxation {
-	return &relaxation{lp.New(problem, seed, meter), cnf.Var(problem.Vars)}
 }
 
 func (r *relaxation) tighten(a cdcl.Assignment, s *Search) (pb.Weight, outcome) {

@@ -44,23 +44,15 @@ type entry struct {
 
 const maxNoise = 1e-7
 
-// Entries is the size of the tableau that a problem needs.
-func Entries(l *pb.Linear) int64 {
-	return int64(l.Clauses.Len()+l.Soft.Len()+len(l.Rows)) * int64(l.Vars)
-}
-
-// New returns the relaxation with all variables free.
-func New(l *pb.Linear, seed uint64, meter *effort.Meter) *Relaxation {
-	r := &Relaxation{unit: 1, sum: make([]float64, l.Vars)}
-	for _, clauses := range [...]*cnf.Formula{l.Clauses, l.Soft} {
-		for clause := range clauses.Clauses() {
-			// Search fixes the variables of unit clauses.
-			if len(clause) > 1 {
-				r.rows = append(r.rows, inequalityOf(pb.RowOf(clause)))
-			}
-		}
+// New returns the relaxation with all variables free. It returns nil if the tableau would have more than so many entries,
+// or the meter is exhausted first.
+func New(l *pb.Linear, entries int64, seed uint64, meter *effort.Meter) *Relaxation {
+	rows, fits := rowsOf(l, int(entries/int64(max(1, l.Vars))), meter)
+	if !fits {
+		return nil
 	}
-	for _, row := range l.Rows {
+	r := &Relaxation{unit: 1, sum: make([]float64, l.Vars)}
+	for _, row := range rows {
 		r.rows = append(r.rows, inequalityOf(row))
 	}
 	if len(l.Objective) > 0 {

@@ -1,8 +1,6 @@
 // Package weighting is local search for cheap models. It flips the variable that most lowers the weighted violation of
 // hard constraints and soft ones. At a local minimum it raises the weights of those that are broken. Cai and Lei, "Old
 // Techniques in New Ways: Clause Weighting, Unit Propagation and Hybridization for Maximum Satisfiability".
-//
-// It keeps no scores, but computes those of a few sampled variables. So a flip costs the same however long a row is.
 package weighting
 
 import (
@@ -20,7 +18,6 @@ type Walker struct {
 	tuning      options.Weighting
 	random      *rand.Rand
 	constraints []constraint
-	details     []detail
 	// occurrences has the terms of each literal.
 	occurrences [][]occurrence
 	// broken has the broken constraints of each kind.
@@ -34,9 +31,11 @@ type Walker struct {
 	found bool
 	since []cnf.Var
 
-	steps   effort.Count
-	flipped []effort.Count
-	raises  int
+	variables []variable
+	// good has the variables whose flip would gain, and perhaps some whose flip no longer would.
+	good   []cnf.Var
+	steps  effort.Count
+	raises int
 	// visited counts the occurrences read.
 	visited int
 }
@@ -51,16 +50,25 @@ const (
 	kinds
 )
 
-// A constraint is broken if its true terms exceed their bound. This part is what a score reads.
-type constraint struct {
-	excess pb.Weight
-	// weight is the loss for each unit of excess.
-	weight float64
+type variable struct {
+	// gain is by how much its flip would lower the weighted excess of all constraints.
+	gain    float64
+	flipped effort.Count
+	listed  bool
 }
 
-type detail struct {
-	terms []pb.Term
-	bound pb.Weight
+// leastGain is above the rounding errors in the gains.
+const leastGain = 1e-6
+
+// A constraint is broken if its true terms exceed their bound.
+type constraint struct {
+	excess pb.Weight
+	// heaviest is the weight of its first term. A constraint that has that much room is in no gain.
+	heaviest pb.Weight
+	// weight is the loss for each unit of excess.
+	weight float64
+	terms  []pb.Term
+	bound  pb.Weight
 	// price is 0 unless breaking it is only a cost. One that costs more than is allowed counts as hard.
 	price pb.Weight
 	kind  kind
@@ -79,7 +87,7 @@ type occurrence struct {
 func New(problem *pb.Linear, seed uint64, tuning options.Weighting) *Walker {
 	w := &Walker{
 		tuning: tuning, random: rand.New(rand.NewPCG(seed, 4)), occurrences: make([][]occurrence, 2*problem.Vars),
-		flipped: make([]effort.Count, problem.Vars), allowed: pb.Total(problem.Objective),
+		variables: make([]variable, problem.Vars), allowed: pb.Total(problem.Objective),
 	}
 	for clause := range problem.Clauses.Clauses() {
 		w.add(pb.RowOf(clause), 0)
@@ -107,10 +115,13 @@ func New(problem *pb.Linear, seed uint64, tuning options.Weighting) *Walker {
 
 func (w *Walker) add(row pb.Row, price pb.Weight) {
 	for _, t := range row.Terms {
-		w.occurrences[t.Lit] = append(w.occurrences[t.Lit], occurrence{constraintID(len(w.details)), t.Weight})
+		w.occurrences[t.Lit] = append(w.occurrences[t.Lit], occurrence{constraintID(len(w.constraints)), t.Weight})
 	}
-	w.details = append(w.details, detail{terms: row.Terms, bound: row.Max, price: price})
-	w.constraints = append(w.constraints, constraint{})
+	c := constraint{terms: row.Terms, bound: row.Max, price: price}
+	if len(row.Terms) > 0 {
+		c.heaviest = row.Terms[0].Weight
+	}
+	w.constraints = append(w.constraints, c)
 	w.visited += 8 * (1 + len(row.Terms))
 }
 
@@ -118,24 +129,24 @@ func (w *Walker) add(row pb.Row, price pb.Weight) {
 func (w *Walker) weigh() {
 	var prices, count float64
 	w.heaviest = 0
-	for i := range w.details {
-		d := &w.details[i]
-		d.kind = hard
-		if d.price > 0 && d.price <= w.allowed {
-			d.kind = soft
-			prices += float64(d.price)
+	for i := range w.constraints {
+		c := &w.constraints[i]
+		c.kind = hard
+		if c.price > 0 && c.price <= w.allowed {
+			c.kind = soft
+			prices += float64(c.price)
 			count++
-			w.heaviest = max(w.heaviest, d.price)
+			w.heaviest = max(w.heaviest, c.price)
 		}
 	}
-	for i := range w.details {
-		d := &w.details[i]
-		if d.kind == soft {
-			d.step = float64(d.price) * count / prices
+	for i := range w.constraints {
+		c := &w.constraints[i]
+		if c.kind == soft {
+			c.step = float64(c.price) * count / prices
 		} else {
-			d.step = float64(len(d.terms)) / float64(max(1, pb.Total(d.terms)))
+			c.step = float64(len(c.terms)) / float64(max(1, pb.Total(c.terms)))
 		}
-		w.constraints[i].weight = d.step
+		c.weight = c.step
 	}
 }
 
@@ -153,37 +164,41 @@ func (w *Walker) MoveTo(values pb.Values) {
 	w.values = slices.Clone(values)
 	w.broken = [kinds][]constraintID{}
 	w.cost = 0
-	for i := range w.details {
-		d := &w.details[i]
-		excess := -d.bound
-		for _, t := range d.terms {
+	for v := range w.variables {
+		w.variables[v].gain = 0
+	}
+	for i := range w.constraints {
+		c := &w.constraints[i]
+		excess := -c.bound
+		for _, t := range c.terms {
 			if values.Holds(t.Lit) {
 				excess += t.Weight
 			}
 		}
-		w.constraints[i].excess = excess
+		c.excess = excess
+		w.addGains(c, c.weight)
 		if excess > 0 {
 			w.noteBroken(constraintID(i))
 		}
-		w.visited += 2 + len(d.terms)
+		w.visited += 2 + len(c.terms)
 	}
 }
 
 func (w *Walker) noteBroken(id constraintID) {
-	d := &w.details[id]
-	d.place = int32(len(w.broken[d.kind]))
-	w.broken[d.kind] = append(w.broken[d.kind], id)
-	w.cost += d.price
+	c := &w.constraints[id]
+	c.place = int32(len(w.broken[c.kind]))
+	w.broken[c.kind] = append(w.broken[c.kind], id)
+	w.cost += c.price
 }
 
 func (w *Walker) noteMended(id constraintID) {
-	d := &w.details[id]
-	list := w.broken[d.kind]
+	c := &w.constraints[id]
+	list := w.broken[c.kind]
 	last := list[len(list)-1]
-	list[d.place] = last
-	w.details[last].place = d.place
-	w.broken[d.kind] = list[:len(list)-1]
-	w.cost -= d.price
+	list[c.place] = last
+	w.constraints[last].place = c.place
+	w.broken[c.kind] = list[:len(list)-1]
+	w.cost -= c.price
 }
 
 // Run walks for about a budget, and returns its ticks. If it has met models that are allowed, it returns the best of
@@ -212,119 +227,153 @@ func (w *Walker) noteModel() {
 	}
 }
 
-// A move is a true literal, and the gain of making it false.
-type move struct {
-	lit   cnf.Lit
-	gain  float64
-	found bool
-}
-
 func (w *Walker) step() {
-	const leastGain = 1e-9
 	w.steps++
 	w.visited += 10
-	var best move
-	for i := range w.tuning.Samples {
-		w.consider(&best, w.anyBroken(kind(i%2)))
-	}
-	if !best.found || best.gain < leastGain {
+	v, found := w.bestGood()
+	if !found {
 		w.raise()
-		best = move{}
-		id := w.anyBroken(hard)
-		for range min(w.tuning.Samples, 2*len(w.details[id].terms)) {
-			w.consider(&best, id)
+		v, found = w.bestIn(w.anyBroken())
+	}
+	if found {
+		w.flip(v)
+	}
+}
+
+// outranks gives a tie to the variable that has rested longer.
+func (w *Walker) outranks(a, b cnf.Var) bool {
+	x, y := &w.variables[a], &w.variables[b]
+	return x.gain > y.gain+leastGain || x.gain > y.gain-leastGain && x.flipped < y.flipped
+}
+
+// bestGood compares a sample of the good variables. One that has just been flipped leaves the list, until its gain
+// changes again.
+func (w *Walker) bestGood() (best cnf.Var, found bool) {
+	for samples := 0; samples < min(w.tuning.Samples, 2*len(w.good)); w.visited += 3 {
+		at := w.random.IntN(len(w.good))
+		v := w.good[at]
+		if x := &w.variables[v]; x.gain < leastGain || x.flipped > 0 && x.flipped == w.steps-1 {
+			x.listed = false
+			w.good[at] = w.good[len(w.good)-1]
+			w.good = w.good[:len(w.good)-1]
+			continue
+		}
+		if !found || w.outranks(v, best) {
+			best, found = v, true
+		}
+		samples++
+	}
+	return best, found
+}
+
+// urgent returns the broken hard constraints, or else the soft ones. Some constraint must be broken.
+func (w *Walker) urgent() []constraintID {
+	if len(w.broken[hard]) > 0 {
+		return w.broken[hard]
+	}
+	return w.broken[soft]
+}
+
+func (w *Walker) anyBroken() *constraint {
+	list := w.urgent()
+	return &w.constraints[list[w.random.IntN(len(list))]]
+}
+
+// bestIn returns the best variable that would lower a constraint's excess, other than the last one flipped.
+func (w *Walker) bestIn(c *constraint) (best cnf.Var, found bool) {
+	for _, t := range c.terms {
+		v := t.Lit.Var()
+		if w.values.Holds(t.Lit) && w.variables[v].flipped != w.steps-1 && (!found || w.outranks(v, best)) {
+			best, found = v, true
 		}
 	}
-	if best.found {
-		w.flip(best.lit)
+	w.visited += len(c.terms)
+	return best, found
+}
+
+// relief is by how much flipping a term would lower what counts of an excess.
+func (w *Walker) relief(t pb.Term, excess pb.Weight) pb.Weight {
+	if w.values.Holds(t.Lit) {
+		return min(max(excess, 0), t.Weight)
+	}
+	return -max(min(excess, 0)+t.Weight, 0)
+}
+
+func (w *Walker) addGain(v cnf.Var, gain float64) {
+	x := &w.variables[v]
+	x.gain += gain
+	if x.gain > leastGain && !x.listed {
+		x.listed = true
+		w.good = append(w.good, v)
 	}
 }
 
-// anyBroken prefers one kind. Some constraint must be broken.
-func (w *Walker) anyBroken(preferred kind) constraintID {
-	list := w.broken[preferred]
-	if len(list) == 0 {
-		list = w.broken[1-preferred]
+// addGains counts a constraint in the gains with some more weight.
+func (w *Walker) addGains(c *constraint, weight float64) {
+	for _, t := range c.terms {
+		w.addGain(t.Lit.Var(), weight*float64(w.relief(t, c.excess)))
 	}
-	return list[w.random.IntN(len(list))]
+	w.visited += 2 * len(c.terms)
 }
 
-// consider compares a random true literal of a broken constraint with the best move. The variable of the last step or
-// two is tabu, and a tie goes to the one that has rested longer.
-func (w *Walker) consider(best *move, id constraintID) {
-	terms := w.details[id].terms
-	w.visited += 6
-	if len(terms) == 0 {
-		return
-	}
-	at := w.random.IntN(len(terms))
-	for !w.values.Holds(terms[at].Lit) {
-		at = (at + 1) % len(terms)
-		w.visited++
-	}
-	l := terms[at].Lit
-	if last := w.flipped[l.Var()]; best.found && l == best.lit || last > 0 && w.steps-last <= 1+w.steps%2 {
-		return
-	}
-	gain := w.gain(l)
-	if !best.found || gain > best.gain || gain == best.gain && w.flipped[l.Var()] < w.flipped[best.lit.Var()] {
-		*best = move{l, gain, true}
-	}
-}
-
-func (w *Walker) gain(l cnf.Lit) (gain float64) {
+func (w *Walker) flip(v cnf.Var) {
+	x := &w.variables[v]
+	gain := x.gain
+	l := v.Lit(w.values[v])
 	for _, o := range w.occurrences[l] {
-		c := &w.constraints[o.constraint]
-		gain += c.weight * float64(min(max(c.excess, 0), o.weight))
+		w.shift(o.constraint, -o.weight)
 	}
 	for _, o := range w.occurrences[l.Not()] {
-		c := &w.constraints[o.constraint]
-		gain -= c.weight * float64(min(max(c.excess+o.weight, 0), o.weight))
+		w.shift(o.constraint, o.weight)
 	}
-	w.visited += len(w.occurrences[l]) + len(w.occurrences[l.Not()])
-	return gain
-}
-
-func (w *Walker) flip(l cnf.Lit) {
-	v := l.Var()
 	w.values[v] = !w.values[v]
-	w.flipped[v] = w.steps
 	w.since = append(w.since, v)
-	for _, o := range w.occurrences[l] {
-		c := &w.constraints[o.constraint]
-		if c.excess > 0 && c.excess <= o.weight {
-			w.noteMended(o.constraint)
-		}
-		c.excess -= o.weight
-	}
-	for _, o := range w.occurrences[l.Not()] {
-		c := &w.constraints[o.constraint]
-		c.excess += o.weight
-		if c.excess > 0 && c.excess <= o.weight {
-			w.noteBroken(o.constraint)
-		}
-	}
-	w.visited += 2 * (len(w.occurrences[l]) + len(w.occurrences[l.Not()]))
+	x.gain, x.flipped = 0, w.steps
+	w.addGain(v, -gain)
 }
 
-// raise adds weight to broken hard constraints, or to broken soft ones if there are no others.
-func (w *Walker) raise() {
-	list := w.broken[hard]
-	if len(list) == 0 {
-		list = w.broken[soft]
+// shift changes a constraint's excess. It spoils the gain of the variable that is being flipped.
+func (w *Walker) shift(id constraintID, change pb.Weight) {
+	c := &w.constraints[id]
+	before := c.excess
+	c.excess += change
+	if before > 0 && c.excess <= 0 {
+		w.noteMended(id)
+	} else if before <= 0 && c.excess > 0 {
+		w.noteBroken(id)
 	}
+	w.visited += 2
+	if max(before, c.excess) <= -c.heaviest || min(before, c.excess) >= c.heaviest {
+		return
+	}
+	for _, t := range c.terms {
+		if difference := w.relief(t, c.excess) - w.relief(t, before); difference != 0 {
+			w.addGain(t.Lit.Var(), c.weight*float64(difference))
+		}
+	}
+	w.visited += 2 * len(c.terms)
+}
+
+// raise adds weight to the urgent constraints. Now and then it halves all that it has added, which also drops the
+// rounding errors in the gains.
+func (w *Walker) raise() {
+	list := w.urgent()
 	count := min(len(list), w.tuning.Bumps)
 	first := w.random.IntN(len(list))
 	for i := range count {
-		id := list[(first+i)%len(list)]
-		w.constraints[id].weight += w.details[id].step
-	}
-	w.visited += 2 * count
-	w.raises += count
-	if w.raises > w.tuning.Memory*len(w.details) {
-		w.raises = 0
-		for i := range w.details {
-			w.constraints[i].weight = (w.constraints[i].weight + w.details[i].step) / 2
+		c := &w.constraints[list[(first+i)%len(list)]]
+		if c.kind == hard || c.weight < w.tuning.Cap*c.step {
+			c.weight += c.step
+			w.addGains(c, c.step)
 		}
+	}
+	w.raises += count
+	if w.raises > w.tuning.Memory*len(w.constraints) {
+		w.raises = 0
+		for i := range w.constraints {
+			c := &w.constraints[i]
+			c.weight = (c.weight + c.step) / 2
+		}
+		w.MoveTo(w.values)
 	}
 }
