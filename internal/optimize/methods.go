@@ -102,8 +102,13 @@ func (b *branchSearch) step() {
 func (b *branchSearch) begin() {
 	forms, tuning := b.team.owner.forms, &b.team.config.Tuning
 	b.vars = cnf.Var(forms.Vars)
+	options := b.engineOptions()
+	// Quick restarts suit a search whose conflicts come from a bound.
+	if b.bounds != 0 {
+		options.Modes = cdcl.FocusedOnly
+	}
 	b.search = branch.New(b.ctx, forms.Linear, branch.Config{
-		Clauses: forms.clauses, Rows: forms.native, Bounds: b.bounds, Search: b.engineOptions(), Tuning: tuning.Branch,
+		Clauses: forms.clauses, Rows: forms.native, Bounds: b.bounds, Search: options, Tuning: tuning.Branch,
 		Pause: b.pause, Period: tuning.Workers.Period,
 	})
 }

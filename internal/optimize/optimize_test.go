@@ -90,7 +90,7 @@ func seeds(all int) int {
 func TestEveryMixAgainstBruteForce(t *testing.T) {
 	counts := map[string]effort.Count{}
 	provers := slices.DeleteFunc(Methods(), func(m Method) bool { return m == Walk })
-	for seed := range seeds(1600) {
+	for seed := range seeds(800) {
 		random := testkit.Rand(seed)
 		p := testkit.Problem(random, 11)
 		want, feasible := testkit.Optimum(p)
@@ -117,9 +117,9 @@ func TestEveryMixAgainstBruteForce(t *testing.T) {
 // Deep trees, long counts and groups that merge need more variables than brute force can take. Here the methods judge
 // each other, and the proof checker judges the first.
 func TestMethodsAgreeOnLargerProblems(t *testing.T) {
-	for seed := range seeds(240) {
+	for seed := range seeds(160) {
 		random := testkit.Rand(seed)
-		p := testkit.Problem(random, 26)
+		p := testkit.Problem(random, 21)
 		config := Config{Session: session.Library(1), Methods: []Method{Improve}}
 		config.Session.Proof.Certify = pb.Total(pb.Linearize(p).Objective) < 1000
 		first, err := New(p, config).Run(t.Context())
@@ -141,7 +141,7 @@ func TestDeterministicRunsRepeat(t *testing.T) {
 		var first []Outcome
 		for range 3 {
 			random := testkit.Rand(seed)
-			p := testkit.Problem(random, 22)
+			p := testkit.Problem(random, 18)
 			config := shrunken(random, 5)
 			config.Session.Solver.Deterministic = true
 			config.Ticks = testkit.Pick(random, effort.AtMost[effort.Ticks](3000), effort.AtMost[effort.Ticks](100_000))

@@ -297,7 +297,7 @@ type Branch struct {
 	Lead      float64      `option:"2 1..1e6 factor by which the relaxation of clauses must leave a smaller gap than lookahead, to be chosen"`
 	NodeTicks effort.Ticks `option:"2e6 1..1e12 ticks for a lower bound after that"`
 	Share     float64      `option:"0.2 0.001..1e6 ticks that lower bounds get for each tick of search, if they prune nothing"`
-	Reward    float64      `option:"10 0..1e6 further lower bounds that one earns by pruning"`
+	Reward    float64      `option:"30 0..1e6 further lower bounds that one earns by pruning"`
 }
 
 // Weighting tunes local search for an optimum.

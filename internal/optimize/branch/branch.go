@@ -57,6 +57,8 @@ type Search struct {
 	problem *pb.Linear
 	config  Config
 	rows    rows
+	// softClauses has the clause of each penalty's variable.
+	softClauses [][]cnf.Lit
 	explainer
 	meter effort.Meter
 	// charged is the part of the meter's ticks that the engine has been told of.
@@ -80,12 +82,14 @@ type Search struct {
 func New(ctx context.Context, problem *pb.Linear, config Config) *Search {
 	// A penalty is made true only if its clause is false. Some best model is like that, and search need not decide it.
 	f := config.Clauses.Fork()
+	softClauses := make([][]cnf.Lit, problem.Vars)
 	for clause := range problem.Soft.Clauses() {
+		softClauses[clause[0].Var()] = clause[1:]
 		for _, l := range clause[1:] {
 			f.Add(clause[0].Not(), l.Not())
 		}
 	}
-	s := &Search{Engine: cdcl.New(ctx, f, problem.Vars, config.Search, nil), problem: problem, config: config}
+	s := &Search{Engine: cdcl.New(ctx, f, problem.Vars, config.Search, nil), problem: problem, config: config, softClauses: softClauses}
 	if s.Engine == nil {
 		return nil
 	}
@@ -214,8 +218,15 @@ func (s *Search) tighten(a cdcl.Assignment) outcome {
 	return outcome
 }
 
-// Steer is part of cdcl.Steerer.
+// Steer is part of cdcl.Steerer. It never decides the penalty of a soft clause, since making that false says little. It
+// satisfies the clause by its most active literal instead.
 func (s *Search) Steer(a cdcl.Assignment, choice cnf.Lit) cnf.Lit {
+	found := false
+	for _, l := range s.softClauses[choice.Var()] {
+		if a.Open(l) && (!found || a.Outranks(l.Var(), choice.Var())) {
+			choice, found = l, true
+		}
+	}
 	if s.steering == nil {
 		return choice
 	}

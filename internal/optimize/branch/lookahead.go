@@ -14,9 +14,8 @@ import (
 // group, and the search for cores goes on with what is left. Li, Xu, Coll, Manyà, Habet and He, "Combining Clause Learning
 // and Branch and Bound for MaxSAT".
 //
-// A group may take part in a later core once its true members have used up what it has paid, and then merges with that
-// core. On a graph this finds a colouring, and improves on it. Li, Li, Coll, Habet and Manyà, "Improving the Lower Bound
-// in Branch-and-Bound Algorithms for MaxSAT".
+// Assumptions may also make so many members of a group true that they weigh more than it has paid. The group then grows
+// by those assumptions. On a graph this finds a colouring.
 //
 // What must hold: under the premises, the shares of a group's true members add up to at least what it has paid. A
 // penalty's shares and its residual add up to its weight.
@@ -39,10 +38,8 @@ type lookahead struct {
 	assumed []assumption
 	// counted has the true penalties whose shares are in their groups' use.
 	counted []cnf.Lit
-	// unlocked has shares whose groups may have been used up.
-	unlocked []shareID
-	core     core
-	terms    []pb.Term
+	core    core
+	terms   []pb.Term
 }
 
 type penalty struct {
@@ -73,7 +70,6 @@ type group struct {
 	paid, used pb.Weight
 	members    shareID
 	size       int32
-	inCore     bool
 }
 
 // A charge is a reason why a penalty costs an amount beyond all that has been paid: its residual, or else a group.
@@ -83,16 +79,14 @@ type charge struct {
 	amount pb.Weight
 }
 
-type assumption struct {
-	charge
-	// next and counted are what the lookahead had before it.
-	next, counted int
-}
+// An assumption has what the lookahead's next and the length of its counted were before it.
+type assumption struct{ next, counted int }
 
 // A core is charges of which one must be paid.
 type core struct {
-	lits   []cnf.Lit
-	groups []groupID
+	lits []cnf.Lit
+	// grown is the group that it adds to, if any.
+	grown  groupID
 	amount pb.Weight
 	// traced has the true literals that it rests on, above the base. They are marked in seen. lowest is their lowest level.
 	traced []cnf.Lit
@@ -115,11 +109,11 @@ func (k *lookahead) tighten(a cdcl.Assignment, s *Search) (pb.Weight, outcome) {
 	gap := s.rows.gap()
 	var gain pb.Weight
 	for gain <= gap && !s.meter.Exhausted() {
-		c, found := k.pick(a)
+		l, found := k.pick(a)
 		if !found {
 			break
 		}
-		if k.try(a, c, s) {
+		if k.try(a, l, s) {
 			gain += k.core.amount
 			k.undo(a, k.core.lowest-1)
 			k.pay()
@@ -178,33 +172,26 @@ func (k *lookahead) end() {
 	k.order, k.open = order, k.order
 }
 
-// pick returns an unassigned penalty that would cost something.
-func (k *lookahead) pick(a cdcl.Assignment) (_ charge, found bool) {
-	for len(k.unlocked) > 0 {
-		h := &k.shares[k.unlocked[len(k.unlocked)-1]]
-		k.unlocked = k.unlocked[:len(k.unlocked)-1]
-		if g := &k.groups[h.group]; a.Open(h.lit) && g.used+h.weight > g.paid {
-			return charge{h.lit, h.group, g.used + h.weight - g.paid}, true
-		}
-	}
+// pick returns an unassigned penalty that has a residual.
+func (k *lookahead) pick(a cdcl.Assignment) (_ cnf.Lit, found bool) {
 	for {
 		for ; k.next < len(k.open); k.next++ {
 			l := k.open[k.next]
-			if p := &k.penalties[l]; p.residual > 0 && a.Open(l) && !(k.patient && p.waits) {
-				return charge{l, 0, p.residual}, true
+			if p := &k.penalties[l]; p.residual > 0 && a.Open(l) && (!k.patient || !p.waits) {
+				return l, true
 			}
 		}
 		if !k.patient || !k.skipped {
-			return charge{}, false
+			return 0, false
 		}
 		k.patient, k.next = false, 0
 	}
 }
 
 // try assumes that a penalty is false, and reports whether that has given a core.
-func (k *lookahead) try(a cdcl.Assignment, c charge, s *Search) bool {
-	k.assumed = append(k.assumed, assumption{c, k.next, len(k.counted)})
-	consistent := a.Try(c.lit.Not())
+func (k *lookahead) try(a cdcl.Assignment, penalty cnf.Lit, s *Search) bool {
+	k.assumed = append(k.assumed, assumption{k.next, len(k.counted)})
+	consistent := a.Try(penalty.Not())
 	s.meter.Visit(2 + len(a.Latest())/4)
 	if !consistent {
 		k.core.begin(a.Level())
@@ -218,10 +205,10 @@ func (k *lookahead) try(a cdcl.Assignment, c charge, s *Search) bool {
 	if !found {
 		return false
 	}
-	if k.patient && c.group == 0 && broken.group == 0 && int(k.penalties[broken.lit].place) > k.next && a.Antecedents(broken.lit)[0] == c.lit {
-		k.penalties[k.open[k.next]].waits, k.skipped = true, true
+	if k.patient && broken.group == 0 && int(k.penalties[broken.lit].place) > k.next && a.Antecedents(broken.lit)[0] == penalty {
+		k.penalties[penalty].waits = true
+		k.skipped = true
 		k.undo(a, a.Level()-1)
-		k.unlocked = k.unlocked[:0]
 		return false
 	}
 	k.core.begin(a.Level())
@@ -250,10 +237,6 @@ func (k *lookahead) count(a cdcl.Assignment) (broken charge, found bool) {
 			g.used += h.weight
 			if g.used > g.paid {
 				over = h.group
-			} else if g.used == g.paid {
-				for member := g.members; member != 0; member = k.shares[member].sameGroup {
-					k.unlocked = append(k.unlocked, member)
-				}
 			}
 		}
 		if over != 0 {
@@ -276,12 +259,12 @@ func (k *lookahead) undo(a cdcl.Assignment, level cdcl.Level) {
 	}
 	k.counted, k.next = k.counted[:first.counted], min(k.next, first.next)
 	k.assumed = k.assumed[:level-k.base]
-	k.unlocked = k.unlocked[:0]
 	a.Backtrack(level)
 }
 
 func (c *core) begin(level cdcl.Level) {
-	c.lits, c.groups, c.traced = c.lits[:0], c.groups[:0], c.traced[:0]
+	c.lits, c.traced = c.lits[:0], c.traced[:0]
+	c.grown = 0
 	c.amount, c.lowest = pb.MaxWeight, level
 }
 
@@ -307,13 +290,8 @@ func (k *lookahead) include(a cdcl.Assignment, h charge, s *Search) {
 		c.lits = append(c.lits, h.lit)
 		return
 	}
-	g := &k.groups[h.group]
-	if g.inCore {
-		return
-	}
-	g.inCore = true
-	c.groups = append(c.groups, h.group)
-	for id := g.members; id != 0; id = k.shares[id].sameGroup {
+	c.grown = h.group
+	for id := k.groups[h.group].members; id != 0; id = k.shares[id].sameGroup {
 		if l := k.shares[id].lit; a.Holds(l) {
 			k.trace(a, l, s)
 		}
@@ -327,7 +305,7 @@ func (k *lookahead) analyze(a cdcl.Assignment, s *Search) {
 		l := c.traced[i]
 		antecedents := a.Antecedents(l)
 		if antecedents == nil {
-			k.include(a, k.assumed[a.LevelOf(l)-k.base-1].charge, s)
+			k.include(a, charge{l.Not(), 0, k.penalties[l.Not()].residual}, s)
 		}
 		for _, other := range antecedents {
 			if other != l {
@@ -341,31 +319,22 @@ func (k *lookahead) analyze(a cdcl.Assignment, s *Search) {
 	s.meter.Visit(2 + 2*len(c.traced))
 }
 
-// pay merges the core into one group. None of its members may be assigned.
+// pay gives the core's amount to its group. None of that group's members may be assigned.
 func (k *lookahead) pay() {
 	c := &k.core
-	id := groupID(len(k.groups))
-	merged := group{paid: c.amount}
-	join := func(member shareID) {
-		k.shares[member].group, k.shares[member].sameGroup = id, merged.members
-		merged.members = member
-		merged.size++
+	id := c.grown
+	if id == 0 {
+		id = groupID(len(k.groups))
+		k.groups = append(k.groups, group{})
 	}
+	g := &k.groups[id]
+	g.paid += c.amount
 	for _, l := range c.lits {
 		p := &k.penalties[l]
 		p.residual -= c.amount
-		k.shares = append(k.shares, share{lit: l, weight: c.amount, sameLit: p.shares})
+		k.shares = append(k.shares, share{l, id, c.amount, p.shares, g.members})
 		p.shares = shareID(len(k.shares) - 1)
-		join(p.shares)
+		g.members = p.shares
+		g.size++
 	}
-	for _, old := range c.groups {
-		for member := k.groups[old].members; member != 0; {
-			next := k.shares[member].sameGroup
-			join(member)
-			member = next
-		}
-		merged.paid += k.groups[old].paid
-		k.groups[old] = group{}
-	}
-	k.groups = append(k.groups, merged)
 }
