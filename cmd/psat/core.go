@@ -16,7 +16,6 @@ import (
 	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/mus"
 	"github.com/psat-solver/psat/internal/output"
-	"github.com/psat-solver/psat/worker"
 )
 
 func newCoreCommand(code *exitCode) *cobra.Command {
@@ -63,7 +62,7 @@ func (r *run) findCore(ctx context.Context) (exitCode, error) {
 	}
 	config := r.config(0)
 	config.Solver.Memory = r.limiter
-	result, err := mus.Find(ctx, file.Formula, file.Groups, config, worker.Call{})
+	result, err := mus.Find(ctx, file.Formula, file.Groups, config)
 	if err != nil {
 		return exitError, err
 	}

@@ -1,8 +1,8 @@
 // Package mus finds a minimal unsatisfiable subset: groups of clauses that have no model, but have one without any one
 // of them. The core of a proof has no model either, but seldom is minimal.
 //
-// It tries to drop one group after another, each by a call of an incremental session. A refutation drops all groups
-// outside its core. A model shows that the group is needed, and rotating that model shows it of others without a call.
+// It starts from such a core, and tries to drop one group after another, each by a call of an incremental session.
+// A refutation drops all groups outside its core. A model shows that the group is needed, and rotating that model shows it of others without a call.
 // Belov, Lynce and Marques-Silva, "Towards Efficient MUS Extraction".
 package mus
 
@@ -50,13 +50,16 @@ type extractor struct {
 	formula *cnf.Formula
 }
 
-// Find takes the group of each clause. Without groups, each clause is one, numbered from 1 on. The call gives the limits
-// of each solve.
-func Find(ctx context.Context, f *cnf.Formula, groups []cnf.Group, config session.Config, call worker.Call) (_ Result, err error) {
+// Find takes the group of each clause. Without groups, each clause is one, numbered from 1 on.
+func Find(ctx context.Context, f *cnf.Formula, groups []cnf.Group, config session.Config) (_ Result, err error) {
 	if groups == nil {
 		for i := range f.Len() {
 			groups = append(groups, cnf.Group(i+1))
 		}
+	}
+	verdict, f, groups, err := trim(ctx, f, groups, config)
+	if verdict != cnf.Unsatisfiable {
+		return Result{Verdict: verdict}, err
 	}
 	numbers := slices.Compact(slices.Sorted(slices.Values(append([]cnf.Group{0}, groups...))))
 	x := newExtractor(f, groups, numbers)
@@ -65,16 +68,9 @@ func Find(ctx context.Context, f *cnf.Formula, groups []cnf.Group, config sessio
 	s := session.New(x.formula, config)
 	defer func() { err = errors.Join(err, s.Close()) }()
 
-	call.Assumptions = x.selectors()
-	answer, err := s.Run(ctx, call)
-	result := Result{Verdict: answer.Verdict}
-	if answer.Verdict != cnf.Unsatisfiable {
-		return result, err
-	}
-	x.keepOnly(answer.Core)
-	for len(x.open) > 0 && answer.Verdict != cnf.Unknown {
+	for answer := (worker.Result{Verdict: verdict}); len(x.open) > 0 && answer.Verdict != cnf.Unknown; {
 		last := x.open[len(x.open)-1]
-		call.Assumptions = x.selectors()
+		call := worker.Call{Assumptions: x.selectors()}
 		call.Assumptions[len(x.open)-1] = x.selector(last).Not()
 		answer, err = s.Run(ctx, call)
 		switch answer.Verdict {
@@ -85,7 +81,7 @@ func Find(ctx context.Context, f *cnf.Formula, groups []cnf.Group, config sessio
 		case cnf.Unknown:
 		}
 	}
-	result.Minimal = len(x.open) == 0
+	result := Result{Verdict: verdict, Minimal: len(x.open) == 0}
 	for i, number := range numbers[1:] {
 		if x.standings[i+1] != dropped {
 			result.Groups = append(result.Groups, number)

@@ -8,7 +8,6 @@ import (
 	"github.com/psat-solver/psat/internal/mus"
 	"github.com/psat-solver/psat/internal/session"
 	"github.com/psat-solver/psat/internal/testkit"
-	"github.com/psat-solver/psat/worker"
 )
 
 func TestSubsetsAreUnsatisfiableAndMinimal(t *testing.T) {
@@ -38,7 +37,7 @@ func TestSubsetsAreUnsatisfiableAndMinimal(t *testing.T) {
 		config := session.Library(testkit.Pick(random, 1, 3))
 		config.Solver.Tuning = testkit.Tuning(random)
 		config.Proof.Certify = seed%5 == 0
-		got, err := mus.Find(t.Context(), f, [...][]cnf.Group{nil, groups}[seed%2], config, worker.Call{})
+		got, err := mus.Find(t.Context(), f, [...][]cnf.Group{nil, groups}[seed%2], config)
 		if err != nil || (got.Verdict == cnf.Satisfiable) != satisfiable(groups) {
 			t.Fatalf("seed %d: got %v, %v", seed, got, err)
 		}

@@ -25,6 +25,8 @@ type forms struct {
 	// clauses has the hard and the soft clauses, and the rows that take few clauses. native has the other rows.
 	clauses *cnf.Formula
 	native  []pb.Row
+	// encodable says that the native rows would take few enough clauses for the default mix.
+	encodable bool
 	// encoded has the native rows as clauses too. It is made when first needed, and is nil if the run ends before that is done.
 	encoded func() *encode.Writer
 }
@@ -34,15 +36,18 @@ func newForms(ctx context.Context, linear *pb.Linear, tuning options.Encode) *fo
 	for clause := range linear.Soft.Clauses() {
 		f.clauses.Add(clause...)
 	}
+	estimate := 0.0
 	for _, row := range linear.Rows {
 		clauses := row.Clauses(tuning.Clauses * len(row.Terms))
 		if clauses == nil {
 			f.native = append(f.native, row)
+			estimate += encode.Estimate(row)
 		}
 		for _, clause := range clauses {
 			f.clauses.Add(clause...)
 		}
 	}
+	f.encodable = estimate <= tuning.Largest+float64(tuning.Clauses)*float64(f.size)
 	f.encoded = sync.OnceValue(func() *encode.Writer {
 		w := encode.NewWriter(f.clauses.Fork(), cnf.Var(linear.Vars), tuning)
 		for _, row := range f.native {

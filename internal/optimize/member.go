@@ -82,11 +82,19 @@ func (m *member) run(ctx context.Context, turn effort.Ticks) error {
 		m.idle += max(0, m.clock.Now()-m.now())
 		defer func() { m.clock.Leave(m.closed()) }()
 	}
-	for end := m.ticks() + turn; m.pause() && m.ticks() < end && !m.limited(); {
+	end := m.ticks() + turn
+	m.workWhile(func() bool { return m.ticks() < end })
+	m.team.busy.Dec()
+	// Rather than wait for the others, it goes on. Where it stops then depends on timing.
+	m.workWhile(func() bool { return m.clock == nil && m.team.busy.Load() > 0 })
+	return m.err
+}
+
+func (m *member) workWhile(wanted func() bool) {
+	for m.pause() && wanted() && !m.limited() {
 		m.charged++
 		m.step()
 	}
-	return m.err
 }
 
 // step gives a slice to local search if that is due, and else to the search that has had the least.
@@ -116,21 +124,26 @@ func (m *member) pause() bool {
 		m.stop()
 	}
 	if m.bounds != m.posted {
-		m.posted = m.bounds
-		m.team.feeds[m.id].Post(m.bounds, m.stamp())
+		m.post()
 	}
 	m.catchUp()
 	m.publishReport()
-	if owner := m.team.owner; m.id == 0 {
-		owner.tell(m.bounds)
-		if owner.config.Poll != nil {
-			owner.config.Poll()
-		}
-	}
 	if m.closed() || m.err != nil {
 		m.stop()
 	}
 	return m.ctx.Err() == nil
+}
+
+// post also tells the caller. In a deterministic run only worker 0 does that, so that the order repeats.
+func (m *member) post() {
+	m.posted = m.bounds
+	m.team.feeds[m.id].Post(m.bounds, m.stamp())
+	if m.clock == nil || m.id == 0 {
+		select {
+		case m.team.news <- m.bounds:
+		case <-m.race.Done():
+		}
+	}
 }
 
 // stamp is the time of all that the worker gives out now.

@@ -46,7 +46,7 @@ func ParseMethods(list string) (methods []Method, err error) {
 }
 
 // methodsOf returns a worker's methods. In the default mix the even workers raise the lower bound, and the odd ones
-// improve on the best model. Without an objective there are no cores to find.
+// improve on the best model. Cores need an objective and an encoding.
 func (t *team) methodsOf(id int) []Method {
 	improvers := [...][]Method{{Branch, Walk}, {Improve}, {Lookahead, Walk}, {Branch}}
 	switch chosen := t.owner.config.Methods; {
@@ -56,6 +56,8 @@ func (t *team) methodsOf(id int) []Method {
 		return improvers[0]
 	case len(t.owner.forms.Objective) == 0:
 		return improvers[1]
+	case !t.owner.forms.encodable:
+		return improvers[id%len(improvers)]
 	case t.config.Threads == 1:
 		return []Method{Core, Branch, Walk}
 	case id%2 == 0:

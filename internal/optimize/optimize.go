@@ -58,8 +58,8 @@ type Config struct {
 	Renew     bool
 	// Start, unless nil, is a model to begin with.
 	Start *cnf.Model
-	// Progress is told of each better model or bound, with the status Unknown or Feasible. Poll is called about once a
-	// period. Either may be nil. Both are called on the caller's goroutine.
+	// Progress is told of each better model or bound, with the status Unknown or Feasible. Poll is called many times a
+	// second. Either may be nil. Both are called on the caller's goroutine.
 	Progress func(Outcome)
 	Poll     func()
 }
@@ -211,7 +211,7 @@ func (o *Optimizer) search(ctx context.Context) error {
 		if err != nil || limited {
 			return err
 		}
-		if o.known.best == nil && !o.known.closed() && len(o.config.Methods) == 0 && (decides || turn >= tuning.Wait) {
+		if o.known.best == nil && !o.known.closed() && len(o.config.Methods) == 0 && o.forms.encodable && (decides || turn >= tuning.Wait) {
 			share := turn
 			if decides {
 				share *= decisionFactor

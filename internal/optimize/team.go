@@ -1,13 +1,14 @@
 package optimize
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"runtime/debug"
 	"slices"
+	"time"
 
+	"go.uber.org/atomic"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/psat-solver/psat/internal/clock"
@@ -30,6 +31,10 @@ type team struct {
 	group *clock.Group
 	// feeds has the bounds that each worker has posted.
 	feeds []share.Feed[bounds]
+	// news takes bounds to the caller's goroutine.
+	news chan bounds
+	// busy counts the workers that have not had their whole turn.
+	busy atomic.Int32
 	// members changes only under the owner's mutex.
 	members []*member
 }
@@ -40,7 +45,7 @@ func newTeam(o *Optimizer) (*team, error) {
 	config, _, err := portfolio.Resolve(config)
 	size := memlimit.Bytes(o.forms.Size() + o.forms.Vars)
 	config.Threads = config.Memory.Admit(config.Threads, memlimit.Need{Shared: 16*memlimit.MiB + 40*size, Each: 8*memlimit.MiB + 120*size})
-	t := &team{owner: o, config: config, feeds: make([]share.Feed[bounds], config.Threads)}
+	t := &team{owner: o, config: config, feeds: make([]share.Feed[bounds], config.Threads), news: make(chan bounds)}
 	if !config.NoShare {
 		t.hub = share.NewHub(config.Tuning.Share, config.KeptPeriods())
 	}
@@ -51,27 +56,26 @@ func newTeam(o *Optimizer) (*team, error) {
 }
 
 // run gives up to so many workers a turn, and merges what they find into what the owner knows. It reports whether all of
-// them have reached a limit. Worker 0 runs on the caller's goroutine.
+// them have reached a limit.
 func (t *team) run(ctx context.Context, workers int, turn effort.Ticks) (limited bool, err error) {
 	t.grow(min(workers, t.config.Threads))
 	t.startClocks()
+	t.busy.Store(int32(len(t.members)))
 	ctx, cancel := context.WithCancel(ctx)
 	var group errgroup.Group
-	// The other workers must end even if a callback never returns.
+	// The workers must end even if a callback never returns.
 	defer func() { cancel(); _ = group.Wait() }()
-	work := func(m *member) error {
-		err := t.guard(ctx, m, turn)
-		// In deterministic mode the workers stop by themselves, at a time on their clocks that repeats.
-		if err != nil || t.group == nil && m.closed() {
-			cancel()
-		}
-		return err
+	for _, m := range t.members {
+		group.Go(func() error {
+			err := t.guard(ctx, m, turn)
+			// In deterministic mode the workers stop by themselves, at a time on their clocks that repeats.
+			if err != nil || t.group == nil && m.closed() {
+				cancel()
+			}
+			return err
+		})
 	}
-	for _, m := range t.members[1:] {
-		group.Go(func() error { return work(m) })
-	}
-	err = work(t.members[0])
-	if err = cmp.Or(err, group.Wait()); err != nil {
+	if err := t.relay(&group); err != nil {
 		return false, err
 	}
 	for _, m := range t.members {
@@ -79,6 +83,27 @@ func (t *team) run(ctx context.Context, workers int, turn effort.Ticks) (limited
 	}
 	t.owner.tell(t.owner.known)
 	return !slices.ContainsFunc(t.members, func(m *member) bool { return !m.limited() }), nil
+}
+
+// relay calls the callbacks until the workers have ended. No worker does that, since any may be in a long step when another
+// finds a model.
+func (t *team) relay(workers *errgroup.Group) error {
+	const pollEvery = 20 * time.Millisecond
+	ended := make(chan error, 1)
+	go func() { ended <- workers.Wait() }()
+	polls := time.Tick(pollEvery)
+	for {
+		select {
+		case err := <-ended:
+			return err
+		case news := <-t.news:
+			t.owner.tell(news)
+		case <-polls:
+			if poll := t.owner.config.Poll; poll != nil {
+				poll()
+			}
+		}
+	}
 }
 
 func (t *team) grow(workers int) {

@@ -268,15 +268,16 @@ type Gauss struct {
 
 // Encode tunes the clauses that stand for counts and weighted sums.
 type Encode struct {
-	Clauses int `option:"5 0..1000 most clauses for each term of a constraint that is encoded without new variables"`
-	Pairs   int `option:"16 3..1e6 most clauses for one output of a totalizer; beyond that, a sorting network takes over"`
-	Nodes   int `option:"100 0..1e6 most nodes for each term of a decision diagram; beyond that, a sum is added digit by digit"`
+	Clauses int     `option:"5 0..1000 most clauses for each term of a constraint that is encoded without new variables"`
+	Pairs   int     `option:"16 3..1e6 most clauses for one output of a totalizer; beyond that, a sorting network takes over"`
+	Largest float64 `option:"1e7 0..1e15 clauses, as estimated, from which the default mix leaves out the methods that need an encoding"`
+	Nodes   int     `option:"100 0..1e6 most nodes for each term of a decision diagram; beyond that, a sum is added digit by digit"`
 }
 
 // Optimize tunes the workers of an optimisation.
 type Optimize struct {
 	Turn       effort.Ticks `option:"1e6 1..1e12 ticks of the first turn, which two workers take alone"`
-	Wait       effort.Ticks `option:"2e7 0..1e12 ticks without a model, from which the SAT portfolio gets turns too"`
+	Wait       effort.Ticks `option:"8e6 0..1e12 ticks of a turn without a model, from which the SAT portfolio gets turns too"`
 	WalkTicks  effort.Ticks `option:"3e6 0..1e12 ticks for which local search has half of a worker's time at first"`
 	WalkReward float64      `option:"4 0..1e6 it keeps that half until it has spent this multiple of what its best model took"`
 	WalkShare  float64      `option:"0.1 0..100 ticks that it gets besides, for each tick of the worker's other methods"`

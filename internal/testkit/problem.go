@@ -89,7 +89,7 @@ func Optimum(p *pb.Problem) (best pb.Weight, feasible bool) {
 
 // ShrinkOptimizing shrinks the limits that only an optimisation has.
 func ShrinkOptimizing(random *rand.Rand, t *options.Values) {
-	t.Encode = options.Encode{Clauses: Pick(random, 0, 1, 5), Pairs: Pick(random, 3, 16), Nodes: Pick(random, 0, 100)}
+	t.Encode = options.Encode{Clauses: Pick(random, 0, 1, 5), Pairs: Pick(random, 3, 16), Nodes: Pick(random, 0, 100), Largest: Pick(random, 0, 1e7, 1e7)}
 	t.Optimize = options.Optimize{
 		Turn: Pick[effort.Ticks](random, 1, 500, 1e6), Wait: Pick[effort.Ticks](random, 0, 1e7), WalkTicks: Pick[effort.Ticks](random, 0, 1000), WalkShare: 0.1,
 	}

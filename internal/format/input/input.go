@@ -4,6 +4,7 @@ package input
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -64,7 +65,7 @@ func Read(r io.Reader, name string, options Options) (file File, err error) {
 		clues := dimacs.Sniff(&head)
 		text = io.MultiReader(&head.text, &head)
 		head.replaying = true
-		if head.err == nil || head.err == io.EOF {
+		if head.err == nil || errors.Is(head.err, io.EOF) {
 			file.Format, err = formatOf(clues, name)
 		}
 	}

@@ -64,6 +64,8 @@ type Search struct {
 	// charged is the part of the meter's ticks that the engine has been told of.
 	charged effort.Ticks
 
+	// improving says that it has been given a model.
+	improving bool
 	// settled says that the last consultation has found nothing, under the present bound on the cost.
 	settled bool
 	// Any of the bounds may be nil. The choice between them is made again at level 0 once the ticks reach chooseAt, since
@@ -108,16 +110,24 @@ func New(ctx context.Context, problem *pb.Linear, config Config) *Search {
 // Ticks is all the work done.
 func (s *Search) Ticks() effort.Ticks { return s.Engine.Stats().Ticks + s.meter.Spent() - s.charged }
 
-// Improve allows only models that cost less than a solution, and looks near it first.
+// Improve allows only models that cost less than a solution, and looks near it first, unless the relaxation shows the way.
 func (s *Search) Improve(best *pb.Solution) {
 	s.rows.allow(best.Cost - 1)
 	s.settled = false
+	if !s.improving {
+		s.improving, s.chooseAt = true, 0
+	}
+	if s.relaxes() {
+		return
+	}
 	s.Engine.Undecide()
 	for v, value := range best.Values {
 		s.Engine.SetPhase(cnf.Var(v).Lit(value))
 	}
 	s.meter.Scan(2 * len(best.Values))
 }
+
+func (s *Search) relaxes() bool { return s.relaxation != nil && s.chosen == bound(s.relaxation) }
 
 // Values returns the model, after the engine has said Satisfiable.
 func (s *Search) Values() pb.Values {
@@ -168,7 +178,8 @@ func (s *Search) choose(a cdcl.Assignment) outcome {
 	const searchPerChoice = 10
 	began := s.Ticks()
 	var candidates []bound
-	if s.lookahead != nil {
+	// Lookahead can prune nothing before there is a model.
+	if s.lookahead != nil && s.improving {
 		candidates = append(candidates, s.lookahead)
 	}
 	if s.relaxation != nil {
@@ -189,6 +200,9 @@ func (s *Search) choose(a cdcl.Assignment) outcome {
 		if gap := float64(s.rows.allowed()-lower) + 1; lead*gap <= smallestGap {
 			s.chosen, smallestGap = candidate, gap
 		}
+	}
+	if s.relaxes() {
+		s.relaxation.setPhases(s.Engine)
 	}
 	s.steering = nil
 	s.chooseAt = 2*s.Ticks() + searchPerChoice*(s.Ticks()-began)

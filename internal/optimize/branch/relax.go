@@ -52,3 +52,10 @@ func (r *relaxation) steer(a cdcl.Assignment, choice cnf.Lit) cnf.Lit {
 	}
 	return best.Lit(r.program.Value(best) > 0.5)
 }
+
+// setPhases rounds the last solution. It then guides the decisions for which the relaxation gets no time.
+func (r *relaxation) setPhases(engine *cdcl.Engine) {
+	for v := range r.vars {
+		engine.SetPhase(v.Lit(r.program.Value(v) > 0.5))
+	}
+}

@@ -1,7 +1,9 @@
 package lp
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/psat-solver/psat/internal/effort"
 )
@@ -140,6 +142,7 @@ func (s *simplex) leaving() (row int, found bool) {
 // entering is the bound-flipping ratio test. A candidate that cannot mend the row even at its other bound goes there,
 // and leaves the rest to the next. Nothing moves if there is no candidate left in the end.
 func (s *simplex) entering(row int, meter *effort.Meter) (column int, found bool) {
+	const fewFlips = 16
 	violation := s.variables[s.basic[row]].violation()
 	direction := math.Copysign(1, violation)
 	open := s.candidates[:0]
@@ -155,8 +158,14 @@ func (s *simplex) entering(row int, meter *effort.Meter) (column int, found bool
 	s.candidates = open
 	meter.Visit(1 + len(s.reduced)/entriesPerTick + len(open))
 	for left := math.Abs(violation); len(open) > 0; open = open[1:] {
-		takeFirst(open)
-		meter.Scan(2 * len(open))
+		// Few candidates are passed as a rule, so they are sorted only once many have been.
+		if passed := len(s.candidates) - len(open); passed < fewFlips {
+			takeFirst(open)
+			meter.Scan(2 * len(open))
+		} else if passed == fewFlips {
+			slices.SortFunc(open, func(a, b candidate) int { return cmp.Compare(a.ratio, b.ratio) })
+			meter.Visit(4 * len(open))
+		}
 		v := &s.variables[s.nonbasic[open[0].column]]
 		left -= open[0].slope * (v.upper - v.lower)
 		if left < feasibilityTolerance {

@@ -4,6 +4,8 @@
 package encode
 
 import (
+	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -68,6 +70,18 @@ func (e *Encoder) Exceeds(row pb.Row) cnf.Lit {
 		return output
 	}
 	return e.digits(row)
+}
+
+// Estimate returns about as many clauses as a row takes at most. Each binary digit of a weight goes through a network whose
+// depth grows with the number of terms that may be true, or false if those are fewer.
+func Estimate(row pb.Row) float64 {
+	total, digits := pb.Total(row.Terms), 0
+	for _, t := range row.Terms {
+		digits += bits.OnesCount64(uint64(t.Weight))
+	}
+	counted := float64(min(row.Max, total-row.Max)) / float64(total) * float64(len(row.Terms))
+	depth := 1 + math.Log2(1+counted)
+	return float64(digits) * depth * depth
 }
 
 // A Writer is an Encoder that adds the clauses by which true inputs make an output true.
