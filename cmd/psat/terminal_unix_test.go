@@ -5,18 +5,21 @@ package main
 import (
 	"bufio"
 	"io"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/creack/pty"
+	"github.com/psat-solver/psat/internal/testkit"
 )
 
 // onTerminal runs psat with standard error on a pseudo-terminal. It interrupts it after a line with the mark has come
 // twice, and returns all that the terminal got.
-func onTerminal(t *testing.T, p *process, size pty.Winsize, mark string, withStdout bool) string {
+func onTerminal(t *testing.T, p *process, size pty.Winsize, mark string, withStdout bool, want exitCode) string {
 	t.Helper()
 	screen, terminal, err := pty.Open()
 	if err != nil {
@@ -42,7 +45,9 @@ func onTerminal(t *testing.T, p *process, size pty.Winsize, mark string, withStd
 	must(t, p.Process.Signal(syscall.SIGINT))
 	// The end of a terminal's output is an error on Linux.
 	_, _ = io.Copy(&got, lines)
-	must(t, p.Wait())
+	if code := exitCodeOf(p.Wait()); code != want {
+		t.Errorf("the exit status is %d", code)
+	}
 	return strings.ReplaceAll(got.String(), "\r\n", "\n")
 }
 
@@ -76,7 +81,7 @@ func watched(t *testing.T, workers string, env ...string) *process {
 
 func TestLiveViewShowsEachWorkerAndLeavesNothingBehind(t *testing.T) {
 	t.Parallel()
-	output := onTerminal(t, watched(t, "partial,cnc"), pty.Winsize{Cols: 80, Rows: 24}, "cubes [", true)
+	output := onTerminal(t, watched(t, "partial,cnc"), pty.Winsize{Cols: 80, Rows: 24}, "cubes [", true, exitUnknown)
 	picture, screen := replay(output)
 	want := regexp.MustCompile(`\Apsat [\d.]+ s, peak memory \d+ MB\n\d+ variables and \d+ clauses left, epoch \d+, \d+k? conflicts\n` +
 		`cubes \[[#.]{40}\] [\d.]+%.*\n` +
@@ -94,7 +99,7 @@ func TestLiveViewKeepsToASmallWindowWithoutColour(t *testing.T) {
 	t.Parallel()
 	for _, size := range []pty.Winsize{{Cols: 34, Rows: 8}, {Cols: 8, Rows: 3}} {
 		p := watched(t, "cnc"+strings.Repeat(",evsids", 5), "NO_COLOR=1")
-		output := onTerminal(t, p, size, "\x1b[J", false)
+		output := onTerminal(t, p, size, "\x1b[J", false, exitUnknown)
 		picture, _ := replay(output)
 		for _, line := range picture {
 			if len(line) >= int(size.Cols) {
@@ -110,7 +115,22 @@ func TestLiveViewKeepsToASmallWindowWithoutColour(t *testing.T) {
 
 func TestDumbTerminalGetsPlainLines(t *testing.T) {
 	t.Parallel()
-	if output := onTerminal(t, watched(t, "cnc", "TERM=dumb"), pty.Winsize{Cols: 80, Rows: 24}, "c cubes:", true); strings.Contains(output, "\x1b") {
+	if output := onTerminal(t, watched(t, "cnc", "TERM=dumb"), pty.Winsize{Cols: 80, Rows: 24}, "c cubes:", true, exitUnknown); strings.Contains(output, "\x1b") {
 		t.Errorf("it wrote %q", output)
+	}
+}
+
+func TestLiveViewShowsTheBoundsAndASignalPrintsTheBestModel(t *testing.T) {
+	t.Parallel()
+	// Local search never proves its model optimal.
+	p := psat(t, filepath.Join(testkit.Root(), "examples", "knapsack.opb"), "--methods", "walk", "--time", "120")
+	p.Env = append(p.Env, "TERM=xterm")
+	output := onTerminal(t, p, pty.Winsize{Cols: 80, Rows: 24}, "lower bound 20, upper bound 32, gap 37.50%", false, exitSatisfiable)
+	picture, _ := replay(output)
+	if !slices.ContainsFunc(picture, regexp.MustCompile(`^ +0 walk `).MatchString) {
+		t.Errorf("the picture is %q", picture)
+	}
+	if printed := p.stdout.String(); !regexp.MustCompile(`(?s)\no 20\n.*s SATISFIABLE\nv -?tent `).MatchString(printed) {
+		t.Errorf("it printed %q", printed)
 	}
 }

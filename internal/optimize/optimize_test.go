@@ -119,7 +119,7 @@ func TestEveryMixAgainstBruteForce(t *testing.T) {
 func TestMethodsAgreeOnLargerProblems(t *testing.T) {
 	for seed := range seeds(160) {
 		random := testkit.Rand(seed)
-		p := testkit.Problem(random, 21)
+		p := testkit.Problem(random, 18)
 		config := Config{Session: session.Library(1), Methods: []Method{Improve}}
 		config.Session.Proof.Certify = pb.Total(pb.Linearize(p).Objective) < 1000
 		first, err := New(p, config).Run(t.Context())

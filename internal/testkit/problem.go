@@ -32,7 +32,7 @@ func Problem(random *rand.Rand, maxVars int) *pb.Problem {
 		}
 		return s
 	}
-	switch random.IntN(4) {
+	switch random.IntN(5) {
 	case 0:
 		for range random.IntN(2 * p.Vars) {
 			p.Clauses.Add(lits(Pick(random, 2, 3, 3))...)
@@ -46,6 +46,21 @@ func Problem(random *rand.Rand, maxVars int) *pb.Problem {
 		spread := Pick[int64](random, 1, 5, 1000)
 		for v := range cnf.Var(p.Vars) {
 			_ = p.Objective.Add(1+pb.Weight(random.Int64N(spread)), v.Neg())
+		}
+	case 2:
+		// Knapsacks whose profits follow their weights need many nodes, and cores that overlap.
+		p.Goal, p.Constraints = pb.Maximize, make([]pb.Constraint, 1+random.IntN(3))
+		spread := Pick[int64](random, 1, 4, 50, 1<<40)
+		for v := range cnf.Var(p.Vars) {
+			var profit pb.Weight
+			for i := range p.Constraints {
+				c, weight := &p.Constraints[i], 1+pb.Weight(random.Int64N(spread))
+				c.Relation = pb.AtMost
+				c.Bound += weight * pb.Weight(v%2)
+				_ = c.Sum.Add(weight, v.Pos())
+				profit += weight
+			}
+			_ = p.Objective.Add(profit+pb.Weight(random.Int64N(spread)), v.Pos())
 		}
 	default:
 		for range 1 + random.IntN(5) {

@@ -10,6 +10,8 @@ import (
 type Clues struct {
 	// Syntax is that of a header or of an h line, and otherwise CNF.
 	Syntax Syntax
+	// Headed says that there is a header.
+	Headed bool
 	// Foreign has the first line outside comments, if that is neither a header nor a clause. It may be cut short.
 	Foreign string
 	// Either says that the text has no header, and reads both as CNF and as WCNF without hard clauses. The rest are then
@@ -34,7 +36,7 @@ func Sniff(text io.Reader) (clues Clues) {
 		case word == "h" || word == "H":
 			return Clues{Syntax: WCNF}
 		case clues.Lines == 0 && isHeader(word):
-			return Clues{Syntax: s.syntaxOfHeader()}
+			return Clues{Syntax: s.syntaxOfHeader(), Headed: true}
 		case word[0] == ctrlZ:
 		case err != nil && strings.Trim(word, "0123456789") != "":
 			return s.foreign(word, clues.Lines == 0)

@@ -119,9 +119,11 @@ func formatOf(clues dimacs.Clues, name string) (Format, error) {
 	switch {
 	case opb.Opens(clues.Foreign), named == OPB && (clues.Foreign != "" || clues.Either):
 		return OPB, nil
+	case named == WCNF && !clues.Headed:
+		return WCNF, nil
 	case !clues.Either || named == CNF:
 		return CNF, nil
-	case named == WCNF || clues.Mentioned || clues.Contested && (clues.OddAsCNF || clues.Lines > toyLines):
+	case clues.Mentioned || clues.Contested && (clues.OddAsCNF || clues.Lines > toyLines):
 		return WCNF, nil
 	case !clues.Contested:
 		return CNF, nil

@@ -149,6 +149,12 @@ func TestTheNameDecidesOnlyWhatTheContentCannot(t *testing.T) {
 	}
 }
 
+func TestANegativeWeightDoesNotTurnWCNFIntoCNF(t *testing.T) {
+	if _, err := input.Read(strings.NewReader("3 1 0\n-2 1 0\n"), "f.wcnf", input.Options{}); err == nil || !strings.Contains(err.Error(), "weight") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAFailedReadIsNoEndOfFile(t *testing.T) {
 	for _, sample := range samples {
 		broken := io.MultiReader(strings.NewReader(sample.text+strings.Repeat("\n", 600)), iotest.ErrReader(io.ErrClosedPipe))

@@ -131,9 +131,6 @@ func (r *Relaxation) Restrict(x cnf.Var, lower, upper float64, meter *effort.Met
 // Value returns a variable's value in the last solution.
 func (r *Relaxation) Value(x cnf.Var) float64 { return r.variables[x].value }
 
-// Cost estimates the cost of the last solution.
-func (r *Relaxation) Cost() float64 { return (r.objective - r.cost.bound) * r.unit }
-
 // Solve works until it has an optimum, the cost is clearly above allowed, or the meter is exhausted.
 func (r *Relaxation) Solve(allowed pb.Weight, meter *effort.Meter) Status {
 	const pivotsPerRow, leastPivots = 100, 2000
