@@ -6,7 +6,7 @@ SEARCH = ./internal/cdcl ./internal/gauss ./internal/optimize ./internal/solver 
 # The packages that run goroutines side by side.
 CONCURRENT = ./share ./internal/effort ./internal/simulate ./internal/clock ./internal/sys/memlimit ./internal/proof ./internal/check ./internal/sys/claim ./internal/checkpoint ./portfolio ./internal/testkit/fuzz ./internal/session ./internal/optimize .
 
-.PHONY: build install dist test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test record-counters compare-counters
+.PHONY: build install dist wheel python-test test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test record-counters compare-counters
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/psat ./cmd/psat
@@ -16,15 +16,19 @@ install:
 
 SYSTEMS ?= linux darwin windows
 dist:
-	rm -f dist/psat-* dist/SHA256SUMS
+	rm -f dist/psat-*.tar.gz dist/psat-*.zip dist/SHA256SUMS
 	$(GO) run ./internal/dist $(SYSTEMS)
+
+# The Python package, for this machine or for a PLATFORM such as darwin/arm64.
+wheel:
+	$(GO) run ./internal/dist wheel
 
 # The C libraries are the only build that uses cgo.
 ipasir:
 	CGO_ENABLED=1 $(GO) build -trimpath -tags ipasir -buildmode c-shared -o bin/libpsat.so ./cmd/libpsat
 	CGO_ENABLED=1 $(GO) build -trimpath -tags ipasir -buildmode c-archive -o bin/libpsat.a ./cmd/libpsat
 	rm bin/libpsat.h
-	cp cmd/libpsat/ipasir.h bin
+	cp cmd/libpsat/ipasir.h cmd/libpsat/ipasir-up.h bin
 
 CLIENT = $(CC) -Wall -Wextra -Werror -pthread -Ibin cmd/libpsat/testdata/client.c
 ipasir-test: ipasir
@@ -33,7 +37,13 @@ ipasir-test: ipasir
 	PSAT_THREADS=1 bin/static-client
 	PSAT_THREADS=3 LD_LIBRARY_PATH=bin bin/shared-client
 	PSAT_THREADS=many bin/static-client 2>&1 | grep PSAT_THREADS
-	test "$$(python3 examples/python/ipasir.py bin/libpsat.so | xargs)" = 'model [1, 2, 3] failed [1, -3]'
+	$(CC) -Wall -Wextra -Werror -pthread -Ibin cmd/libpsat/testdata/propagator.c bin/libpsat.a -o bin/propagator-client
+	bin/propagator-client
+	bin/propagator-client unobserved 2>&1 | grep 'not observed'
+
+# The tests of the Python package run on the wheel, in a fresh environment outside the checkout.
+python-test:
+	.ci/wheel
 
 test:
 	$(GO) test ./...

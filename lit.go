@@ -1,6 +1,7 @@
 package psat
 
 import (
+	"encoding/binary"
 	"iter"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -30,6 +31,17 @@ func (l Lit) Var() Var { return Var(max(l, -l)) }
 // Valid reports whether l has a variable from 1 to [MaxVar].
 func (l Lit) Valid() bool { return l.Var() >= 1 && l.Var() <= MaxVar }
 
+func positives(vars []Var) ([]Lit, error) {
+	lits := make([]Lit, len(vars))
+	for i, v := range vars {
+		if v < 1 {
+			return nil, misuse("%d is no variable", v)
+		}
+		lits[i] = v.Pos()
+	}
+	return lits, nil
+}
+
 func external(lits []cnf.Lit) []Lit {
 	converted := make([]Lit, len(lits))
 	for i, l := range lits {
@@ -56,4 +68,15 @@ func (m Model) Lits() iter.Seq[Lit] {
 			}
 		}
 	}
+}
+
+// AppendBits appends the values as a bit set, in which variable 1 is the lowest bit of the first byte. The set ends
+// soon after the last true variable, and all others are false.
+func (m Model) AppendBits(bits []byte) []byte {
+	start := len(bits)
+	bits = append(bits, make([]byte, 8*m.values.Span())...)
+	for i, word := range m.values.Words() {
+		binary.LittleEndian.PutUint64(bits[start+8*i:], word)
+	}
+	return bits
 }

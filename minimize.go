@@ -54,6 +54,9 @@ func (s *Solver) Minimize(ctx context.Context, objectives []Objective, improved 
 	if err != nil {
 		return Result{}, err
 	}
+	if s != nil && s.config.Solver.Propagators != nil {
+		return Result{}, misuse("Minimize cannot go with a propagator")
+	}
 	call, err := s.begin(ctx, slices.Concat(assumptions, lits))
 	if err != nil {
 		return Result{}, err
@@ -109,6 +112,6 @@ func (s *Solver) optimize(ctx context.Context, problem *pb.Problem, start cnf.Mo
 		Progress: progress, Poll: s.listener(reports).Poll,
 	})
 	outcome, err := optimizer.Run(ctx)
-	s.optimized = worker.AddWork(s.optimized, optimizer.Reports())
+	s.earlier = worker.AddWork(s.earlier, optimizer.Reports())
 	return outcome, err
 }

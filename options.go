@@ -23,6 +23,9 @@ type Options struct {
 	// Deterministic makes the same calls give the same results, for one Seed, one number of Threads and one release, as
 	// long as no context ends a call. One thread always does.
 	Deterministic bool
+	// RandomPhases has each solve begin from random values, so that seeds and calls give different models. They are not
+	// drawn uniformly. Each call then takes time in proportion to the number of variables.
+	RandomPhases bool
 	// Plain turns simplification off.
 	Plain bool
 	// Limits are those of each call, until [Solver.SetLimits].
@@ -46,6 +49,7 @@ func (o *Options) config() (session.Config, error) {
 	}
 	config := session.Library(o.Threads)
 	config.Solver.Seed, config.Solver.Deterministic = o.Seed, o.Deterministic
+	config.Solver.RandomPhases = o.RandomPhases
 	if o.Plain {
 		config.Solver.Techniques = 0
 	}
@@ -94,8 +98,8 @@ type Stats struct {
 	_ struct{}
 
 	// Workers is how many have been needed.
-	Workers                                   int
-	Conflicts, Decisions, Propagations, Ticks int64
+	Workers                                             int
+	Conflicts, Decisions, Propagations, Restarts, Ticks int64
 }
 
 // Stats returns the counters so far.
@@ -107,13 +111,13 @@ func (s *Solver) Stats() (Stats, error) {
 	return statsOf(s.reports()), nil
 }
 
-func (s *Solver) reports() []worker.Report { return worker.AddWork(s.session.Reports(), s.optimized) }
+func (s *Solver) reports() []worker.Report { return worker.AddWork(s.session.Reports(), s.earlier) }
 
 func statsOf(reports []worker.Report) Stats {
 	sum := worker.Sum(reports)
 	return Stats{
 		Workers: len(reports), Conflicts: int64(sum.Conflicts), Decisions: int64(sum.Decisions),
-		Propagations: int64(sum.Propagations), Ticks: int64(sum.Ticks),
+		Propagations: int64(sum.Propagations), Restarts: int64(sum.Restarts), Ticks: int64(sum.Ticks),
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"go.uber.org/atomic"
 
@@ -41,13 +42,14 @@ type Solver struct {
 	formula cnf.Formula
 	// vars is the highest variable so far. It can be read while the solver is busy.
 	vars    atomic.Int32
+	config  session.Config
 	session *session.Session
-	// call holds the limits and preferred literals, which outlast a call, and the phases for the next call.
+	// call holds the limits, the preferred literals, the order and the observed variables, which outlast a call, and the phases for the next call.
 	call     worker.Call
 	progress func(Stats)
 	scratch  []cnf.Lit
-	// optimized has the work of Minimize beyond its first solves.
-	optimized []worker.Report
+	// earlier has the work that the session lacks: that of Minimize beyond its first solves, and that before a Connect.
+	earlier []worker.Report
 }
 
 // New returns a solver without clauses.
@@ -56,12 +58,29 @@ func New(options Options) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Solver{progress: options.Progress}
+	s := &Solver{config: config, progress: options.Progress}
 	s.session = session.New(&s.formula, config)
 	if err := s.SetLimits(options.Limits); err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+// Clone returns a solver with the same clauses, variables, options, limits and hints. What is done to either afterwards
+// does not show in the other, and both may run at once. They share the memory of the clauses so far.
+//
+// The clone has learnt nothing, and writes no proof. It gets its own propagators from the same factory.
+func (s *Solver) Clone() (*Solver, error) {
+	if _, err := s.enter(nil); err != nil {
+		return nil, err
+	}
+	defer s.leave()
+	clone := &Solver{formula: *s.formula.Fork(), config: s.config, call: s.call, progress: s.progress}
+	clone.config.Proof.Create = nil
+	clone.call.Observed = slices.Clip(clone.call.Observed)
+	clone.declare(s.Vars())
+	clone.session = session.New(&clone.formula, clone.config)
+	return clone, nil
 }
 
 func misuse(format string, args ...any) error {
@@ -91,7 +110,11 @@ func (s *Solver) enter(lits []Lit) ([]cnf.Lit, error) {
 	return s.scratch, nil
 }
 
-func (s *Solver) leave() { s.busy.Store(false) }
+// leave also counts the variables that a propagator has added.
+func (s *Solver) leave() {
+	s.declare(Var(s.formula.Vars()))
+	s.busy.Store(false)
+}
 
 func (s *Solver) declare(v Var) {
 	if v > s.Vars() {

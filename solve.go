@@ -54,6 +54,9 @@ func (s *Solver) begin(ctx context.Context, assumptions []Lit) (worker.Call, err
 	}
 	call := s.call
 	call.Assumptions = lits
+	if s.config.Solver.RandomPhases {
+		s.formula.Declare(int(s.Vars()))
+	}
 	call.Listener = s.listener(s.reports)
 	s.call.Phases = nil
 	return call, nil
@@ -77,6 +80,7 @@ func (s *Solver) solve(ctx context.Context, call worker.Call) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	s.declare(Var(s.formula.Vars()))
 	if result.Verdict == cnf.Satisfiable {
 		return Result{Status: Satisfiable, Model: Model{result.Model, s.Vars()}}, nil
 	}
@@ -105,7 +109,8 @@ func (s *Solver) MinimizeCore(ctx context.Context, assumptions ...Lit) ([]Lit, e
 // thing that it yields is an error.
 //
 // It works on a copy of the clauses, limits and hints as they are when the loop begins, and writes no proof. So it
-// leaves the solver as it was, and the loop's body may use that. Each model adds a clause to the copy.
+// leaves the solver as it was, and the loop's body may use that. Each model adds a clause to the copy, which gets
+// its own propagators from any factory.
 func (s *Solver) Models(ctx context.Context, vars []Var, assumptions ...Lit) iter.Seq2[Model, error] {
 	return func(yield func(Model, error) bool) {
 		models, err := s.models(ctx, vars, assumptions)
@@ -123,16 +128,15 @@ func (s *Solver) Models(ctx context.Context, vars []Var, assumptions ...Lit) ite
 }
 
 func (s *Solver) models(ctx context.Context, vars []Var, assumptions []Lit) (iter.Seq2[cnf.Model, error], error) {
-	converted := make([]cnf.Var, len(vars))
-	lits := slices.Clip(assumptions)
-	for i, v := range vars {
-		if v < 1 {
-			return nil, misuse("%d is no variable", v)
-		}
-		converted[i] = cnf.Var(v - 1)
-		lits = append(lits, v.Pos())
+	shown, err := positives(vars)
+	if err != nil {
+		return nil, err
 	}
-	call, err := s.begin(ctx, lits)
+	converted := make([]cnf.Var, len(vars))
+	for i, v := range vars {
+		converted[i] = cnf.Var(v - 1)
+	}
+	call, err := s.begin(ctx, slices.Concat(assumptions, shown))
 	if err != nil {
 		return nil, err
 	}
@@ -188,5 +192,18 @@ func (s *Solver) Prefer(lits ...Lit) error {
 	}
 	defer s.leave()
 	s.call.Preferred = slices.Clone(converted)
+	return nil
+}
+
+// DecideFirst has all later solves branch on the variables of these literals before any other, in this order, until it is
+// called again. They come after those of [Solver.Prefer]. Each literal is the value that is tried first. Unlike a
+// preference it promises nothing about the model, since search then keeps to the values that have worked.
+func (s *Solver) DecideFirst(lits ...Lit) error {
+	converted, err := s.enter(lits)
+	if err != nil {
+		return err
+	}
+	defer s.leave()
+	s.call.Order = slices.Clone(converted)
 	return nil
 }

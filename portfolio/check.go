@@ -34,6 +34,6 @@ func (s *Solver) check(model cnf.Model, assumptions []cnf.Lit) error {
 // answers reports whether the last model also answers this call.
 func (m *lastModel) answers(call worker.Call) bool {
 	fails := func(l cnf.Lit) bool { return !m.model.Holds(l) }
-	return m != nil && m.cover != nil && len(call.Phases)+len(call.Preferred) == 0 &&
+	return m != nil && m.cover != nil && len(call.Phases)+len(call.Preferred)+len(call.Order) == 0 &&
 		!slices.ContainsFunc(call.Assumptions, fails) && m.cover.Check(nil) == nil
 }

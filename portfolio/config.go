@@ -9,6 +9,7 @@ import (
 	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/propagator"
 	"github.com/psat-solver/psat/internal/sys/cores"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/share"
@@ -25,6 +26,10 @@ type Config struct {
 	NoShare bool
 	// Deterministic makes all that a call does depend on ticks alone.
 	Deterministic bool
+	// RandomPhases has each call begin from random values, so that its model depends on the seed.
+	RandomPhases bool
+	// Propagators, unless nil, makes a user propagator for each worker. The mode must be Incremental.
+	Propagators propagator.Factory
 	// Pins, unless empty, are the processors that the workers keep to, in turn.
 	Pins []cores.CPU
 	// Labels has the workers tell Go's profiler who they are and what they do.

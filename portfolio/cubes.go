@@ -44,11 +44,11 @@ func (s *Solver) resumesTree(call worker.Call) bool {
 	return s.tree.Load() != nil && slices.Equal(s.assumed, call.Assumptions) && s.suitsLookahead(call)
 }
 
-// suitsLookahead reports whether lookahead can serve a call. It knows only a snapshot, and no preferences.
+// suitsLookahead reports whether lookahead can serve a call. It knows only a snapshot, and neither preferences nor propagators.
 func (s *Solver) suitsLookahead(call worker.Call) bool {
 	newest := s.team.Newest()
 	switch {
-	case len(call.Preferred) > 0:
+	case len(call.Preferred) > 0 || s.config.Propagators != nil:
 		return false
 	case newest != nil:
 		return newest.Through == s.input.End()

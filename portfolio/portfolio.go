@@ -48,6 +48,7 @@ type Solver struct {
 	// threads are the workers of a hard call. spawned counts those ever made, so that no two are alike. retired counts
 	// the last workers, which the memory limit has ended.
 	threads, spawned, retired int
+	calls                     int
 	// failure is the first error of any call. A worker may have stopped halfway through a step, so no later answer
 	// could be trusted.
 	failure error
@@ -72,6 +73,7 @@ func New(formula *cnf.Formula, config Config) (*Solver, error) {
 	c.scaleTuning()
 	s.team = worker.Team{
 		Guidance: c.Guidance, Evaluation: c.Cubing.Evaluation, OnlyCubes: c.Cubing.Only, Help: !c.NoShare, Epochs: c.hasEpochs(),
+		RandomPhases: c.RandomPhases, Propagators: c.Propagators,
 		Labels: c.Labels, Timelines: !c.LazyWorkers, Proof: c.Proof, OneShot: c.Modes.Has(OneShot), ProofIsKept: c.Modes.Has(ProofIsKept), Journal: c.Journal, Memory: c.Memory,
 	}
 	if s.incremental() {
@@ -80,7 +82,7 @@ func New(formula *cnf.Formula, config Config) (*Solver, error) {
 	if c.Deterministic {
 		s.group = clock.NewGroup(clock.Delay(c.Tuning.Delay))
 	}
-	s.walkers = len(c.Mix) == 0 && (c.Threads > 1 || !c.LazyWorkers) && walk.Suits(s.start.Formula)
+	s.walkers = len(c.Mix) == 0 && (c.Threads > 1 || !c.LazyWorkers) && c.Propagators == nil && walk.Suits(s.start.Formula)
 	if !c.NoShare && (s.walkers || slices.Contains(c.Mix, worker.Walk)) {
 		s.team.Phases = new(share.PhaseExchange)
 	}
@@ -125,10 +127,12 @@ func (s *Solver) Solve(ctx context.Context, call worker.Call) (worker.Result, er
 	if err := cmp.Or(s.failure, s.checkAssumptions(call)); err != nil {
 		return worker.NoAnswer(), err
 	}
-	if ctx.Err() == nil && s.last.answers(call) {
+	if ctx.Err() == nil && !s.config.Modes.Has(RandomPhases|Propagators) && s.last.answers(call) {
 		return worker.Result{Verdict: cnf.Satisfiable, Model: s.last.model}, nil
 	}
 	s.dropRetired()
+	s.calls++
+	call.Serial = s.calls
 	solve := s.answer
 	if s.config.Journal != nil {
 		solve = s.answerWithJournal
@@ -137,6 +141,11 @@ func (s *Solver) Solve(ctx context.Context, call worker.Call) (worker.Result, er
 	if err != nil {
 		s.failure = err
 		return worker.NoAnswer(), err
+	}
+	if s.config.Propagators != nil {
+		for _, w := range s.workers {
+			w.EndCall()
+		}
 	}
 	return result, nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
+	"github.com/psat-solver/psat/internal/propagator"
 	"github.com/psat-solver/psat/internal/sys/cores"
 	"github.com/psat-solver/psat/internal/sys/mem"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
@@ -163,9 +164,12 @@ func (s *Solver) runAlone(ctx context.Context, limited worker.Call, rest *worker
 func (s *Solver) run(ctx context.Context, id int, call worker.Call) (result worker.Result, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			if limit, ok := cause.(error); ok && errors.Is(limit, mem.ErrTooLarge) {
-				err = limit
-			} else {
+			switch known, _ := cause.(error); {
+			case errors.Is(known, mem.ErrTooLarge) || errors.Is(known, propagator.ErrBroken):
+				err = known
+			case s.config.Propagators != nil:
+				err = fmt.Errorf("%w: panic in worker %d: %v\n%s", propagator.ErrBroken, id, cause, debug.Stack())
+			default:
 				err = fmt.Errorf("internal error in worker %d: %v\n%s", id, cause, debug.Stack())
 			}
 		}

@@ -44,8 +44,13 @@ const (
 	Stored
 	XORInput
 	MiniSatResult
-	// Phases is the command's --phases.
+	// Phases and Order are the command's --phases and --decide-first.
 	Phases
+	Order
+	RandomPhases
+	Propagators
+	// Projected says that the models over some variables must stay as they are.
+	Projected
 	// Sums says that the input has soft clauses or pseudo-Boolean constraints.
 	Sums
 )
@@ -67,6 +72,8 @@ var refusals = [...]refusal{
 	{Assumptions | Preferences, GivenCubes, "--assume and --prefer cannot go with given cubes"},
 	{Sums, ProofIsKept, "a proof file needs a CNF formula to refute; --certify checks the answer without one"},
 	{Sums, Assumptions | Preferences | Phases | MiniSatResult, "--assume, --prefer, --phases and --minisat are for CNF only"},
+	{Sums, Order | RandomPhases, "--decide-first and --random-phases are for CNF only"},
+	{Propagators, Proof | Journal, "a user propagator cannot go with a proof or a journal"},
 	{Sums, ExactMix, "--workers is for CNF only; --methods chooses the workers here"},
 }
 
@@ -82,6 +89,9 @@ type omission struct {
 var omissions = [...]omission{
 	{GivenCubes, 0, inprocess.OneShot, false, "cubes", "it does not keep to given cubes"},
 	{Stored, 0, inprocess.OneShot, false, "output", "its work cannot be written as an equivalent formula"},
+	{Projected, 0, inprocess.NeedsWholeInput, false, "output", "--keep adds no variables"},
+	{Propagators, 0, inprocess.NeedsWholeInput | inprocess.ReplacesSearch, false, "propagator", "it knows only the clauses"},
+	{RandomPhases, 0, inprocess.IgnoresSeed, false, "phases", "it would give every seed the same model"},
 	{ExactMix, 0, inprocess.ReplacesSearch, false, "workers", "it would take workers from their strategies"},
 	{OnlyLookahead, 0, inprocess.HidesClauses, false, "cubes", "its variables would hide clauses from lookahead"},
 	{Incremental, 0, inprocess.NeedsWholeInput, true, "incremental", "the formula may grow, or be asked about under assumptions"},
@@ -141,6 +151,8 @@ func (c *Config) impliedModes() (modes Mode) {
 	imply(Incremental, c.Modes.Has(Assumptions|Preferences|Queries))
 	imply(Proof, c.Proof != nil)
 	imply(ProofIsKept, c.Proof.Kept())
+	imply(RandomPhases, c.RandomPhases)
+	imply(Propagators, c.Propagators != nil)
 	imply(Journal, c.Journal != nil)
 	imply(GivenCubes, c.Cubing.Given != nil)
 	imply(ExactMix, len(c.Mix) > 0)

@@ -50,7 +50,7 @@ func newSideSolver(c Config) sideSolver {
 	config := Config{
 		Threads: c.Threads, Mix: c.Mix, Seed: c.Seed, NoShare: c.NoShare, Deterministic: c.Deterministic, Pins: c.Pins, Labels: c.Labels,
 		Techniques: c.Techniques | c.sideTechniques, Modes: OneShot | Witnesses | side, LazyWorkers: true, Guidance: c.Guidance,
-		Cubing: c.Cubing, Memory: c.Memory, Tuning: c.Tuning,
+		RandomPhases: c.RandomPhases, Cubing: c.Cubing, Memory: c.Memory, Tuning: c.Tuning,
 	}
 	config.Tuning.Workers.HeadStart = 0
 	return sideSolver{config: config, patience: 1}

@@ -17,7 +17,13 @@ type Call struct {
 	// Phases are where search begins. Of Preferred, each is true in a model if that is possible with those before it.
 	// Preferred needs an incremental solver.
 	Phases, Preferred []cnf.Lit
-	Listener          Listener
+	// Order has variables that are decided next, before all others. Its literals are their first phases.
+	Order []cnf.Lit
+	// Observed has a literal of each variable that the user propagators observe. It only grows from call to call.
+	Observed []cnf.Lit
+	// Serial tells the turns of one call from those of the next. A portfolio sets it, from 1 on.
+	Serial   int
+	Listener Listener
 	// SearchOnly leaves out every activity that passes over the formula.
 	SearchOnly bool
 	// Rounds, unless nil, replaces the call's context in a round of inprocessing.
@@ -52,10 +58,12 @@ type Result struct {
 func NoAnswer() Result { return Result{Winner: NoWinner} }
 
 // The updater is the activity that brings a solver up to date: it takes in an incremental input's new clauses, and
-// then the call's phases.
+// then the call's random and given phases.
 type updater struct {
 	uncounted
 	phases []cnf.Lit
+	// drawn is the Serial of the last call for which it has drawn random phases.
+	drawn int
 }
 
 // beginCall passes the rest of a call on to the solver.
@@ -71,26 +79,43 @@ func (u *updater) beginCall(w *Worker) {
 	w.seeker.beginCall(w)
 	w.solver.Assume(w.call.Assumptions)
 	w.solver.Prefer(w.call.Preferred)
+	w.solver.DecideFirst(w.call.Order)
+	if bridge := w.solver.Bridge(); bridge != nil {
+		bridge.BeginCall(w.call.Observed)
+	}
 	w.engine.RecordLearnt(w.call.Listener.LearntSize)
 	u.phases = w.call.Phases
 }
 
 func (u *updater) due(w *Worker) bool {
-	return !w.solver.NeedsRestore() && (w.behind() || len(u.phases) > 0)
+	return !w.solver.NeedsRestore() && (w.behind() || u.mustDraw(w) || len(u.phases) > 0)
 }
+
+func (u *updater) mustDraw(w *Worker) bool { return w.config.RandomPhases && u.drawn != w.call.Serial }
 
 func (w *Worker) behind() bool {
 	return w.config.Incremental != nil && w.solver.Behind(w.config.Incremental)
 }
 
 func (u *updater) run(_ context.Context, w *Worker) (Result, error) {
-	if w.behind() {
+	switch {
+	case w.behind():
 		w.solver.Follow(w.config.Incremental)
-	} else {
+	case u.mustDraw(w):
+		w.solver.DrawPhases()
+		u.drawn = w.call.Serial
+	default:
 		w.solver.Hint(u.phases)
 		u.phases = nil
 	}
 	return Result{}, nil
+}
+
+// EndCall gives the input what the worker's user propagator has added to it. No worker may be running.
+func (w *Worker) EndCall() {
+	if w.solver != nil && w.solver.Bridge() != nil {
+		w.solver.Bridge().EndCall(w.config.Incremental)
+	}
 }
 
 // quickSearch puts search before all other activities, in a call that asks for that.

@@ -13,6 +13,7 @@ import (
 	"github.com/psat-solver/psat/internal/lookahead"
 	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/propagator"
 	"github.com/psat-solver/psat/internal/simulate"
 	"github.com/psat-solver/psat/internal/solver"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
@@ -29,6 +30,10 @@ type Team struct {
 	CubeVars []cnf.Lit
 	// OnlyCubes makes a worker wait where it would search the whole formula.
 	OnlyCubes bool
+	// RandomPhases has each call begin from random phases.
+	RandomPhases bool
+	// Propagators, unless nil, makes each worker's user propagator. The input must be Incremental.
+	Propagators propagator.Factory
 	// OneShot promises that no call assumes anything.
 	OneShot bool
 	// ProofIsKept is false only if each step of any proof is checked as it is logged, and then dropped.

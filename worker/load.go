@@ -48,6 +48,9 @@ func (w *Worker) load(ctx context.Context) bool {
 	}
 	w.engine = w.solver.Engine()
 	w.solver.Freeze(w.config.CubeVars)
+	if w.config.Propagators != nil {
+		w.solver.Connect(w.config.Propagators, w.config.ID)
+	}
 	w.updater.beginCall(w)
 	w.setExportLimits()
 	w.keepPace()
@@ -74,7 +77,7 @@ func (w *Worker) awaitSnapshot(ctx context.Context) bool {
 
 func (w *Worker) solverConfig() solver.Config {
 	c := &w.config
-	config := solver.Config{Search: c.Search, Incremental: c.Incremental != nil, Sync: w.syncFunction()}
+	config := solver.Config{Search: c.Search, Incremental: c.Incremental != nil, RandomPhases: c.RandomPhases, Sync: w.syncFunction()}
 	config.Techniques, config.Tuning = c.Techniques, c.Tuning
 	if w.follows() {
 		config.Techniques &= inprocess.SetOf(inprocess.Vivify, inprocess.Cardinality, inprocess.Compact)

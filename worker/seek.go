@@ -120,10 +120,7 @@ func (s *seeker) begin(w *Worker, meter *effort.Meter) {
 		s.question = solver.Input(c.Incremental.Fork())
 	}
 	if len(s.assumptions) > 0 {
-		f := new(cnf.Formula)
-		for clause := range s.question.Formula.External(s.question.VarMap) {
-			f.Add(clause...)
-		}
+		f := s.question.External(0)
 		for _, l := range s.assumptions {
 			f.Add(l)
 		}

@@ -1,7 +1,7 @@
 //go:build ipasir
 
-// Command libpsat is built as a C library that implements IPASIR. ipasir.c has the interface, and this file is the only
-// Go code that touches C's memory.
+// Command libpsat is built as a C library that implements IPASIR. ipasir.c and ipasir-up.c have the interface, and this
+// file has the only unsafe code.
 package main
 
 // #include "bridge.h"
@@ -15,6 +15,7 @@ import (
 	"unsafe"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/propagator"
 	"github.com/psat-solver/psat/internal/session"
 	"github.com/psat-solver/psat/worker"
 )
@@ -27,18 +28,46 @@ type solver struct {
 	session *session.Session
 	lits    []cnf.Lit
 	learnt  []C.int32_t
+	// observed is the start of the C half's list. bridge is that of the propagator, once a solve has connected it.
+	observed []cnf.Lit
+	bridge   *propagator.Bridge
 }
 
 func solverOf(c *C.struct_solver) *solver {
 	if c.handle == 0 {
-		s := new(solver)
-		s.session = session.New(&s.formula, session.Library(int(c.threads)))
-		c.handle = C.uintptr_t(cgo.NewHandle(s))
+		c.handle = C.uintptr_t(cgo.NewHandle(new(solver)))
 	}
 	return cgo.Handle(c.handle).Value().(*solver)
 }
 
 func literals(b *C.struct_buffer) []int32 { return unsafe.Slice((*int32)(b.items), b.count) }
+
+func appendLits(lits []cnf.Lit, b *C.struct_buffer) []cnf.Lit {
+	for _, n := range literals(b) {
+		lits = append(lits, cnf.FromDIMACS(int(n)))
+	}
+	return lits
+}
+
+func fail(err error) { C.psat_fail(C.CString(err.Error())) }
+
+// catchUp makes a session for the present propagator, if any, and takes the variables that it is to observe.
+func (s *solver) catchUp(c *C.struct_solver) {
+	if s.session == nil || c.reconnect != 0 {
+		config := session.Library(int(c.threads))
+		if c.connected != 0 {
+			config.Solver.Threads, config.Solver.Propagators = 1, s.factory(c)
+		}
+		s.session = session.New(&s.formula, config)
+		s.observed = nil
+		c.reconnect = 0
+	}
+	if c.connected != 0 {
+		for _, n := range literals(&c.observed)[len(s.observed):] {
+			s.observed = append(s.observed, cnf.FromDIMACS(int(n)))
+		}
+	}
+}
 
 func resize[T int32 | uint64](b *C.struct_buffer, count int) []T {
 	return unsafe.Slice((*T)(C.psat_resize(b, C.size_t(count), C.size_t(unsafe.Sizeof(T(0))))), count)
@@ -50,6 +79,7 @@ func psat_release(c *C.struct_solver) { cgo.Handle(c.handle).Delete() }
 //export psat_solve
 func psat_solve(c *C.struct_solver) C.int {
 	s := solverOf(c)
+	s.catchUp(c)
 	s.lits = s.lits[:0]
 	for _, n := range literals(&c.clauses) {
 		if n != 0 {
@@ -59,17 +89,15 @@ func psat_solve(c *C.struct_solver) C.int {
 			s.lits = s.lits[:0]
 		}
 	}
-	for _, n := range literals(&c.assumptions) {
-		s.lits = append(s.lits, cnf.FromDIMACS(int(n)))
-	}
+	s.lits = appendLits(s.lits, &c.assumptions)
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	result, err := s.session.Solve(ctx, worker.Call{Assumptions: s.lits, Listener: s.listener(c, cancel)})
+	result, err := s.session.Solve(ctx, worker.Call{Assumptions: s.lits, Observed: s.observed, Listener: s.listener(c, cancel)})
 	switch {
 	case errors.Is(err, context.Canceled):
 		return 0
 	case err != nil:
-		C.psat_fail(C.CString(err.Error()))
+		fail(err)
 	case result.Verdict == cnf.Satisfiable:
 		words := resize[uint64](&c.model, result.Model.Span())
 		clear(words)

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
@@ -76,7 +77,7 @@ func newCircuitCommand() *cobra.Command {
 		Long: `circuit writes an and-inverter graph whose one output can be true exactly if FILE
 has a model. It is binary AIGER, or ASCII if OUT ends in .aag.
 
-With --to-cnf FILE is a circuit, and OUT is a formula that says its output is true.
+With --to-cnf FILE is a circuit, and OUT is a formula that says an output is true.
 The circuit's inputs are the first variables of OUT.
 
 Exit status: 0, or 1 for an error.`,
@@ -99,7 +100,7 @@ Exit status: 0, or 1 for an error.`,
 }
 
 func (r *circuitRun) extract(ctx context.Context) error {
-	d, err := r.decompose(ctx, output.File{What: "the circuit", Path: r.outPath})
+	d, err := r.decompose(ctx, output.File{What: "the circuit", Path: r.outPath, Replaceable: output.HoldsCircuit(r.outPath)})
 	if err != nil {
 		return err
 	}
@@ -111,10 +112,10 @@ func (r *circuitRun) extract(ctx context.Context) error {
 	if r.ascii || strings.EqualFold(filepath.Ext(r.outPath), ".aag") {
 		format = aiger.ASCII
 	}
-	if err := r.write(d.External(d.Large), output.Of(r.outPath, func(w io.Writer) error { return circuit.Write(w, format) })); err != nil {
+	if err := r.write(d.External(d.Large), output.Of(r.outPath, func(w io.Writer) error { return aiger.Write(w, circuit, format) })); err != nil {
 		return err
 	}
-	r.out.Comment("wrote %d inputs and %d gates", circuit.Inputs(), circuit.Gates())
+	r.out.Comment("wrote %d inputs and %d gates", circuit.Inputs(), circuit.Size())
 	return nil
 }
 
@@ -127,7 +128,10 @@ func (r *circuitRun) encode(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	f := circuit.CNF()
+	f, err := circuit.Formula()
+	if err != nil {
+		return fmt.Errorf("%s: %w", r.inputName(), err)
+	}
 	if err := r.write(nil, output.Circuit.Formula(r.outPath, f)); err != nil {
 		return err
 	}

@@ -167,6 +167,16 @@ func (r *checkRun) readAnswer(ctx context.Context, how check.Options) (*check.Ce
 	how.Progress = new(check.Progress)
 	done := r.watchCheck(how.Progress)
 	certificate, finished, err := readInput(ctx, &r.run, r.answerPath, func(in io.Reader, name string) (*check.Certificate, error) {
+		if r.circuit != nil {
+			_, steps, err := input.CheckInputs(r.circuit, in)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", name, err)
+			}
+			if steps == nil {
+				return &check.Certificate{Kind: check.Model}, nil
+			}
+			in = steps
+		}
 		return check.Verify(ctx, r.formula, in, name, how)
 	})
 	if !finished {

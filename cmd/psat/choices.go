@@ -37,10 +37,10 @@ type choices struct {
 	input string
 	// inputKind describes the input in messages. It is empty for a CNF formula.
 	inputKind string
-	// cubesPath and answerPath are a second input, if there is one.
-	cubesPath, answerPath string
-	reading               dimacs.Options
-	format                input.Format
+	// cubesPath, answerPath and secondCircuit are a second input, if there is one.
+	cubesPath, answerPath, secondCircuit string
+	reading                              dimacs.Options
+	format                               input.Format
 	// methods is the value of --methods.
 	methods []optimize.Method
 
@@ -55,8 +55,8 @@ type choices struct {
 	// settings are the texts of --set.
 	settings []string
 	// assumptions is nil unless --assume was given.
-	assumptions            []cnf.Lit
-	phasesPath, preferPath string
+	assumptions                       []cnf.Lit
+	phasesPath, preferPath, orderPath string
 
 	// time is 0 for no limit, and memory is 0 for all that is available. timeAdvice is added to the message about the
 	// time limit, for users who took -t to mean threads.
@@ -119,6 +119,7 @@ func (o *choices) config(modes portfolio.Mode) session.Config {
 	for mode, chosen := range map[portfolio.Mode]bool{
 		portfolio.Assumptions: o.assumptions != nil, portfolio.Preferences: o.preferPath != "",
 		portfolio.XORInput: o.reading.XOR, portfolio.MiniSatResult: o.resultPath != "", portfolio.Phases: o.phasesPath != "",
+		portfolio.Order: o.orderPath != "",
 	} {
 		if chosen {
 			c.Modes |= mode
@@ -147,16 +148,18 @@ func (o *choices) checkers() int {
 func (o *choices) guard() output.Guard {
 	return output.Guard{Journal: o.journalDir, Inputs: []output.Input{
 		{Path: o.input, Objection: "it is the input, " + cmp.Or(o.inputKind, "a CNF formula")},
+		{Path: o.secondCircuit, Objection: "it is an input, a circuit"},
 		{Path: o.cubesPath, Objection: "it holds the cubes"},
 		{Path: o.answerPath, Objection: "it is the answer to be checked"},
 		{Path: o.phasesPath, Objection: "it holds the hints"},
 		{Path: o.preferPath, Objection: "it holds the hints"},
+		{Path: o.orderPath, Objection: "it holds the hints"},
 	}}
 }
 
 // checkOutputs refuses, before any work, the outputs of a solve that could not be written or would destroy something.
-func (o *choices) checkOutputs() error {
-	files := []output.File{{What: "the result", Path: o.resultPath}, {What: "the statistics", Path: o.statsPath}}
+func (o *choices) checkOutputs(files ...output.File) error {
+	files = append(files, output.File{What: "the result", Path: o.resultPath}, output.File{What: "the statistics", Path: o.statsPath})
 	if o.proofPath != output.Standard {
 		files = slices.Insert(files, 0, output.File{What: "the proof", Path: o.proofPath, OnlyOverProof: o.proofIsOperand})
 	}

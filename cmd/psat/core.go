@@ -55,7 +55,7 @@ func (r *run) findCore(ctx context.Context) (exitCode, error) {
 	switch {
 	case err != nil:
 		return exitError, err
-	case file.Problem != nil:
+	case file.Problem != nil || file.Circuit != nil:
 		return exitError, fmt.Errorf("%s is %s; psat core takes CNF or GCNF", r.inputName(), strings.ToUpper(string(file.Format)))
 	case file.Formula == nil:
 		return exitError, stoppedWhile(ctx, "reading")

@@ -47,6 +47,8 @@ func (r *run) printResult() exitCode {
 func (r *run) printAnswer(result worker.Result, vars int, assumptions []cnf.Lit) {
 	r.out.Verdict(result.Verdict)
 	switch {
+	case result.Verdict == cnf.Satisfiable && r.circuit != nil:
+		r.printInputs(result.Model)
 	case result.Verdict == cnf.Satisfiable && !r.noModel:
 		r.out.Model(result.Model, vars)
 	case result.Verdict == cnf.Unsatisfiable && assumptions != nil:

@@ -50,7 +50,8 @@ Exit status: 10 if there is a model, 20 if there is none, 0 unknown, 1 error.`,
 	}
 	flags := command.Flags()
 	flags.Func("limit", "stop after `N` models", parseInto(&e.limit, parsePositive))
-	e.declareSome(flags, "assume", "phases", "prefer", "threads", "time", "ticks", "memory", "seed", "deterministic", "plain", "without", "with", "set",
+	e.declareSome(flags, "assume", "phases", "prefer", "decide-first", "random-phases",
+		"threads", "time", "ticks", "memory", "seed", "deterministic", "plain", "without", "with", "set",
 		"quiet", "no-model", "xor", "relaxed", "strict")
 	return command
 }

@@ -104,6 +104,8 @@ func (o *choices) declareHints(flags *pflag.FlagSet) {
 	flags.Func("assume", "assume this `LIST` of literals, and print the assumptions that fail", o.addAssumptions)
 	flags.Func("phases", "try the values in `FILE` first", pathInto(&o.phasesPath))
 	flags.Func("prefer", "make each literal in `FILE` true, if the literals before it allow that", pathInto(&o.preferPath))
+	flags.Func("decide-first", "branch on the variables in `FILE` before all others, in that order", pathInto(&o.orderPath))
+	flags.BoolVar(&o.solver.RandomPhases, "random-phases", false, "start from random values, so that each --seed gives another model")
 }
 
 func (o *choices) declareProof(flags *pflag.FlagSet) {
@@ -233,14 +235,19 @@ func (o *choices) formatSetter(ifTrue, ifFalse proof.Format) func(string) error 
 	}
 }
 
-// addAssumptions parses the value of one --assume, which may end in 0.
-func (o *choices) addAssumptions(text string) error {
-	o.assumptions = append([]cnf.Lit{}, o.assumptions...)
+// listWords splits a list at commas and spaces, and drops a closing 0.
+func listWords(text string) []string {
 	words := strings.Fields(strings.ReplaceAll(text, ",", " "))
 	if len(words) > 0 && words[len(words)-1] == "0" {
 		words = words[:len(words)-1]
 	}
-	for _, word := range words {
+	return words
+}
+
+// addAssumptions parses the value of one --assume.
+func (o *choices) addAssumptions(text string) error {
+	o.assumptions = append([]cnf.Lit{}, o.assumptions...)
+	for _, word := range listWords(text) {
 		n, err := strconv.Atoi(word)
 		if err != nil || n == 0 || n < -cnf.MaxVars || n > cnf.MaxVars {
 			return fmt.Errorf("expected literals such as 1,-2,3, found %+q", word)

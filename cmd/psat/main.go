@@ -45,12 +45,13 @@ func (code *exitCode) setBy(work func(context.Context) (exitCode, error)) func(c
 
 const description = `psat decides whether a DIMACS CNF formula can be satisfied, on all cores. It also
 finds an optimum of a MaxSAT (WCNF) or pseudo-Boolean (OPB) problem, and reads KNF and CNF+.
+For an AIGER circuit without latches, it asks whether an output can be true.
 
 FILE may be compressed (gzip, xz, bzip2, zstd, lzma). If it is absent or -,
 psat reads standard input. PROOF, if given, receives a proof: DRAT, unless its name
 ends in .lrat, .dsr or .lsr.
 An existing PROOF must be empty or an earlier proof. A PROOF of - is standard output.
-If FILE is iCNF, psat answers each of its queries in turn.
+If FILE is iCNF, psat answers each of its queries in turn, on a pipe as it arrives.
 
 Exit status: 10 satisfiable, 20 unsatisfiable, 30 optimum found, 0 unknown, 1 error.
 PSAT_THREADS and PSAT_OPTIONS give defaults, which flags override.`
@@ -130,9 +131,10 @@ func newCommand(code *exitCode) *cobra.Command {
 	})
 	r.declare(command.Flags())
 	command.AddCommand(
-		newCheckCommand(), newCoreCommand(code), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code),
+		newCheckCommand(), newMiterCommand(code), newBMCCommand(code),
+		newCoreCommand(code), newEnumerateCommand(code), newSimplifyCommand(), newExtendCommand(code), newBCDCommand(code),
 		newCubeCommand(), newConquerCommand(code), newCollectCommand(code), newClusterCommand(), newStatusCommand(),
-		newScaleCommand(), newBenchCommand(), newGenCommand(), newOptionsCommand(),
+		newScaleCommand(), newBenchCommand(), newGenCommand(), newOptionsCommand(), newServeCommand(),
 	)
 	useHelp(command)
 	return command

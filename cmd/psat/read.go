@@ -17,6 +17,7 @@ import (
 	"github.com/psat-solver/psat/internal/output"
 	"github.com/psat-solver/psat/internal/sys/cores"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
+	"github.com/psat-solver/psat/internal/sys/stop"
 	"github.com/psat-solver/psat/worker"
 )
 
@@ -37,41 +38,58 @@ func stoppedWhile(ctx context.Context, doing string) error {
 	return fmt.Errorf("nothing was written: %w while %s", context.Cause(ctx), doing)
 }
 
-// readInput runs read on an input. finished is false after an error, or if ctx ends first. A read from a pipe cannot be
-// interrupted, so read runs in a goroutine that may be left to die with the process.
-func readInput[T any](ctx context.Context, r *run, path string, read func(io.Reader, string) (T, error)) (_ T, finished bool, _ error) {
+// A reading is an input that a goroutine reads. A read from a pipe cannot be interrupted, so that goroutine may be left to
+// die with the process.
+type reading[T any] struct {
+	watchdog *stop.Watchdog
+	// fault returns an error if the input has caused a stop.
+	fault func() error
+	// value and err are set once done is closed.
+	done  chan struct{}
+	value T
+	err   error
+}
+
+func startReading[T any](ctx context.Context, r *run, path string, read func(io.Reader, string) (T, error)) *reading[T] {
 	source := &stream.Source{Reader: os.Stdin, MaxUnpacked: int64(r.limiter.Limit())}
-	fault := func() error {
+	in := &reading[T]{watchdog: r.watchdog, done: make(chan struct{}), fault: func() error {
 		if cause := context.Cause(ctx); errors.Is(cause, memlimit.ErrExhausted) && source.Compressed() {
 			return fmt.Errorf("%s: unpacking it %w", nameOf(path), cause)
 		}
 		return nil
-	}
-	r.watchdog.SetFault(fault)
+	}}
+	r.watchdog.SetFault(in.fault)
 	r.watchMemory()
-	var value, none T
-	done := make(chan error, 1)
 	go func() {
+		defer close(in.done)
 		if path != output.Standard {
 			file, err := os.Open(path)
 			if err != nil {
-				done <- err
+				in.err = err
 				return
 			}
 			defer func() { _ = file.Close() }()
 			source.Reader = file
 		}
-		var err error
-		value, err = read(source, nameOf(path))
-		done <- err
+		in.value, in.err = read(source, nameOf(path))
 	}()
+	return in
+}
+
+// wait returns what was read. finished is false after an error, or if ctx ends first.
+func (in *reading[T]) wait(ctx context.Context) (value T, finished bool, _ error) {
 	select {
-	case err := <-done:
-		r.watchdog.SetFault(nil)
-		return value, err == nil, err
+	case <-in.done:
+		in.watchdog.SetFault(nil)
+		return in.value, in.err == nil, in.err
 	case <-ctx.Done():
-		return none, false, fault()
+		return value, false, in.fault()
 	}
+}
+
+// readInput runs read on an input, and waits for it.
+func readInput[T any](ctx context.Context, r *run, path string, read func(io.Reader, string) (T, error)) (_ T, finished bool, _ error) {
+	return startReading(ctx, r, path, read).wait(ctx)
 }
 
 // readWhole is readInput for a command that cannot do without the input, so a stop while reading is an error.
@@ -98,19 +116,33 @@ func (r *run) readAs(ctx context.Context, syntax dimacs.Syntax) (dimacs.File, er
 
 // readAny is readAs for a file in any format. syntax is for one that turns out to be CNF.
 func (r *run) readAny(ctx context.Context, syntax dimacs.Syntax) (input.File, error) {
-	reading := input.Options{Options: r.reading, Format: r.format}
-	reading.Syntax = syntax
-	file, _, err := readInput(ctx, r, r.input, func(text io.Reader, name string) (input.File, error) { return input.Read(text, name, reading) })
+	options := r.inputOptions(syntax)
+	file, _, err := readInput(ctx, r, r.input, func(text io.Reader, name string) (input.File, error) { return input.Read(text, name, options) })
 	if err != nil {
 		return input.File{}, err
 	}
+	r.adoptFile(file)
+	return file, nil
+}
+
+func (r *run) inputOptions(syntax dimacs.Syntax) input.Options {
+	options := input.Options{Options: r.reading, Format: r.format}
+	options.Syntax = syntax
+	return options
+}
+
+// adoptFile prints any warnings, and sets the formula and the circuit.
+func (r *run) adoptFile(file input.File) {
 	warnAll(file.Warnings)
+	if c := file.Circuit; c != nil {
+		r.circuit = c
+		r.out.Comment("the circuit has %d inputs, %d properties and %d constraints", c.Inputs(), len(c.Properties()), len(c.Constraints))
+	}
 	r.adopt(file.Formula)
 	if p := file.Problem; p != nil {
 		r.out.Comment("read %d variables, %d hard clauses, %d constraints and %d terms of the objective in %.3f seconds",
 			p.Vars, p.Clauses.Len(), len(p.Constraints), p.Objective.Len(), time.Since(r.start).Seconds())
 	}
-	return file, nil
 }
 
 // adopt sets the formula, which may be nil.
@@ -124,10 +156,9 @@ func (r *run) adopt(f *cnf.Formula) {
 
 // readFile parses a file and prints any warnings. It returns the zero File after an error, or if ctx ends first.
 func (r *run) readFile(ctx context.Context, path string, syntax dimacs.Syntax) (dimacs.File, error) {
-	reading := r.reading
-	reading.Syntax = syntax
+	options := r.inputOptions(syntax).Options
 	file, finished, err := readInput(ctx, r, path, func(text io.Reader, name string) (dimacs.File, error) {
-		return dimacs.Read(text, name, reading)
+		return dimacs.Read(text, name, options)
 	})
 	if !finished {
 		return dimacs.File{}, err
@@ -174,19 +205,22 @@ func (r *run) call(ctx context.Context) (call worker.Call, err error) {
 	call = worker.Call{Assumptions: r.assumptions, Conflicts: r.conflicts, Ticks: r.ticks}
 	err = r.checkVariables("--assume", call.Assumptions)
 	if err == nil {
-		call.Phases, err = r.readHints(ctx, r.phasesPath)
+		call.Phases, err = r.readHints(ctx, r.phasesPath, dimacs.ReadAnswer)
 	}
 	if err == nil {
-		call.Preferred, err = r.readHints(ctx, r.preferPath)
+		call.Preferred, err = r.readHints(ctx, r.preferPath, dimacs.ReadAnswer)
+	}
+	if err == nil {
+		call.Order, err = r.readHints(ctx, r.orderPath, dimacs.ReadOrder)
 	}
 	return call, err
 }
 
-func (r *run) readHints(ctx context.Context, path string) ([]cnf.Lit, error) {
+func (r *run) readHints(ctx context.Context, path string, read func(io.Reader, string) (dimacs.Answer, error)) ([]cnf.Lit, error) {
 	if path == "" {
 		return nil, nil
 	}
-	hints, finished, err := readInput(ctx, r, path, dimacs.ReadAnswer)
+	hints, finished, err := readInput(ctx, r, path, read)
 	if !finished {
 		return nil, err
 	}
@@ -199,7 +233,8 @@ func (r *run) readHints(ctx context.Context, path string) ([]cnf.Lit, error) {
 func (r *run) checkVariables(source string, lits []cnf.Lit) error {
 	vars := r.formula.InputVars()
 	for _, l := range lits {
-		if int(l.Var()) >= vars {
+		// A pipe may yet bring any variable.
+		if int(l.Var()) >= vars && r.arriving == nil {
 			return fmt.Errorf("%s has the literal %v, but %s has only %d variables", source, l, r.inputName(), vars)
 		}
 	}

@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/psat-solver/psat/cnc"
+	"github.com/psat-solver/psat/internal/aig"
 	"github.com/psat-solver/psat/internal/checkpoint"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/answer"
-	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/format/minisat"
 	"github.com/psat-solver/psat/internal/output"
@@ -47,8 +47,12 @@ type run struct {
 	parsing time.Duration
 	// problem takes the place of formula if the input has soft clauses or pseudo-Boolean constraints.
 	problem *input.File
-	// queries is nil unless the input is iCNF.
+	// circuit is nil unless the formula encodes it. trueOutput is what the model makes true.
+	circuit    *aig.Circuit
+	trueOutput aig.Port
+	// queries is nil unless the input is iCNF. On a pipe it has only the first, and arriving gives the others.
 	queries   []cnf.Query
+	arriving  *arrivals
 	result    worker.Result
 	reports   []worker.Report
 	histories []worker.History
@@ -77,6 +81,8 @@ func (r *run) solve(ctx context.Context) (exitCode, error) {
 	read := r.readWithQueries
 	if r.solver.Modes&portfolio.GivenCubes != 0 {
 		read = r.readWithCubes
+	} else if r.secondCircuit != "" {
+		read = r.readMiter
 	}
 	pprof.Do(ctx, pprof.Labels("phase", "parse"), func(ctx context.Context) { err = read(ctx) })
 	r.parsing = time.Since(r.start)
@@ -89,24 +95,6 @@ func (r *run) solve(ctx context.Context) (exitCode, error) {
 	}
 	r.watchdog.Dismiss()
 	return r.conclude(ctx, err)
-}
-
-// readWithQueries is read, for CNF, iCNF or a problem.
-func (r *run) readWithQueries(ctx context.Context) error {
-	file, err := r.readAny(ctx, dimacs.CNFOrQueries)
-	if file.Problem != nil {
-		r.problem = &file
-	}
-	if file.Queries == nil {
-		return err
-	}
-	r.solver.Modes |= portfolio.Queries
-	if _, _, err := r.config(0).Resolve(); err != nil {
-		return fmt.Errorf("%s: %w", r.inputName(), err)
-	}
-	r.queries = file.Queries
-	r.out.Comment("read %d queries", len(r.queries))
-	return nil
 }
 
 // newSession returns a session on the formula, under the memory limit.
@@ -133,17 +121,12 @@ func (r *run) search(ctx context.Context) (err error) {
 	})
 	defer func() { err = errors.Join(err, s.Close()) }()
 	if r.queries != nil {
-		for answered, err := range s.Queries(ctx, r.queries, call) {
-			if err == nil {
-				err = r.printQuery(ctx, answered)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return nil
+		return r.answerQueries(ctx, s, call)
 	}
 	r.result, err = s.Run(ctx, call)
+	if r.circuit != nil && r.result.Verdict == cnf.Satisfiable {
+		err = cmp.Or(err, r.replay())
+	}
 	if outcome, isShard := s.Shard(); isShard && err == nil {
 		r.printShard(outcome)
 	}
@@ -169,19 +152,6 @@ func (r *run) watchSearch(ctx context.Context, solver *portfolio.Solver) (done f
 		r.searching = nil
 		r.expectUnknown(ctx)
 	}
-}
-
-func (r *run) printQuery(ctx context.Context, answered session.Answer) (err error) {
-	r.watchdog.Print(func() stop.Fallback {
-		r.result = answered.Overall
-		r.printAnswer(answered.Result, answered.Vars, answered.Query.Assumptions)
-		err = r.out.Flush()
-		if err != nil || answered.Last {
-			return nil
-		}
-		return r.unknown(ctx)
-	})
-	return err
 }
 
 func (r *run) conclude(ctx context.Context, err error) (exitCode, error) {
@@ -228,6 +198,9 @@ func (r *run) writeStats() error {
 
 func (r *run) writeResult() error {
 	vars := cmp.Or(r.formula, new(cnf.Formula)).InputVars()
+	if r.circuit != nil {
+		vars = r.circuit.Inputs()
+	}
 	write := func(w io.Writer) error { return minisat.WriteResult(w, r.result.Verdict, r.result.Model, vars) }
 	return writeFiles("the result", output.Of(r.resultPath, write))
 }

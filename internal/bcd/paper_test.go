@@ -158,7 +158,9 @@ func TestExample1Versions(t *testing.T) {
 			for x, last := range []bool{x12, x2, x31, x4} {
 				circuit, err := reencode.Circuit(inOrder(t, formulaOf(c), gen.Of([]int{x + 1})))
 				must(t, err)
-				if testkit.Satisfiable(circuit.CNF(), start.literals(4)...) != last {
+				encoded, err := circuit.Formula()
+				must(t, err)
+				if testkit.Satisfiable(encoded, start.literals(4)...) != last {
 					t.Fatalf("%v from %04b: the last version of x%d should be %v", c, start, x+1, last)
 				}
 			}

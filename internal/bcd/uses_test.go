@@ -198,7 +198,8 @@ func TestCircuitIsTrueWhereReconstructionGivesAModel(t *testing.T) {
 		d := decompose(t, f, anyMethod(seed))
 		circuit, err := reencode.Circuit(d)
 		must(t, err)
-		encoded := circuit.CNF()
+		encoded, err := circuit.Formula()
+		must(t, err)
 		if circuit.Inputs() != f.Vars() || testkit.Satisfiable(encoded) != testkit.Satisfiable(f) {
 			t.Fatalf("seed %d: %d inputs, and the formula has a model: %v", seed, circuit.Inputs(), testkit.Satisfiable(f))
 		}

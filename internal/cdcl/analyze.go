@@ -133,11 +133,14 @@ func (e *Engine) deriveFirstUIP() {
 			return
 		}
 		why = vars[t.lits[position].Var()].reason
-		if why.isBinary() {
+		switch {
+		case why.isBinary():
 			z.pair[0] = why.other()
 			lits = z.pair[:1]
-		} else {
+		case why != noReason:
 			lits = e.useClause(clauseRef(why))
+		default:
+			lits = e.theory.explainer.Explain(t.lits[position])
 		}
 	}
 }
@@ -225,6 +228,13 @@ func (s positionSet) takeLatest(bound uint32) uint32 {
 	bit := uint32(bits.Len64(s[word]) - 1)
 	s[word] &^= 1 << (bit % 64)
 	return word*64 + bit
+}
+
+// dropLatest removes so many positions, as takeLatest does.
+func (s positionSet) dropLatest(count int, bound uint32) {
+	for range count {
+		bound = s.takeLatest(bound)
+	}
 }
 
 // maxReasonGrowth is the factor by which reason-side bumping may enlarge the set of bumped variables.

@@ -64,11 +64,16 @@ func (e *Engine) analyzeFailed(failed cnf.Lit) {
 	visit(failed.Var())
 	for i := 0; i < len(z.analyzed); i++ {
 		a := &t.vars[z.analyzed[i]]
-		if a.reason == noReason {
-			e.assumptions.core = append(e.assumptions.core, t.lits[a.position])
-			continue
+		var because []cnf.Lit
+		switch l := t.lits[a.position]; {
+		case a.reason != noReason:
+			because = e.reasonLits(a.reason)
+		case e.User().IsDecision(l):
+			e.assumptions.core = append(e.assumptions.core, l)
+		default:
+			because = e.theory.explainer.Explain(l)
 		}
-		for _, l := range e.reasonLits(a.reason) {
+		for _, l := range because {
 			visit(l.Var())
 		}
 	}

@@ -63,16 +63,18 @@ func (e *Engine) outranks(a, b cnf.Var) bool {
 // model only if the earlier ones imply that, and the model is the lexicographically best. Di Rosa, Giunchiglia and
 // Maratea, "Solving Satisfiability Problems with Preferences".
 type preferences struct {
-	lits []cnf.Lit
+	// The first signed of lits are preferences. The rest are a branching order, and are decided with their usual phases.
+	lits   []cnf.Lit
+	signed int
 	// passed has, for each level above the assumptions, how many leading preferences were assigned when it was opened.
 	passed []int
 }
 
-// Prefer replaces the preferences.
-func (e *Engine) Prefer(lits []cnf.Lit) {
-	if p := &e.preferences; !slices.Equal(lits, p.lits) {
+// Prefer replaces the preferences by the first signed of the literals, and the branching order by the others.
+func (e *Engine) Prefer(lits []cnf.Lit, signed int) {
+	if p := &e.preferences; !slices.Equal(lits, p.lits) || signed != p.signed {
 		e.Undecide()
-		p.lits = append(p.lits[:0], lits...)
+		p.lits, p.signed = append(p.lits[:0], lits...), signed
 	}
 }
 
@@ -93,8 +95,10 @@ func (e *Engine) decidePreferred() bool {
 		next++
 	}
 	p.passed = append(p.passed[:depth], next)
-	if next < len(p.lits) {
+	if next < p.signed {
 		e.trail.decide(p.lits[next])
+	} else if next < len(p.lits) {
+		e.trail.decide(e.phases.literal(p.lits[next].Var(), e.usesTarget()))
 	}
 	return next < len(p.lits)
 }

@@ -58,7 +58,7 @@ func (e *Engine) checkTrail() {
 			fixed++
 			require(a.reason == noReason, "level 0 has no reasons", l)
 		case a.reason == noReason:
-			require(t.starts[a.level-1] == a.position, "a decision starts its level", l)
+			require(t.starts[a.level-1] == a.position || e.theory.explainer != nil, "a decision starts its level", l)
 		default:
 			e.checkReason(l, a)
 		}

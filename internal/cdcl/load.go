@@ -352,8 +352,8 @@ func (e *Engine) Unload() {
 	mem.Release(e.watches.lists)
 	mem.Release(e.watches.pool)
 	e.trail, e.arena, e.watches, e.recent = trail{}, arena{}, watches{}, recentClauses{}
-	e.amender.unsortedEnd = 0
-	e.assumptions.lits, e.preferences.lits = nil, nil
+	e.amender.unsortedEnd, e.theory.unchanged = 0, 0
+	e.assumptions.lits, e.preferences = nil, preferences{}
 	e.stats.Fixed, e.stats.Learnt, e.reducer.fixedSeen = 0, 0, 0
 	e.phases.targetLength, e.phases.bestLength = 0, 0
 	e.guidance.root = cnf.NoVar

@@ -29,7 +29,7 @@ func (e *Engine) impliedByReason(l cnf.Lit, a *assignment, depth int) bool {
 	// A reason has an earlier literal of its own level. Following such literals ends at the decision, unless an earlier
 	// literal of that level is in the clause.
 	b := &z.blocks[a.level]
-	if b.count == 0 || a.position <= b.first || depth >= e.options.Tuning.MinimizeDepth {
+	if b.count == 0 || a.position <= b.first || depth >= e.options.Tuning.MinimizeDepth || a.reason == noReason {
 		return false
 	}
 	verdict := removable
@@ -130,7 +130,12 @@ func (e *Engine) shrinkBlock(lits []cnf.Lit, level Level) (uip cnf.Lit, ok bool)
 			return l.Not(), true
 		}
 		z.resolved = append(z.resolved, l.Var())
-		for _, other := range e.reasonLits(vars[l.Var()].reason) {
+		why := vars[l.Var()].reason
+		if why == noReason {
+			z.open.dropLatest(open, position)
+			return 0, false
+		}
+		for _, other := range e.reasonLits(why) {
 			o := &vars[other.Var()]
 			if o.level == level {
 				if other != l && !z.open.has(o.position) {
@@ -138,9 +143,7 @@ func (e *Engine) shrinkBlock(lits []cnf.Lit, level Level) (uip cnf.Lit, ok bool)
 					open++
 				}
 			} else if o.marks&(seen|removable) == 0 && !e.implied(other, 1) {
-				for range open {
-					position = z.open.takeLatest(position)
-				}
+				z.open.dropLatest(open, position)
 				return 0, false
 			}
 		}

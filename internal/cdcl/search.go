@@ -33,6 +33,9 @@ func (e *Engine) Run(budget effort.Budget) Status {
 			e.checkInvariants()
 		}
 		if e.theory.Theory != nil && e.consultTheory() {
+			if e.theory.pausing {
+				return Paused
+			}
 			continue
 		}
 		switch {

@@ -115,6 +115,10 @@ type theory struct {
 	explained bool
 	prober    Prober
 	steerer   Steerer
+	explainer Explainer
+	// lowest is for User.TakeLowest, and pausing for User.Pause.
+	lowest  Level
+	pausing bool
 	// unchanged is a place on the trail, before which nothing has been unassigned or moved since the last consultation
 	// began. kept is what it was when the present one began.
 	unchanged, kept uint32
@@ -122,17 +126,18 @@ type theory struct {
 	words int
 }
 
-// SetTheory adds a constraint, which must last as long as the engine. The engine must have no proof and no assumptions.
+// SetTheory adds a constraint, which must last as long as the engine. The engine must have no proof.
 func (e *Engine) SetTheory(t Theory) {
 	e.theory = theory{Theory: t, explain: e.takeExplanation, prober: Prober{e: e}}
 	e.theory.steerer, _ = t.(Steerer)
+	e.theory.explainer, _ = t.(Explainer)
 }
 
 func (e *Engine) assignment() Assignment { return Assignment{e.trail.values, &e.theory.prober} }
 
 // consultTheory reports whether the theory has changed the trail or found a conflict.
 func (e *Engine) consultTheory() bool {
-	e.theory.explained = false
+	e.theory.explained, e.theory.pausing = false, false
 	assignment := e.assignment()
 	e.theory.kept, e.theory.unchanged = e.theory.unchanged, e.trail.size
 	ticks := e.theory.Consult(assignment, e.theory.explain)

@@ -22,7 +22,7 @@ const (
 func valueOf(l cnf.Lit) value { return 1 - 2*value(l&1) }
 
 // A reason is the clause that implied a literal: a clauseRef, or binaryTag and the other literal of a binary clause.
-// Decisions and level 0 have none.
+// Decisions, level 0 and the lazy literals of user.go have none.
 type reason uint32
 
 const (
@@ -134,6 +134,7 @@ func (e *Engine) backtrack(level Level) {
 	a := &e.amender
 	keep := t.starts[level]
 	e.theory.unchanged = min(e.theory.unchanged, keep)
+	e.theory.lowest = min(e.theory.lowest, level)
 	if keep < a.unsortedEnd {
 		start := keep
 		keep = t.sinkLowerLevels(level+1, keep, &a.scratch)

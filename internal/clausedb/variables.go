@@ -129,6 +129,9 @@ func (v *variables) Irredundant() int { return v.irredundant }
 // VarMap returns the external variable of each internal one. It is sorted while the database is open.
 func (v *variables) VarMap() cnf.VarMap { return v.varMap }
 
+// NextExternal is above every external variable so far.
+func (v *variables) NextExternal() cnf.Var { return v.nextExternal }
+
 // HasWitnesses reports whether extending a model may flip a present variable. Learnt clauses then need not follow from
 // the irredundant ones.
 func (v *variables) HasWitnesses() bool { return v.witnesses }

@@ -24,6 +24,8 @@ type Formula struct {
 	// xors, unless nil, are XOR constraints that the last clauses encode. They use variables up to stated.
 	xors   *Formula
 	stated int
+	// gates counts the clauses that MarkGates has marked.
+	gates int
 }
 
 // Add appends a copy of the clause.
@@ -64,6 +66,13 @@ func (f *Formula) Append(other *Formula) {
 	f.clauses += other.clauses
 	f.literals += other.literals
 }
+
+// MarkGates records that the clauses so far define the gates of a circuit. Each has its gate's output as its first
+// literal, and follows the clauses of that gate's inputs.
+func (f *Formula) MarkGates() { f.gates = f.clauses }
+
+// GateClauses counts the first clauses that are known to define gates.
+func (f *Formula) GateClauses() int { return f.gates }
 
 // Declare records that the formula has at least n variables, used or not.
 func (f *Formula) Declare(n int) { f.declared = max(f.declared, n) }
@@ -168,5 +177,9 @@ func (f *Formula) From(next *Place) iter.Seq2[Place, []Lit] {
 // A Query is an "a" line of iCNF. It asks about the clauses before it.
 type Query struct {
 	Assumptions []Lit
-	Clauses     int
+	// Clauses counts those clauses. They are the first of Source, which no longer changes.
+	Clauses int
+	Source  *Formula
+	// Last says that no query follows. The reader of a pipe may not know that.
+	Last bool
 }

@@ -1,5 +1,5 @@
 // Command dist makes the archives of a release, and their checksums, in the folder dist. Its arguments are operating systems.
-// make dist runs it at the top of the checkout.
+// With the argument wheel it makes the Python package instead. make dist and make wheel run it at the top of the checkout.
 package main
 
 import (
@@ -16,6 +16,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -26,10 +27,15 @@ const (
 
 func main() {
 	stage, err := os.MkdirTemp("", "psat-dist-")
-	if err == nil {
-		err = errors.Join(release(stage, os.Args[1:]), os.RemoveAll(stage))
-	}
 	if err != nil {
+		log.Fatal(err)
+	}
+	if slices.Equal(os.Args[1:], []string{"wheel"}) {
+		err = makeWheel(stage)
+	} else {
+		err = release(stage, os.Args[1:])
+	}
+	if err := errors.Join(err, os.RemoveAll(stage)); err != nil {
 		log.Fatal(err)
 	}
 }
@@ -65,6 +71,18 @@ func goCommand(env []string, args ...string) ([]byte, error) {
 	return command.Output()
 }
 
+func programName(system string) string {
+	if system == "windows" {
+		return "psat.exe"
+	}
+	return "psat"
+}
+
+func compile(binary, system, processor string) error {
+	_, err := goCommand([]string{"GOOS=" + system, "GOARCH=" + processor}, "build", "-trimpath", "-o", binary, program)
+	return err
+}
+
 // stageCommon gathers what every archive has, and returns the release's number.
 func stageCommon(content string) (version string, err error) {
 	printed, err := goCommand(nil, "run", "-trimpath", "-tags", "manual", program, content)
@@ -82,14 +100,14 @@ func stageCommon(content string) (version string, err error) {
 // name.
 func build(root, content, system, processor string) (file string, archive []byte, err error) {
 	name := filepath.Base(root)
-	binary, suffix, pack := "psat", ".tar.gz", packTar
+	suffix, pack := ".tar.gz", packTar
 	if system == "windows" {
-		binary, suffix, pack = "psat.exe", ".zip", packZip
+		suffix, pack = ".zip", packZip
 	}
 	inner := filepath.Join(root, name)
 	err = os.CopyFS(inner, os.DirFS(content))
 	if err == nil {
-		_, err = goCommand([]string{"GOOS=" + system, "GOARCH=" + processor}, "build", "-trimpath", "-o", filepath.Join(inner, binary), program)
+		err = compile(filepath.Join(inner, programName(system)), system, processor)
 	}
 	var packed bytes.Buffer
 	if err == nil {

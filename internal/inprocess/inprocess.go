@@ -11,6 +11,7 @@ import (
 
 	"github.com/psat-solver/psat/internal/cdcl"
 	"github.com/psat-solver/psat/internal/clausedb"
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/inprocess/eliminate"
 	"github.com/psat-solver/psat/internal/inprocess/vivify"
@@ -48,6 +49,8 @@ type Config struct {
 	// has met a conflict.
 	HeadStart      effort.Ticks
 	AwaitsConflict bool
+	// Gates, unless nil, is the formula that the host has loaded, and says which of its clauses define gates.
+	Gates *cnf.Formula
 	// Crew, unless nil, lets other workers help with the passes.
 	Crew   effort.Crew
 	Seed   uint64

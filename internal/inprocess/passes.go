@@ -62,6 +62,8 @@ const (
 	ReplacesSearch
 	// BetweenSlices marks one that changes no clause, and that workers run between their slices.
 	BetweenSlices
+	// IgnoresSeed marks one that leads to the same few models whatever the phases are.
+	IgnoresSeed
 	// undivided marks one that keeps its whole budget in preprocessing, however many workers wait. Each of them would
 	// otherwise have to make up for it, or none could.
 	undivided
@@ -92,7 +94,7 @@ var passes = [techniques]pass{
 	Cardinality: {"count", preprocessing, 0.002, 0, 0, Structural | ExtendsProof | undivided, tuned(cardinality.Run), nil},
 	Substitute:  {"substitute", preprocessing | probing, 0.01, 1, 0, 0, stateless(substitute.Run), nil},
 	XOR:         {"parity", preprocessing, 0.003, 0, 0, Structural | ExtendsProof | undivided, tuned(xor.Run), nil},
-	Symmetry:    {"symmetry", preprocessing, 0.05, 0, 0, Structural | NeedsWitnesses | NeedsWholeInput | OneShot | undivided, tuned(symmetry.Run), nil},
+	Symmetry:    {"symmetry", preprocessing, 0.05, 0, 0, Structural | NeedsWitnesses | NeedsWholeInput | OneShot | IgnoresSeed | undivided, tuned(symmetry.Run), nil},
 	Congruence:  {"congruence", preprocessing | probing, 0.1, 50, 0, 0, stateless(congruence.Run), nil},
 	SimSweep:    {"sample", preprocessing, 0.6, 0, 0, undivided, nil, (*round).simSweepTurn},
 	Sweep:       {"sweep", preprocessing | probing, 0.1, 0, 0.6, 0, startSweeper, (*round).sweepTurn},
@@ -101,8 +103,8 @@ var passes = [techniques]pass{
 	Subsume:     {"subsume", probing, 0.1, 15, 0.4, 0, stateless(subsume.Run), (*round).subsumeTurn},
 	Eliminate:   {"eliminate", elimination, 0.1, 25, 0.1, undivided, startEliminator, (*round).eliminateTurn},
 	Compact:     {"compact", 0, 0, 0, 0, 0, stateless((*clausedb.DB).Compact), nil},
-	Simulate:    {"exhaust", 0, 0, 0, 0, Structural | NeedsWholeInput | OneShot | ReplacesSearch | BetweenSlices, nil, nil},
-	Lucky:       {"lucky", 0, 0, 0, 0, ReplacesSearch | BetweenSlices, nil, nil},
+	Simulate:    {"exhaust", 0, 0, 0, 0, Structural | NeedsWholeInput | OneShot | ReplacesSearch | BetweenSlices | IgnoresSeed, nil, nil},
+	Lucky:       {"lucky", 0, 0, 0, 0, ReplacesSearch | BetweenSlices | IgnoresSeed, nil, nil},
 	Seek:        {"ddfw", 0, 0, 0, 0, ReplacesSearch | BetweenSlices, nil, nil},
 	Gauss:       {"gauss", 0, 0, 0, 0, NeedsWholeInput | OneShot | ReplacesSearch | BetweenSlices, nil, nil},
 }

@@ -64,7 +64,7 @@ func (r *round) takeAllTurns() {
 // preprocess is the first round. It ends early if a technique has found a model.
 func (r *round) preprocess() {
 	if r.config.Techniques.Has(SimSweep) && r.Open() {
-		r.simSweeper = simsweep.New(r.db, r.config.Tuning.SimSweep, r.budget(SimSweep))
+		r.simSweeper = r.newSimSweeper()
 		r.simSweeper.Crew = r.config.Crew
 	}
 	r.takeTurns(preprocessing)
@@ -83,6 +83,14 @@ func (r *round) preprocess() {
 	if float64(r.stats.Techniques[Eliminate].Found) > much*float64(r.db.Vars()) {
 		r.run(XOR)
 	}
+}
+
+func (r *round) newSimSweeper() simsweep.Sweeper {
+	// A round that was cut short may have renumbered the variables.
+	if input := r.config.Gates; input != nil && r.db.VarMap() == nil && r.db.Vars() == input.UsedVars() {
+		return simsweep.OfGates(r.db, input, r.config.Tuning.SimSweep)
+	}
+	return simsweep.New(r.db, r.config.Tuning.SimSweep, r.budget(SimSweep))
 }
 
 // addVariables runs BVA on the whole formula, unless it has run.

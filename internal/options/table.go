@@ -35,6 +35,7 @@ type Values struct {
 	Cores       Cores       `group:"core"`
 	Branch      Branch      `group:"branch"`
 	Weighting   Weighting   `group:"weighting"`
+	BMC         BMC         `group:"bmc"`
 	// Efforts has one for each row of the table of passes, which gives their names and defaults.
 	Efforts [32]Effort
 }
@@ -43,6 +44,11 @@ type Values struct {
 type Effort struct {
 	Effort    float64      `option:"0 0..100 budget of the pass, as a share of the ticks that search has spent since the last such round"`
 	PerClause effort.Ticks `option:"0 0..1e5 ticks added to the budget of the pass for each irredundant clause"`
+}
+
+// BMC tunes bounded model checking.
+type BMC struct {
+	Width int `option:"4 2..6 most inputs of the look-up tables into which gates are merged"`
 }
 
 // Side tunes side solves.

@@ -2,6 +2,7 @@ package output
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/checkpoint"
+	"github.com/psat-solver/psat/internal/format/aiger"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/input"
 	"github.com/psat-solver/psat/internal/format/stream"
@@ -79,6 +81,8 @@ func (g Guard) check(file File) error {
 		return errors.New(g.Inputs[input].Objection + ", and will not be overwritten")
 	case !file.Replaceable && holdsCubes(file.Path):
 		return errors.New("it holds cubes, and will not be overwritten")
+	case !file.Replaceable && HoldsCircuit(file.Path):
+		return errors.New("it holds a circuit, and will not be overwritten; psat miter compares two circuits")
 	case info.Size() > 0 && !file.Replaceable && holdsFormula(file.Path):
 		return errors.New("it holds a CNF formula, and will not be overwritten; psat solves one file at a time")
 	}
@@ -155,6 +159,17 @@ func holdsNothingButAProof(path string) bool {
 	}
 	likeness := proof.Recognize(head)
 	return likeness == proof.Certain || likeness == proof.Possible && named
+}
+
+// HoldsCircuit reports whether a file is AIGER, compressed or not.
+func HoldsCircuit(path string) bool {
+	const packedSize, headerSize = 1 << 20, 64
+	text, err := stream.Unwrap(bytes.NewReader(headOf(path, packedSize)))
+	if err != nil {
+		return false
+	}
+	head, _ := io.ReadAll(io.LimitReader(text, headerSize))
+	return aiger.Opens(string(head))
 }
 
 // holdsCubes reports whether the first line is a cube. A binary proof starts with the same letter, but ends its first

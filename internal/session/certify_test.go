@@ -255,14 +255,19 @@ func TestQueriesAreCertifiedAndTheirProofChecks(t *testing.T) {
 		f := testkit.Formula(random, 18)
 		var queries []cnf.Query
 		for i := range 5 {
-			queries = append(queries, cnf.Query{Assumptions: gen.RandomClause(random, 18, random.IntN(4)), Clauses: f.Len() * (6 + i) / 10})
+			queries = append(queries, cnf.Query{Assumptions: gen.RandomClause(random, 18, random.IntN(4)), Clauses: f.Len() * (6 + i) / 10, Source: f})
 		}
 		var file bytes.Buffer
 		config := proving(testkit.Techniques(random), proof.System(seed%4), &file)
 		config.Solver.Modes, config.Solver.Threads, config.Solver.Tuning = portfolio.Queries, 1+seed%3, testkit.Tuning(random)
 		s := session.New(f, config)
 		var refuted []bool
-		for answered, err := range s.Queries(t.Context(), queries, worker.Call{}) {
+		inTurn := func(yield func(cnf.Query, error) bool) {
+			for i := 0; i < len(queries) && yield(queries[i], nil); {
+				i++
+			}
+		}
+		for answered, err := range s.Queries(t.Context(), inTurn, worker.Call{}) {
 			must(t, err)
 			refuted = append(refuted, answered.Verdict == cnf.Unsatisfiable)
 			answers[answered.Verdict == cnf.Unsatisfiable]++

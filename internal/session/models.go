@@ -44,7 +44,7 @@ func (s *Session) Models(ctx context.Context, vars iter.Seq[cnf.Var], call worke
 // huge. Each model is then valid until the next is yielded.
 func (s *Session) WholeModels(ctx context.Context, vars iter.Seq[cnf.Var], call worker.Call) iter.Seq2[cnf.Model, error] {
 	const many, varied = 1 << 16, 64
-	asked := slices.Concat(call.Assumptions, call.Preferred)
+	asked := slices.Concat(call.Assumptions, call.Preferred, call.Order)
 	if s.formula.InputVars() < s.formula.Literals()+len(asked)+many {
 		return s.Models(ctx, vars, call)
 	}

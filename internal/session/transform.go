@@ -13,13 +13,14 @@ import (
 
 // These methods make a file's worth of something else out of the formula. The mode must be portfolio.Stored.
 
-// Simplify returns a smaller formula for another solver. If ctx ends, it returns what it has reached.
-func (s *Session) Simplify(ctx context.Context) (*solver.Snapshot, inprocess.Stats, error) {
+// Simplify returns a smaller formula for another solver. If ctx ends, it returns what it has reached. Unless kept is nil,
+// the formula has the same models over the variables of those literals, and the mode must be portfolio.Projected too.
+func (s *Session) Simplify(ctx context.Context, kept []cnf.Lit) (*solver.Snapshot, inprocess.Stats, error) {
 	config, _, err := s.config.Resolve()
 	if err != nil {
 		return nil, inprocess.Stats{}, err
 	}
-	simplified, stats := solver.Simplify(ctx, s.formula, config.Techniques, config.Tuning, true)
+	simplified, stats := solver.Simplify(ctx, s.formula, kept, config.Techniques, config.Tuning, true)
 	return simplified, stats, nil
 }
 
@@ -32,7 +33,7 @@ func (s *Session) Split(ctx context.Context, cutoff cnc.Cutoff, roots []cnc.Root
 	}
 	start := solver.Input(s.formula)
 	if config.Techniques != 0 {
-		start, _ = solver.Simplify(ctx, s.formula, config.Techniques, config.Tuning, false)
+		start, _ = solver.Simplify(ctx, s.formula, nil, config.Techniques, config.Tuning, false)
 	}
 	if ctx.Err() != nil {
 		return cnc.Cubes{Open: [][]cnf.Lit{{}}}, nil

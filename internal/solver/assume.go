@@ -9,7 +9,7 @@ import (
 
 // frozen has the external variables that inprocessing must leave in place.
 type frozen struct {
-	assumptions, preferred []cnf.Lit
+	assumptions, preferred, order []cnf.Lit
 	// permanent has a literal of each variable that is frozen for good.
 	permanent   []cnf.Lit
 	isPermanent map[cnf.Var]bool
@@ -65,6 +65,21 @@ func (s *Solver) Prefer(lits []cnf.Lit) {
 	}
 }
 
+// DecideFirst replaces the variables that the engine decides after the preferences, and freezes them. Their literals are
+// their first phases. Unless the solver is incremental, it passes over those that are gone already.
+func (s *Solver) DecideFirst(lits []cnf.Lit) {
+	if slices.Equal(lits, s.order) {
+		return
+	}
+	s.order = append(s.order[:0], lits...)
+	if !s.incremental {
+		lits = slices.Clone(s.Present(lits))
+	}
+	s.Freeze(lits)
+	s.passFrozen()
+	s.SetPhases(lits)
+}
+
 // require has variables restored. An incremental solver can do that at once, and any other needs Inprocess.
 func (s *Solver) require(lits []cnf.Lit) {
 	if s.incremental && !s.unloaded() {
@@ -78,7 +93,9 @@ func (s *Solver) require(lits []cnf.Lit) {
 func (s *Solver) passFrozen() {
 	s.passAssumptions()
 	if !s.restoring && !s.unloaded() {
-		s.engine.Prefer(s.present(s.preferred))
+		preferred := s.present(s.preferred)
+		s.scratch = s.db.Present(preferred, s.order)
+		s.engine.Prefer(s.scratch, len(preferred))
 	}
 }
 

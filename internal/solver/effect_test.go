@@ -174,7 +174,7 @@ func TestSimplifyStoppedEarlyStillGivesAFormula(t *testing.T) {
 	cancel()
 	a, tuning := &audit{t: t, random: testkit.Rand(0), input: gen.Queens(8)}, inprocess.DefaultOptions()
 	tuning.Inprocess.Period = 100
-	result, stats := solver.Simplify(ctx, a.input, inprocess.All&^inprocess.With(inprocess.OneShot), tuning, true)
+	result, stats := solver.Simplify(ctx, a.input, nil, inprocess.All&^inprocess.With(inprocess.OneShot), tuning, true)
 	a.checkSnapshot(result)
 	if stats.Techniques[inprocess.Eliminate].Runs > 0 {
 		t.Error("it went on after its context had ended")
@@ -241,7 +241,7 @@ func TestAResolventTooLongToKeepIsNotDropped(t *testing.T) {
 		}
 		f.Add(long...)
 	}
-	result, _ := solver.Simplify(t.Context(), f, inprocess.SetOf(inprocess.Eliminate), inprocess.DefaultOptions(), true)
+	result, _ := solver.Simplify(t.Context(), f, nil, inprocess.SetOf(inprocess.Eliminate), inprocess.DefaultOptions(), true)
 	e := cdcl.New(t.Context(), result.Formula, result.Vars(), cdcl.DefaultOptions(), nil)
 	if status := e.Run(effort.Budget{Ticks: math.MaxInt32, Conflicts: math.MaxInt32}); status != cdcl.Unsatisfiable {
 		t.Errorf("the status is %d", status)

@@ -12,6 +12,7 @@ func (s *Solver) Behind(input *cnf.Formula) bool { return s.through != input.End
 
 // Declare numbers the input's new variables in their order, which is quicker than one by one.
 func (s *Solver) Declare(input *cnf.Formula) {
+	s.declared = cnf.Var(input.Vars())
 	if !s.unloaded() && !input.Sparse() {
 		s.db.Declare(cnf.Var(input.UsedVars()))
 		s.growEngine()

@@ -88,14 +88,18 @@ func (s *Solver) CloseDB(ctx context.Context, publish bool) (published bool) {
 
 // Simplify simplifies f for another solver, without search. A refuted formula comes back as one empty clause.
 //
+// Unless kept is nil, the result has the models of f over the variables of those literals, and adds no variable.
+//
 // If ctx ends and salvage is set, it takes a few more passes to return what it has reached. Otherwise it returns nil.
-func Simplify(ctx context.Context, f *cnf.Formula, set inprocess.Set, tuning options.Values, salvage bool) (*Snapshot, inprocess.Stats) {
+func Simplify(ctx context.Context, f *cnf.Formula, kept []cnf.Lit, set inprocess.Set, tuning options.Values, salvage bool) (*Snapshot, inprocess.Stats) {
 	began, result := time.Now(), Input(f.Undeclared())
 	result.NextExternal = cnf.Var(f.Vars())
 	config := Config{Config: inprocess.Config{Techniques: set, Start: inprocess.Preprocess, Tuning: tuning}, Search: cdcl.DefaultOptions()}
+	config.Incremental = kept != nil
 	config.Publish = func(simplified *Snapshot) { result = simplified }
 	var stats inprocess.Stats
 	if s := New(ctx, result, config, nil); s != nil {
+		s.Freeze(kept)
 		s.meter.Start(s.period, func() bool { return ctx.Err() == nil })
 		s.passes.RunWithoutSearch(ctx)
 		s.meter.Start(s.period, func() bool { return salvage || ctx.Err() == nil })

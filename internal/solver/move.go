@@ -79,6 +79,9 @@ func (s *Solver) arrive(ctx context.Context) {
 	s.arrival, s.restoring = nil, false
 	s.require(slices.Concat(s.assumptions, s.permanent))
 	s.db.Freeze(s.present(s.permanent), true)
+	if s.bridge != nil {
+		s.bridge.Reload()
+	}
 }
 
 // A carrier rewrites an engine's learnt clauses for a snapshot. It logs its steps in external literals.

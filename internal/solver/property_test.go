@@ -174,12 +174,12 @@ func TestSimplifyKeepsTheModels(t *testing.T) {
 		random := testkit.Rand(seed)
 		a := &audit{t: t, seed: seed, random: random, input: smallFormula(random)}
 		set, tuning := testkit.Techniques(random)&^inprocess.With(inprocess.OneShot), testkit.Tuning(random)
-		simplified, _ := solver.Simplify(t.Context(), a.input, set, tuning, true)
+		simplified, _ := solver.Simplify(t.Context(), a.input, nil, set, tuning, true)
 		a.checkSnapshot(simplified)
 		polls := random.IntN(1 << random.IntN(10))
-		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), polls), a.input, set, tuning, true)
+		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), polls), a.input, nil, set, tuning, true)
 		a.checkSnapshot(simplified)
-		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), polls), a.input, set, tuning, false)
+		simplified, _ = solver.Simplify(testkit.Countdown(t.Context(), polls), a.input, nil, set, tuning, false)
 		if simplified != nil {
 			a.checkSnapshot(simplified)
 		}

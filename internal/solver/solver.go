@@ -7,6 +7,7 @@ package solver
 import (
 	"context"
 	"iter"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/psat-solver/psat/internal/inprocess"
 	"github.com/psat-solver/psat/internal/inprocess/lucky"
 	"github.com/psat-solver/psat/internal/proof"
+	"github.com/psat-solver/psat/internal/propagator"
 )
 
 // A Snapshot is a formula for a solver to load, and its tie to the input. It never changes, so workers share it.
@@ -49,6 +51,16 @@ func Input(f *cnf.Formula) *Snapshot {
 // Vars is the number of variables that an engine needs for the formula.
 func (s *Snapshot) Vars() int { return max(s.Formula.UsedVars(), len(s.VarMap)) }
 
+// External returns the clauses in external variables, of which it declares so many.
+func (s *Snapshot) External(vars int) *cnf.Formula {
+	f := new(cnf.Formula)
+	f.Declare(vars)
+	for clause := range s.Formula.External(s.VarMap) {
+		f.Add(clause...)
+	}
+	return f
+}
+
 // Internal returns permutations of external literals in the formula's own numbering. It leaves out each that moves a
 // variable which the formula lacks.
 func (s *Snapshot) Internal(permutations []cnf.Permutation) (internal []cnf.Permutation) {
@@ -78,6 +90,8 @@ type Config struct {
 	Sync func()
 	// Incremental says that the input may gain clauses and variables.
 	Incremental bool
+	// RandomPhases draws the values that search does not decide.
+	RandomPhases bool
 }
 
 // A Solver is not safe for concurrent use.
@@ -97,7 +111,12 @@ type Solver struct {
 	incremental bool
 	// through is the end of the input so far.
 	through cnf.Place
+	// declared counts the input's variables, used or not.
+	declared cnf.Var
 	frozen
+	// bridge is nil without a user propagator, and random without Config.RandomPhases.
+	bridge  *propagator.Bridge
+	random  *rand.Rand
 	scratch []cnf.Lit
 
 	restored effort.Count
@@ -115,6 +134,9 @@ func New(ctx context.Context, start *Snapshot, config Config, log *proof.Buffer)
 		engine: engine, period: config.Tuning.Inprocess.Period, publish: config.Publish, proof: log, snapshot: start,
 		incremental: config.Incremental, through: start.Through,
 	}
+	if config.RandomPhases {
+		s.random = rand.New(rand.NewPCG(config.Search.Seed, 1))
+	}
 	s.meter.SetSync(config.Sync)
 	s.db = clausedb.New(engine, engine.Vars(), start.Origin, log, &s.meter)
 	if config.Incremental {
@@ -125,6 +147,9 @@ func New(ctx context.Context, start *Snapshot, config Config, log *proof.Buffer)
 		config.Techniques |= inprocess.SetOf(inprocess.Compact)
 	}
 	config.Seed = config.Search.Seed
+	if start.Formula.GateClauses() > 0 && !config.Incremental {
+		config.Gates = start.Formula
+	}
 	s.passes = inprocess.New(s, s.db, start.Formula.Len(), config.Config)
 	return s
 }
@@ -173,7 +198,28 @@ func (s *Solver) SetPhases(externals []cnf.Lit) {
 }
 
 // Model returns a model of the input, after the engine has said Satisfiable.
-func (s *Solver) Model() cnf.Model { return s.db.Stack().Extend(s.db.VarMap(), s.engine.Model()) }
+func (s *Solver) Model() cnf.Model {
+	// A header may declare a billion variables that no clause has.
+	const maxDrawn = 1 << 24
+	if s.random != nil {
+		for x := range min(max(s.db.NextExternal(), s.declared), maxDrawn) {
+			s.db.Stack().Hint(s.draw(x))
+		}
+	}
+	return s.db.Stack().Extend(s.db.VarMap(), s.engine.Model())
+}
+
+func (s *Solver) draw(x cnf.Var) cnf.Lit { return x.Lit(s.random.Uint32()&1 != 0) }
+
+// DrawPhases has search begin again, from random phases. It needs Config.RandomPhases, and NeedsRestore must be false.
+func (s *Solver) DrawPhases() {
+	s.engine.Undecide()
+	for x := range cnf.Var(s.engine.Vars()) {
+		s.engine.SetPhase(s.draw(x))
+	}
+	s.SetPhases(s.order)
+	s.meter.Scan(s.engine.Vars())
+}
 
 // TryLucky returns a model of the input and the assumptions, if one of the lucky assignments is one.
 func (s *Solver) TryLucky(assumptions []cnf.Lit, meter *effort.Meter) (_ cnf.Model, found bool) {

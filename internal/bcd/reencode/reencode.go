@@ -6,9 +6,9 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/psat-solver/psat/internal/aig"
 	"github.com/psat-solver/psat/internal/bcd"
 	"github.com/psat-solver/psat/internal/cnf"
-	"github.com/psat-solver/psat/internal/format/aiger"
 )
 
 // Versioning says which variables a reencoding may flip. The others must have the right value from the start. Its value
@@ -134,15 +134,15 @@ func (r *reencoder) encode(set bcd.Set, versioned []bool) {
 // The output says that the last versions satisfy the rest too. It corresponds to the unit of the solitaire
 // decomposition, whose variable starts as false. So the circuit is satisfiable exactly if the formula is, and
 // reconstruction turns satisfying inputs into a model.
-func Circuit(d *bcd.Decomposition) (*aiger.Circuit, error) {
-	b := aiger.NewBuilder(d.Declared)
-	latest := make([]aiger.Lit, d.Vars())
+func Circuit(d *bcd.Decomposition) (*aig.Circuit, error) {
+	b := aig.NewGraph(d.Declared)
+	latest := make([]aig.Lit, d.Vars())
 	for x := range cnf.Var(len(latest)) {
-		latest[x] = aiger.Input(d.VarMap.External(x.Pos()).Var())
+		latest[x] = aig.Source(d.VarMap.External(x.Pos()).Var())
 	}
-	wire := func(l cnf.Lit) aiger.Lit { return latest[l.Var()] ^ aiger.Lit(l&1) }
-	var negations, conditions []aiger.Lit
-	anyTrue := func(lits []cnf.Lit) aiger.Lit {
+	wire := func(l cnf.Lit) aig.Lit { return latest[l.Var()] ^ aig.Lit(l&1) }
+	var negations, conditions []aig.Lit
+	anyTrue := func(lits []cnf.Lit) aig.Lit {
 		negations = negations[:0]
 		for _, l := range lits {
 			negations = append(negations, wire(l.Not()))
@@ -152,13 +152,13 @@ func Circuit(d *bcd.Decomposition) (*aiger.Circuit, error) {
 	for clause := range d.Large.Backward() {
 		x := clause[0]
 		next := b.And(wire(x.Not()), anyTrue(clause[1:])).Not()
-		latest[x.Var()] = next ^ aiger.Lit(x&1)
+		latest[x.Var()] = next ^ aig.Lit(x&1)
 	}
 	for clause := range d.Rest.Clauses() {
 		conditions = append(conditions, anyTrue(clause))
 	}
 	if d.Empty > 0 {
-		conditions = append(conditions, aiger.False)
+		conditions = append(conditions, aig.False)
 	}
-	return b.Circuit(b.All(conditions))
+	return aig.Single(b, b.All(conditions))
 }

@@ -29,8 +29,11 @@ const batchesPerTick = 3
 // merged, and accepts the units and equivalences that the database has found since.
 type Sweeper struct {
 	tuning options.SimSweep
-	// clauses is nil if there is nothing to do.
-	clauses *bcd.Clauses
+	// split returns the large set and the rest, unless that is too large or the meter stops. It is nil if there is nothing
+	// to do.
+	split func(*effort.Meter) (large, rest bcd.Set, ok bool)
+	// knownLiterals is the size of an input whose gates are known. Simulating that is worth any budget.
+	knownLiterals int
 	// Crew, unless nil, lets other workers help with the queries.
 	Crew effort.Crew
 }
@@ -48,14 +51,41 @@ func New(db *clausedb.DB, tuning options.SimSweep, budget effort.Ticks) Sweeper 
 	}
 	// Proofs will rest on the copy, so it has only clauses that stay in the proof.
 	refs := slices.DeleteFunc(slices.Collect(db.All()), func(r clausedb.Ref) bool { return db.Redundant(r) || !db.StaysInProof(r) })
-	return Sweeper{tuning: tuning, clauses: bcd.Copy(db, refs, db.Meter)}
+	clauses := bcd.Copy(db, refs, db.Meter)
+	return Sweeper{tuning: tuning, split: func(meter *effort.Meter) (_, _ bcd.Set, _ bool) {
+		return clauses.Split(tuning.SmallRest, tuning.MaxRest, meter)
+	}}
+}
+
+// OfGates is New for an input whose gates are known, so that no decomposition has to guess which way they run. The
+// database must still have the input's numbering.
+func OfGates(db *clausedb.DB, input *cnf.Formula, tuning options.SimSweep) Sweeper {
+	return Sweeper{tuning: tuning, knownLiterals: input.Literals(), split: func(meter *effort.Meter) (large, rest bcd.Set, ok bool) {
+		large, rest = bcd.Set{Formula: new(cnf.Formula)}, bcd.Set{Formula: new(cnf.Formula)}
+		large.Declare(db.Vars())
+		rest.Declare(db.Vars())
+		left := input.Len()
+		for clause := range input.Backward() {
+			if left > input.GateClauses() {
+				rest.Add(clause...)
+			} else {
+				large.Add(clause...)
+			}
+			left--
+		}
+		meter.Scan(input.Literals())
+		return large, rest, true
+	}}
 }
 
 // Run fixes the units and merges the equivalences that it proves, and counts them. If it meets a model of all the
 // clauses, it stops and saves that model as the phases.
 func (s Sweeper) Run(db *clausedb.DB) (outcome effort.Outcome) {
-	if s.clauses == nil {
+	if s.split == nil {
 		return outcome
+	}
+	if s.knownLiterals > 0 {
+		db.Meter.Allow(db.Meter.Left() + effort.Ticks(s.knownLiterals)*effort.Ticks(s.tuning.Batches))
 	}
 	var p *prover
 	db.Meter.RunBounded(func(meter *effort.Meter) {
@@ -86,7 +116,7 @@ func (s Sweeper) Run(db *clausedb.DB) (outcome effort.Outcome) {
 
 // simulate returns a prover with its candidates, or nil if the rest is too large or the meter stops.
 func (s Sweeper) simulate(meter *effort.Meter) *prover {
-	large, rest, ok := s.clauses.Split(s.tuning.SmallRest, s.tuning.MaxRest, meter)
+	large, rest, ok := s.split(meter)
 	if !ok {
 		return nil
 	}

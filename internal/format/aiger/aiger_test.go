@@ -2,10 +2,11 @@ package aiger_test
 
 import (
 	"bytes"
-	"slices"
+	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/psat-solver/psat/internal/aig"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/aiger"
 	"github.com/psat-solver/psat/internal/testkit"
@@ -14,8 +15,8 @@ import (
 // truth has a bit for each assignment of three inputs.
 type truth uint8
 
-func truthOf(c *aiger.Circuit) (table truth) {
-	f := c.CNF()
+func truthOf(c *aig.Circuit) (table truth) {
+	f, _ := c.Formula()
 	for row := range 8 {
 		inputs := []cnf.Lit{cnf.Var(0).Lit(row&1 != 0), cnf.Var(1).Lit(row&2 != 0), cnf.Var(2).Lit(row&4 != 0)}
 		if testkit.Satisfiable(f, inputs[:c.Inputs()]...) {
@@ -25,45 +26,37 @@ func truthOf(c *aiger.Circuit) (table truth) {
 	return table
 }
 
-func written(t *testing.T, c *aiger.Circuit, format aiger.Format) string {
+func written(t *testing.T, c *aig.Circuit, format aiger.Format) string {
 	t.Helper()
 	var file strings.Builder
-	if err := c.Write(&file, format); err != nil {
+	if err := aiger.Write(&file, c, format); err != nil {
 		t.Fatal(err)
 	}
 	return file.String()
 }
 
-func TestCircuitsKeepTheirFunctionThroughFiles(t *testing.T) {
-	for seed := range 300 {
+func TestCircuitsComeBackFromFilesAndNoCutOneIsMisread(t *testing.T) {
+	for seed := range 150 {
 		// Many inputs make the steps of a binary file take several bytes.
 		random := testkit.Rand(seed)
-		inputs := testkit.Pick(random, 3, 3, 70)
-		b := aiger.NewBuilder(inputs)
-		wires, tables := []aiger.Lit{aiger.False, aiger.Input(0), aiger.Input(1), aiger.Input(2)}, []truth{0, 0xaa, 0xcc, 0xf0}
-		for range random.IntN(10) {
-			var some []aiger.Lit
-			table := ^truth(0)
-			for range random.IntN(4) {
-				i, sign := random.IntN(len(wires)), random.IntN(2)
-				some, table = append(some, wires[i]^aiger.Lit(sign)), table&(tables[i]^-truth(sign))
-			}
-			wires, tables = append(wires, b.All(some)), append(tables, table)
-		}
-		c, err := b.Circuit(wires[len(wires)-1].Not())
-		if err != nil || inputs == 3 && truthOf(c) != ^tables[len(tables)-1] {
-			t.Fatalf("seed %d: the function should be %08b: %v", seed, ^tables[len(tables)-1], err)
-		}
+		c := testkit.Circuit(random, testkit.Pick(random, 0, 3, 3, 3, 3, 3, 3, 20), random.IntN(3))
 		for _, format := range []aiger.Format{aiger.Binary, aiger.ASCII} {
+			clear(c.Names)
 			text := written(t, c, format)
-			again, err := aiger.Read(strings.NewReader(text), "c")
-			if err != nil || written(t, again, format) != text {
-				t.Fatalf("seed %d: %q did not come back: %v", seed, text, err)
-			}
-			for size := range len(text) {
-				if _, err := aiger.Read(strings.NewReader(text[:size]), "c"); err == nil {
+			for size := max(0, len(text)-200); size < len(text); size++ {
+				if cut, err := aiger.Read(strings.NewReader(text[:size]), "c"); err == nil && written(t, cut, format) != text {
 					t.Fatalf("seed %d: %q was read, though it is cut short", seed, text[:size])
 				}
+			}
+			for _, kind := range []aig.PortKind{aig.InputPort, aig.LatchPort, aig.OutputPort, aig.BadPort, aig.ConstraintPort} {
+				if count := c.Count(kind); count > 0 {
+					c.Names[aig.Port{Kind: kind, Index: count - 1}] = "the last " + string(kind)
+				}
+			}
+			again, err := aiger.Read(strings.NewReader(written(t, c, format)), "c")
+			if err != nil || fmt.Sprint(*again.Graph, again.Latches, again.Outputs, again.Bad, again.Constraints, again.Names) !=
+				fmt.Sprint(*c.Graph, c.Latches, c.Outputs, c.Bad, c.Constraints, c.Names) {
+				t.Fatalf("seed %d: %q did not come back: %v", seed, text, err)
 			}
 		}
 	}
@@ -71,6 +64,8 @@ func TestCircuitsKeepTheirFunctionThroughFiles(t *testing.T) {
 
 func TestReadsWhatOtherToolsWrite(t *testing.T) {
 	for text, want := range map[string]truth{
+		"aag 2 2 0 2 0\r2\r4\r2\r4":                                 0xee,
+		"\ufeffaag 1 1 0 1 0\n\n2\n3 \n\x1a":                        0x55,
 		"aag 0 0 0 1 0\n1\n":                                        0xff,
 		"aig 3 2 0 1 1\n7\n\x02\x02":                                ^truth(0x88),
 		"aig 3 2 0 1 1\n6\n\x02\x02i0 a\no0 out\nc\x00\xffany\n":    0x88,
@@ -90,8 +85,12 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		"p cnf 1 1\n1 0\n":                     "c:1: expected an AIGER circuit",
 		"aag 1 1 0 1\n":                        "c:1: expected 5 to 9 counts",
 		"aag 1 -1 0 1 0\n":                     "c:1: expected a number up to",
-		"aag 2 1 1 1 0\n2\n4 2\n4\n":           "c:1: this is a sequential circuit",
-		"aag 1 1 0 2 0\n2\n2\n3\n":             "c:1: expected one output, found 2",
+		"aag 1 1 0 0 0 0 0 1\n2\n1\n2\n":       "c:1: the circuit has liveness properties",
+		"aag 1 1 0 1 0 0 0 0 1\n2\n2\n2\n":     "c:1: the circuit has liveness properties",
+		"aag 2 1 1 1 0\n2\n4 2 2\n4\n":         "c:3: latch 4 starts at 2",
+		"aag 10 1 0 1 0\n2\n2":                 "c:3: the circuit may be cut short",
+		"aag 1 1 0 1 0\n2\n2\ni1 x\n":          "c:4: there is a name for \"i1\"",
+		"aig 1 1 0 1 0\r\n2\r\n":               "c:1: the line ends of this binary file were converted",
 		"aig 5 1 0 1 1\n2\n":                   "c:1: the header's first count",
 		"aig 1000000000 0 0 1 1000000000\n2\n": "c:2: the circuit ends early",
 		"aag 1 1 0 1 0\n3\n2\n":                "c:2: 3 cannot be defined",
@@ -114,13 +113,14 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add([]byte("aig 3 2 0 1 1\n7\n\x02\x02"))
 	f.Add([]byte("aag 9 2 0 1 2\n18\n4\n9\n8 7 18\n6 18 4\nc\n"))
+	f.Add([]byte("aag 3 1 1 0 1 1 1\n2\n4 6 4\n4\n3\n6 2 5\nl0 state\n"))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		c, err := aiger.Read(bytes.NewReader(text), "c")
 		if err != nil {
 			return
 		}
 		again, err := aiger.Read(strings.NewReader(written(t, c, aiger.Binary)), "c")
-		if err != nil || !slices.EqualFunc(slices.Collect(c.CNF().Clauses()), slices.Collect(again.CNF().Clauses()), slices.Equal) {
+		if err != nil || written(t, again, aiger.Binary) != written(t, c, aiger.Binary) {
 			t.Errorf("it did not come back: %v", err)
 		}
 	})

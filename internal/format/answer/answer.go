@@ -127,6 +127,9 @@ func (w *wrapper) endLine() bool {
 // Cost prints an o line.
 func (p *Printer) Cost(value int64) { _, _ = fmt.Fprintf(p.out, "o %d\n", value) }
 
+// Output prints an o line with the name of a circuit's output.
+func (p *Printer) Output(name string) { _, _ = fmt.Fprintf(p.out, "o %s\n", name) }
+
 // Clause prints a line of literals between a letter and a 0.
 func (p *Printer) Clause(letter byte, lits ...cnf.Lit) {
 	_, _ = p.out.Write(cnf.AppendClause(append(p.out.AvailableBuffer(), letter, ' '), lits, nil))

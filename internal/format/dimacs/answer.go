@@ -19,7 +19,12 @@ type Answer struct {
 
 // ReadAnswer reads the c, s and v lines of the competitions, MiniSat's result file, or bare literals that end in 0. An
 // error is a *stream.Diagnostic, in which name stands for the source.
-func ReadAnswer(r io.Reader, name string) (Answer, error) {
+func ReadAnswer(r io.Reader, name string) (Answer, error) { return readAnswer(r, name, false) }
+
+// ReadOrder is ReadAnswer for a branching order. That needs no closing 0, since no answer rests on its being whole.
+func ReadOrder(r io.Reader, name string) (Answer, error) { return readAnswer(r, name, true) }
+
+func readAnswer(r io.Reader, name string, mayEndOpen bool) (Answer, error) {
 	text, err := stream.Unwrap(r)
 	if err != nil {
 		return Answer{}, &stream.Diagnostic{File: name, Line: 1, Cause: err.Error()}
@@ -33,6 +38,7 @@ func ReadAnswer(r io.Reader, name string) (Answer, error) {
 		err = p.err
 	}
 	if err == nil {
+		p.ended = p.ended || mayEndOpen && len(p.Model) > 0
 		err = p.finish()
 	}
 	if err != nil {

@@ -35,6 +35,8 @@ type blockReader struct {
 	// err has ended the source.
 	err           error
 	size, maxSize int
+	// prompt says that the source may be waiting for an answer to what it has given. Each block is then one read.
+	prompt bool
 	// rest is the start of a line, which the last block has left out. spare is a buffer to use again.
 	rest, spare []byte
 	// ahead has the blocks after the present one. Of that, unread is left, and begun says that Read has given some.
@@ -58,13 +60,18 @@ func (r *blockReader) readBlock() block {
 		var n int
 		n, r.err = r.source.Read(text[len(text):end])
 		text = text[:len(text)+n]
+		if r.prompt && n > 0 {
+			break
+		}
 	}
-	if lines := bytes.LastIndexByte(text, '\n') + 1; lines > 0 && r.err == nil {
+	if lines := bytes.LastIndexByte(text, '\n') + 1; lines > 0 && r.err == nil && !r.prompt {
 		r.rest = append(r.rest, text[lines:]...)
 		text = text[:lines]
 	}
 	clauses := sync.OnceValue(func() *cnf.Formula { return plainClauses(text) })
-	go clauses()
+	if !r.prompt {
+		go clauses()
+	}
 	return block{text, clauses}
 }
 
@@ -92,11 +99,13 @@ func (r *blockReader) advance() bool {
 	for len(r.unread) == 0 {
 		if used := r.present; used.clauses != nil {
 			// Its buffer is free once it has been parsed.
-			used.clauses()
+			if !r.prompt {
+				used.clauses()
+			}
 			r.spare, r.present = used.text, block{}
 		}
 		// The first blocks are read one by one, so that a file which is no formula is refused at once.
-		for r.err == nil && (len(r.ahead) == 0 || r.size == r.maxSize && len(r.ahead) < min(2*runtime.GOMAXPROCS(0), maxBlocksAhead)) {
+		for r.err == nil && (len(r.ahead) == 0 || !r.prompt && r.size == r.maxSize && len(r.ahead) < min(2*runtime.GOMAXPROCS(0), maxBlocksAhead)) {
 			r.ahead = append(r.ahead, r.readBlock())
 		}
 		if len(r.ahead) == 0 {

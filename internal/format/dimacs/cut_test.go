@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/gen"
 	"github.com/psat-solver/psat/internal/testkit"
@@ -94,7 +95,10 @@ func TestACutSessionKeepsOnlyWholeQueries(t *testing.T) {
 			}
 			accepted++
 			sameClauses := slices.EqualFunc(numbersOf(f), numbersOf(all)[:f.Len()], slices.Equal)
-			if len(queries) == 0 || !sameClauses || !reflect.DeepEqual(queries, asked[:len(queries)]) {
+			same := func(a, b cnf.Query) bool { return a.Clauses == b.Clauses && slices.Equal(a.Assumptions, b.Assumptions) }
+			// A cut between two clauses, before any query, leaves a whole file that asks about those clauses.
+			onlyClauses := len(queries) == 1 && same(queries[0], cnf.Query{Clauses: f.Len()}) && !strings.Contains(text[:length], "a")
+			if len(queries) == 0 || !sameClauses || !onlyClauses && !slices.EqualFunc(queries, asked[:len(queries)], same) {
 				t.Fatalf("seed %d: %q, cut from %q, asks %v", seed, text[:length], text, queries)
 			}
 		}

@@ -43,7 +43,7 @@ func (p *parser) closeAmongCubes() bool {
 		for _, l := range p.clause {
 			p.formula.Declare(int(l.Var()) + 1)
 		}
-		p.queries = append(p.queries, cnf.Query{Assumptions: append([]cnf.Lit{}, p.clause...), Clauses: p.formula.Len()})
+		p.ask(p.clause)
 	case p.inCube:
 		p.cubes.Add(p.clause...)
 	case p.syntax == OnlyCubes:
@@ -73,18 +73,41 @@ func (p *parser) finishCubes() *stream.Diagnostic {
 	return nil
 }
 
-// finishQueries checks the end of an incremental file, which has no counts but should end in a query.
+func (p *parser) ask(assumptions []cnf.Lit) {
+	p.asked++
+	p.askedClauses = p.formula.Len()
+	p.queries = append(p.queries, cnf.Query{Assumptions: append([]cnf.Lit{}, assumptions...), Clauses: p.formula.Len()})
+}
+
+// handOver gives OnQuery a query that has closed. It reports false if a warning is an error instead.
+func (p *parser) handOver() bool {
+	if len(p.queries) == 0 || p.options.OnQuery == nil {
+		return true
+	}
+	if p.options.Strict && len(p.warnings) > 0 {
+		return false
+	}
+	query := p.queries[0]
+	query.Source = p.formula.Fork()
+	p.queries = p.queries[:0]
+	p.options.OnQuery(query)
+	return true
+}
+
+// finishQueries checks the end of an incremental file, which has no counts. If it has queries, it should end in one. If
+// it has only clauses, it asks about them all.
 func (p *parser) finishQueries() *stream.Diagnostic {
-	if n := len(p.queries); n > 0 && p.queries[n-1].Clauses == p.formula.Len() {
-		return nil
-	}
 	const cause = "no 'a' line follows its last clause"
-	line := max(p.lastLine, p.header.line)
-	if !p.options.Relaxed {
+	switch line := max(p.lastLine, p.header.line); {
+	case p.asked > 0 && p.askedClauses == p.formula.Len():
+		return nil
+	case p.asked == 0 && p.formula.Len() > 0:
+	case !p.options.Relaxed:
 		return p.diagnosticAt(line, "the file seems cut short: %s; --relaxed adds 'a 0'", cause)
+	default:
+		p.warn(line, cause)
 	}
-	p.warn(line, cause)
-	p.queries = append(p.queries, cnf.Query{Assumptions: []cnf.Lit{}, Clauses: p.formula.Len()})
+	p.ask(nil)
 	return nil
 }
 

@@ -45,7 +45,7 @@ func foreignLine(word string, first bool) string {
 	case word == "o":
 		return "this looks like a FRAT proof, not CNF"
 	case word == "aag" || word == "aig":
-		return "this is an AIGER circuit, not CNF"
+		return "this is an AIGER circuit, not CNF; psat FILE and psat bmc read it"
 	case word == "version":
 		return "this looks like a Git LFS pointer; run 'git lfs pull' to get the formula"
 	case word[0] == '<':

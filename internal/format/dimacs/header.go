@@ -34,6 +34,8 @@ func (p *parser) parseHeader() *stream.Diagnostic {
 	words := p.headerWords()
 	if p.syntax == CNFOrQueries && len(words) > 0 && strings.EqualFold(words[0], "inccnf") {
 		p.syntax = queries
+	} else {
+		p.blocks.prompt = false
 	}
 	if p.syntax.hasCubes() {
 		return p.parseCubesHeader(words)

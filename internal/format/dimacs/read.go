@@ -53,12 +53,15 @@ type Options struct {
 	Strict bool
 	// XOR accepts constraints in x lines, and encodes them as clauses.
 	XOR bool
+	// OnQuery, unless nil, is given each query of iCNF before any more is read. The File then has only those that the end
+	// of the text has added.
+	OnQuery func(cnf.Query)
 }
 
 // A File is what Read found.
 type File struct {
 	Formula, Cubes *cnf.Formula
-	// Queries is nil for CNF, and never empty for iCNF that was read as queries.
+	// Queries is nil for CNF, and never empty for iCNF that was read as queries without OnQuery.
 	Queries []cnf.Query
 	// Shown is nil unless the file has a line that names variables to show.
 	Shown []cnf.Var
@@ -93,6 +96,7 @@ func ReadText(text io.Reader, name string, options Options) (File, error) {
 func readText(text io.Reader, name string, options Options, blockSize int) (File, error) {
 	blocks := newBlockReader(text, blockSize)
 	p := &parser{scanner: newScanner(blocks), blocks: blocks, name: name, options: options, syntax: options.Syntax}
+	blocks.prompt = options.OnQuery != nil
 	p.formula, p.cubes, p.xors = new(cnf.Formula), new(cnf.Formula), new(cnf.Formula)
 	diagnostic := p.parse()
 	if p.err != nil && !errors.Is(p.err, io.EOF) {
@@ -115,6 +119,9 @@ func readText(text io.Reader, name string, options Options, blockSize int) (File
 	}
 	if p.syntax.hasTags() {
 		return p.tagged.file(p), nil
+	}
+	for i := range p.queries {
+		p.queries[i].Source, p.queries[i].Last = p.formula, i == len(p.queries)-1
 	}
 	return File{Formula: p.formula, Cubes: p.cubes, Queries: p.queries, Shown: p.shown, Warnings: p.warnings}, nil
 }
@@ -157,7 +164,9 @@ type parser struct {
 	inCube    bool
 	misplaced *stream.Diagnostic
 
-	queries []cnf.Query
+	// queries are those that OnQuery has not had. asked counts all, and askedClauses the clauses before the last.
+	queries             []cnf.Query
+	asked, askedClauses int
 
 	// shown are the variables of a projection. highestShown is the highest, counted from 1, and is on shownLine.
 	shown                   []cnf.Var
@@ -202,7 +211,7 @@ func (p *parser) nextWord() bool {
 }
 
 func (p *parser) parse() *stream.Diagnostic {
-	for p.misplaced == nil && p.nextWord() {
+	for p.misplaced == nil && p.handOver() && p.nextWord() {
 		if !p.inClause() {
 			p.firstLine = p.line
 		}
@@ -260,6 +269,8 @@ func (p *parser) started() bool {
 }
 
 func (p *parser) closeClause() {
+	// Without a header, no query can come.
+	p.blocks.prompt = p.blocks.prompt && p.syntax == queries
 	if p.wrapLine == 0 && p.lastLine != p.firstLine {
 		p.wrapLine = p.firstLine
 	}

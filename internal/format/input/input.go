@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psat-solver/psat/internal/aig"
+	"github.com/psat-solver/psat/internal/format/aiger"
 	"github.com/psat-solver/psat/internal/format/dimacs"
 	"github.com/psat-solver/psat/internal/format/opb"
 	"github.com/psat-solver/psat/internal/format/stream"
@@ -27,6 +29,7 @@ const (
 	KNF     Format = "knf"
 	CNFPlus Format = "cnf+"
 	GCNF    Format = "gcnf"
+	AIGER   Format = "aiger"
 )
 
 // ParseFormat reads the name of a format that the content may leave in doubt.
@@ -37,12 +40,14 @@ func ParseFormat(name string) (Format, error) {
 	return "", fmt.Errorf("expected %s, %s or %s", CNF, WCNF, OPB)
 }
 
-// A File has a Formula if it is CNF or GCNF, and otherwise a Problem.
+// A File has a Formula if it is CNF, GCNF or AIGER, and otherwise a Problem.
 type File struct {
 	dimacs.File
 	Format Format
 	// Names has the name of each variable of OPB, unless they are x1, x2 and so on.
 	Names []string
+	// Circuit is set for AIGER, and the Formula is its encoding.
+	Circuit *aig.Circuit
 }
 
 // Options are those of DIMACS, whose Syntax is for a file that turns out to be CNF.
@@ -72,6 +77,8 @@ func Read(r io.Reader, name string, options Options) (file File, err error) {
 	switch {
 	case err != nil:
 		return file, err
+	case file.Format == AIGER:
+		return readCircuit(text, name)
 	case file.Format == OPB:
 		read, err := opb.Read(text, name, opb.Options{Relaxed: options.Relaxed, Strict: options.Strict})
 		file.Problem, file.Names, file.Warnings = read.Problem, read.Names, read.Warnings
@@ -117,6 +124,8 @@ func formatOf(clues dimacs.Clues, name string) (Format, error) {
 	}
 	named := NamedFormat(name)
 	switch {
+	case aiger.Opens(clues.Foreign):
+		return AIGER, nil
 	case opb.Opens(clues.Foreign), named == OPB && (clues.Foreign != "" || clues.Either):
 		return OPB, nil
 	case named == WCNF && !clues.Headed:

@@ -4,11 +4,13 @@ package stream
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"strings"
+	"unicode/utf8"
 
 	"go.uber.org/atomic"
 	"golang.org/x/text/encoding/unicode"
@@ -60,7 +62,7 @@ func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error
 	}
 	for layers := range maxLayers {
 		buffered := bufio.NewReaderSize(r, bufferSize)
-		peeked, err := buffered.Peek(sniffSize)
+		peeked, err := peekHead(buffered)
 		head = string(peeked)
 		switch {
 		case errors.Is(err, io.EOF):
@@ -83,6 +85,20 @@ func decompress(r io.Reader) (_ io.Reader, head string, compressed bool, _ error
 		r = &decoder{r, c.name, source.MaxUnpacked}
 	}
 	return nil, "", false, errors.New("too many layers of compression")
+}
+
+// peekHead returns the first bytes, up to sniffSize. It waits for no more once it has a line of text, since the writer of
+// a pipe may be waiting for an answer to that.
+func peekHead(r *bufio.Reader) (head []byte, err error) {
+	for err == nil && len(head) < sniffSize {
+		if _, err = r.Peek(len(head) + 1); err == nil {
+			head, err = r.Peek(min(r.Buffered(), sniffSize))
+		}
+		if bytes.ContainsAny(head, "\r\n") && utf8.Valid(head) && !bytes.Contains(head, []byte{0}) {
+			break
+		}
+	}
+	return head, err
 }
 
 // Unpack copies a formula's text, without its compression.
