@@ -1,10 +1,12 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
+RUFF ?= ruff
+MYPY ?= mypy
 
 # The packages whose behaviour the tag "checked" changes.
-SEARCH = ./internal/cdcl ./internal/gauss ./internal/optimize ./internal/solver ./internal/testkit/fuzz ./worker ./portfolio
+SEARCH = ./internal/cdcl ./internal/gauss ./internal/optimize ./internal/propagator ./internal/solver ./internal/testkit/fuzz ./worker ./portfolio
 # The packages that run goroutines side by side.
-CONCURRENT = ./share ./internal/effort ./internal/simulate ./internal/clock ./internal/sys/memlimit ./internal/proof ./internal/check ./internal/sys/claim ./internal/checkpoint ./portfolio ./internal/testkit/fuzz ./internal/session ./internal/optimize .
+CONCURRENT = ./share ./internal/effort ./internal/simulate ./internal/clock ./internal/sys/memlimit ./internal/proof ./internal/check ./internal/sys/claim ./internal/checkpoint ./portfolio ./internal/testkit/fuzz ./internal/session ./internal/optimize ./internal/propagator ./internal/bmc .
 
 .PHONY: build install dist wheel python-test test race lint bench fuzz fuzz-readers lean ipasir ipasir-test slurm-test arm64-test record-counters compare-counters
 
@@ -64,7 +66,7 @@ arm64-test:
 # The race detector needs a C compiler, and cannot see into assembly.
 race:
 	$(GO) test -race -short -tags purego $(CONCURRENT)
-	$(GO) test -race -short -tags purego -run 'Pipeline|Blocks|Signals|LiveView|Killed' ./internal/format/dimacs ./cmd/psat
+	$(GO) test -race -short -tags purego -run 'Pipeline|Blocks|Signals|LiveView|Killed|OnAPipe' ./internal/format/dimacs ./cmd/psat
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "needs gofmt: $$unformatted"; exit 1; }
@@ -74,6 +76,7 @@ lint:
 	$(GOLANGCI_LINT) run ./...
 	$(GOLANGCI_LINT) run --build-tags checked,purego,ipasir,manual ./...
 	cd benchmarks && $(GO) vet ./... && $(GOLANGCI_LINT) run ./...
+	cd python && $(RUFF) format --check . && $(RUFF) check . && $(MYPY) psat tests benchmark.py
 
 bench:
 	$(GO) test -p 1 -run '^$$' -bench . ./...

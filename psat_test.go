@@ -229,3 +229,23 @@ func TestTheHighestVariable(t *testing.T) {
 		t.Error(err, failed)
 	}
 }
+
+// BenchmarkEasyCalls makes the calls of python/benchmark.py.
+func BenchmarkEasyCalls(b *testing.B) {
+	const chain = 1000
+	s, err := psat.New(psat.Options{})
+	for x := psat.Lit(1); x < chain && err == nil; x++ {
+		err = s.Add(-x, x+1)
+	}
+	for call := 0; b.Loop() && err == nil; call++ {
+		x := psat.Lit(1 + call*7%(chain-1))
+		if call%2 == 1 {
+			_, err = s.Solve(b.Context(), -x, x+1)
+		} else {
+			_, err = s.Solve(b.Context(), x, -chain)
+		}
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+}

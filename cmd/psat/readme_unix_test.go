@@ -33,6 +33,7 @@ func TestTheReadmesCommandsWork(t *testing.T) {
 	must(t, w.Close())
 	for name, text := range map[string]string{
 		"formula.cnf": formula, "formula.cnf.xz": packed.String(), "problem.opb": "min: 2 x1 ;\n", "sbatch": "#!/bin/sh\necho 7\n",
+		"design.aig": "aig 1 1 0 1 0\n0\n", "optimised.aig": "aig 1 1 0 1 0\n0\n",
 	} {
 		must(t, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o777))
 	}

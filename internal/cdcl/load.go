@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/psat-solver/psat/internal/cnf"
+	"github.com/psat-solver/psat/internal/effort"
 	"github.com/psat-solver/psat/internal/proof"
 	"github.com/psat-solver/psat/internal/sys/mem"
 )
@@ -416,4 +417,7 @@ func (e *Engine) Add(clause []cnf.Lit) { e.additions.push(clause, 0) }
 
 func (e *Engine) adding() bool { return !e.additions.empty() }
 
-func (e *Engine) addNext() { e.importClause(e.additions.pop()) }
+func (e *Engine) addNext() {
+	e.importClause(e.additions.pop())
+	e.reducer.paidAt = e.reducer.lastAt + effort.Ticks(len(e.arena.words))
+}

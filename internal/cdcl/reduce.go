@@ -17,6 +17,10 @@ import (
 // tiers adapt to the clauses that conflict analysis resolves.
 type reducer struct {
 	next effort.Count
+	// A reduction passes over all clauses that were added after a learnt one. A formula that grows from call to call may have
+	// millions, with few conflicts in between. So it also waits for paidAt, by which search has spent a tick on each word
+	// since lastAt.
+	lastAt, paidAt effort.Ticks
 	// rounds counts the reductions since the schedule began.
 	rounds effort.Count
 	// forgetting says that Forget asked for the next reduction, which then keeps only kept of its candidates.
@@ -91,7 +95,10 @@ func (e *Engine) SafeLearnt(clauses iter.Seq2[[]cnf.Lit, cnf.Header]) iter.Seq2[
 	}
 }
 
-func (e *Engine) reducing() bool { return e.stats.Conflicts >= e.reducer.next }
+func (e *Engine) reducing() bool {
+	r := &e.reducer
+	return e.stats.Conflicts >= r.next && (e.stats.Ticks >= r.paidAt || r.forced || r.forgetting)
+}
 
 // Forget drops all but about kept of the long learnt clauses, before the next decision, and restarts the schedule of
 // reductions. It is for a change to assumptions under which few learnt clauses are useful.
@@ -122,6 +129,7 @@ func (e *Engine) reduce() {
 	r := &e.reducer
 	e.stats.Reductions++
 	r.rounds++
+	r.lastAt = e.stats.Ticks
 	// A theory's reasons are garbage from the start.
 	if e.theory.Theory != nil {
 		e.backtrack(0)

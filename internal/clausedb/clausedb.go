@@ -10,6 +10,7 @@ package clausedb
 import (
 	"iter"
 	"math"
+	"math/rand/v2"
 
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/effort"
@@ -25,6 +26,8 @@ import (
 // or CollectGarbage.
 type DB struct {
 	Meter *effort.Meter
+	// Random, unless nil, draws what a technique is free to choose in a model.
+	Random *rand.Rand
 
 	// owner is nil in the database of a Part.
 	owner   Owner

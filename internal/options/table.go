@@ -48,7 +48,7 @@ type Effort struct {
 
 // BMC tunes bounded model checking.
 type BMC struct {
-	Width int `option:"4 2..6 most inputs of the look-up tables into which gates are merged"`
+	Width int `option:"6 2..6 most inputs of the look-up tables into which gates are merged"`
 }
 
 // Side tunes side solves.

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/psat-solver/psat"
 )
@@ -20,47 +21,52 @@ type job struct {
 	body body
 }
 
-// Run answers requests until in ends. That also ends a running request, so the server does not outlive its client. After
-// an error, a goroutine may be left reading.
-func Run(ctx context.Context, in io.Reader, out io.Writer) error {
-	jobs := make(chan job, 1)
-	var readErr error
-	go func() {
-		defer close(jobs)
-		readErr = receive(ctx, in, jobs)
-	}()
-	s := server{out: out}
-	for next := range jobs {
-		if answer := s.do(next); answer != nil {
-			if err := answer.writeTo(out); err != nil {
-				return err
-			}
-		}
-	}
-	return readErr
-}
-
-func receive(ctx context.Context, source io.Reader, jobs chan<- job) error {
+// Run answers requests until in ends. That also ends a running request, so the server does not outlive its client. It may
+// leave a goroutine reading.
+func Run(ctx context.Context, source io.Reader, out io.Writer) error {
 	const bufferSize = 1 << 16
-	in := bufio.NewReaderSize(source, bufferSize)
-	for {
-		if err := receiveUntilInterrupt(ctx, in, jobs); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-	}
-}
-
-func receiveUntilInterrupt(ctx context.Context, in *bufio.Reader, jobs chan<- job) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
+	in, s := bufio.NewReaderSize(source, bufferSize), server{out: out}
 	for {
 		kind, body, err := readMessage(in)
-		if err != nil || kind == interrupt {
+		switch {
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
 			return err
+		case kind == reset:
+			s.reset(&body)
+		case kind == add:
+			s.add(body.lits())
+		case kind == phases:
+			s.phases = body.lits()
+		case kind != interrupt:
+			watched, unwatch := watch(ctx, in)
+			if s.reply(job{watched, kind, body}).writeTo(out) != nil {
+				// The client has gone, and nobody is left to tell.
+				return nil
+			}
+			unwatch()
 		}
-		jobs <- job{ctx, kind, body}
+	}
+}
+
+// watch returns a context that ends when the client says anything more, which can only be an interrupt, or goes. It begins
+// to listen after a delay, since waking a second thread takes longer than an easy call. unwatch gives the input back, and
+// may wait for the next message to do so.
+func watch(ctx context.Context, in *bufio.Reader) (_ context.Context, unwatch func()) {
+	const delay = 10 * time.Millisecond
+	ctx, cancel := context.WithCancel(ctx)
+	heard := make(chan struct{})
+	listening := time.AfterFunc(delay, func() {
+		_, _ = in.Peek(1) // The next read meets any error again.
+		cancel()
+		close(heard)
+	})
+	return ctx, func() {
+		if !listening.Stop() {
+			<-heard
+		}
+		cancel()
 	}
 }
 
@@ -72,25 +78,14 @@ type server struct {
 	deferred error
 }
 
-// do returns nil for a request that has no reply.
-func (s *server) do(j job) message {
-	switch j.kind {
-	case reset:
-		s.reset(&j.body)
-	case add:
-		s.add(j.body.lits())
-	case phases:
-		s.phases = j.body.lits()
-	default:
-		answer, err := s.answer(j)
-		if errors.Is(err, psat.ErrMisuse) {
-			return append(newMessage(refused), err.Error()...)
-		} else if err != nil {
-			return append(newMessage(failed), err.Error()...)
-		}
-		return answer
+func (s *server) reply(j job) message {
+	answer, err := s.answer(j)
+	if errors.Is(err, psat.ErrMisuse) {
+		return append(newMessage(refused), err.Error()...)
+	} else if err != nil {
+		return append(newMessage(failed), err.Error()...)
 	}
-	return nil
+	return answer
 }
 
 func (s *server) reset(b *body) {

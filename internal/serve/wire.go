@@ -3,7 +3,6 @@ package serve
 import (
 	"bufio"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 
@@ -67,7 +66,8 @@ func readMessage(in *bufio.Reader) (request, body, error) {
 	}
 	bytes := make([]byte, order.Uint32(header[4:]))
 	if _, err := io.ReadFull(in, bytes); err != nil {
-		return 0, body{}, errors.Join(io.ErrUnexpectedEOF, err)
+		// The client has died while it wrote.
+		return 0, body{}, io.EOF
 	}
 	return kind, body{bytes}, nil
 }

@@ -199,3 +199,31 @@ func TestPartsAreSwept(t *testing.T) {
 		t.Errorf("sweeping found only %d units and equivalences in parts", found)
 	}
 }
+
+func TestSimplifyKeepsTheModelsOverTheKeptVariables(t *testing.T) {
+	t.Parallel()
+	removed := 0
+	for seed := range seeds(400) {
+		random := testkit.Rand(seed)
+		f := testkit.Pick(random, testkit.Formula(random, 14), gen.Structured(random, 4, 8), gen.Parities(random, 12, 3, 2, false))
+		kept := gen.RandomClause(random, f.Vars()+1, random.IntN(5))
+		f.Declare(f.Vars() + 1)
+		ctx := testkit.Countdown(t.Context(), testkit.Pick(random, 1<<30, 1<<30, random.IntN(100)))
+		set := testkit.Techniques(random) &^ inprocess.With(inprocess.NeedsWholeInput)
+		simplified, _ := solver.Simplify(ctx, f, append([]cnf.Lit{}, kept...), set, testkit.Tuning(random), true)
+		result := simplified.External(f.Vars())
+		removed += max(0, f.UsedVars()-simplified.Vars())
+		for values := range 1 << len(kept) {
+			var assumed []cnf.Lit
+			for i, l := range kept {
+				assumed = append(assumed, l^cnf.Lit(values>>i&1))
+			}
+			if result.Vars() != f.Vars() || testkit.Satisfiable(result, assumed...) != testkit.Satisfiable(f, assumed...) {
+				t.Fatalf("seed %d: %v should have a model: %v", seed, assumed, testkit.Satisfiable(f, assumed...))
+			}
+		}
+	}
+	if removed < seeds(400) {
+		t.Errorf("only %d variables were removed", removed)
+	}
+}

@@ -139,6 +139,7 @@ func New(ctx context.Context, start *Snapshot, config Config, log *proof.Buffer)
 	}
 	s.meter.SetSync(config.Sync)
 	s.db = clausedb.New(engine, engine.Vars(), start.Origin, log, &s.meter)
+	s.db.Random = s.random
 	if config.Incremental {
 		s.db.ForbidNewVars()
 	}

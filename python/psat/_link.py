@@ -115,13 +115,18 @@ class Link:
                 process.kill()
 
     def close(self) -> None:
-        """Give up the process."""
-        if not self._busy.acquire(blocking=False):
+        """Give up the process, or raise an error if it is in use."""
+        if self._busy.locked():
             raise SolverError("another call on this solver has not returned")
-        process, self._process = self._process, None
-        self._busy.release()
-        if process is not None:
-            release(process, small=len(self.clauses) < _SMALL_LITERALS and self.seconds < _SMALL_SECONDS)
+        self.release()
+
+    def release(self) -> None:
+        """Give up the process, unless it is in use. A daemon thread may use it until Python ends."""
+        if self._busy.acquire(blocking=False):
+            process, self._process = self._process, None
+            self._busy.release()
+            if process is not None:
+                release(process, small=len(self.clauses) < _SMALL_LITERALS and self.seconds < _SMALL_SECONDS)
 
 
 _all: weakref.WeakSet[Link] = weakref.WeakSet()

@@ -154,6 +154,8 @@ def release(process: Process, *, small: bool) -> None:
 
 @atexit.register
 def _forget_all() -> None:
+    while _spare:
+        _spare.pop().kill()
     for process in list(_all):
         process.forget()
 

@@ -52,7 +52,7 @@ def _budget(budget: int) -> int:
 class Solver:
     """An incremental SAT solver. A literal is a variable's number, or its negative.
 
-    ``name`` and ``incr`` are accepted for PySAT's sake, and ``use_timer`` is always on.
+    ``name``, ``incr`` and ``warm_start`` are accepted for PySAT's sake, and ``use_timer`` is always on.
     ``threads`` is the number of workers in a hard call. By default that is ``PSAT_THREADS``, or
     else all cores. With ``random_phases`` each solve and each ``seed`` gives another model.
 
@@ -67,6 +67,8 @@ class Solver:
         use_timer: bool = False,
         *,
         incr: bool = False,
+        warm_start: bool = False,
+        with_proof: bool = False,
         threads: int | None = None,
         seed: int = 0,
         deterministic: bool = False,
@@ -74,6 +76,8 @@ class Solver:
     ) -> None:
         if not isinstance(name, str):
             raise TypeError("the first argument is a solver's name; pass clauses as bootstrap_with")
+        if with_proof:
+            raise NotImplementedError("the Python package writes no proof; the psat command does")
         if threads is not None and not 1 <= operator.index(threads) <= _MAX_THREADS:
             raise ValueError(f"threads is {threads}; expected 1 to {_MAX_THREADS}")
         if not 0 <= operator.index(seed) < 2**64:
@@ -94,7 +98,7 @@ class Solver:
 
     def _connect(self, link: Link) -> None:
         self._open: Link | None = link
-        weakref.finalize(self, link.close).atexit = False
+        weakref.finalize(self, link.release)
 
     @property
     def _link(self) -> Link:

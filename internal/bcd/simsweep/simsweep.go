@@ -4,6 +4,7 @@
 package simsweep
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -89,7 +90,7 @@ func (s Sweeper) Run(db *clausedb.DB) (outcome effort.Outcome) {
 	}
 	var p *prover
 	db.Meter.RunBounded(func(meter *effort.Meter) {
-		p = s.simulate(meter)
+		p = s.simulate(cmp.Or(db.Random, rand.New(rand.NewPCG(0, 5))), meter)
 		if p != nil && s.promising(p) {
 			outcome.Tried = s.sweep(db, p)
 		}
@@ -115,12 +116,12 @@ func (s Sweeper) Run(db *clausedb.DB) (outcome effort.Outcome) {
 }
 
 // simulate returns a prover with its candidates, or nil if the rest is too large or the meter stops.
-func (s Sweeper) simulate(meter *effort.Meter) *prover {
+func (s Sweeper) simulate(random *rand.Rand, meter *effort.Meter) *prover {
 	large, rest, ok := s.split(meter)
 	if !ok {
 		return nil
 	}
-	p := newProver(large, bcd.Set{Formula: new(cnf.Formula)}, rand.New(rand.NewPCG(0, 5)), meter)
+	p := newProver(large, bcd.Set{Formula: new(cnf.Formula)}, random, meter)
 	p.goal = rest
 	p.simulate(s.tuning.Batches)
 	meter.Pause()

@@ -122,12 +122,17 @@ func (m *matrix) contradiction() (fact, bool) {
 	return fact{}, false
 }
 
-// solution returns a solution of the rows. It needs a complete elimination.
-func (m *matrix) solution() (model cnf.Model) {
+// solution sets each row's first variable, so that the row holds with the values of the others. Elimination must be complete.
+func (m *matrix) solution(model cnf.Model) cnf.Model {
 	for i, r := range m.bits {
-		for _, column := range r[:m.width].first(1) {
-			model.Set(m.vars[column].Lit(m.odd[i]))
+		columns, odd := r[:m.width].first(len(m.vars)), m.odd[i]
+		if len(columns) == 0 {
+			continue
 		}
+		for _, column := range columns[1:] {
+			odd = odd != model.Holds(m.vars[column].Pos())
+		}
+		model.Set(m.vars[columns[0]].Lit(odd))
 	}
 	return model
 }

@@ -133,8 +133,8 @@ func without[T any](items []T, gone []bool) []T {
 	return kept
 }
 
-// extend turns a solution of the rows into one of all constraints, with a literal for each variable. Free variables are
-// false.
+// extend turns a solution of the rows into one of all constraints, with a literal for each variable. Free variables keep
+// their values.
 func (y *system) extend(model cnf.Model) []cnf.Lit {
 	for _, p := range slices.Backward(y.deferred) {
 		wrong := p.odd

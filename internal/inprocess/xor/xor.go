@@ -66,7 +66,11 @@ func Run(db *clausedb.DB, tuning *options.Values) (result effort.Outcome) {
 		return result
 	}
 	if complete && dominant {
-		for _, l := range y.extend(m.solution()) {
+		var free cnf.Model
+		for x := cnf.Var(0); db.Random != nil && int(x) < db.Vars(); x++ {
+			free.Set(x.Lit(db.Random.IntN(2) == 0))
+		}
+		for _, l := range y.extend(m.solution(free)) {
 			db.SetPhase(l)
 		}
 		if found.explained == all.clauses {

@@ -86,7 +86,17 @@ func Draw(seed int) Case {
 	for i := range c.Calls {
 		c.Calls[i].Shortage = testkit.Pick(random, 0, 0, 0, 1+random.IntN(30))
 	}
+	c.drawSteering(random)
 	return c
+}
+
+func (c *Case) drawSteering(random *rand.Rand) {
+	c.Settings.RandomPhases = random.IntN(8) == 0
+	for i := range c.Calls {
+		if random.IntN(6) == 0 {
+			c.Calls[i].Order = gen.RandomClause(random, c.Formula().UsedVars()+2, 1+random.IntN(12))
+		}
+	}
 }
 
 func (c *Case) drawModes(random *rand.Rand) {
