@@ -44,7 +44,9 @@ type sideSolver struct {
 
 // newSideSolver is given the resolved configuration, before its options are scaled.
 func newSideSolver(c Config) sideSolver {
-	if c.sideTechniques&inprocess.With(inprocess.Structural) == 0 {
+	// XOR reasoning finds one model for the main portfolio, and random phases ask for a new one in each call.
+	drawsAgain := c.Modes.Has(RandomPhases) && c.sideTechniques != 0 && c.Techniques.Has(inprocess.XOR)
+	if c.sideTechniques&inprocess.With(inprocess.Structural) == 0 && !drawsAgain {
 		return sideSolver{}
 	}
 	config := Config{
@@ -151,6 +153,9 @@ func (s *Solver) beginSide(ctx context.Context, call worker.Call) (worker.Result
 	}
 	config := s.side.config
 	config.Threads, config.Mix = s.threads, config.Mix[:min(len(config.Mix), s.threads)]
+	if config.RandomPhases {
+		config.Seed += uint64(s.calls) << 32
+	}
 	if err := s.beginSideProof(f, &config); err != nil {
 		return worker.NoAnswer(), err
 	}
@@ -195,13 +200,16 @@ func (s *Solver) probe(ctx context.Context, call worker.Call) (worker.Result, er
 	call.Ticks = effort.AtMost[effort.Ticks](1)
 	probing, giveUp := context.WithCancel(ctx)
 	defer giveUp()
+	lastStructural := inprocess.Symmetry
+	if !current.config.Techniques.Has(lastStructural) {
+		lastStructural = inprocess.XOR
+	}
 	judged, poll := false, call.Listener.Poll
 	call.Listener.Poll = func() {
 		if poll != nil {
 			poll()
 		}
-		// Symmetry breaking is the last of the structural passes.
-		if stats := current.workers[0].Report().Simplifying; stats.Techniques[inprocess.Symmetry].Runs > 0 && !judged {
+		if stats := current.workers[0].Report().Simplifying; stats.Techniques[lastStructural].Runs > 0 && !judged {
 			judged = true
 			if !current.hasStructure(probing, stats) {
 				giveUp()

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"runtime/cgo"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/psat-solver/psat/internal/cnf"
@@ -49,7 +50,7 @@ func appendLits(lits []cnf.Lit, b *C.struct_buffer) []cnf.Lit {
 	return lits
 }
 
-func fail(err error) { C.psat_fail(C.CString(err.Error())) }
+func fail(err error) { C.psat_fail(C.CString(strings.TrimPrefix(err.Error(), "psat: "))) }
 
 // catchUp makes a session for the present propagator, if any, and takes the variables that it is to observe.
 func (s *solver) catchUp(c *C.struct_solver) {
