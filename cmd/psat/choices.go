@@ -283,7 +283,10 @@ func applyDefaults(flags *pflag.FlagSet, words []string) error {
 		if flag.Name == "threads" && overridden["methods"] || flag.Name == "methods" && overridden["threads"] {
 			return nil
 		}
-		if overridden[flag.Name] && flag.Name != "set" {
+		if flags.Lookup(flag.Name) == nil && (flag.Name == "certify" || flag.Name == "proof") {
+			return fmt.Errorf("this command has no --%s", flag.Name)
+		}
+		if flags.Lookup(flag.Name) == nil || overridden[flag.Name] && flag.Name != "set" {
 			return nil
 		}
 		return flags.Set(flag.Name, value)

@@ -9,6 +9,7 @@ import (
 	"github.com/psat-solver/psat/internal/aig"
 	"github.com/psat-solver/psat/internal/cnf"
 	"github.com/psat-solver/psat/internal/inprocess"
+	"github.com/psat-solver/psat/internal/options"
 	"github.com/psat-solver/psat/internal/session"
 	"github.com/psat-solver/psat/internal/testkit"
 	"github.com/psat-solver/psat/portfolio"
@@ -79,8 +80,11 @@ func TestMitersAgainstBruteForceWithTheirGatesHandedToSweeping(t *testing.T) {
 		if err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
+		// Without a budget, sweeping finds nothing unless it is told the gates.
+		tuning := testkit.Tuning(random)
+		tuning.Efforts[inprocess.SimSweep] = options.Effort{}
 		s := session.New(f, session.Config{Proof: session.Proof{Certify: true}, Solver: portfolio.Config{
-			Threads: 1 + seed%2, Modes: portfolio.OneShot, Techniques: testkit.Techniques(random) | inprocess.SetOf(inprocess.SimSweep), Tuning: testkit.Tuning(random),
+			Threads: 1 + seed%2, Modes: portfolio.OneShot, Techniques: testkit.Techniques(random) | inprocess.SetOf(inprocess.SimSweep), Tuning: tuning,
 		}})
 		result, err := s.Solve(t.Context(), worker.Call{})
 		if err != nil || (result.Verdict == cnf.Satisfiable) != differs {

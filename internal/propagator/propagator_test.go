@@ -1,10 +1,12 @@
 package propagator_test
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"go.uber.org/atomic"
 
@@ -231,7 +233,10 @@ func runCase(t *testing.T, seed int, counts *tally, verdicts map[cnf.Verdict]int
 		}
 		call.Assumptions = gen.RandomClause(random, whole.Vars(), random.IntN(4))
 		call.Ticks = testkit.Pick(random, effort.Limit[effort.Ticks]{}, effort.Limit[effort.Ticks]{}, effort.AtMost(effort.Ticks(random.IntN(3000))))
-		result, err := s.Run(t.Context(), call)
+		// A call that ends in the middle of a round leaves the engine without its clauses.
+		ctx, cancel := context.WithTimeout(t.Context(), testkit.Pick(random, time.Hour, time.Hour, time.Duration(random.IntN(int(time.Millisecond/3)))))
+		result, err := s.Run(ctx, call)
+		cancel()
 		verdicts[result.Verdict]++
 		switch {
 		case err != nil:
