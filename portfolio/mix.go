@@ -56,9 +56,8 @@ func (c *Config) diversify(id, serial int) (worker.Strategy, cdcl.Options) {
 	if exact || c.Threads == 1 {
 		p.modes = [...]cdcl.Modes{cdcl.FocusedFirst, cdcl.StableFirst}[id%2]
 	}
-	const goldenRatio = 0x9e3779b97f4a7c15
 	return p.strategy, cdcl.Options{
-		Seed:            c.Seed + uint64(serial)*goldenRatio,
+		Seed:            c.SeedOf(serial),
 		Modes:           p.modes,
 		FocusedRestarts: p.focused,
 		StableRestarts:  p.stable,
@@ -127,4 +126,10 @@ func (c *Config) firstSampler() int {
 		return spare
 	}
 	return 0
+}
+
+// SeedOf returns the seed of the worker with a serial number. The seeds of neighbours are far apart.
+func (c *Config) SeedOf(serial int) uint64 {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return c.Seed + uint64(serial)*goldenRatio
 }

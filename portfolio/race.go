@@ -160,28 +160,36 @@ func (s *Solver) runAlone(ctx context.Context, limited worker.Call, rest *worker
 	return worker.NoAnswer(), limited.SearchOnly && (ctx.Err() != nil || rest.Conflicts.Reached() || rest.Ticks.Reached()), nil
 }
 
-// run runs one worker, and turns its panic into an error.
+// run runs one worker.
 func (s *Solver) run(ctx context.Context, id int, call worker.Call) (result worker.Result, err error) {
+	err = s.config.AsWorker(id, func() (err error) {
+		result, err = s.workers[id].Run(ctx, call)
+		result.Winner = id
+		return err
+	})
+	return result, err
+}
+
+// AsWorker does a worker's work on the CPU that it is pinned to, if any, and turns its panic into an error.
+func (c *Config) AsWorker(id int, work func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			switch known, _ := cause.(error); {
 			case errors.Is(known, mem.ErrTooLarge) || errors.Is(known, propagator.ErrBroken):
 				err = known
-			case s.config.Propagators != nil:
+			case c.Propagators != nil:
 				err = fmt.Errorf("%w: panic in worker %d: %v\n%s", propagator.ErrBroken, id, cause, debug.Stack())
 			default:
 				err = fmt.Errorf("internal error in worker %d: %v\n%s", id, cause, debug.Stack())
 			}
 		}
 	}()
-	if pins := s.config.Pins; len(pins) > 0 {
-		release, err := cores.Pin(pins[id%len(pins)])
+	if len(c.Pins) > 0 {
+		release, err := cores.Pin(c.Pins[id%len(c.Pins)])
 		if err != nil {
-			return result, err
+			return err
 		}
 		defer release()
 	}
-	result, err = s.workers[id].Run(ctx, call)
-	result.Winner = id
-	return result, err
+	return work()
 }

@@ -18,7 +18,6 @@ import (
 	"github.com/psat-solver/psat/internal/format/aiger"
 	"github.com/psat-solver/psat/internal/format/answer"
 	"github.com/psat-solver/psat/internal/output"
-	"github.com/psat-solver/psat/internal/report/profiling"
 	"github.com/psat-solver/psat/worker"
 )
 
@@ -65,11 +64,7 @@ Exit status: 10 if there is a counterexample, 0 if none was found, 1 error.`,
 }
 
 func (r *bmcRun) check(ctx context.Context) (exitCode, error) {
-	err := r.checkOutputs(output.File{What: "the witness", Path: r.witnessPath})
-	if err == nil {
-		r.endProfile, err = profiling.Start(r.profile, r.profileDir)
-	}
-	if err != nil {
+	if err := r.prepareOutputs(output.File{What: "the witness", Path: r.witnessPath}); err != nil {
 		return exitError, err
 	}
 	r.watchdog.SetFallback(r.fallback(func(out *answer.Printer, fault error) (exitCode, error) {
@@ -88,11 +83,9 @@ func (r *bmcRun) check(ctx context.Context) (exitCode, error) {
 func (r *bmcRun) unroll(ctx context.Context, c *aig.Circuit) (bmc.Result, error) {
 	r.out.Comment("read %d inputs, %d latches, %d gates, %d properties and %d constraints in %.3f seconds",
 		c.Inputs(), len(c.Latches), c.Size(), len(c.Properties()), len(c.Constraints), time.Since(r.start).Seconds())
-	config := r.config(0)
-	config.Solver.Memory = r.limiter
 	var printed time.Time
 	result, err := bmc.Check(ctx, c, bmc.Config{
-		Session: config, Depth: r.depth, Call: worker.Call{Conflicts: r.conflicts, Ticks: r.ticks},
+		Session: r.limitedConfig(0), Depth: r.depth, Call: worker.Call{Conflicts: r.conflicts, Ticks: r.ticks},
 		Safe: func(step bmc.Step) {
 			r.safeSteps.Store(int64(step) + 1)
 			if time.Since(printed) >= r.pause() {

@@ -60,9 +60,7 @@ func (r *run) findCore(ctx context.Context) (exitCode, error) {
 	case file.Formula == nil:
 		return exitError, stoppedWhile(ctx, "reading")
 	}
-	config := r.config(0)
-	config.Solver.Memory = r.limiter
-	result, err := mus.Find(ctx, file.Formula, file.Groups, config)
+	result, err := mus.Find(ctx, file.Formula, file.Groups, r.limitedConfig(0))
 	if err != nil {
 		return exitError, err
 	}

@@ -130,7 +130,7 @@ func (o *choices) declareWorkers(flags *pflag.FlagSet) {
 	c := &o.solver
 	flags.Func("workers", "run one worker for each strategy in this `LIST`: "+worker.FormatMix(worker.Strategies()), parseInto(&c.Mix, worker.ParseMix))
 	flags.Func("methods", "for MaxSAT and pseudo-Boolean problems, run one worker for each method in this `LIST`: "+
-		"core,branch,lookahead,lp,improve,walk", parseInto(&o.methods, optimize.ParseMethods))
+		optimize.FormatMethods(optimize.Methods()), parseInto(&o.methods, optimize.ParseMethods))
 	flags.Func("seed", "vary the search by the number `N` (default 0)", parseInto(&c.Seed, func(text string) (uint64, error) { return parseCount(text, 64) }))
 	flags.BoolVar(&c.Deterministic, "deterministic", false, "make the same run every time, for one seed and number of workers")
 	flags.BoolVar(&o.pin, "pin", false, "keep each worker on one processor (Linux)")

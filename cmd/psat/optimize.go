@@ -36,7 +36,7 @@ type optimization struct {
 }
 
 func (r *run) optimize(ctx context.Context, file *input.File) (_ exitCode, err error) {
-	config := r.config(portfolio.Sums)
+	config := r.limitedConfig(portfolio.Sums)
 	// The journal has only bounds, so --certify keeps no proof in it.
 	config.Journal.Proofs = false
 	resolved, _, err := config.Resolve()
@@ -49,7 +49,6 @@ func (r *run) optimize(ctx context.Context, file *input.File) (_ exitCode, err e
 	resolved.Threads = cmp.Or(len(r.methods), resolved.Threads)
 	r.printSettings(resolved)
 	o := &optimization{run: r, file: file}
-	config.Solver.Memory = r.limiter
 	config.Observer.Checking = func(*check.Progress) func(*check.Certificate) { return o.printCertificate }
 	o.optimizer = optimize.New(file.Problem, optimize.Config{
 		Session: config, Methods: r.methods, Conflicts: r.conflicts, Ticks: r.ticks,

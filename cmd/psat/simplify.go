@@ -142,11 +142,14 @@ func (r *simplification) simplify(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	f, m := simplified.Formula, mapfile.Of(r.formula, simplified)
+	f := simplified.Formula
+	var m *mapfile.Map
 	var remarks []string
 	if r.keeps {
 		f, m = simplified.External(r.formula.Vars()), mapfile.SameVariables(r.formula, simplified.Stack.Entries())
 		remarks = append(remarks, "ind "+strings.TrimSpace(string(cnf.AppendClause(nil, r.kept, nil))))
+	} else {
+		m = mapfile.Of(r.formula, simplified)
 	}
 	if err := writeFiles("the result", output.Of(r.mapPath, m.Write), output.Simplified.Formula(r.outPath, f, remarks...)); err != nil {
 		return err

@@ -68,10 +68,7 @@ type run struct {
 // failure.
 func (r *run) solve(ctx context.Context) (exitCode, error) {
 	r.result = worker.NoAnswer()
-	err := r.checkOutputs()
-	if err == nil {
-		r.endProfile, err = profiling.Start(r.profile, r.profileDir)
-	}
+	err := r.prepareOutputs()
 	if err != nil {
 		return exitError, err
 	}
@@ -97,10 +94,25 @@ func (r *run) solve(ctx context.Context) (exitCode, error) {
 	return r.conclude(ctx, err)
 }
 
-// newSession returns a session on the formula, under the memory limit.
-func (r *run) newSession(modes portfolio.Mode, observer session.Observer) *session.Session {
+// prepareOutputs checks the outputs, the given ones too, and starts any profile.
+func (r *run) prepareOutputs(files ...output.File) error {
+	err := r.checkOutputs(files...)
+	if err == nil {
+		r.endProfile, err = profiling.Start(r.profile, r.profileDir)
+	}
+	return err
+}
+
+// limitedConfig returns the configuration that the flags imply, under the memory limit.
+func (r *run) limitedConfig(modes portfolio.Mode) session.Config {
 	config := r.config(modes)
 	config.Solver.Memory = r.limiter
+	return config
+}
+
+// newSession returns a session on the formula.
+func (r *run) newSession(modes portfolio.Mode, observer session.Observer) *session.Session {
+	config := r.limitedConfig(modes)
 	config.Observer = observer
 	return session.New(r.formula, config)
 }

@@ -77,7 +77,16 @@ func (c *Circuit) Count(kind PortKind) int {
 
 // Wires returns the outputs, the bad states or the constraints. It is nil for any other kind.
 func (c *Circuit) Wires(kind PortKind) []Lit {
-	return map[PortKind][]Lit{OutputPort: c.Outputs, BadPort: c.Bad, ConstraintPort: c.Constraints}[kind]
+	switch kind {
+	case OutputPort:
+		return c.Outputs
+	case BadPort:
+		return c.Bad
+	case ConstraintPort:
+		return c.Constraints
+	default:
+		return nil
+	}
 }
 
 // Name returns a port's name, or one such as i0, as one word of ASCII that does not begin with a minus sign. Any other

@@ -1,6 +1,7 @@
 package aig
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -34,11 +35,8 @@ func Miter(a, b *Circuit) (miter *Circuit, remarks []string, _ error) {
 		wires := a.Wires(kind)
 		for i, wire := range b.Wires(kind) {
 			partner := matchings[kind].inFirst(i)
-			if name := firstName(a, Port{kind, partner}, b, Port{kind, i}); name != "" {
-				miter.Names[Port{OutputPort, len(miter.Outputs)}] = name
-			} else {
-				miter.Names[Port{OutputPort, len(miter.Outputs)}] = a.Name(Port{kind, partner})
-			}
+			port := Port{kind, partner}
+			miter.Names[Port{OutputPort, len(miter.Outputs)}] = cmp.Or(a.Names[port], b.Names[Port{kind, i}], a.Name(port))
 			miter.Outputs = append(miter.Outputs, miter.Xor(inA(wires[partner]), inB(wire)))
 		}
 	}
@@ -51,14 +49,6 @@ func Miter(a, b *Circuit) (miter *Circuit, remarks []string, _ error) {
 	miter.nameInputs(b, matchings[InputPort])
 	miter.nameInputs(a, nil)
 	return miter, remarks, miter.Err()
-}
-
-// firstName returns the name that a has for its port, or else b's, which may be empty too.
-func firstName(a *Circuit, inA Port, b *Circuit, inB Port) string {
-	if name, named := a.Names[inA]; named {
-		return name
-	}
-	return b.Names[inB]
 }
 
 func (c *Circuit) nameInputs(after *Circuit, m matching) {

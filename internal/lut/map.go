@@ -24,10 +24,10 @@ type LUT struct {
 	Cut
 }
 
-// A candidate is a cut with its cost, and its area flow: that cost, and its share of what its leaves cost.
+// A candidate is a cut with its area flow: its own cost, and its share of what its leaves cost.
 type candidate struct {
 	Cut
-	cost, flow float32
+	flow float32
 }
 
 // A mapper chooses a cut for each gate, by priority cuts and area flow. Mishchenko, Cho, Chatterjee and Brayton,
@@ -119,7 +119,7 @@ func (m *mapper) conjoin(a, b *Cut, gate aig.Gate) (cut Cut, fits bool) {
 		}
 	}
 	cut.Table = a.spread(&cut, gate[0].Inverted()) & b.spread(&cut, gate[1].Inverted())
-	cut.Table, cut.size = Compact(cut.Table, cut.Leaves())
+	cut.Table, cut.size = compact(cut.Table, cut.Leaves())
 	return cut, true
 }
 
@@ -138,8 +138,8 @@ func (c *Cut) spread(over *Cut, inverted bool) Table {
 	return t
 }
 
-// Compact moves the inputs that a table depends on to the front, and clears the others. It returns how many are left.
-func Compact[T any](t Table, inputs []T) (_ Table, size uint8) {
+// compact moves the inputs that a table depends on to the front, and clears the others. It returns how many are left.
+func compact(t Table, inputs []aig.Node) (_ Table, size uint8) {
 	for i, input := range inputs {
 		if !t.DependsOn(i) {
 			continue
@@ -160,9 +160,8 @@ func (m *mapper) rate(cut Cut) candidate {
 	c := candidate{Cut: cut}
 	if cut.size > 1 {
 		cover := m.covers.Of(cut.Table)
-		c.cost = float32(variableCost + len(cover[0]) + len(cover[1]))
+		c.flow = float32(variableCost + len(cover[0]) + len(cover[1]))
 	}
-	c.flow = c.cost
 	for _, leaf := range cut.Leaves() {
 		if m.graph.IsGate(leaf) {
 			c.flow += m.cuts[leaf][0].flow / max(1, m.fanouts[leaf])

@@ -74,7 +74,7 @@ func normalize(t Table, inputs []aig.Lit) (cut Cut) {
 			cut.leaves[i] = l.Node()
 		}
 	}
-	t, cut.size = Compact(t, cut.leaves[:len(inputs)])
+	t, cut.size = compact(t, cut.leaves[:len(inputs)])
 	for i := 1; i < int(cut.size); i++ {
 		for j := i; j > 0 && cut.leaves[j-1] > cut.leaves[j]; j-- {
 			cut.leaves[j-1], cut.leaves[j] = cut.leaves[j], cut.leaves[j-1]

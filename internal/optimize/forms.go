@@ -61,14 +61,6 @@ func newForms(ctx context.Context, linear *pb.Linear, tuning options.Encode) *fo
 	return f
 }
 
-func (f *forms) valuesOfEncoded(model cnf.Model) pb.Values {
-	values := make(pb.Values, f.Vars)
-	for v := range values {
-		values[v] = model.Holds(cnf.Var(v).Pos())
-	}
-	return values
-}
-
 // refutedByCounting gives the cardinality constraints to cardinality reasoning as they are, so that it need not recover
 // them from an encoding.
 func (f *forms) refutedByCounting(ctx context.Context, config *portfolio.Config) bool {

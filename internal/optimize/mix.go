@@ -30,6 +30,15 @@ const (
 // Methods lists them all.
 func Methods() []Method { return []Method{Core, Branch, Lookahead, LP, Improve, Walk} }
 
+// FormatMethods is the inverse of ParseMethods.
+func FormatMethods(methods []Method) string {
+	names := make([]string, len(methods))
+	for i, method := range methods {
+		names[i] = string(method)
+	}
+	return strings.Join(names, ",")
+}
+
 // ParseMethods reads methods separated by commas.
 func ParseMethods(list string) (methods []Method, err error) {
 	for name := range strings.SplitSeq(list, ",") {
@@ -80,10 +89,9 @@ func (m *member) add(method Method) {
 
 // engineOptions vary with the worker's number.
 func (m *member) engineOptions() cdcl.Options {
-	const goldenRatio = 0x9e3779b97f4a7c15
 	config := &m.team.config
 	options := cdcl.DefaultOptions()
-	options.Seed, options.Tuning = config.Seed+uint64(m.id)*goldenRatio, config.Tuning.Search
+	options.Seed, options.Tuning = config.SeedOf(m.id), config.Tuning.Search
 	options.Phase = cdcl.PhaseFalse
 	options.Modes = [...]cdcl.Modes{cdcl.FocusedFirst, cdcl.StableFirst, cdcl.FocusedOnly}[m.id/2%3]
 	options.FocusedOrder = cdcl.EVSIDS

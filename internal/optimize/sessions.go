@@ -64,7 +64,7 @@ func (o *Optimizer) seekModel(ctx context.Context, turn effort.Ticks) error {
 		o.known.infeasible = result.Verdict == cnf.Unsatisfiable
 		return err
 	}
-	return o.adopt(o.forms.valuesOfEncoded(result.Model))
+	return o.adopt(pb.FirstValues(result.Model, o.forms.Vars))
 }
 
 var errContradiction = errors.New("internal error: the check of the answer has found a better model")

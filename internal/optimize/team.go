@@ -2,9 +2,6 @@ package optimize
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -13,8 +10,6 @@ import (
 
 	"github.com/psat-solver/psat/internal/clock"
 	"github.com/psat-solver/psat/internal/effort"
-	"github.com/psat-solver/psat/internal/sys/cores"
-	"github.com/psat-solver/psat/internal/sys/mem"
 	"github.com/psat-solver/psat/internal/sys/memlimit"
 	"github.com/psat-solver/psat/portfolio"
 	"github.com/psat-solver/psat/share"
@@ -67,7 +62,7 @@ func (t *team) run(ctx context.Context, workers int, turn effort.Ticks) (limited
 	defer func() { cancel(); _ = group.Wait() }()
 	for _, m := range t.members {
 		group.Go(func() error {
-			err := t.guard(ctx, m, turn)
+			err := t.config.AsWorker(m.id, func() error { return m.run(ctx, turn) })
 			// In deterministic mode the workers stop by themselves, at a time on their clocks that repeats.
 			if err != nil || t.group == nil && m.closed() {
 				cancel()
@@ -131,27 +126,6 @@ func (t *team) startClocks() {
 		clocks = append(clocks, m.clock)
 	}
 	t.group.Start(clocks)
-}
-
-// guard runs one worker, and turns its panic into an error.
-func (t *team) guard(ctx context.Context, m *member, turn effort.Ticks) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			if limit, ok := cause.(error); ok && errors.Is(limit, mem.ErrTooLarge) {
-				err = limit
-			} else {
-				err = fmt.Errorf("internal error in worker %d: %v\n%s", m.id, cause, debug.Stack())
-			}
-		}
-	}()
-	if pins := t.config.Pins; len(pins) > 0 {
-		release, err := cores.Pin(pins[m.id%len(pins)])
-		if err != nil {
-			return err
-		}
-		defer release()
-	}
-	return m.run(ctx, turn)
 }
 
 // reports needs the owner's mutex. A nil team has none.

@@ -204,6 +204,15 @@ func (l *Linear) Cost(value Weight) Weight { return l.sign()*value - l.offset }
 // Values give each variable of a Linear a value.
 type Values []bool
 
+// FirstValues returns the values of a model's first variables. In a model of an encoding, those are the Linear's.
+func FirstValues(model cnf.Model, vars int) Values {
+	values := make(Values, vars)
+	for v := range values {
+		values[v] = model.Holds(cnf.Var(v).Pos())
+	}
+	return values
+}
+
 // Holds reports whether l is true.
 func (v Values) Holds(l cnf.Lit) bool { return v[l.Var()] != l.Negated() }
 

@@ -114,9 +114,8 @@ type Solver struct {
 	// declared counts the input's variables, used or not.
 	declared cnf.Var
 	frozen
-	// bridge is nil without a user propagator, and random without Config.RandomPhases.
+	// bridge is nil without a user propagator.
 	bridge  *propagator.Bridge
-	random  *rand.Rand
 	scratch []cnf.Lit
 
 	restored effort.Count
@@ -134,12 +133,11 @@ func New(ctx context.Context, start *Snapshot, config Config, log *proof.Buffer)
 		engine: engine, period: config.Tuning.Inprocess.Period, publish: config.Publish, proof: log, snapshot: start,
 		incremental: config.Incremental, through: start.Through,
 	}
-	if config.RandomPhases {
-		s.random = rand.New(rand.NewPCG(config.Search.Seed, 1))
-	}
 	s.meter.SetSync(config.Sync)
 	s.db = clausedb.New(engine, engine.Vars(), start.Origin, log, &s.meter)
-	s.db.Random = s.random
+	if config.RandomPhases {
+		s.db.Random = rand.New(rand.NewPCG(config.Search.Seed, 1))
+	}
 	if config.Incremental {
 		s.db.ForbidNewVars()
 	}
@@ -202,7 +200,7 @@ func (s *Solver) SetPhases(externals []cnf.Lit) {
 func (s *Solver) Model() cnf.Model {
 	// A header may declare a billion variables that no clause has.
 	const maxDrawn = 1 << 24
-	if s.random != nil {
+	if s.db.Random != nil {
 		for x := range min(max(s.db.NextExternal(), s.declared), maxDrawn) {
 			s.db.Stack().Hint(s.draw(x))
 		}
@@ -210,7 +208,7 @@ func (s *Solver) Model() cnf.Model {
 	return s.db.Stack().Extend(s.db.VarMap(), s.engine.Model())
 }
 
-func (s *Solver) draw(x cnf.Var) cnf.Lit { return x.Lit(s.random.Uint32()&1 != 0) }
+func (s *Solver) draw(x cnf.Var) cnf.Lit { return x.Lit(s.db.Random.Uint32()&1 != 0) }
 
 // DrawPhases has search begin again, from random phases. It needs Config.RandomPhases, and NeedsRestore must be false.
 func (s *Solver) DrawPhases() {

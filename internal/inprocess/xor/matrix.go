@@ -125,14 +125,15 @@ func (m *matrix) contradiction() (fact, bool) {
 // solution sets each row's first variable, so that the row holds with the values of the others. Elimination must be complete.
 func (m *matrix) solution(model cnf.Model) cnf.Model {
 	for i, r := range m.bits {
-		columns, odd := r[:m.width].first(len(m.vars)), m.odd[i]
-		if len(columns) == 0 {
-			continue
+		for _, pivot := range r[:m.width].first(1) {
+			odd := m.odd[i]
+			for column := range r[:m.width].ones() {
+				if column != pivot && model.Holds(m.vars[column].Pos()) {
+					odd = !odd
+				}
+			}
+			model.Set(m.vars[pivot].Lit(odd))
 		}
-		for _, column := range columns[1:] {
-			odd = odd != model.Holds(m.vars[column].Pos())
-		}
-		model.Set(m.vars[columns[0]].Lit(odd))
 	}
 	return model
 }

@@ -73,11 +73,7 @@ func (o *oracle) runSlice(ctx context.Context, conflicts effort.Count) cdcl.Stat
 }
 
 func (o *oracle) offerModel() {
-	model := o.Solver.Model()
-	values := make(pb.Values, o.vars)
-	for v := range values {
-		values[v] = model.Holds(cnf.Var(v).Pos())
-	}
+	values := pb.FirstValues(o.Solver.Model(), o.vars)
 	o.meter.Visit(o.vars)
 	o.team.Offer(values)
 }
